@@ -1,0 +1,5 @@
+//! Vertex names.
+
+mod table;
+
+pub use table::{Name, NameTable, TextNames};
