@@ -3,7 +3,14 @@
 mod graph;
 
 mod options;
+mod order;
 
 pub use bigc_format::{Name, Side};
 pub use graph::Graph;
 pub use options::{Codec, Index, Level, Options, Order};
+
+/// What the benchmarks measure. It may change in any release.
+#[doc(hidden)]
+pub mod internals {
+    pub use crate::order::{Bisection, Effort, bisect};
+}
