@@ -19,11 +19,11 @@ pub fn degree_classes(degrees: &[u32], bits: u8) -> Classes {
     let mut bands = [Band::default(); BANDS];
     for &degree in degrees {
         bands[band(degree)].columns += 1;
-        bands[band(degree)].edges += u64::from(degree);
+        bands[band(degree)].edges += degree as usize;
     }
     let (used, bands): (Vec<usize>, Vec<Band>) =
         bands.into_iter().enumerate().filter(|(_, band)| band.columns > 0).unzip();
-    let count = (1u64 << bits.min(32)).min(bands.len() as u64) as usize;
+    let count = bands.len().min(1 << bits.min(8));
     let mut class_of_band = [0; BANDS];
     for (band, class) in used.into_iter().zip(cheapest_grouping(&bands, count)) {
         class_of_band[band] = class;
@@ -39,8 +39,8 @@ const BANDS: usize = 4 * 33;
 /// The columns whose degrees lie in one quarter of an octave.
 #[derive(Clone, Copy, Default)]
 struct Band {
-    columns: u64,
-    edges: u64,
+    columns: usize,
+    edges: usize,
 }
 
 impl Band {

@@ -24,7 +24,7 @@ const TABLE: [f64; STEPS + 1] = {
 
 /// The binary logarithm of a positive number, continuous and within 3·10⁻⁶ of the true one.
 #[inline]
-pub fn log2(value: u64) -> f64 {
+pub fn log2(value: usize) -> f64 {
     const REST_BITS: u32 = 52 - INDEX_BITS;
     let float = (value as i64 as f64).to_bits();
     let exponent = (float >> 52) as i32 - 1023;

@@ -33,7 +33,7 @@ fn weight(similarity: Similarity, degree: u32) -> u32 {
     let degree = degree.max(2);
     match similarity {
         Similarity::Jaccard => 1,
-        Similarity::AdamicAdar => (f64::from(u32::MAX) / log2(degree.into())) as u32,
+        Similarity::AdamicAdar => (f64::from(u32::MAX) / log2(degree as usize)) as u32,
         Similarity::ResourceAllocation => u32::MAX / degree,
     }
 }

@@ -1,16 +1,21 @@
 //! Recursive bisection, after Dhulipala et al., *Compressing graphs and indexes with recursive
 //! graph bisection* (KDD 2016).
+//!
+//! Equal columns are merged ([`twins`]). On the way down, each [`part`] is [`split`] in two by a
+//! local [`search`]; on the way up, the [`layout`]s of the halves are joined.
 
-mod orient;
+mod layout;
 mod part;
+mod search;
 mod split;
 mod twins;
 
 use bigc_format::raw::Lists;
 
 use super::classes::Classes;
+use layout::Layout;
 use part::Part;
-use split::Splitter;
+use search::Splitter;
 use twins::Twins;
 
 /// How to run [`bisect`].
@@ -31,67 +36,48 @@ pub enum Effort {
     Thorough,
 }
 
-/// A set of equal columns, and its place in the bisection tree.
-#[derive(Clone, Copy)]
-struct Leaf {
-    /// The first of the columns.
-    column: u32,
-    /// How many they are.
-    width: u32,
-    /// The path from the root, from the most significant bit down.
-    code: u32,
-}
+/// The length of a code, and so the greatest depth of the tree.
+const MAX_DEPTH: u8 = 32;
 
-/// Below this many edges, work is not worth handing to another thread.
+/// Below this many edges, a half is not worth handing to another thread.
 const PARALLEL_EDGES: usize = 1 << 12;
 
 /// Each column's path in a tree that keeps columns with common rows together.
 ///
 /// `columns` is `rows.transposed()`. Columns get the same code if and only if they are equal.
+///
+/// # Panics
+///
+/// If the two sides together have 2³² vertices or more.
 pub fn bisect(rows: &Lists, columns: &Lists, settings: &Bisection) -> Classes {
+    assert!(rows.rows().checked_add(columns.rows()).is_some(), "too many vertices to bisect");
     let twins = Twins::find(columns);
-    let mut leaves = twins.leaves();
+    let root = Part::new(columns.rearranged(Some(twins.distinct()), None));
     let splitter = Splitter::new(rows, settings.effort);
-    let root = Part::root(columns, &leaves);
-    let bits = descend(&splitter, root, &mut leaves, 0);
-    if settings.swap_flip {
-        orient::swap_and_flip(columns, &mut leaves);
-    }
-    Classes { codes: twins.codes(&leaves), bits: 32 }.truncated(bits)
+    let distinct = lay_out(root, 0, &splitter, settings.swap_flip).into_classes();
+    Classes { codes: twins.spread(&distinct.codes), bits: distinct.bits }
 }
 
-/// Sorts `leaves`, the columns of `part`, into a subtree at `depth`; returns the greatest depth.
-fn descend(splitter: &Splitter, part: Part, leaves: &mut [Leaf], depth: u8) -> u8 {
-    if leaves.len() < 2 {
-        return depth;
-    }
-    let bit = 1 << (31 - depth);
-    if let [_, second] = leaves {
-        second.code |= bit;
-        return depth + 1;
+/// Orders the columns of `part`, which is `depth` splits below the root.
+fn lay_out(part: Part, depth: u8, splitter: &Splitter, swap_flip: bool) -> Layout {
+    if part.columns() <= 2 {
+        return Layout::smallest(&part);
     }
     let parallel = part.edges() >= PARALLEL_EDGES;
-    let split = splitter.split(&part, leaves, bit as usize);
-    let (first, second) = join(parallel, || part.half(&split, 0), || part.half(&split, 1));
-    for (leaf, &side) in leaves.iter_mut().zip(&split.sides) {
-        leaf.code |= bit * u32::from(side);
+    let mut split = splitter.split(&part, 1 << (MAX_DEPTH - 1 - depth));
+    if swap_flip {
+        split.put_denser_half_first();
     }
-    drop((part, split));
-    leaves.sort_by_key(|leaf| leaf.code);
-    let (first_leaves, second_leaves) = leaves.split_at_mut(first.len());
-    let depths = join(
-        parallel,
-        || descend(splitter, first, first_leaves, depth + 1),
-        || descend(splitter, second, second_leaves, depth + 1),
-    );
-    depths.0.max(depths.1)
+    let halves = both(parallel, [0, 1], |side| part.half(&split, side));
+    let sides = split.into_sides();
+    drop(part);
+    let halves = both(parallel, halves, |(half, row_slots)| {
+        (lay_out(half, depth + 1, splitter, swap_flip), row_slots)
+    });
+    Layout::join(halves, &sides, swap_flip)
 }
 
-/// Runs both closures, on two threads if that is `worthwhile`.
-fn join<T: Send>(
-    worthwhile: bool,
-    first: impl FnOnce() -> T + Send,
-    second: impl FnOnce() -> T + Send,
-) -> (T, T) {
-    if worthwhile { rayon::join(first, second) } else { (first(), second()) }
+/// Does `work` on both inputs.
+fn both<I: Send, O: Send>(parallel: bool, [a, b]: [I; 2], work: impl Fn(I) -> O + Sync) -> [O; 2] {
+    if parallel { rayon::join(|| work(a), || work(b)).into() } else { [work(a), work(b)] }
 }

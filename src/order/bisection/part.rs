@@ -1,23 +1,33 @@
 //! The subgraph under one node of the bisection tree.
 
+use std::ops::Range;
+
 use bigc_format::raw::Lists;
 
-use super::Leaf;
 use super::split::Split;
 
-/// The rows of some columns. Rows are numbered afresh in each part so that their counters stay
-/// in cache, and those with a single edge in it are left out, as they have no gap to shorten.
+/// The rows of some columns, which stay in input order.
+///
+/// Rows are numbered afresh in each half so that their counters stay in cache, and those with a
+/// single edge in it are left out, as they have no gap there to shorten.
 pub struct Part(Lists);
 
+/// Where each row of a part went in one half. The half's slots are its columns, then its rows:
+/// a row that was left out has the slot of its only column.
+pub struct RowSlots(pub Vec<u32>);
+
+impl RowSlots {
+    /// The slot of a row with no edge in the half.
+    pub const ABSENT: u32 = u32::MAX;
+}
+
 impl Part {
-    /// The whole graph, with one column for each leaf.
-    pub fn root(columns: &Lists, leaves: &[Leaf]) -> Self {
-        let firsts: Vec<u32> = leaves.iter().map(|leaf| leaf.column).collect();
-        Self(columns.rearranged(Some(&firsts), None))
+    /// The part with one column for each list.
+    pub fn new(columns: Lists) -> Self {
+        Self(columns)
     }
 
-    /// The number of columns.
-    pub fn len(&self) -> usize {
+    pub fn columns(&self) -> usize {
         self.0.rows() as usize
     }
 
@@ -35,34 +45,41 @@ impl Part {
         self.0.row(column as u32)
     }
 
-    /// The columns that `split` puts on `side`.
-    pub fn half(&self, split: &Split, side: u8) -> Self {
-        const DROPPED: u32 = u32::MAX;
-        let (mut rows, mut edges) = (0, 0);
-        let renumber = |counts: &[u32; 2]| {
-            let count = counts[usize::from(side)];
-            let kept = count > 1;
-            let number = if kept { rows } else { DROPPED };
-            rows += u32::from(kept);
-            edges += count as usize * usize::from(kept);
-            number
-        };
-        let numbers: Vec<u32> = split.counts.iter().map(renumber).collect();
+    /// The rows of a range of columns, one column after the other.
+    pub fn edges_of(&self, columns: Range<usize>) -> &[u32] {
+        &self.0.items()[self.0.offsets()[columns.start]..self.0.offsets()[columns.end]]
+    }
 
-        // Every row is written and only kept ones advance `end`, which needs a spare slot.
+    /// The columns that `split` puts on `side`.
+    pub fn half(&self, split: &Split, side: usize) -> (Self, RowSlots) {
+        let members = split.members(side);
+        let columns = members.len() as u32;
+        let (mut rows, mut edges) = (0, 0);
+        let slot = |row_edges: &[u32; 2]| {
+            let count = row_edges[side];
+            let kept = u32::from(count > 1);
+            let slot = if count == 0 { RowSlots::ABSENT } else { (columns + rows) * kept };
+            rows += kept;
+            edges += (count * kept) as usize;
+            slot
+        };
+        let mut slots: Vec<u32> = split.row_edges().iter().map(slot).collect();
+
+        // To avoid a branch, every row is written and only kept ones advance `end`.
         let mut items = vec![0; edges + 1];
-        let mut offsets = Vec::with_capacity(split.halves[usize::from(side)].leaves + 1);
+        let mut offsets = Vec::with_capacity(columns as usize + 1);
         let mut end = 0;
         offsets.push(end);
-        for (list, _) in self.0.iter().zip(&split.sides).filter(|&(_, &its)| its == side) {
-            for &row in list {
-                let number = numbers[row as usize];
-                items[end] = number;
-                end += usize::from(number != DROPPED);
+        for (column, new_column) in members.into_iter().zip(0..) {
+            for &row in self.0.row(column) {
+                let slot = &mut slots[row as usize];
+                items[end] = slot.wrapping_sub(columns);
+                end += usize::from(*slot >= columns);
+                *slot = new_column.max(*slot);
             }
             offsets.push(end);
         }
         items.truncate(edges);
-        Self(Lists::from_parts(offsets, items, rows))
+        (Self(Lists::from_parts(offsets, items, rows)), RowSlots(slots))
     }
 }

@@ -3,47 +3,53 @@
 use bigc_format::raw::Lists;
 use rayon::prelude::*;
 
-use super::Leaf;
 use crate::order::hash::scatter;
 
-/// The first column equal to each column.
-pub struct Twins(Vec<u32>);
+/// The columns, grouped by content.
+pub struct Twins {
+    /// The first column of each group, ascending.
+    distinct: Vec<u32>,
+    /// The group of each column.
+    groups: Vec<u32>,
+}
 
 impl Twins {
     pub fn find(columns: &Lists) -> Self {
-        let hash = |list: &[u32]| {
-            list.iter().fold(0u64, |sum, &row| sum.wrapping_add(scatter(row.into()))) >> 32
+        const EMPTY: (u32, u32) = (0, u32::MAX);
+        let hash = |column| {
+            let terms = columns.row(column).iter().map(|&row| scatter(row.into()));
+            terms.fold(0, u64::wrapping_add) as u32
         };
-        let key = |column| hash(columns.row(column)) << 32 | u64::from(column);
-        let mut keys: Vec<u64> = (0..columns.rows()).into_par_iter().map(key).collect();
-        keys.par_sort_unstable();
-        let list = |&key: &u64| columns.row(key as u32);
-        let mut firsts: Vec<u32> = (0..columns.rows()).collect();
-        for alike in keys.chunk_by_mut(|a, b| a >> 32 == b >> 32) {
-            alike.sort_by_key(list);
-            for equal in alike.chunk_by(|a, b| list(a) == list(b)) {
-                equal[1..].iter().for_each(|&key| firsts[key as u32 as usize] = equal[0] as u32);
-            }
+        // Each hash is replaced by the column's group once that is known.
+        let mut groups: Vec<u32> = (0..columns.rows()).into_par_iter().map(hash).collect();
+        let mut distinct = Vec::new();
+        // Pairs of hash and group, with linear probing.
+        let mut table = vec![EMPTY; groups.len() + groups.len() / 2 + 1];
+        for (entry, column) in groups.iter_mut().zip(0..) {
+            let mut at = ((u128::from(*entry) * table.len() as u128) >> 32) as usize;
+            *entry = loop {
+                let (hash, group) = table[at];
+                if table[at] == EMPTY {
+                    table[at] = (*entry, distinct.len() as u32);
+                    distinct.push(column);
+                    break table[at].1;
+                }
+                if hash == *entry && columns.row(distinct[group as usize]) == columns.row(column) {
+                    break group;
+                }
+                at = if at + 1 == table.len() { 0 } else { at + 1 };
+            };
         }
-        Self(firsts)
+        Self { distinct, groups }
     }
 
-    /// One leaf for each set of equal columns, in input order.
-    pub fn leaves(&self) -> Vec<Leaf> {
-        let mut widths = vec![0; self.0.len()];
-        for &first in &self.0 {
-            widths[first as usize] += 1;
-        }
-        let firsts = widths.into_iter().zip(0..).filter(|&(width, _)| width > 0);
-        firsts.map(|(width, column)| Leaf { column, width, code: 0 }).collect()
+    /// One column of each group, in input order.
+    pub fn distinct(&self) -> &[u32] {
+        &self.distinct
     }
 
-    /// The code of each column's leaf.
-    pub fn codes(self, leaves: &[Leaf]) -> Vec<u32> {
-        let mut codes = vec![0; self.0.len()];
-        for leaf in leaves {
-            codes[leaf.column as usize] = leaf.code;
-        }
-        self.0.into_iter().map(|first| codes[first as usize]).collect()
+    /// Gives each column the value of its group.
+    pub fn spread(self, values: &[u32]) -> Vec<u32> {
+        self.groups.into_iter().map(|group| values[group as usize]).collect()
     }
 }
