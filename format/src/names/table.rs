@@ -1,5 +1,6 @@
 //! The names of one side, in memory. A vertex's number is the rank of its name.
 
+use std::cmp::Ordering;
 use std::fmt;
 
 /// A vertex's name. It displays exactly as it was typed.
@@ -19,6 +20,17 @@ pub enum Name<'a> {
     Signed(i64),
     /// A name on any other side.
     Text(&'a str),
+}
+
+impl Name<'_> {
+    /// The integer that the name spells, if any.
+    pub(super) fn number(self) -> Option<i128> {
+        match if let Name::Text(text) = self { text.into() } else { self } {
+            Name::Unsigned(number) => Some(number.into()),
+            Name::Signed(number) => Some(number.into()),
+            Name::Text(_) => None,
+        }
+    }
 }
 
 impl<'a> From<&'a str> for Name<'a> {
@@ -121,6 +133,20 @@ impl TextNames {
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &str> {
         (0..self.count()).map(|index| self.get(index))
+    }
+
+    /// Like `binary_search` on a sorted slice.
+    pub(super) fn search(&self, name: &str) -> Result<u32, u32> {
+        let (mut low, mut high) = (0, self.count());
+        while low < high {
+            let middle = low.midpoint(high);
+            match self.get(middle).cmp(name) {
+                Ordering::Less => low = middle + 1,
+                Ordering::Equal => return Ok(middle),
+                Ordering::Greater => high = middle,
+            }
+        }
+        Err(low)
     }
 }
 

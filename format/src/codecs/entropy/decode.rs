@@ -1,0 +1,190 @@
+//! Reads a block's tokens back into entries.
+
+use super::contexts::{
+    BODY, Contexts, HEAD, History, LastEntry, List, ListContexts, residual_count,
+};
+use super::path::{Path, Sibling};
+use super::symbols::{
+    BACKWARD_LINK, CHILD, ChildHead, Copying, FORWARD_LINK, RELEASE, REPEAT, SHARE, UPPER,
+};
+use super::zones::Zones;
+use crate::bits::BitReader;
+use crate::container::Fields;
+use crate::error::ensure;
+use crate::model::{Model, ModelDecoder};
+use crate::rows::{Collector, NO_PARENT};
+use crate::{Error, Result};
+
+const OUT_OF_RANGE: &str = "a column is out of range";
+
+pub struct Decoder {
+    is_anchored: bool,
+    contexts: Contexts,
+    heads: ModelDecoder,
+    body: ModelDecoder,
+}
+
+/// What a head and the numbers after it say of an entry.
+struct Outline {
+    parent: u32,
+    keeps: bool,
+    positions: u32,
+    residuals: u64,
+}
+
+impl Decoder {
+    pub fn open(fields: &mut Fields) -> Result<Self> {
+        let anchoring = fields.byte()?;
+        ensure(anchoring <= 1, "a flag is neither 0 nor 1")?;
+        let contexts = Contexts::new(Zones::read(fields)?);
+        let heads = ModelDecoder::new(&HEAD, Model::from_bytes(&HEAD, fields.blob()?)?);
+        let body = ModelDecoder::new(&BODY, Model::from_bytes(&BODY, fields.blob()?)?);
+        Ok(Self { is_anchored: anchoring == 1, contexts, heads, body })
+    }
+
+    /// Reads the entries that `block` asks for, and returns the bit after them.
+    pub fn read(&self, mut bits: BitReader, mut block: Collector) -> Result<u64> {
+        let (mut path, mut last) = (Path::default(), LastEntry::default());
+        while block.wants_more() {
+            let before = last;
+            let (symbol, value) = self.heads.read(&mut bits, last.head(path.depth()));
+            last.note_head(symbol);
+            let (outline, list) = if symbol < REPEAT {
+                path.leave_for_root();
+                (
+                    Outline {
+                        parent: NO_PARENT,
+                        keeps: false,
+                        positions: 0,
+                        residuals: value.into(),
+                    },
+                    List::RootColumns,
+                )
+            } else if symbol < CHILD {
+                block.repeat(u64::from(value) + 1)?;
+                continue;
+            } else {
+                let head = ChildHead::from_symbol(symbol);
+                (self.read_child(&mut bits, head, before, &mut path, &mut block)?, List::Residuals)
+            };
+
+            let residuals = block.admit(outline.residuals)?;
+            last.note_residuals(residuals);
+            let sibling = path
+                .descend(block.row, Sibling { start: block.out.values.len(), count: residuals });
+            self.read_residuals(
+                &mut bits,
+                self.contexts.list(list),
+                residuals,
+                sibling,
+                &mut block,
+            )?;
+            block.push(outline.parent, outline.keeps, outline.positions, residuals)?;
+        }
+        Ok(bits.position())
+    }
+
+    /// Reads all of a child but its residuals.
+    #[inline(always)]
+    fn read_child(
+        &self,
+        bits: &mut BitReader,
+        head: ChildHead,
+        before: LastEntry,
+        path: &mut Path,
+        block: &mut Collector,
+    ) -> Result<Outline> {
+        let mut number = |context| u64::from(self.body.read(bits, context).1);
+        let parent = match head.link {
+            BACKWARD_LINK | FORWARD_LINK => {
+                let forward = head.link == FORWARD_LINK;
+                let parent = block.parent_at(number(before.distance(forward)) + 1, forward)?;
+                path.jump_to(parent);
+                parent
+            }
+            ..BACKWARD_LINK => {
+                path.go_up(head.link).ok_or(Error::Damaged("a parent is not on the path"))?
+            }
+            _ => return Err(Error::Damaged("a head has no meaning")),
+        };
+        let keeps = head.copying == Copying::Kept;
+        let positions = match head.copying {
+            Copying::All => 0,
+            _ => block.admit(number(before.position_count(head)))?,
+        };
+        let more = if head.residuals == ChildHead::MANY {
+            number(residual_count(keeps, positions))
+        } else {
+            0
+        };
+        let contexts = self.contexts.list(if keeps { List::Kept } else { List::Dropped });
+        self.read_gaps(bits, contexts, positions, (0, History::START), block)?;
+        Ok(Outline { parent, keeps, positions, residuals: u64::from(head.residuals) + more })
+    }
+
+    #[inline(always)]
+    fn read_residuals(
+        &self,
+        bits: &mut BitReader,
+        contexts: ListContexts,
+        count: u32,
+        sibling: Sibling,
+        block: &mut Collector,
+    ) -> Result<()> {
+        let values = &mut block.out.values;
+        let comparable = if self.is_anchored { count.min(sibling.count) } else { 0 };
+        let (mut done, mut next, mut history) = (0, 0, History::ANCHOR);
+        while done < comparable {
+            let at = sibling.start + done as usize;
+            let anchor = values[at];
+            let (symbol, value) = self.body.read(bits, contexts.at(anchor, count - done, history));
+            if (SHARE..UPPER).contains(&symbol) {
+                ensure(value <= comparable - done, "a list shares more than its sibling has")?;
+                for at in at..at + value as usize {
+                    next = u64::from(values[at]) + 1;
+                    values.push(values[at]);
+                }
+                (done, history) = (done + value, History::SHARED);
+                continue;
+            }
+            if symbol < RELEASE {
+                let step = i64::from(value) + 1;
+                let column = i64::from(anchor) + if symbol < UPPER { step } else { -step };
+                ensure(column >= next as i64, OUT_OF_RANGE)?;
+                values.push(column as u32);
+                (done, next) = (done + 1, column as u64 + 1);
+            }
+            break;
+        }
+        let history = if done == 0 { History::START } else { History::ANCHORED };
+        self.read_gaps(bits, contexts, count - done, (next, history), block)
+    }
+
+    /// Appends `left` values from `next` up.
+    #[inline(always)]
+    fn read_gaps(
+        &self,
+        bits: &mut BitReader,
+        contexts: ListContexts,
+        mut left: u32,
+        (mut next, mut history): (u64, History),
+        block: &mut Collector,
+    ) -> Result<()> {
+        let values = &mut block.out.values;
+        while left > 0 {
+            let (symbol, value) = self.body.read(bits, contexts.at(next as u32, left, history));
+            history = History::after(symbol);
+            if symbol < UPPER {
+                next = next.saturating_add(u64::from(value) + 2);
+                values.push((next - 1) as u32);
+                left -= 1;
+            } else {
+                let run = value.min(left - 1) + 1;
+                values.extend((0..run).map(|step| (next as u32).wrapping_add(step)));
+                next = next.saturating_add(run.into());
+                left -= run;
+            }
+        }
+        ensure(next <= block.request.columns.into(), OUT_OF_RANGE)
+    }
+}

@@ -1,0 +1,102 @@
+//! The last entry and its ancestors, as far as the block has shown them.
+//!
+//! When rows are laid out depth first, a row's parent is on this path and costs about two bits.
+
+use super::symbols::PATH_LINKS;
+use crate::rows::NO_PARENT;
+
+/// How an entry names its parent.
+#[derive(Clone, Copy, Debug)]
+pub enum Link {
+    Root,
+    /// The row this many steps up the path; 0 is the last entry.
+    Up(u8),
+    /// The row this far before.
+    Backward(u32),
+    /// The row this far after.
+    Forward(u32),
+}
+
+impl Link {
+    /// The link from `row` to a `parent` that is not on the path.
+    #[inline(always)]
+    pub fn between(row: u32, parent: u32) -> Link {
+        if parent < row { Link::Backward(row - parent) } else { Link::Forward(parent - row) }
+    }
+}
+
+/// Where a list of residuals lies among a block's values.
+#[derive(Clone, Copy, Default)]
+pub struct Sibling {
+    pub start: usize,
+    pub count: u32,
+}
+
+#[derive(Clone, Copy)]
+struct Step {
+    row: u32,
+    /// The residuals of the row's latest child.
+    last_child: Sibling,
+}
+
+/// One step for the parent of the roots, and one for each row of the longest chain.
+const MOST_STEPS: usize = crate::rows::MOST_DEPTH as usize + 2;
+
+pub struct Path {
+    steps: [Step; MOST_STEPS],
+    /// The index of the last step.
+    depth: usize,
+}
+
+impl Default for Path {
+    #[inline(always)]
+    fn default() -> Self {
+        Self { steps: [Step { row: 0, last_child: Sibling::default() }; MOST_STEPS], depth: 0 }
+    }
+}
+
+impl Path {
+    /// The number of rows on the path.
+    #[inline(always)]
+    pub fn depth(&self) -> usize {
+        self.depth
+    }
+
+    /// The cheapest link from `row` to `parent`.
+    #[inline(always)]
+    pub fn link(&self, row: u32, parent: u32) -> Link {
+        if parent == NO_PARENT {
+            return Link::Root;
+        }
+        let mut rows = self.steps[1..=self.depth].iter().rev().take(PATH_LINKS.into());
+        rows.position(|step| step.row == parent)
+            .map_or(Link::between(row, parent), |steps| Link::Up(steps as u8))
+    }
+
+    #[inline(always)]
+    pub fn leave_for_root(&mut self) {
+        self.depth = 0;
+    }
+
+    /// Goes `steps` up and returns the row there, if it is on the path and may have a child.
+    #[inline(always)]
+    pub fn go_up(&mut self, steps: u8) -> Option<u32> {
+        self.depth = self.depth.checked_sub(steps.into())?;
+        (1..MOST_STEPS - 1).contains(&self.depth).then(|| self.steps[self.depth].row)
+    }
+
+    #[inline(always)]
+    pub fn jump_to(&mut self, parent: u32) {
+        self.steps[1] = Step { row: parent, last_child: Sibling::default() };
+        self.depth = 1;
+    }
+
+    /// Adds `row` below the last step, and returns the residuals of that step's previous child.
+    #[inline(always)]
+    pub fn descend(&mut self, row: u32, residuals: Sibling) -> Sibling {
+        let sibling = std::mem::replace(&mut self.steps[self.depth].last_child, residuals);
+        self.depth += 1;
+        self.steps[self.depth] = Step { row, last_child: Sibling::default() };
+        sibling
+    }
+}

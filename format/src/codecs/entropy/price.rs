@@ -1,0 +1,104 @@
+//! Fits the two models to tokens, and prices entries under them.
+
+use super::contexts::{BODY, Contexts, HEAD, LastEntry};
+use super::tokenize::{Sink, Tokens};
+use super::zones::Zones;
+use crate::model::{Histogram, Model, ModelEncoder};
+use crate::rows::Part;
+
+/// The token counts of both models.
+pub struct Counts {
+    heads: Histogram,
+    body: Histogram,
+    tokens: usize,
+}
+
+impl Default for Counts {
+    fn default() -> Self {
+        Self { heads: Histogram::new(&HEAD), body: Histogram::new(&BODY), tokens: 0 }
+    }
+}
+
+impl Counts {
+    pub fn merged(mut self, other: Self) -> Self {
+        self.heads.absorb(other.heads);
+        self.body.absorb(other.body);
+        self.tokens += other.tokens;
+        self
+    }
+
+    /// The head and body models. Fewer tokens can pay for fewer codes.
+    pub fn fit(&self, most_codes: usize) -> (Model, Model) {
+        let codes = (self.tokens.isqrt() / 12).clamp(1, most_codes);
+        (Model::fit(&HEAD, &self.heads, codes.div_ceil(2)), Model::fit(&BODY, &self.body, codes))
+    }
+}
+
+impl Sink for Counts {
+    #[inline(always)]
+    fn head(&mut self, _: Part, context: usize, symbol: u8, _: u32) {
+        self.heads.add(context, symbol);
+    }
+
+    #[inline(always)]
+    fn body(&mut self, _: Part, context: usize, symbol: u8, _: u32) {
+        self.body.add(context, symbol);
+        self.tokens += 1;
+    }
+}
+
+/// Learns prices from single entries, taken out of their blocks.
+pub struct Statistics {
+    contexts: Contexts,
+    counts: Counts,
+}
+
+impl Statistics {
+    pub fn new(zones: Zones) -> Self {
+        Self { contexts: Contexts::new(zones), counts: Counts::default() }
+    }
+
+    pub fn add(&mut self, entry: Tokens) {
+        entry.feed(&self.contexts, &mut LastEntry::default(), 0, &mut self.counts);
+    }
+
+    pub fn prices(&self) -> Prices {
+        let (heads, body) = self.counts.fit(24);
+        let (heads, body) = (ModelEncoder::new(&HEAD, &heads), ModelEncoder::new(&BODY, &body));
+        Prices { contexts: self.contexts.clone(), heads, body }
+    }
+}
+
+/// What entries cost under a fitted model.
+pub struct Prices {
+    contexts: Contexts,
+    heads: ModelEncoder,
+    body: ModelEncoder,
+}
+
+impl Prices {
+    /// The bits of the entry's head, and of the rest of it.
+    pub fn bits(&self, entry: Tokens) -> (u32, u64) {
+        let mut bill = Bill { prices: self, head: 0, body: 0 };
+        entry.feed(&self.contexts, &mut LastEntry::default(), 0, &mut bill);
+        (bill.head, bill.body)
+    }
+}
+
+struct Bill<'a> {
+    prices: &'a Prices,
+    head: u32,
+    body: u64,
+}
+
+impl Sink for Bill<'_> {
+    #[inline(always)]
+    fn head(&mut self, _: Part, context: usize, symbol: u8, _: u32) {
+        self.head += self.prices.heads.price(context, symbol);
+    }
+
+    #[inline(always)]
+    fn body(&mut self, _: Part, context: usize, symbol: u8, _: u32) {
+        self.body += u64::from(self.prices.body.price(context, symbol));
+    }
+}

@@ -1,0 +1,181 @@
+//! The outer layout of a file: header, section table, body and page checksums.
+
+mod body;
+mod fields;
+mod write;
+
+use std::ops::Range;
+use std::sync::atomic::AtomicBool;
+
+use byteorder::{ByteOrder, LittleEndian};
+
+pub use self::body::Body;
+pub use self::fields::{Fields, put_blob, put_varint, take_varint};
+pub use self::write::write_container;
+use crate::error::ensure;
+use crate::{Error, Result, Side};
+
+const MAGIC: [u8; 8] = *b"\x89BIGC\r\n\x1A";
+/// The newest format version that this release reads, and the one it writes.
+pub const VERSION: u16 = 1;
+const FIXED_HEADER_BYTES: usize = 28;
+const TABLE_ENTRY_BYTES: usize = 10;
+const CHECKSUM_BYTES: usize = 4;
+const PAGE_BYTES: usize = 1 << 14;
+/// Vertices plus edges that one byte of file may stand for. This bounds every allocation.
+const ITEMS_PER_BYTE: u64 = 1 << 14;
+
+/// What a section holds. The side of the row sections is the side whose lists are stored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Section {
+    Names(Side),
+    Rows(Side),
+    RowOrder(Side),
+    ColumnOrder(Side),
+    Notes,
+    MapsDigest,
+    Padding,
+}
+
+impl Section {
+    /// A reader may ignore the kinds from this one up.
+    const FIRST_OPTIONAL: u16 = 0x8000;
+
+    fn kind(self) -> u16 {
+        match self {
+            Self::Names(side) => [1, 2][side],
+            Self::Rows(side) => [3, 4][side],
+            Self::RowOrder(side) => [5, 6][side],
+            Self::ColumnOrder(side) => [7, 8][side],
+            Self::Notes => Self::FIRST_OPTIONAL,
+            Self::MapsDigest => Self::FIRST_OPTIONAL + 1,
+            Self::Padding => Self::FIRST_OPTIONAL + 2,
+        }
+    }
+
+    fn is_readable(kind: u16) -> bool {
+        matches!(kind, 1..=8 | Self::FIRST_OPTIONAL..)
+    }
+}
+
+/// The size of the graph in a file.
+#[derive(Clone, Copy)]
+pub struct Counts {
+    pub vertices: [u32; 2],
+    pub edges: u64,
+}
+
+impl Counts {
+    fn least_file_bytes(&self) -> u64 {
+        let vertices: u64 = self.vertices.map(u64::from).iter().sum();
+        self.edges.saturating_add(vertices).div_ceil(ITEMS_PER_BYTE)
+    }
+}
+
+/// A file whose header has been checked. Its body is checked page by page as it is read.
+pub struct Container {
+    bytes: Box<dyn AsRef<[u8]> + Send + Sync>,
+    pub counts: Counts,
+    /// Each section's kind and its place in the body, in file order.
+    sections: Vec<(u16, Range<usize>)>,
+    body: Range<usize>,
+    checked_pages: Vec<AtomicBool>,
+}
+
+impl Container {
+    pub fn new(bytes: Box<dyn AsRef<[u8]> + Send + Sync>) -> Result<Self> {
+        let file = (*bytes).as_ref();
+        let header = checked_header(file)?;
+        let vertices = [12, 16].map(|at| LittleEndian::read_u32(&header[at..]));
+        let counts = Counts { vertices, edges: LittleEndian::read_u64(&header[20..]) };
+        let sections = section_table(&header[FIXED_HEADER_BYTES..], file.len())?;
+
+        let body_start = header.len() + CHECKSUM_BYTES;
+        let body = body_start..body_start + sections.last().map_or(0, |(_, place)| place.end);
+        let pages = body.len().div_ceil(PAGE_BYTES);
+        let length = body.end + pages * CHECKSUM_BYTES;
+        ensure(file.len() >= length, CUT_SHORT)?;
+        ensure(file.len() == length, "bytes follow its end")?;
+        ensure(
+            counts.least_file_bytes() <= length as u64,
+            "its counts are too large for its size",
+        )?;
+        let pairs = u64::from(vertices[0]) * u64::from(vertices[1]);
+        ensure(counts.edges <= pairs, "it has more edges than pairs of vertices")?;
+        let checked_pages = (0..pages).map(|_| AtomicBool::new(false)).collect();
+        Ok(Self { bytes, counts, sections, body, checked_pages })
+    }
+
+    pub fn file_bytes(&self) -> usize {
+        (*self.bytes).as_ref().len()
+    }
+
+    #[inline]
+    pub fn body(&self) -> Body<'_> {
+        let (bytes, checksums) =
+            (*self.bytes).as_ref()[self.body.start..].split_at(self.body.len());
+        Body::new(bytes, checksums, &self.checked_pages)
+    }
+
+    /// Where `section` lies in the body, if the file has it.
+    pub fn place(&self, section: Section) -> Option<Range<usize>> {
+        let found = self.sections.iter().find(|(kind, _)| *kind == section.kind());
+        found.map(|(_, place)| place.clone())
+    }
+
+    /// A cursor over `section`, if the file has it.
+    pub fn fields(&self, section: Section) -> Option<Fields<'_>> {
+        self.place(section).map(|place| Fields::new(self.body(), place))
+    }
+}
+
+const CUT_SHORT: &str = "it is cut short";
+
+/// The fixed header and the section table.
+fn checked_header(file: &[u8]) -> Result<&[u8]> {
+    if !file.starts_with(&MAGIC) {
+        return Err(Error::NotBigc);
+    }
+    ensure(file.len() >= FIXED_HEADER_BYTES, CUT_SHORT)?;
+    let version = LittleEndian::read_u16(&file[8..]);
+    if version > VERSION {
+        return Err(Error::Unsupported(format!("format version {version}")));
+    }
+    ensure(version > 0, "its format version is 0")?;
+    let sections = usize::from(LittleEndian::read_u16(&file[10..]));
+    let length = FIXED_HEADER_BYTES + sections * TABLE_ENTRY_BYTES;
+    ensure(file.len() >= length + CHECKSUM_BYTES, CUT_SHORT)?;
+    let (header, checksum) = file.split_at(length);
+    ensure(
+        crc32fast::hash(header) == LittleEndian::read_u32(checksum),
+        "its header fails its checksum",
+    )?;
+    Ok(header)
+}
+
+fn section_table(table: &[u8], file_bytes: usize) -> Result<Vec<(u16, Range<usize>)>> {
+    let mut sections = Vec::new();
+    let mut start = 0;
+    for entry in table.chunks_exact(TABLE_ENTRY_BYTES) {
+        let (kind, length) = (LittleEndian::read_u16(entry), LittleEndian::read_u64(&entry[2..]));
+        if !Section::is_readable(kind) {
+            return Err(Error::Unsupported(format!("a required section of kind {kind}")));
+        }
+        ensure(length <= (file_bytes - start) as u64, CUT_SHORT)?;
+        sections.push((kind, start..start + length as usize));
+        start += length as usize;
+    }
+    let mut kinds: Vec<u16> = sections.iter().map(|(kind, _)| *kind).collect();
+    kinds.sort_unstable();
+    ensure(kinds.is_sorted_by(|a, b| a < b), "a section appears twice")?;
+    Ok(sections)
+}
+
+#[cfg(test)]
+impl Container {
+    /// A file with `section` as its notes, for testing the structures that sections hold.
+    pub fn holding(section: Vec<u8>) -> Self {
+        let counts = Counts { vertices: [0, 0], edges: 0 };
+        Self::new(Box::new(write_container(counts, vec![(Section::Notes, section)]))).unwrap()
+    }
+}

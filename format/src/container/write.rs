@@ -1,0 +1,40 @@
+//! Puts finished sections into a file.
+
+use byteorder::{ByteOrder, LittleEndian};
+
+use super::{CHECKSUM_BYTES, Counts, FIXED_HEADER_BYTES, MAGIC, PAGE_BYTES, Section};
+use super::{TABLE_ENTRY_BYTES, VERSION};
+
+/// The file that holds `sections` in the given order.
+pub fn write_container(counts: Counts, mut sections: Vec<(Section, Vec<u8>)>) -> Vec<u8> {
+    let mut body_bytes: usize = sections.iter().map(|(_, bytes)| bytes.len()).sum();
+    let missing =
+        (counts.least_file_bytes() as usize).saturating_sub(body_bytes + FIXED_HEADER_BYTES);
+    if missing > 0 {
+        sections.push((Section::Padding, vec![0; missing]));
+        body_bytes += missing;
+    }
+
+    let mut file = vec![0; FIXED_HEADER_BYTES + sections.len() * TABLE_ENTRY_BYTES];
+    file[..8].copy_from_slice(&MAGIC);
+    LittleEndian::write_u16_into(&[VERSION, sections.len() as u16], &mut file[8..12]);
+    LittleEndian::write_u32_into(&counts.vertices, &mut file[12..20]);
+    LittleEndian::write_u64(&mut file[20..], counts.edges);
+    let table = file[FIXED_HEADER_BYTES..].chunks_exact_mut(TABLE_ENTRY_BYTES);
+    for (entry, (section, bytes)) in table.zip(&sections) {
+        LittleEndian::write_u16(entry, section.kind());
+        LittleEndian::write_u64(&mut entry[2..], bytes.len() as u64);
+    }
+    file.extend(checksum(&file));
+
+    let body_start = file.len();
+    file.reserve_exact(body_bytes + body_bytes.div_ceil(PAGE_BYTES) * CHECKSUM_BYTES);
+    sections.into_iter().for_each(|(_, bytes)| file.extend(bytes));
+    let checksums: Vec<u8> = file[body_start..].chunks(PAGE_BYTES).flat_map(checksum).collect();
+    file.extend(checksums);
+    file
+}
+
+fn checksum(bytes: &[u8]) -> [u8; CHECKSUM_BYTES] {
+    crc32fast::hash(bytes).to_le_bytes()
+}

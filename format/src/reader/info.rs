@@ -1,0 +1,127 @@
+//! What a file says about itself.
+
+use byteorder::{ByteOrder, LittleEndian};
+
+use super::Reader;
+use crate::container::{Section, VERSION};
+use crate::store::Store;
+use crate::{Error, Result, Side};
+
+/// How a file was made and where its bits go. [`Reader::info`] returns it.
+///
+/// ```
+/// # let reader = bigc_format::Reader::from_bytes(include_bytes!("../../example.bigc"))?;
+/// let info = reader.info()?;
+/// assert_eq!(info.bits.iter().map(|(_, bits)| bits).sum::<u64>(), 8 * info.file_bytes);
+/// # Ok::<(), bigc_format::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Info {
+    /// The version of the file format.
+    pub version: u16,
+    /// The size of the whole file.
+    pub file_bytes: u64,
+    /// Whether the vertices were renumbered and their names left out.
+    pub is_relabelled: bool,
+    /// For each side: `range`, `unsigned`, `signed`, `text`, or `none` in a relabelled file.
+    pub name_kinds: [&'static str; 2],
+    /// The options and the plan, as the writer noted them.
+    pub notes: Vec<(String, String)>,
+    /// Each side whose lists are stored.
+    pub stores: Vec<StoreInfo>,
+    /// The bits spent on `degrees`, `references`, `copies`, `gaps`, `tables`, `index`, `orders`,
+    /// `names` and the rest, `container`. They add up to the whole file.
+    pub bits: Vec<(&'static str, u64)>,
+}
+
+/// How one side's lists are stored.
+///
+/// ```
+/// # let reader = bigc_format::Reader::from_bytes(include_bytes!("../../example.bigc"))?;
+/// assert_eq!(reader.info()?.stores[0].side, reader.stored_side());
+/// # Ok::<(), bigc_format::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct StoreInfo {
+    /// Whose lists they are.
+    pub side: Side,
+    /// `entropy`, `zeta` or `mixing`.
+    pub codec: &'static str,
+    /// The number of parts that decode on their own.
+    pub blocks: u64,
+    /// Whether a query decodes little. If not, it may decode a whole segment of the graph.
+    pub is_seekable: bool,
+}
+
+impl Reader {
+    /// Describes the file without decoding its lists.
+    pub fn info(&self) -> Result<Info> {
+        let has_names = |side| self.file.place(Section::Names(side)).is_some();
+        let describe = |store: &Store| StoreInfo {
+            side: store.side,
+            codec: store.rows.decoder.name(),
+            blocks: store.rows.block_count(),
+            is_seekable: true,
+        };
+        Ok(Info {
+            version: VERSION,
+            file_bytes: self.file.file_bytes() as u64,
+            is_relabelled: !Side::BOTH.into_iter().any(has_names),
+            name_kinds: Side::BOTH
+                .map(|side| if has_names(side) { self.names[side].kind() } else { "none" }),
+            notes: self.notes()?,
+            stores: self.stores.iter().map(describe).collect(),
+            bits: self.bits()?,
+        })
+    }
+
+    /// The digest of the maps that undo the relabelling, if the file has one.
+    #[doc(hidden)]
+    pub fn maps_digest(&self) -> Result<Option<u64>> {
+        let fields = self.file.fields(Section::MapsDigest);
+        fields.map(|mut fields| fields.bytes(8).map(LittleEndian::read_u64)).transpose()
+    }
+
+    fn notes(&self) -> Result<Vec<(String, String)>> {
+        let bytes = self.file.body().bytes(self.file.place(Section::Notes).unwrap_or_default())?;
+        let text = String::from_utf8_lossy(bytes);
+        let notes = text
+            .split('\n')
+            .filter(|line| !line.contains(char::is_control))
+            .filter_map(|line| line.split_once('='));
+        Ok(notes.map(|(key, value)| (key.to_owned(), value.to_owned())).collect())
+    }
+
+    fn bits(&self) -> Result<Vec<(&'static str, u64)>> {
+        let in_stores = |bits: &dyn Fn(&Store) -> u64| {
+            self.stores.iter().map(bits).fold(0, u64::saturating_add)
+        };
+        let in_sections = |section: fn(Side) -> Section| -> u64 {
+            Side::BOTH
+                .into_iter()
+                .filter_map(|side| self.file.place(section(side)))
+                .map(|place| place.len() as u64 * 8)
+                .sum()
+        };
+        let coded = ["degrees", "references", "copies", "gaps"].into_iter().enumerate();
+        let mut bits: Vec<_> = coded
+            .map(|(part, name)| (name, in_stores(&|store| store.rows.spent.0[part])))
+            .collect();
+        bits.extend([
+            ("tables", in_stores(&|store| store.rows.table_bytes as u64 * 8)),
+            ("index", in_stores(&|store| store.rows.index_bytes as u64 * 8)),
+            ("orders", in_sections(Section::RowOrder) + in_sections(Section::ColumnOrder)),
+            ("names", in_sections(Section::Names)),
+        ]);
+        let rest = bits
+            .iter()
+            .try_fold(self.file.file_bytes() as u64 * 8, |rest, (_, bits)| rest.checked_sub(*bits));
+        bits.push((
+            "container",
+            rest.ok_or(Error::Damaged("its parts are larger than the whole"))?,
+        ));
+        Ok(bits)
+    }
+}

@@ -1,0 +1,131 @@
+//! The public face of an open file.
+
+mod info;
+mod queries;
+mod scans;
+
+use std::fmt;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use memmap2::Mmap;
+
+pub use self::info::{Info, StoreInfo};
+pub use self::queries::Neighbors;
+pub use self::scans::Edges;
+use crate::container::{Container, Section};
+use crate::error::ensure;
+use crate::names::Names;
+use crate::store::Store;
+use crate::{Error, Name, Result, Side};
+
+/// An open bigc file.
+///
+/// Opening reads the header and the code tables. A query reads, and checks the checksums of, only
+/// what it needs. One reader can serve many threads.
+///
+/// A *vertex* is a number from 0: the rank of its name among the names of its side.
+///
+/// ```
+/// use bigc_format::{Neighbors, Reader, Side};
+///
+/// # let bytes = include_bytes!("../../example.bigc");
+/// let reader = Reader::from_bytes(bytes)?;
+/// let ana = reader.find(Side::Left, "ana")?.expect("ana is in the graph");
+/// let mut items = Neighbors::default();
+/// reader.neighbors(Side::Left, ana, &mut items)?;
+/// assert_eq!(reader.name(Side::Right, items[0])?.to_string(), "7");
+/// # Ok::<(), bigc_format::Error>(())
+/// ```
+pub struct Reader {
+    file: Container,
+    names: [Names; 2],
+    /// The left side's store before the right side's; never empty.
+    stores: Vec<Store>,
+}
+
+impl Reader {
+    /// Maps the file at `path` into memory. The file must not change while it is open.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let mut file = File::open(path)?;
+        if !file.metadata()?.is_file() {
+            let mut bytes = Vec::new();
+            file.read_to_end(&mut bytes)?;
+            return Self::from_bytes(bytes);
+        }
+        // SAFETY: the map is only read, and bigc replaces files by renaming, never in place. That
+        // no one else changes the file is the documented condition. A map keeps the time to open
+        // independent of the file's size.
+        Self::from_bytes(unsafe { Mmap::map(&file)? })
+    }
+
+    /// Opens a file that is already in memory.
+    pub fn from_bytes(bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Result<Self> {
+        let file = Container::new(Box::new(bytes))?;
+        let names =
+            |side| Names::open(file.fields(Section::Names(side)), file.counts.vertices[side]);
+        let names = [names(Side::Left)?, names(Side::Right)?];
+        let stores = Side::BOTH.into_iter().filter_map(|side| Store::open(&file, side).transpose());
+        let stores: Vec<Store> = stores.collect::<Result<_>>()?;
+        ensure(!stores.is_empty(), "it holds no lists")?;
+        Ok(Self { file, names, stores })
+    }
+
+    /// The number of vertices on `side`.
+    pub fn vertex_count(&self, side: Side) -> u32 {
+        self.file.counts.vertices[side]
+    }
+
+    /// The number of edges.
+    pub fn edge_count(&self) -> u64 {
+        self.file.counts.edges
+    }
+
+    /// Whether the lists of `side` are stored. If not, a query on that side scans the file.
+    pub fn is_stored(&self, side: Side) -> bool {
+        self.store(side).is_some()
+    }
+
+    /// The side whose lists are stored; the left one if both are.
+    pub fn stored_side(&self) -> Side {
+        self.stores[0].side
+    }
+
+    /// The vertex called `name`, which may be text or an integer.
+    pub fn find<'a>(&self, side: Side, name: impl Into<Name<'a>>) -> Result<Option<u32>> {
+        self.names[side].find(self.file.body(), name.into())
+    }
+
+    /// The name of `vertex`. In a relabelled file, that is its number.
+    #[inline]
+    pub fn name(&self, side: Side, vertex: u32) -> Result<Name<'_>> {
+        self.check_vertex(side, vertex)?;
+        self.names[side].get(self.file.body(), vertex)
+    }
+
+    fn store(&self, side: Side) -> Option<&Store> {
+        self.stores.iter().find(|store| store.side == side)
+    }
+
+    #[inline]
+    fn check_vertex(&self, side: Side, vertex: u32) -> Result<()> {
+        if vertex < self.vertex_count(side) {
+            Ok(())
+        } else {
+            Err(Error::NoSuchVertex(side, vertex))
+        }
+    }
+}
+
+impl fmt::Debug for Reader {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [left, right] = self.file.counts.vertices;
+        let mut reader = f.debug_struct("Reader");
+        reader
+            .field("left", &left)
+            .field("right", &right)
+            .field("edges", &self.edge_count())
+            .finish_non_exhaustive()
+    }
+}

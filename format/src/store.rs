@@ -1,0 +1,72 @@
+//! One side's lists together with the orders that they were stored in.
+
+use crate::Result;
+use crate::container::{Body, Container, Section};
+use crate::order::Order;
+use crate::rows::{Batch, Query, Rows};
+use crate::side::Side;
+
+pub struct Store {
+    pub side: Side,
+    pub rows: Rows,
+    row_order: Option<Order>,
+    column_order: Option<Order>,
+}
+
+impl Store {
+    /// The store of the lists of `side`, if the file has one.
+    pub fn open(file: &Container, side: Side) -> Result<Option<Self>> {
+        let Some(fields) = file.fields(Section::Rows(side)) else { return Ok(None) };
+        let (rows, columns) = (file.counts.vertices[side], file.counts.vertices[side.other()]);
+        let order = |section, count| {
+            file.fields(section).map(|fields| Order::open(fields, count)).transpose()
+        };
+        Ok(Some(Self {
+            side,
+            rows: Rows::open(fields, rows, columns, file.counts.edges)?,
+            row_order: order(Section::RowOrder(side), rows)?,
+            column_order: order(Section::ColumnOrder(side), columns)?,
+        }))
+    }
+
+    /// Decodes the row of `vertex` into `query.row`, as positions of columns.
+    pub fn read_row(&self, body: Body, vertex: u32, query: &mut Query) -> Result<()> {
+        self.rows.read_row(body, position(&self.row_order, body, vertex)?, query)
+    }
+
+    /// Decodes the neighbours of `vertex` into `query.row`, ascending.
+    pub fn read_neighbors(&self, body: Body, vertex: u32, query: &mut Query) -> Result<()> {
+        self.read_row(body, vertex, query)?;
+        if let Some(order) = &self.column_order {
+            order.to_vertices(body, &mut query.row)?;
+            query.row.sort_unstable();
+        }
+        Ok(())
+    }
+
+    pub fn has_edge(&self, body: Body, vertex: u32, neighbor: u32) -> Result<bool> {
+        let mut query = Query::default();
+        self.read_row(body, vertex, &mut query)?;
+        Ok(query.row.binary_search(&position(&self.column_order, body, neighbor)?).is_ok())
+    }
+
+    /// Decodes a batch, with vertices in place of positions.
+    pub fn read_batch(&self, body: Body, index: usize, batch: &mut Batch) -> Result<()> {
+        batch.clear();
+        let [rows, columns] = self.whole_orders(body)?;
+        self.rows.read_batch(body, index, batch)?;
+        batch.translate(rows, columns);
+        Ok(())
+    }
+
+    /// The vertex at each row and at each column. Call it before threads race to decode them.
+    pub fn whole_orders(&self, body: Body) -> Result<[Option<&[u32]>; 2]> {
+        let [rows, columns] = [&self.row_order, &self.column_order]
+            .map(|order| order.as_ref().map(|order| order.vertices(body)).transpose());
+        Ok([rows?, columns?])
+    }
+}
+
+fn position(order: &Option<Order>, body: Body, vertex: u32) -> Result<u32> {
+    order.as_ref().map_or(Ok(vertex), |order| order.position(body, vertex))
+}

@@ -1,0 +1,59 @@
+//! Assembles a file from sections that a codec has written.
+
+use crate::Side;
+use crate::container::{Counts, Section, write_container};
+use crate::names::{NameTable, names_section};
+
+/// One side's rows section, with the order sections that it needs.
+pub struct StoredSide {
+    pub side: Side,
+    pub rows: Vec<u8>,
+    pub row_order: Option<Vec<u8>>,
+    pub column_order: Option<Vec<u8>>,
+}
+
+impl StoredSide {
+    pub fn bytes(&self) -> usize {
+        self.rows.len()
+            + [&self.row_order, &self.column_order]
+                .into_iter()
+                .flatten()
+                .map(Vec::len)
+                .sum::<usize>()
+    }
+}
+
+/// Everything that goes into a file.
+pub struct Contents<'a> {
+    pub vertices: [u32; 2],
+    pub edges: u64,
+    /// `None` for a relabelled file.
+    pub names: Option<&'a [NameTable; 2]>,
+    pub stores: Vec<StoredSide>,
+    /// Keys and values for people to read. Keys hold no `=`, and neither holds a line break.
+    pub notes: Vec<(&'static str, String)>,
+    pub maps_digest: Option<u64>,
+}
+
+impl Contents<'_> {
+    pub fn into_file(self) -> Vec<u8> {
+        let mut sections = Vec::new();
+        if !self.notes.is_empty() {
+            let lines = self.notes.iter().map(|(key, value)| format!("{key}={value}\n"));
+            sections.push((Section::Notes, lines.collect::<String>().into_bytes()));
+        }
+        sections.extend(
+            self.maps_digest.map(|digest| (Section::MapsDigest, digest.to_le_bytes().to_vec())),
+        );
+        if let Some(names) = self.names {
+            sections
+                .extend(Side::BOTH.map(|side| (Section::Names(side), names_section(&names[side]))));
+        }
+        for StoredSide { side, rows, row_order, column_order } in self.stores {
+            sections.extend(row_order.map(|order| (Section::RowOrder(side), order)));
+            sections.extend(column_order.map(|order| (Section::ColumnOrder(side), order)));
+            sections.push((Section::Rows(side), rows));
+        }
+        write_container(Counts { vertices: self.vertices, edges: self.edges }, sections)
+    }
+}
