@@ -4,10 +4,13 @@ mod graph;
 
 mod options;
 mod order;
+mod plan;
+mod reference;
 
 pub use bigc_format::{Name, Side};
 pub use graph::Graph;
 pub use options::{Codec, Index, Level, Options, Order};
+pub use plan::{Compressed, compress};
 
 /// What the benchmarks measure. It may change in any release.
 #[doc(hidden)]

@@ -1,0 +1,76 @@
+//! How hard each level searches.
+
+use bigc_format::raw::MOST_DEPTH;
+use bigc_format::tune;
+
+use crate::options::References;
+use crate::reference::Search;
+use crate::{Codec, Level, Options};
+
+/// How far a window of references reaches, as in Zuckerli.
+const WINDOW: u32 = 32;
+
+#[derive(Clone, Copy)]
+pub struct Effort {
+    /// The sample holds one edge in this many, within `sample_edges`.
+    pub sample_share: usize,
+    pub sample_edges: (usize, usize),
+    /// The numbers of bits tried for degree classes.
+    pub degree_bits: &'static [u8],
+    pub bisects: bool,
+    /// A side is bisected if it is within this factor of the best without bisection.
+    pub bisection_margin: f64,
+    /// A plan is written if its estimate is within this factor of the best.
+    pub writing_margin: f64,
+    pub search: Search,
+    pub most_depth: u8,
+    pub most_codes: usize,
+}
+
+impl Effort {
+    pub fn of(options: &Options) -> Self {
+        let default = Self {
+            sample_share: tune!("SS", 16),
+            sample_edges: (30_000, 400_000),
+            degree_bits: &[2, 4],
+            bisects: true,
+            bisection_margin: tune!("BM", 1.25),
+            writing_margin: tune!("WM", 1.04),
+            search: Search::Anywhere {
+                visits_per_edge: tune!("VE", 16),
+                visits_per_column: tune!("VC", 48),
+                candidates: tune!("CA", 6),
+            },
+            most_depth: tune!("D", 6),
+            most_codes: tune!("K", 64),
+        };
+        let mut effort = match options.level {
+            Level::Fast => Self {
+                sample_share: 128,
+                sample_edges: (4_000, 100_000),
+                degree_bits: &[],
+                bisects: false,
+                writing_margin: 1.0,
+                search: Search::Window { before: 1, after: 0 },
+                most_codes: 24,
+                ..default
+            },
+            Level::Default | Level::Max => default,
+        };
+        let techniques = &options.techniques;
+        let is_papers = options.codec == Codec::Zeta && options.level != Level::Fast;
+        effort.search = match techniques.references.or(is_papers.then_some(References::Forward)) {
+            None => effort.search,
+            Some(References::None) => Search::Window { before: 0, after: 0 },
+            Some(References::Window) => Search::Window { before: WINDOW, after: 0 },
+            Some(References::Forward) => Search::Window { before: WINDOW, after: WINDOW },
+            Some(References::Anywhere) => default.search,
+        };
+        effort.most_depth = techniques.max_depth.unwrap_or(effort.most_depth).min(MOST_DEPTH);
+        effort
+    }
+
+    pub fn sample_size(&self, edges: usize) -> usize {
+        (edges / self.sample_share).clamp(self.sample_edges.0, self.sample_edges.1)
+    }
+}

@@ -1,0 +1,160 @@
+//! Finds the rows that are worth pricing as a row's parent.
+
+use bigc_format::raw::Lists;
+use bigc_format::tune;
+
+/// A query decodes the parent too, so it may be at most this many times as long as its child.
+const LONGEST_PARENT_RATIO: usize = 8;
+/// The most rows that one search looks at, however long the row is.
+const MOST_VISITS: usize = 2048;
+const EMPTY: u32 = u32::MAX;
+
+/// Where parents are looked for.
+#[derive(Clone, Copy, Debug)]
+pub enum Search {
+    /// The rows this close before and after.
+    Window { before: u32, after: u32 },
+    /// The row before, and the rows that stand near this one in the lists of its rarest columns.
+    Anywhere {
+        /// The rows looked at for each edge of the row.
+        visits_per_edge: usize,
+        /// The most rows looked at in one column.
+        visits_per_column: usize,
+        /// How many of them are returned.
+        candidates: usize,
+    },
+}
+
+impl Search {
+    pub(super) fn needs_columns(self) -> bool {
+        matches!(self, Self::Anywhere { .. })
+    }
+}
+
+pub(super) struct Finder<'a> {
+    rows: &'a Lists,
+    columns: Option<&'a Lists>,
+    search: Search,
+    /// A hash table from row to score. Its size is fixed, so it stays in cache on any graph.
+    scores: Vec<(u32, u32)>,
+    used_slots: Vec<u16>,
+    /// Sort keys with a column or a row in the low half.
+    keys: Vec<u64>,
+    found: Vec<u32>,
+}
+
+impl<'a> Finder<'a> {
+    /// `columns` is `rows` transposed, if the search needs it.
+    pub fn new(rows: &'a Lists, columns: Option<&'a Lists>, search: Search) -> Self {
+        let scores = vec![(EMPTY, 0); 4 * MOST_VISITS];
+        Self {
+            rows,
+            columns,
+            search,
+            scores,
+            used_slots: Vec::new(),
+            keys: Vec::new(),
+            found: Vec::new(),
+        }
+    }
+
+    /// Possible parents of `row`, the likeliest first.
+    pub fn find(&mut self, row: u32) -> &[u32] {
+        self.found.clear();
+        let (rows, degree) = (self.rows, self.rows.degree(row));
+        match (self.search, self.columns) {
+            (Search::Window { before, after }, _) => {
+                self.found.extend((row.saturating_sub(before)..row).rev());
+                self.found.extend(row + 1..rows.rows().min((row + 1).saturating_add(after)));
+            }
+            (
+                Search::Anywhere { visits_per_edge, visits_per_column, candidates },
+                Some(columns),
+            ) => {
+                self.score(
+                    row,
+                    columns,
+                    MOST_VISITS.min(visits_per_edge * degree),
+                    visits_per_column,
+                );
+                self.keep_best(row, candidates);
+                self.found.extend(row.checked_sub(1).filter(|before| !self.found.contains(before)));
+            }
+            (Search::Anywhere { .. }, None) => unreachable!("this search is given the columns"),
+        }
+        self.found
+            .retain(|&parent| (1..=LONGEST_PARENT_RATIO * degree).contains(&rows.degree(parent)));
+        &self.found
+    }
+
+    /// Scores other rows by the columns they share with `row`; a rare column counts for more.
+    fn score(&mut self, row: u32, columns: &Lists, mut visits: usize, visits_per_column: usize) {
+        let by_degree = self
+            .rows
+            .row(row)
+            .iter()
+            .map(|&column| (columns.degree(column) as u64) << 32 | u64::from(column));
+        self.keys.clear();
+        self.keys.extend(by_degree.filter(|key| key >> 32 > 1));
+        keep_smallest(&mut self.keys, visits / 8);
+        self.used_slots.clear();
+        self.used_slots.resize(visits + 1, 0);
+        let mut used = 0;
+        for &key in &self.keys {
+            let others = columns.row(key as u32);
+            let weight = (2 * u64::from(self.rows.rows()) / others.len() as u64).ilog2() + 1;
+            let count = others.len().min(visits_per_column).min(visits);
+            let own =
+                if count < others.len() { others.partition_point(|&other| other < row) } else { 0 };
+            let start = own.saturating_sub(count / 2).min(others.len() - count);
+            for &other in &others[start..start + count] {
+                let mut slot = (other.wrapping_mul(0x9E37_79B1) >> 16) as usize % (4 * MOST_VISITS);
+                while (self.scores[slot].0 != other) & (self.scores[slot].0 != EMPTY) {
+                    slot = (slot + 1) % (4 * MOST_VISITS);
+                }
+                self.used_slots[used] = slot as u16;
+                used += usize::from(self.scores[slot].0 == EMPTY);
+                self.scores[slot] = (other, self.scores[slot].1 + weight);
+            }
+            visits -= count;
+            if visits == 0 {
+                break;
+            }
+        }
+        self.used_slots.truncate(used);
+    }
+
+    /// Empties the scores and keeps the `count` most promising rows.
+    fn keep_best(&mut self, row: u32, count: usize) {
+        // Among equal scores the nearest row wins; the fold keeps the direction in the lowest bit.
+        let fold = |other: u32| u64::from(other.abs_diff(row)) << 1 | u64::from(other > row);
+        let unfold =
+            |key: u64| if key & 1 == 1 { row + (key >> 1) as u32 } else { row - (key >> 1) as u32 };
+        let key = |score: u32, other: u32| u64::from(!score) << 33 | fold(other);
+        self.keys.clear();
+        for &slot in &self.used_slots {
+            let (other, score) = std::mem::replace(&mut self.scores[usize::from(slot)], (EMPTY, 0));
+            self.keys.push(key(if other == row { 0 } else { score }, other));
+        }
+        keep_smallest(&mut self.keys, tune!("PRE", 3) * count);
+
+        // A long row shares columns by chance, and leaves many positions to list.
+        let degree = self.rows.degree(row) as f32;
+        for slot in &mut self.keys {
+            let (score, other) = (!(*slot >> 33) as u32 & u32::MAX >> 1, unfold(*slot));
+            let share = degree / (degree + tune!("LAM", 0.3) * self.rows.degree(other) as f32);
+            *slot = key((64.0 * score as f32 * share) as u32, other);
+        }
+        keep_smallest(&mut self.keys, count);
+        self.found.extend(self.keys.iter().map(|&key| unfold(key)).filter(|&other| other != row));
+    }
+}
+
+/// Leaves the `count` smallest keys, sorted.
+fn keep_smallest(keys: &mut Vec<u64>, count: usize) {
+    if keys.len() > count {
+        keys.select_nth_unstable(count);
+        keys.truncate(count);
+    }
+    keys.sort_unstable();
+}

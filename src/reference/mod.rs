@@ -1,0 +1,78 @@
+//! Chooses each row's parent: finds candidates, prices them, and keeps a forest of bounded depth.
+
+mod candidates;
+mod distinct;
+mod forest;
+mod layout;
+mod pricing;
+mod sample;
+
+use bigc_format::raw::{Difference, Lists};
+use rayon::prelude::*;
+
+use self::candidates::Finder;
+pub use self::candidates::Search;
+pub use self::distinct::Distinct;
+use self::forest::Arc;
+pub use self::layout::{Siblings, depth_first};
+pub use self::pricing::{Pricer, Terms};
+pub use self::sample::{Estimate, Sample};
+
+/// The arcs kept for each row. The later ones stand in when the best would close a cycle.
+const ARCS_PER_ROW: usize = 4;
+const ROWS_PER_TASK: u32 = 512;
+
+/// The parent of each of `rows`, or `NO_PARENT`.
+pub fn choose_parents(
+    rows: &Distinct,
+    search: Search,
+    pricer: &Pricer,
+    most_depth: u8,
+) -> Vec<u32> {
+    let count = rows.lists.rows();
+    let columns = search.needs_columns().then(|| rows.lists.transposed());
+    let new_scratch =
+        || (Finder::new(&rows.lists, columns.as_ref(), search), Difference::default());
+    let arcs_of_task = |(finder, difference): &mut (Finder, Difference), task: u32| {
+        let mut arcs = Vec::new();
+        for row in task * ROWS_PER_TASK..count.min((task + 1).saturating_mul(ROWS_PER_TASK)) {
+            push_arcs(rows, row, finder.find(row), pricer, difference, &mut arcs);
+        }
+        arcs
+    };
+    let tasks = (0..count.div_ceil(ROWS_PER_TASK)).into_par_iter();
+    let arcs: Vec<Vec<Arc>> = tasks.map_init(new_scratch, arcs_of_task).collect();
+    drop(columns);
+    forest::select(arcs.into_iter().flatten().collect(), count, most_depth)
+}
+
+/// Appends the best arcs from `row` that save anything.
+fn push_arcs(
+    rows: &Distinct,
+    row: u32,
+    candidates: &[u32],
+    pricer: &Pricer,
+    difference: &mut Difference,
+    arcs: &mut Vec<Arc>,
+) {
+    if candidates.is_empty() {
+        return;
+    }
+    let (list, position, first) = (rows.lists.row(row), rows.position(row), arcs.len());
+    difference.set_root(list);
+    let alone = pricer.root_bits(position, difference, row_before(&rows.lists, row));
+    for &parent in candidates {
+        difference.set(list, rows.lists.row(parent));
+        let saving =
+            alone - pricer.child_bits(position, rows.position(parent), difference) - pricer.toll();
+        if saving > 0.0 {
+            arcs.push(Arc { saving, row, parent });
+        }
+    }
+    arcs[first..].sort_by(|a, b| b.saving.total_cmp(&a.saving));
+    arcs.truncate(first + ARCS_PER_ROW);
+}
+
+fn row_before(lists: &Lists, row: u32) -> &[u32] {
+    row.checked_sub(1).map_or(&[], |before| lists.row(before))
+}

@@ -1,0 +1,166 @@
+//! Estimates a side's size under any column order from a sample of its rows and their likely
+//! parents. The prices learned on the way are the ones that parents are then chosen by.
+
+use bigc_format::raw::entropy::{Anchoring, Statistics, Zones};
+use bigc_format::raw::{Difference, Lists};
+use bigc_format::tune;
+use rayon::prelude::*;
+
+use super::candidates::{Finder, Search};
+use super::{Distinct, Pricer, Terms};
+use crate::Codec;
+use crate::order::by_degree;
+
+/// The candidates kept for each sampled row.
+const PARENTS: usize = 2;
+
+pub struct Estimate {
+    pub bits: f64,
+    pub pricer: Pricer,
+}
+
+/// One sampled row. Its lists are consecutive in the sample: its own, the one before it in the
+/// file, then its candidates'.
+struct Case {
+    first_list: u32,
+    position: u32,
+    parents: Vec<u32>,
+}
+
+pub struct Sample {
+    lists: Lists,
+    cases: Vec<Case>,
+    rows: u32,
+    /// What the sample's bits are multiplied by.
+    scale: f64,
+    repeat_bits: f64,
+}
+
+impl Sample {
+    /// About `edges` edges of `rows`. `columns` is their transpose, if the search needs it.
+    pub fn new(rows: &Distinct, columns: Option<&Lists>, search: Search, edges: usize) -> Self {
+        let lists = &rows.lists;
+        let degrees: Vec<u32> = lists.iter().map(|list| list.len() as u32).collect();
+        // Every so-manieth row by degree: a few long rows can hold most of the edges.
+        let step =
+            ((lists.edges() + degrees.len()) / edges.max(1)).clamp(1, (degrees.len() / 64).max(1));
+        let mut sampled: Vec<u32> =
+            by_degree(&degrees).into_iter().skip(step / 2).step_by(step).collect();
+        sampled.sort_unstable();
+
+        let best = |finder: &mut Finder, &row: &u32| {
+            finder.find(row).iter().copied().take(PARENTS).collect()
+        };
+        let parents: Vec<Vec<u32>> =
+            sampled.par_iter().map_init(|| Finder::new(lists, columns, search), best).collect();
+        let (mut sources, mut cases) = (Vec::new(), Vec::new());
+        for (&row, parents) in sampled.iter().zip(parents) {
+            let first_list = sources.len() as u32;
+            sources.extend(
+                [row, row.checked_sub(1).unwrap_or(lists.rows() - 1)].iter().chain(&parents),
+            );
+            let parents = parents.into_iter().map(|parent| rows.position(parent)).collect();
+            cases.push(Case { first_list, position: rows.position(row), parents });
+        }
+
+        let size = |degree: u32| plain_size(degree, lists.columns());
+        let sampled_size: f64 = sampled.iter().map(|&row| size(degrees[row as usize])).sum();
+        let scale = degrees.iter().map(|&degree| size(degree)).sum::<f64>() / sampled_size.max(1.0);
+        let repeat_bits = repeat_bits(rows);
+        Self {
+            lists: lists.rearranged(Some(&sources), None),
+            cases,
+            rows: lists.rows(),
+            scale,
+            repeat_bits,
+        }
+    }
+
+    /// The size with column `c` at `positions[c]`, whose zones are `zones`.
+    pub fn estimate(
+        &self,
+        codec: Codec,
+        positions: Option<&[u32]>,
+        zones: &Zones,
+        anchoring: Anchoring,
+    ) -> Estimate {
+        let lists = self.lists.rearranged(None, positions);
+        let terms = Terms { anchoring, rows: self.rows };
+        let mut pricer = Pricer::Zeta;
+        if codec == Codec::Entropy {
+            // First every row counts both as a root and as a child; then only as the cheaper.
+            pricer = self.learn(&lists, zones, terms, None);
+            pricer = self.learn(&lists, zones, terms, Some(&pricer));
+        }
+        let mut difference = Difference::default();
+        let bits: f64 = self
+            .cases
+            .iter()
+            .map(|case| f64::from(case.cheapest(&lists, &pricer, &mut difference).1))
+            .sum();
+        Estimate { bits: bits * self.scale + self.repeat_bits, pricer }
+    }
+
+    fn learn(&self, lists: &Lists, zones: &Zones, terms: Terms, pricer: Option<&Pricer>) -> Pricer {
+        let (mut statistics, mut difference) =
+            (Statistics::new(zones.clone()), Difference::default());
+        for (index, case) in self.cases.iter().enumerate() {
+            let choice = pricer.map(|pricer| case.cheapest(lists, pricer, &mut difference).0);
+            if choice.is_none_or(|parent| parent.is_none()) || index % tune!("MIX", 1000000) == 0 {
+                difference.set_root(case.own(lists));
+                statistics.add(terms.root(&difference, case.previous(lists)));
+            }
+            if let Some(parent) = choice.unwrap_or((!case.parents.is_empty()).then_some(0)) {
+                difference.set(case.own(lists), case.parent(lists, parent));
+                statistics.add(terms.child(case.position, case.parents[parent], &difference));
+            }
+        }
+        Pricer::Entropy(Box::new(statistics.prices()), terms)
+    }
+}
+
+impl Case {
+    fn own<'a>(&self, lists: &'a Lists) -> &'a [u32] {
+        lists.row(self.first_list)
+    }
+
+    fn previous<'a>(&self, lists: &'a Lists) -> &'a [u32] {
+        lists.row(self.first_list + 1)
+    }
+
+    fn parent<'a>(&self, lists: &'a Lists, index: usize) -> &'a [u32] {
+        lists.row(self.first_list + 2 + index as u32)
+    }
+
+    /// The index of the best parent, if one pays, and the bits that the row is likely to take.
+    fn cheapest(
+        &self,
+        lists: &Lists,
+        pricer: &Pricer,
+        difference: &mut Difference,
+    ) -> (Option<usize>, f32) {
+        difference.set_root(self.own(lists));
+        let alone = pricer.root_bits(self.position, difference, self.previous(lists));
+        let (mut best, mut least) = (None, alone - pricer.toll());
+        for (index, &parent) in self.parents.iter().enumerate() {
+            difference.set(self.own(lists), self.parent(lists, index));
+            let bits = pricer.child_bits(self.position, parent, difference);
+            if bits < least {
+                (best, least) = (Some(index), bits);
+            }
+        }
+        // Cycles and the depth limit keep some rows from their best parent.
+        (best, if best.is_some() { alone - tune!("REAL", 0.85) * (alone - least) } else { alone })
+    }
+}
+
+/// A rough size for a row that needs its degree alone: about log2 of `columns` choose `degree`.
+fn plain_size(degree: u32, columns: u32) -> f64 {
+    f64::from(degree) * f64::from((columns / degree.max(1)).max(1).ilog2() + 1) + 2.0
+}
+
+/// About what it takes to say how often each list is repeated.
+fn repeat_bits(rows: &Distinct) -> f64 {
+    let bits = |count: usize| if count > 1 { 2 + 2 * count.ilog2() } else { 0 };
+    rows.multiplicities().map(|count| f64::from(bits(count))).sum()
+}
