@@ -1,0 +1,166 @@
+//! Collects edges from any number of threads.
+
+use std::sync::Mutex;
+
+use bigc_format::raw::NameTable;
+use bigc_format::{Name, Side};
+
+use super::Graph;
+use super::assemble::assemble;
+use super::block::Block;
+use super::keys::{Interner, Key, MAX_VERTICES};
+use super::ranks::{rank, replace};
+use crate::error::Fault;
+
+const BLOCK_EDGES: usize = 1 << 17;
+
+/// The vertices that a matrix declares, with or without edges: `counts` ids from `first`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shape {
+    pub first: u32,
+    pub counts: [u64; 2],
+}
+
+impl Shape {
+    pub fn holds(&self, side: Side, id: u64) -> bool {
+        id.checked_sub(self.first.into()).is_some_and(|position| position < self.counts[side])
+    }
+}
+
+/// The most vertices that a side may declare. Each costs memory, and a declaration costs nothing.
+pub fn justified_vertices(edges: u64) -> u64 {
+    ((1 << 25) + 32 * edges).min(MAX_VERTICES.into())
+}
+
+#[derive(Default)]
+pub struct Builder {
+    interners: [Interner; 2],
+    /// Each with the place of its sink in the input.
+    blocks: Mutex<Vec<(u64, Block)>>,
+    lone_lefts: Mutex<Vec<u32>>,
+}
+
+impl Builder {
+    pub fn sink(&self) -> Sink<'_> {
+        self.sink_at(0)
+    }
+
+    /// A sink for one of several pieces of the input. Their order saves sorting sorted input.
+    pub fn sink_at(&self, place: u64) -> Sink<'_> {
+        let (ends, lone_lefts, recent) = Default::default();
+        Sink { builder: self, place, ends, lone_lefts, recent }
+    }
+
+    /// The number of edges so far, repeats included.
+    pub fn pairs(&self) -> u64 {
+        let blocks = self.blocks.lock().unwrap();
+        blocks.iter().map(|(_, block)| block.ends(Side::Right).len() as u64).sum()
+    }
+
+    /// With a `shape`, every name given must be an id that it holds.
+    pub fn finish(self, shape: Option<Shape>) -> Result<Graph, Fault> {
+        let pairs = self.pairs();
+        if let Some(Shape { counts: [rows, columns], .. }) = shape
+            && rows.max(columns) > justified_vertices(pairs)
+        {
+            let limit = justified_vertices(pairs);
+            return Err(Fault::new(format!(
+                "the declared shape, {rows} × {columns}, is past the limit of {limit} vertices a \
+                 side for so few edges; --drop-isolated keeps only the vertices that have an edge"
+            )));
+        }
+        let mut blocks = self.blocks.into_inner().unwrap();
+        blocks.sort_by_key(|&(place, _)| place);
+        let mut blocks: Vec<Block> = blocks.into_iter().map(|(_, block)| block).collect();
+        let mut lone = [self.lone_lefts.into_inner().unwrap(), Vec::new()];
+        let mut rank_side = |side: Side, interner| {
+            let ends = blocks.iter_mut().map(|block| block.ends_mut(side));
+            let mut keys: Vec<_> = ends.chain([lone[side].as_mut_slice()]).collect();
+            let Some(Shape { first, counts }) = shape else { return rank(keys, interner) };
+            replace(&mut keys, |id| id - first);
+            let count = counts[side] as u32;
+            Ok(NameTable::Range { first: if count == 0 { 0 } else { first.into() }, count })
+        };
+        let [left, right] = self.interners;
+        let names = [rank_side(Side::Left, left)?, rank_side(Side::Right, right)?];
+        let lists = assemble(blocks, names[0].count(), names[1].count());
+        Ok(Graph { names, lists })
+    }
+}
+
+/// One thread's way into a [`Builder`]. What it took is handed over when it is dropped.
+pub struct Sink<'a> {
+    builder: &'a Builder,
+    place: u64,
+    ends: [Vec<u32>; 2],
+    lone_lefts: Vec<u32>,
+    /// Each side's last interned name: edge lists tend to be grouped by one side.
+    recent: [(String, Key); 2],
+}
+
+impl Sink<'_> {
+    #[inline]
+    pub fn edge(&mut self, left: Key, right: Key) {
+        self.ends[0].push(left.0);
+        self.ends[1].push(right.0);
+        if self.ends[0].len() == BLOCK_EDGES {
+            self.flush();
+        }
+    }
+
+    pub fn id_edge(&mut self, left: u64, right: u64) -> Result<(), Fault> {
+        let left = self.name_key(Side::Left, left.into())?;
+        let right = self.name_key(Side::Right, right.into())?;
+        self.edge(left, right);
+        Ok(())
+    }
+
+    /// Adds a left vertex that may have no edge.
+    pub fn lone_left(&mut self, left: Key) {
+        self.lone_lefts.push(left.0);
+    }
+
+    /// The key of a name as typed. Asking for it may make the name a vertex.
+    #[inline]
+    pub fn key(&mut self, side: Side, text: &str) -> Result<Key, Fault> {
+        match Name::from(text) {
+            Name::Unsigned(id) if let Some(key) = Key::of_id(id) => Ok(key),
+            _ => self.intern(side, text),
+        }
+    }
+
+    #[inline]
+    pub fn name_key(&mut self, side: Side, name: Name) -> Result<Key, Fault> {
+        match name {
+            Name::Unsigned(id) if let Some(key) = Key::of_id(id) => Ok(key),
+            Name::Signed(id) if let Some(key) = Key::of_id(id as u64) => Ok(key),
+            Name::Unsigned(id) => self.intern(side, itoa::Buffer::new().format(id)),
+            Name::Signed(id) => self.intern(side, itoa::Buffer::new().format(id)),
+            Name::Text(text) => self.key(side, text),
+            other => self.key(side, &other.to_string()),
+        }
+    }
+
+    fn intern(&mut self, side: Side, text: &str) -> Result<Key, Fault> {
+        let (name, key) = &mut self.recent[side];
+        if text != name || text.is_empty() {
+            *key = self.builder.interners[side].key(text)?;
+            text.clone_into(name);
+        }
+        Ok(*key)
+    }
+
+    #[cold]
+    fn flush(&mut self) {
+        let block = Block::new(&self.ends[0], &self.ends[1]);
+        self.builder.blocks.lock().unwrap().push((self.place, block));
+        self.ends.iter_mut().for_each(Vec::clear);
+    }
+}
+
+impl Drop for Sink<'_> {
+    fn drop(&mut self) {
+        self.flush();
+        self.builder.lone_lefts.lock().unwrap().append(&mut self.lone_lefts);
+    }
+}

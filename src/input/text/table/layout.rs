@@ -1,0 +1,258 @@
+//! Finds where a table's edges start, and in which columns they are.
+
+use super::header::{is_header, is_known_label};
+use super::syntax::{Head, Sample};
+use crate::error::{Fault, counted, excerpt};
+use crate::input::text::records::{Delimiter, Record, Syntax};
+use crate::input::text::tally::{Seen, Tally};
+use crate::input::text::{is_number, is_remark};
+use crate::input::{Format, Settings};
+
+/// How far down a header may be.
+const MAX_TITLE_ROWS: usize = 30;
+
+pub struct Layout {
+    pub settings: Settings,
+    pub syntax: Syntax,
+    /// As in [`Sample`].
+    pub fields: usize,
+    pub width: usize,
+    pub columns: [usize; 2],
+    /// For each of `columns`, whether it holds mostly numbers.
+    pub numeric: [bool; 2],
+    /// The header as it was typed, and its cells.
+    pub header: Option<String>,
+    pub labels: Vec<String>,
+    /// The line after the title, the header and the opening comments.
+    pub first_line: u64,
+    pub opening: Tally,
+    pub notes: Vec<String>,
+}
+
+impl Layout {
+    pub fn detect(head: &Head, hint: Option<Format>) -> Result<Self, Fault> {
+        let (sample, rival) = head.detect(hint);
+        let Sample { syntax, fields, width, .. } = sample;
+        let mut layout = Self {
+            settings: head.settings.clone(),
+            syntax,
+            fields,
+            width,
+            columns: [0, 1],
+            numeric: [false; 2],
+            header: None,
+            labels: Vec::new(),
+            first_line: head.line,
+            opening: Tally::default(),
+            notes: Vec::new(),
+        };
+        if let Some(rival) = rival {
+            let chosen = syntax.delimiter;
+            layout
+                .notes
+                .push(format!("split at {chosen}, though {rival} fit too; --delimiter decides"));
+        }
+        if syntax.quotes && !layout.is_csv() && head.settings.quotes.is_none() {
+            layout.notes.push("quotes around fields were removed; --quotes no keeps them".into());
+        }
+        if let Some(columns) = head.settings.columns.as_ref().filter(|c| !c.are_named()) {
+            let widest = sample.rows().map(|row| row.fields.len()).max().unwrap_or(usize::MAX);
+            layout.columns = columns.locate(&[], widest)?;
+        }
+        if !head.settings.verbatim {
+            layout.find_start(&sample)?;
+        }
+        Ok(layout)
+    }
+
+    fn is_csv(&self) -> bool {
+        matches!(self.syntax.delimiter, Delimiter::COMMA | Delimiter::SEMICOLON)
+    }
+
+    /// Whether a record has the table's number of fields. Chosen columns excuse the others.
+    #[inline]
+    pub fn fits(&self, record: &Record) -> bool {
+        let count = record.fields.len();
+        match self.settings.columns {
+            Some(_) if self.header.is_none() => count > self.columns[0].max(self.columns[1]),
+            _ => count == self.fields || count >= self.width && record.width() <= self.width,
+        }
+    }
+
+    /// Whether a record that starts with # or % is a comment; `None` if it could be either.
+    pub fn is_comment(&self, record: &Record, opening: bool) -> Option<bool> {
+        if let Some(stated) = self.settings.comments {
+            return Some(stated);
+        }
+        let raw = record.raw.trim_ascii_start();
+        let numbered = self.columns[0] == 0 && self.numeric[0];
+        let disabled_edge = raw[1..].starts_with(|next: char| next.is_ascii_digit());
+        if !self.fits(record) || numbered && (opening || self.numeric[1] || disabled_edge) {
+            return Some(true);
+        }
+        match is_remark(raw) {
+            true if opening || numbered || self.syntax.delimiter == Delimiter::Blanks => Some(true),
+            true => None,
+            false => Some(false),
+        }
+    }
+
+    fn find_start(&mut self, sample: &Sample) -> Result<(), Fault> {
+        self.measure_columns(sample);
+        let mut opening = true;
+        let mut is_row = |record: &&Record| {
+            let comment = record.is_marked() && self.is_comment(record, opening) != Some(false);
+            opening &= comment || record.width() == 0;
+            !comment && record.width() > 0
+        };
+        let rows: Vec<&Record> = sample.records.iter().filter(|record| is_row(record)).collect();
+        let header = self.find_header(sample, &rows)?;
+        let start = match header {
+            Some((_, row)) => rows.partition_point(|other| other.line <= row.line),
+            None => self.count_titles(&rows),
+        };
+        let last = sample.records.last().map_or(self.first_line, |record| record.line + 1);
+        self.first_line = rows.get(start).map_or(last, |row| row.line);
+        let header_line = header.map(|(_, row)| row.line);
+        let is_title = |row: &&&Record| Some(row.line) != header_line;
+        let titles: Vec<_> = rows[..start].iter().filter(is_title).collect();
+        if let Some(first) = titles.first() {
+            self.notes.push(format!(
+                "{} above the table skipped, first line {}: {}",
+                counted(titles.len() as u64, "line"),
+                first.line,
+                excerpt(first.raw)
+            ));
+        }
+        for record in sample.records.iter().take_while(|record| record.line < self.first_line) {
+            let is_row = rows[..start].iter().any(|row| row.line == record.line);
+            if record.is_marked() && !is_row && Some(record.line) != header_line {
+                self.opening.add(Seen::Comment, record);
+            }
+        }
+        match (header, rows.get(start)) {
+            (Some((columns, row)), _) => self.take_header(columns, row),
+            (None, Some(row)) => self.doubt_first_edge(row),
+            (None, None) => {}
+        }
+        self.measure_columns(sample);
+        Ok(())
+    }
+
+    fn measure_columns(&mut self, sample: &Sample) {
+        let rows = sample.records.iter().filter(|row| !row.is_marked() && row.width() > 1);
+        self.numeric = self.columns.map(|column| {
+            let numbers = rows.clone().filter(|row| is_number(row.cell(column))).count();
+            numbers > 0 && 2 * numbers >= rows.clone().count()
+        });
+    }
+
+    /// The header, and the columns that it makes the chosen ones.
+    fn find_header<'r, 'a>(
+        &self,
+        sample: &'r Sample<'a>,
+        rows: &[&'r Record<'a>],
+    ) -> Result<Option<([usize; 2], &'r Record<'a>)>, Fault> {
+        let top = &rows[..rows.len().min(MAX_TITLE_ROWS)];
+        let first_full = top.iter().find(|row| self.fits(row) && row.width() > 1).or(top.first());
+        if let Some(columns) = self.settings.columns.as_ref().filter(|c| c.are_named()) {
+            let Some(first_full) = first_full.filter(|_| !self.settings.no_header) else {
+                return Err(Fault::new("without a header, --columns takes numbers, such as 1,2"));
+            };
+            let locate = |row: &Record| columns.locate(&labels(row), labels(row).len());
+            // The names may be in a comment, as in "# source target".
+            let above = sample.records.iter().take_while(|r| r.line <= top[top.len() - 1].line);
+            return match above.into_iter().find_map(|row| Some((locate(row).ok()?, row))) {
+                None => locate(first_full).map(|_| None).map_err(|f| f.on_line(first_full.line)),
+                found => Ok(found),
+            };
+        }
+        if self.settings.no_header {
+            return Ok(None);
+        }
+        let detected = (0..top.len()).rev().find(|&index| self.is_header_at(rows, index));
+        let header = detected.map(|index| rows[index]);
+        let header = header.or(first_full.copied().filter(|_| self.settings.header));
+        Ok(header.map(|row| (self.columns_under(row), row)))
+    }
+
+    /// Pandas and R write their row numbers first, under an empty label.
+    fn columns_under(&self, header: &Record) -> [usize; 2] {
+        let unnamed = matches!(header.cell(0), "" | "Unnamed: 0") && header.width() > 2;
+        if unnamed && self.settings.columns.is_none() { [1, 2] } else { self.columns }
+    }
+
+    fn is_header_at(&self, rows: &[&Record], index: usize) -> bool {
+        let (above, row) = (&rows[..index], rows[index]);
+        let columns = self.columns_under(row);
+        let named = |row: &Record| columns.iter().all(|&column| !row.cell(column).is_empty());
+        // Whatever could be an edge above the header must show that it is none.
+        let follows_gap = above.last().is_some_and(|last| row.line > last.line + 1);
+        let has_labels = |row: &Record| row.cells().filter(|cell| is_known_label(cell)).count() > 1;
+        let is_title = |other: &&Record| {
+            let clashes = (0..2).any(|i| self.numeric[i] && !is_number(other.cell(columns[i])));
+            let explained = match (clashes, follows_gap) {
+                (true, true) => true,
+                (true, false) => has_labels(row) || has_labels(other),
+                (false, gap) => gap && has_labels(row) && self.numeric == [false; 2],
+            };
+            !other.cells().all(is_number) && (!self.fits(other) || !named(other) || explained)
+        };
+        if !self.fits(row) || !named(row) || !above.iter().all(is_title) {
+            return false;
+        }
+        let body: Vec<_> = rows[index + 1..].iter().copied().filter(|row| self.fits(row)).collect();
+        is_header(row, &body, columns, self.is_csv())
+    }
+
+    /// Without a header, titles are lines of prose above numbers or above an empty line.
+    fn count_titles(&self, rows: &[&Record]) -> usize {
+        let is_prose = |row: &&&Record| {
+            let clashes = (0..2).all(|i| self.numeric[i] && !is_number(row.cell(self.columns[i])));
+            let odd = !self.fits(row) || row.width() < 2;
+            odd && !is_number(row.cell(0)) || clashes && row.width() != self.width
+        };
+        let count = rows.iter().take(MAX_TITLE_ROWS).take_while(is_prose).count();
+        match (&rows[..count], rows.get(count)) {
+            ([.., last], Some(next)) if self.numeric[0] || next.line > last.line + 1 => count,
+            _ => 0,
+        }
+    }
+
+    fn take_header(&mut self, columns: [usize; 2], row: &Record) {
+        self.columns = columns;
+        self.labels = labels(row).into_iter().map(String::from).collect();
+        self.header = Some(row.raw.into());
+        let label = |column: usize| excerpt(self.labels.get(column).map_or("", String::as_str));
+        let [left, right] = columns.map(label);
+        let stated =
+            self.settings.header || self.settings.columns.as_ref().is_some_and(|c| c.are_named());
+        self.notes.push(format!(
+            "line {} is the header: left is {left} and right is {right}{}",
+            row.line,
+            if stated { "" } else { "; --no-header reads it as an edge" }
+        ));
+    }
+
+    fn doubt_first_edge(&mut self, row: &Record) {
+        if !self.settings.no_header && !self.columns.iter().any(|&c| is_number(row.cell(c))) {
+            self.notes.push(format!(
+                "no header: line {}, {}, was read as an edge; --header skips it",
+                row.line,
+                excerpt(row.raw)
+            ));
+        }
+    }
+}
+
+/// The cells of a header, without a comment mark before the first.
+fn labels<'r>(row: &'r Record) -> Vec<&'r str> {
+    let mut labels: Vec<&str> = row.cells().collect();
+    if row.is_marked() {
+        labels[0] = labels[0].trim_start_matches(['#', '%', ' ']);
+        if labels[0].is_empty() && row.raw.trim_ascii_start()[1..].starts_with(' ') {
+            labels.remove(0);
+        }
+    }
+    labels
+}

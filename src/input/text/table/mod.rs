@@ -1,0 +1,233 @@
+//! Edge lists: an edge a line, in a table of any separator.
+
+mod header;
+mod layout;
+mod syntax;
+
+use std::io::Read;
+
+use bigc_format::Side;
+use bigc_format::raw::NameTable;
+
+use super::chunks::{MAX_ROW_BYTES, Text};
+use super::records::{Delimiter, Record, Records, Syntax, line_length};
+use super::tally::{Seen, Tally};
+use super::{is_marked, is_number, is_remark};
+use crate::error::{Fault, counted, excerpt};
+use crate::graph::Sink;
+use crate::input::format::Compression;
+use crate::input::{Format, Job, Settings};
+use layout::Layout;
+use syntax::Head;
+
+/// A first line that stands for `--delimiter tab --verbatim`.
+pub const VERBATIM_BANNER: &str = "# bigc: every line below is one verbatim edge";
+
+const BYTE_ORDER_MARK: char = '\u{feff}';
+
+pub fn read(text: &mut Text<impl Read>, hint: Option<Format>, job: &mut Job) -> Result<(), Fault> {
+    text.fill_head(MAX_ROW_BYTES)?;
+    let mut settings = job.settings.clone();
+    if obey_first_line(text.head(), &mut settings) {
+        text.skip_lines(1, MAX_ROW_BYTES)?;
+    }
+    if let Some(kind) = foreign_kind(text.head())
+        && settings.from.is_none()
+        && settings.delimiter.is_none()
+    {
+        return Err(Fault::new(format!(
+            "this looks like {kind}, not an edge list; convert it to CSV, or insist with --from tsv"
+        )));
+    }
+    let head = Head { text: text.head(), line: text.line(), settings: &settings };
+    let mut layout = Layout::detect(&head, hint)?;
+    job.found(Format::Tsv, format!("an edge list separated by {}", layout.syntax.delimiter))?;
+    job.report.notes.append(&mut layout.notes);
+    text.skip_lines(layout.first_line - text.line(), MAX_ROW_BYTES)?;
+
+    let mut tally = std::mem::take(&mut layout.opening);
+    tally.append(text.parse(
+        layout.syntax,
+        MAX_ROW_BYTES,
+        &job.builder,
+        |records, sink, tally| layout.parse(records, sink, tally),
+    )?);
+    tally.report(job);
+    let labels = layout.labels.iter().enumerate().take(layout.width);
+    let others = labels.filter(|(column, _)| !layout.columns.contains(column));
+    let others: Vec<_> = others.map(|(_, label)| label.as_str()).collect();
+    job.lose_values(tally.lines(Seen::FurtherValues), &others);
+    if layout.width > 4 && layout.header.is_none() && settings.columns.is_none() {
+        job.note("if each line is a vertex and its neighbours, use --from adjacency");
+    }
+    Ok(())
+}
+
+/// Applies a first line that says how to read the rest: bigc's own, or Excel's `sep=;`.
+fn obey_first_line(head: &str, settings: &mut Settings) -> bool {
+    let line = &head[..line_length(head).0];
+    if line == VERBATIM_BANNER {
+        (settings.delimiter, settings.verbatim) = (Some(Delimiter::TAB), true);
+        return true;
+    }
+    let stated = line.trim_matches('"').strip_prefix("sep=").and_then(|d| Delimiter::parse(d).ok());
+    settings.delimiter = settings.delimiter.or(stated);
+    stated.is_some()
+}
+
+/// Text formats that would split into fields of nonsense.
+fn foreign_kind(head: &str) -> Option<&'static str> {
+    let start: String = head.chars().filter(|c| !c.is_whitespace()).take(40).collect();
+    let kinds: [(&str, &[&str]); 5] = [
+        ("JSON", &["{\"", "[{", "[["]),
+        ("XML or a web page", &["<?xml", "<!doctype", "<html", "<graphml"]),
+        ("a Pajek network", &["*vertices", "*network"]),
+        ("a GML or DOT graph", &["graph[", "graph{", "digraph{", "digraphg{"]),
+        ("a Git LFS pointer", &["versionhttps://git-lfs"]),
+    ];
+    let start = start.to_ascii_lowercase();
+    kinds.iter().find(|(_, starts)| starts.iter().any(|s| start.starts_with(s))).map(|kind| kind.0)
+}
+
+/// Whether detection gives back exactly the edges of a plain TSV that starts with `head`.
+pub fn reads_back(head: &str, names: &[NameTable; 2]) -> bool {
+    let texts = |side: Side| {
+        let names = if let NameTable::Text(names) = &names[side] { Some(names) } else { None };
+        names.into_iter().flat_map(|names| names.iter())
+    };
+    let all = || Side::BOTH.into_iter().flat_map(texts);
+    if all().next().is_none() || head.is_empty() {
+        return true;
+    }
+    let mut settings = Settings::default();
+    let announces_itself = Format::from_banner(head).is_some()
+        || Compression::from_magic(head.as_bytes()).is_some()
+        || foreign_kind(head).is_some()
+        || obey_first_line(head, &mut settings)
+        || head.starts_with(|first: char| first.is_control())
+        || head.bytes().take(8).any(|byte| byte < b'\t' || byte == 0x15 || byte == 0x18);
+    let Ok(layout) = Layout::detect(&Head { text: head, line: 1, settings: &settings }, None)
+    else {
+        return false;
+    };
+    let is_comment = |name: &str| is_remark(name) || is_marked(name) && layout.numeric[0];
+    let is_trimmed = |name: &str| {
+        name != name.trim_ascii() && (name.trim_ascii().is_empty() || is_number(name.trim_ascii()))
+    };
+    !announces_itself
+        && layout.syntax == Syntax { delimiter: Delimiter::TAB, quotes: false }
+        && layout.first_line == 1
+        && !texts(Side::Left).any(|n| is_comment(n.trim_ascii()) || n.starts_with(BYTE_ORDER_MARK))
+        && !all().any(is_trimmed)
+        && !(all().any(|n| n.trim_ascii().starts_with('"'))
+            && all().any(|n| n.trim_ascii().ends_with('"')))
+}
+
+impl Layout {
+    fn parse(&self, mut records: Records, sink: &mut Sink, tally: &mut Tally) -> Result<(), Fault> {
+        let only_pairs = self.width == 2 && self.columns == [0, 1];
+        let mut record = Record::default();
+        loop {
+            if only_pairs {
+                records.read_id_pairs(sink);
+            }
+            if !records.read(&mut record)? {
+                return Ok(());
+            }
+            let added = self.is_edge(&record, tally).and_then(|is_edge| match is_edge {
+                true => self.add(&record, sink, tally),
+                false => Ok(()),
+            });
+            added.map_err(|fault| fault.on_line(record.line))?;
+        }
+    }
+
+    fn is_edge(&self, record: &Record, tally: &mut Tally) -> Result<bool, Fault> {
+        if self.settings.verbatim {
+            return Ok(!record.raw.is_empty());
+        }
+        // Files that were joined keep their byte-order marks and headers.
+        if self.header.as_deref() == Some(record.raw.trim_start_matches(BYTE_ORDER_MARK)) {
+            tally.add(Seen::RepeatedHeader, record);
+            return Ok(false);
+        }
+        if !record.is_marked() {
+            return Ok(record.width() > 0);
+        }
+        let Some(comment) = self.is_comment(record, false) else {
+            return Err(Fault::new(format!(
+                "{} could be a comment or an edge; say which with --comments yes or --comments no",
+                excerpt(record.raw)
+            )));
+        };
+        if comment || self.settings.comments.is_none() {
+            tally.add(if comment { Seen::Comment } else { Seen::MarkedName }, record);
+        }
+        Ok(!comment)
+    }
+
+    fn add(&self, record: &Record, sink: &mut Sink, tally: &mut Tally) -> Result<(), Fault> {
+        if !self.fits(record) {
+            return Err(self.misfit(record));
+        }
+        let [left, right] =
+            [self.name(record, Side::Left, tally), self.name(record, Side::Right, tally)];
+        if left.is_empty() || right.is_empty() {
+            if self.settings.skip_incomplete {
+                tally.add(Seen::Incomplete, record);
+                return Ok(());
+            }
+            return Err(Fault::new(format!(
+                "the {} name is empty in {}; --skip-incomplete leaves such rows out, and \
+                 --columns picks other columns",
+                if left.is_empty() { Side::Left } else { Side::Right },
+                excerpt(record.raw)
+            )));
+        }
+        if record.fields.len() > 2 && record.cells().filter(|cell| !cell.is_empty()).count() > 2 {
+            tally.add(Seen::FurtherValues, record);
+        }
+        let (left, right) = (sink.key(Side::Left, left)?, sink.key(Side::Right, right)?);
+        sink.edge(left, right);
+        Ok(())
+    }
+
+    #[inline]
+    fn name<'r>(&self, record: &'r Record, side: Side, tally: &mut Tally) -> &'r str {
+        let Some(field) = record.fields.get(self.columns[side]) else { return "" };
+        if self.settings.verbatim || field.quoted {
+            return &field.text;
+        }
+        let (text, trimmed) = (&*field.text, field.trimmed().trim_start_matches(BYTE_ORDER_MARK));
+        if trimmed.len() > 1 && trimmed.starts_with('"') && trimmed.ends_with('"') {
+            tally.add(Seen::KeptQuotes, record);
+        }
+        if trimmed.len() == text.len() || trimmed.is_empty() {
+            return trimmed;
+        }
+        // People type a space after a comma, but not after a tab.
+        let is_padding = self.syntax.delimiter != Delimiter::TAB
+            || self.numeric[side] && is_number(trimmed)
+            || self.columns[side] == 0 && text.starts_with(BYTE_ORDER_MARK);
+        tally.add(if is_padding { Seen::Trimmed } else { Seen::Padded }, record);
+        if is_padding { trimmed } else { text }
+    }
+
+    fn misfit(&self, record: &Record) -> Fault {
+        let way_out = match record.fields.len() {
+            ..2 => "mend or remove the line, or name the separator with --delimiter",
+            _ if self.header.is_some() => {
+                "mend the line, with quotes around a name that holds the separator"
+            }
+            _ => "mend the line, skip a title with --skip, or pick two columns with --columns",
+        };
+        Fault::new(format!(
+            "{} has {} separated by {}, not {}; {way_out}. If each line lists the neighbours of \
+             a vertex, use --from adjacency or --from baskets",
+            excerpt(record.raw),
+            counted(record.fields.len() as u64, "field"),
+            self.syntax.delimiter,
+            self.width,
+        ))
+    }
+}
