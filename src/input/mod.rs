@@ -113,6 +113,11 @@ impl<'a> Job<'a> {
         if source.is_zip() {
             return archive::read_zip(source, self);
         }
+        if source.is_bigc() {
+            return Err(Fault::new(
+                "this is a bigc file already; `bigc decompress` gives its edges",
+            ));
+        }
         let by_name = Format::from_name(&source.name);
         let stated = self.settings.from.or(Format::from_magic(&source.head));
         match stated.or(by_name) {

@@ -4,6 +4,8 @@ use std::fs::File;
 use std::io::{self, Cursor, Read, Seek};
 use std::path::{Path, PathBuf};
 
+use bigc_format::Reader;
+
 use super::format::Compression;
 use crate::error::Fault;
 
@@ -75,6 +77,10 @@ impl<'a> Source<'a> {
 
     pub fn is_zip(&self) -> bool {
         self.head.starts_with(b"PK\x03\x04")
+    }
+
+    pub fn is_bigc(&self) -> bool {
+        !matches!(Reader::from_bytes(self.head.clone()), Err(bigc_format::Error::NotBigc))
     }
 
     /// For formats that are read from the end. A stream goes into a nameless temporary file.
