@@ -37,7 +37,7 @@ pub struct Builder {
     interners: [Interner; 2],
     /// Each with the place of its sink in the input.
     blocks: Mutex<Vec<(u64, Block)>>,
-    lone_lefts: Mutex<Vec<u32>>,
+    listed_lefts: Mutex<Vec<u32>>,
 }
 
 impl Builder {
@@ -47,8 +47,8 @@ impl Builder {
 
     /// A sink for one of several pieces of the input. Their order saves sorting sorted input.
     pub fn sink_at(&self, place: u64) -> Sink<'_> {
-        let (ends, lone_lefts, recent) = Default::default();
-        Sink { builder: self, place, ends, lone_lefts, recent }
+        let (ends, listed_lefts, recent) = Default::default();
+        Sink { builder: self, place, ends, listed_lefts, recent }
     }
 
     /// The number of edges so far, repeats included.
@@ -72,10 +72,10 @@ impl Builder {
         let mut blocks = self.blocks.into_inner().unwrap();
         blocks.sort_by_key(|&(place, _)| place);
         let mut blocks: Vec<Block> = blocks.into_iter().map(|(_, block)| block).collect();
-        let mut lone = [self.lone_lefts.into_inner().unwrap(), Vec::new()];
+        let mut listed = [self.listed_lefts.into_inner().unwrap(), Vec::new()];
         let mut rank_side = |side: Side, interner| {
             let ends = blocks.iter_mut().map(|block| block.ends_mut(side));
-            let mut keys: Vec<_> = ends.chain([lone[side].as_mut_slice()]).collect();
+            let mut keys: Vec<_> = ends.chain([listed[side].as_mut_slice()]).collect();
             let Some(Shape { first, counts }) = shape else { return rank(keys, interner) };
             replace(&mut keys, |id| id - first);
             let count = counts[side] as u32;
@@ -93,7 +93,7 @@ pub struct Sink<'a> {
     builder: &'a Builder,
     place: u64,
     ends: [Vec<u32>; 2],
-    lone_lefts: Vec<u32>,
+    listed_lefts: Vec<u32>,
     /// Each side's last interned name: edge lists tend to be grouped by one side.
     recent: [(String, Key); 2],
 }
@@ -116,8 +116,8 @@ impl Sink<'_> {
     }
 
     /// Adds a left vertex that may have no edge.
-    pub fn lone_left(&mut self, left: Key) {
-        self.lone_lefts.push(left.0);
+    pub fn left_vertex(&mut self, left: Key) {
+        self.listed_lefts.push(left.0);
     }
 
     /// The key of a name as typed. Asking for it may make the name a vertex.
@@ -161,6 +161,6 @@ impl Sink<'_> {
 impl Drop for Sink<'_> {
     fn drop(&mut self) {
         self.flush();
-        self.builder.lone_lefts.lock().unwrap().append(&mut self.lone_lefts);
+        self.builder.listed_lefts.lock().unwrap().append(&mut self.listed_lefts);
     }
 }

@@ -13,7 +13,7 @@ use super::spelling::Spelling;
 use super::{Stream, Style};
 use crate::Graph;
 use crate::input::Format;
-use crate::input::text::{VERBATIM_BANNER, reads_back};
+use crate::input::text::{CSV_HEADER, VERBATIM_BANNER, reads_back};
 
 /// The edges that one thread spells at a time.
 pub const PIECE_EDGES: usize = 1 << 15;
@@ -81,7 +81,7 @@ fn write_table_pieces(
 ) -> Result<Option<String>> {
     let (mut head, mut next, mut note) = (Vec::new(), 0, None);
     if style.format == Format::Csv {
-        head.extend_from_slice(b"left,right\n");
+        writeln!(out, "{CSV_HEADER}")?;
     } else if names.iter().any(|names| matches!(names, NameTable::Text(_))) {
         while next < count && head.len() < HEAD_BYTES {
             spell(next, &mut head)?;

@@ -7,7 +7,7 @@ use bigc_format::Side;
 use super::chunks::{MAX_LIST_BYTES, Text};
 use super::records::{Delimiter, Record, Records, Syntax};
 use super::tally::{Seen, Tally};
-use super::{is_marked, is_number, is_remark};
+use super::{is_number, is_remark};
 use crate::error::{Fault, excerpt};
 use crate::graph::Sink;
 use crate::input::{Format, Job, Settings};
@@ -28,9 +28,7 @@ struct Layout<'a> {
 pub fn read(text: &mut Text<impl Read>, format: Format, job: &mut Job) -> Result<(), Fault> {
     let settings = job.settings;
     text.fill_head(MAX_LIST_BYTES)?;
-    let lines = text.head().split(['\n', '\r']).filter(|line| !is_marked(line.trim_start()));
-    let mut sample = lines.skip(settings.header.into()).collect::<Vec<_>>().join("\n");
-    sample.truncate(sample.floor_char_boundary(SAMPLE_BYTES));
+    let sample = sample(text.head(), settings);
     let delimiter = settings.delimiter.unwrap_or_else(|| detect_delimiter(&sample));
     let syntax = Syntax { delimiter, quotes: settings.quotes.unwrap_or(!settings.verbatim) };
     let kind = if format == Format::Baskets { "baskets" } else { "adjacency lists" };
@@ -66,6 +64,14 @@ pub fn read(text: &mut Text<impl Read>, format: Format, job: &mut Job) -> Result
     })?);
     tally.report(job);
     Ok(())
+}
+
+/// The first lines that are neither comments nor a header.
+fn sample(head: &str, settings: &Settings) -> String {
+    let head = &head[..head.floor_char_boundary(SAMPLE_BYTES)];
+    let records = Records::new(head, 1, Syntax { quotes: true, ..Syntax::WORDS }).leniently();
+    let lines = records.filter(|record| !record.is_marked()).map(|record| record.raw);
+    lines.skip(settings.header.into()).collect::<Vec<_>>().join("\n")
 }
 
 fn detect_delimiter(sample: &str) -> Delimiter {
@@ -110,28 +116,31 @@ impl Layout<'_> {
         if !verbatim && record.fields.iter().any(|field| field.trimmed().len() < field.text.len()) {
             tally.add(Seen::Trimmed, record);
         }
-        let mut names = record.fields.iter().map(|f| if verbatim { &f.text } else { f.trimmed() });
+        let own = usize::from(self.first_basket.is_none());
+        if record.width() <= own && self.settings.drop_isolated {
+            return Ok(());
+        }
+        let name =
+            |index: usize| if verbatim { &record.fields[index].text } else { record.cell(index) };
         let left = match self.first_basket {
             Some(first) => sink.name_key(Side::Left, (record.line - first).into())?,
             None => {
-                let name = names.next().unwrap_or_default();
-                sink.key(Side::Left, name.strip_suffix(':').filter(|_| self.colon).unwrap_or(name))?
+                let bare = name(0).strip_suffix(':').filter(|_| self.colon);
+                sink.key(Side::Left, bare.unwrap_or(name(0)))?
             }
         };
+        sink.left_vertex(left);
+        let may_be_mixed = self.numbered && self.settings.delimiter.is_none();
         // Spreadsheets pad short rows with empty fields.
-        let mut names = names.filter(|name| !name.is_empty()).peekable();
-        if names.peek().is_none() && !self.settings.drop_isolated {
-            sink.lone_left(left);
-        }
-        for name in names {
-            if self.numbered && self.settings.delimiter.is_none() && is_list_of_numbers(name) {
+        for index in (own..record.fields.len()).filter(|&index| !name(index).is_empty()) {
+            if may_be_mixed && !record.fields[index].quoted && is_list_of_numbers(name(index)) {
                 return Err(Fault::new(format!(
                     "the name {} looks like a list; use one separator throughout, or confirm the \
                      one between fields with --delimiter",
-                    excerpt(name)
+                    excerpt(name(index))
                 )));
             }
-            let right = sink.key(Side::Right, name)?;
+            let right = sink.key(Side::Right, name(index))?;
             sink.edge(left, right);
         }
         Ok(())

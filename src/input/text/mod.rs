@@ -12,7 +12,7 @@ mod tally;
 use std::io::Read;
 
 pub use records::Delimiter;
-pub use table::{VERBATIM_BANNER, reads_back};
+pub use table::{CSV_HEADER, VERBATIM_BANNER, reads_back};
 
 use super::{Format, Job};
 use crate::error::Fault;

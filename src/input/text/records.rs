@@ -12,6 +12,8 @@ use super::is_marked;
 use crate::error::Fault;
 use crate::graph::{Key, Sink};
 
+pub const BYTE_ORDER_MARK: char = '\u{feff}';
+
 /// What stands between fields.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Delimiter {
@@ -122,6 +124,17 @@ impl Record<'_> {
     #[inline]
     pub fn width(&self) -> usize {
         self.fields.iter().rposition(|field| !field.trimmed().is_empty()).map_or(0, |last| last + 1)
+    }
+
+    /// Whether this is the line `header` again. Files that were joined keep their byte-order marks.
+    #[inline]
+    pub fn repeats(&self, header: &str) -> bool {
+        self.raw.trim_start_matches(BYTE_ORDER_MARK) == header
+    }
+
+    /// Whether lines that are not records of their own lie between this and a `later` one.
+    pub fn has_gap_before(&self, later: &Record) -> bool {
+        later.line > self.line + count_lines(self.raw.as_bytes()) + 1
     }
 
     #[inline]

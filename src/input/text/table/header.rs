@@ -26,14 +26,12 @@ const MISSING: [&str; 8] = ["na", "n/a", "nan", "null", "none", "nil", "inf", "i
 pub fn is_header(row: &Record, body: &[&Record], columns: [usize; 2], csv: bool) -> bool {
     let below = |column: usize| body.iter().map(move |row| row.cell(column));
     let recurs = |column: usize| below(column).any(|cell| cell == row.cell(column));
-    if columns.map(|column| row.cell(column)) == ["left", "right"] && csv {
-        return true;
-    }
+
     if columns.iter().any(|&column| is_number(row.cell(column))) {
         return false;
     }
     // Files that were joined repeat their whole header, but no header repeats half of itself.
-    let body: Vec<_> = body.iter().filter(|other| other.raw != row.raw).collect();
+    let body: Vec<_> = body.iter().filter(|other| !other.repeats(row.raw)).collect();
     let repeated = body.len() < below(0).count();
     if !repeated && columns.into_iter().any(recurs) {
         return false;

@@ -1,5 +1,6 @@
 //! Finds where a table's edges start, and in which columns they are.
 
+use super::CSV_HEADER;
 use super::header::{is_header, is_known_label};
 use super::syntax::{Head, Sample};
 use crate::error::{Fault, counted, excerpt};
@@ -170,9 +171,16 @@ impl Layout {
         if self.settings.no_header {
             return Ok(None);
         }
-        let detected = (0..top.len()).rev().find(|&index| self.is_header_at(rows, index));
-        let header = detected.map(|index| rows[index]);
-        let header = header.or(first_full.copied().filter(|_| self.settings.header));
+        let own = top.first().filter(|row| row.raw == CSV_HEADER).map(|_| 0);
+        let detected =
+            own.or_else(|| (0..top.len()).rfind(|&index| self.is_header_at(rows, index)));
+        let stated = first_full.filter(|_| self.settings.header).map(|&first| {
+            // Above numbers, the header that the user means is the one in a comment.
+            let mut above = sample.records.iter().take_while(|record| record.line < first.line);
+            let comment = above.find(|r| !r.has_gap_before(first) && labels(r).len() == self.width);
+            comment.filter(|r| r.is_marked() && first.cells().all(is_number)).unwrap_or(first)
+        });
+        let header = detected.map(|index| rows[index]).or(stated);
         Ok(header.map(|row| (self.columns_under(row), row)))
     }
 
@@ -187,13 +195,13 @@ impl Layout {
         let columns = self.columns_under(row);
         let named = |row: &Record| columns.iter().all(|&column| !row.cell(column).is_empty());
         // Whatever could be an edge above the header must show that it is none.
-        let follows_gap = above.last().is_some_and(|last| row.line > last.line + 1);
+        let follows_gap = above.last().is_some_and(|last| last.has_gap_before(row));
         let has_labels = |row: &Record| row.cells().filter(|cell| is_known_label(cell)).count() > 1;
         let is_title = |other: &&Record| {
             let clashes = (0..2).any(|i| self.numeric[i] && !is_number(other.cell(columns[i])));
             let explained = match (clashes, follows_gap) {
                 (true, true) => true,
-                (true, false) => has_labels(row) || has_labels(other),
+                (true, false) => has_labels(row),
                 (false, gap) => gap && has_labels(row) && self.numeric == [false; 2],
             };
             !other.cells().all(is_number) && (!self.fits(other) || !named(other) || explained)
@@ -214,7 +222,7 @@ impl Layout {
         };
         let count = rows.iter().take(MAX_TITLE_ROWS).take_while(is_prose).count();
         match (&rows[..count], rows.get(count)) {
-            ([.., last], Some(next)) if self.numeric[0] || next.line > last.line + 1 => count,
+            ([.., last], Some(next)) if self.numeric[0] || last.has_gap_before(next) => count,
             _ => 0,
         }
     }

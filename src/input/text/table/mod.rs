@@ -10,7 +10,7 @@ use bigc_format::Side;
 use bigc_format::raw::NameTable;
 
 use super::chunks::{MAX_ROW_BYTES, Text};
-use super::records::{Delimiter, Record, Records, Syntax, line_length};
+use super::records::{BYTE_ORDER_MARK, Delimiter, Record, Records, Syntax, line_length};
 use super::tally::{Seen, Tally};
 use super::{is_marked, is_number, is_remark};
 use crate::error::{Fault, counted, excerpt};
@@ -20,10 +20,10 @@ use crate::input::{Format, Job, Settings};
 use layout::Layout;
 use syntax::Head;
 
+/// The header that bigc writes, which needs no further evidence.
+pub const CSV_HEADER: &str = "left,right";
 /// A first line that stands for `--delimiter tab --verbatim`.
 pub const VERBATIM_BANNER: &str = "# bigc: every line below is one verbatim edge";
-
-const BYTE_ORDER_MARK: char = '\u{feff}';
 
 pub fn read(text: &mut Text<impl Read>, hint: Option<Format>, job: &mut Job) -> Result<(), Fault> {
     text.fill_head(MAX_ROW_BYTES)?;
@@ -63,13 +63,17 @@ pub fn read(text: &mut Text<impl Read>, hint: Option<Format>, job: &mut Job) -> 
     Ok(())
 }
 
-/// Applies a first line that says how to read the rest: bigc's own, or Excel's `sep=;`.
+/// Applies a first line that says how to read the rest, and returns whether that is all it does.
 fn obey_first_line(head: &str, settings: &mut Settings) -> bool {
     let line = &head[..line_length(head).0];
     if line == VERBATIM_BANNER {
         (settings.delimiter, settings.verbatim) = (Some(Delimiter::TAB), true);
         return true;
     }
+    if line == CSV_HEADER {
+        settings.delimiter.get_or_insert(Delimiter::COMMA);
+    }
+    // Excel's way.
     let stated = line.trim_matches('"').strip_prefix("sep=").and_then(|d| Delimiter::parse(d).ok());
     settings.delimiter = settings.delimiter.or(stated);
     stated.is_some()
@@ -104,8 +108,8 @@ pub fn reads_back(head: &str, names: &[NameTable; 2]) -> bool {
         || Compression::from_magic(head.as_bytes()).is_some()
         || foreign_kind(head).is_some()
         || obey_first_line(head, &mut settings)
-        || head.starts_with(|first: char| first.is_control())
-        || head.bytes().take(8).any(|byte| byte < b'\t' || byte == 0x15 || byte == 0x18);
+        || Format::from_magic(head.as_bytes()).is_some()
+        || head.starts_with("PK\x03\x04");
     let Ok(layout) = Layout::detect(&Head { text: head, line: 1, settings: &settings }, None)
     else {
         return false;
@@ -146,8 +150,7 @@ impl Layout {
         if self.settings.verbatim {
             return Ok(!record.raw.is_empty());
         }
-        // Files that were joined keep their byte-order marks and headers.
-        if self.header.as_deref() == Some(record.raw.trim_start_matches(BYTE_ORDER_MARK)) {
+        if self.header.as_ref().is_some_and(|header| record.repeats(header)) {
             tally.add(Seen::RepeatedHeader, record);
             return Ok(false);
         }
@@ -198,7 +201,10 @@ impl Layout {
         if self.settings.verbatim || field.quoted {
             return &field.text;
         }
-        let (text, trimmed) = (&*field.text, field.trimmed().trim_start_matches(BYTE_ORDER_MARK));
+        let text = &*field.text;
+        let starts_line = self.columns[side] == 0;
+        let text = if starts_line { text.trim_start_matches(BYTE_ORDER_MARK) } else { text };
+        let trimmed = text.trim_ascii();
         if trimmed.len() > 1 && trimmed.starts_with('"') && trimmed.ends_with('"') {
             tally.add(Seen::KeptQuotes, record);
         }
@@ -206,9 +212,8 @@ impl Layout {
             return trimmed;
         }
         // People type a space after a comma, but not after a tab.
-        let is_padding = self.syntax.delimiter != Delimiter::TAB
-            || self.numeric[side] && is_number(trimmed)
-            || self.columns[side] == 0 && text.starts_with(BYTE_ORDER_MARK);
+        let is_padding =
+            self.syntax.delimiter != Delimiter::TAB || self.numeric[side] && is_number(trimmed);
         tally.add(if is_padding { Seen::Trimmed } else { Seen::Padded }, record);
         if is_padding { trimmed } else { text }
     }

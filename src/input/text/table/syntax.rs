@@ -47,7 +47,11 @@ impl<'a> Head<'a> {
         if ids_first && blanks.rows().all(|row| row.cells().all(is_number)) {
             return (if tabs.rows().any(has_spaces) { blanks } else { tabs }, None);
         }
-        if 2 * tabs.support > best.support && 4 * tabs.support > blanks.support {
+        // Tabs inside the quoted fields of a CSV separate nothing.
+        let has_bare_tab =
+            |row: &Record| row.fields.iter().any(|f| !f.quoted && f.text.contains('\t'));
+        let is_tabbed = best.support == 0 || best.rows().any(has_bare_tab);
+        if is_tabbed && 2 * tabs.support > best.support && 4 * tabs.support > blanks.support {
             return (tabs, None);
         }
         if ids_first && blanks.support >= best.support || 4 * best.support < blanks.support {

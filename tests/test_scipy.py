@@ -1,0 +1,61 @@
+"""SciPy reads what bigc writes, and bigc reads what SciPy writes."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+import scipy.io
+import scipy.sparse as sp
+
+
+def matrix(dtype=np.float64):
+    """Its last rows and columns are empty, so a lost shape shows."""
+    pattern = np.random.default_rng(1).random((60, 45)) < 0.1
+    pattern[-3:] = pattern[:, -2:] = False
+    return sp.csr_array((pattern * 3).astype(dtype))
+
+
+def assert_same_pattern(found, expected):
+    assert found.shape == expected.shape
+    assert np.array_equal(found.toarray() != 0, expected.toarray() != 0)
+
+
+@pytest.mark.parametrize("layout", [sp.csr_array, sp.csc_array, sp.coo_array, sp.coo_matrix])
+@pytest.mark.parametrize("dtype", [np.bool_, np.int8, np.float32, np.complex128])
+@pytest.mark.parametrize("compressed", [True, False])
+def test_npz_round_trip(bigc, layout, dtype, compressed):
+    sp.save_npz("m.npz", layout(matrix(dtype)), compressed=compressed)
+    assert ("not stored" in bigc("compress", "m.npz").stderr) == (dtype != np.bool_)
+    bigc("decompress", "m.bigc", "-o", "back.npz")
+    back = sp.load_npz("back.npz")
+    back.check_format(full_check=True)
+    assert_same_pattern(back, matrix())
+
+
+def test_npz_with_wide_unsorted_repeated_indices_from_a_pipe(bigc):
+    arrays = {"indices": np.array([2, 0, 2], ">i8"), "indptr": np.array([0, 0, 3], "<u2")}
+    np.savez("m.npz", format="csr", shape=(2, 3), data=np.ones(3), **arrays)
+    done = bigc("compress", "-", "-o", "m.bigc", stdin=Path("m.npz").read_bytes())
+    assert "1 repeated" in done.stderr
+    assert bigc("decompress", "m.bigc").stdout == "1\t0\n1\t2\n"
+
+
+def test_other_npz_files_are_refused(bigc):
+    np.savez("dense.npz", np.eye(2))
+    assert "save_npz" in bigc("compress", "dense.npz", status=1).stderr
+    sp.save_npz("dia.npz", sp.dia_array(np.eye(2)))
+    assert "tocsr" in bigc("compress", "dia.npz", status=1).stderr
+    np.savez("out.npz", format=b"coo", shape=(2, 2), row=[0], col=[2], data=[1])
+    assert "outside" in bigc("compress", "out.npz", status=1).stderr
+
+
+@pytest.mark.parametrize("field", ["pattern", "integer", "real", "complex"])
+@pytest.mark.parametrize("symmetry", ["general", "symmetric", "skew-symmetric"])
+def test_matrix_market_round_trip(bigc, field, symmetry):
+    full = matrix({"integer": np.int64, "complex": np.complex128}.get(field, np.float64))
+    lower = sp.tril(full[:45], -1)
+    written = {"general": full, "symmetric": lower + lower.T, "skew-symmetric": lower - lower.T}
+    scipy.io.mmwrite("m.mtx", written[symmetry], field=field, symmetry=symmetry)
+    bigc("compress", "m.mtx")
+    bigc("decompress", "m.bigc", "-o", "back.mtx")
+    assert_same_pattern(scipy.io.mmread("back.mtx"), written[symmetry])
