@@ -54,3 +54,34 @@ fn counting_order(keys: &[u32], range: usize) -> Vec<u32> {
     }
     order
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::collection::vec;
+    use proptest::prelude::*;
+    use proptest::sample::select;
+
+    use super::*;
+    use crate::order::testing::seeded;
+
+    #[test]
+    fn truncation_keeps_the_leading_bits() {
+        let classes = Classes { codes: vec![u32::MAX, 1, 1 << 31], bits: 32 };
+        assert_eq!(classes.truncated(0), Classes { codes: vec![0, 0, 0], bits: 0 });
+        assert_eq!(classes.truncated(2), Classes { codes: vec![3, 0, 2], bits: 2 });
+        assert_eq!(classes.truncated(40), classes);
+    }
+
+    proptest! {
+        #![proptest_config(seeded())]
+
+        #[test]
+        fn order_is_a_stable_sort(codes in vec(0..8u32, 0..50), shift in select(&[0, 29])) {
+            let shifted = codes.iter().map(|code| code << shift).collect();
+            let classes = Classes { codes: shifted, bits: 32 };
+            let mut expected: Vec<u32> = (0..codes.len() as u32).collect();
+            expected.sort_by_key(|&column| codes[column as usize]);
+            prop_assert_eq!(classes.order(), expected);
+        }
+    }
+}

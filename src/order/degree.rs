@@ -78,3 +78,43 @@ fn cheapest_grouping(bands: &[Band], count: usize) -> Vec<u32> {
     }
     best.remove(&bands.len()).map_or_else(Vec::new, |(_, classes)| classes)
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::collection::vec;
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::order::testing::seeded;
+
+    #[test]
+    fn degree_order_is_falling_and_stable() {
+        assert_eq!(by_degree(&[1, 7, 0, 7, 1]), [1, 3, 0, 4, 2]);
+    }
+
+    #[test]
+    fn one_bit_parts_the_popular_from_the_rare() {
+        let classes = degree_classes(&[1, 900, 2, 0, 600, 3], 1);
+        assert_eq!(classes, Classes { codes: vec![1, 0, 1, 1, 0, 1], bits: 1 });
+    }
+
+    #[test]
+    fn equal_degrees_need_no_bits() {
+        assert_eq!(degree_classes(&[5, 5], 4), Classes { codes: vec![0, 0], bits: 0 });
+    }
+
+    proptest! {
+        #![proptest_config(seeded())]
+
+        #[test]
+        fn classes_fit_their_bits_and_follow_the_degree_order(
+            degrees in vec((0..=32u32).prop_map(|shift| u32::MAX.unbounded_shr(shift)), 0..40),
+            bits in 0..=32u8,
+        ) {
+            let classes = degree_classes(&degrees, bits);
+            prop_assert!(classes.bits <= bits);
+            prop_assert!(classes.codes.iter().all(|code| code >> classes.bits == 0));
+            prop_assert!(by_degree(&degrees).is_sorted_by_key(|&at| classes.codes[at as usize]));
+        }
+    }
+}

@@ -32,3 +32,15 @@ pub fn log2(value: usize) -> f64 {
     let rest = (float % (1 << REST_BITS)) as f64 / (1u64 << REST_BITS) as f64;
     f64::from(exponent) + TABLE[step] + rest * (TABLE[step + 1] - TABLE[step])
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn is_close_to_the_system_logarithm() {
+        for value in (1..5000).chain([1 << 20, 123_456_789, u32::MAX as usize]) {
+            assert!((log2(value) - (value as f64).log2()).abs() < 3e-6, "{value}");
+        }
+    }
+}

@@ -11,6 +11,8 @@ mod log;
 mod paper;
 mod shingle;
 mod simref;
+#[cfg(test)]
+mod testing;
 
 pub use bisection::{Bisection, Effort, bisect};
 pub use classes::Classes;

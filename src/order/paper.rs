@@ -47,12 +47,7 @@ pub fn paper_order(
 /// RecBis-u: bisects the undirected graph whose vertices are the rows and then the columns.
 fn bisect_as_one_graph(rows: &Lists, columns: &Lists, settings: &Bisection) -> Permutations {
     let first_column = rows.rows();
-    let Some(vertices) = first_column.checked_add(columns.rows()) else {
-        // Too many vertices to number together. The sides hardly mix in RecBis-u anyway.
-        let row_order = bisect(columns, rows, settings).order();
-        let columns = Some(bisect(rows, columns, settings));
-        return Permutations { rows: Some(row_order), columns };
-    };
+    let vertices = first_column.checked_add(columns.rows()).expect("too many vertices to bisect");
     let neighbours = |vertex: u32| match vertex.checked_sub(first_column) {
         None => (rows.row(vertex), first_column),
         Some(column) => (columns.row(column), 0),
@@ -86,4 +81,58 @@ fn dual(
     }
     let renumbered = rows.rearranged(None, Some(&inverse(&classes.order())));
     Permutations { rows: Some(simref(&renumbered, techniques.similarity)), columns: Some(classes) }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::order::testing::{clustered, graphs, is_permutation, log_gap_cost, seeded};
+
+    const OF_BOTH_SIDES: [Order; 4] = [Order::Shingle, Order::RecBisU, Order::RecBisB, Order::Dual];
+
+    fn ordered(rows: &Lists, order: Order, dual_rounds: u32) -> (Option<Vec<u32>>, Classes) {
+        let techniques = Techniques { dual_rounds, ..Techniques::default() };
+        let found = paper_order(rows, &rows.transposed(), order, &techniques);
+        (found.rows, found.columns.unwrap())
+    }
+
+    #[test]
+    fn the_empty_graph_has_empty_orders() {
+        for order in OF_BOTH_SIDES {
+            let (rows, columns) = ordered(&Lists::new(0), order, 2);
+            assert_eq!((rows, columns.codes), (Some(vec![]), vec![]));
+        }
+    }
+
+    #[test]
+    fn natural_leaves_the_rows_alone() {
+        assert_eq!(ordered(&clustered(20, 2, 4), Order::Natural, 1).0, None);
+    }
+
+    #[test]
+    fn every_order_gathers_the_clusters_of_both_sides() {
+        let graph = clustered(800, 8, 12);
+        let input_cost = log_gap_cost(&graph, &Classes { codes: vec![0; 256], bits: 0 });
+        for order in OF_BOTH_SIDES {
+            let (rows, columns) = ordered(&graph, order, 2);
+            assert!(log_gap_cost(&graph, &columns) < input_cost / 2.0, "{order:?}");
+            let runs = rows.unwrap().chunk_by(|a, b| a % 8 == b % 8).count();
+            assert!(runs < 100, "{order:?}: {runs}");
+        }
+    }
+
+    proptest! {
+        #![proptest_config(seeded())]
+
+        #[test]
+        fn orders_are_permutations(graph in graphs(), dual_rounds in 0..3u32) {
+            for order in OF_BOTH_SIDES {
+                let (rows, columns) = ordered(&graph, order, dual_rounds);
+                prop_assert!(is_permutation(&rows.unwrap(), graph.rows()));
+                prop_assert!(is_permutation(&columns.order(), graph.columns()));
+            }
+        }
+    }
 }

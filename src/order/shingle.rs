@@ -18,3 +18,18 @@ pub fn shingles(rows: &Lists) -> Vec<u32> {
 pub fn by_shingle(rows: &Lists) -> Vec<u32> {
     order_by_key(&shingles(rows))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::order::testing::lists;
+
+    #[test]
+    fn shingles_agree_about_as_often_as_the_jaccard_index_says() {
+        // Pairs of rows that share two of their four columns.
+        let starts = (0..2000).flat_map(|pair| [4 * pair, 4 * pair + 1]);
+        let rows = lists(8000, starts.map(|start| start..start + 3));
+        let agreements = shingles(&rows).chunks(2).filter(|pair| pair[0] == pair[1]).count();
+        assert!((900..1100).contains(&agreements), "{agreements}");
+    }
+}

@@ -13,29 +13,31 @@ use super::shingle::shingles;
 use crate::options::Similarity;
 
 /// How many unplaced rows of lower degree, and how many of higher, compete to come next.
-const CANDIDATES: usize = 128;
+const CANDIDATES: usize = 500;
+
+/// A candidate this many times longer than the last row counts as unlike it, so that one huge
+/// row is not read again at every step.
+const LONGEST_RATIO: usize = 16;
 
 /// The row at each position.
 pub fn simref(rows: &Lists, similarity: Similarity) -> Vec<u32> {
-    let weights: Vec<u32> =
-        rows.column_degrees().into_iter().map(|degree| weight(similarity, degree)).collect();
+    let weights = weights(rows, similarity);
     let shingles = shingles(rows);
     let mut order = order_by_key(&shingles);
-    order.par_chunk_by_mut(|&a, &b| shingles[a as usize] == shingles[b as usize]).for_each_init(
-        || Chain { rows, similarity, weights: &weights, marks: vec![0; weights.len()] },
-        Chain::arrange,
-    );
+    order
+        .par_chunk_by_mut(|&a, &b| shingles[a as usize] == shingles[b as usize])
+        .for_each_init(|| Chain::new(rows, similarity, &weights), Chain::arrange);
     order
 }
 
-/// What a shared column of this degree counts for, in fixed point.
-fn weight(similarity: Similarity, degree: u32) -> u32 {
-    let degree = degree.max(2);
-    match similarity {
+/// What each column counts for when it is shared, in fixed point.
+fn weights(rows: &Lists, similarity: Similarity) -> Vec<u32> {
+    let weight = |degree: u32| match similarity {
         Similarity::Jaccard => 1,
         Similarity::AdamicAdar => (f64::from(u32::MAX) / log2(degree as usize)) as u32,
         Similarity::ResourceAllocation => u32::MAX / degree,
-    }
+    };
+    rows.column_degrees().into_iter().map(|degree| weight(degree.max(2))).collect()
 }
 
 /// One thread's means of ordering buckets.
@@ -47,7 +49,12 @@ struct Chain<'a> {
     marks: Vec<u32>,
 }
 
-impl Chain<'_> {
+impl<'a> Chain<'a> {
+    fn new(rows: &'a Lists, similarity: Similarity, weights: &'a [u32]) -> Self {
+        Self { rows, similarity, weights, marks: vec![0; weights.len()] }
+    }
+
+    /// Chains the rows of `bucket` from the shortest, keeping equal rows together.
     fn arrange(&mut self, bucket: &mut [u32]) {
         let rows = self.rows;
         bucket.par_sort_by_key(|&row| (rows.degree(row), rows.row(row)));
@@ -84,6 +91,9 @@ impl Chain<'_> {
 
     /// The similarity of `list` to the marked row, which has `degree` columns.
     fn score(&self, degree: usize, list: &[u32]) -> f64 {
+        if list.len() > LONGEST_RATIO * degree {
+            return 0.0;
+        }
         let shared: u64 = list.iter().map(|&column| u64::from(self.marks[column as usize])).sum();
         match self.similarity {
             Similarity::Jaccard => shared as f64 / ((degree + list.len()) as u64 - shared) as f64,
@@ -119,5 +129,40 @@ impl Unplaced {
             let follow = |&at: &usize| Some(links[at]).filter(|&next| next < links.len());
             successors(follow(&at), follow).take(CANDIDATES)
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::order::testing::{is_permutation, lists};
+
+    /// The order of the first `len` rows, taken as one bucket.
+    fn chain(rows: &Lists, len: u32, similarity: Similarity) -> Vec<u32> {
+        let mut bucket: Vec<u32> = (0..len).collect();
+        Chain::new(rows, similarity, &weights(rows, similarity)).arrange(&mut bucket);
+        bucket
+    }
+
+    #[test]
+    fn each_row_is_followed_by_its_equals_and_then_the_most_similar() {
+        let rows = lists(9, [[0, 1, 2], [0, 3, 8], [1, 2, 4], [2, 4, 8], [0, 1, 2]]);
+        assert_eq!(chain(&rows, 5, Similarity::Jaccard), [0, 4, 2, 3, 1]);
+    }
+
+    #[test]
+    fn weighted_similarities_prefer_a_rare_shared_column() {
+        let bucket = [vec![0, 1, 2], vec![0, 1, 3], vec![2, 4, 5]];
+        let rows = lists(6, bucket.into_iter().chain(vec![vec![0, 1]; 20]));
+        assert_eq!(chain(&rows, 3, Similarity::Jaccard), [0, 1, 2]);
+        assert_eq!(chain(&rows, 3, Similarity::AdamicAdar), [0, 2, 1]);
+        assert_eq!(chain(&rows, 3, Similarity::ResourceAllocation), [0, 2, 1]);
+    }
+
+    #[test]
+    fn a_bucket_beyond_the_candidate_limit_is_placed_whole() {
+        let len = 3 * CANDIDATES as u32;
+        let rows = lists(len, (1..len).map(|row| vec![0, row]).chain([(0..len).collect()]));
+        assert!(is_permutation(&chain(&rows, len, Similarity::Jaccard), len));
     }
 }

@@ -30,9 +30,9 @@ pub struct Bisection {
 /// The trade between time and gap sizes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effort {
-    /// A few passes over each part.
+    /// A few passes over each part, taking only moves that gain.
     Quick,
-    /// Passes until little is left to gain.
+    /// Annealing first, for gaps about 1 % cheaper in two to three times the time.
     Thorough,
 }
 
@@ -80,4 +80,89 @@ fn lay_out(part: Part, depth: u8, splitter: &Splitter, swap_flip: bool) -> Layou
 /// Does `work` on both inputs.
 fn both<I: Send, O: Send>(parallel: bool, [a, b]: [I; 2], work: impl Fn(I) -> O + Sync) -> [O; 2] {
     if parallel { rayon::join(|| work(a), || work(b)).into() } else { [work(a), work(b)] }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::order::testing::{clustered, graphs, lists, log_gap_cost, seeded};
+
+    fn bisected(rows: &Lists, swap_flip: bool, effort: Effort) -> Classes {
+        bisect(rows, &rows.transposed(), &Bisection { swap_flip, effort })
+    }
+
+    #[test]
+    fn the_first_bit_parts_two_clusters() {
+        for effort in [Effort::Quick, Effort::Thorough] {
+            let codes = bisected(&clustered(200, 2, 8), true, effort).truncated(1).codes;
+            assert_ne!(codes[0], codes[1]);
+            assert!(codes.chunks(2).all(|pair| pair == &codes[..2]));
+        }
+    }
+
+    #[test]
+    fn flips_shorten_the_gaps() {
+        let rows = clustered(300, 20, 4);
+        let cost = |swap_flip| log_gap_cost(&rows, &bisected(&rows, swap_flip, Effort::Quick));
+        assert!(cost(true) < cost(false));
+    }
+
+    #[test]
+    fn the_swap_puts_popular_columns_first() {
+        // Columns 0 and 1 share one row, and columns 2 and 3 share five.
+        let rows = lists(4, [vec![0], vec![2], vec![0, 1]].into_iter().chain(vec![vec![2, 3]; 5]));
+        assert_eq!(bisected(&rows, false, Effort::Quick).truncated(1).codes, [0, 0, 1, 1]);
+        assert_eq!(bisected(&rows, true, Effort::Quick).truncated(1).codes, [1, 1, 0, 0]);
+    }
+
+    #[test]
+    fn columns_with_nothing_in_common_keep_the_input_order() {
+        let rows = lists(100, (0..100).map(|row| [row]));
+        assert_eq!(bisected(&rows, true, Effort::Quick).order(), Vec::from_iter(0..100));
+    }
+
+    #[test]
+    fn a_part_near_the_greatest_depth_is_split_evenly_enough() {
+        let rows = lists(64, [0..20, 0..20, 20..64]);
+        let splitter = Splitter::new(&rows, Effort::Thorough);
+        let height = |depth| {
+            lay_out(Part::new(rows.transposed()), depth, &splitter, true).into_classes().bits
+        };
+        assert!(height(0) > 6);
+        assert_eq!(height(MAX_DEPTH - 6), 6);
+    }
+
+    #[test]
+    fn the_thread_count_changes_nothing() {
+        let rows = clustered(70_000, 16, 24);
+        assert!(rows.edges() > search::FEWEST_BATCHES * search::BATCH_EDGES);
+        let on_threads = |threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| bisected(&rows, true, Effort::Quick))
+        };
+        assert_eq!(on_threads(1), on_threads(3));
+    }
+
+    proptest! {
+        #![proptest_config(seeded())]
+
+        #[test]
+        fn codes_fit_their_bits_and_are_equal_for_equal_columns_only(
+            rows in graphs(),
+            swap_flip: bool,
+            effort in prop_oneof![Just(Effort::Quick), Just(Effort::Thorough)],
+        ) {
+            let Classes { codes, bits } = bisected(&rows, swap_flip, effort);
+            let columns = rows.transposed();
+            prop_assert_eq!(codes.len(), columns.rows() as usize);
+            for (&code, column) in codes.iter().zip(columns.iter()) {
+                prop_assert_eq!(u64::from(code) >> bits, 0);
+                for (&other_code, other) in codes.iter().zip(columns.iter()) {
+                    prop_assert_eq!(code == other_code, column == other);
+                }
+            }
+        }
+    }
 }

@@ -55,6 +55,7 @@ impl Part {
         let members = split.members(side);
         let columns = members.len() as u32;
         let (mut rows, mut edges) = (0, 0);
+        // A row that is left out starts at slot 0, and rises to its column's when that is copied.
         let slot = |row_edges: &[u32; 2]| {
             let count = row_edges[side];
             let kept = u32::from(count > 1);

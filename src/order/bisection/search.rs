@@ -28,13 +28,13 @@ const SMALLEST_SHARE: usize = 64;
 const FIRST_HEAT: f32 = 4.0;
 
 /// A large part is searched in batches of about this many edges.
-const BATCH_EDGES: usize = 1 << 17;
+pub const BATCH_EDGES: usize = 1 << 17;
 
 /// A thread takes this fraction of a batch at a time.
 const SLICES_PER_BATCH: usize = 32;
 
 /// With fewer batches, what the threads see would be too stale.
-const FEWEST_BATCHES: usize = 8;
+pub const FEWEST_BATCHES: usize = 8;
 
 /// Splits the parts of one graph.
 pub struct Splitter {
