@@ -38,6 +38,8 @@ pub struct Builder {
     /// Each with the place of its sink in the input.
     blocks: Mutex<Vec<(u64, Block)>>,
     listed_lefts: Mutex<Vec<u32>>,
+    /// The buffers of earlier sinks. Fresh ones would cost a page fault for every 512 edges.
+    spare: Mutex<Vec<[Vec<u32>; 2]>>,
 }
 
 impl Builder {
@@ -47,7 +49,8 @@ impl Builder {
 
     /// A sink for one of several pieces of the input. Their order saves sorting sorted input.
     pub fn sink_at(&self, place: u64) -> Sink<'_> {
-        let (ends, listed_lefts, recent) = Default::default();
+        let ends = self.spare.lock().unwrap().pop().unwrap_or_default();
+        let (listed_lefts, recent) = Default::default();
         Sink { builder: self, place, ends, listed_lefts, recent }
     }
 
@@ -69,6 +72,7 @@ impl Builder {
                  side for so few edges; --drop-isolated keeps only the vertices that have an edge"
             )));
         }
+        drop(self.spare);
         let mut blocks = self.blocks.into_inner().unwrap();
         blocks.sort_by_key(|&(place, _)| place);
         let mut blocks: Vec<Block> = blocks.into_iter().map(|(_, block)| block).collect();
@@ -84,7 +88,21 @@ impl Builder {
         let [left, right] = self.interners;
         let names = [rank_side(Side::Left, left)?, rank_side(Side::Right, right)?];
         let lists = assemble(blocks, names[0].count(), names[1].count());
+        return_freed_memory();
         Ok(Graph { names, lists })
+    }
+}
+
+/// The blocks were many small allocations. glibc would keep them (7 bytes an edge, measured on
+/// 250 M edges) and never use them for the large arrays that come next.
+fn return_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        // SAFETY: this is glibc's signature, and the function touches only memory that is free.
+        unsafe extern "C" {
+            safe fn malloc_trim(keep: usize) -> std::ffi::c_int;
+        }
+        malloc_trim(0);
     }
 }
 
@@ -162,5 +180,6 @@ impl Drop for Sink<'_> {
     fn drop(&mut self) {
         self.flush();
         self.builder.listed_lefts.lock().unwrap().append(&mut self.listed_lefts);
+        self.builder.spare.lock().unwrap().push(std::mem::take(&mut self.ends));
     }
 }

@@ -4,14 +4,14 @@ use std::hash::BuildHasher;
 use std::sync::Mutex;
 
 use bigc_format::raw::TextNames;
-use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
+use rayon::prelude::*;
 
+use super::name_set::NameSet;
 use crate::error::{Fault, excerpt};
 
 /// The most vertices on one side.
 pub const MAX_VERTICES: u32 = INTERNED - 1;
-const MAX_NAME_BYTES: usize = 65_535;
+const MAX_NAME_BYTES: usize = u16::MAX as usize;
 
 const INTERNED: u32 = 1 << 31;
 const SHARDS: u32 = 256;
@@ -42,14 +42,7 @@ impl Key {
 /// The distinct names of one side that are not small ids, shared by all threads.
 pub struct Interner {
     hasher: foldhash::fast::RandomState,
-    shards: Vec<Mutex<Shard>>,
-}
-
-#[derive(Default)]
-struct Shard {
-    /// A name's hash and index. Keeping the hash lets the table grow without touching the names.
-    table: HashTable<(u32, u32)>,
-    names: TextNames,
+    shards: Vec<Mutex<NameSet>>,
 }
 
 impl Default for Interner {
@@ -70,24 +63,14 @@ impl Interner {
             )));
         }
         let hash = self.hasher.hash_one(name);
-        let (number, hash) = ((hash >> 32) as u32 % SHARDS, hash as u32);
-        let widen = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
-        let Shard { table, names } = &mut *self.shards[number as usize].lock().unwrap();
-        let is_name = |&(other, index): &(u32, u32)| other == hash && names.get(index) == name;
-        let index = match table.entry(widen(hash), is_name, |&(hash, _)| widen(hash)) {
-            Entry::Occupied(entry) => entry.get().1,
-            Entry::Vacant(_) if names.count() == INTERNED / SHARDS => return Err(too_many()),
-            Entry::Vacant(entry) => {
-                entry.insert((hash, names.count()));
-                names.push(name);
-                names.count() - 1
-            }
-        };
+        let number = (hash >> 32) as u32 % SHARDS;
+        let index = self.shards[number as usize].lock().unwrap().insert(hash as u32, name);
+        let index = index.filter(|&index| index < INTERNED / SHARDS).ok_or_else(too_many)?;
         Ok(Key(INTERNED + index * SHARDS + number))
     }
 
     pub fn into_shards(self) -> Vec<TextNames> {
-        self.shards.into_iter().map(|shard| shard.into_inner().unwrap().names).collect()
+        self.shards.into_par_iter().map(|shard| shard.into_inner().unwrap().into_names()).collect()
     }
 }
 

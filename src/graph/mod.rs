@@ -4,6 +4,7 @@ mod assemble;
 mod block;
 mod builder;
 mod keys;
+mod name_set;
 mod ranks;
 
 use bigc_format::raw::{Lists, NameTable};

@@ -84,7 +84,7 @@ impl<R: Read> Array<R> {
     }
 
     /// Whether the values say nothing that the pattern of entries does not.
-    pub fn is_all_ones(mut self) -> Result<bool, Fault> {
+    pub fn holds_only_ones(mut self) -> Result<bool, Fault> {
         let one = match (self.kind, self.item_bytes) {
             ('b' | 'i' | 'u', ..=8) => 1,
             ('f', 4) => 1f32.to_bits().into(),

@@ -35,7 +35,7 @@ pub fn read(mut archive: ZipArchive<impl Read + Seek>, job: &mut Job) -> Result<
     };
     let values = array(&mut archive, "data")?;
     same_length(entries, values.length)?;
-    if !values.is_all_ones()? {
+    if !values.holds_only_ones()? {
         job.lose_entries(entries);
     }
     job.shape = Some(shape);

@@ -1,7 +1,7 @@
 //! Cuts a text into chunks of whole records, and parses them in parallel.
 
 use std::io::Read;
-use std::mem::take;
+use std::sync::{Arc, Mutex};
 
 use super::encoding::Transcoder;
 use super::records::{Records, Syntax, count_lines, line_length};
@@ -27,12 +27,15 @@ pub struct Text<R> {
     line: u64,
     /// The start of the line after `lines`.
     partial: Vec<u8>,
+    /// The buffers of parsed chunks, to be filled again without page faults.
+    spare: Arc<Mutex<Vec<Vec<u8>>>>,
 }
 
 impl<R: Read> Text<R> {
     pub fn open(stream: R, settings: &Settings) -> Result<Self, Fault> {
         let transcoder = Transcoder::new(stream, settings.encoding)?;
-        let mut text = Self { transcoder, lines: String::new(), line: 1, partial: Vec::new() };
+        let (lines, partial, spare) = Default::default();
+        let mut text = Self { transcoder, lines, line: 1, partial, spare };
         text.read_more()?;
         text.skip_lines(settings.skip, MAX_ROW_BYTES)?;
         Ok(text)
@@ -104,10 +107,12 @@ impl<R: Read> Text<R> {
                         Ok(next) => next,
                         Err(fault) => return *outcome = Err(fault),
                     };
+                    let spare = Arc::clone(&self.spare);
                     scope.spawn(move |_| {
                         let (mut sink, mut tally) = (builder.sink_at(line), Tally::default());
                         let records = Records::new(&chunk, line, syntax);
                         *outcome = parse(records, &mut sink, &mut tally).map(|()| tally);
+                        spare.lock().unwrap().push(chunk.into_bytes());
                     });
                 }
             });
@@ -152,7 +157,9 @@ impl<R: Read> Text<R> {
     }
 
     fn read_more(&mut self) -> Result<(), Fault> {
-        let mut bytes = take(&mut self.partial);
+        let mut bytes = self.spare.lock().unwrap().pop().unwrap_or_default();
+        bytes.clear();
+        bytes.append(&mut self.partial);
         // Growing with what is held keeps the time for a long line linear.
         let count = CHUNK_BYTES.max((bytes.len() + self.lines.len()) / 2);
         self.transcoder.read(count, &mut bytes)?;

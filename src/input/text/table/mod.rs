@@ -2,22 +2,22 @@
 
 mod header;
 mod layout;
+mod read_back;
 mod syntax;
 
 use std::io::Read;
 
 use bigc_format::Side;
-use bigc_format::raw::NameTable;
 
 use super::chunks::{MAX_ROW_BYTES, Text};
-use super::records::{BYTE_ORDER_MARK, Delimiter, Record, Records, Syntax, line_length};
+use super::is_number;
+use super::records::{BYTE_ORDER_MARK, Delimiter, Record, Records, line_length};
 use super::tally::{Seen, Tally};
-use super::{is_marked, is_number, is_remark};
 use crate::error::{Fault, counted, excerpt};
 use crate::graph::Sink;
-use crate::input::format::Compression;
 use crate::input::{Format, Job, Settings};
 use layout::Layout;
+pub use read_back::reads_back;
 use syntax::Head;
 
 /// The header that bigc writes, which needs no further evidence.
@@ -91,40 +91,6 @@ fn foreign_kind(head: &str) -> Option<&'static str> {
     ];
     let start = start.to_ascii_lowercase();
     kinds.iter().find(|(_, starts)| starts.iter().any(|s| start.starts_with(s))).map(|kind| kind.0)
-}
-
-/// Whether detection gives back exactly the edges of a plain TSV that starts with `head`.
-pub fn reads_back(head: &str, names: &[NameTable; 2]) -> bool {
-    let texts = |side: Side| {
-        let names = if let NameTable::Text(names) = &names[side] { Some(names) } else { None };
-        names.into_iter().flat_map(|names| names.iter())
-    };
-    let all = || Side::BOTH.into_iter().flat_map(texts);
-    if all().next().is_none() || head.is_empty() {
-        return true;
-    }
-    let mut settings = Settings::default();
-    let announces_itself = Format::from_banner(head).is_some()
-        || Compression::from_magic(head.as_bytes()).is_some()
-        || foreign_kind(head).is_some()
-        || obey_first_line(head, &mut settings)
-        || Format::from_magic(head.as_bytes()).is_some()
-        || head.starts_with("PK\x03\x04");
-    let Ok(layout) = Layout::detect(&Head { text: head, line: 1, settings: &settings }, None)
-    else {
-        return false;
-    };
-    let is_comment = |name: &str| is_remark(name) || is_marked(name) && layout.numeric[0];
-    let is_trimmed = |name: &str| {
-        name != name.trim_ascii() && (name.trim_ascii().is_empty() || is_number(name.trim_ascii()))
-    };
-    !announces_itself
-        && layout.syntax == Syntax { delimiter: Delimiter::TAB, quotes: false }
-        && layout.first_line == 1
-        && !texts(Side::Left).any(|n| is_comment(n.trim_ascii()) || n.starts_with(BYTE_ORDER_MARK))
-        && !all().any(is_trimmed)
-        && !(all().any(|n| n.trim_ascii().starts_with('"'))
-            && all().any(|n| n.trim_ascii().ends_with('"')))
 }
 
 impl Layout {
