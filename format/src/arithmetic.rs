@@ -10,6 +10,11 @@ const NARROWEST_RANGE: u64 = 1 << 32;
 pub trait BitCoder {
     /// Codes one decision and returns it. A decoder ignores `bit`.
     fn code(&mut self, probability: u32, bit: bool) -> bool;
+
+    /// The whole bits that an encoder has spent so far.
+    fn bits_written(&self) -> u64 {
+        0
+    }
 }
 
 pub struct Encoder {
@@ -44,11 +49,6 @@ impl Encoder {
         }
     }
 
-    /// The bits spent so far, to within one.
-    pub fn position(&self) -> u64 {
-        self.bytes.len() as u64 * 8 + u64::from(self.range.leading_zeros())
-    }
-
     /// The shortest stream that decodes to the decisions when zeros follow it.
     pub fn finish(mut self) -> Vec<u8> {
         let free_bits = (1 << self.range.ilog2()) - 1;
@@ -60,6 +60,10 @@ impl Encoder {
 }
 
 impl BitCoder for Encoder {
+    fn bits_written(&self) -> u64 {
+        self.bytes.len() as u64 * 8 + u64::from(self.range.leading_zeros())
+    }
+
     #[inline(always)]
     fn code(&mut self, probability: u32, bit: bool) -> bool {
         let bound = (self.range >> PROBABILITY_BITS) * u64::from(probability);

@@ -48,6 +48,7 @@ impl Store {
         let (lists, parents) = rows.expanded(&parents);
         let forest = Forest { lists: &lists, parents: &parents };
         let section = match job.options.codec {
+            _ if job.options.level == crate::Level::Max => bigc_format::raw::mixing::encode(forest),
             Codec::Zeta => zeta::encode(forest, job.options.techniques.code),
             Codec::Entropy => {
                 let settings = entropy::Settings {

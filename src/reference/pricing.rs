@@ -51,7 +51,7 @@ impl Pricer {
                 let (head, body) = prices.bits(terms.root(difference, previous));
                 // Sorting n lists saves log2(n) bits on the last of them.
                 let sorting = if terms.is_laid_out() {
-                    tune!("ALPHA", 0.7) * (terms.rows | 1).ilog2() as f32
+                    tune!("ALPHA", 1.0) * (terms.rows | 1).ilog2() as f32
                 } else {
                     0.0
                 };
@@ -77,7 +77,7 @@ impl Pricer {
     /// The bits that a reference must save to be worth the time it adds to queries.
     pub(super) fn toll(&self) -> f32 {
         match self {
-            Self::Entropy(..) => tune!("TOLL", 2.0),
+            Self::Entropy(..) => tune!("TOLL", 6.0),
             Self::Zeta => 0.0,
         }
     }

@@ -1,22 +1,21 @@
 //! The ways to code a block of rows.
 
 pub mod entropy;
+pub mod mixing;
 pub mod zeta;
 
-use std::ops::Range;
-
-use crate::container::{Body, Fields};
-use crate::error::ensure;
-use crate::rows::Collector;
+use crate::container::Fields;
 use crate::{Error, Result};
 
 const ZETA: u8 = 1;
 const ENTROPY: u8 = 2;
+const MIXING: u8 = 3;
 
 /// A codec with the parameters and tables of one rows section.
 pub enum Decoder {
     Zeta(zeta::Decoder),
     Entropy(Box<entropy::Decoder>),
+    Mixing,
 }
 
 impl Decoder {
@@ -24,6 +23,7 @@ impl Decoder {
         match fields.byte()? {
             ZETA => zeta::Decoder::open(fields).map(Self::Zeta),
             ENTROPY => Ok(Self::Entropy(Box::new(entropy::Decoder::open(fields)?))),
+            MIXING => Ok(Self::Mixing),
             codec => Err(Error::Unsupported(format!("codec {codec}"))),
         }
     }
@@ -32,17 +32,12 @@ impl Decoder {
         match self {
             Self::Zeta(_) => "zeta",
             Self::Entropy(_) => "entropy",
+            Self::Mixing => "mixing",
         }
     }
 
-    /// Reads entries from the block at the bits `place`.
-    #[inline]
-    pub fn read(&self, body: Body, place: Range<u64>, collector: Collector) -> Result<()> {
-        let bits = body.bits(place.clone())?;
-        let end = match self {
-            Self::Zeta(decoder) => decoder.read(bits, collector)?,
-            Self::Entropy(decoder) => decoder.read(bits, collector)?,
-        };
-        ensure(end <= place.end, "a block runs past its end")
+    /// Whether blocks are small.
+    pub fn is_seekable(&self) -> bool {
+        !matches!(self, Self::Mixing)
     }
 }

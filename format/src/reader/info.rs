@@ -63,7 +63,7 @@ impl Reader {
             side: store.side,
             codec: store.rows.decoder.name(),
             blocks: store.rows.block_count(),
-            is_seekable: true,
+            is_seekable: store.rows.decoder.is_seekable(),
         };
         Ok(Info {
             version: VERSION,

@@ -8,8 +8,6 @@ use crate::{Error, Result};
 
 /// Stands for the parent of a root.
 pub const NO_PARENT: u32 = u32::MAX;
-/// The most entries in a block.
-pub const MOST_ENTRIES: usize = 1024;
 
 /// A run of equal rows, told as a difference from its parent.
 #[derive(Clone)]
@@ -98,15 +96,17 @@ impl<'a> Collector<'a> {
         self.row < self.request.until
     }
 
+    /// The most values that the next list may have.
+    #[inline(always)]
+    pub fn longest_list(&self) -> u32 {
+        let room = self.request.most_values.saturating_sub(self.out.values.len());
+        room.min(self.request.columns as usize) as u32
+    }
+
     /// Checks that a list of `count` values may follow.
     #[inline(always)]
     pub fn admit(&self, count: u64) -> Result<u32> {
-        let room = self.request.most_values.saturating_sub(self.out.values.len());
-        ensure(
-            count <= u64::from(self.request.columns) && count <= room as u64,
-            "a list is too long",
-        )?;
-        Ok(count as u32)
+        ensure(count <= self.longest_list().into(), "a list is too long").map(|()| count as u32)
     }
 
     /// The row `distance` before or after the next one.
@@ -120,13 +120,11 @@ impl<'a> Collector<'a> {
 
     /// Ends the entry whose positions and residuals are the last values.
     #[inline(always)]
-    pub fn push(&mut self, parent: u32, keeps: bool, positions: u32, residuals: u32) -> Result<()> {
-        ensure(self.out.entries.len() - self.first_entry < MOST_ENTRIES, "a block is too long")?;
+    pub fn push(&mut self, parent: u32, keeps: bool, positions: u32, residuals: u32) {
         let start = self.out.values.len() - positions as usize - residuals as usize;
         let rows = self.row..self.row + 1;
         self.row = rows.end;
         self.out.entries.push(Entry { rows, parent, keeps, start, positions, residuals });
-        Ok(())
     }
 
     /// Lets the last entry stand for `count` more rows.

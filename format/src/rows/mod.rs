@@ -15,9 +15,9 @@ pub use self::batch::{Batch, Cursor};
 pub use self::difference::Difference;
 pub use self::entry::{Collector, Entries, NO_PARENT, Request};
 pub use self::query::Query;
-pub use self::write::{EncodedBatch, EntryWriter, Forest, Part, Spent, rows_section};
+pub use self::write::{BATCH_WEIGHT, EncodedBatch, EntryWriter, Forest, Part, Spent, rows_section};
 use crate::Result;
-use crate::codecs::Decoder;
+use crate::codecs::{Decoder, mixing};
 use crate::container::{Body, Fields};
 use crate::error::ensure;
 use crate::sequence::{Access, Sequence};
@@ -108,6 +108,34 @@ impl Rows {
             columns: self.columns,
             most_values,
         };
-        self.decoder.read(body, bits, Collector::new(&request, out))
+        let collector = Collector::new(&request, out);
+        let end = match &self.decoder {
+            Decoder::Zeta(decoder) => decoder.read(body.bits(bits.clone())?, collector)?,
+            Decoder::Entropy(decoder) => decoder.read(body.bits(bits.clone())?, collector)?,
+            Decoder::Mixing => {
+                let edges = self.batch_edges.piece(body, block)?;
+                let bytes = body.bytes((bits.start / 8) as usize..(bits.end / 8) as usize)?;
+                return mixing::decode(bytes, self.edges.min(edges.end - edges.start), collector);
+            }
+        };
+        ensure(end <= bits.end, "a block runs past its end")
     }
+}
+
+/// Some hundred rows of every kind, each but the first with a parent shortly before it.
+#[cfg(test)]
+pub fn sample_forest() -> (crate::lists::Lists, Vec<u32>) {
+    let mut lists = crate::lists::Lists::new(3000);
+    for row in 0..400u32 {
+        let has = |column: &u32| {
+            (column / (1 + row % 3) + row / 8 * 3001).wrapping_mul(0x9E37_79B1).rotate_left(row % 2)
+                % 97
+                < row % 5
+        };
+        lists.push(&(0..3000).filter(has).collect::<Vec<_>>());
+    }
+    (
+        lists,
+        (0..400).map(|row| if row % 8 == 0 { NO_PARENT } else { row - 1 - row % 8 / 3 }).collect(),
+    )
 }

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use super::entry::MOST_ENTRIES;
 use super::{Difference, NO_PARENT};
 use crate::Result;
 use crate::container::{Fields, put_varint};
@@ -10,13 +9,12 @@ use crate::lists::Lists;
 use crate::sequence::{Access, put_sequence};
 
 /// A batch this long still decodes within the second cache level.
-const BATCH_EDGES: usize = 1 << 16;
+pub const BATCH_WEIGHT: usize = 1 << 16;
 /// A block ends once it has this many tokens. A query skips half a block for each row of its
 /// chain, and each block costs about 25 bits.
 const BLOCK_TOKENS: usize = 128;
 /// Columns that come in runs take no tokens but some time: this many count as one token.
 const VALUES_PER_TOKEN: usize = 16;
-const _: () = assert!(2 * BLOCK_TOKENS <= MOST_ENTRIES);
 
 /// Lists in stored order, each with its parent or [`NO_PARENT`].
 ///
@@ -37,17 +35,18 @@ pub trait EntryWriter {
 
 impl Forest<'_> {
     #[inline]
-    pub fn is_repeat(&self, row: u32) -> bool {
+    fn is_repeat(&self, row: u32) -> bool {
         row > 0
             && self.parents[row as usize] == row - 1
             && self.lists.row(row) == self.lists.row(row - 1)
     }
 
-    pub(crate) fn batches(&self) -> Vec<Range<u32>> {
+    /// Runs of rows with about `batch_weight` edges and rows each.
+    pub(crate) fn batches(&self, batch_weight: usize) -> Vec<Range<u32>> {
         let mut batches = Vec::new();
         let (mut start, mut weight) = (0, 0);
         for row in 0..self.lists.rows() {
-            if weight >= BATCH_EDGES && !self.is_repeat(row) {
+            if weight >= batch_weight && !self.is_repeat(row) {
                 batches.push(start..row);
                 (start, weight) = (row, 0);
             }
@@ -57,24 +56,32 @@ impl Forest<'_> {
         batches
     }
 
+    /// Each row of `rows` that is no repeat, with its repeats.
+    #[inline]
+    pub(crate) fn runs(self, mut rows: Range<u32>) -> impl Iterator<Item = Range<u32>> {
+        std::iter::from_fn(move || {
+            let first = rows.next()?;
+            rows.start = rows.clone().find(|&row| !self.is_repeat(row)).unwrap_or(rows.end);
+            Some(first..rows.start)
+        })
+    }
+
     /// Feeds one batch to `writer`.
     pub(crate) fn write_batch(&self, rows: Range<u32>, writer: &mut impl EntryWriter) {
         let mut difference = Difference::default();
-        let (mut row, mut tokens) = (rows.start, usize::MAX);
-        while row < rows.end {
-            let parent = self.parents[row as usize];
-            if tokens >= BLOCK_TOKENS {
-                writer.start_block(row);
+        let mut tokens = usize::MAX;
+        for run in self.runs(rows) {
+            let (row, parent) = (self.lists.row(run.start), self.parents[run.start as usize]);
+            if tokens >= crate::tune!("BT", BLOCK_TOKENS) {
+                writer.start_block(run.start);
                 tokens = 0;
             }
             match parent {
-                NO_PARENT => difference.set_root(self.lists.row(row)),
-                _ => difference.set(self.lists.row(row), self.lists.row(parent)),
+                NO_PARENT => difference.set_root(row),
+                _ => difference.set(row, self.lists.row(parent)),
             }
-            let end = (row + 1..rows.end).find(|&next| !self.is_repeat(next)).unwrap_or(rows.end);
-            tokens += writer.write_entry(row..end, parent, &difference);
+            tokens += writer.write_entry(run, parent, &difference);
             tokens += (difference.positions.len() + difference.residuals.len()) / VALUES_PER_TOKEN;
-            row = end;
         }
     }
 }

@@ -15,7 +15,7 @@ pub enum List {
 }
 
 const LENGTH_CLASSES: usize = 12;
-const HISTORIES: usize = 16;
+const HISTORIES: usize = 28;
 const PER_ZONE: usize = LENGTH_CLASSES * HISTORIES;
 const PER_LIST: usize = ZONES * PER_ZONE;
 const DISTANCES: usize = 4 * PER_LIST;
@@ -56,32 +56,37 @@ macro_rules! table {
 static LENGTH_CLASS: [u8; 256] =
     table!(|left| class(left, &[2, 3, 4, 6, 8, 12, 18, 32, 56, 112, 255]));
 
-/// What came just before a token in its list.
+/// What came before a token in its list.
 #[derive(Clone, Copy)]
-pub struct History(u8);
+pub struct History {
+    class: u32,
+    /// A running mean of the sizes of the gaps; 128 stands for a factor of about three.
+    mean: u32,
+}
 
 impl History {
     /// The first anchored token.
-    pub const ANCHOR: Self = Self(0);
+    pub const ANCHOR: Self = Self { class: 0, mean: 0 };
     /// An anchored token after values taken from the sibling.
-    pub const SHARED: Self = Self(1);
+    pub const SHARED: Self = Self { class: 1, mean: 0 };
     /// The first gap of a list that has no value yet.
-    pub const START: Self = Self(2);
+    pub const START: Self = Self { class: 2, mean: 0 };
     /// The first gap after anchored values.
-    pub const ANCHORED: Self = Self(3);
+    pub const ANCHORED: Self = Self { class: 3, mean: 0 };
+    const AFTER_GAPS: u32 = 4;
 
-    /// After a run, or after a gap of some size.
+    /// After one more run or gap.
     #[inline(always)]
-    pub fn after(symbol: u8) -> Self {
-        static AFTER: [u8; 256] = table!(|symbol| match symbol >= UPPER as usize {
-            true => 4 + class(symbol - UPPER as usize, &[2]),
-            false =>
-                6 + class(
-                    BODY_ALPHABET[symbol].base as usize,
-                    &[1, 3, 7, 16, 40, 128, 512, 2048, 16384]
-                ),
+    pub fn after(self, symbol: u8) -> Self {
+        static SIZE: [u16; 256] = table!(|symbol| match symbol {
+            0..8 => 21 * [4, 6, 8, 9, 10, 11, 12, 12][symbol],
+            8..68 => 21 * (symbol as u16 + 5),
+            68..128 => 21 * 73,
+            _ => 0,
         });
-        Self(AFTER[usize::from(symbol)])
+        let size = u32::from(SIZE[usize::from(symbol)]);
+        let mean = (3 * if self.class < Self::AFTER_GAPS { size } else { self.mean } + size) / 4;
+        Self { class: Self::AFTER_GAPS + mean / 128 + 12 * u32::from(symbol < UPPER), mean }
     }
 }
 
@@ -99,7 +104,7 @@ impl ListContexts<'_> {
         let length = usize::from(LENGTH_CLASS[left.min(255) as usize]);
         self.first
             + length * HISTORIES
-            + usize::from(history.0)
+            + history.class as usize
             + self.zones.of(position) * PER_ZONE
     }
 }

@@ -79,7 +79,7 @@ impl Decoder {
                 sibling,
                 &mut block,
             )?;
-            block.push(outline.parent, outline.keeps, outline.positions, residuals)?;
+            block.push(outline.parent, outline.keeps, outline.positions, residuals);
         }
         Ok(bits.position())
     }
@@ -173,7 +173,7 @@ impl Decoder {
         let values = &mut block.out.values;
         while left > 0 {
             let (symbol, value) = self.body.read(bits, contexts.at(next as u32, left, history));
-            history = History::after(symbol);
+            history = history.after(symbol);
             if symbol < UPPER {
                 next = next.saturating_add(u64::from(value) + 2);
                 values.push((next - 1) as u32);

@@ -10,7 +10,7 @@ use crate::bits::BitWriter;
 use crate::codecs::ENTROPY;
 use crate::container::put_blob;
 use crate::model::ModelEncoder;
-use crate::rows::{EncodedBatch, Forest, Part, rows_section};
+use crate::rows::{BATCH_WEIGHT, EncodedBatch, Forest, Part, rows_section};
 
 pub struct Settings {
     pub zones: Zones,
@@ -22,7 +22,7 @@ pub struct Settings {
 /// The rows section of `forest`.
 pub fn encode(forest: Forest, settings: Settings) -> Vec<u8> {
     let contexts = Contexts::new(settings.zones);
-    let batches = forest.batches();
+    let batches = forest.batches(BATCH_WEIGHT);
     // Counts are large, so there is one set a thread and not one a batch.
     let threads = rayon::current_num_threads().min(batches.len());
     let count_share = |thread| {

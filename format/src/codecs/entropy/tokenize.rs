@@ -149,7 +149,7 @@ fn feed_gaps(
             }
         };
         sink.body(part, contexts.at(next, rest.len() as u32, history), symbol, value);
-        (next, history) = (rest[taken - 1] + 1, History::after(symbol));
+        (next, history) = (rest[taken - 1] + 1, history.after(symbol));
         rest = &rest[taken..];
         tokens += 1;
     }

@@ -86,7 +86,8 @@ impl BlockReader<'_> {
         };
         let positions = (self.block.out.values.len() - start) as u32;
         let residuals = self.residuals()?;
-        self.block.push(parent, keeps, positions, residuals)
+        self.block.push(parent, keeps, positions, residuals);
+        Ok(())
     }
 
     fn positions(&mut self) -> Result<()> {

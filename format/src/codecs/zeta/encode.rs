@@ -9,7 +9,7 @@ use super::{Codes, STREAMS, Stream};
 use crate::bits::BitWriter;
 use crate::codecs::ZETA;
 use crate::codes::Code;
-use crate::rows::{EncodedBatch, Forest, Part, rows_section};
+use crate::rows::{BATCH_WEIGHT, EncodedBatch, Forest, Part, rows_section};
 
 /// The rows section of `forest`, with `code` for every stream or else the shortest for each.
 pub fn encode(forest: Forest, code: Option<Code>) -> Vec<u8> {
@@ -27,7 +27,11 @@ pub fn encode(forest: Forest, code: Option<Code>) -> Vec<u8> {
         forest.write_batch(rows, &mut numbers);
         EncodedBatch { bytes: numbers.sink.bits.finish(), ..numbers.sink.batch }
     };
-    rows_section(forest.lists, &fields, forest.batches().into_par_iter().map(write_batch).collect())
+    rows_section(
+        forest.lists,
+        &fields,
+        forest.batches(BATCH_WEIGHT).into_par_iter().map(write_batch).collect(),
+    )
 }
 
 fn shortest_codes(forest: Forest) -> Codes {
@@ -36,7 +40,7 @@ fn shortest_codes(forest: Forest) -> Codes {
         forest.write_batch(rows, &mut numbers);
         numbers.sink.0
     };
-    let batches: Vec<_> = forest.batches().into_par_iter().map(count_batch).collect();
+    let batches: Vec<_> = forest.batches(BATCH_WEIGHT).into_par_iter().map(count_batch).collect();
     std::array::from_fn(|stream| {
         let count = |log: usize| batches.iter().map(|counts| counts[stream][log]).sum::<u64>();
         let bits = |code: &Code| {

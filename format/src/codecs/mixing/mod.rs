@@ -1,0 +1,89 @@
+//! The smallest codec: every decision is predicted by several adaptive models, whose opinions are
+//! mixed logistically (Mahoney, *Adaptive weighing of context models*, 2005) and coded
+//! arithmetically. All arithmetic is on integers. A block is a whole segment of the graph.
+
+mod columns;
+mod logistic;
+mod memory;
+mod numbers;
+mod pairs;
+mod peers;
+mod predictor;
+mod segment;
+mod tree;
+
+use std::ops::Range;
+
+use fearless_simd::{Level, Simd, dispatch};
+use rayon::prelude::*;
+
+use self::segment::Segment;
+use super::MIXING;
+use crate::Result;
+use crate::arithmetic::{Decoder, Encoder};
+use crate::rows::{Collector, EncodedBatch, Forest, NO_PARENT, rows_section};
+
+/// The edges and rows of a segment. Longer ones learn more; shorter ones decode on more cores.
+const SEGMENT_WEIGHT: usize = 1 << 23;
+
+/// The rows section of `forest`. Parents after their row or outside its segment are not used.
+pub fn encode(forest: Forest) -> Vec<u8> {
+    let lists = forest.lists;
+    let weight = lists.edges() + lists.rows() as usize;
+    let segments = forest.batches(weight.div_ceil(weight.div_ceil(SEGMENT_WEIGHT).max(1)));
+    let write = |rows| dispatch!(Level::new(), simd => encode_segment(simd, forest, rows));
+    rows_section(lists, &[MIXING], segments.into_par_iter().map(write).collect())
+}
+
+#[inline(always)]
+fn encode_segment(simd: impl Simd, forest: Forest, rows: Range<u32>) -> EncodedBatch {
+    let offsets = forest.lists.offsets();
+    let edges = offsets[rows.end as usize] - offsets[rows.start as usize];
+    let mut segment = Segment::new(simd, Encoder::default(), forest.lists.columns(), edges as u64);
+    // The entry that each row belongs to.
+    let mut entries: Vec<u32> = Vec::with_capacity(rows.len());
+    for run in forest.runs(rows.clone()) {
+        let parent = forest.parents[run.start as usize].checked_sub(rows.start);
+        let parent = parent.and_then(|parent| entries.get(parent as usize).copied());
+        entries.extend(std::iter::repeat_n(segment.entries(), run.len()));
+        let list = forest.lists.row(run.start);
+        let coded = segment.code_entry(parent, list, run.len() as u32, u32::MAX);
+        coded.expect("a forest's rows are valid");
+    }
+    let (encoder, spent) = segment.finish();
+    EncodedBatch { blocks: vec![(rows.start, 0)], bytes: encoder.finish(), spent }
+}
+
+/// Reads the entries that `block` asks for from a segment with `edges` edges.
+pub fn decode(bytes: &[u8], edges: u64, block: Collector) -> Result<()> {
+    dispatch!(Level::new(), simd => decode_segment(simd, bytes, edges, block))
+}
+
+#[inline(always)]
+fn decode_segment(simd: impl Simd, bytes: &[u8], edges: u64, mut block: Collector) -> Result<()> {
+    let mut segment = Segment::new(simd, Decoder::new(bytes), block.request.columns, edges);
+    while block.wants_more() {
+        let (list, rows) = segment.code_entry(None, &[], 1, block.longest_list())?;
+        block.out.values.extend_from_slice(list);
+        block.push(NO_PARENT, false, 0, list.len() as u32);
+        block.repeat(u64::from(rows) - 1)?;
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn vector_and_scalar_code_write_the_same_bytes() {
+        let (lists, parents) = crate::rows::sample_forest();
+        let (forest, rows) = (Forest { lists: &lists, parents: &parents }, 0..lists.rows());
+        let bytes = |level: Level| {
+            dispatch!(level, simd => encode_segment(simd, forest, rows.clone())).bytes
+        };
+        assert!(bytes(Level::new()).len() > 1000);
+        assert_eq!(bytes(Level::new()), bytes(Level::fallback()));
+        assert_eq!(bytes(Level::baseline()), bytes(Level::fallback()));
+    }
+}
