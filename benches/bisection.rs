@@ -1,5 +1,7 @@
 //! The speed of recursive bisection on a generated graph.
 
+use std::borrow::Cow;
+
 use bigc::internals::{Bisection, Effort, bisect};
 use bigc_format::raw::Lists;
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
@@ -41,7 +43,9 @@ fn bisection(criterion: &mut Criterion) {
         ("thorough", true, Effort::Thorough),
     ] {
         let settings = Bisection { swap_flip, effort };
-        group.bench_function(name, |bencher| bencher.iter(|| bisect(&rows, &columns, &settings)));
+        group.bench_function(name, |bencher| {
+            bencher.iter(|| bisect(Cow::Borrowed(&columns), &settings))
+        });
     }
     group.finish();
 }

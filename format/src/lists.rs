@@ -124,11 +124,16 @@ impl Lists {
             list.copy_from_slice(self.row(source(row)));
             if let Some(positions) = positions {
                 list.iter_mut().for_each(|column| *column = positions[*column as usize]);
-                list.sort_unstable();
+                sort_columns(list);
             }
         };
         Self::build(count, self.columns, |row| self.degree(source(row)), fill)
     }
+}
+
+/// Sorts one row. Long ones take a radix sort, which is several times quicker on them.
+pub fn sort_columns(row: &mut [u32]) {
+    if row.len() < 256 { row.sort_unstable() } else { radsort::sort(row) }
 }
 
 /// The inverse of a permutation of `0..n`.

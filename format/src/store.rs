@@ -2,6 +2,7 @@
 
 use crate::Result;
 use crate::container::{Body, Container, Section};
+use crate::lists::sort_columns;
 use crate::order::Order;
 use crate::rows::{Batch, Query, Rows};
 use crate::side::Side;
@@ -39,7 +40,7 @@ impl Store {
         self.read_row(body, vertex, query)?;
         if let Some(order) = &self.column_order {
             order.to_vertices(body, &mut query.row)?;
-            query.row.sort_unstable();
+            sort_columns(&mut query.row);
         }
         Ok(())
     }

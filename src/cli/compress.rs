@@ -53,7 +53,7 @@ impl Args {
         if options.relabel {
             Maps::check(&graph.names).with_context(|| name_of(&self.input))?;
         }
-        let digest = |order: &[Vec<u32>; 2]| Maps::new(&graph.names, order).digest();
+        let digest = |order: &[Vec<u32>; 2]| Some(Maps::new(&graph.names, order).digest());
         let compressed =
             compress_reporting(&graph, &options, &digest, &|phase| console.phase(phase));
 

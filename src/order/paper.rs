@@ -1,6 +1,8 @@
 //! The orderings compared by Danisch, Panagiotas and Tabourier, *Compressing bipartite graphs
 //! with a dual reordering scheme* (2022).
 
+use std::borrow::Cow;
+
 use bigc_format::raw::{Lists, inverse};
 
 use super::bisection::{Bisection, Effort, bisect};
@@ -29,14 +31,14 @@ pub fn paper_order(
     techniques: &Techniques,
 ) -> Permutations {
     let settings = Bisection { swap_flip: techniques.swap_flip, effort: Effort::Thorough };
-    let bisect_columns = || bisect(rows, columns, &settings);
+    let bisect_columns = || bisect(Cow::Borrowed(columns), &settings);
     let (rows, columns) = match order {
         Order::Auto | Order::Input => return Permutations::default(),
         Order::Degree => (None, degree_classes(&rows.column_degrees(), 32)),
         Order::Natural => (None, bisect_columns()),
         Order::Shingle => rayon::join(|| Some(by_shingle(rows)), bisect_columns),
         Order::RecBisB => {
-            rayon::join(|| Some(bisect(columns, rows, &settings).order()), bisect_columns)
+            rayon::join(|| Some(bisect(Cow::Borrowed(rows), &settings).order()), bisect_columns)
         }
         Order::RecBisU => return bisect_as_one_graph(rows, columns, &settings),
         Order::Dual => return dual(rows, columns, &settings, techniques),
@@ -57,7 +59,7 @@ fn bisect_as_one_graph(rows: &Lists, columns: &Lists, settings: &Bisection) -> P
         list.iter_mut().zip(neighbours).for_each(|(slot, neighbour)| *slot = base + neighbour);
     };
     let graph = Lists::build(vertices, vertices, |vertex| neighbours(vertex).0.len(), fill);
-    let Classes { mut codes, bits } = bisect(&graph, &graph, settings);
+    let Classes { mut codes, bits } = bisect(Cow::Owned(graph), settings);
     let columns = Classes { codes: codes.split_off(first_column as usize), bits };
     Permutations { rows: Some(order_by_key(&codes)), columns: Some(columns) }
 }
@@ -70,13 +72,12 @@ fn dual(
     settings: &Bisection,
     techniques: &Techniques,
 ) -> Permutations {
-    let mut classes = bisect(rows, columns, settings);
+    let mut classes = bisect(Cow::Borrowed(columns), settings);
     for _ in 1..techniques.dual_rounds {
         let order = classes.order();
         let positions = inverse(&order);
-        let renumbered = rows.rearranged(None, Some(&positions));
         let Classes { codes, bits } =
-            bisect(&renumbered, &columns.rearranged(Some(&order), None), settings);
+            bisect(Cow::Owned(columns.rearranged(Some(&order), None)), settings);
         classes = Classes { codes: positions.iter().map(|&at| codes[at as usize]).collect(), bits };
     }
     let renumbered = rows.rearranged(None, Some(&inverse(&classes.order())));

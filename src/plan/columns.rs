@@ -1,11 +1,8 @@
-//! One order of the columns, and what the file is estimated to take under it.
+//! An order of the columns, and what undoing it costs.
 
-use bigc_format::raw::entropy::{Anchoring, Zones};
-use bigc_format::raw::{ClassOrder, inverse};
+use bigc_format::raw::ClassOrder;
 
-use crate::Codec;
 use crate::order::Classes;
-use crate::reference::{Estimate, Sample};
 
 #[derive(Clone)]
 pub struct ColumnOrder {
@@ -21,62 +18,63 @@ impl ColumnOrder {
         Self { name: "input".into(), classes: None, bits: 0.0 }
     }
 
-    pub fn new(name: String, classes: Classes, is_free: bool) -> Self {
-        let bits = if is_free { 0.0 } else { level_bits(&classes).iter().sum() };
-        Self { name, classes: Some(classes), bits }
+    pub fn new(name: &str, classes: Classes, is_free: bool) -> Self {
+        Self::first_levels(name, &classes, classes.bits, &level_bits(&classes, is_free))
+    }
+
+    /// The coarser order given by the first `depth` bits of `classes`, which cost `level_bits`.
+    pub fn first_levels(name: &str, classes: &Classes, depth: u8, level_bits: &[f64]) -> Self {
+        let bits = level_bits.iter().take(depth.into()).sum();
+        Self { name: format!("{name}/{depth}"), classes: Some(classes.truncated(depth)), bits }
+    }
+
+    /// The column at each position.
+    pub fn columns(&self) -> Option<Vec<u32>> {
+        self.classes.as_ref().map(Classes::order)
     }
 }
 
-pub fn class_order(classes: &Classes) -> ClassOrder<'_> {
+fn class_order(classes: &Classes) -> ClassOrder<'_> {
     ClassOrder { classes: &classes.codes, levels: classes.bits }
 }
 
 /// What each bit of the classes costs in the file.
-pub fn level_bits(classes: &Classes) -> Vec<f64> {
-    class_order(classes).level_bits()
+pub fn level_bits(classes: &Classes, is_free: bool) -> Vec<f64> {
+    if is_free { Vec::new() } else { class_order(classes).level_bits() }
 }
 
-/// A column order with its estimate.
-pub struct Trial {
-    pub order: ColumnOrder,
-    pub anchoring: Anchoring,
-    pub zones: Zones,
-    pub estimate: Estimate,
+/// The order section for `classes`, unless they are all one.
+pub fn order_section(classes: &Classes) -> Option<Vec<u8>> {
+    (classes.bits > 0).then(|| class_order(classes).section())
 }
 
-impl Trial {
-    /// `degrees` are those of the columns, counting equal rows once.
-    pub fn new(
-        codec: Codec,
-        sample: &Sample,
-        degrees: &[u32],
-        order: ColumnOrder,
-        anchoring: Anchoring,
-    ) -> Self {
-        let columns = order.classes.as_ref().map(Classes::order);
-        let zones = match &columns {
-            Some(columns) => Zones::fit(columns.iter().map(|&column| degrees[column as usize])),
-            None => Zones::fit(degrees.iter().copied()),
-        };
-        let positions = columns.as_deref().map(inverse);
-        let estimate = sample.estimate(codec, positions.as_deref(), &zones, anchoring);
-        if bigc_format::tune!("V", 0) > 0 {
-            eprintln!(
-                "   {} {anchoring:?}: {:.0} + {:.0} = {:.0}",
-                order.name,
-                estimate.bits / 8.,
-                order.bits / 8.,
-                (estimate.bits + order.bits) / 8.
-            );
-        }
-        Self { order, anchoring, zones, estimate }
+/// The fewest classes that give `order`: one for each of its ascending runs.
+pub fn ascending_runs(order: &[u32]) -> Classes {
+    let runs = || order.chunk_by(|a, b| a < b);
+    let count = runs().count() as u64;
+    let bits = count.next_power_of_two().ilog2() as u8;
+    // Only the first runs use the last bit. For the others it is a stretch of zeros, and free.
+    let paired = (2 * count).saturating_sub(1 << bits);
+    let mut codes = vec![0; order.len()];
+    for (index, run) in (0..).zip(runs()) {
+        let code = if index < paired { index } else { 2 * index - paired };
+        run.iter().for_each(|&vertex| codes[vertex as usize] = code as u32);
     }
+    Classes { codes, bits }
+}
 
-    pub fn bits(&self) -> f64 {
-        self.estimate.bits + self.order.bits
-    }
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-    pub fn better(self, other: Self) -> Self {
-        if other.bits() < self.bits() { other } else { self }
+    #[test]
+    fn a_permutation_costs_little_more_than_its_information() {
+        let mut order: Vec<u32> = (0..100_000).collect();
+        fastrand::Rng::with_seed(1).shuffle(&mut order);
+        let classes = ascending_runs(&order);
+        assert_eq!(classes.order(), order);
+        let information: f64 = (1..=100_000).map(|factor| f64::from(factor).log2()).sum();
+        let bits = 8.0 * order_section(&classes).unwrap().len() as f64;
+        assert!(bits < 1.05 * information, "{bits} against {information}");
     }
 }

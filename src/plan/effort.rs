@@ -4,6 +4,7 @@ use bigc_format::raw::MOST_DEPTH;
 use bigc_format::tune;
 
 use crate::options::References;
+use crate::order;
 use crate::reference::Search;
 use crate::{Codec, Level, Options};
 
@@ -17,25 +18,30 @@ pub struct Effort {
     pub sample_edges: (usize, usize),
     /// The numbers of bits tried for degree classes.
     pub degree_bits: &'static [u8],
-    pub bisects: bool,
+    pub bisection: Option<order::Effort>,
     /// A side is bisected if it is within this factor of the best without bisection.
     pub bisection_margin: f64,
     /// A plan is written if its estimate is within this factor of the best.
     pub writing_margin: f64,
+    pub most_written: usize,
+    /// Whether the mixing codec writes the rows.
+    pub mixes: bool,
     pub search: Search,
     pub most_depth: u8,
     pub most_codes: usize,
 }
 
 impl Effort {
-    pub fn of(options: &Options) -> Self {
+    pub fn new(level: Level, options: &Options, edges: usize) -> Self {
         let default = Self {
             sample_share: tune!("SS", 16),
             sample_edges: (30_000, 400_000),
             degree_bits: &[2, 4],
-            bisects: true,
+            bisection: Some(order::Effort::Quick),
             bisection_margin: tune!("BM", 1.25),
             writing_margin: tune!("WM", 1.04),
+            most_written: tune!("MW", 2),
+            mixes: false,
             search: Search::Anywhere {
                 visits_per_edge: tune!("VE", 16),
                 visits_per_column: tune!("VC", 48),
@@ -44,21 +50,34 @@ impl Effort {
             most_depth: tune!("D", 6),
             most_codes: tune!("K", 64),
         };
-        let mut effort = match options.level {
+        let mut effort = match level {
             Level::Fast => Self {
                 sample_share: 128,
                 sample_edges: (4_000, 100_000),
                 degree_bits: &[],
-                bisects: false,
-                writing_margin: 1.0,
+                bisection: None,
+                most_written: 1,
                 search: Search::Window { before: 1, after: 0 },
                 most_codes: 24,
                 ..default
             },
-            Level::Default | Level::Max => default,
+            Level::Default => default,
+            Level::Max => Self {
+                bisection: Some(order::Effort::Thorough),
+                bisection_margin: 1.5,
+                writing_margin: tune!("XM", 1.25),
+                most_written: tune!("XW", 6),
+                mixes: true,
+                search: Search::Anywhere {
+                    visits_per_edge: 48,
+                    visits_per_column: 128,
+                    candidates: 16,
+                },
+                ..default
+            },
         };
         let techniques = &options.techniques;
-        let is_papers = options.codec == Codec::Zeta && options.level != Level::Fast;
+        let is_papers = options.codec == Codec::Zeta && level != Level::Fast;
         effort.search = match techniques.references.or(is_papers.then_some(References::Forward)) {
             None => effort.search,
             Some(References::None) => Search::Window { before: 0, after: 0 },

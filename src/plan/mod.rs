@@ -3,16 +3,19 @@
 
 mod columns;
 mod effort;
-mod side;
+mod job;
+mod rows;
+mod search;
 mod store;
 
 use bigc_format::Side;
-use bigc_format::raw::{Contents, Lists, StoredSide, inverse};
+use bigc_format::raw::{Contents, StoredSide, inverse};
 
 use self::effort::Effort;
-use self::side::SidePlan;
+use self::job::Job;
 use self::store::Store;
-use crate::{Graph, Index, Options};
+use crate::order::paper_order;
+use crate::{Codec, Graph, Index, Level, Options, Order};
 
 /// Is told the name of each phase as it starts.
 pub type Phase<'a> = &'a (dyn Fn(&str) + Sync);
@@ -45,24 +48,41 @@ pub struct Compressed {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn compress(graph: &Graph, options: &Options) -> Compressed {
-    compress_reporting(graph, options, &|maps| digest(maps), &|_| {})
+    compress_reporting(graph, options, &|_| None, &|_| {})
 }
 
-/// A digest of maps that no one has written as files.
-fn digest(maps: &[Vec<u32>; 2]) -> u64 {
-    maps.iter()
-        .flatten()
-        .fold(0, |digest: u64, &vertex| digest.wrapping_mul(0x0100_0000_01B3) ^ u64::from(vertex))
-}
+/// Gives what a relabelled file stores to recognise its maps by.
+type MapsDigest<'a> = &'a dyn Fn(&[Vec<u32>; 2]) -> Option<u64>;
 
-/// [`compress`] with progress. `maps_digest` gives what is stored to recognise the maps by.
+/// [`compress`] with progress.
 pub fn compress_reporting(
     graph: &Graph,
     options: &Options,
-    maps_digest: &dyn Fn(&[Vec<u32>; 2]) -> u64,
+    maps_digest: MapsDigest,
     phase: Phase,
 ) -> Compressed {
-    let job = Job { options, effort: Effort::of(options), is_relabelled: options.relabel, phase };
+    let at_level = |level| {
+        let effort = Effort::new(level, options, graph.lists.edges());
+        write_file(
+            graph,
+            Job { options, effort, is_relabelled: options.relabel, phase },
+            maps_digest,
+        )
+    };
+    match (options.level, options.codec) {
+        // Adaptive models need data to learn from, so the default can win on a small graph.
+        (Level::Max, Codec::Entropy) => {
+            std::cmp::min_by_key(at_level(Level::Default), at_level(Level::Max), |file| {
+                file.bytes.len()
+            })
+        }
+        (Level::Max, Codec::Zeta) => at_level(Level::Default),
+        (level, _) => at_level(level),
+    }
+}
+
+fn write_file(graph: &Graph, job: Job, maps_digest: MapsDigest) -> Compressed {
+    let options = job.options;
     let Store { stored, maps, note } = job.best_store(&graph.lists, options.index);
     let mut notes = vec![
         ("level", format!("{:?}", options.level).to_lowercase()),
@@ -84,14 +104,14 @@ pub fn compress_reporting(
         stores.push(second.stored);
     }
 
-    phase("writing names");
+    (job.phase)("writing names");
     let contents = Contents {
         vertices: Side::BOTH.map(|side| graph.vertex_count(side)),
         edges: graph.edge_count(),
         names: maps.is_none().then_some(&graph.names),
         stores,
         notes,
-        maps_digest: maps.as_ref().map(maps_digest),
+        maps_digest: maps.as_ref().and_then(maps_digest),
     };
     Compressed { bytes: contents.into_file(), maps }
 }
@@ -103,42 +123,13 @@ fn plan_key(stored: &StoredSide) -> &'static str {
 /// The ordering alone: `maps[side][k]` is the vertex that comes `k`-th. It is meant for another
 /// compressor, so `auto` is Dual and the rows are the left side unless the right is asked for.
 pub fn reorder(graph: &Graph, options: &Options) -> [Vec<u32>; 2] {
-    side::ordering_alone(
-        &graph.lists,
-        if options.index == Index::Right { Side::Right } else { Side::Left },
-        options,
-    )
-}
-
-/// What every step of one compression needs to know.
-#[derive(Clone, Copy)]
-struct Job<'a> {
-    options: &'a Options,
-    effort: Effort,
-    /// Whether the orders are free.
-    is_relabelled: bool,
-    phase: Phase<'a>,
-}
-
-impl Job<'_> {
-    /// The smallest store that `index` allows, for the graph whose left lists are `left`.
-    fn best_store(&self, left: &Lists, index: Index) -> Store {
-        let sides: &[Side] = match index {
-            Index::Left => &[Side::Left],
-            Index::Right => &[Side::Right],
-            Index::Auto | Index::Both => &Side::BOTH,
-        };
-        (self.phase)("planning");
-        let mut plans: Vec<SidePlan> =
-            sides.iter().map(|&side| SidePlan::without_bisection(self, left, side)).collect();
-        SidePlan::keep_contenders(&mut plans, self.effort.bisection_margin);
-        plans.iter_mut().for_each(|plan| plan.try_bisection(self));
-        plans.extend(
-            plans.iter().filter_map(|plan| plan.with_permuted_rows(self)).collect::<Vec<_>>(),
-        );
-        // Estimates of different plans err differently, so a close call is settled by writing both.
-        SidePlan::keep_contenders(&mut plans, self.effort.writing_margin);
-        let stores = plans.into_iter().map(|plan| Store::write(self, plan));
-        stores.min_by_key(|store| store.stored.bytes()).expect("the best plan is a contender")
-    }
+    let side = if options.index == Index::Right { Side::Right } else { Side::Left };
+    let order = if options.order == Order::Auto { Order::Dual } else { options.order };
+    let lists = rows::lists_of(&graph.lists, side);
+    let orders = paper_order(&lists, &lists.transposed(), order, &options.techniques);
+    let mut maps = [Vec::new(), Vec::new()];
+    maps[side] = orders.rows.unwrap_or_else(|| (0..lists.rows()).collect());
+    maps[side.other()] =
+        orders.columns.map_or_else(|| (0..lists.columns()).collect(), |classes| classes.order());
+    maps
 }

@@ -1,14 +1,24 @@
 //! Carries a plan out: orders the columns, chooses the parents, lays the rows out and codes them.
 
 use bigc_format::raw::entropy::{self, Anchoring};
-use bigc_format::raw::{Forest, StoredSide, inverse, zeta};
+use bigc_format::raw::{Forest, MOST_DEPTH, NO_PARENT, StoredSide, inverse, mixing, zeta};
 
 use super::Job;
-use super::columns::class_order;
-use super::side::SidePlan;
+use super::columns::{ascending_runs, order_section};
+use super::rows::RowOrder;
+use super::search::Plan;
 use crate::Codec;
-use crate::order::Classes;
-use crate::reference::{Siblings, choose_parents, depth_first};
+use crate::reference::{Distinct, Limits, Siblings, choose_parents, depth_first};
+
+/// What codes the rows.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Coder {
+    /// The codec of the options.
+    Blocks,
+    /// The mixing codec, left to find similar rows by itself.
+    Mixing,
+    MixingWithParents,
+}
 
 pub struct Store {
     pub stored: StoredSide,
@@ -19,90 +29,87 @@ pub struct Store {
 }
 
 impl Store {
-    pub fn write(job: &Job, plan: SidePlan) -> Self {
-        let estimate = plan.bits();
-        let SidePlan { side, mut rows, row_order, lays_out, best, .. } = plan;
+    pub fn write(job: &Job, plan: &Plan, coder: Coder) -> Self {
+        let (side, columns) = (plan.source.side, plan.columns.columns());
+        let lays_out = coder != Coder::Mixing && job.lays_out(plan.source.order);
         (job.phase)("choosing references");
-        let columns = best.order.classes.as_ref().map(Classes::order);
-        let is_sorted = best.anchoring == Anchoring::Sorted;
-        if let Some(columns) = &columns {
-            rows = rows.renumbered(&inverse(columns));
-            // Sorted rows that stand close in a column's list share more than that column.
-            if row_order == "sorted" {
-                rows = rows.into_sorted();
-            }
-        }
-        let mut parents =
-            choose_parents(&rows, job.effort.search, &best.estimate.pricer, job.effort.most_depth);
-        if lays_out {
-            let order;
-            (order, parents) = depth_first(
-                &rows.lists,
-                &parents,
-                if is_sorted { Siblings::ByResiduals } else { Siblings::AsGiven },
-            );
-            rows = rows.rearranged(&order);
-        }
+        let (rows, parents) = arranged_rows(job, plan, columns.as_deref(), coder, lays_out);
 
         (job.phase)("coding");
-        let (lists, parents) = rows.expanded(&parents);
+        let groups = rows.groups.clone();
+        let (lists, parents) = rows.expanded(parents);
         let forest = Forest { lists: &lists, parents: &parents };
-        let section = match job.options.codec {
-            _ if job.options.level == crate::Level::Max => bigc_format::raw::mixing::encode(forest),
-            Codec::Zeta => zeta::encode(forest, job.options.techniques.code),
-            Codec::Entropy => {
-                let settings = entropy::Settings {
-                    zones: best.zones,
-                    anchoring: best.anchoring,
-                    most_codes: job.effort.most_codes,
-                };
-                entropy::encode(forest, settings)
+        let section = match (coder, job.options.codec) {
+            (Coder::Blocks, Codec::Zeta) => zeta::encode(forest, job.options.techniques.code),
+            (Coder::Blocks, Codec::Entropy) => {
+                let (zones, anchoring, most_codes) =
+                    (plan.zones.clone(), plan.anchoring, job.effort.most_codes);
+                entropy::encode(forest, entropy::Settings { zones, anchoring, most_codes })
             }
+            (Coder::Mixing | Coder::MixingWithParents, _) => mixing::encode(forest),
         };
 
-        let note = format!(
-            "rows {}, columns {}",
-            if lays_out { "along trees" } else { row_order },
-            best.order.name
-        );
-        let mut store = Self {
-            stored: StoredSide { side, rows: section, row_order: None, column_order: None },
-            maps: None,
-            note,
-        };
+        let mut stored = StoredSide { side, rows: section, row_order: None, column_order: None };
+        let mut maps = None;
         if job.is_relabelled {
-            let maps = store.maps.insert([Vec::new(), Vec::new()]);
-            maps[side] = rows.vertices().to_vec();
+            let maps = maps.insert([Vec::new(), Vec::new()]);
+            maps[side] = groups.vertices().to_vec();
             maps[side.other()] = columns.unwrap_or_else(|| (0..lists.columns()).collect());
         } else {
-            let section =
-                |classes: &Classes| (classes.bits > 0).then(|| class_order(classes).section());
-            store.stored.row_order = section(&ascending_runs(rows.vertices()));
-            store.stored.column_order = best.order.classes.as_ref().and_then(section);
+            drop((lists, parents));
+            stored.row_order = order_section(&ascending_runs(groups.vertices()));
+            stored.column_order = plan.columns.classes.as_ref().and_then(order_section);
         }
+        let row_order = match plan.source.order {
+            _ if lays_out => "along trees",
+            RowOrder::Input => "input",
+            RowOrder::Sorted => "sorted",
+            RowOrder::Asked => "as asked",
+        };
+        let note = format!("rows {row_order}, columns {}", plan.columns.name);
         if bigc_format::tune!("V", 0) > 0 {
             eprintln!(
-                " {side} {}: estimated {:.0}, wrote {}",
-                store.note,
-                estimate / 8.,
-                store.stored.bytes()
+                " {side} {note} {}: estimated {:.0}, wrote {}",
+                coder as u8,
+                plan.bits() / 8.,
+                stored.bytes()
             );
         }
-        store
+        Self { stored, maps, note }
+    }
+
+    pub fn smaller(self, other: Self) -> Self {
+        if other.stored.bytes() < self.stored.bytes() { other } else { self }
     }
 }
 
-/// The fewest classes that give `order`: one for each of its ascending runs.
-fn ascending_runs(order: &[u32]) -> Classes {
-    let runs = || order.chunk_by(|a, b| a < b);
-    let count = runs().count() as u64;
-    let bits = count.next_power_of_two().ilog2() as u8;
-    // Only the first runs use the last bit. For the others it is a stretch of zeros, and free.
-    let paired = (2 * count).saturating_sub(1 << bits);
-    let mut codes = vec![0; order.len()];
-    for (index, run) in (0..).zip(runs()) {
-        let code = if index < paired { index } else { 2 * index - paired };
-        run.iter().for_each(|&vertex| codes[vertex as usize] = code as u32);
+/// The rows as they will stand in the file, and their parents.
+fn arranged_rows(
+    job: &Job,
+    plan: &Plan,
+    columns: Option<&[u32]>,
+    coder: Coder,
+    lays_out: bool,
+) -> (Distinct, Vec<u32>) {
+    let mut rows = plan.source.rows(columns.map(inverse).as_deref());
+    if columns.is_some() && plan.source.order == RowOrder::Sorted {
+        rows = rows.into_sorted();
     }
-    Classes { codes, bits }
+    let limits = match coder {
+        Coder::Blocks => Limits { depth: job.effort.most_depth, is_backward_only: false },
+        // The mixing codec decodes in order, and never follows a chain.
+        Coder::MixingWithParents => Limits { depth: MOST_DEPTH, is_backward_only: !lays_out },
+        Coder::Mixing => {
+            let parents = vec![NO_PARENT; rows.lists.rows() as usize];
+            return (rows, parents);
+        }
+    };
+    let parents = choose_parents(&rows, job.effort.search, &plan.estimate.pricer, limits);
+    if !lays_out {
+        return (rows, parents);
+    }
+    let is_anchored = coder == Coder::Blocks && plan.anchoring == Anchoring::Sorted;
+    let siblings = if is_anchored { Siblings::ByResiduals } else { Siblings::AsGiven };
+    let (order, parents) = depth_first(&rows.lists, &parents, siblings);
+    (rows.rearranged(&order), parents)
 }

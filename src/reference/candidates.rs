@@ -26,8 +26,9 @@ pub enum Search {
 }
 
 impl Search {
-    pub(super) fn needs_columns(self) -> bool {
-        matches!(self, Self::Anywhere { .. })
+    /// The transpose of `rows`, if this search needs it.
+    pub(super) fn columns_of(self, rows: &Lists) -> Option<Lists> {
+        matches!(self, Self::Anywhere { .. }).then(|| rows.transposed())
     }
 }
 
@@ -44,7 +45,7 @@ pub(super) struct Finder<'a> {
 }
 
 impl<'a> Finder<'a> {
-    /// `columns` is `rows` transposed, if the search needs it.
+    /// `columns` comes from [`Search::columns_of`].
     pub fn new(rows: &'a Lists, columns: Option<&'a Lists>, search: Search) -> Self {
         let scores = vec![(EMPTY, 0); 4 * MOST_VISITS];
         Self {

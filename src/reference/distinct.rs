@@ -1,27 +1,22 @@
 //! A side's lists with equal neighbours merged. Repeats cost nothing, so no search should see them.
 
+use std::sync::Arc;
+
 use bigc_format::raw::{Lists, NO_PARENT};
 use rayon::prelude::*;
 
+/// The vertices of a side in some order, cut into runs that have the same list.
 #[derive(Clone)]
-pub struct Distinct {
-    pub lists: Lists,
-    /// For each list, the vertices that have it.
-    members: Lists,
-}
+pub struct Groups(Arc<Lists>);
 
-impl Distinct {
+impl Groups {
     /// Merges the equal lists that are adjacent in `order`, or in their own order if there is none.
     pub fn new(lists: &Lists, order: Option<Vec<u32>>) -> Self {
         let order = order.unwrap_or_else(|| (0..lists.rows()).collect());
         let is_new = |&at: &usize| at == 0 || lists.row(order[at]) != lists.row(order[at - 1]);
         let mut starts: Vec<usize> = (0..order.len()).into_par_iter().filter(is_new).collect();
-        let firsts: Vec<u32> = starts.iter().map(|&at| order[at]).collect();
         starts.push(order.len());
-        Self {
-            lists: lists.rearranged(Some(&firsts), None),
-            members: Lists::from_parts(starts, order, lists.rows()),
-        }
+        Self(Arc::new(Lists::from_parts(starts, order, lists.rows())))
     }
 
     /// Merges all equal lists, and leaves them in lexicographic order.
@@ -29,24 +24,33 @@ impl Distinct {
         Self::new(lists, Some(lexicographic_order(lists)))
     }
 
-    /// [`Self::sorted`] for rows in input order, if that merges at least a third of the lists.
-    pub fn merged(&self) -> Option<Self> {
-        let hash = |row| {
-            self.lists.row(row).iter().fold(1, |hash: u64, &c| {
-                (hash ^ u64::from(c)).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(26)
-            })
-        };
-        // Equal lists have equal hashes, so a sixteenth of the hashes shows the share of repeats.
-        let mut hashes: Vec<u64> = (0..self.lists.rows())
-            .into_par_iter()
-            .map(hash)
-            .filter(|hash| hash % 16 == 0)
-            .collect();
-        let sampled = hashes.len();
-        hashes.par_sort_unstable();
-        hashes.dedup();
-        let no_parents = || vec![NO_PARENT; self.lists.rows() as usize];
-        (3 * hashes.len() < 2 * sampled).then(|| Self::sorted(&self.expanded(&no_parents()).0))
+    pub fn sizes(&self) -> impl Iterator<Item = usize> {
+        self.0.iter().map(<[u32]>::len)
+    }
+
+    /// The vertex in each row of the file.
+    pub fn vertices(&self) -> &[u32] {
+        self.0.items()
+    }
+
+    /// The bits that it takes to say which group each vertex is in.
+    pub fn entropy(&self) -> f64 {
+        let all = self.vertices().len() as f64;
+        self.sizes().map(|size| size as f64 * (all / size as f64).log2()).sum()
+    }
+}
+
+/// One list for each group.
+pub struct Distinct {
+    pub lists: Lists,
+    pub groups: Groups,
+}
+
+impl Distinct {
+    /// Takes the groups' lists from `lists`, with column `c` renumbered `positions[c]`.
+    pub fn new(lists: &Lists, groups: Groups, positions: Option<&[u32]>) -> Self {
+        let firsts: Vec<u32> = groups.0.iter().map(|group| group[0]).collect();
+        Self { lists: lists.rearranged(Some(&firsts), positions), groups }
     }
 
     pub fn into_sorted(self) -> Self {
@@ -55,47 +59,50 @@ impl Distinct {
     }
 
     pub fn rearranged(self, order: &[u32]) -> Self {
-        Self {
-            lists: self.lists.rearranged(Some(order), None),
-            members: self.members.rearranged(Some(order), None),
-        }
-    }
-
-    /// The same with column `c` renumbered `positions[c]`.
-    pub fn renumbered(self, positions: &[u32]) -> Self {
-        Self { lists: self.lists.rearranged(None, Some(positions)), ..self }
+        let groups = Groups(Arc::new(self.groups.0.rearranged(Some(order), None)));
+        Self { lists: self.lists.rearranged(Some(order), None), groups }
     }
 
     /// The first row of the file that holds list `row`.
     #[inline]
     pub fn position(&self, row: u32) -> u32 {
-        self.members.offsets()[row as usize] as u32
+        self.groups.0.offsets()[row as usize] as u32
     }
 
-    /// How many vertices have each list.
-    pub fn multiplicities(&self) -> impl Iterator<Item = usize> + Clone {
-        self.members.iter().map(<[u32]>::len)
-    }
-
-    /// The vertex in each row of the file.
-    pub fn vertices(&self) -> &[u32] {
-        self.members.items()
+    /// About what share of the lists equal an earlier one that they are not adjacent to.
+    pub fn share_of_far_repeats(&self) -> f64 {
+        let mix = |hash: u64, &column: &u32| {
+            (hash ^ u64::from(column)).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(26)
+        };
+        let hashes = (0..self.lists.rows())
+            .into_par_iter()
+            .map(|row| self.lists.row(row).iter().fold(1, mix));
+        // Equal lists have equal hashes, so a sixteenth of the hashes shows how many are distinct.
+        let mut sampled: Vec<u64> = hashes.filter(|hash| hash % 16 == 0).collect();
+        sampled.par_sort_unstable();
+        sampled.dedup();
+        1.0 - (16 * sampled.len()) as f64 / f64::from(self.lists.rows().max(1))
     }
 
     /// Every vertex's list and parent, as the codecs take them.
-    pub fn expanded(&self, parents: &[u32]) -> (Lists, Vec<u32>) {
-        let (mut sources, mut all_parents) = (Vec::new(), Vec::new());
-        for ((row, &parent), count) in (0..).zip(parents).zip(self.multiplicities()) {
-            sources.extend(std::iter::repeat_n(row, count));
+    pub fn expanded(self, parents: Vec<u32>) -> (Lists, Vec<u32>) {
+        let vertices = self.groups.vertices().len();
+        if vertices == parents.len() {
+            return (self.lists, parents);
+        }
+        let (mut sources, mut all_parents) =
+            (Vec::with_capacity(vertices), Vec::with_capacity(vertices));
+        for ((row, parent), size) in (0..).zip(parents).zip(self.groups.sizes()) {
+            sources.extend(std::iter::repeat_n(row, size));
             all_parents.push(if parent == NO_PARENT { parent } else { self.position(parent) });
-            all_parents.extend(self.position(row)..self.position(row) + count as u32 - 1);
+            all_parents.extend(self.position(row)..self.position(row) + size as u32 - 1);
         }
         (self.lists.rearranged(Some(&sources), None), all_parents)
     }
 }
 
 /// The rows in lexicographic order; equal rows stay in their own order.
-pub fn lexicographic_order(lists: &Lists) -> Vec<u32> {
+fn lexicographic_order(lists: &Lists) -> Vec<u32> {
     // The first columns, packed into the key, settle most comparisons without a cache miss.
     let width = u32::BITS - lists.columns().leading_zeros();
     let packed = (u64::BITS / width.max(1)) as usize;
@@ -108,6 +115,6 @@ pub fn lexicographic_order(lists: &Lists) -> Vec<u32> {
     let ties = keyed
         .par_chunk_by_mut(|a, b| a.0 == b.0)
         .filter(|tie| tie.len() > 1 && lists.degree(tie[0].1) >= packed);
-    ties.for_each(|tie| tie.sort_by(|a, b| lists.row(a.1).cmp(lists.row(b.1))));
-    keyed.into_iter().map(|(_, row)| row).collect()
+    ties.for_each(|tie| tie.par_sort_by(|a, b| lists.row(a.1).cmp(lists.row(b.1))));
+    keyed.iter().map(|&(_, row)| row).collect()
 }

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 
 use self::candidates::Finder;
 pub use self::candidates::Search;
-pub use self::distinct::Distinct;
+pub use self::distinct::{Distinct, Groups};
 use self::forest::Arc;
 pub use self::layout::{Siblings, depth_first};
 pub use self::pricing::{Pricer, Terms};
@@ -22,46 +22,58 @@ pub use self::sample::{Estimate, Sample};
 const ARCS_PER_ROW: usize = 4;
 const ROWS_PER_TASK: u32 = 512;
 
+/// What a forest must keep to.
+#[derive(Clone, Copy)]
+pub struct Limits {
+    /// The longest chain of references.
+    pub depth: u8,
+    /// Whether a parent must come before its child.
+    pub is_backward_only: bool,
+}
+
 /// The parent of each of `rows`, or `NO_PARENT`.
 pub fn choose_parents(
     rows: &Distinct,
     search: Search,
     pricer: &Pricer,
-    most_depth: u8,
+    limits: Limits,
 ) -> Vec<u32> {
     let count = rows.lists.rows();
-    let columns = search.needs_columns().then(|| rows.lists.transposed());
+    let columns = search.columns_of(&rows.lists);
     let new_scratch =
         || (Finder::new(&rows.lists, columns.as_ref(), search), Difference::default());
     let arcs_of_task = |(finder, difference): &mut (Finder, Difference), task: u32| {
         let mut arcs = Vec::new();
         for row in task * ROWS_PER_TASK..count.min((task + 1).saturating_mul(ROWS_PER_TASK)) {
-            push_arcs(rows, row, finder.find(row), pricer, difference, &mut arcs);
+            let candidates = finder.find(row).iter().copied();
+            let candidates = candidates.filter(|&parent| parent < row || !limits.is_backward_only);
+            push_arcs(rows, row, candidates, pricer, difference, &mut arcs);
         }
         arcs
     };
     let tasks = (0..count.div_ceil(ROWS_PER_TASK)).into_par_iter();
     let arcs: Vec<Vec<Arc>> = tasks.map_init(new_scratch, arcs_of_task).collect();
     drop(columns);
-    forest::select(arcs.into_iter().flatten().collect(), count, most_depth)
+    forest::select(arcs.into_iter().flatten().collect(), count, limits.depth)
 }
 
 /// Appends the best arcs from `row` that save anything.
 fn push_arcs(
     rows: &Distinct,
     row: u32,
-    candidates: &[u32],
+    candidates: impl Iterator<Item = u32>,
     pricer: &Pricer,
     difference: &mut Difference,
     arcs: &mut Vec<Arc>,
 ) {
-    if candidates.is_empty() {
+    let mut candidates = candidates.peekable();
+    if candidates.peek().is_none() {
         return;
     }
     let (list, position, first) = (rows.lists.row(row), rows.position(row), arcs.len());
     difference.set_root(list);
     let alone = pricer.root_bits(position, difference, row_before(&rows.lists, row));
-    for &parent in candidates {
+    for parent in candidates {
         difference.set(list, rows.lists.row(parent));
         let saving =
             alone - pricer.child_bits(position, rows.position(parent), difference) - pricer.toll();

@@ -37,9 +37,9 @@ pub struct Sample {
 }
 
 impl Sample {
-    /// About `edges` edges of `rows`. `columns` is their transpose, if the search needs it.
-    pub fn new(rows: &Distinct, columns: Option<&Lists>, search: Search, edges: usize) -> Self {
-        let lists = &rows.lists;
+    /// About `edges` edges of `rows`.
+    pub fn new(rows: &Distinct, search: Search, edges: usize) -> Self {
+        let (lists, columns) = (&rows.lists, search.columns_of(&rows.lists));
         let degrees: Vec<u32> = lists.iter().map(|list| list.len() as u32).collect();
         // Every so-manieth row by degree: a few long rows can hold most of the edges.
         let step =
@@ -51,8 +51,10 @@ impl Sample {
         let best = |finder: &mut Finder, &row: &u32| {
             finder.find(row).iter().copied().take(PARENTS).collect()
         };
-        let parents: Vec<Vec<u32>> =
-            sampled.par_iter().map_init(|| Finder::new(lists, columns, search), best).collect();
+        let parents: Vec<Vec<u32>> = sampled
+            .par_iter()
+            .map_init(|| Finder::new(lists, columns.as_ref(), search), best)
+            .collect();
         let (mut sources, mut cases) = (Vec::new(), Vec::new());
         for (&row, parents) in sampled.iter().zip(parents) {
             let first_list = sources.len() as u32;
@@ -162,5 +164,5 @@ fn plain_size(degree: u32, columns: u32) -> f64 {
 /// About what it takes to say how often each list is repeated.
 fn repeat_bits(rows: &Distinct) -> f64 {
     let bits = |count: usize| if count > 1 { 2 + 2 * count.ilog2() } else { 0 };
-    rows.multiplicities().map(|count| f64::from(bits(count))).sum()
+    rows.groups.sizes().map(|count| f64::from(bits(count))).sum()
 }

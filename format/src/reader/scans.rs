@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::Reader;
 use crate::error::ensure;
-use crate::lists::{Lists, inverse};
+use crate::lists::{Lists, inverse, sort_columns};
 use crate::names::NameTable;
 use crate::rows::{Batch, Cursor};
 use crate::store::Store;
@@ -145,7 +145,7 @@ impl Reader {
                 let start = items.len();
                 items.extend_from_slice(list);
                 if needs_sorting {
-                    items[start..].sort_unstable();
+                    sort_columns(&mut items[start..]);
                 }
             }
             (degrees, items)

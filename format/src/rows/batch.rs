@@ -1,10 +1,11 @@
 //! Decodes a whole batch of rows. A parent outside the batch is fetched by a query, so batches
-//! are independent and a scan needs the memory of one batch only.
+//! are independent and a scan needs a fixed amount of memory.
 
 use std::ops::Range;
 
 use super::difference::Patcher;
-use super::{Entries, MOST_DEPTH, NO_PARENT, Query, Rows, TOO_DEEP};
+use super::fetched::Fetched;
+use super::{Entries, MOST_DEPTH, NO_PARENT, Rows, TOO_DEEP};
 use crate::Result;
 use crate::container::Body;
 use crate::error::ensure;
@@ -24,9 +25,7 @@ pub struct Batch {
     /// Entries that wait for a parent further on.
     waiting: Vec<usize>,
     patcher: Patcher,
-    outside: Query,
-    /// The row that `outside` holds.
-    outside_row: Option<u32>,
+    fetched: Fetched,
 }
 
 /// A place among the edges of a batch.
@@ -92,7 +91,6 @@ impl Batch {
         self.places.clear();
         self.vertices.clear();
         self.waiting.clear();
-        self.outside_row = None;
     }
 }
 
@@ -148,7 +146,7 @@ impl Rows {
         batch: &mut Batch,
         edges_left: &mut u64,
     ) -> Result<Option<usize>> {
-        let Batch { entries, places, patcher, outside, outside_row, .. } = batch;
+        let Batch { entries, places, patcher, fetched, .. } = batch;
         let entry = entries.entries[index].clone();
         let mut take_edges = |degree: usize| {
             let edges = degree as u64 * entry.rows.len() as u64;
@@ -165,17 +163,15 @@ impl Rows {
             Some(parent) => Some(places[parent].clone()),
             None => None,
         };
-        if inside.is_none() && outside_row.replace(entry.parent) != Some(entry.parent) {
-            self.read_row(body, entry.parent, outside)?;
-        }
-        let parent_degree = inside.as_ref().map_or(outside.row.len(), Range::len);
+        let outside = if inside.is_none() { fetched.get(self, body, entry.parent)? } else { &[] };
+        let parent_degree = inside.as_ref().map_or(outside.len(), Range::len);
         let degree = entry.patch(&entries.values).degree(parent_degree, self.columns)?;
         take_edges(degree)?;
 
         let start = entries.values.len();
         entries.values.resize(start + degree + 1, 0);
         let (known, row) = entries.values.split_at_mut(start);
-        let parent = inside.map_or(&outside.row[..], |place| &known[place]);
+        let parent = inside.map_or(outside, |place| &known[place]);
         patcher.apply(entry.patch(known), parent, row);
         places[index] = start..start + degree;
         Ok(None)

@@ -6,10 +6,12 @@
 mod batch;
 mod difference;
 mod entry;
+mod fetched;
 mod query;
 mod write;
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 pub use self::batch::{Batch, Cursor};
 pub use self::difference::Difference;
@@ -27,6 +29,8 @@ pub const MOST_DEPTH: u8 = 32;
 const TOO_DEEP: &str = "a chain of references is too long or a cycle";
 
 pub struct Rows {
+    /// Differs from that of every other section opened by the process, and from 0.
+    identity: u64,
     pub rows: u32,
     pub columns: u32,
     edges: u64,
@@ -58,7 +62,9 @@ impl Rows {
         )?;
         let data = fields.rest();
         let (table_bytes, index_bytes) = (index_start - tables_start, data.start - index_start);
+        static OPENED: AtomicU64 = AtomicU64::new(1);
         Ok(Self {
+            identity: OPENED.fetch_add(1, Ordering::Relaxed),
             rows,
             columns,
             edges,

@@ -11,19 +11,19 @@ use crate::error::ensure;
 pub struct Query {
     pub row: Vec<u32>,
     parent: Vec<u32>,
-    entries: Entries,
-    /// The entries from the row up to its root.
-    chain: Vec<usize>,
-    patcher: Patcher,
+    pub(super) entries: Entries,
+    /// The row and its ancestors, each with the index of its entry.
+    pub(super) chain: Vec<(u32, usize)>,
+    pub(super) patcher: Patcher,
 }
 
 impl Rows {
     /// Decodes `row` into `query.row`.
     pub fn read_row(&self, body: Body, row: u32, query: &mut Query) -> Result<()> {
-        self.read_chain(body, row, query)?;
+        self.read_chain(body, row, query, |_| false)?;
         let Query { row, parent, entries, chain, patcher } = query;
         row.clear();
-        for &index in chain.iter().rev() {
+        for &(_, index) in chain.iter().rev() {
             let entry = &entries.entries[index];
             let patch = entry.patch(&entries.values);
             if entry.parent == NO_PARENT {
@@ -39,12 +39,21 @@ impl Rows {
         Ok(())
     }
 
-    fn read_chain(&self, body: Body, mut row: u32, query: &mut Query) -> Result<()> {
+    /// Reads the entries from `row` up to its root, or up to an ancestor that `is_known`. Returns
+    /// that ancestor, or [`NO_PARENT`].
+    #[inline(always)]
+    pub(super) fn read_chain(
+        &self,
+        body: Body,
+        mut row: u32,
+        query: &mut Query,
+        is_known: impl Fn(u32) -> bool,
+    ) -> Result<u32> {
         let Query { entries, chain, .. } = query;
         entries.clear();
         chain.clear();
         let mut last_block = 0..0;
-        while row != NO_PARENT {
+        while row != NO_PARENT && !is_known(row) {
             ensure(chain.len() <= MOST_DEPTH.into(), TOO_DEEP)?;
             let index = match entries.find(last_block.clone(), row) {
                 Some(index) => index,
@@ -57,9 +66,9 @@ impl Rows {
                     last_block.end - 1
                 }
             };
-            chain.push(index);
+            chain.push((row, index));
             row = entries.entries[index].parent;
         }
-        Ok(())
+        Ok(row)
     }
 }

@@ -69,19 +69,24 @@ impl Forest<'_> {
     /// Feeds one batch to `writer`.
     pub(crate) fn write_batch(&self, rows: Range<u32>, writer: &mut impl EntryWriter) {
         let mut difference = Difference::default();
-        let mut tokens = usize::MAX;
+        let (mut tokens, mut entries) = (0, 0);
         for run in self.runs(rows) {
             let (row, parent) = (self.lists.row(run.start), self.parents[run.start as usize]);
-            if tokens >= crate::tune!("BT", BLOCK_TOKENS) {
+            if entries == 0 {
                 writer.start_block(run.start);
-                tokens = 0;
             }
+            let run_length = run.len();
             match parent {
                 NO_PARENT => difference.set_root(row),
                 _ => difference.set(row, self.lists.row(parent)),
             }
             tokens += writer.write_entry(run, parent, &difference);
             tokens += (difference.positions.len() + difference.residuals.len()) / VALUES_PER_TOKEN;
+            entries += run_length.min(crate::tune!("RC", 1));
+            let bt = crate::tune!("BT", BLOCK_TOKENS) as f32;
+            if tokens as f32 * (entries as f32 / 8.0).powf(crate::tune!("BE", 0.0)) >= bt {
+                (tokens, entries) = (0, 0);
+            }
         }
     }
 }

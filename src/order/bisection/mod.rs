@@ -10,6 +10,8 @@ mod search;
 mod split;
 mod twins;
 
+use std::borrow::Cow;
+
 use bigc_format::raw::Lists;
 
 use super::classes::Classes;
@@ -44,16 +46,20 @@ const PARALLEL_EDGES: usize = 1 << 12;
 
 /// Each column's path in a tree that keeps columns with common rows together.
 ///
-/// `columns` is `rows.transposed()`. Columns get the same code if and only if they are equal.
+/// `columns` lists each column's rows; if owned, it is freed early. Columns get the same code if
+/// and only if they are equal.
 ///
 /// # Panics
 ///
 /// If the two sides together have 2³² vertices or more.
-pub fn bisect(rows: &Lists, columns: &Lists, settings: &Bisection) -> Classes {
-    assert!(rows.rows().checked_add(columns.rows()).is_some(), "too many vertices to bisect");
-    let twins = Twins::find(columns);
-    let root = Part::new(columns.rearranged(Some(twins.distinct()), None));
-    let splitter = Splitter::new(rows, settings.effort);
+pub fn bisect(columns: Cow<Lists>, settings: &Bisection) -> Classes {
+    assert!(columns.columns().checked_add(columns.rows()).is_some(), "too many vertices to bisect");
+    let twins = Twins::find(&columns);
+    let distinct = columns.rearranged(Some(twins.distinct()), None);
+    drop(columns);
+    let longest_row = distinct.column_degrees().into_iter().max().unwrap_or(0);
+    let (root, splitter) =
+        (Part::new(distinct), Splitter::new(longest_row as usize, settings.effort));
     let distinct = lay_out(root, 0, &splitter, settings.swap_flip).into_classes();
     Classes { codes: twins.spread(&distinct.codes), bits: distinct.bits }
 }
@@ -90,7 +96,7 @@ mod tests {
     use crate::order::testing::{clustered, graphs, lists, log_gap_cost, seeded};
 
     fn bisected(rows: &Lists, swap_flip: bool, effort: Effort) -> Classes {
-        bisect(rows, &rows.transposed(), &Bisection { swap_flip, effort })
+        bisect(Cow::Owned(rows.transposed()), &Bisection { swap_flip, effort })
     }
 
     #[test]
@@ -126,7 +132,7 @@ mod tests {
     #[test]
     fn a_part_near_the_greatest_depth_is_split_evenly_enough() {
         let rows = lists(64, [0..20, 0..20, 20..64]);
-        let splitter = Splitter::new(&rows, Effort::Thorough);
+        let splitter = Splitter::new(44, Effort::Thorough);
         let height = |depth| {
             lay_out(Part::new(rows.transposed()), depth, &splitter, true).into_classes().bits
         };

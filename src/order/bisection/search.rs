@@ -8,7 +8,6 @@
 use std::hint::black_box;
 use std::ops::Range;
 
-use bigc_format::raw::Lists;
 use rayon::prelude::*;
 
 use super::Effort;
@@ -52,14 +51,13 @@ struct Schedule {
 }
 
 impl Splitter {
-    pub fn new(rows: &Lists, effort: Effort) -> Self {
-        let longest = rows.iter().map(<[u32]>::len).max().unwrap_or(0);
+    pub fn new(longest_row: usize, effort: Effort) -> Self {
         let saving = |edges: usize| (log2(2 * edges.max(1) - 1) * BIT) as i16;
         let schedule = match effort {
             Effort::Quick => Schedule { hot_passes: 0, cold_passes: 8, settled_share: 100 },
             Effort::Thorough => Schedule { hot_passes: 16, cold_passes: 8, settled_share: 1000 },
         };
-        Self { savings: (0..=longest + 1).map(saving).collect(), schedule }
+        Self { savings: (0..=longest_row + 1).map(saving).collect(), schedule }
     }
 
     /// Divides `part` into halves of at most `capacity` columns.

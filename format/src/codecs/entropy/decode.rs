@@ -1,5 +1,10 @@
 //! Reads a block's tokens back into entries.
 
+use std::hint::select_unpredictable;
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, u32x8};
+
 use super::contexts::{
     BODY, Contexts, HEAD, History, LastEntry, List, ListContexts, residual_count,
 };
@@ -18,6 +23,8 @@ use crate::{Error, Result};
 const OUT_OF_RANGE: &str = "a column is out of range";
 
 pub struct Decoder {
+    /// Wider stores write runs, and BMI2 shortens the path from one token to the next.
+    pub(super) level: Level,
     is_anchored: bool,
     contexts: Contexts,
     heads: ModelDecoder,
@@ -39,11 +46,21 @@ impl Decoder {
         let contexts = Contexts::new(Zones::read(fields)?);
         let heads = ModelDecoder::new(&HEAD, Model::from_bytes(&HEAD, fields.blob()?)?);
         let body = ModelDecoder::new(&BODY, Model::from_bytes(&BODY, fields.blob()?)?);
-        Ok(Self { is_anchored: anchoring == 1, contexts, heads, body })
+        Ok(Self { level: Level::new(), is_anchored: anchoring == 1, contexts, heads, body })
     }
 
     /// Reads the entries that `block` asks for, and returns the bit after them.
-    pub fn read(&self, mut bits: BitReader, mut block: Collector) -> Result<u64> {
+    pub fn read(&self, bits: BitReader, block: Collector) -> Result<u64> {
+        dispatch!(self.level, simd => self.read_entries(simd, bits, block))
+    }
+
+    #[inline(always)]
+    fn read_entries(
+        &self,
+        simd: impl Simd,
+        mut bits: BitReader,
+        mut block: Collector,
+    ) -> Result<u64> {
         let (mut path, mut last) = (Path::default(), LastEntry::default());
         while block.wants_more() {
             let before = last;
@@ -65,7 +82,10 @@ impl Decoder {
                 continue;
             } else {
                 let head = ChildHead::from_symbol(symbol);
-                (self.read_child(&mut bits, head, before, &mut path, &mut block)?, List::Residuals)
+                (
+                    self.read_child(simd, &mut bits, head, before, &mut path, &mut block)?,
+                    List::Residuals,
+                )
             };
 
             let residuals = block.admit(outline.residuals)?;
@@ -73,6 +93,7 @@ impl Decoder {
             let sibling = path
                 .descend(block.row, Sibling { start: block.out.values.len(), count: residuals });
             self.read_residuals(
+                simd,
                 &mut bits,
                 self.contexts.list(list),
                 residuals,
@@ -88,6 +109,7 @@ impl Decoder {
     #[inline(always)]
     fn read_child(
         &self,
+        simd: impl Simd,
         bits: &mut BitReader,
         head: ChildHead,
         before: LastEntry,
@@ -118,13 +140,14 @@ impl Decoder {
             0
         };
         let contexts = self.contexts.list(if keeps { List::Kept } else { List::Dropped });
-        self.read_gaps(bits, contexts, positions, (0, History::START), block)?;
+        self.read_gaps(simd, bits, contexts, positions, (0, History::START), block)?;
         Ok(Outline { parent, keeps, positions, residuals: u64::from(head.residuals) + more })
     }
 
     #[inline(always)]
     fn read_residuals(
         &self,
+        simd: impl Simd,
         bits: &mut BitReader,
         contexts: ListContexts,
         count: u32,
@@ -157,33 +180,40 @@ impl Decoder {
             break;
         }
         let history = if done == 0 { History::START } else { History::ANCHORED };
-        self.read_gaps(bits, contexts, count - done, (next, history), block)
+        self.read_gaps(simd, bits, contexts, count - done, (next, history), block)
     }
 
     /// Appends `left` values from `next` up.
     #[inline(always)]
     fn read_gaps(
         &self,
+        simd: impl Simd,
         bits: &mut BitReader,
         contexts: ListContexts,
         mut left: u32,
         (mut next, mut history): (u64, History),
         block: &mut Collector,
     ) -> Result<()> {
-        let values = &mut block.out.values;
-        while left > 0 {
-            let (symbol, value) = self.body.read(bits, contexts.at(next as u32, left, history));
-            history = history.after(symbol);
-            if symbol < UPPER {
-                next = next.saturating_add(u64::from(value) + 2);
-                values.push((next - 1) as u32);
-                left -= 1;
-            } else {
-                let run = value.min(left - 1) + 1;
-                values.extend((0..run).map(|step| (next as u32).wrapping_add(step)));
-                next = next.saturating_add(run.into());
-                left -= run;
+        if left > 0 {
+            let values = &mut block.out.values;
+            let end = values.len() + left as usize;
+            values.resize(end + 8, 0);
+            let steps = u32x8::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7]);
+            // A gap is taken as a run of one, since the two alternate too randomly to branch on.
+            while left > 0 {
+                let (symbol, value) = self.body.read(bits, contexts.at(next as u32, left, history));
+                history = history.after(symbol);
+                let is_gap = symbol < UPPER;
+                let first = next + select_unpredictable(is_gap, u64::from(value) + 1, 0);
+                let run = select_unpredictable(is_gap, 0, value.min(left - 1)) + 1;
+                let out = &mut values[end - left as usize..];
+                (steps + first as u32).store_slice(&mut out[..8]);
+                for done in (8..run as usize).step_by(8) {
+                    (steps + first as u32 + done as u32).store_slice(&mut out[done..][..8]);
+                }
+                (next, left) = (first + u64::from(run), left - run);
             }
+            values.truncate(end);
         }
         ensure(next <= block.request.columns.into(), OUT_OF_RANGE)
     }

@@ -1,0 +1,49 @@
+//! The parents that scans had to fetch from outside their batches.
+//!
+//! Where rows keep their input order, a few long rows are the ancestors of many. Keeping them makes
+//! such a scan several times quicker, and a fixed capacity keeps its memory flat.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use super::{NO_PARENT, Query, Rows};
+use crate::Result;
+use crate::container::Body;
+
+const MOST_COLUMNS: usize = 1 << 21;
+const MOST_ROWS: usize = 1 << 16;
+
+#[derive(Default)]
+pub struct Fetched {
+    /// The [`Rows::identity`] of the section that the rows are from.
+    owner: u64,
+    places: HashMap<u32, Range<usize>>,
+    columns: Vec<u32>,
+    query: Query,
+}
+
+impl Fetched {
+    /// The columns of `row`.
+    pub fn get(&mut self, rows: &Rows, body: Body, row: u32) -> Result<&[u32]> {
+        let Self { owner, places, columns, query } = self;
+        if *owner != rows.identity || columns.len() > MOST_COLUMNS || places.len() > MOST_ROWS {
+            *owner = rows.identity;
+            places.clear();
+            columns.clear();
+        }
+        let known = rows.read_chain(body, row, query, |row| places.contains_key(&row))?;
+        let mut place = if known == NO_PARENT { 0..0 } else { places[&known].clone() };
+        let Query { entries, chain, patcher, .. } = query;
+        for &(row, index) in chain.iter().rev() {
+            let patch = entries.entries[index].patch(&entries.values);
+            let degree = patch.degree(place.len(), rows.columns)?;
+            let start = columns.len();
+            columns.resize(start + degree + 1, 0);
+            let (before, own) = columns.split_at_mut(start);
+            patcher.apply(patch, &before[place], own);
+            place = start..start + degree;
+            places.insert(row, place.clone());
+        }
+        Ok(&columns[place])
+    }
+}

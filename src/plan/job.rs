@@ -1,0 +1,84 @@
+//! Decides which plans are worth writing, and keeps the smallest result.
+
+use bigc_format::Side;
+use bigc_format::raw::Lists;
+use rayon::prelude::*;
+
+use super::Phase;
+use super::effort::Effort;
+use super::rows::RowOrder;
+use super::search::{Plan, plans};
+use super::store::{Coder, Store};
+use crate::{Codec, Index, Options, Order};
+
+/// What every step of one compression needs to know.
+#[derive(Clone, Copy)]
+pub struct Job<'a> {
+    pub options: &'a Options,
+    pub effort: Effort,
+    /// Whether the orders are free.
+    pub is_relabelled: bool,
+    pub phase: Phase<'a>,
+}
+
+impl Job<'_> {
+    /// The order asked for. With free orders, the paper's codec takes the paper's ordering.
+    pub fn order(&self) -> Order {
+        let is_papers = self.options.codec == Codec::Zeta
+            && self.is_relabelled
+            && self.effort.bisection.is_some();
+        if self.options.order == Order::Auto && is_papers {
+            Order::Dual
+        } else {
+            self.options.order
+        }
+    }
+
+    /// Whether a layout sorts each row's children, so that their earlier order does not matter.
+    pub fn sorts_siblings(&self) -> bool {
+        self.options.techniques.tree_layout && self.options.codec == Codec::Entropy
+    }
+
+    /// Rows are laid out along the reference trees if their order is free, or paid for anyway.
+    pub fn lays_out(&self, order: RowOrder) -> bool {
+        self.options.techniques.tree_layout && (self.is_relabelled || order != RowOrder::Input)
+    }
+
+    /// The smallest store that `index` allows, for the graph whose left lists are `left`.
+    pub fn best_store(&self, left: &Lists, index: Index) -> Store {
+        let sides: &[Side] = match index {
+            Index::Left => &[Side::Left],
+            Index::Right => &[Side::Right],
+            Index::Auto | Index::Both => &Side::BOTH,
+        };
+        // Estimates of different plans err differently, so a close call is settled by writing.
+        let mut plans = plans(self, left, sides);
+        let limit = plans[0].bits() * self.effort.writing_margin;
+        plans.truncate(
+            plans.partition_point(|plan| plan.bits() <= limit).clamp(1, self.effort.most_written),
+        );
+        let best = match self.effort.mixes {
+            true => self.best_mixed(&plans),
+            false => plans
+                .into_iter()
+                .map(|plan| Store::write(self, &plan, Coder::Blocks))
+                .reduce(Store::smaller),
+        };
+        best.expect("there is a plan")
+    }
+
+    /// Mixes every plan without parents, then the best two with them.
+    fn best_mixed(&self, plans: &[Plan]) -> Option<Store> {
+        let plain = plans
+            .par_iter()
+            .with_max_len(1)
+            .map(|plan| (plan, Store::write(self, plan, Coder::Mixing)));
+        let mut plain: Vec<_> = plain.collect();
+        plain.sort_by_key(|(_, store)| store.stored.bytes());
+        plain.truncate(2);
+        let with_parents = |(plan, store): (&Plan, Store)| {
+            store.smaller(Store::write(self, plan, Coder::MixingWithParents))
+        };
+        plain.into_par_iter().map(with_parents).reduce_with(Store::smaller)
+    }
+}

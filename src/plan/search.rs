@@ -1,0 +1,235 @@
+//! Estimates the ways to store a graph, the cheap ones first.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use bigc_format::Side;
+use bigc_format::raw::entropy::{Anchoring, Zones};
+use bigc_format::raw::{Lists, inverse};
+use bigc_format::tune;
+use rayon::prelude::*;
+
+use super::Job;
+use super::columns::{ColumnOrder, level_bits};
+use super::rows::{RowOrder, RowSource, lists_of};
+use crate::order::{self, Bisection, Permutations};
+use crate::reference::{Distinct, Estimate, Groups, Sample};
+use crate::{Codec, Order};
+
+/// Bits for degree classes that are as good as a full sort.
+const FINEST_DEGREE_BITS: u8 = 7;
+/// A far reference buys similarity as cheaply as moving the row does. So paying for a row order can
+/// win only where this many lists repeat: they then cost the entropy of their groups.
+const LEAST_FAR_REPEATS: f64 = 0.3;
+
+/// One way to store the graph, with its estimated size.
+pub struct Plan<'a> {
+    pub source: Arc<RowSource<'a>>,
+    pub columns: ColumnOrder,
+    pub anchoring: Anchoring,
+    pub zones: Zones,
+    pub estimate: Estimate,
+}
+
+impl Plan<'_> {
+    pub fn bits(&self) -> f64 {
+        self.estimate.bits + self.columns.bits + self.source.order_bits
+    }
+}
+
+/// The best plan of each side and each family of column orders, the most promising first.
+pub fn plans<'a>(job: &Job, left: &'a Lists, sides: &[Side]) -> Vec<Plan<'a>> {
+    (job.phase)("planning");
+    let mut trials: Vec<Trials> =
+        sides.iter().map(|&side| Trials::without_bisection(job, left, side)).collect();
+    if job.order() == Order::Auto && job.effort.bisection.is_some() {
+        let least = trials.iter().map(|trials| trials.best().bits()).fold(f64::INFINITY, f64::min);
+        trials.retain(|trials| trials.best().bits() <= least * job.effort.bisection_margin);
+        (job.phase)("bisecting");
+        trials.iter_mut().for_each(|trials| trials.try_bisection(job));
+        trials.extend(
+            trials
+                .iter()
+                .filter_map(|trials| trials.with_sorted_rows(job, left))
+                .collect::<Vec<_>>(),
+        );
+    }
+    let mut plans: Vec<Plan> = trials.into_iter().flat_map(|trials| trials.plans).collect();
+    plans.sort_by(|a, b| a.bits().total_cmp(&b.bits()));
+    plans
+}
+
+/// Column orders tried on a sample of one row source.
+struct Trials<'a> {
+    source: Arc<RowSource<'a>>,
+    sample: Sample,
+    /// Counting equal rows once.
+    column_degrees: Vec<u32>,
+    has_far_repeats: bool,
+    plans: Vec<Plan<'a>>,
+}
+
+impl<'a> Trials<'a> {
+    /// The order that was asked for; for `auto`, the input order and degree classes.
+    fn without_bisection(job: &Job, left: &'a Lists, side: Side) -> Self {
+        let lists = lists_of(left, side);
+        let asked = match job.order() {
+            Order::Auto | Order::Input => Permutations::default(),
+            order => {
+                order::paper_order(&lists, &lists.transposed(), order, &job.options.techniques)
+            }
+        };
+        let (order, groups) = match asked.rows {
+            Some(order) => (RowOrder::Asked, Groups::new(&lists, Some(order))),
+            None if job.is_relabelled && job.sorts_siblings() => {
+                (RowOrder::Sorted, Groups::sorted(&lists))
+            }
+            None => (RowOrder::Input, Groups::new(&lists, None)),
+        };
+        let rows = Distinct::new(&lists, groups.clone(), None);
+        drop(lists);
+        let name = if job.order() == Order::Degree { "degree" } else { "bisection" };
+        let columns = asked.columns.map_or_else(ColumnOrder::input, |classes| {
+            ColumnOrder::new(name, classes, job.is_relabelled)
+        });
+        let mut trials = Self::new(
+            job,
+            RowSource::new(left, side, order, groups, job.is_relabelled),
+            rows,
+            columns,
+        );
+        if job.order() == Order::Auto {
+            let bits =
+                if job.is_relabelled { &[FINEST_DEGREE_BITS] } else { job.effort.degree_bits };
+            let by_degree = |&bits| {
+                ColumnOrder::new(
+                    "degree",
+                    order::degree_classes(&trials.column_degrees, bits),
+                    job.is_relabelled,
+                )
+            };
+            let plans = bits
+                .par_iter()
+                .map(|bits| trials.plan(job, by_degree(bits), trials.plans[0].anchoring));
+            trials.plans.extend(plans.reduce_with(cheaper));
+        }
+        trials
+    }
+
+    fn new(job: &Job, source: RowSource<'a>, rows: Distinct, columns: ColumnOrder) -> Self {
+        let anchorings: &[Anchoring] = match job.options.codec {
+            Codec::Entropy if job.lays_out(source.order) => &[Anchoring::Sorted],
+            Codec::Entropy => &[Anchoring::Off, Anchoring::Loose],
+            Codec::Zeta => &[Anchoring::Off],
+        };
+        if tune!("V", 0) > 0 {
+            eprintln!(" {} {} rows {} edges", source.side, rows.lists.rows(), rows.lists.edges());
+        }
+        let may_sort = source.order == RowOrder::Input
+            && job.sorts_siblings()
+            && job.effort.bisection.is_some();
+        let mut trials = Self {
+            sample: Sample::new(
+                &rows,
+                job.effort.search,
+                job.effort.sample_size(rows.lists.edges()),
+            ),
+            column_degrees: rows.lists.column_degrees(),
+            has_far_repeats: may_sort && rows.share_of_far_repeats() > LEAST_FAR_REPEATS,
+            source: Arc::new(source),
+            plans: Vec::new(),
+        };
+        drop(rows);
+        let plans =
+            anchorings.par_iter().map(|&anchoring| trials.plan(job, columns.clone(), anchoring));
+        trials.plans.extend(plans.reduce_with(cheaper));
+        trials
+    }
+
+    fn plan(&self, job: &Job, columns: ColumnOrder, anchoring: Anchoring) -> Plan<'a> {
+        let (zones, positions) = match columns.columns() {
+            Some(order) => (
+                Zones::fit(order.iter().map(|&column| self.column_degrees[column as usize])),
+                Some(inverse(&order)),
+            ),
+            None => (Zones::fit(self.column_degrees.iter().copied()), None),
+        };
+        let estimate =
+            self.sample.estimate(job.options.codec, positions.as_deref(), &zones, anchoring);
+        let plan = Plan { source: self.source.clone(), columns, anchoring, zones, estimate };
+        if tune!("V", 0) > 0 {
+            eprintln!(
+                "   {} {} {anchoring:?}: {:.0} + {:.0} = {:.0}",
+                self.source.side,
+                plan.columns.name,
+                plan.estimate.bits / 8.,
+                plan.columns.bits / 8.,
+                plan.bits() / 8.
+            );
+        }
+        plan
+    }
+
+    fn best(&self) -> &Plan<'a> {
+        self.plans
+            .iter()
+            .min_by(|a, b| a.bits().total_cmp(&b.bits()))
+            .expect("the first order always has a plan")
+    }
+
+    /// Bisects the columns once. Where the order is paid for, the best number of levels is sought.
+    fn try_bisection(&mut self, job: &Job) {
+        let Some(effort) = job.effort.bisection else { return };
+        let settings = Bisection { swap_flip: job.options.techniques.swap_flip, effort };
+        let columns = self.source.rows(None).lists.transposed();
+        let classes = order::bisect(Cow::Owned(columns), &settings);
+        let (level_bits, anchoring) =
+            (level_bits(&classes, job.is_relabelled), self.plans[0].anchoring);
+        let at_depth = |depth| {
+            self.plan(
+                job,
+                ColumnOrder::first_levels("bisection", &classes, depth, &level_bits),
+                anchoring,
+            )
+        };
+        let plan = if job.is_relabelled {
+            at_depth(classes.bits)
+        } else {
+            best_depth(classes.bits, at_depth)
+        };
+        self.plans.push(plan);
+    }
+
+    /// The best columns again, with the rows sorted and the sorting paid for.
+    fn with_sorted_rows(&self, job: &Job, left: &'a Lists) -> Option<Self> {
+        if !self.has_far_repeats {
+            return None;
+        }
+        let lists = lists_of(left, self.source.side);
+        let groups = Groups::sorted(&lists);
+        let rows = Distinct::new(&lists, groups.clone(), None);
+        drop(lists);
+        let source = RowSource::new(left, self.source.side, RowOrder::Sorted, groups, false);
+        Some(Self::new(job, source, rows, self.best().columns.clone()))
+    }
+}
+
+fn cheaper<'a>(a: Plan<'a>, b: Plan<'a>) -> Plan<'a> {
+    if b.bits() < a.bits() { b } else { a }
+}
+
+/// The size falls and then rises with the depth, so a wide pair of trials is narrowed twice.
+fn best_depth<'a>(deepest: u8, at_depth: impl Fn(u8) -> Plan<'a> + Sync) -> Plan<'a> {
+    let better = |a: (u8, Plan<'a>), b: (u8, Plan<'a>)| if b.1.bits() < a.1.bits() { b } else { a };
+    let pair = |depths: [u8; 2]| {
+        let [a, b] = depths.map(|depth| depth.max(1).min(deepest));
+        let (a, b) = rayon::join(|| (a, at_depth(a)), || (b, at_depth(b)));
+        better(a, b)
+    };
+    let mut best = pair([deepest / 4, deepest - deepest / 3]);
+    for step in [deepest / 6, deepest / 10].map(|step| step.max(1)) {
+        let nearby = pair([best.0.saturating_sub(step), best.0 + step]);
+        best = better(best, nearby);
+    }
+    best.1
+}
