@@ -20,6 +20,7 @@
 #![deny(missing_docs)]
 
 mod cli;
+mod compare;
 mod error;
 mod graph;
 mod input;

@@ -1,6 +1,7 @@
 //! The command line, a module for each subcommand.
 
 mod bench;
+mod compare;
 mod compress;
 mod console;
 mod decompress;
@@ -55,6 +56,7 @@ enum Command {
     Info(info::Args),
     Verify(verify::Args),
     Reorder(reorder::Args),
+    Compare(compare::Args),
     Bench(bench::Args),
     Completions(manual::CompletionsArgs),
     Man(manual::ManArgs),
@@ -91,6 +93,7 @@ fn run(Cli { command, threads, force, quiet }: Cli) -> Result<()> {
         Command::Info(args) => args.run(),
         Command::Verify(args) => args.run(&console),
         Command::Reorder(args) => args.run(force, &console),
+        Command::Compare(args) => args.run(force, &console),
         Command::Bench(args) => args.run(&console),
         Command::Completions(args) => args.run(),
         Command::Man(args) => args.run(force),

@@ -21,10 +21,12 @@ use std::path::Path;
 use anyhow::{Result, bail};
 use bigc_format::Side;
 
+pub use binary::write_zuckerli;
 pub use edges::write_unsorted;
 pub use file::{Guard, Output, Written, commit};
 pub use positions::{first_position, numbered};
 pub use spelling::{Formulas, check_single_field};
+pub use temporary::Temporary;
 
 use crate::Graph;
 use crate::error::counted;
