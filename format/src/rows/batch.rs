@@ -19,6 +19,8 @@ pub struct Batch {
     entries: Entries,
     /// For each entry, where its columns lie in the entries' values.
     places: Vec<Range<usize>>,
+    /// For each entry, the references between it and its root.
+    depths: Vec<u8>,
     first_row: u32,
     /// For each row, the vertex it stands for, if that is not the row's own number.
     vertices: Vec<u32>,
@@ -89,6 +91,7 @@ impl Batch {
     pub(crate) fn clear(&mut self) {
         self.entries.clear();
         self.places.clear();
+        self.depths.clear();
         self.vertices.clear();
         self.waiting.clear();
     }
@@ -121,6 +124,7 @@ impl Rows {
         }
 
         batch.places.resize(batch.entries.entries.len(), UNRESOLVED);
+        batch.depths.resize(batch.places.len(), 0);
         for first in 0..batch.places.len() {
             let mut next = Some(first).filter(|&first| batch.places[first] == UNRESOLVED);
             while let Some(index) = next {
@@ -146,7 +150,7 @@ impl Rows {
         batch: &mut Batch,
         edges_left: &mut u64,
     ) -> Result<Option<usize>> {
-        let Batch { entries, places, patcher, fetched, .. } = batch;
+        let Batch { entries, places, depths, patcher, fetched, .. } = batch;
         let entry = entries.entries[index].clone();
         let mut take_edges = |degree: usize| {
             let edges = degree as u64 * entry.rows.len() as u64;
@@ -158,12 +162,13 @@ impl Rows {
             return Ok(None);
         }
 
-        let inside = match entries.find_near(index, entry.parent) {
+        let (inside, outside, depth) = match entries.find_near(index, entry.parent) {
             Some(parent) if places[parent] == UNRESOLVED => return Ok(Some(parent)),
-            Some(parent) => Some(places[parent].clone()),
-            None => None,
+            Some(parent) => (Some(places[parent].clone()), &[][..], depths[parent] + 1),
+            None => fetched.get(self, body, entry.parent).map(|(row, depth)| (None, row, depth))?,
         };
-        let outside = if inside.is_none() { fetched.get(self, body, entry.parent)? } else { &[] };
+        ensure(depth <= MOST_DEPTH, TOO_DEEP)?;
+        depths[index] = depth;
         let parent_degree = inside.as_ref().map_or(outside.len(), Range::len);
         let degree = entry.patch(&entries.values).degree(parent_degree, self.columns)?;
         take_edges(degree)?;

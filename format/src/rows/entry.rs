@@ -8,6 +8,8 @@ use crate::{Error, Result};
 
 /// Stands for the parent of a root.
 pub const NO_PARENT: u32 = u32::MAX;
+/// The most entries and values before the last entry of a seekable block: all that a query skips.
+pub const MOST_SKIPPED: usize = 1 << 14;
 
 /// A run of equal rows, told as a difference from its parent.
 #[derive(Clone)]
@@ -74,6 +76,7 @@ pub struct Request {
     pub columns: u32,
     /// [`Entries::values`] may not grow past this length.
     pub most_values: usize,
+    pub most_skipped: usize,
 }
 
 /// Collects a block's entries and checks them against the request.
@@ -81,6 +84,7 @@ pub struct Collector<'a> {
     pub request: &'a Request,
     pub out: &'a mut Entries,
     first_entry: usize,
+    first_value: usize,
     /// The next row to read.
     pub row: u32,
 }
@@ -88,7 +92,13 @@ pub struct Collector<'a> {
 impl<'a> Collector<'a> {
     #[inline(always)]
     pub fn new(request: &'a Request, out: &'a mut Entries) -> Self {
-        Self { request, first_entry: out.entries.len(), out, row: request.rows.start }
+        Self {
+            request,
+            first_entry: out.entries.len(),
+            first_value: out.values.len(),
+            out,
+            row: request.rows.start,
+        }
     }
 
     #[inline(always)]
@@ -120,20 +130,24 @@ impl<'a> Collector<'a> {
 
     /// Ends the entry whose positions and residuals are the last values.
     #[inline(always)]
-    pub fn push(&mut self, parent: u32, keeps: bool, positions: u32, residuals: u32) {
+    pub fn push(&mut self, parent: u32, keeps: bool, positions: u32, residuals: u32) -> Result<()> {
         let start = self.out.values.len() - positions as usize - residuals as usize;
+        let skipped = self.out.entries.len() - self.first_entry + start - self.first_value;
+        ensure(skipped <= self.request.most_skipped, "a block is too long")?;
         let rows = self.row..self.row + 1;
         self.row = rows.end;
         self.out.entries.push(Entry { rows, parent, keeps, start, positions, residuals });
+        Ok(())
     }
 
     /// Lets the last entry stand for `count` more rows.
     #[inline(always)]
     pub fn repeat(&mut self, count: u64) -> Result<()> {
         ensure(count <= (self.request.rows.end - self.row).into(), "repeats run past their block")?;
-        let last = self.out.entries[self.first_entry..].last_mut();
+        let last =
+            self.out.entries[self.first_entry..].last_mut().filter(|last| last.rows.len() == 1);
         self.row += count as u32;
-        last.ok_or(Error::Damaged("a block starts with a repeat"))?.rows.end = self.row;
+        last.ok_or(Error::Damaged("a repeat follows no entry"))?.rows.end = self.row;
         Ok(())
     }
 }

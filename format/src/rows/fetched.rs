@@ -17,14 +17,15 @@ const MOST_ROWS: usize = 1 << 16;
 pub struct Fetched {
     /// The [`Rows::identity`] of the section that the rows are from.
     owner: u64,
-    places: HashMap<u32, Range<usize>>,
+    /// For each row, where its columns are and how many rows its chain has.
+    places: HashMap<u32, (Range<usize>, u8)>,
     columns: Vec<u32>,
     query: Query,
 }
 
 impl Fetched {
-    /// The columns of `row`.
-    pub fn get(&mut self, rows: &Rows, body: Body, row: u32) -> Result<&[u32]> {
+    /// The columns of `row`, and how many rows its chain has.
+    pub fn get(&mut self, rows: &Rows, body: Body, row: u32) -> Result<(&[u32], u8)> {
         let Self { owner, places, columns, query } = self;
         if *owner != rows.identity || columns.len() > MOST_COLUMNS || places.len() > MOST_ROWS {
             *owner = rows.identity;
@@ -32,7 +33,8 @@ impl Fetched {
             columns.clear();
         }
         let known = rows.read_chain(body, row, query, |row| places.contains_key(&row))?;
-        let mut place = if known == NO_PARENT { 0..0 } else { places[&known].clone() };
+        let (mut place, mut length) =
+            if known == NO_PARENT { (0..0, 0) } else { places[&known].clone() };
         let Query { entries, chain, patcher, .. } = query;
         for &(row, index) in chain.iter().rev() {
             let patch = entries.entries[index].patch(&entries.values);
@@ -41,9 +43,9 @@ impl Fetched {
             columns.resize(start + degree + 1, 0);
             let (before, own) = columns.split_at_mut(start);
             patcher.apply(patch, &before[place], own);
-            place = start..start + degree;
-            places.insert(row, place.clone());
+            (place, length) = (start..start + degree, length.saturating_add(1));
+            places.insert(row, (place.clone(), length));
         }
-        Ok(&columns[place])
+        Ok((&columns[place], length))
     }
 }

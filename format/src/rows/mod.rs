@@ -113,6 +113,7 @@ impl Rows {
             all_rows: self.rows,
             columns: self.columns,
             most_values,
+            most_skipped: if self.decoder.is_seekable() { entry::MOST_SKIPPED } else { usize::MAX },
         };
         let collector = Collector::new(&request, out);
         let end = match &self.decoder {

@@ -100,7 +100,7 @@ impl Decoder {
                 sibling,
                 &mut block,
             )?;
-            block.push(outline.parent, outline.keeps, outline.positions, residuals);
+            block.push(outline.parent, outline.keeps, outline.positions, residuals)?;
         }
         Ok(bits.position())
     }

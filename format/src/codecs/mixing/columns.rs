@@ -14,7 +14,6 @@ use super::predictor::{Evidence, Predictor};
 use super::tree::{Node, Tree};
 use crate::arithmetic::BitCoder;
 use crate::bits::bit_length;
-use crate::tune;
 
 pub struct ColumnModel {
     columns: u32,
@@ -118,7 +117,7 @@ impl ColumnModel {
             let (from, edges_so_far) = (walk.start, self.tree.edges.wrapping_add(done));
             walk.leader = walk.peers.leader();
             walk.scale = log(walk.left) - mass(walk.edges_ahead, self.columns - from as u32);
-            walk.learning_rate = tune!("LR", 16) + (200 >> bit_length((edges_so_far >> 12).into()));
+            walk.learning_rate = 16 + (200 >> bit_length((edges_so_far >> 12).into()));
             *column = self.code_column(coder, &mut walk, *column);
             walk.left -= 1;
             if walk.left > 0 {
@@ -261,7 +260,7 @@ impl<S: Simd> Walk<'_, S> {
                 (near_mass + self.scale).max(-512),
                 (far_mass + self.scale).max(-512),
                 256,
-                tune!("I7", 1) * self.scale / 4,
+                self.scale >> 2,
             ],
             weight_sets: [
                 (kind(15) * 2 + usize::from(support.votes >> 12 > 64)) * 4 + left,

@@ -65,8 +65,8 @@ fn decode_segment(simd: impl Simd, bytes: &[u8], edges: u64, mut block: Collecto
     while block.wants_more() {
         let (list, rows) = segment.code_entry(None, &[], 1, block.longest_list())?;
         block.out.values.extend_from_slice(list);
-        block.push(NO_PARENT, false, 0, list.len() as u32);
-        block.repeat(u64::from(rows) - 1)?;
+        block.push(NO_PARENT, false, 0, list.len() as u32)?;
+        block.repeat(rows - 1)?;
     }
     Ok(())
 }

@@ -43,10 +43,7 @@ pub struct Found {
 
 impl Pairs {
     pub fn new(segment_edges: u64) -> Self {
-        Self(vec![
-            Line([[0; 2]; 32]);
-            1 << bit_length(segment_edges).min(crate::tune!("PB", MOST_LINE_BITS))
-        ])
+        Self(vec![Line([[0; 2]; 32]); 1 << bit_length(segment_edges).min(MOST_LINE_BITS)])
     }
 
     /// All questions on the way up share a line, and so do five levels of the way down.

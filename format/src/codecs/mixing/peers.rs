@@ -8,7 +8,6 @@ use fearless_simd::prelude::*;
 use fearless_simd::u32x8;
 
 use super::memory::{END, Memory};
-use crate::tune;
 
 pub const PEERS: usize = 8;
 /// The first two seats are kept for the parent and the sibling.
@@ -90,8 +89,7 @@ impl<S: Simd> Peers<S> {
             seats &= seats - 1;
             let (mut place, mut weight, mut passed) = (self.places[seat], self.weights[seat], 0);
             while memory.column(place) < start {
-                (place, weight, passed) =
-                    (place + 1, (weight * tune!("KEEP", 216)) >> 8, passed + 1);
+                (place, weight, passed) = (place + 1, (weight * 216) >> 8, passed + 1);
                 if passed == MOST_PASSED {
                     (place, weight) = (0, 0);
                 }
@@ -118,11 +116,11 @@ impl<S: Simd> Peers<S> {
         let is_hit = self.next.simd_eq(column);
         let raised =
             self.weights + (((u32x8::splat(self.simd, FULL_WEIGHT) - self.weights) * gain) >> 8);
-        self.weights = is_hit.select(raised, (self.weights * tune!("FADE", 224)) >> 8);
+        self.weights = is_hit.select(raised, (self.weights * 224) >> 8);
         self.places = is_hit.select(self.places + 1, self.places);
         self.hits = is_hit.select(self.hits << 1 | 1, self.hits);
         self.look_ahead(memory);
-        self.recruit(memory, column, gain * tune!("NEW", 12));
+        self.recruit(memory, column, gain * 12);
         is_hit.to_bitmask() >> SIBLING & 1 == 1
     }
 
@@ -131,7 +129,7 @@ impl<S: Simd> Peers<S> {
     fn recruit(&mut self, memory: &Memory, column: u32, weight: u32) {
         let free_seats = u32x8::load_array(self.simd, [u32::MAX, u32::MAX, 2, 3, 4, 5, 6, 7]);
         let mut place = memory.latest(column);
-        for _ in 0..tune!("CH", CANDIDATES) {
+        for _ in 0..CANDIDATES {
             let weakest = (self.weights << 3 | free_seats).reduce_min();
             if weakest >> 3 >= weight || memory.column(place) != column {
                 break;

@@ -45,7 +45,7 @@ impl Biases {
 
         let rate = !biases & 4095;
         let step = (rate * error + (1 << 15)) >> 16;
-        let slowing = (((rate * rate) >> 6) * (error.abs() >> 8)) >> crate::tune!("BB", 17);
+        let slowing = (((rate * rate) >> 6) * (error.abs() >> 8)) >> 17;
         biases += (step << 12) + slowing;
         for table in 0..8 {
             self.0[table][slots[table] % SLOTS] = biases[table];

@@ -75,47 +75,40 @@ impl<S: Simd, C: BitCoder> Segment<S, C> {
         list: &[u32],
         rows: u32,
         longest: u32,
-    ) -> Result<(&[u32], u32)> {
+    ) -> Result<(&[u32], u64)> {
         let entry = self.entries();
         let parent = self.code_parent(parent.unwrap_or(0))?;
         self.charge(Part::References);
+
         let sibling = std::mem::replace(&mut self.known[parent as usize].last_child, entry);
         let degree = self.code_degree(parent, sibling, list.len() as u32);
         ensure(degree <= longest, "a list is too long")?;
         self.charge(Part::Degrees);
 
-        let place_of = |entry: u32| self.known[entry as usize].place;
-        let mut peers = [0; PEERS];
-        peers[..3]
-            .copy_from_slice(&[parent, sibling, self.known[parent as usize].parent].map(place_of));
-        for back in 1..=PEERS - 3 {
-            let place = place_of(entry.saturating_sub(back as u32));
-            peers[2 + back] = if peers.contains(&place) { 0 } else { place };
-        }
+        let peers = self.first_peers(parent, sibling);
         self.list.clear();
         self.list.extend_from_slice(list);
         self.list.resize(degree as usize, 0);
         self.columns.code(self.simd, &mut self.coder, entry, &self.memory, peers, &mut self.list);
         self.charge(Part::Gaps);
 
-        let [before, above] =
-            [entry - 1, parent].map(|entry| size_class(self.known[entry as usize].repeats));
-        let last_column = self.list.last().map_or(0, |&column| size_class(column) / 2);
-        let contexts = [
-            size_class(degree).min(7),
-            last_column,
-            if parent == 0 { before / 2 } else { 32 + above / 2 },
-        ];
-        let repeats =
-            self.numbers.code(self.simd, &mut self.coder, Number::Repeats, contexts, rows - 1);
+        let repeats = self.code_repeats(parent, rows - 1);
         self.charge(Part::References);
 
         let place = self.memory.add(&self.list);
         self.known.push(Known { place, degree, parent, last_child: 0, repeats });
-        Ok((
-            &self.list,
-            repeats.checked_add(1).ok_or(Error::Damaged("repeats run past their block"))?,
-        ))
+        Ok((&self.list, u64::from(repeats) + 1))
+    }
+
+    #[inline(always)]
+    fn known(&self, entry: u32) -> Known {
+        self.known[entry as usize]
+    }
+
+    /// The entry `back` before the next one, or none.
+    #[inline(always)]
+    fn recent(&self, back: u32) -> Known {
+        self.known(self.entries().saturating_sub(back))
     }
 
     #[inline(always)]
@@ -124,70 +117,99 @@ impl<S: Simd, C: BitCoder> Segment<S, C> {
     }
 
     #[inline(always)]
+    fn code_number(&mut self, kind: Number, contexts: [u32; 3], number: u32) -> u32 {
+        self.numbers.code(self.simd, &mut self.coder, kind, contexts, number)
+    }
+
+    /// The places of the parent, the sibling, the grandparent and the latest entries.
+    #[inline(always)]
+    fn first_peers(&self, parent: u32, sibling: u32) -> [u32; PEERS] {
+        let mut peers = [0; PEERS];
+        let family = [parent, sibling, self.known(parent).parent];
+        peers[..3].copy_from_slice(&family.map(|entry| self.known(entry).place));
+        for seat in 3..PEERS {
+            let place = self.recent(seat as u32 - 2).place;
+            peers[seat] = if peers.contains(&place) { 0 } else { place };
+        }
+        peers
+    }
+
+    /// The last entry and its nearest ancestors.
+    #[inline(always)]
+    fn path(&self) -> impl Iterator<Item = u32> {
+        let ancestry = std::iter::successors(Some(self.entries() - 1), |&entry| {
+            Some(self.known(entry).parent)
+        });
+        ancestry.take(PATH_LINKS as usize).take_while(|&entry| entry != 0)
+    }
+
+    #[inline(always)]
     fn code_parent(&mut self, parent: u32) -> Result<u32> {
-        let (known, last) = (&self.known, self.entries() - 1);
-        let path = || {
-            std::iter::successors(Some(last), |&entry| Some(known[entry as usize].parent))
-                .take(PATH_LINKS as usize)
-                .take_while(|&entry| entry != 0)
-        };
-        let link = match parent {
-            0 => NO_LINK,
-            _ => {
-                path().position(|entry| entry == parent).map_or(FAR_LINK, |steps| steps as u32 + 1)
-            }
-        };
-        let before = known[last as usize];
-        let contexts = [
-            self.last_link * 4 + path().take(3).count() as u32,
-            size_class(before.degree),
-            size_class(before.repeats),
-        ];
-        self.last_link =
-            self.numbers.code(self.simd, &mut self.coder, Number::Link, contexts, link);
+        let (last, before) = (self.entries() - 1, self.recent(1));
+        let steps = || self.path().position(|entry| entry == parent);
+        let link =
+            if parent == 0 { NO_LINK } else { steps().map_or(FAR_LINK, |steps| steps as u32 + 1) };
+        let shape = self.last_link * 4 + self.path().take(3).count() as u32;
+        let contexts = [shape, size_class(before.degree), size_class(before.repeats)];
+        self.last_link = self.code_number(Number::Link, contexts, link);
         let parent = match self.last_link {
             NO_LINK => Some(0),
             FAR_LINK => {
                 let contexts = [size_class(last - before.parent), size_class(last), 0];
-                last.checked_sub(self.numbers.code(
-                    self.simd,
-                    &mut self.coder,
-                    Number::Distance,
-                    contexts,
-                    last - parent,
-                ))
-                .filter(|&parent| parent != 0)
+                let distance = self.code_number(Number::Distance, contexts, last - parent);
+                last.checked_sub(distance).filter(|&parent| parent != 0)
             }
-            link => path().nth(link as usize - 1),
+            link => self.path().nth(link as usize - 1),
         };
         parent.ok_or(Error::Damaged("a parent is out of range"))
     }
 
-    /// A child's degree is told against its parent's: 0, +1, −1, +2, …, then the plain degree.
     #[inline(always)]
     fn code_degree(&mut self, parent: u32, sibling: u32, degree: u32) -> u32 {
-        let [base, beside] = [parent, sibling].map(|entry| self.known[entry as usize].degree);
-        let fold = |degree: u32| match degree.abs_diff(base) {
-            distance if distance > base => degree,
-            distance => distance.wrapping_mul(2).wrapping_sub(u32::from(degree > base)),
+        let (base, beside) = (self.known(parent).degree, self.known(sibling).degree);
+        let (kind, contexts) = if parent == 0 {
+            let contexts =
+                [size_class(beside), self.degree_trend / 16, size_class(self.recent(2).degree)];
+            (Number::RootDegree, contexts)
+        } else {
+            let beside = if sibling == 0 { 63 } else { size_class(fold(beside, base)) };
+            (
+                Number::ChildDegree,
+                [size_class(base), beside, size_class(self.known(parent).repeats)],
+            )
         };
-        let before = self.known[self.known.len().saturating_sub(2)].degree;
-        let contexts = match parent {
-            0 => [size_class(beside), self.degree_trend / 16, size_class(before)],
-            _ => [
-                size_class(base),
-                if sibling == 0 { 63 } else { size_class(fold(beside)) },
-                size_class(self.known[parent as usize].repeats),
-            ],
-        };
-        let kind = if parent == 0 { Number::RootDegree } else { Number::ChildDegree };
-        let folded = self.numbers.code(self.simd, &mut self.coder, kind, contexts, fold(degree));
-        let degree = match folded.div_ceil(2) {
-            distance if distance > base => folded,
-            distance if folded % 2 == 1 => base.wrapping_add(distance),
-            distance => base - distance,
-        };
+        let degree = unfold(self.code_number(kind, contexts, fold(degree, base)), base);
         self.degree_trend = (7 * self.degree_trend + 16 * size_class(degree)) / 8;
         degree
+    }
+
+    #[inline(always)]
+    fn code_repeats(&mut self, parent: u32, repeats: u32) -> u32 {
+        let others = match parent {
+            0 => size_class(self.recent(1).repeats) / 2,
+            _ => size_class(self.known(parent).repeats) / 2 + 32,
+        };
+        let last_column = self.list.last().map_or(0, |&column| size_class(column) / 2);
+        self.code_number(
+            Number::Repeats,
+            [size_class(self.list.len() as u32).min(7), last_column, others],
+            repeats,
+        )
+    }
+}
+
+/// `base`, `base + 1`, `base − 1`, … as 0, 1, 2, …; a degree beyond twice `base` stays as it is.
+fn fold(degree: u32, base: u32) -> u32 {
+    match degree.abs_diff(base) {
+        distance if distance > base => degree,
+        distance => distance.wrapping_mul(2).wrapping_sub(u32::from(degree > base)),
+    }
+}
+
+fn unfold(folded: u32, base: u32) -> u32 {
+    match folded.div_ceil(2) {
+        distance if distance > base => folded,
+        distance if folded % 2 == 1 => base.wrapping_add(distance),
+        distance => base - distance,
     }
 }

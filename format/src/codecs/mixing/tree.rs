@@ -46,7 +46,7 @@ impl Node {
     #[inline(always)]
     pub fn note(&mut self, answer: bool) {
         let target = i32::from(if answer { i16::MAX } else { i16::MIN });
-        for (mean, memory) in self.means.iter_mut().zip([u8::MAX, crate::tune!("NL", 20)]) {
+        for (mean, memory) in self.means.iter_mut().zip([u8::MAX, 12]) {
             let step = STEPS[usize::from(self.answers.min(memory))];
             *mean = (i32::from(*mean) + (((target - i32::from(*mean)) * step) >> 15)) as i16;
         }

@@ -86,8 +86,7 @@ impl BlockReader<'_> {
         };
         let positions = (self.block.out.values.len() - start) as u32;
         let residuals = self.residuals()?;
-        self.block.push(parent, keeps, positions, residuals);
-        Ok(())
+        self.block.push(parent, keeps, positions, residuals)
     }
 
     fn positions(&mut self) -> Result<()> {
