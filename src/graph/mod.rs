@@ -56,6 +56,24 @@ impl Graph {
         self.names[side].count()
     }
 
+    /// The name of `vertex`, which is the rank of that name on `side`; `None` past the last vertex.
+    /// It turns [`Compressed::maps`](crate::Compressed::maps) back into names:
+    ///
+    /// ```
+    /// use bigc::{Graph, Name, Options, Side};
+    ///
+    /// let graph = Graph::from_edges([("ana", "tea"), ("bo", "tea")])?;
+    /// let mut options = Options::default();
+    /// options.relabel = true;
+    /// let maps = bigc::compress(&graph, &options).maps.expect("it was relabelled");
+    /// assert_eq!(graph.name(Side::Right, maps[Side::Right][0]), Some(Name::Text("tea")));
+    /// assert_eq!(graph.name(Side::Right, 1), None);
+    /// # Ok::<(), bigc::Error>(())
+    /// ```
+    pub fn name(&self, side: Side, vertex: u32) -> Option<Name<'_>> {
+        (vertex < self.vertex_count(side)).then(|| self.names[side].get(vertex))
+    }
+
     /// The number of distinct edges.
     pub fn edge_count(&self) -> u64 {
         self.lists.edges() as u64
