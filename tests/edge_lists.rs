@@ -16,6 +16,8 @@ fn separators_and_line_ends_are_detected() {
     reads("e.txt", "1 2 {'a': 1, 'b': 2}\n3 4 {'a': 5, 'b': 6}\n", "1>2|3>4");
     reads("e.csv", "std::vec,alloc\nstd::io,core\n", "std::io>core|std::vec>alloc");
     reads("e.csv", "sep=;\n1,5;2\n", "1,5>2");
+    reads("e.csv", "SEP=;\n1,5;2\n", "1,5>2");
+    reads("e.edges", "% bip unweighted\n% 2 1 2\n1,1\n\n1,2\n", "1>1|1>2").says("KONECT");
     reads("e.txt --delimiter :", "1:2\n", "1>2");
     reads("e.txt", "a,b;c\nd,e;f\n", "a,b>c|d,e>f").says("--delimiter");
 }
@@ -127,6 +129,71 @@ fn columns_are_picked_by_name_or_number() {
     reads("e.csv", ",user,item\n0,5,6\n1,7,8\n", "5>6|7>8");
     refuses("e.csv --columns user,track", plays).says("\"user\"").says("\"listener\"");
     refuses("e.csv --columns 1,4", plays).says("1 to 3");
+}
+
+#[test]
+fn row_numbers_of_data_frames_are_not_vertices() {
+    for header in [",0,1", ",wer,was", "\"\",\"V1\",\"V2\"", "Unnamed: 0,user,item", "wer,was"] {
+        reads("e.csv", format!("{header}\n0,ana,tea\n1,bo,tea\n"), "ana>tea|bo>tea").says("header");
+    }
+    reads("e.csv", ",Unnamed: 0,user,item\n0,0,5,6\n1,1,7,8\n", "5>6|7>8");
+    reads("e.csv", ",item\nana,tea\nbo,milk\n", "ana>tea|bo>milk");
+    let from_r = "from to\n1 10 20\n2 11 21\n";
+    reads("e.txt", from_r, "10>20|11>21");
+    reads("e.txt --columns to,from", from_r, "20>10|21>11");
+    reads("e.txt", "Two friends\n1 10 20\n2 11 21\n", "1>10|2>11");
+    refuses("e.csv", ",5,6\n1,7,8\n2,7,9\n").says("--skip-incomplete");
+}
+
+#[test]
+fn labels_that_nobody_chose_are_a_header() {
+    for header in ["V1,V2", "_c0,_c1", "column0,column1", "0,1"] {
+        reads("e.csv", format!("{header}\nana,tea\nbo,tea\n"), "ana>tea|bo>tea").says("header");
+    }
+    reads("e.tsv", "V1\tV2\nV2\tV3\nV3\tV4\n", "V1>V2|V2>V3|V3>V4");
+    reads("e.csv", "0,1\n5,6\n7,8\n", "0>1|5>6|7>8").says("--header");
+    reads("e.csv", "ana,book,5\nbo,pen,3\n", "ana>book|bo>pen");
+}
+
+#[test]
+fn the_rules_and_row_counts_of_consoles_are_skipped() {
+    for table in [
+        " a | b\n---+---\n 1 | 2\n 3 | 4\n(2 rows)\n\n",
+        "| a | b |\n|---|---|\n| 1 | 2 |\n| 3 | 4 |\n",
+        "+---+---+\n| a | b |\n+---+---+\n| 1 | 2 |\n| 3 | 4 |\n+---+---+\n",
+        "a,b\n---,---\n1,2\n3,4\n\n(2 rows affected)\n",
+        "a    b\n---  ---\n1    2\n3    4\n",
+    ] {
+        reads("e.txt", table, "1>2|3>4").says("rules");
+    }
+    reads("e.csv", "left,right\n---,---\n", "--->---");
+}
+
+#[test]
+fn a_backslash_escapes_a_quote_where_doubling_cannot() {
+    let books = "\"1\";\"0 6\\\"\"\n\"2\";\"\\\"04\\\"\"\n\"3\";\"c:\\\"\n\"4\";\"5\\\"\"\n";
+    reads("e.csv", books, "1>0 6\"|2>\"04\"|3>c:\\|4>5\"").says("3 lines with \\\"");
+    reads("e.csv", "1,\"a\\\"\"b\"\n", "1>a\\\"b");
+}
+
+#[test]
+fn what_only_looks_like_an_edge_list_is_refused() {
+    let dense = ",tea,milk,egg\nana,1,0,1\nbo,0,1,1\n";
+    refuses("e.csv", dense).says("dense matrix");
+    refuses("e.txt", "1 0 1 0\n0 1 1 0\n").says("dense matrix");
+    reads("e.csv --columns 1,2", dense, "ana>1|bo>0");
+    for line in ["(1, 2)\n", "[1, 2],\n", "('a', 'b')\n", "INSERT INTO t VALUES (1,2);\n"] {
+        refuses("e.txt", line.repeat(2)).says("brackets");
+    }
+}
+
+#[test]
+fn a_reading_that_is_probably_not_meant_is_pointed_out() {
+    reads("e.txt", "a -> b\nb -> c\nc -> a\n", "a>->|b>->|c>->").says("every right name");
+    reads("e.csv", "id,u,i\n1,5,6\n2,7,8\n3,7,9\n", "1>5|2>7|3>7").says("number the rows");
+    reads("e.txt", "3 2\n1 2\n2 3\n", "1>2|2>3|3>2").says("--skip 1");
+    reads("e.tsv", "ana\ttea\nbo\t\\N\n", "ana>tea|bo>\\N").says("missing name");
+    reads("e.tsv", "1\t2,3,4\n2\t5\n3\t6,7\n", "1>2,3,4|2>5|3>6,7").says("not a list");
 }
 
 #[test]

@@ -5,6 +5,7 @@
 
 mod archive;
 mod binary;
+mod doubts;
 pub mod format;
 mod npy;
 mod npz;
@@ -17,15 +18,12 @@ pub mod text;
 use std::io::Read;
 use std::path::Path;
 
-use bigc_format::raw::NameTable;
-use bigc_format::{Name, Side};
-
 pub use format::Format;
 pub use npy::NPY_MAGIC;
 pub use settings::Settings;
 use source::Source;
 
-use crate::error::{Fault, counted, excerpt};
+use crate::error::{Fault, counted};
 use crate::graph::{Builder, Shape};
 use crate::{Graph, Result};
 
@@ -76,6 +74,8 @@ struct Job<'a> {
     settings: &'a Settings,
     builder: Builder,
     shape: Option<Shape>,
+    /// Whether the first two of several columns were taken for want of a choice.
+    guessed_columns: bool,
     report: Report,
 }
 
@@ -85,9 +85,9 @@ impl<'a> Job<'a> {
         feed: impl FnOnce(&mut Self) -> Result<(), Fault>,
     ) -> Result<(Graph, Report), Fault> {
         let (builder, shape, report) = Default::default();
-        let mut job = Self { settings, builder, shape, report };
+        let mut job = Self { settings, builder, shape, guessed_columns: false, report };
         feed(&mut job)?;
-        let Self { builder, shape, mut report, .. } = job;
+        let Self { builder, shape, guessed_columns, mut report, .. } = job;
         let pairs = builder.pairs();
         let graph = builder.finish(shape.filter(|_| !settings.drop_isolated))?;
         if pairs > graph.edge_count() {
@@ -97,7 +97,8 @@ impl<'a> Job<'a> {
         if pairs == 0 {
             report.notes.push("the input holds no edges".into());
         }
-        report.notes.extend(Side::BOTH.into_iter().filter_map(|side| stray_text(&graph, side)));
+        report.notes.extend(doubts::about_names(&graph));
+        report.notes.extend(doubts::about_columns(&graph, pairs).filter(|_| guessed_columns));
         if settings.strict && !report.losses.is_empty() {
             let losses = report.losses.join("; ");
             return Err(Fault::new(format!("{losses}; leave out --strict to accept that")));
@@ -184,14 +185,3 @@ impl Job<'_> {
 #[cfg(not(feature = "parquet"))]
 pub const NO_PARQUET: &str =
     "this build has no Parquet support; install bigc with default features";
-
-/// Points out text among mostly numbers, which may be a totals row or a missing value.
-fn stray_text(graph: &Graph, side: Side) -> Option<String> {
-    let NameTable::Text(names) = &graph.names[side] else { return None };
-    let half = names.count() as usize / 2;
-    let texts = names.iter().filter(|&name| matches!(name.into(), Name::Text(_)));
-    let texts: Vec<_> = texts.take(half + 1).collect();
-    let example = excerpt(texts.last().filter(|_| texts.len() <= half)?);
-    let count = counted(texts.len() as u64, "name");
-    Some(format!("the {side} side is text: it has integers and {count} such as {example}"))
-}

@@ -152,7 +152,7 @@ fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
 /// Western languages put accents among plain letters. Other scripts, misread as Western, give
 /// long runs of accents, and symbols inside words.
 fn looks_western(text: &str) -> bool {
-    let is_usual = |c: char| c.is_alphabetic() || "\u{a0}‘’“”„–—…«»¡¿°€£©®™·´§×•".contains(c);
+    let is_usual = |c: char| c.is_alphabetic() || "\u{a0}‘’“”„–—…«»¡¿°€£©®™·´½§×•".contains(c);
     let runs = || text.split(|c: char| c.is_ascii()).filter(|run| !run.is_empty());
     let odd = runs().filter(|run| run.chars().count() > 2 || !run.chars().all(is_usual));
     odd.count() * 20 <= runs().count()

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use bigc_format::{Name, Side};
 
 use super::chunks::{MAX_ROW_BYTES, Text};
-use super::records::{Record, Records, Syntax};
+use super::records::{Delimiter, Record, Records, Syntax};
 use super::tally::{Seen, Tally};
 use crate::error::{Fault, counted, excerpt};
 use crate::graph::{Shape, Sink};
@@ -25,10 +25,17 @@ struct Network {
 pub fn read(text: &mut Text<impl Read>, job: &mut Job) -> Result<(), Fault> {
     job.found(Format::Konect, "a KONECT file")?;
     let network = Network::from_head(text.head_records(Syntax::WORDS));
-    let tally =
-        text.parse(Syntax::WORDS, MAX_ROW_BYTES, &job.builder, |records, sink, tally| {
-            network.parse(records, sink, tally)
-        })?;
+    // Copies of KONECT's files in other collections have commas.
+    let first =
+        text.head_records(Syntax::WORDS).well_formed().find(|r| r.width() > 0 && !is_comment(r));
+    let has_commas = first.is_some_and(|row| row.width() == 1 && row.raw.contains(','));
+    let delimiter = if has_commas { Delimiter::COMMA } else { Delimiter::Blanks };
+    let tally = text.parse(
+        Syntax { delimiter, quotes: false },
+        MAX_ROW_BYTES,
+        &job.builder,
+        |records, sink, tally| network.parse(records, sink, tally),
+    )?;
     if let Some((line, declared, shape)) = network.declared {
         let edges = job.builder.pairs() - tally.lines(Seen::Mirrored);
         if edges < declared {
@@ -90,7 +97,7 @@ impl Network {
             if !records.read(&mut record)? {
                 return Ok(());
             }
-            if !record.fields.is_empty() && !is_comment(&record) {
+            if record.width() > 0 && !is_comment(&record) {
                 self.add(&record, sink, tally).map_err(|fault| fault.on_line(record.line))?;
             }
         }

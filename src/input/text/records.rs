@@ -107,6 +107,8 @@ pub struct Record<'a> {
     pub line: u64,
     pub raw: &'a str,
     pub fields: Vec<Field<'a>>,
+    /// Whether its quotes make sense only if a backslash escapes them.
+    pub has_escapes: bool,
 }
 
 impl Record<'_> {
@@ -150,6 +152,16 @@ pub struct Records<'a> {
     /// The number of the next line.
     pub line: u64,
     syntax: Syntax,
+    /// Whether more text may follow, and close a quote that is open.
+    is_partial: bool,
+}
+
+/// How a quote is written inside a quoted field.
+#[derive(Clone, Copy, PartialEq)]
+enum Escape {
+    Doubling,
+    /// As Spark and MySQL write it.
+    Backslash,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -160,7 +172,7 @@ enum BadQuote {
 
 impl<'a> Records<'a> {
     pub fn new(text: &'a str, line: u64, syntax: Syntax) -> Self {
-        Self { text, at: 0, line, syntax }
+        Self { text, at: 0, line, syntax, is_partial: false }
     }
 
     /// Reads the next record into `record`, unless there is none.
@@ -206,6 +218,7 @@ impl<'a> Records<'a> {
     /// The length of the text without a last record whose quote is still open.
     pub fn closed_length(mut self) -> usize {
         let (mut record, bytes) = (Record::default(), self.text.as_bytes());
+        self.is_partial = true;
         while self.syntax.quotes
             && let Some(quote) = memchr(b'"', &bytes[self.at..])
         {
@@ -246,7 +259,15 @@ impl<'a> Records<'a> {
         // A stray quote in a comment must not swallow the lines after it.
         let marked = is_marked(rest.trim_start_matches([' ', '\t']));
         let within = if marked { &rest[..line_length(rest).0] } else { rest };
-        let length = match split(within, self.syntax, &mut record.fields) {
+        let mut length = split(within, self.syntax, Escape::Doubling, &mut record.fields);
+        record.has_escapes =
+            length.is_err_and(|bad| bad == BadQuote::TextAfter || !self.is_partial);
+        if record.has_escapes {
+            let line = &rest[..line_length(rest).0];
+            length = split(line, self.syntax, Escape::Backslash, &mut record.fields).or(length);
+            record.has_escapes = length.is_ok();
+        }
+        let length = match length {
             Err(_) if marked => {
                 record.fields = vec![Field { text: within.into(), quoted: false }];
                 within.len()
@@ -267,6 +288,7 @@ impl<'a> Records<'a> {
 fn split<'a>(
     text: &'a str,
     syntax: Syntax,
+    escape: Escape,
     fields: &mut Vec<Field<'a>>,
 ) -> Result<usize, BadQuote> {
     let (bytes, delimiter) = (text.as_bytes(), syntax.delimiter);
@@ -278,10 +300,13 @@ fn split<'a>(
     while !(blanks && ends_line(at)) {
         if syntax.quotes && bytes.get(after_spaces(at)) == Some(&b'"') {
             let start = after_spaces(at) + 1;
-            let end = start + quoted_length(&bytes[start..]).ok_or(BadQuote::Unclosed)?;
+            let end = start + escape.quoted_length(&bytes[start..]).ok_or(BadQuote::Unclosed)?;
             let inner = &text[start..end];
-            let text =
-                if inner.contains('"') { inner.replace("\"\"", "\"").into() } else { inner.into() };
+            let text = if inner.contains('"') {
+                inner.replace(escape.quote(), "\"").into()
+            } else {
+                inner.into()
+            };
             fields.push(Field { text, quoted: true });
             at = if blanks { end + 1 } else { after_spaces(end + 1) };
         } else {
@@ -298,15 +323,21 @@ fn split<'a>(
     Ok(at)
 }
 
-/// The offset of the first quote that is not doubled.
-fn quoted_length(bytes: &[u8]) -> Option<usize> {
-    let mut at = 0;
-    loop {
-        at += memchr(b'"', &bytes[at..])?;
-        if bytes.get(at + 1) != Some(&b'"') {
-            return Some(at);
+impl Escape {
+    fn quote(self) -> &'static str {
+        if self == Self::Doubling { "\"\"" } else { "\\\"" }
+    }
+
+    /// The offset of the first quote that is not escaped.
+    fn quoted_length(self, bytes: &[u8]) -> Option<usize> {
+        let (mut at, mark) = (0, self.quote().as_bytes()[0]);
+        loop {
+            at += memchr2(b'"', mark, bytes.get(at..)?)?;
+            if bytes[at] == b'"' && !bytes[at..].starts_with(self.quote().as_bytes()) {
+                return Some(at);
+            }
+            at += 2;
         }
-        at += 2;
     }
 }
 

@@ -51,7 +51,9 @@ pub fn is_header(row: &Record, body: &[&Record], columns: [usize; 2], csv: bool)
             over_codes |= !has_digit(label) && total > 2 && count(&has_digit) == total;
         }
     }
-    over_numbers || over_codes || chosen_words == 2 || words > usize::from(!csv)
+    // A common word beside a number is more likely a rated edge.
+    let has_words = words > usize::from(!csv) && !row.cells().any(is_number);
+    over_numbers || over_codes || chosen_words == 2 || has_words
 }
 
 pub fn is_known_label(cell: &str) -> bool {

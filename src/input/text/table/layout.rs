@@ -1,7 +1,9 @@
 //! Finds where a table's edges start, and in which columns they are.
 
 use super::CSV_HEADER;
+use super::exports::{index_columns, is_exported_header, is_rule, label_row_names};
 use super::header::{is_header, is_known_label};
+use super::lookalikes::check_rows;
 use super::syntax::{Head, Sample};
 use crate::error::{Fault, counted, excerpt};
 use crate::input::text::records::{Delimiter, Record, Syntax};
@@ -24,6 +26,10 @@ pub struct Layout {
     /// The header as it was typed, and its cells.
     pub header: Option<String>,
     pub labels: Vec<String>,
+    /// Whether a rule follows the header, as in the output of a database console.
+    pub is_ruled: bool,
+    /// The first row, if there is no header and it is all integers.
+    first_numbers: Vec<u64>,
     /// The line after the title, the header and the opening comments.
     pub first_line: u64,
     pub opening: Tally,
@@ -32,7 +38,7 @@ pub struct Layout {
 
 impl Layout {
     pub fn detect(head: &Head, hint: Option<Format>) -> Result<Self, Fault> {
-        let (sample, rival) = head.detect(hint);
+        let (mut sample, rival) = head.detect(hint);
         let Sample { syntax, fields, width, .. } = sample;
         let mut layout = Self {
             settings: head.settings.clone(),
@@ -43,6 +49,8 @@ impl Layout {
             numeric: [false; 2],
             header: None,
             labels: Vec::new(),
+            is_ruled: false,
+            first_numbers: Vec::new(),
             first_line: head.line,
             opening: Tally::default(),
             notes: Vec::new(),
@@ -60,8 +68,15 @@ impl Layout {
             let widest = sample.rows().map(|row| row.fields.len()).max().unwrap_or(usize::MAX);
             layout.columns = columns.locate(&[], widest)?;
         }
-        if !head.settings.verbatim {
-            layout.find_start(&sample)?;
+        if head.settings.verbatim {
+            return Ok(layout);
+        }
+        if !head.settings.no_header {
+            label_row_names(&mut sample);
+        }
+        layout.find_start(&sample)?;
+        if head.settings.columns.is_none() && layout.header.as_deref() != Some(CSV_HEADER) {
+            check_rows(&sample, layout.first_line)?;
         }
         Ok(layout)
     }
@@ -132,7 +147,10 @@ impl Layout {
             }
         }
         match (header, rows.get(start)) {
-            (Some((columns, row)), _) => self.take_header(columns, row),
+            (Some((columns, row)), next) => {
+                self.is_ruled = row.raw != CSV_HEADER && next.is_some_and(|next| is_rule(next.raw));
+                self.take_header(columns, row);
+            }
             (None, Some(row)) => self.doubt_first_edge(row),
             (None, None) => {}
         }
@@ -172,8 +190,13 @@ impl Layout {
             return Ok(None);
         }
         let own = top.first().filter(|row| row.raw == CSV_HEADER).map(|_| 0);
-        let detected =
-            own.or_else(|| (0..top.len()).rfind(|&index| self.is_header_at(rows, index)));
+        let exported = || {
+            let index = usize::from(is_rule(top.first()?.raw));
+            let row = rows.get(index).filter(|row| self.fits(row))?;
+            is_exported_header(row, &rows[index + 1..]).then_some(index)
+        };
+        let usual = || (0..top.len()).rfind(|&index| self.is_header_at(rows, index));
+        let detected = own.or_else(exported).or_else(usual);
         let stated = first_full.filter(|_| self.settings.header).map(|&first| {
             // Above numbers, the header that the user means is the one in a comment.
             let mut above = sample.records.iter().take_while(|record| record.line < first.line);
@@ -186,8 +209,8 @@ impl Layout {
 
     /// Pandas and R write their row numbers first, under an empty label.
     fn columns_under(&self, header: &Record) -> [usize; 2] {
-        let unnamed = matches!(header.cell(0), "" | "Unnamed: 0") && header.width() > 2;
-        if unnamed && self.settings.columns.is_none() { [1, 2] } else { self.columns }
+        let first = index_columns(header);
+        if self.settings.columns.is_none() { [first, first + 1] } else { self.columns }
     }
 
     fn is_header_at(&self, rows: &[&Record], index: usize) -> bool {
@@ -243,13 +266,33 @@ impl Layout {
     }
 
     fn doubt_first_edge(&mut self, row: &Record) {
-        if !self.settings.no_header && !self.columns.iter().any(|&c| is_number(row.cell(c))) {
+        if self.settings.no_header {
+            return;
+        }
+        self.first_numbers =
+            row.cells().map(str::parse).collect::<Result<_, _>>().unwrap_or_default();
+        // Pandas labels columns that have no name 0, 1 and so on.
+        let counts_columns =
+            self.is_csv() && self.first_numbers.iter().copied().eq(0..self.width as u64);
+        if counts_columns || !self.columns.iter().any(|&c| is_number(row.cell(c))) {
             self.notes.push(format!(
                 "no header: line {}, {}, was read as an edge; --header skips it",
                 row.line,
                 excerpt(row.raw)
             ));
         }
+    }
+
+    /// Points out a first row that ends in the number of rows after it.
+    pub fn doubt_counts(&self, rows: u64) -> Option<String> {
+        let (&last, others) = self.first_numbers.split_last()?;
+        (rows.checked_sub(1) == Some(last) && last > 1 && others.iter().all(|&count| count > 1)).then(|| {
+            format!(
+                "line {0} was read as an edge, though it ends in the number of lines after it; if \
+                 it holds counts, use --skip {0}",
+                self.first_line
+            )
+        })
     }
 }
 

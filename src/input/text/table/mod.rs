@@ -1,7 +1,9 @@
 //! Edge lists: an edge a line, in a table of any separator.
 
+mod exports;
 mod header;
 mod layout;
+mod lookalikes;
 mod read_back;
 mod syntax;
 
@@ -16,7 +18,9 @@ use super::tally::{Seen, Tally};
 use crate::error::{Fault, counted, excerpt};
 use crate::graph::Sink;
 use crate::input::{Format, Job, Settings};
+use exports::{is_row_count, is_rule};
 use layout::Layout;
+use lookalikes::foreign_kind;
 pub use read_back::reads_back;
 use syntax::Head;
 
@@ -57,6 +61,10 @@ pub fn read(text: &mut Text<impl Read>, hint: Option<Format>, job: &mut Job) -> 
     let others = labels.filter(|(column, _)| !layout.columns.contains(column));
     let others: Vec<_> = others.map(|(_, label)| label.as_str()).collect();
     job.lose_values(tally.lines(Seen::FurtherValues), &others);
+    job.guessed_columns = layout.width > layout.columns[1] + 1 && settings.columns.is_none();
+    if let Some(note) = layout.doubt_counts(job.builder.pairs()) {
+        job.note(note);
+    }
     if layout.width > 4 && layout.header.is_none() && settings.columns.is_none() {
         job.note("if each line is a vertex and its neighbours, use --from adjacency");
     }
@@ -74,23 +82,11 @@ fn obey_first_line(head: &str, settings: &mut Settings) -> bool {
         settings.delimiter.get_or_insert(Delimiter::COMMA);
     }
     // Excel's way.
-    let stated = line.trim_matches('"').strip_prefix("sep=").and_then(|d| Delimiter::parse(d).ok());
+    let stated =
+        line.trim_matches('"').split_once('=').filter(|(key, _)| key.eq_ignore_ascii_case("sep"));
+    let stated = stated.and_then(|(_, delimiter)| Delimiter::parse(delimiter).ok());
     settings.delimiter = settings.delimiter.or(stated);
     stated.is_some()
-}
-
-/// Text formats that would split into fields of nonsense.
-fn foreign_kind(head: &str) -> Option<&'static str> {
-    let start: String = head.chars().filter(|c| !c.is_whitespace()).take(40).collect();
-    let kinds: [(&str, &[&str]); 5] = [
-        ("JSON", &["{\"", "[{", "[["]),
-        ("XML or a web page", &["<?xml", "<!doctype", "<html", "<graphml"]),
-        ("a Pajek network", &["*vertices", "*network"]),
-        ("a GML or DOT graph", &["graph[", "graph{", "digraph{", "digraphg{"]),
-        ("a Git LFS pointer", &["versionhttps://git-lfs"]),
-    ];
-    let start = start.to_ascii_lowercase();
-    kinds.iter().find(|(_, starts)| starts.iter().any(|s| start.starts_with(s))).map(|kind| kind.0)
 }
 
 impl Layout {
@@ -120,6 +116,10 @@ impl Layout {
             tally.add(Seen::RepeatedHeader, record);
             return Ok(false);
         }
+        if self.is_ruled && (is_rule(record.raw) || is_row_count(record.raw)) {
+            tally.add(Seen::Decoration, record);
+            return Ok(false);
+        }
         if !record.is_marked() {
             return Ok(record.width() > 0);
         }
@@ -138,6 +138,9 @@ impl Layout {
     fn add(&self, record: &Record, sink: &mut Sink, tally: &mut Tally) -> Result<(), Fault> {
         if !self.fits(record) {
             return Err(self.misfit(record));
+        }
+        if record.has_escapes {
+            tally.add(Seen::EscapedQuotes, record);
         }
         let [left, right] =
             [self.name(record, Side::Left, tally), self.name(record, Side::Right, tally)];

@@ -4,8 +4,9 @@ use bigc_format::Side;
 use bigc_format::raw::NameTable;
 
 use super::layout::Layout;
+use super::lookalikes::foreign_kind;
+use super::obey_first_line;
 use super::syntax::Head;
-use super::{foreign_kind, obey_first_line};
 use crate::input::format::Compression;
 use crate::input::text::records::{BYTE_ORDER_MARK, Delimiter, Syntax};
 use crate::input::text::{is_marked, is_number, is_remark};
