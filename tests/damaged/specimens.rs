@@ -1,0 +1,131 @@
+//! Small files that have every kind of section between them. They are put together by hand, since
+//! the planner would find that orders and references do not pay in so small a graph.
+
+use bigc::{Reader, Side};
+use bigc_format::raw::entropy::{self, Anchoring, Zones};
+use bigc_format::raw::{ClassOrder, Contents, Forest, Lists, NO_PARENT, NameTable, StoredSide};
+use bigc_format::raw::{inverse, mixing, zeta};
+
+use crate::oracle::Model;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Codec {
+    Zeta,
+    Entropy(Anchoring),
+    Mixing,
+}
+
+impl Codec {
+    pub fn encode(self, lists: &Lists, parents: &[u32]) -> Vec<u8> {
+        let forest = Forest { lists, parents };
+        match self {
+            Self::Zeta => zeta::encode(forest, None),
+            Self::Mixing => mixing::encode(forest),
+            Self::Entropy(anchoring) => {
+                let zones = Zones::fit(lists.column_degrees().into_iter());
+                entropy::encode(forest, entropy::Settings { zones, anchoring, most_codes: 4 })
+            }
+        }
+    }
+}
+
+pub struct Specimen {
+    pub file: Vec<u8>,
+    pub model: Model,
+}
+
+pub fn zeta() -> Specimen {
+    let unsigned = (0..ROWS.len() as u32).map(|row| u64::MAX / 3u64.pow(40 - 3 * row));
+    let names = [NameTable::Unsigned(unsigned.collect()), range(COLUMNS)];
+    specimen(Codec::Zeta, Some(names), &Side::BOTH)
+}
+
+pub fn entropy() -> Specimen {
+    let text: Vec<_> = (10..10 + ROWS.len()).map(|row| format!("thé {row}")).collect();
+    let signed = (0..i64::from(COLUMNS)).map(|column| (column - 9).pow(3));
+    let text = NameTable::Text(text.iter().map(String::as_str).collect());
+    let names = [text, NameTable::Signed(signed.collect())];
+    specimen(Codec::Entropy(Anchoring::Loose), Some(names), &[Side::Left])
+}
+
+pub fn relabelled() -> Specimen {
+    specimen(Codec::Entropy(Anchoring::Sorted), None, &[Side::Right])
+}
+
+pub fn mixing() -> Specimen {
+    specimen(Codec::Mixing, Some([range(ROWS.len() as u32), range(COLUMNS)]), &[Side::Left])
+}
+
+pub fn all() -> [Specimen; 4] {
+    [zeta(), entropy(), relabelled(), mixing()]
+}
+
+const COLUMNS: u32 = 24;
+/// Stored rows and their parents: roots, repeats, runs, siblings, a chain and a parent further on.
+const ROWS: [(&[u32], u32); 12] = [
+    (&[0, 1, 2, 3, 4, 5, 9, 14, 20], NO_PARENT),
+    (&[0, 1, 2, 4, 5, 9, 14, 21, 23], 0),
+    (&[0, 1, 2, 4, 5, 9, 14, 21, 23], 1),
+    (&[0, 1, 2, 4, 5, 9, 14, 21, 23], 2),
+    (&[1, 2, 4, 7, 9, 14, 21, 23], 1),
+    (&[], NO_PARENT),
+    (&[3, 10, 11, 12, 13, 22], 0),
+    (&[3, 10, 11, 12, 15], 0),
+    (&[6, 8, 16, 17], 10),
+    (&[23], NO_PARENT),
+    (&[6, 8, 16, 17, 18, 19], NO_PARENT),
+    (&[2, 6, 8, 17, 19], 8),
+];
+
+fn range(count: u32) -> NameTable {
+    NameTable::Range { first: 1, count }
+}
+
+/// The left store has orders for its rows and its columns; the right one has none.
+fn specimen(codec: Codec, names: Option<[NameTable; 2]>, sides: &[Side]) -> Specimen {
+    let mut stored = Lists::new(COLUMNS);
+    ROWS.iter().for_each(|(row, _)| stored.push(row));
+    let [(rows, row_order), (columns, column_order)] = [stored.rows(), COLUMNS].map(order);
+    let left = stored.rearranged(Some(&inverse(&rows)), Some(&columns));
+    let store = |&side: &Side| match side {
+        Side::Left => StoredSide {
+            side,
+            rows: codec.encode(&stored, &ROWS.map(|(_, parent)| parent)),
+            row_order: Some(row_order.clone()),
+            column_order: Some(column_order.clone()),
+        },
+        Side::Right => {
+            let parent = |row: u32| if row % 4 == 0 { NO_PARENT } else { row & (row - 1) };
+            let parents: Vec<_> = (0..COLUMNS).map(parent).collect();
+            plain_store(side, codec.encode(&left.transposed(), &parents))
+        }
+    };
+    let file = file_of(&left, names.as_ref(), sides.iter().map(store).collect());
+    let model = Model::scanned(&Reader::from_bytes(file.clone()).unwrap()).unwrap();
+    assert!(left.iter().eq(model.lists(Side::Left)));
+    Specimen { file, model }
+}
+
+/// The vertex at each position, and the section that says so.
+fn order(count: u32) -> (Vec<u32>, Vec<u8>) {
+    let classes: Vec<u32> = (0..count).map(|vertex| vertex * vertex % 7).collect();
+    let mut vertices: Vec<u32> = (0..count).collect();
+    vertices.sort_by_key(|&vertex| classes[vertex as usize]);
+    (vertices, ClassOrder { classes: &classes, levels: 3 }.section())
+}
+
+pub fn plain_store(side: Side, rows: Vec<u8>) -> StoredSide {
+    StoredSide { side, rows, row_order: None, column_order: None }
+}
+
+pub fn file_of(left: &Lists, names: Option<&[NameTable; 2]>, stores: Vec<StoredSide>) -> Vec<u8> {
+    Contents {
+        vertices: [left.rows(), left.columns()],
+        edges: left.edges() as u64,
+        names,
+        stores,
+        notes: vec![("a", "b".into())],
+        maps_digest: names.is_none().then_some(7),
+    }
+    .into_file()
+}
