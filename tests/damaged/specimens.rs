@@ -95,7 +95,7 @@ fn specimen(codec: Codec, names: Option<[NameTable; 2]>, sides: &[Side]) -> Spec
             column_order: Some(column_order.clone()),
         },
         Side::Right => {
-            let parent = |row: u32| if row % 4 == 0 { NO_PARENT } else { row & (row - 1) };
+            let parent = |row: u32| if row.is_multiple_of(4) { NO_PARENT } else { row & (row - 1) };
             let parents: Vec<_> = (0..COLUMNS).map(parent).collect();
             plain_store(side, codec.encode(&left.transposed(), &parents))
         }
