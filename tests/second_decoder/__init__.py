@@ -1,0 +1,9 @@
+"""A second bigc decoder, written from SPEC.md alone to show that the document is enough.
+
+It favours likeness to the text over speed. Section signs refer to that document.
+"""
+
+from .errors import DamagedError, FormatError, UpgradeNeededError
+from .graph import Graph, decode
+
+__all__ = ["DamagedError", "FormatError", "Graph", "UpgradeNeededError", "decode"]

@@ -1,0 +1,65 @@
+"""The header, the section table and the checksums (§3)."""
+
+import zlib
+from dataclasses import dataclass
+from enum import IntEnum
+
+from .errors import UpgradeNeededError, require
+from .streams import ByteReader
+
+MAGIC = b"\x89BIGC\r\n\x1a"
+VERSION = 1
+PAGE_BYTES = 16_384
+MOST_ITEMS_PER_BYTE = 16_384
+FIRST_OPTIONAL_KIND = 0x8000
+
+
+class Kind(IntEnum):
+    LEFT_NAMES = 1
+    RIGHT_NAMES = 2
+    LEFT_ROWS = 3
+    RIGHT_ROWS = 4
+    LEFT_ROW_ORDER = 5
+    RIGHT_ROW_ORDER = 6
+    LEFT_COLUMN_ORDER = 7
+    RIGHT_COLUMN_ORDER = 8
+
+
+@dataclass(frozen=True)
+class Container:
+    left_count: int
+    right_count: int
+    edge_count: int
+    sections: dict[int, bytes]
+
+
+def read_container(data: bytes) -> Container:
+    file = ByteReader(data)
+    require(file.take(len(MAGIC)) == MAGIC, "not a bigc file")
+    version = file.unsigned(16)
+    require(version != 0, "version 0 does not exist")
+    if version > VERSION:
+        raise UpgradeNeededError(f"version {version}")
+    section_count = file.unsigned(16)
+    left, right, edges = file.unsigned(32), file.unsigned(32), file.unsigned(64)
+    table = [(file.unsigned(16), file.unsigned(64)) for _ in range(section_count)]
+    _verify_checksum(data[: file.position], file, "the header")
+
+    body = ByteReader(file.take(sum(length for _, length in table)))
+    for start in range(0, len(body.data), PAGE_BYTES):
+        _verify_checksum(body.data[start : start + PAGE_BYTES], file, "a page")
+    require(file.at_end(), "the file is longer than its table implies")
+
+    sections = {kind: body.take(length) for kind, length in table}
+    require(len(sections) == section_count, "a kind of section appears twice")
+    for kind in sections.keys() - set(Kind):
+        if kind < FIRST_OPTIONAL_KIND:
+            raise UpgradeNeededError(f"section kind {kind}")
+    require(Kind.LEFT_ROWS in sections or Kind.RIGHT_ROWS in sections, "there is no rows section")
+    require(edges <= left * right, "there are more edges than pairs of vertices")
+    require(left + right + edges <= MOST_ITEMS_PER_BYTE * len(data), "the file lacks padding")
+    return Container(left, right, edges, sections)
+
+
+def _verify_checksum(covered: bytes, file: ByteReader, subject: str) -> None:
+    require(zlib.crc32(covered) == file.unsigned(32), f"{subject} fails its checksum")

@@ -1,0 +1,5 @@
+"""The mixing codec (§7)."""
+
+from .segment import Segment
+
+__all__ = ["Segment"]
