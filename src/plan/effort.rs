@@ -37,15 +37,20 @@ impl Effort {
             sample_share: tune!("SS", 16),
             sample_edges: (30_000, 400_000),
             degree_bits: &[2, 4],
-            bisection: Some(order::Effort::Quick),
+            // Under free orders no depth is searched for, which leaves time for a better bisection.
+            bisection: Some(if options.relabel && edges < 1 << 23 {
+                order::Effort::Thorough
+            } else {
+                order::Effort::Quick
+            }),
             bisection_margin: tune!("BM", 1.25),
             writing_margin: tune!("WM", 1.04),
             most_written: tune!("MW", 2),
             mixes: false,
             search: Search::Anywhere {
-                visits_per_edge: tune!("VE", 16),
-                visits_per_column: tune!("VC", 48),
-                candidates: tune!("CA", 6),
+                visits_per_edge: tune!("VE", 32),
+                visits_per_column: tune!("VC", 96),
+                candidates: tune!("CA", 20),
             },
             most_depth: tune!("D", 6),
             most_codes: tune!("K", 64),
@@ -71,7 +76,7 @@ impl Effort {
                 search: Search::Anywhere {
                     visits_per_edge: 48,
                     visits_per_column: 128,
-                    candidates: 16,
+                    candidates: 32,
                 },
                 ..default
             },

@@ -26,6 +26,14 @@ pub enum Search {
 }
 
 impl Search {
+    /// How many candidates are priced whatever they save.
+    pub(super) fn patience(self) -> usize {
+        match self {
+            Self::Window { .. } => usize::MAX,
+            Self::Anywhere { candidates, .. } => candidates / tune!("PAT", 4),
+        }
+    }
+
     /// The transpose of `rows`, if this search needs it.
     pub(super) fn columns_of(self, rows: &Lists) -> Option<Lists> {
         matches!(self, Self::Anywhere { .. }).then(|| rows.transposed())
@@ -79,7 +87,11 @@ impl<'a> Finder<'a> {
                     visits_per_column,
                 );
                 self.keep_best(row, candidates);
-                self.found.extend(row.checked_sub(1).filter(|before| !self.found.contains(before)));
+                // The row before has the cheapest link, so it comes early whatever its score.
+                let before = row.checked_sub(1).filter(|before| self.found.first() != Some(before));
+                self.found.retain(|&other| Some(other) != before);
+                let second = self.found.len().min(1);
+                self.found.splice(second..second, before);
             }
             (Search::Anywhere { .. }, None) => unreachable!("this search is given the columns"),
         }

@@ -47,7 +47,7 @@ pub fn choose_parents(
         for row in task * ROWS_PER_TASK..count.min((task + 1).saturating_mul(ROWS_PER_TASK)) {
             let candidates = finder.find(row).iter().copied();
             let candidates = candidates.filter(|&parent| parent < row || !limits.is_backward_only);
-            push_arcs(rows, row, candidates, pricer, difference, &mut arcs);
+            push_arcs(rows, row, candidates, search.patience(), pricer, difference, &mut arcs);
         }
         arcs
     };
@@ -57,11 +57,13 @@ pub fn choose_parents(
     forest::select(arcs.into_iter().flatten().collect(), count, limits.depth)
 }
 
-/// Appends the best arcs from `row` that save anything.
+/// Appends the best arcs from `row` that save anything. If the first `patience` candidates save
+/// little, the less likely ones are not priced.
 fn push_arcs(
     rows: &Distinct,
     row: u32,
     candidates: impl Iterator<Item = u32>,
+    patience: usize,
     pricer: &Pricer,
     difference: &mut Difference,
     arcs: &mut Vec<Arc>,
@@ -73,10 +75,15 @@ fn push_arcs(
     let (list, position, first) = (rows.lists.row(row), rows.position(row), arcs.len());
     difference.set_root(list);
     let alone = pricer.root_bits(position, difference, row_before(&rows.lists, row));
-    for parent in candidates {
+    let mut most_saved = 0.0f32;
+    for (tried, parent) in candidates.enumerate() {
+        if tried >= patience && most_saved < bigc_format::tune!("PS", 0.1) * alone {
+            break;
+        }
         difference.set(list, rows.lists.row(parent));
         let saving =
             alone - pricer.child_bits(position, rows.position(parent), difference) - pricer.toll();
+        most_saved = most_saved.max(saving);
         if saving > 0.0 {
             arcs.push(Arc { saving, row, parent });
         }
@@ -87,4 +94,27 @@ fn push_arcs(
 
 fn row_before(lists: &Lists, row: u32) -> &[u32] {
     row.checked_sub(1).map_or(&[], |before| lists.row(before))
+}
+
+#[cfg(test)]
+mod tests {
+    use bigc_format::raw::NO_PARENT;
+
+    use super::*;
+
+    /// The example that the paper argues for forward references with: `u` has the even numbers up
+    /// to 10 and precedes `v`, which has them all.
+    #[test]
+    fn the_papers_toy_example_takes_a_forward_reference() {
+        let mut lists = Lists::new(11);
+        lists.push(&[2, 4, 6, 8, 10]);
+        lists.push(&[1, 2, 3, 4, 5, 6, 7, 8, 9, 10]);
+        let rows = Distinct::new(&lists, Groups::new(&lists, None), None);
+        let limits = Limits { depth: 3, is_backward_only: false };
+        let parents = |after| {
+            choose_parents(&rows, Search::Window { before: 1, after }, &Pricer::Zeta, limits)
+        };
+        assert_eq!(parents(1), [1, NO_PARENT]);
+        assert_eq!(parents(0)[0], NO_PARENT);
+    }
 }

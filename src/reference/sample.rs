@@ -12,7 +12,7 @@ use crate::Codec;
 use crate::order::by_degree;
 
 /// The candidates kept for each sampled row.
-const PARENTS: usize = 2;
+const PARENTS: usize = 3;
 
 pub struct Estimate {
     pub bits: f64,
@@ -106,9 +106,9 @@ impl Sample {
     fn learn(&self, lists: &Lists, zones: &Zones, terms: Terms, pricer: Option<&Pricer>) -> Pricer {
         let (mut statistics, mut difference) =
             (Statistics::new(zones.clone()), Difference::default());
-        for (index, case) in self.cases.iter().enumerate() {
+        for case in &self.cases {
             let choice = pricer.map(|pricer| case.cheapest(lists, pricer, &mut difference).0);
-            if choice.is_none_or(|parent| parent.is_none()) || index % tune!("MIX", 1000000) == 0 {
+            if choice.is_none_or(|parent| parent.is_none()) {
                 difference.set_root(case.own(lists));
                 statistics.add(terms.root(&difference, case.previous(lists)));
             }

@@ -24,7 +24,7 @@ const OUT_OF_RANGE: &str = "a column is out of range";
 
 pub struct Decoder {
     /// Wider stores write runs, and BMI2 shortens the path from one token to the next.
-    pub(super) level: Level,
+    level: Level,
     is_anchored: bool,
     contexts: Contexts,
     heads: ModelDecoder,
@@ -216,5 +216,37 @@ impl Decoder {
             values.truncate(end);
         }
         ensure(next <= block.request.columns.into(), OUT_OF_RANGE)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::{Anchoring, Settings, encode};
+    use super::*;
+    use crate::codecs;
+    use crate::container::{Container, Section};
+    use crate::rows::{Forest, Query, Rows, sample_forest};
+
+    #[test]
+    fn vector_and_scalar_code_read_the_same_rows() {
+        let (lists, parents) = sample_forest();
+        let zones = Zones::fit(lists.column_degrees().into_iter());
+        let settings = Settings { zones, anchoring: Anchoring::Loose, most_codes: 16 };
+        let file =
+            Container::holding(encode(Forest { lists: &lists, parents: &parents }, settings));
+        for level in [Level::new(), Level::baseline(), Level::fallback()] {
+            let fields = file.fields(Section::Notes).unwrap();
+            let mut rows =
+                Rows::open(fields, lists.rows(), lists.columns(), lists.edges() as u64).unwrap();
+            let codecs::Decoder::Entropy(decoder) = &mut rows.decoder else {
+                panic!("another codec")
+            };
+            decoder.level = level;
+            let mut query = Query::default();
+            for (row, list) in (0..).zip(lists.iter()) {
+                rows.read_row(file.body(), row, &mut query).unwrap();
+                assert_eq!(query.row, list);
+            }
+        }
     }
 }
