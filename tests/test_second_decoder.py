@@ -10,10 +10,14 @@ from pathlib import Path
 
 import pytest
 from second_decoder import DamagedError, UpgradeNeededError, decode
+from second_decoder.container import Kind, read_container
+from second_decoder.rows import ENTROPY, MIXING, ZETA
+from second_decoder.streams import ByteReader
 
 TESTS = Path(__file__).parent
 GOLDEN = TESTS / "golden"
 EXAMPLE = TESTS.parent / "format" / "example.bigc"
+COLUMNS = 400_000
 MANIFEST = [line.split("\t") for line in (GOLDEN / "manifest.tsv").read_text().splitlines()[1:]]
 
 
@@ -85,29 +89,65 @@ def test_newer_file_needs_an_upgrade(offset: int, byte: int, feature: str) -> No
 
 
 def generated_rows() -> list[set[int]]:
-    """Roots, repeats and edited copies, with runs and a few long rows."""
+    """Rows of the shapes that the golden files lack."""
     rng = random.Random(1)
-    columns = range(3000)
-    rows = [set(rng.sample(columns, 400)), set(range(100, 400))]
-    for _ in range(250):
-        shape = rng.random()
-        if shape < 0.15:
-            rows.append(rows[-1] if len(rows[-1]) < 50 else {0})
-        elif shape < 0.6:
-            parent = sorted(rng.choice(rows))[:30]
-            kept = {column for column in parent if rng.random() < 0.9}
-            rows.append(kept | set(rng.sample(columns, rng.randint(1, 3))))
-        else:
-            start = rng.choice(columns)
-            run = range(start, start + rng.randrange(8))
-            rows.append({*run, *rng.sample(columns, rng.randint(1, 12))})
+
+    def scattered(count: int) -> set[int]:
+        return set(rng.sample(range(2000), count))
+
+    long_row = scattered(300)
+    rows = [set(), long_row, {min(long_row), max(long_row)}, {0, COLUMNS - 1}]
+    # Each row is an edit of the one before, so references form a deep chain.
+    chain = scattered(20)
+    for _ in range(40):
+        chain = chain - {rng.choice(sorted(chain))} | scattered(1)
+        rows.append(chain)
+    # Siblings that differ widely in length, and start close together.
+    for _ in range(12):
+        parent = scattered(8)
+        rows += [parent | scattered(count) for count in (0, 30, 1, 2)]
+    for _ in range(30):
+        start = rng.randrange(COLUMNS - 8)
+        rows += [{*range(start, start + rng.randrange(8)), *scattered(3)}] * rng.choice((1, 1, 9))
     return rows
 
 
-@pytest.mark.parametrize("options", ["--codec zeta", "", "--level max"])
-def test_fresh_file_decodes(bigc: Callable[..., object], options: str) -> None:
-    edges = [(left, right) for left, row in enumerate(generated_rows()) for right in sorted(row)]
+def codec_of(section: bytes) -> int:
+    fields = ByteReader(section)
+    for _spent in range(4):
+        fields.varint()
+    return fields.unsigned(8)
+
+
+@pytest.mark.parametrize(
+    ("options", "codec"),
+    [
+        ("--codec zeta", ZETA),
+        ("--codec zeta --code zeta7 --max-depth 32", ZETA),
+        ("", ENTROPY),
+        ("--max-depth 32", ENTROPY),
+        ("--level max", MIXING),
+    ],
+)
+def test_fresh_file_decodes(bigc: Callable[..., object], options: str, codec: int) -> None:
+    rows = generated_rows()
+    lines = [f"{r + 1}\t{c + 1}\n" for r, row in enumerate(rows) for c in sorted(row)]
+    # Unlike an edge list, a matrix keeps its empty rows and columns.
+    header = (
+        f"%%MatrixMarket matrix coordinate pattern general\n{len(rows)} {COLUMNS} {len(lines)}\n"
+    )
+    Path("graph.mtx").write_text(header + "".join(lines))
+    bigc("compress", "graph.mtx", "--index", "left", "--order", "input", *options.split())
+    data = Path("graph.bigc").read_bytes()
+    assert codec_of(read_container(data).sections[Kind.LEFT_ROWS]) == codec
+    assert decode(data).tsv().decode() == "".join(lines)
+
+
+def test_fresh_file_with_ordered_right_rows_decodes(bigc: Callable[..., object]) -> None:
+    edges = sorted((c, r) for r, row in enumerate(generated_rows()) for c in row)
     text = "".join(f"{left}\t{right}\n" for left, right in edges).encode()
     Path("graph.tsv").write_bytes(text)
-    bigc("compress", "graph.tsv", "-o", "graph.bigc", "--index", "both", *options.split())
-    assert decode(Path("graph.bigc").read_bytes()).tsv() == text
+    bigc("compress", "graph.tsv", "--index", "right", "--order", "dual")
+    data = Path("graph.bigc").read_bytes()
+    assert Kind.RIGHT_ROW_ORDER in read_container(data).sections
+    assert decode(data).tsv() == text
