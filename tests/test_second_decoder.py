@@ -112,6 +112,13 @@ def generated_rows() -> list[set[int]]:
     return rows
 
 
+def long_rows() -> list[set[int]]:
+    """Rows that need the last count bucket, and positions in the last zone."""
+    root = set(range(0, 72_000, 2))
+    children = [root - set(range(70_000, 70_000 + 2 * n)) for n in (70, 140, 280)]
+    return [root, *children]
+
+
 def codec_of(section: bytes) -> int:
     fields = ByteReader(section)
     for _spent in range(4):
@@ -120,17 +127,19 @@ def codec_of(section: bytes) -> int:
 
 
 @pytest.mark.parametrize(
-    ("options", "codec"),
+    ("rows", "options", "codec"),
     [
-        ("--codec zeta", ZETA),
-        ("--codec zeta --code zeta7 --max-depth 32", ZETA),
-        ("", ENTROPY),
-        ("--max-depth 32", ENTROPY),
-        ("--level max", MIXING),
+        (generated_rows(), "--codec zeta", ZETA),
+        (generated_rows(), "--codec zeta --code zeta7 --max-depth 32", ZETA),
+        (generated_rows(), "", ENTROPY),
+        (generated_rows(), "--max-depth 32", ENTROPY),
+        (generated_rows(), "--level max", MIXING),
+        (long_rows(), "", ENTROPY),
     ],
 )
-def test_fresh_file_decodes(bigc: Callable[..., object], options: str, codec: int) -> None:
-    rows = generated_rows()
+def test_fresh_file_decodes(
+    bigc: Callable[..., object], rows: list[set[int]], options: str, codec: int
+) -> None:
     lines = [f"{r + 1}\t{c + 1}\n" for r, row in enumerate(rows) for c in sorted(row)]
     # Unlike an edge list, a matrix keeps its empty rows and columns.
     header = (

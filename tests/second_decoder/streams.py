@@ -31,13 +31,13 @@ class ByteReader:
         return int.from_bytes(self.take(bits // 8), "little")
 
     def varint(self) -> int:
-        value = shift = 0
-        more = True
-        while more:
-            more, digit = (byte := self.unsigned(8)) >= 128, byte % 128
+        value = 0
+        for shift in range(0, 64, 7):
+            more, digit = divmod(self.unsigned(8), 128)
             value |= digit << shift
-            require(shift < 64 and value < 2**64, "a varint is too long")
-            shift += 7
+            if not more:
+                break
+        require(not more and value < 2**64, "a varint is too long")
         return value
 
     def blob(self) -> bytes:
