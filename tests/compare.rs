@@ -35,7 +35,8 @@ fn bigc_rows_are_the_sizes_of_real_files() {
             let bytes = compressed_size(&sandbox, &format!("--{flag} {variant} {relabel}"));
             assert_eq!(row["bytes"], bytes, "{row}");
             assert_eq!(row["bits_per_edge"], 8.0 * bytes as f64 / 2000.0);
-            assert_eq!(row["queryable"], variant != "max");
+            let info = serde_json::from_slice::<Value>(&sandbox.ok("info g.bigc --json").bytes);
+            assert_eq!(row["queryable"], info.unwrap()["stored"][0]["seekable"]);
         }
     }
 }

@@ -5,11 +5,11 @@ use bigc_format::Side;
 use bigc_format::raw::Code;
 
 use super::orderings::{Orderings, Recipe};
+use super::own;
 use super::row::{Contract, Row};
 use super::zuckerli::{self, Encoder, Mode};
 use crate::options::{References, Similarity};
 use crate::output::numbered;
-use crate::plan::compress;
 use crate::{Codec, Graph, Index, Options, Order};
 
 const SWAP_FLIP: &str = "swapping and flipping";
@@ -165,7 +165,7 @@ impl Lab<'_> {
         }
         let lists = self.orderings.lists(setting.recipe);
         let names = [lists.rows(), lists.columns()].map(|count| numbered(0, count));
-        let bytes = compress(&Graph { names, lists }, &setting.options()).bytes.len() as u64;
+        let bytes = own::file(&Graph { names, lists }, &setting.options()).len() as u64;
         self.measured.push((setting, bytes));
         bytes
     }

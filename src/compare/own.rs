@@ -4,7 +4,7 @@ use anyhow::Result;
 use bigc_format::Reader;
 
 use super::row::{Contract, Row, timed};
-use crate::plan::{Phase, compress};
+use crate::plan::{Phase, compress_reporting};
 use crate::{Codec, Graph, Level, Options};
 
 pub const METHOD: &str = "bigc";
@@ -16,6 +16,11 @@ const VARIANTS: [(&str, Level, Codec); 4] = [
     ("zeta", Level::Default, Codec::Zeta),
 ];
 
+/// The file that `bigc compress` writes, but for the value of the digest of its maps.
+pub fn file(graph: &Graph, options: &Options) -> Vec<u8> {
+    compress_reporting(graph, options, &|_| Some(0), &|_| {}).bytes
+}
+
 pub fn rows(graph: &Graph, phase: Phase) -> Result<Vec<Row>> {
     let mut rows = Vec::new();
     for contract in Contract::BOTH {
@@ -23,8 +28,8 @@ pub fn rows(graph: &Graph, phase: Phase) -> Result<Vec<Row>> {
             phase(&format!("{METHOD} {variant}, {}", contract.name()));
             let relabel = contract == Contract::Relabel;
             let options = Options { level, codec, relabel, ..Options::default() };
-            let (compressed, seconds) = timed(|| compress(graph, &options));
-            let info = Reader::from_bytes(compressed.bytes)?.info()?;
+            let (bytes, seconds) = timed(|| file(graph, &options));
+            let info = Reader::from_bytes(bytes)?.info()?;
             rows.push(Row {
                 contract,
                 method: METHOD,
