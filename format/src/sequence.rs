@@ -107,7 +107,7 @@ impl Sequence {
     }
 
     /// From number `index` to the next one.
-    #[inline]
+    #[inline(always)]
     pub fn piece(&self, body: Body, index: u64) -> Result<Range<u64>> {
         ensure(index < self.count.saturating_sub(1), BROKEN)?;
         let one = self.select::<true>(body, index)?;
@@ -130,7 +130,7 @@ impl Sequence {
     }
 
     /// Where piece `index` of `data` lies in the body, for a sequence of bit offsets.
-    #[inline]
+    #[inline(always)]
     pub fn bits_of(&self, body: Body, index: u64, data: &Range<usize>) -> Result<Range<u64>> {
         let (piece, origin) = (self.piece(body, index)?, data.start as u64 * 8);
         ensure(piece.end <= data.len() as u64 * 8, BROKEN)?;
@@ -138,7 +138,7 @@ impl Sequence {
     }
 
     /// The index of the last number that is at most `value`.
-    #[inline]
+    #[inline(always)]
     pub fn last_at_most(&self, body: Body, value: u64) -> Result<Option<u64>> {
         let high = value >> self.low_width;
         if high > self.steps {
@@ -164,7 +164,7 @@ impl Sequence {
     }
 
     /// The piece that `value` falls in, with its index.
-    #[inline]
+    #[inline(always)]
     pub fn piece_with(&self, body: Body, value: u64) -> Result<(u64, Range<u64>)> {
         let index = self.last_at_most(body, value)?.ok_or(Error::Damaged(BROKEN))?;
         let piece = self.piece(body, index)?;

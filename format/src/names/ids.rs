@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::OUT_OF_ORDER;
 use crate::bits::{BitWriter, bit_length};
-use crate::container::{Body, Fields, put_blob};
+use crate::container::{Body, Container, Fields, put_blob};
 use crate::error::ensure;
 use crate::lazy::Pieces;
 use crate::model::{Bucket, Histogram, Model, ModelDecoder, ModelEncoder, Shape};
@@ -114,8 +114,8 @@ impl Ids {
     }
 
     #[inline]
-    pub fn get(&self, body: Body, vertex: u32) -> Result<u64> {
-        Ok(self.block(body, vertex as usize / BLOCK_IDS)?[vertex as usize % BLOCK_IDS])
+    pub fn get(&self, file: &Container, vertex: u32) -> Result<u64> {
+        Ok(self.block(|| file.body(), vertex as usize / BLOCK_IDS)?[vertex as usize % BLOCK_IDS])
     }
 
     pub fn find(&self, body: Body, id: u64) -> Result<Option<u32>> {
@@ -125,7 +125,7 @@ impl Ids {
             return Ok(None);
         };
         Ok(self
-            .block(body, block)?
+            .block(|| body, block)?
             .binary_search(&id)
             .ok()
             .map(|index| (block * BLOCK_IDS + index) as u32))
@@ -142,10 +142,10 @@ impl Ids {
     }
 
     #[inline(always)]
-    fn block(&self, body: Body, block: usize) -> Result<&[u64]> {
+    fn block<'a>(&self, body: impl FnOnce() -> Body<'a>, block: usize) -> Result<&[u64]> {
         let decode = || {
             let mut ids = vec![0; BLOCK_IDS.min(self.count - block * BLOCK_IDS)];
-            self.decode(body, block, &mut ids).map(|()| ids.into())
+            self.decode(body(), block, &mut ids).map(|()| ids.into())
         };
         self.blocks.get(block, decode).map(AsRef::as_ref)
     }

@@ -7,7 +7,7 @@ mod text;
 use self::ids::Ids;
 pub use self::table::{Name, NameTable, TextNames};
 use self::text::Texts;
-use crate::container::{Body, Fields, put_varint};
+use crate::container::{Body, Container, Fields, put_varint};
 use crate::error::ensure;
 use crate::{Error, Result};
 
@@ -77,12 +77,12 @@ impl Names {
     }
 
     #[inline]
-    pub fn get(&self, body: Body, vertex: u32) -> Result<Name<'_>> {
+    pub fn get(&self, file: &Container, vertex: u32) -> Result<Name<'_>> {
         Ok(match self {
             Self::Range { first, .. } => Name::Unsigned(first + u64::from(vertex)),
-            Self::Unsigned(ids) => Name::Unsigned(ids.get(body, vertex)?),
-            Self::Signed(ids) => Name::Signed((ids.get(body, vertex)? ^ SIGN) as i64),
-            Self::Text(texts) => Name::Text(texts.get(body, vertex)?),
+            Self::Unsigned(ids) => Name::Unsigned(ids.get(file, vertex)?),
+            Self::Signed(ids) => Name::Signed((ids.get(file, vertex)? ^ SIGN) as i64),
+            Self::Text(texts) => Name::Text(texts.get(file.body(), vertex)?),
         })
     }
 

@@ -101,7 +101,7 @@ impl Reader {
     #[inline]
     pub fn name(&self, side: Side, vertex: u32) -> Result<Name<'_>> {
         self.check_vertex(side, vertex)?;
-        self.names[side].get(self.file.body(), vertex)
+        self.names[side].get(&self.file, vertex)
     }
 
     fn store(&self, side: Side) -> Option<&Store> {

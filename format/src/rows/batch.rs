@@ -174,10 +174,10 @@ impl Rows {
         take_edges(degree)?;
 
         let start = entries.values.len();
-        entries.values.resize(start + degree + 1, 0);
-        let (known, row) = entries.values.split_at_mut(start);
+        let (known, row) = entries.values.with_room(degree + 1);
         let parent = inside.map_or(outside, |place| &known[place]);
         patcher.apply(entry.patch(known), parent, row);
+        entries.values.claim(degree);
         places[index] = start..start + degree;
         Ok(None)
     }

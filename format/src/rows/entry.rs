@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::difference::Patch;
+use super::values::Values;
 use crate::error::ensure;
 use crate::{Error, Result};
 
@@ -36,7 +37,7 @@ impl Entry {
 #[derive(Default)]
 pub struct Entries {
     pub entries: Vec<Entry>,
-    pub values: Vec<u32>,
+    pub values: Values,
 }
 
 impl Entries {

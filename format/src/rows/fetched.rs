@@ -6,6 +6,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use super::values::Values;
 use super::{NO_PARENT, Query, Rows};
 use crate::Result;
 use crate::container::Body;
@@ -19,7 +20,7 @@ pub struct Fetched {
     owner: u64,
     /// For each row, where its columns are and how many rows its chain has.
     places: HashMap<u32, (Range<usize>, u8)>,
-    columns: Vec<u32>,
+    columns: Values,
     query: Query,
 }
 
@@ -40,9 +41,9 @@ impl Fetched {
             let patch = entries.entries[index].patch(&entries.values);
             let degree = patch.degree(place.len(), rows.columns)?;
             let start = columns.len();
-            columns.resize(start + degree + 1, 0);
-            let (before, own) = columns.split_at_mut(start);
+            let (before, own) = columns.with_room(degree + 1);
             patcher.apply(patch, &before[place], own);
+            columns.claim(degree);
             (place, length) = (start..start + degree, length.saturating_add(1));
             places.insert(row, (place.clone(), length));
         }

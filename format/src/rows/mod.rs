@@ -8,6 +8,7 @@ mod difference;
 mod entry;
 mod fetched;
 mod query;
+mod values;
 mod write;
 
 use std::ops::Range;
@@ -96,7 +97,7 @@ impl Rows {
     }
 
     /// Appends the entries of `block`, which holds `rows`, up to row `until`.
-    #[inline]
+    #[inline(always)]
     fn read_block(
         &self,
         body: Body,

@@ -1,5 +1,7 @@
 //! Decodes one row: its block up to the row, then the same for each ancestor.
 
+use fearless_simd::{Level, dispatch};
+
 use super::difference::Patcher;
 use super::{Entries, MOST_DEPTH, NO_PARENT, Rows, TOO_DEEP};
 use crate::Result;
@@ -20,7 +22,8 @@ pub struct Query {
 impl Rows {
     /// Decodes `row` into `query.row`.
     pub fn read_row(&self, body: Body, row: u32, query: &mut Query) -> Result<()> {
-        self.read_chain(body, row, query, |_| false)?;
+        // The index counts bits, which takes one instruction only where the processor is known.
+        dispatch!(Level::new(), _simd => self.read_chain(body, row, query, |_| false))?;
         let Query { row, parent, entries, chain, patcher } = query;
         row.clear();
         for &(_, index) in chain.iter().rev() {

@@ -20,6 +20,8 @@ use crate::model::{Model, ModelDecoder};
 use crate::rows::{Collector, NO_PARENT};
 use crate::{Error, Result};
 
+/// The values that one store writes.
+const LANES: usize = 8;
 const OUT_OF_RANGE: &str = "a column is out of range";
 
 pub struct Decoder {
@@ -92,14 +94,7 @@ impl Decoder {
             last.note_residuals(residuals);
             let sibling = path
                 .descend(block.row, Sibling { start: block.out.values.len(), count: residuals });
-            self.read_residuals(
-                simd,
-                &mut bits,
-                self.contexts.list(list),
-                residuals,
-                sibling,
-                &mut block,
-            )?;
+            self.read_list(simd, &mut bits, list, residuals, sibling, &mut block)?;
             block.push(outline.parent, outline.keeps, outline.positions, residuals)?;
         }
         Ok(bits.position())
@@ -139,83 +134,91 @@ impl Decoder {
         } else {
             0
         };
-        let contexts = self.contexts.list(if keeps { List::Kept } else { List::Dropped });
-        self.read_gaps(simd, bits, contexts, positions, (0, History::START), block)?;
+        let list = if keeps { List::Kept } else { List::Dropped };
+        self.read_list(simd, bits, list, positions, Sibling::default(), block)?;
         Ok(Outline { parent, keeps, positions, residuals: u64::from(head.residuals) + more })
     }
 
+    /// Appends a list of `count` values.
     #[inline(always)]
-    fn read_residuals(
+    fn read_list(
         &self,
         simd: impl Simd,
         bits: &mut BitReader,
-        contexts: ListContexts,
+        list: List,
         count: u32,
         sibling: Sibling,
         block: &mut Collector,
     ) -> Result<()> {
-        let values = &mut block.out.values;
-        let comparable = if self.is_anchored { count.min(sibling.count) } else { 0 };
+        if count == 0 {
+            return Ok(());
+        }
+        let contexts = self.contexts.list(list);
+        let (earlier, out) = block.out.values.with_room(count as usize + LANES);
+        let (mut done, mut next) = (0, 0);
+        if self.is_anchored {
+            let sibling = &earlier[sibling.start..][..count.min(sibling.count) as usize];
+            (done, next) = self.read_anchored(bits, contexts, count, sibling, out)?;
+        }
+
+        let mut history = if done == 0 { History::START } else { History::ANCHORED };
+        let steps = u32x8::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7]);
+        // A gap is taken as a run of one, since the two alternate too randomly to branch on.
+        while done < count {
+            let (symbol, value) =
+                self.body.read(bits, contexts.at(next as u32, count - done, history));
+            history = history.after(symbol);
+            let is_gap = symbol < UPPER;
+            let first = next + select_unpredictable(is_gap, u64::from(value) + 1, 0);
+            let run = select_unpredictable(is_gap, 0, value.min(count - done - 1)) + 1;
+            let mut written = 0;
+            while written < run as usize {
+                (steps + first as u32 + written as u32)
+                    .store_slice(&mut out[done as usize + written..][..LANES]);
+                written += LANES;
+            }
+            (next, done) = (first + u64::from(run), done + run);
+        }
+        block.out.values.claim(count as usize);
+        ensure(next <= block.request.columns.into(), OUT_OF_RANGE)
+    }
+
+    /// Writes the values that are told against `sibling`. Returns how many, and the last plus one.
+    #[inline(always)]
+    fn read_anchored(
+        &self,
+        bits: &mut BitReader,
+        contexts: ListContexts,
+        count: u32,
+        sibling: &[u32],
+        out: &mut [u32],
+    ) -> Result<(u32, u64)> {
         let (mut done, mut next, mut history) = (0, 0, History::ANCHOR);
-        while done < comparable {
-            let at = sibling.start + done as usize;
-            let anchor = values[at];
-            let (symbol, value) = self.body.read(bits, contexts.at(anchor, count - done, history));
+        while let Some(&anchor) = sibling.get(done) {
+            let (symbol, value) =
+                self.body.read(bits, contexts.at(anchor, count - done as u32, history));
             if (SHARE..UPPER).contains(&symbol) {
-                ensure(value <= comparable - done, "a list shares more than its sibling has")?;
-                for at in at..at + value as usize {
-                    next = u64::from(values[at]) + 1;
-                    values.push(values[at]);
+                ensure(
+                    value as usize <= sibling.len() - done,
+                    "a list shares more than its sibling has",
+                )?;
+                for _ in 0..value {
+                    (out[done], next) = (sibling[done], u64::from(sibling[done]) + 1);
+                    done += 1;
                 }
-                (done, history) = (done + value, History::SHARED);
+                history = History::SHARED;
                 continue;
             }
             if symbol < RELEASE {
                 let step = i64::from(value) + 1;
                 let column = i64::from(anchor) + if symbol < UPPER { step } else { -step };
                 ensure(column >= next as i64, OUT_OF_RANGE)?;
-                values.push(column as u32);
+                out[done] = column as u32;
                 (done, next) = (done + 1, column as u64 + 1);
             }
             break;
         }
-        let history = if done == 0 { History::START } else { History::ANCHORED };
-        self.read_gaps(simd, bits, contexts, count - done, (next, history), block)
-    }
-
-    /// Appends `left` values from `next` up.
-    #[inline(always)]
-    fn read_gaps(
-        &self,
-        simd: impl Simd,
-        bits: &mut BitReader,
-        contexts: ListContexts,
-        mut left: u32,
-        (mut next, mut history): (u64, History),
-        block: &mut Collector,
-    ) -> Result<()> {
-        if left > 0 {
-            let values = &mut block.out.values;
-            let end = values.len() + left as usize;
-            values.resize(end + 8, 0);
-            let steps = u32x8::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7]);
-            // A gap is taken as a run of one, since the two alternate too randomly to branch on.
-            while left > 0 {
-                let (symbol, value) = self.body.read(bits, contexts.at(next as u32, left, history));
-                history = history.after(symbol);
-                let is_gap = symbol < UPPER;
-                let first = next + select_unpredictable(is_gap, u64::from(value) + 1, 0);
-                let run = select_unpredictable(is_gap, 0, value.min(left - 1)) + 1;
-                let out = &mut values[end - left as usize..];
-                (steps + first as u32).store_slice(&mut out[..8]);
-                for done in (8..run as usize).step_by(8) {
-                    (steps + first as u32 + done as u32).store_slice(&mut out[done..][..8]);
-                }
-                (next, left) = (first + u64::from(run), left - run);
-            }
-            values.truncate(end);
-        }
-        ensure(next <= block.request.columns.into(), OUT_OF_RANGE)
+        Ok((done as u32, next))
     }
 }
 

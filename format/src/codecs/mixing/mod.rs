@@ -64,7 +64,7 @@ fn decode_segment(simd: impl Simd, bytes: &[u8], edges: u64, mut block: Collecto
     let mut segment = Segment::new(simd, Decoder::new(bytes), block.request.columns, edges);
     while block.wants_more() {
         let (list, rows) = segment.code_entry(None, &[], 1, block.longest_list())?;
-        block.out.values.extend_from_slice(list);
+        block.out.values.extend(list.iter().copied());
         block.push(NO_PARENT, false, 0, list.len() as u32)?;
         block.repeat(rows - 1)?;
     }

@@ -1,0 +1,67 @@
+//! A growing list of numbers whose spare room can be written before it is claimed.
+//!
+//! Decoders write a few numbers too many in order not to branch. With a `Vec`, that would mean
+//! clearing the room again for every short row.
+
+use std::ops::{Deref, DerefMut};
+
+#[derive(Default)]
+pub struct Values {
+    room: Vec<u32>,
+    length: usize,
+}
+
+impl Values {
+    pub fn clear(&mut self) {
+        self.length = 0;
+    }
+
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.length
+    }
+
+    /// The values so far, and room for `count` more that holds anything.
+    #[inline(always)]
+    pub fn with_room(&mut self, count: usize) -> (&[u32], &mut [u32]) {
+        if self.room.len() - self.length < count {
+            self.grow(count);
+        }
+        let (values, room) = self.room.split_at_mut(self.length);
+        (values, &mut room[..count])
+    }
+
+    #[cold]
+    fn grow(&mut self, count: usize) {
+        self.room.resize(self.length + count + 1024, 0);
+    }
+
+    /// Adds the first `count` numbers of the room to the values.
+    #[inline(always)]
+    pub fn claim(&mut self, count: usize) {
+        self.length += count;
+    }
+
+    #[inline(always)]
+    pub fn extend(&mut self, values: impl ExactSizeIterator<Item = u32>) {
+        let count = values.len();
+        self.with_room(count).1.iter_mut().zip(values).for_each(|(slot, value)| *slot = value);
+        self.claim(count);
+    }
+}
+
+impl Deref for Values {
+    type Target = [u32];
+
+    #[inline(always)]
+    fn deref(&self) -> &[u32] {
+        &self.room[..self.length]
+    }
+}
+
+impl DerefMut for Values {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [u32] {
+        &mut self.room[..self.length]
+    }
+}
