@@ -52,14 +52,12 @@ pub fn with_reader<T>(path: &Path, work: impl FnOnce(&Reader) -> Result<T>) -> R
     })
 }
 
-/// A pipe cannot be mapped, so it is read whole.
 fn open(path: &Path) -> Result<Reader> {
+    if !is_standard(path) {
+        return Ok(Reader::open(path)?);
+    }
     let mut bytes = Vec::new();
-    match path {
-        _ if is_standard(path) => io::stdin().read_to_end(&mut bytes)?,
-        _ if path.is_file() => return Ok(Reader::open(path)?),
-        _ => std::fs::File::open(path)?.read_to_end(&mut bytes)?,
-    };
+    io::stdin().read_to_end(&mut bytes)?;
     Ok(Reader::from_bytes(bytes)?)
 }
 

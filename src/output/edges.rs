@@ -1,6 +1,7 @@
 //! The formats with an edge a line: TSV, CSV, KONECT and Matrix Market.
 
 use std::ops::Range;
+use std::sync::Mutex;
 
 use anyhow::Result;
 use bigc_format::raw::{Batch, Lists, NameTable};
@@ -42,10 +43,13 @@ pub fn write_unsorted(
         None => [reader.name_table(Side::Left)?, reader.name_table(Side::Right)?],
     };
     let (lines, side) = (Lines::for_table(&names, style)?, reader.stored_side());
+    // A batch that has been used knows the parents that others are likely to need.
+    let spare = Mutex::new(Vec::<Batch>::new());
     let spell = |index, text: &mut Vec<u8>| {
-        let mut batch = Batch::default();
+        let mut batch = spare.lock().unwrap().pop().unwrap_or_default();
         reader.read_batch(index, &mut batch)?;
         batch.rows().for_each(|(vertex, row)| lines.push_row(side, vertex, row, text));
+        spare.lock().unwrap().push(batch);
         Ok(())
     };
     Ok(Vec::from_iter(write_table_pieces(&names, style, reader.batch_count(), spell, out)?))

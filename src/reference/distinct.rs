@@ -5,6 +5,10 @@ use std::sync::Arc;
 use bigc_format::raw::{Lists, NO_PARENT};
 use rayon::prelude::*;
 
+/// A run of repeats starts afresh once it has this many rows and this many edges. A batch cannot end
+/// inside a run, and a scan holds whole batches.
+const LONGEST_RUN: (usize, usize) = (256, 1 << 17);
+
 /// The vertices of a side in some order, cut into runs that have the same list.
 #[derive(Clone)]
 pub struct Groups(Arc<Lists>);
@@ -94,8 +98,11 @@ impl Distinct {
             (Vec::with_capacity(vertices), Vec::with_capacity(vertices));
         for ((row, parent), size) in (0..).zip(parents).zip(self.groups.sizes()) {
             sources.extend(std::iter::repeat_n(row, size));
-            all_parents.push(if parent == NO_PARENT { parent } else { self.position(parent) });
-            all_parents.extend(self.position(row)..self.position(row) + size as u32 - 1);
+            let parent = if parent == NO_PARENT { parent } else { self.position(parent) };
+            let longest_run = (LONGEST_RUN.1 / (self.lists.degree(row) + 1)).max(LONGEST_RUN.0);
+            let before = (self.position(row)..).map(|position| position.wrapping_sub(1));
+            let link = |(index, before)| if index % longest_run == 0 { parent } else { before };
+            all_parents.extend(before.take(size).enumerate().map(link));
         }
         (self.lists.rearranged(Some(&sources), None), all_parents)
     }

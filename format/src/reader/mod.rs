@@ -46,7 +46,8 @@ pub struct Reader {
 }
 
 impl Reader {
-    /// Maps the file at `path` into memory. The file must not change while it is open.
+    /// Maps the file at `path` into memory. The file must not change while it is open. A pipe
+    /// cannot be mapped, so it is read whole.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let mut file = File::open(path)?;
         if !file.metadata()?.is_file() {
