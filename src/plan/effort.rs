@@ -1,7 +1,6 @@
 //! How hard each level searches.
 
 use bigc_format::raw::MOST_DEPTH;
-use bigc_format::tune;
 
 use crate::options::References;
 use crate::order;
@@ -34,7 +33,7 @@ pub struct Effort {
 impl Effort {
     pub fn new(level: Level, options: &Options, edges: usize) -> Self {
         let default = Self {
-            sample_share: tune!("SS", 16),
+            sample_share: 16,
             sample_edges: (30_000, 400_000),
             degree_bits: &[2, 4],
             // Under free orders no depth is searched for, which leaves time for a better bisection.
@@ -43,17 +42,14 @@ impl Effort {
             } else {
                 order::Effort::Quick
             }),
-            bisection_margin: tune!("BM", 1.25),
-            writing_margin: tune!("WM", 1.04),
-            most_written: tune!("MW", 2),
+            // Where rows are sorted for free, a side can lose by any factor until it is bisected.
+            bisection_margin: if options.relabel { f64::INFINITY } else { 1.25 },
+            writing_margin: 1.05,
+            most_written: 2,
             mixes: false,
-            search: Search::Anywhere {
-                visits_per_edge: tune!("VE", 32),
-                visits_per_column: tune!("VC", 96),
-                candidates: tune!("CA", 20),
-            },
-            most_depth: tune!("D", 6),
-            most_codes: tune!("K", 64),
+            search: Search::Anywhere { visits_per_edge: 32, visits_per_column: 96, candidates: 20 },
+            most_depth: 6,
+            most_codes: 64,
         };
         let mut effort = match level {
             Level::Fast => Self {
@@ -69,9 +65,9 @@ impl Effort {
             Level::Default => default,
             Level::Max => Self {
                 bisection: Some(order::Effort::Thorough),
-                bisection_margin: 1.5,
-                writing_margin: tune!("XM", 1.25),
-                most_written: tune!("XW", 6),
+                bisection_margin: default.bisection_margin.max(1.5),
+                writing_margin: 1.25,
+                most_written: 6,
                 mixes: true,
                 search: Search::Anywhere {
                     visits_per_edge: 48,

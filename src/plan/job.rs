@@ -22,13 +22,13 @@ pub struct Job<'a> {
 }
 
 impl Job<'_> {
-    /// The order asked for. With free orders, the paper's codec takes the paper's ordering.
+    /// The order asked for. With free orders, the zeta codec takes the best of the paper's.
     pub fn order(&self) -> Order {
         let is_papers = self.options.codec == Codec::Zeta
             && self.is_relabelled
             && self.effort.bisection.is_some();
         if self.options.order == Order::Auto && is_papers {
-            Order::Dual
+            Order::RecBisB
         } else {
             self.options.order
         }

@@ -6,7 +6,6 @@ use std::sync::Arc;
 use bigc_format::Side;
 use bigc_format::raw::entropy::{Anchoring, Zones};
 use bigc_format::raw::{Lists, inverse};
-use bigc_format::tune;
 use rayon::prelude::*;
 
 use super::Job;
@@ -44,7 +43,8 @@ pub fn plans<'a>(job: &Job, left: &'a Lists, sides: &[Side]) -> Vec<Plan<'a>> {
         sides.iter().map(|&side| Trials::without_bisection(job, left, side)).collect();
     if job.order() == Order::Auto && job.effort.bisection.is_some() {
         let least = trials.iter().map(|trials| trials.best().bits()).fold(f64::INFINITY, f64::min);
-        trials.retain(|trials| trials.best().bits() <= least * job.effort.bisection_margin);
+        trials
+            .retain(|trials| trials.best().bits() <= least.max(1.0) * job.effort.bisection_margin);
         (job.phase)("bisecting");
         trials.iter_mut().for_each(|trials| trials.try_bisection(job));
         trials.extend(
@@ -122,9 +122,6 @@ impl<'a> Trials<'a> {
             Codec::Entropy => &[Anchoring::Off, Anchoring::Loose],
             Codec::Zeta => &[Anchoring::Off],
         };
-        if tune!("V", 0) > 0 {
-            eprintln!(" {} {} rows {} edges", source.side, rows.lists.rows(), rows.lists.edges());
-        }
         let may_sort = source.order == RowOrder::Input
             && job.sorts_siblings()
             && job.effort.bisection.is_some();
@@ -156,18 +153,7 @@ impl<'a> Trials<'a> {
         };
         let estimate =
             self.sample.estimate(job.options.codec, positions.as_deref(), &zones, anchoring);
-        let plan = Plan { source: self.source.clone(), columns, anchoring, zones, estimate };
-        if tune!("V", 0) > 0 {
-            eprintln!(
-                "   {} {} {anchoring:?}: {:.0} + {:.0} = {:.0}",
-                self.source.side,
-                plan.columns.name,
-                plan.estimate.bits / 8.,
-                plan.columns.bits / 8.,
-                plan.bits() / 8.
-            );
-        }
-        plan
+        Plan { source: self.source.clone(), columns, anchoring, zones, estimate }
     }
 
     fn best(&self) -> &Plan<'a> {

@@ -67,14 +67,6 @@ impl Store {
             RowOrder::Asked => "as asked",
         };
         let note = format!("rows {row_order}, columns {}", plan.columns.name);
-        if bigc_format::tune!("V", 0) > 0 {
-            eprintln!(
-                " {side} {note} {}: estimated {:.0}, wrote {}",
-                coder as u8,
-                plan.bits() / 8.,
-                stored.bytes()
-            );
-        }
         Self { stored, maps, note }
     }
 

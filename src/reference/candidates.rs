@@ -1,7 +1,6 @@
 //! Finds the rows that are worth pricing as a row's parent.
 
 use bigc_format::raw::Lists;
-use bigc_format::tune;
 
 /// A query decodes the parent too, so it may be at most this many times as long as its child.
 const LONGEST_PARENT_RATIO: usize = 8;
@@ -30,7 +29,7 @@ impl Search {
     pub(super) fn patience(self) -> usize {
         match self {
             Self::Window { .. } => usize::MAX,
-            Self::Anywhere { candidates, .. } => candidates / tune!("PAT", 4),
+            Self::Anywhere { candidates, .. } => candidates / 4,
         }
     }
 
@@ -149,13 +148,13 @@ impl<'a> Finder<'a> {
             let (other, score) = std::mem::replace(&mut self.scores[usize::from(slot)], (EMPTY, 0));
             self.keys.push(key(if other == row { 0 } else { score }, other));
         }
-        keep_smallest(&mut self.keys, tune!("PRE", 3) * count);
+        keep_smallest(&mut self.keys, 3 * count);
 
         // A long row shares columns by chance, and leaves many positions to list.
         let degree = self.rows.degree(row) as f32;
         for slot in &mut self.keys {
             let (score, other) = (!(*slot >> 33) as u32 & u32::MAX >> 1, unfold(*slot));
-            let share = degree / (degree + tune!("LAM", 0.3) * self.rows.degree(other) as f32);
+            let share = degree / (degree + 0.3 * self.rows.degree(other) as f32);
             *slot = key((64.0 * score as f32 * share) as u32, other);
         }
         keep_smallest(&mut self.keys, count);

@@ -20,6 +20,8 @@ pub use self::sample::{Estimate, Sample};
 
 /// The arcs kept for each row. The later ones stand in when the best would close a cycle.
 const ARCS_PER_ROW: usize = 4;
+/// The share of a row's bits that an early candidate must save for the later ones to be priced.
+const PROMISING_SAVING: f32 = 0.1;
 const ROWS_PER_TASK: u32 = 512;
 
 /// What a forest must keep to.
@@ -77,7 +79,7 @@ fn push_arcs(
     let alone = pricer.root_bits(position, difference, row_before(&rows.lists, row));
     let mut most_saved = 0.0f32;
     for (tried, parent) in candidates.enumerate() {
-        if tried >= patience && most_saved < bigc_format::tune!("PS", 0.1) * alone {
+        if tried >= patience && most_saved < PROMISING_SAVING * alone {
             break;
         }
         difference.set(list, rows.lists.row(parent));

@@ -2,7 +2,11 @@
 
 use bigc_format::raw::entropy::{Anchoring, Link, Prices, Tokens};
 use bigc_format::raw::{Difference, NO_PARENT, zeta};
-use bigc_format::tune;
+
+/// The bits that an entropy-coded reference must save to be worth the time it adds to queries.
+const TOLL: f32 = 6.0;
+/// However well a root's columns sort, they cost this much.
+const LEAST_ROOT_BITS: f32 = 2.0;
 
 /// How the rows will stand in the file.
 #[derive(Clone, Copy)]
@@ -16,6 +20,12 @@ impl Terms {
     /// Whether the rows will be laid out along the trees, with sorted siblings.
     fn is_laid_out(self) -> bool {
         self.anchoring == Anchoring::Sorted
+    }
+
+    /// Prices take sorting to save log2(n) bits on each of n rows, as it does on the last one. It
+    /// saves log2(n!) on all, which is this much less.
+    pub(super) fn overstated_bits(self) -> f64 {
+        if self.is_laid_out() { f64::from(self.rows) * std::f64::consts::LOG2_E } else { 0.0 }
     }
 
     /// A root that follows `previous`. Who precedes it after a layout is not yet known.
@@ -50,12 +60,9 @@ impl Pricer {
             Self::Entropy(prices, terms) => {
                 let (head, body) = prices.bits(terms.root(difference, previous));
                 // Sorting n lists saves log2(n) bits on the last of them.
-                let sorting = if terms.is_laid_out() {
-                    tune!("ALPHA", 1.0) * (terms.rows | 1).ilog2() as f32
-                } else {
-                    0.0
-                };
-                head as f32 + (body as f32 - sorting).max(tune!("FLOOR", 2.0))
+                let sorting =
+                    if terms.is_laid_out() { (terms.rows | 1).ilog2() as f32 } else { 0.0 };
+                head as f32 + (body as f32 - sorting).max(LEAST_ROOT_BITS)
             }
             Self::Zeta => {
                 zeta::price(position, NO_PARENT, difference, previous.first().copied().unwrap_or(0))
@@ -77,7 +84,7 @@ impl Pricer {
     /// The bits that a reference must save to be worth the time it adds to queries.
     pub(super) fn toll(&self) -> f32 {
         match self {
-            Self::Entropy(..) => tune!("TOLL", 6.0),
+            Self::Entropy(..) => TOLL,
             Self::Zeta => 0.0,
         }
     }

@@ -3,7 +3,6 @@
 
 use bigc_format::raw::entropy::{Anchoring, Statistics, Zones};
 use bigc_format::raw::{Difference, Lists};
-use bigc_format::tune;
 use rayon::prelude::*;
 
 use super::candidates::{Finder, Search};
@@ -13,6 +12,8 @@ use crate::order::by_degree;
 
 /// The candidates kept for each sampled row.
 const PARENTS: usize = 3;
+/// Cycles and the depth limit keep some rows from their best parent.
+const REALISED_SAVING: f32 = 0.9;
 
 pub struct Estimate {
     pub bits: f64,
@@ -100,7 +101,7 @@ impl Sample {
             .iter()
             .map(|case| f64::from(case.cheapest(&lists, &pricer, &mut difference).1))
             .sum();
-        Estimate { bits: bits * self.scale + self.repeat_bits, pricer }
+        Estimate { bits: bits * self.scale + self.repeat_bits + terms.overstated_bits(), pricer }
     }
 
     fn learn(&self, lists: &Lists, zones: &Zones, terms: Terms, pricer: Option<&Pricer>) -> Pricer {
@@ -151,8 +152,7 @@ impl Case {
                 (best, least) = (Some(index), bits);
             }
         }
-        // Cycles and the depth limit keep some rows from their best parent.
-        (best, if best.is_some() { alone - tune!("REAL", 0.85) * (alone - least) } else { alone })
+        (best, if best.is_some() { alone - REALISED_SAVING * (alone - least) } else { alone })
     }
 }
 

@@ -111,10 +111,12 @@ impl Reader {
     ) -> Result<Vec<T>> {
         let body = self.file.body();
         store.whole_orders(body)?;
-        let read = |batch: &mut Batch, index| store.read_batch(body, index, batch).map(|()| visit(batch));
+        let read =
+            |batch: &mut Batch, index| store.read_batch(body, index, batch).map(|()| visit(batch));
         // Long tasks let each batch reuse the parents that the ones before it fetched.
         let batches = store.rows.batch_count();
-        let tasks = (0..batches).into_par_iter().with_min_len(batches / (2 * rayon::current_num_threads()));
+        let tasks =
+            (0..batches).into_par_iter().with_min_len(batches / (2 * rayon::current_num_threads()));
         tasks.map_init(Batch::default, read).collect()
     }
 }

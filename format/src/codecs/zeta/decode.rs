@@ -51,7 +51,7 @@ impl BlockReader<'_> {
     /// A column told as a folded difference from the latest first residual.
     fn near_first_residual(&mut self, stream: Stream) -> Result<u64> {
         let (folded, from) = (self.number(stream), u64::from(self.first_residual));
-        let column = if folded % 2 == 0 {
+        let column = if folded.is_multiple_of(2) {
             Some(from + folded / 2)
         } else {
             from.checked_sub(folded.div_ceil(2))
@@ -92,7 +92,7 @@ impl BlockReader<'_> {
     fn positions(&mut self) -> Result<()> {
         let count = self.number(Stream::CopyCount);
         ensure(count / 2 <= self.block.request.columns.into(), OUT_OF_RANGE)?;
-        if count % 2 == 0 {
+        if count.is_multiple_of(2) {
             let mut next = 0;
             for _ in 0..count / 2 {
                 let (start, length) =

@@ -62,7 +62,7 @@ impl<S: Sink> Numbers<S> {
         let run_count = runs(positions).count() as u64;
         let gamma = |number| u64::from(Code::Gamma.length(number));
         let run_bits = gamma(2 * run_count) + run_lengths.clone().map(gamma).sum::<u64>();
-        if length == 0 || run_bits <= gamma(2 * length - 1) + length - 1 {
+        if length == 0 || run_bits < gamma(2 * length - 1) + length {
             self.sink.number(Stream::CopyCount, 2 * run_count);
             run_lengths.for_each(|length| self.sink.number(Stream::CopyRun, length));
         } else {
