@@ -59,34 +59,3 @@ fn seeded(cases: u32) -> proptest::test_runner::Config {
         ..Default::default()
     }
 }
-
-#[doc(hidden)]
-#[macro_export]
-macro_rules! tune {
-    ($name:literal, $default:expr) => {{
-        static V: std::sync::atomic::AtomicI64 = std::sync::atomic::AtomicI64::new(i64::MIN);
-        $crate::tuned(&V, $name, $default)
-    }};
-}
-#[doc(hidden)]
-pub trait Tunable: Copy {
-    fn of(v: i64) -> Self;
-    fn to(self, v: Option<f64>) -> i64;
-}
-macro_rules! tunable { ($s:expr; $($t:ty),*) => {$(impl Tunable for $t { #[inline(always)] fn of(v: i64) -> Self { v as $t / $s as $t } fn to(self, v: Option<f64>) -> i64 { (v.unwrap_or(self as f64) * $s as f64) as i64 } })*} }
-tunable!(1; u8, u16, u32, u64, usize, i32);
-tunable!(65536; f32, f64);
-#[doc(hidden)]
-#[inline(always)]
-pub fn tuned<T: Tunable>(v: &std::sync::atomic::AtomicI64, name: &str, d: T) -> T {
-    use std::sync::atomic::Ordering::Relaxed;
-    #[cold]
-    #[inline(never)]
-    fn init<T: Tunable>(v: &std::sync::atomic::AtomicI64, name: &str, d: T) {
-        v.store(d.to(std::env::var(name).ok().map(|v| v.parse().unwrap())), Relaxed)
-    }
-    if v.load(Relaxed) == i64::MIN {
-        init(v, name, d)
-    }
-    T::of(v.load(Relaxed))
-}

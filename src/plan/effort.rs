@@ -9,6 +9,11 @@ use crate::{Codec, Level, Options};
 
 /// How far a window of references reaches, as in Zuckerli.
 const WINDOW: u32 = 32;
+/// From this many edges, the last percent is not worth a thorough bisection.
+const LARGE: usize = 1 << 23;
+/// From this many edges, nearly every step of a search misses the cache. The default level then
+/// stays with its best plan, which keeps the time for an edge about level.
+const HUGE: usize = 1 << 26;
 
 #[derive(Clone, Copy)]
 pub struct Effort {
@@ -17,11 +22,14 @@ pub struct Effort {
     pub sample_edges: (usize, usize),
     /// The numbers of bits tried for degree classes.
     pub degree_bits: &'static [u8],
+    /// `None` if no side is bisected.
     pub bisection: Option<order::Effort>,
     /// A side is bisected if it is within this factor of the best without bisection.
     pub bisection_margin: f64,
-    /// A plan is written if its estimate is within this factor of the best.
+    /// A plan is written if its estimate is within this factor of the best, and within the next of
+    /// the best on the same sample. Estimates on one sample err alike.
     pub writing_margin: f64,
+    pub same_sample_margin: f64,
     pub most_written: usize,
     /// Whether the mixing codec writes the rows.
     pub mixes: bool,
@@ -36,19 +44,19 @@ impl Effort {
             sample_share: 16,
             sample_edges: (30_000, 400_000),
             degree_bits: &[2, 4],
-            // Under free orders no depth is searched for, which leaves time for a better bisection.
-            bisection: Some(if options.relabel && edges < 1 << 23 {
+            bisection: Some(if edges < LARGE {
                 order::Effort::Thorough
             } else {
                 order::Effort::Quick
             }),
             // Where rows are sorted for free, a side can lose by any factor until it is bisected.
             bisection_margin: if options.relabel { f64::INFINITY } else { 1.25 },
-            writing_margin: 1.05,
-            most_written: 2,
+            writing_margin: if options.relabel { 1.12 } else { 1.06 },
+            same_sample_margin: 1.01,
+            most_written: 3,
             mixes: false,
             search: Search::Anywhere { visits_per_edge: 32, visits_per_column: 96, candidates: 20 },
-            most_depth: 6,
+            most_depth: 7,
             most_codes: 64,
         };
         let mut effort = match level {
@@ -62,11 +70,22 @@ impl Effort {
                 most_codes: 24,
                 ..default
             },
+            Level::Default if edges >= HUGE => Self {
+                bisection_margin: 1.0,
+                most_written: 1,
+                search: Search::Anywhere {
+                    visits_per_edge: 16,
+                    visits_per_column: 48,
+                    candidates: 12,
+                },
+                ..default
+            },
             Level::Default => default,
             Level::Max => Self {
                 bisection: Some(order::Effort::Thorough),
                 bisection_margin: default.bisection_margin.max(1.5),
                 writing_margin: 1.25,
+                same_sample_margin: 1.25,
                 most_written: 6,
                 mixes: true,
                 search: Search::Anywhere {

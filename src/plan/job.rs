@@ -1,5 +1,7 @@
 //! Decides which plans are worth writing, and keeps the smallest result.
 
+use std::sync::Arc;
+
 use bigc_format::Side;
 use bigc_format::raw::Lists;
 use rayon::prelude::*;
@@ -51,12 +53,7 @@ impl Job<'_> {
             Index::Right => &[Side::Right],
             Index::Auto | Index::Both => &Side::BOTH,
         };
-        // Estimates of different plans err differently, so a close call is settled by writing.
-        let mut plans = plans(self, left, sides);
-        let limit = plans[0].bits() * self.effort.writing_margin;
-        plans.truncate(
-            plans.partition_point(|plan| plan.bits() <= limit).clamp(1, self.effort.most_written),
-        );
+        let plans = self.contenders(plans(self, left, sides));
         let best = match self.effort.mixes {
             true => self.best_mixed(&plans),
             false => plans
@@ -65,6 +62,22 @@ impl Job<'_> {
                 .reduce(Store::smaller),
         };
         best.expect("there is a plan")
+    }
+
+    /// The plans that estimates cannot tell from the best, which is first. Writing them will.
+    fn contenders<'a>(&self, plans: Vec<Plan<'a>>) -> Vec<Plan<'a>> {
+        let Effort { writing_margin, same_sample_margin, most_written, .. } = self.effort;
+        let mut kept: Vec<Plan> = Vec::new();
+        for plan in plans {
+            let is_close = |better: &Plan| match Arc::ptr_eq(&better.source, &plan.source) {
+                true => plan.bits() <= better.bits() * same_sample_margin,
+                false => plan.bits() <= better.bits() * writing_margin,
+            };
+            if kept.len() < most_written && kept.iter().all(is_close) {
+                kept.push(plan);
+            }
+        }
+        kept
     }
 
     /// Mixes every plan without parents, then the best two with them.

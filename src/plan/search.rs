@@ -208,7 +208,7 @@ fn cheaper<'a>(a: Plan<'a>, b: Plan<'a>) -> Plan<'a> {
 fn best_depth<'a>(deepest: u8, at_depth: impl Fn(u8) -> Plan<'a> + Sync) -> Plan<'a> {
     let better = |a: (u8, Plan<'a>), b: (u8, Plan<'a>)| if b.1.bits() < a.1.bits() { b } else { a };
     let pair = |depths: [u8; 2]| {
-        let [a, b] = depths.map(|depth| depth.max(1).min(deepest));
+        let [a, b] = depths.map(|depth| depth.max(2).min(deepest));
         let (a, b) = rayon::join(|| (a, at_depth(a)), || (b, at_depth(b)));
         better(a, b)
     };

@@ -83,8 +83,9 @@ fn push_arcs(
             break;
         }
         difference.set(list, rows.lists.row(parent));
-        let saving =
-            alone - pricer.child_bits(position, rows.position(parent), difference) - pricer.toll();
+        let saving = alone
+            - pricer.child_bits(position, rows.position(parent), difference)
+            - pricer.toll(rows.lists.degree(parent));
         most_saved = most_saved.max(saving);
         if saving > 0.0 {
             arcs.push(Arc { saving, row, parent });

@@ -3,8 +3,10 @@
 use bigc_format::raw::entropy::{Anchoring, Link, Prices, Tokens};
 use bigc_format::raw::{Difference, NO_PARENT, zeta};
 
-/// The bits that an entropy-coded reference must save to be worth the time it adds to queries.
+/// The bits that an entropy-coded reference must save to be worth the time it adds to queries:
+/// for finding the parent, and for decoding each of its columns.
 const TOLL: f32 = 6.0;
+const TOLL_PER_COLUMN: f32 = 0.08;
 /// However well a root's columns sort, they cost this much.
 const LEAST_ROOT_BITS: f32 = 2.0;
 
@@ -82,9 +84,9 @@ impl Pricer {
     }
 
     /// The bits that a reference must save to be worth the time it adds to queries.
-    pub(super) fn toll(&self) -> f32 {
+    pub(super) fn toll(&self, parent_degree: usize) -> f32 {
         match self {
-            Self::Entropy(..) => TOLL,
+            Self::Entropy(..) => TOLL + TOLL_PER_COLUMN * parent_degree as f32,
             Self::Zeta => 0.0,
         }
     }

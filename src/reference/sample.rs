@@ -144,15 +144,17 @@ impl Case {
     ) -> (Option<usize>, f32) {
         difference.set_root(self.own(lists));
         let alone = pricer.root_bits(self.position, difference, self.previous(lists));
-        let (mut best, mut least) = (None, alone - pricer.toll());
-        for (index, &parent) in self.parents.iter().enumerate() {
-            difference.set(self.own(lists), self.parent(lists, index));
-            let bits = pricer.child_bits(self.position, parent, difference);
-            if bits < least {
-                (best, least) = (Some(index), bits);
+        let (mut best, mut least, mut least_with_toll) = (None, alone, alone);
+        for (index, &position) in self.parents.iter().enumerate() {
+            let parent = self.parent(lists, index);
+            difference.set(self.own(lists), parent);
+            let bits = pricer.child_bits(self.position, position, difference);
+            let with_toll = bits + pricer.toll(parent.len());
+            if with_toll < least_with_toll {
+                (best, least, least_with_toll) = (Some(index), bits, with_toll);
             }
         }
-        (best, if best.is_some() { alone - REALISED_SAVING * (alone - least) } else { alone })
+        (best, alone - REALISED_SAVING * (alone - least))
     }
 }
 

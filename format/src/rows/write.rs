@@ -10,9 +10,10 @@ use crate::sequence::{Access, put_sequence};
 
 /// A batch this long still decodes within the second cache level.
 pub const BATCH_WEIGHT: usize = 1 << 16;
-/// A block ends once it has this many tokens. A query skips half a block for each row of its
-/// chain, and each block costs about 25 bits.
-const BLOCK_TOKENS: usize = 128;
+/// A block of eight entries ends at this many tokens. A query skips half a block for each row of its
+/// chain, and each block costs about 25 bits. With more entries a block is asked for more often, so it
+/// ends sooner, by the cube root.
+const BLOCK_TOKENS: usize = 120;
 /// Columns that come in runs take no tokens but some time: this many count as one token.
 const VALUES_PER_TOKEN: usize = 16;
 
@@ -75,16 +76,14 @@ impl Forest<'_> {
             if entries == 0 {
                 writer.start_block(run.start);
             }
-            let run_length = run.len();
             match parent {
                 NO_PARENT => difference.set_root(row),
                 _ => difference.set(row, self.lists.row(parent)),
             }
             tokens += writer.write_entry(run, parent, &difference);
             tokens += (difference.positions.len() + difference.residuals.len()) / VALUES_PER_TOKEN;
-            entries += run_length.min(crate::tune!("RC", 1));
-            let bt = crate::tune!("BT", BLOCK_TOKENS) as f32;
-            if tokens as f32 * (entries as f32 / 8.0).powf(crate::tune!("BE", 0.0)) >= bt {
+            entries += 1;
+            if tokens.min(2 * BLOCK_TOKENS).pow(3) * entries >= 8 * BLOCK_TOKENS.pow(3) {
                 (tokens, entries) = (0, 0);
             }
         }

@@ -6,6 +6,9 @@ use super::zones::Zones;
 use crate::model::{Histogram, Model, ModelEncoder};
 use crate::rows::Part;
 
+/// Prices come from a sample, which more codes would only overfit.
+const PRICING_CODES: usize = 24;
+
 /// The token counts of both models.
 pub struct Counts {
     heads: Histogram,
@@ -29,7 +32,7 @@ impl Counts {
 
     /// The head and body models. Fewer tokens can pay for fewer codes.
     pub fn fit(&self, most_codes: usize) -> (Model, Model) {
-        let codes = (self.tokens.isqrt() / 12).clamp(1, most_codes);
+        let codes = (self.tokens.isqrt() / 16).clamp(1, most_codes);
         (Model::fit(&HEAD, &self.heads, codes.div_ceil(2)), Model::fit(&BODY, &self.body, codes))
     }
 }
@@ -63,7 +66,7 @@ impl Statistics {
     }
 
     pub fn prices(&self) -> Prices {
-        let (heads, body) = self.counts.fit(24);
+        let (heads, body) = self.counts.fit(PRICING_CODES);
         let (heads, body) = (ModelEncoder::new(&HEAD, &heads), ModelEncoder::new(&BODY, &body));
         Prices { contexts: self.contexts.clone(), heads, body }
     }
