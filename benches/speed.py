@@ -117,7 +117,10 @@ class Bench:
                 "decode max": max_decode / self.peer(largest)["decode"],
             },
             "Size as a multiple of the peer's": {
-                "fast, Zuckerli unordered": 8 * fast.stat().st_size / info["edges"] / zuckerli_input,
+                "fast, Zuckerli unordered": 8
+                * fast.stat().st_size
+                / info["edges"]
+                / zuckerli_input,
                 "zeta relabel, webgraph-rs": zeta.stat().st_size / webgraph_bytes,
             },
         }
@@ -131,7 +134,9 @@ def main() -> None:
     parser.add_argument("--decoder", type=Path, required=True, help="Zuckerli's")
     parser.add_argument("--querier", type=Path, required=True, help="see docs/benchmarks.md")
     parser.add_argument("--webgraph", type=Path, required=True)
-    parser.add_argument("--xz", type=Path, help="a folder with NAME.tsv.xz files; else xz -1 is used")
+    parser.add_argument(
+        "--xz", type=Path, help="a folder with NAME.tsv.xz files; else xz -1 is used"
+    )
     parser.add_argument("--only", nargs="+", metavar="NAME")
     args = parser.parse_args()
 

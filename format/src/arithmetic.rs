@@ -91,11 +91,21 @@ impl<'a> Decoder<'a> {
     }
 }
 
-impl BitCoder for Decoder<'_> {
+impl Decoder<'_> {
+    /// Decodes the next decision if it is `BIT`, and says whether it was. In a run of equal
+    /// decisions, the processor can go ahead without waiting for each.
     #[inline(always)]
-    fn code(&mut self, probability: u32, _: bool) -> bool {
+    pub fn take<const BIT: bool>(&mut self, probability: u32) -> bool {
         let bound = (self.range >> PROBABILITY_BITS) * u64::from(probability);
-        let bit = self.value < bound;
+        let is_next = (self.value < bound) == BIT;
+        if is_next {
+            self.narrow(bound, BIT);
+        }
+        is_next
+    }
+
+    #[inline(always)]
+    fn narrow(&mut self, bound: u64, bit: bool) {
         self.value -= if bit { 0 } else { bound };
         self.range = if bit { bound } else { self.range - bound };
         if self.range < NARROWEST_RANGE {
@@ -103,6 +113,15 @@ impl BitCoder for Decoder<'_> {
             self.position += 32;
             self.range <<= 32;
         }
+    }
+}
+
+impl BitCoder for Decoder<'_> {
+    #[inline(always)]
+    fn code(&mut self, probability: u32, _: bool) -> bool {
+        let bound = (self.range >> PROBABILITY_BITS) * u64::from(probability);
+        let bit = self.value < bound;
+        self.narrow(bound, bit);
         bit
     }
 }

@@ -2,6 +2,7 @@
 
 use std::hint::black_box;
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
@@ -69,8 +70,17 @@ impl Args {
             Ok(edges)
         })?;
         console.phase("decoding on all threads");
+        let mut workers: Vec<Batch> =
+            (0..rayon::current_num_threads()).map(|_| Batch::default()).collect();
         let parallel = best_time(|| {
-            batches.clone().into_par_iter().try_for_each_init(Batch::default, decode)?;
+            let next = AtomicUsize::new(0);
+            let unclaimed = || {
+                std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
+                    .take_while(|index| batches.contains(index))
+            };
+            workers
+                .par_iter_mut()
+                .try_for_each(|batch| unclaimed().try_for_each(|index| decode(batch, index)))?;
             Ok(edges)
         })?;
         console.phase("querying");

@@ -9,7 +9,7 @@ use crate::{Codec, Level, Options};
 
 /// How far a window of references reaches, as in Zuckerli.
 const WINDOW: u32 = 32;
-/// From this many edges, the last percent is not worth a thorough bisection.
+/// From this many edges, the last percent is not worth a slower bisection.
 const LARGE: usize = 1 << 23;
 /// From this many edges, nearly every step of a search misses the cache. The default level then
 /// stays with its best plan, which keeps the time for an edge about level.
@@ -33,6 +33,8 @@ pub struct Effort {
     pub most_written: usize,
     /// Whether the mixing codec writes the rows.
     pub mixes: bool,
+    /// Whether an exact file may sort its rows.
+    pub pays_for_row_orders: bool,
     pub search: Search,
     pub most_depth: u8,
     pub most_codes: usize,
@@ -44,8 +46,9 @@ impl Effort {
             sample_share: 16,
             sample_edges: (30_000, 400_000),
             degree_bits: &[2, 4],
-            bisection: Some(if edges < LARGE {
-                order::Effort::Thorough
+            // Under free orders no depth is searched for, which leaves time for a better bisection.
+            bisection: Some(if options.relabel && edges < LARGE {
+                order::Effort::Moderate
             } else {
                 order::Effort::Quick
             }),
@@ -55,8 +58,9 @@ impl Effort {
             same_sample_margin: 1.01,
             most_written: 3,
             mixes: false,
+            pays_for_row_orders: true,
             search: Search::Anywhere { visits_per_edge: 32, visits_per_column: 96, candidates: 20 },
-            most_depth: 7,
+            most_depth: 6,
             most_codes: 64,
         };
         let mut effort = match level {
@@ -65,6 +69,7 @@ impl Effort {
                 sample_edges: (4_000, 100_000),
                 degree_bits: &[],
                 bisection: None,
+                pays_for_row_orders: false,
                 most_written: 1,
                 search: Search::Window { before: 1, after: 0 },
                 most_codes: 24,
@@ -82,11 +87,18 @@ impl Effort {
             },
             Level::Default => default,
             Level::Max => Self {
-                bisection: Some(order::Effort::Thorough),
+                bisection: Some(if options.relabel {
+                    order::Effort::Thorough
+                } else {
+                    order::Effort::Moderate
+                }),
                 bisection_margin: default.bisection_margin.max(1.5),
                 writing_margin: 1.25,
                 same_sample_margin: 1.25,
-                most_written: 6,
+                most_written: 4,
+                // The mixing codec learns popular columns and popular rows by itself.
+                degree_bits: &[],
+                pays_for_row_orders: false,
                 mixes: true,
                 search: Search::Anywhere {
                     visits_per_edge: 48,

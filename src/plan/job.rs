@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use bigc_format::Side;
 use bigc_format::raw::Lists;
+use bigc_format::raw::mixing::Recall;
 use rayon::prelude::*;
 
 use super::Phase;
@@ -12,6 +13,9 @@ use super::rows::RowOrder;
 use super::search::{Plan, plans};
 use super::store::{Coder, Store};
 use crate::{Codec, Index, Options, Order};
+
+/// The share of a mixed file that is worth a much slower decoder, or one more pass.
+const LEAST_GAIN: f64 = 0.015;
 
 /// What every step of one compression needs to know.
 #[derive(Clone, Copy)]
@@ -80,18 +84,24 @@ impl Job<'_> {
         kept
     }
 
-    /// Mixes every plan without parents, then the best two with them.
+    /// Mixes every plan the quick way. The best then tries parents and a longer recall, and both
+    /// together if each pays.
     fn best_mixed(&self, plans: &[Plan]) -> Option<Store> {
-        let plain = plans
-            .par_iter()
-            .with_max_len(1)
-            .map(|plan| (plan, Store::write(self, plan, Coder::Mixing)));
-        let mut plain: Vec<_> = plain.collect();
-        plain.sort_by_key(|(_, store)| store.stored.bytes());
-        plain.truncate(2);
-        let with_parents = |(plan, store): (&Plan, Store)| {
-            store.smaller(Store::write(self, plan, Coder::MixingWithParents))
+        let mix = |plan, has_parents, recall| {
+            Store::write(self, plan, Coder::Mixing { has_parents, recall })
         };
-        plain.into_par_iter().map(with_parents).reduce_with(Store::smaller)
+        let quick =
+            plans.par_iter().with_max_len(1).map(|plan| (plan, mix(plan, false, Recall::SHORT)));
+        let (plan, quick) = quick.min_by_key(|(_, store)| store.stored.bytes())?;
+        let (with_parents, with_recall) =
+            rayon::join(|| mix(plan, true, Recall::SHORT), || mix(plan, false, Recall::LONG));
+        let gain = |store: &Store| 1.0 - store.stored.bytes() as f64 / quick.stored.bytes() as f64;
+        Some(match (gain(&with_parents) > LEAST_GAIN, gain(&with_recall) > LEAST_GAIN) {
+            (true, true) => {
+                with_recall.smaller(mix(plan, true, Recall::LONG)).smaller(with_parents)
+            }
+            (false, true) => with_recall,
+            (_, false) => quick.smaller(with_parents),
+        })
     }
 }

@@ -124,7 +124,7 @@ impl<'a> Trials<'a> {
         };
         let may_sort = source.order == RowOrder::Input
             && job.sorts_siblings()
-            && job.effort.bisection.is_some();
+            && job.effort.pays_for_row_orders;
         let mut trials = Self {
             sample: Sample::new(
                 &rows,

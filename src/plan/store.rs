@@ -1,7 +1,8 @@
 //! Carries a plan out: orders the columns, chooses the parents, lays the rows out and codes them.
 
 use bigc_format::raw::entropy::{self, Anchoring};
-use bigc_format::raw::{Forest, MOST_DEPTH, NO_PARENT, StoredSide, inverse, mixing, zeta};
+use bigc_format::raw::mixing::{self, Recall};
+use bigc_format::raw::{Forest, MOST_DEPTH, NO_PARENT, StoredSide, inverse, zeta};
 
 use super::Job;
 use super::columns::{ascending_runs, order_section};
@@ -15,9 +16,8 @@ use crate::reference::{Distinct, Limits, Siblings, choose_parents, depth_first};
 pub enum Coder {
     /// The codec of the options.
     Blocks,
-    /// The mixing codec, left to find similar rows by itself.
-    Mixing,
-    MixingWithParents,
+    /// Without parents, the mixing codec is left to find similar rows by itself.
+    Mixing { has_parents: bool, recall: Recall },
 }
 
 pub struct Store {
@@ -31,7 +31,8 @@ pub struct Store {
 impl Store {
     pub fn write(job: &Job, plan: &Plan, coder: Coder) -> Self {
         let (side, columns) = (plan.source.side, plan.columns.columns());
-        let lays_out = coder != Coder::Mixing && job.lays_out(plan.source.order);
+        let lays_out = !matches!(coder, Coder::Mixing { has_parents: false, .. })
+            && job.lays_out(plan.source.order);
         (job.phase)("choosing references");
         let (rows, parents) = arranged_rows(job, plan, columns.as_deref(), coder, lays_out);
 
@@ -46,7 +47,7 @@ impl Store {
                     (plan.zones.clone(), plan.anchoring, job.effort.most_codes);
                 entropy::encode(forest, entropy::Settings { zones, anchoring, most_codes })
             }
-            (Coder::Mixing | Coder::MixingWithParents, _) => mixing::encode(forest),
+            (Coder::Mixing { recall, .. }, _) => mixing::encode(forest, recall),
         };
 
         let mut stored = StoredSide { side, rows: section, row_order: None, column_order: None };
@@ -90,8 +91,10 @@ fn arranged_rows(
     let limits = match coder {
         Coder::Blocks => Limits { depth: job.effort.most_depth, is_backward_only: false },
         // The mixing codec decodes in order, and never follows a chain.
-        Coder::MixingWithParents => Limits { depth: MOST_DEPTH, is_backward_only: !lays_out },
-        Coder::Mixing => {
+        Coder::Mixing { has_parents: true, .. } => {
+            Limits { depth: MOST_DEPTH, is_backward_only: !lays_out }
+        }
+        Coder::Mixing { has_parents: false, .. } => {
             let parents = vec![NO_PARENT; rows.lists.rows() as usize];
             return (rows, parents);
         }

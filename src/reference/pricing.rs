@@ -5,8 +5,8 @@ use bigc_format::raw::{Difference, NO_PARENT, zeta};
 
 /// The bits that an entropy-coded reference must save to be worth the time it adds to queries:
 /// for finding the parent, and for decoding each of its columns.
-const TOLL: f32 = 6.0;
-const TOLL_PER_COLUMN: f32 = 0.08;
+const TOLL: f32 = 8.0;
+const TOLL_PER_COLUMN: f32 = 0.2;
 /// However well a root's columns sort, they cost this much.
 const LEAST_ROOT_BITS: f32 = 2.0;
 

@@ -20,7 +20,7 @@ impl Codec {
         let forest = Forest { lists, parents };
         match self {
             Self::Zeta => zeta::encode(forest, None),
-            Self::Mixing => mixing::encode(forest),
+            Self::Mixing => mixing::encode(forest, mixing::Recall::LONG),
             Self::Entropy(anchoring) => {
                 let zones = Zones::fit(lists.column_degrees().into_iter());
                 entropy::encode(forest, entropy::Settings { zones, anchoring, most_codes: 4 })

@@ -35,8 +35,8 @@ def read_rows(
     batches = _read_index(fields, row_count, edge_count)
     data = fields.rest()
 
-    if codec is None:
-        rows = [row for batch in batches for row in _read_segment(batch, data, column_count)]
+    if isinstance(codec, mixing.Recall):
+        rows = [row for batch in batches for row in _read_segment(batch, data, column_count, codec)]
     else:
         entries: dict[int, Entry] = {}
         for batch in batches:
@@ -49,15 +49,17 @@ def read_rows(
     return rows
 
 
-def _read_codec(fields: ByteReader, column_count: int) -> Codec | None:
-    """None stands for the mixing codec, which has no fields and no references to resolve."""
+def _read_codec(fields: ByteReader, column_count: int) -> Codec | mixing.Recall:
+    """The mixing codec stands apart, since it has no references to resolve."""
     number = fields.unsigned(8)
     if number == ZETA:
         return zeta.read_codec(fields, column_count)
     if number == ENTROPY:
         return entropy.read_codec(fields, column_count)
     if number == MIXING:
-        return None
+        recall = mixing.Recall(line_bits=fields.unsigned(8), candidates=fields.unsigned(8))
+        require(recall.line_bits <= 20 and recall.candidates <= 16, "a model is too large")
+        return recall
     raise UpgradeNeededError(f"codec {number}")
 
 
@@ -92,9 +94,11 @@ def _read_entries(batch: Batch, data: bytes, codec: Codec) -> dict[int, Entry]:
     return entries
 
 
-def _read_segment(batch: Batch, data: bytes, column_count: int) -> list[list[int]]:
+def _read_segment(
+    batch: Batch, data: bytes, column_count: int, recall: mixing.Recall
+) -> list[list[int]]:
     require(len(batch.blocks) == 1, "a segment is not one block")
     [block] = batch.blocks
     require(block.bits.start % 8 == block.bits.stop % 8 == 0, "a segment splits a byte")
     stream = piece(data, block.bits.start // 8, block.bits.stop // 8)
-    return mixing.Segment(stream, column_count, batch.edge_count).read_rows(len(block.rows))
+    return mixing.Segment(stream, column_count, batch.edge_count, recall).read_rows(len(block.rows))

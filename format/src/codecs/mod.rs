@@ -15,7 +15,7 @@ const MIXING: u8 = 3;
 pub enum Decoder {
     Zeta(zeta::Decoder),
     Entropy(Box<entropy::Decoder>),
-    Mixing,
+    Mixing(mixing::Recall),
 }
 
 impl Decoder {
@@ -23,7 +23,7 @@ impl Decoder {
         match fields.byte()? {
             ZETA => zeta::Decoder::open(fields).map(Self::Zeta),
             ENTROPY => Ok(Self::Entropy(Box::new(entropy::Decoder::open(fields)?))),
-            MIXING => Ok(Self::Mixing),
+            MIXING => mixing::Recall::read(fields).map(Self::Mixing),
             codec => Err(Error::Unsupported(format!("codec {codec}"))),
         }
     }
@@ -32,12 +32,12 @@ impl Decoder {
         match self {
             Self::Zeta(_) => "zeta",
             Self::Entropy(_) => "entropy",
-            Self::Mixing => "mixing",
+            Self::Mixing(_) => "mixing",
         }
     }
 
     /// Whether blocks are small.
     pub fn is_seekable(&self) -> bool {
-        !matches!(self, Self::Mixing)
+        !matches!(self, Self::Mixing(_))
     }
 }

@@ -5,12 +5,12 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::bit_model::{BitModel, CONTEXTS, Past, Tally};
+use crate::Result;
 use crate::arithmetic::{BitCoder, Decoder, Encoder};
 use crate::container::{Body, Fields, put_blob};
 use crate::error::ensure;
 use crate::lazy::Pieces;
 use crate::sequence::{Access, Sequence, bounds, put_sequence, select_in_word};
-use crate::{Error, Result};
 
 const CHUNK_WORDS: usize = 64;
 const CHUNK_BITS: usize = 64 * CHUNK_WORDS;
@@ -108,6 +108,8 @@ impl PlainBits {
 struct Chunk {
     words: [u64; CHUNK_WORDS],
     ones_before: u64,
+    /// Counted from the start of the chunk.
+    ones_before_word: [u16; CHUNK_WORDS],
 }
 
 /// The string in an open file.
@@ -153,37 +155,30 @@ impl BitString {
         if offset == 0 {
             return self.ones.get(body, chunk);
         }
-        let Chunk { words, ones_before } = self.chunk(body, chunk)?;
+        let Chunk { words, ones_before, ones_before_word } = self.chunk(body, chunk)?;
         let in_word = words[offset / 64] & !(u64::MAX >> (offset % 64));
-        Ok(ones_before + u64::from(ones_in(&words[..offset / 64]) + in_word.count_ones()))
+        Ok(ones_before + u64::from(ones_before_word[offset / 64]) + u64::from(in_word.count_ones()))
     }
 
     /// The index of the `bit` that has `rank` others before it, known to lie `within` a range.
     pub fn select(&self, body: Body, bit: bool, rank: u64, within: Range<u64>) -> Result<u64> {
-        let count = |ones: u64, chunk: u64| {
-            if bit { ones } else { (chunk * CHUNK_BITS as u64).wrapping_sub(ones) }
+        let count = |ones: u64, index: u64| if bit { ones } else { index.wrapping_sub(ones) };
+        let chunks = within.start / CHUNK_BITS as u64..within.end.div_ceil(CHUNK_BITS as u64);
+        let (index, _) = last_reaching(chunks, rank, |chunk| {
+            Ok(count(self.ones.get(body, chunk)?, chunk * CHUNK_BITS as u64))
+        })?;
+        let (chunk, start) = (self.chunk(body, index)?, index * CHUNK_BITS as u64);
+        let before = |word: u64| {
+            Ok(count(
+                chunk.ones_before + u64::from(chunk.ones_before_word[word as usize]),
+                start + 64 * word,
+            ))
         };
-        let (mut first, mut end) =
-            (within.start / CHUNK_BITS as u64, within.end.div_ceil(CHUNK_BITS as u64));
-        while first + 1 < end {
-            let middle = first.midpoint(end);
-            *(if count(self.ones.get(body, middle)?, middle) <= rank {
-                &mut first
-            } else {
-                &mut end
-            }) = middle;
-        }
-        let chunk = self.chunk(body, first)?;
-        let mut rank = rank.wrapping_sub(count(chunk.ones_before, first));
-        for (start, word) in (first * CHUNK_BITS as u64..).step_by(64).zip(chunk.words) {
-            let word = if bit { word } else { !word };
-            if rank < word.count_ones().into() {
-                let index = start + u64::from(select_in_word(word, rank as u32));
-                return ensure(within.contains(&index), BROKEN).map(|()| index);
-            }
-            rank -= u64::from(word.count_ones());
-        }
-        Err(Error::Damaged(BROKEN))
+        let (word, rank) = last_reaching(0..CHUNK_WORDS as u64, rank, before)?;
+        let bits = if bit { chunk.words[word as usize] } else { !chunk.words[word as usize] };
+        ensure(rank < bits.count_ones().into(), BROKEN)?;
+        let index = start + 64 * word + u64::from(select_in_word(bits, rank as u32));
+        ensure(within.contains(&index), BROKEN).map(|()| index)
     }
 
     fn chunk(&self, body: Body, index: u64) -> Result<&Chunk> {
@@ -198,13 +193,43 @@ impl BitString {
         ensure(ones.end - ones.start <= length && ones.end <= self.length, BROKEN)?;
         let mut decoder = Decoder::new(self.offsets.bytes_of(body, index, &self.data)?);
         let mut past = Past::new((ones.end - ones.start) as u32, length as u32);
-        let mut words = [0; CHUNK_WORDS];
-        for index in 0..length as usize {
-            let bit = decoder.code(self.probabilities[past.context()].into(), false);
-            words[index / 64] |= u64::from(bit) << (63 - index % 64);
-            past.note(bit);
+        let mut words = [0u64; CHUNK_WORDS];
+        let mut index = 0;
+        while index < length as usize {
+            while index < length as usize
+                && decoder.take::<false>(self.probabilities[past.context()].into())
+            {
+                past.note(false);
+                index += 1;
+            }
+            while index < length as usize
+                && decoder.take::<true>(self.probabilities[past.context()].into())
+            {
+                words[index / 64 % CHUNK_WORDS] |= 1 << (63 - index % 64);
+                past.note(true);
+                index += 1;
+            }
         }
-        ensure(u64::from(ones_in(&words)) == ones.end - ones.start, BROKEN)?;
-        Ok(Chunk { words, ones_before: ones.start })
+        let mut seen = 0;
+        let ones_before_word = words.map(|word| {
+            let before = seen;
+            seen += word.count_ones() as u16;
+            before
+        });
+        ensure(u64::from(seen) == ones.end - ones.start, BROKEN)?;
+        Ok(Chunk { words, ones_before: ones.start, ones_before_word })
     }
+}
+
+/// The last of `pieces` that has at most `rank` bits `before` it, and the rank within that piece.
+fn last_reaching(
+    mut pieces: Range<u64>,
+    rank: u64,
+    before: impl Fn(u64) -> Result<u64>,
+) -> Result<(u64, u64)> {
+    while pieces.start + 1 < pieces.end {
+        let middle = pieces.start.midpoint(pieces.end);
+        pieces = if before(middle)? <= rank { middle..pieces.end } else { pieces.start..middle };
+    }
+    Ok((pieces.start, rank.wrapping_sub(before(pieces.start)?)))
 }

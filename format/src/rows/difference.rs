@@ -95,6 +95,19 @@ impl Patcher {
 
         let residuals = patch.residuals;
         let (mut theirs, mut own, mut length) = (0, 0, 0);
+        if parent.len() > 6 * residuals.len() {
+            // Long stretches of the parent lie between the residuals, so this branch is predictable.
+            for &rank in residuals {
+                while theirs < parent.len() && parent[theirs] <= rank + theirs as u32 {
+                    row[length] = parent[theirs];
+                    length += usize::from(is_kept[theirs]);
+                    theirs += 1;
+                }
+                row[length] = rank + theirs as u32;
+                length += 1;
+            }
+            own = residuals.len();
+        }
         while theirs < parent.len() && own < residuals.len() {
             let (inherited, residual) = (parent[theirs], residuals[own] + theirs as u32);
             let parent_first = inherited <= residual;

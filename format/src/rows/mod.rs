@@ -120,10 +120,15 @@ impl Rows {
         let end = match &self.decoder {
             Decoder::Zeta(decoder) => decoder.read(body.bits(bits.clone())?, collector)?,
             Decoder::Entropy(decoder) => decoder.read(body.bits(bits.clone())?, collector)?,
-            Decoder::Mixing => {
+            Decoder::Mixing(recall) => {
                 let edges = self.batch_edges.piece(body, block)?;
                 let bytes = body.bytes((bits.start / 8) as usize..(bits.end / 8) as usize)?;
-                return mixing::decode(bytes, self.edges.min(edges.end - edges.start), collector);
+                return mixing::decode(
+                    bytes,
+                    self.edges.min(edges.end - edges.start),
+                    *recall,
+                    collector,
+                );
             }
         };
         ensure(end <= bits.end, "a block runs past its end")

@@ -34,6 +34,8 @@ pub struct Bisection {
 pub enum Effort {
     /// A few passes over each part, taking only moves that gain.
     Quick,
+    /// A short annealing first.
+    Moderate,
     /// Annealing first, for gaps about 1 % cheaper in two to three times the time.
     Thorough,
 }

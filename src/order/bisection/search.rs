@@ -55,6 +55,7 @@ impl Splitter {
         let saving = |edges: usize| (log2(2 * edges.max(1) - 1) * BIT) as i16;
         let schedule = match effort {
             Effort::Quick => Schedule { hot_passes: 0, cold_passes: 8, settled_share: 100 },
+            Effort::Moderate => Schedule { hot_passes: 7, cold_passes: 5, settled_share: 300 },
             Effort::Thorough => Schedule { hot_passes: 16, cold_passes: 8, settled_share: 1000 },
         };
         Self { savings: (0..=longest_row + 1).map(saving).collect(), schedule }

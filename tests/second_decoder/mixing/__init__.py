@@ -1,5 +1,5 @@
 """The mixing codec (§7)."""
 
-from .segment import Segment
+from .segment import Recall, Segment
 
-__all__ = ["Segment"]
+__all__ = ["Recall", "Segment"]

@@ -54,14 +54,16 @@ def _trailing_zeros(x: int) -> int:
 class ColumnModel:
     """What a segment has learned from its rows so far."""
 
-    def __init__(self, decoder: ArithmeticDecoder, column_count: int, edge_count: int) -> None:
+    def __init__(
+        self, decoder: ArithmeticDecoder, column_count: int, edge_count: int, line_bits: int
+    ) -> None:
         self.column_count = column_count
         self.height = max(column_count - 1, 0).bit_length()
         self.total = 0
         self.nodes: defaultdict[int, Node] = defaultdict(Node)
         self.node_slots = 1 << min(self.height + 1, edge_count.bit_length() + 4, 23)
         self.pairs: dict[int, Pair] = {}
-        self.pair_lines = 1 << min(edge_count.bit_length(), 17)
+        self.pair_lines = 1 << min(edge_count.bit_length(), line_bits)
         self.biases = BiasSet(decoder)
         self.weights_by_question = [list(FIRST_WEIGHTS) for _ in range(256)]
         self.weights_by_experience = [[0] * 8 for _ in range(256)]

@@ -8,7 +8,8 @@ LONGEST_PASS = 64
 
 
 class Memory:
-    def __init__(self, height: int) -> None:
+    def __init__(self, height: int, candidates: int) -> None:
+        self.candidates = candidates
         self.columns = [END]
         self.earlier = [0]
         self.latest: defaultdict[int, int] = defaultdict(int)
@@ -88,7 +89,7 @@ class Peers:
     def _recruit(self, column: int, weight: int) -> None:
         """Gives the weakest seats to the latest rows that also had this column."""
         place = self.memory.latest_place(column)
-        for _ in range(4):
+        for _ in range(self.memory.candidates):
             weakest = min(self.seats[2:], key=lambda seat: seat.weight)
             if weakest.weight >= weight or self.memory.columns[place] != column:
                 return

@@ -14,6 +14,14 @@ LONGEST_PATH = 14
 FAR_LINK = 15
 
 
+@dataclass(frozen=True)
+class Recall:
+    """The codec's fields."""
+
+    line_bits: int
+    candidates: int
+
+
 @dataclass
 class Entry:
     degree: int = 0
@@ -35,11 +43,11 @@ def _unfold(folded: int, base: int) -> int:
 
 
 class Segment:
-    def __init__(self, data: bytes, column_count: int, edge_count: int) -> None:
+    def __init__(self, data: bytes, column_count: int, edge_count: int, recall: Recall) -> None:
         decoder = ArithmeticDecoder(data)
         self.numbers = NumberReader(decoder)
-        self.model = ColumnModel(decoder, column_count, edge_count)
-        self.memory = Memory(self.model.height)
+        self.model = ColumnModel(decoder, column_count, edge_count, recall.line_bits)
+        self.memory = Memory(self.model.height, recall.candidates)
         self.entries = [Entry()]
         self.link = 0
         self.trend = 0

@@ -6,6 +6,7 @@
 
 use fearless_simd::Simd;
 
+use super::Recall;
 use super::logistic::log;
 use super::memory::Memory;
 use super::pairs::{Found, Pairs, Recent};
@@ -19,6 +20,7 @@ pub struct ColumnModel {
     columns: u32,
     tree: Tree,
     pairs: Pairs,
+    candidates: u8,
     predictor: Predictor,
 }
 
@@ -71,12 +73,13 @@ fn mass(edges: u32, columns: u32) -> i32 {
 }
 
 impl ColumnModel {
-    pub fn new(columns: u32, segment_edges: u64) -> Self {
+    pub fn new(columns: u32, segment_edges: u64, recall: Recall) -> Self {
         let predictor = Predictor::new([40_000, 10_000, 5_000, 5_000, 0, 0, 0, 0]);
         Self {
             columns,
             tree: Tree::new(columns, segment_edges),
-            pairs: Pairs::new(segment_edges),
+            pairs: Pairs::new(segment_edges, recall.line_bits),
+            candidates: recall.candidates,
             predictor,
         }
     }
@@ -103,7 +106,7 @@ impl ColumnModel {
             left: list.len() as u32,
             start: 0,
             edges_ahead: self.tree.edges,
-            peers: Peers::new(simd, memory, peers),
+            peers: Peers::new(simd, memory, peers, self.candidates),
             anchor: if peers[PARENT] != 0 { PARENT } else { SIBLING },
             is_tied: true,
             recent: Recent::new(list.len() as u32),

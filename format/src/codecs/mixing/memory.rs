@@ -6,42 +6,35 @@ const MOST_SLOT_BITS: u32 = 22;
 
 /// A *place* is an index into all the lists, one after the other. Place 0 is an empty list.
 pub struct Memory {
-    columns: Vec<u32>,
-    /// For each place, what `latest` held for its column before.
-    earlier: Vec<u32>,
+    /// For each place, its column and what `latest` held for that column before.
+    places: Vec<(u32, u32)>,
     /// For each column, its latest place. In a wide graph, columns share these slots.
     latest: Vec<u32>,
 }
 
 impl Memory {
     pub fn new(column_bits: u32) -> Self {
-        Self {
-            columns: vec![END],
-            earlier: vec![0],
-            latest: vec![0; 1 << column_bits.min(MOST_SLOT_BITS)],
-        }
+        Self { places: vec![(END, 0)], latest: vec![0; 1 << column_bits.min(MOST_SLOT_BITS)] }
     }
 
     /// Keeps `list` and returns its place; 0 if places would no longer fit 32 bits.
     #[inline(always)]
     pub fn add(&mut self, list: &[u32]) -> u32 {
-        if self.columns.len() + list.len() >= u32::MAX as usize {
+        if self.places.len() + list.len() >= u32::MAX as usize {
             return 0;
         }
-        let (start, mask) = (self.columns.len() as u32, self.latest.len() - 1);
-        let replace = |(&column, place): (&u32, u32)| {
-            std::mem::replace(&mut self.latest[column as usize & mask], place)
+        let (start, mask) = (self.places.len() as u32, self.latest.len() - 1);
+        let link = |(&column, place): (&u32, u32)| {
+            (column, std::mem::replace(&mut self.latest[column as usize & mask], place))
         };
-        self.earlier.extend(list.iter().zip(start..).map(replace));
-        self.earlier.push(0);
-        self.columns.extend_from_slice(list);
-        self.columns.push(END);
+        self.places.extend(list.iter().zip(start..).map(link));
+        self.places.push((END, 0));
         start
     }
 
     #[inline(always)]
     pub fn column(&self, place: u32) -> u32 {
-        self.columns[place as usize]
+        self.places[place as usize].0
     }
 
     #[inline(always)]
@@ -51,6 +44,6 @@ impl Memory {
 
     #[inline(always)]
     pub fn earlier(&self, place: u32) -> u32 {
-        self.earlier[place as usize]
+        self.places[place as usize].1
     }
 }

@@ -21,25 +21,57 @@ use self::segment::Segment;
 use super::MIXING;
 use crate::Result;
 use crate::arithmetic::{Decoder, Encoder};
+use crate::container::Fields;
+use crate::error::ensure;
 use crate::rows::{Collector, EncodedBatch, Forest, NO_PARENT, rows_section};
+
+/// How much the models remember. Most of the time goes into waiting for memory, so less is quicker.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Recall {
+    /// The pair table has up to two to this power of cache lines.
+    line_bits: u8,
+    /// How many of the latest rows with a column may become peers.
+    candidates: u8,
+}
+
+impl Recall {
+    pub const SHORT: Self = Self { line_bits: 11, candidates: 1 };
+    pub const LONG: Self = Self { line_bits: 17, candidates: 4 };
+
+    pub(crate) fn read(fields: &mut Fields) -> Result<Self> {
+        let recall = Self { line_bits: fields.byte()?, candidates: fields.byte()? };
+        ensure(recall.line_bits <= 20 && recall.candidates <= 16, "a model is too large")
+            .map(|()| recall)
+    }
+}
 
 /// The edges and rows of a segment. Longer ones learn more; shorter ones decode on more cores.
 const SEGMENT_WEIGHT: usize = 1 << 23;
 
 /// The rows section of `forest`. Parents after their row or outside its segment are not used.
-pub fn encode(forest: Forest) -> Vec<u8> {
+pub fn encode(forest: Forest, recall: Recall) -> Vec<u8> {
     let lists = forest.lists;
     let weight = lists.edges() + lists.rows() as usize;
     let segments = forest.batches(weight.div_ceil(weight.div_ceil(SEGMENT_WEIGHT).max(1)));
-    let write = |rows| dispatch!(Level::new(), simd => encode_segment(simd, forest, rows));
-    rows_section(lists, &[MIXING], segments.into_par_iter().map(write).collect())
+    let write = |rows| dispatch!(Level::new(), simd => encode_segment(simd, forest, rows, recall));
+    rows_section(
+        lists,
+        &[MIXING, recall.line_bits, recall.candidates],
+        segments.into_par_iter().map(write).collect(),
+    )
 }
 
 #[inline(always)]
-fn encode_segment(simd: impl Simd, forest: Forest, rows: Range<u32>) -> EncodedBatch {
+fn encode_segment(
+    simd: impl Simd,
+    forest: Forest,
+    rows: Range<u32>,
+    recall: Recall,
+) -> EncodedBatch {
     let offsets = forest.lists.offsets();
     let edges = offsets[rows.end as usize] - offsets[rows.start as usize];
-    let mut segment = Segment::new(simd, Encoder::default(), forest.lists.columns(), edges as u64);
+    let mut segment =
+        Segment::new(simd, Encoder::default(), forest.lists.columns(), edges as u64, recall);
     // The entry that each row belongs to.
     let mut entries: Vec<u32> = Vec::with_capacity(rows.len());
     for run in forest.runs(rows.clone()) {
@@ -55,13 +87,19 @@ fn encode_segment(simd: impl Simd, forest: Forest, rows: Range<u32>) -> EncodedB
 }
 
 /// Reads the entries that `block` asks for from a segment with `edges` edges.
-pub fn decode(bytes: &[u8], edges: u64, block: Collector) -> Result<()> {
-    dispatch!(Level::new(), simd => decode_segment(simd, bytes, edges, block))
+pub fn decode(bytes: &[u8], edges: u64, recall: Recall, block: Collector) -> Result<()> {
+    dispatch!(Level::new(), simd => decode_segment(simd, bytes, edges, recall, block))
 }
 
 #[inline(always)]
-fn decode_segment(simd: impl Simd, bytes: &[u8], edges: u64, mut block: Collector) -> Result<()> {
-    let mut segment = Segment::new(simd, Decoder::new(bytes), block.request.columns, edges);
+fn decode_segment(
+    simd: impl Simd,
+    bytes: &[u8],
+    edges: u64,
+    recall: Recall,
+    mut block: Collector,
+) -> Result<()> {
+    let mut segment = Segment::new(simd, Decoder::new(bytes), block.request.columns, edges, recall);
     while block.wants_more() {
         let (list, rows) = segment.code_entry(None, &[], 1, block.longest_list())?;
         block.out.values.extend(list.iter().copied());
@@ -80,7 +118,7 @@ mod tests {
         let (lists, parents) = crate::rows::sample_forest();
         let (forest, rows) = (Forest { lists: &lists, parents: &parents }, 0..lists.rows());
         let bytes = |level: Level| {
-            dispatch!(level, simd => encode_segment(simd, forest, rows.clone())).bytes
+            dispatch!(level, simd => encode_segment(simd, forest, rows.clone(), Recall::LONG)).bytes
         };
         assert!(bytes(Level::new()).len() > 1000);
         assert_eq!(bytes(Level::new()), bytes(Level::fallback()));

@@ -3,7 +3,6 @@
 use super::tree::{Tree, remember};
 use crate::bits::bit_length;
 
-const MOST_LINE_BITS: u32 = 17;
 const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
 
 /// One cache line of slots, each a check byte and a history.
@@ -42,8 +41,8 @@ pub struct Found {
 }
 
 impl Pairs {
-    pub fn new(segment_edges: u64) -> Self {
-        Self(vec![Line([[0; 2]; 32]); 1 << bit_length(segment_edges).min(MOST_LINE_BITS)])
+    pub fn new(segment_edges: u64, most_line_bits: u8) -> Self {
+        Self(vec![Line([[0; 2]; 32]); 1 << bit_length(segment_edges).min(most_line_bits.into())])
     }
 
     /// All questions on the way up share a line, and so do five levels of the way down.

@@ -16,11 +16,10 @@ pub const SIBLING: usize = 1;
 const FULL_WEIGHT: u32 = 1 << 12;
 /// A peer that has to pass this many columns at once is dropped, which bounds the work.
 const MOST_PASSED: u32 = 64;
-/// How many of the latest rows with a column are considered.
-const CANDIDATES: usize = 4;
 
 pub struct Peers<S: Simd> {
     simd: S,
+    candidates: u8,
     places: u32x8<S>,
     next: u32x8<S>,
     weights: u32x8<S>,
@@ -40,10 +39,11 @@ pub struct Support {
 impl<S: Simd> Peers<S> {
     /// Starts with the lists at `places`.
     #[inline(always)]
-    pub fn new(simd: S, memory: &Memory, places: [u32; PEERS]) -> Self {
+    pub fn new(simd: S, memory: &Memory, places: [u32; PEERS], candidates: u8) -> Self {
         let weights = u32x8::load_array(simd, [2048, 512, 512, 512, 512, 512, 512, 512]);
         let places = u32x8::load_array(simd, places);
-        let mut peers = Self { simd, places, next: places, weights, hits: u32x8::splat(simd, 1) };
+        let mut peers =
+            Self { simd, candidates, places, next: places, weights, hits: u32x8::splat(simd, 1) };
         peers.look_ahead(memory);
         peers
     }
@@ -129,7 +129,7 @@ impl<S: Simd> Peers<S> {
     fn recruit(&mut self, memory: &Memory, column: u32, weight: u32) {
         let free_seats = u32x8::load_array(self.simd, [u32::MAX, u32::MAX, 2, 3, 4, 5, 6, 7]);
         let mut place = memory.latest(column);
-        for _ in 0..CANDIDATES {
+        for _ in 0..self.candidates {
             let weakest = (self.weights << 3 | free_seats).reduce_min();
             if weakest >> 3 >= weight || memory.column(place) != column {
                 break;

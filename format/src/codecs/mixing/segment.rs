@@ -2,6 +2,7 @@
 
 use fearless_simd::Simd;
 
+use super::Recall;
 use super::columns::ColumnModel;
 use super::memory::Memory;
 use super::numbers::{Number, NumberModel, size_class};
@@ -41,8 +42,8 @@ pub struct Segment<S, C> {
 }
 
 impl<S: Simd, C: BitCoder> Segment<S, C> {
-    pub fn new(simd: S, coder: C, columns: u32, edges: u64) -> Self {
-        let columns = ColumnModel::new(columns, edges);
+    pub fn new(simd: S, coder: C, columns: u32, edges: u64, recall: Recall) -> Self {
+        let columns = ColumnModel::new(columns, edges, recall);
         Self {
             simd,
             coder,
