@@ -194,29 +194,29 @@ impl BitString {
         let mut decoder = Decoder::new(self.offsets.bytes_of(body, index, &self.data)?);
         let mut past = Past::new((ones.end - ones.start) as u32, length as u32);
         let mut words = [0u64; CHUNK_WORDS];
-        let mut index = 0;
-        while index < length as usize {
-            while index < length as usize
-                && decoder.take::<false>(self.probabilities[past.context()].into())
+        let mut ones_left = (ones.end - ones.start) as usize;
+        let (mut zeros_left, mut index) = (length as usize - ones_left, 0);
+        let mut set = |index: usize| words[index / 64 % CHUNK_WORDS] |= 1 << (63 - index % 64);
+        // Once either value has run out, the rest is known.
+        while zeros_left > 0 && ones_left > 0 {
+            while zeros_left > 0 && decoder.take::<false>(self.probabilities[past.context()].into())
             {
                 past.note(false);
-                index += 1;
+                (zeros_left, index) = (zeros_left - 1, index + 1);
             }
-            while index < length as usize
-                && decoder.take::<true>(self.probabilities[past.context()].into())
-            {
-                words[index / 64 % CHUNK_WORDS] |= 1 << (63 - index % 64);
+            while ones_left > 0 && decoder.take::<true>(self.probabilities[past.context()].into()) {
                 past.note(true);
-                index += 1;
+                set(index);
+                (ones_left, index) = (ones_left - 1, index + 1);
             }
         }
+        (index..index + ones_left).for_each(set);
         let mut seen = 0;
         let ones_before_word = words.map(|word| {
             let before = seen;
             seen += word.count_ones() as u16;
             before
         });
-        ensure(u64::from(seen) == ones.end - ones.start, BROKEN)?;
         Ok(Chunk { words, ones_before: ones.start, ones_before_word })
     }
 }

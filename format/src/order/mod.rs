@@ -12,6 +12,8 @@ use std::ops::Range;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering};
 
+use rayon::prelude::*;
+
 use self::bit_string::{BitString, PlainBits};
 use crate::Result;
 use crate::container::{Body, Fields};
@@ -148,9 +150,13 @@ impl Order {
             positions.iter_mut().for_each(|position| *position = vertices[*position as usize]);
             return Ok(());
         }
-        positions
-            .iter_mut()
-            .try_for_each(|slot| self.walk_up(body, *slot).map(|vertex| *slot = vertex))
+        let walk = |slot: &mut u32| self.walk_up(body, *slot).map(|vertex| *slot = vertex);
+        // A walk that decodes its chunks takes tens of microseconds, so many are worth sharing out.
+        if positions.len() < 64 {
+            positions.iter_mut().try_for_each(walk)
+        } else {
+            positions.par_iter_mut().try_for_each(walk)
+        }
     }
 
     pub fn position(&self, body: Body, vertex: u32) -> Result<u32> {

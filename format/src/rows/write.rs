@@ -13,7 +13,7 @@ pub const BATCH_WEIGHT: usize = 1 << 16;
 /// A block of eight entries ends at this many tokens. A query skips half a block for each row of its
 /// chain, and each block costs about 25 bits. With more entries a block is asked for more often, so it
 /// ends sooner, by the cube root.
-const BLOCK_TOKENS: usize = 120;
+const BLOCK_TOKENS: usize = 96;
 /// Columns that come in runs take no tokens but some time: this many count as one token.
 const VALUES_PER_TOKEN: usize = 16;
 
