@@ -32,13 +32,13 @@ impl Model {
         let mut as_previous = [LearnedBit::default(); 16];
         let mut as_above = LearnedBit::default();
         let mut names = [LearnedBit::default(); 256];
-        for context in 0..self.map.len() {
+        for (context, phase) in (0..self.map.len()).zip((0..shape.stride).cycle()) {
             let back = |distance| context.checked_sub(distance).map_or(0, |at| self.map[at]);
             let (own, previous, above) = (self.map[context], back(1), back(shape.stride));
             let pattern = usize::from(previous == above)
                 | usize::from(above == back(shape.stride + 1)) << 1
                 | usize::from(previous == back(2)) << 2
-                | usize::from(context % shape.stride == 0) << 3;
+                | usize::from(phase == 0) << 3;
             self.map[context] = if as_previous[pattern].code(coder, own == previous) {
                 previous
             } else if previous != above && as_above.code(coder, own == above) {

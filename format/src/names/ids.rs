@@ -113,7 +113,7 @@ impl Ids {
         Ok(Self { count, model, firsts, offsets, data: fields.rest(), blocks: Pieces::new(blocks) })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, file: &Container, vertex: u32) -> Result<u64> {
         Ok(self.block(|| file.body(), vertex as usize / BLOCK_IDS)?[vertex as usize % BLOCK_IDS])
     }

@@ -76,7 +76,7 @@ impl Names {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, file: &Container, vertex: u32) -> Result<Name<'_>> {
         Ok(match self {
             Self::Range { first, .. } => Name::Unsigned(first + u64::from(vertex)),

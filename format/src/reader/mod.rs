@@ -99,7 +99,7 @@ impl Reader {
     }
 
     /// The name of `vertex`. In a relabelled file, that is its number.
-    #[inline]
+    #[inline(always)]
     pub fn name(&self, side: Side, vertex: u32) -> Result<Name<'_>> {
         self.check_vertex(side, vertex)?;
         self.names[side].get(&self.file, vertex)
