@@ -32,7 +32,7 @@ pub struct Args {
     /// Give a relabelled graph its names back, from the folder that --relabel wrote
     #[arg(long, value_name = "DIR")]
     map: Option<PathBuf>,
-    /// Stream tsv or csv in stored order, in memory that does not grow with the edges
+    /// Stream tsv or csv in stored order, without holding the whole graph in memory
     #[arg(long, conflicts_with = "renumber")]
     unsorted: bool,
     /// Replace each name by its rank: from 1 for mtx and konect, from 0 otherwise
