@@ -127,9 +127,17 @@ pub fn reorder(graph: &Graph, options: &Options) -> [Vec<u32>; 2] {
     let order = if options.order == Order::Auto { Order::Dual } else { options.order };
     let lists = rows::lists_of(&graph.lists, side);
     let orders = paper_order(&lists, &lists.transposed(), order, &options.techniques);
-    let mut maps = [Vec::new(), Vec::new()];
-    maps[side] = orders.rows.unwrap_or_else(|| (0..lists.rows()).collect());
-    maps[side.other()] =
-        orders.columns.map_or_else(|| (0..lists.columns()).collect(), |classes| classes.order());
-    maps
+    let rows = orders.rows.unwrap_or_else(|| (0..lists.rows()).collect());
+    maps_by_side(side, rows, orders.columns.map(|classes| classes.order()), lists.columns())
+}
+
+/// The left and right maps when `side` is the rows. Columns with no order keep their own.
+fn maps_by_side(
+    side: Side,
+    rows: Vec<u32>,
+    columns: Option<Vec<u32>>,
+    column_count: u32,
+) -> [Vec<u32>; 2] {
+    let columns = columns.unwrap_or_else(|| (0..column_count).collect());
+    if side == Side::Left { [rows, columns] } else { [columns, rows] }
 }

@@ -4,10 +4,10 @@ use bigc_format::raw::entropy::{self, Anchoring};
 use bigc_format::raw::mixing::{self, Recall};
 use bigc_format::raw::{Forest, MOST_DEPTH, NO_PARENT, StoredSide, inverse, zeta};
 
-use super::Job;
 use super::columns::{ascending_runs, order_section};
 use super::rows::RowOrder;
 use super::search::Plan;
+use super::{Job, maps_by_side};
 use crate::Codec;
 use crate::reference::{Distinct, Limits, Siblings, choose_parents, depth_first};
 
@@ -53,9 +53,7 @@ impl Store {
         let mut stored = StoredSide { side, rows: section, row_order: None, column_order: None };
         let mut maps = None;
         if job.is_relabelled {
-            let maps = maps.insert([Vec::new(), Vec::new()]);
-            maps[side] = groups.vertices().to_vec();
-            maps[side.other()] = columns.unwrap_or_else(|| (0..lists.columns()).collect());
+            maps = Some(maps_by_side(side, groups.vertices().to_vec(), columns, lists.columns()));
         } else {
             drop((lists, parents));
             stored.row_order = order_section(&ascending_runs(groups.vertices()));

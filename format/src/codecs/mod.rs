@@ -10,6 +10,7 @@ use crate::{Error, Result};
 const ZETA: u8 = 1;
 const ENTROPY: u8 = 2;
 const MIXING: u8 = 3;
+const OUT_OF_RANGE: &str = "a column is out of range";
 
 /// A codec with the parameters and tables of one rows section.
 pub enum Decoder {

@@ -14,6 +14,7 @@ use super::symbols::{
 };
 use super::zones::Zones;
 use crate::bits::BitReader;
+use crate::codecs::OUT_OF_RANGE;
 use crate::container::Fields;
 use crate::error::ensure;
 use crate::model::{Model, ModelDecoder};
@@ -22,7 +23,6 @@ use crate::{Error, Result};
 
 /// The values that one store writes.
 const LANES: usize = 8;
-const OUT_OF_RANGE: &str = "a column is out of range";
 
 pub struct Decoder {
     /// Wider stores write runs, and BMI2 shortens the path from one token to the next.

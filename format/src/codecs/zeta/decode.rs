@@ -2,13 +2,12 @@
 
 use super::{Codes, FIRST_PARENT, REPEAT, ROOT, SHORTEST_INTERVAL, STREAMS, Stream};
 use crate::bits::BitReader;
+use crate::codecs::OUT_OF_RANGE;
 use crate::codes::Code;
 use crate::container::Fields;
 use crate::error::ensure;
 use crate::rows::{Collector, NO_PARENT};
 use crate::{Error, Result};
-
-const OUT_OF_RANGE: &str = "a column is out of range";
 
 pub struct Decoder {
     codes: Codes,
