@@ -12,6 +12,8 @@ mod codecs;
 #[allow(missing_docs, reason = "public through `raw` alone")]
 mod codes;
 mod container;
+#[allow(missing_docs, reason = "public through `raw` alone")]
+mod entries;
 mod error;
 mod lazy;
 #[allow(missing_docs, reason = "public through `raw` alone")]
@@ -41,10 +43,11 @@ pub mod raw {
     pub use crate::bits::{BitReader, BitWriter};
     pub use crate::codecs::{entropy, mixing, zeta};
     pub use crate::codes::Code;
+    pub use crate::entries::{Difference, EncodedRows, Forest, MOST_DEPTH, NO_PARENT};
     pub use crate::lists::{Lists, inverse, running_totals};
     pub use crate::names::{NameTable, TextNames};
     pub use crate::order::ClassOrder;
-    pub use crate::rows::{Batch, Difference, Forest, MOST_DEPTH, NO_PARENT};
+    pub use crate::rows::{Batch, rows_section};
     pub use crate::writer::{Contents, StoredSide};
 }
 

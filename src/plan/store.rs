@@ -2,7 +2,7 @@
 
 use bigc_format::raw::entropy::{self, Anchoring};
 use bigc_format::raw::mixing::{self, Recall};
-use bigc_format::raw::{Forest, MOST_DEPTH, NO_PARENT, StoredSide, inverse, zeta};
+use bigc_format::raw::{Forest, MOST_DEPTH, NO_PARENT, StoredSide, inverse, rows_section, zeta};
 
 use super::columns::{ascending_runs, order_section};
 use super::rows::RowOrder;
@@ -47,8 +47,11 @@ impl Store {
                     (plan.zones.clone(), plan.anchoring, job.effort.most_codes);
                 entropy::encode(forest, entropy::Settings { zones, anchoring, most_codes })
             }
-            (Coder::Mixing { recall, .. }, _) => mixing::encode(forest, recall),
+            (Coder::Mixing { recall, .. }, _) => {
+                mixing::encode(forest, recall, &Default::default()).expect("nothing stops it")
+            }
         };
+        let section = rows_section(&lists, section);
 
         let mut stored = StoredSide { side, rows: section, row_order: None, column_order: None };
         let mut maps = None;

@@ -66,9 +66,12 @@ pub struct Counts {
 }
 
 impl Counts {
+    fn items(&self) -> u64 {
+        self.edges.saturating_add(self.vertices.map(u64::from).iter().sum())
+    }
+
     fn least_file_bytes(&self) -> u64 {
-        let vertices: u64 = self.vertices.map(u64::from).iter().sum();
-        self.edges.saturating_add(vertices).div_ceil(ITEMS_PER_BYTE)
+        self.items().div_ceil(ITEMS_PER_BYTE)
     }
 }
 
@@ -100,6 +103,10 @@ impl Container {
             counts.least_file_bytes() <= length as u64,
             "its counts are too large for its size",
         )?;
+        // On a 32-bit target, this keeps every count of edges or vertices within a `usize`.
+        if counts.items() > isize::MAX as u64 / 8 {
+            return Err(Error::Io(std::io::ErrorKind::OutOfMemory.into()));
+        }
         let pairs = u64::from(vertices[0]) * u64::from(vertices[1]);
         ensure(counts.edges <= pairs, "it has more edges than pairs of vertices")?;
         let checked_pages = (0..pages).map(|_| AtomicBool::new(false)).collect();

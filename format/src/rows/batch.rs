@@ -3,11 +3,11 @@
 
 use std::ops::Range;
 
-use super::difference::Patcher;
 use super::fetched::Fetched;
-use super::{Entries, MOST_DEPTH, NO_PARENT, Rows, TOO_DEEP};
+use super::{Rows, TOO_DEEP};
 use crate::Result;
 use crate::container::Body;
+use crate::entries::{Entries, MOST_DEPTH, NO_PARENT, Patcher};
 use crate::error::ensure;
 
 const WRONG_EDGES: &str = "a batch does not hold the edges it declares";

@@ -6,10 +6,10 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::values::Values;
-use super::{NO_PARENT, Query, Rows};
+use super::{Query, Rows};
 use crate::Result;
 use crate::container::Body;
+use crate::entries::{NO_PARENT, NumberBuffer};
 
 const MOST_COLUMNS: usize = 1 << 21;
 const MOST_ROWS: usize = 1 << 16;
@@ -20,7 +20,7 @@ pub struct Fetched {
     owner: u64,
     /// For each row, where its columns are and how many rows its chain has.
     places: HashMap<u32, (Range<usize>, u8)>,
-    columns: Values,
+    columns: NumberBuffer,
     query: Query,
 }
 

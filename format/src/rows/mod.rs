@@ -4,29 +4,23 @@
 //! writes, or reads for a scan.
 
 mod batch;
-mod difference;
-mod entry;
 mod fetched;
 mod query;
-mod values;
 mod write;
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 pub use self::batch::{Batch, Cursor};
-pub use self::difference::Difference;
-pub use self::entry::{Collector, Entries, NO_PARENT, Request};
 pub use self::query::Query;
-pub use self::write::{BATCH_WEIGHT, EncodedBatch, EntryWriter, Forest, Part, Spent, rows_section};
+pub use self::write::rows_section;
 use crate::Result;
-use crate::codecs::{Decoder, mixing};
+use crate::codecs::{Block, Decoder};
 use crate::container::{Body, Fields};
+use crate::entries::{Collector, Entries, MOST_SKIPPED, Request, Spent};
 use crate::error::ensure;
 use crate::sequence::{Access, Sequence};
 
-/// The most references between a row and the root of its tree.
-pub const MOST_DEPTH: u8 = 32;
 const TOO_DEEP: &str = "a chain of references is too long or a cycle";
 
 pub struct Rows {
@@ -114,41 +108,40 @@ impl Rows {
             all_rows: self.rows,
             columns: self.columns,
             most_values,
-            most_skipped: if self.decoder.is_seekable() { entry::MOST_SKIPPED } else { usize::MAX },
+            most_skipped: if self.decoder.is_seekable() { MOST_SKIPPED } else { usize::MAX },
         };
-        let collector = Collector::new(&request, out);
-        let end = match &self.decoder {
-            Decoder::Zeta(decoder) => decoder.read(body.bits(bits.clone())?, collector)?,
-            Decoder::Entropy(decoder) => decoder.read(body.bits(bits.clone())?, collector)?,
-            Decoder::Mixing(recall) => {
-                let edges = self.batch_edges.piece(body, block)?;
-                let bytes = body.bytes((bits.start / 8) as usize..(bits.end / 8) as usize)?;
-                return mixing::decode(
-                    bytes,
-                    self.edges.min(edges.end - edges.start),
-                    *recall,
-                    collector,
-                );
-            }
-        };
-        ensure(end <= bits.end, "a block runs past its end")
+        let edges = || self.batch_edges.piece(body, block).map(|e| self.edges.min(e.end - e.start));
+        self.decoder.read(Block { body, bits, edges }, Collector::new(&request, out))
     }
 }
 
-/// Some hundred rows of every kind, each but the first with a parent shortly before it.
 #[cfg(test)]
-pub fn sample_forest() -> (crate::lists::Lists, Vec<u32>) {
-    let mut lists = crate::lists::Lists::new(3000);
-    for row in 0..400u32 {
-        let has = |column: &u32| {
-            (column / (1 + row % 3) + row / 8 * 3001).wrapping_mul(0x9E37_79B1).rotate_left(row % 2)
-                % 97
-                < row % 5
-        };
-        lists.push(&(0..3000).filter(has).collect::<Vec<_>>());
+mod tests {
+    use fearless_simd::Level;
+
+    use super::*;
+    use crate::codecs::entropy::{Anchoring, Settings, Zones, encode};
+    use crate::container::{Container, Section};
+    use crate::entries::{Forest, sample_forest};
+
+    #[test]
+    fn vector_and_scalar_code_read_the_same_rows() {
+        let (lists, parents) = sample_forest();
+        let zones = Zones::fit(lists.column_degrees().into_iter());
+        let settings = Settings { zones, anchoring: Anchoring::Loose, most_codes: 16 };
+        let encoded = encode(Forest { lists: &lists, parents: &parents }, settings);
+        let file = Container::holding(rows_section(&lists, encoded));
+        for level in [Level::new(), Level::baseline(), Level::fallback()] {
+            let fields = file.fields(Section::Notes).unwrap();
+            let mut rows =
+                Rows::open(fields, lists.rows(), lists.columns(), lists.edges() as u64).unwrap();
+            let Decoder::Entropy(decoder) = &mut rows.decoder else { panic!("another codec") };
+            decoder.level = level;
+            let mut query = Query::default();
+            for (row, list) in (0..).zip(lists.iter()) {
+                rows.read_row(file.body(), row, &mut query).unwrap();
+                assert_eq!(query.row, list);
+            }
+        }
     }
-    (
-        lists,
-        (0..400).map(|row| if row % 8 == 0 { NO_PARENT } else { row - 1 - row % 8 / 3 }).collect(),
-    )
 }

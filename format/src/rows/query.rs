@@ -2,10 +2,10 @@
 
 use fearless_simd::{Level, dispatch};
 
-use super::difference::Patcher;
-use super::{Entries, MOST_DEPTH, NO_PARENT, Rows, TOO_DEEP};
+use super::{Rows, TOO_DEEP};
 use crate::Result;
 use crate::container::Body;
+use crate::entries::{Entries, MOST_DEPTH, NO_PARENT, Patcher};
 use crate::error::ensure;
 
 /// Working memory for queries, and the last row decoded.

@@ -16,9 +16,9 @@ use super::zones::Zones;
 use crate::bits::BitReader;
 use crate::codecs::OUT_OF_RANGE;
 use crate::container::Fields;
+use crate::entries::{Collector, NO_PARENT};
 use crate::error::ensure;
 use crate::model::{Model, ModelDecoder};
-use crate::rows::{Collector, NO_PARENT};
 use crate::{Error, Result};
 
 /// The values that one store writes.
@@ -26,7 +26,7 @@ const LANES: usize = 8;
 
 pub struct Decoder {
     /// Wider stores write runs, and BMI2 shortens the path from one token to the next.
-    level: Level,
+    pub(crate) level: Level,
     is_anchored: bool,
     contexts: Contexts,
     heads: ModelDecoder,
@@ -219,37 +219,5 @@ impl Decoder {
             break;
         }
         Ok((done as u32, next))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::super::{Anchoring, Settings, encode};
-    use super::*;
-    use crate::codecs;
-    use crate::container::{Container, Section};
-    use crate::rows::{Forest, Query, Rows, sample_forest};
-
-    #[test]
-    fn vector_and_scalar_code_read_the_same_rows() {
-        let (lists, parents) = sample_forest();
-        let zones = Zones::fit(lists.column_degrees().into_iter());
-        let settings = Settings { zones, anchoring: Anchoring::Loose, most_codes: 16 };
-        let file =
-            Container::holding(encode(Forest { lists: &lists, parents: &parents }, settings));
-        for level in [Level::new(), Level::baseline(), Level::fallback()] {
-            let fields = file.fields(Section::Notes).unwrap();
-            let mut rows =
-                Rows::open(fields, lists.rows(), lists.columns(), lists.edges() as u64).unwrap();
-            let codecs::Decoder::Entropy(decoder) = &mut rows.decoder else {
-                panic!("another codec")
-            };
-            decoder.level = level;
-            let mut query = Query::default();
-            for (row, list) in (0..).zip(lists.iter()) {
-                rows.read_row(file.body(), row, &mut query).unwrap();
-                assert_eq!(query.row, list);
-            }
-        }
     }
 }

@@ -9,8 +9,8 @@ use super::zones::Zones;
 use crate::bits::BitWriter;
 use crate::codecs::ENTROPY;
 use crate::container::put_blob;
+use crate::entries::{BATCH_WEIGHT, EncodedBatch, EncodedRows, Forest, Part};
 use crate::model::ModelEncoder;
-use crate::rows::{BATCH_WEIGHT, EncodedBatch, Forest, Part, rows_section};
 
 pub struct Settings {
     pub zones: Zones,
@@ -19,8 +19,7 @@ pub struct Settings {
     pub most_codes: usize,
 }
 
-/// The rows section of `forest`.
-pub fn encode(forest: Forest, settings: Settings) -> Vec<u8> {
+pub fn encode(forest: Forest, settings: Settings) -> EncodedRows {
     let contexts = Contexts::new(settings.zones);
     let batches = forest.batches(BATCH_WEIGHT);
     // Counts are large, so there is one set a thread and not one a batch.
@@ -51,7 +50,7 @@ pub fn encode(forest: Forest, settings: Settings) -> Vec<u8> {
         forest.write_batch(rows, &mut writer);
         EncodedBatch { bytes: writer.sink.bits.finish(), ..writer.sink.batch }
     };
-    rows_section(forest.lists, &fields, batches.into_par_iter().map(write_batch).collect())
+    EncodedRows { fields, batches: batches.into_par_iter().map(write_batch).collect() }
 }
 
 struct Writer<'a> {

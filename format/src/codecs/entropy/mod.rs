@@ -15,7 +15,7 @@ mod zones;
 
 pub use self::decode::Decoder;
 pub use self::encode::{Settings, encode};
-pub use self::path::Link;
 pub use self::price::{Prices, Statistics};
+pub use self::symbols::Link;
 pub use self::tokenize::{Anchoring, Tokens};
 pub use self::zones::Zones;

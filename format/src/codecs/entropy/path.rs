@@ -2,28 +2,8 @@
 //!
 //! When rows are laid out depth first, a row's parent is on this path and costs about two bits.
 
-use super::symbols::PATH_LINKS;
-use crate::rows::NO_PARENT;
-
-/// How an entry names its parent.
-#[derive(Clone, Copy, Debug)]
-pub enum Link {
-    Root,
-    /// The row this many steps up the path; 0 is the last entry.
-    Up(u8),
-    /// The row this far before.
-    Backward(u32),
-    /// The row this far after.
-    Forward(u32),
-}
-
-impl Link {
-    /// The link from `row` to a `parent` that is not on the path.
-    #[inline(always)]
-    pub fn between(row: u32, parent: u32) -> Link {
-        if parent < row { Link::Backward(row - parent) } else { Link::Forward(parent - row) }
-    }
-}
+use super::symbols::{Link, PATH_LINKS};
+use crate::entries::NO_PARENT;
 
 /// Where a list of residuals lies among a block's values.
 #[derive(Clone, Copy, Default)]
@@ -40,7 +20,7 @@ struct Step {
 }
 
 /// One step for the parent of the roots, and one for each row of the longest chain.
-const MOST_STEPS: usize = crate::rows::MOST_DEPTH as usize + 2;
+const MOST_STEPS: usize = crate::entries::MOST_DEPTH as usize + 2;
 
 pub struct Path {
     steps: [Step; MOST_STEPS],

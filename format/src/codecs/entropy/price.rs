@@ -3,8 +3,8 @@
 use super::contexts::{BODY, Contexts, HEAD, LastEntry};
 use super::tokenize::{Sink, Tokens};
 use super::zones::Zones;
+use crate::entries::Part;
 use crate::model::{Histogram, Model, ModelEncoder};
-use crate::rows::Part;
 
 /// Prices come from a sample, which more codes would only overfit.
 const PRICING_CODES: usize = 24;

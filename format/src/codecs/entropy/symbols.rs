@@ -1,6 +1,5 @@
 //! What the symbols of the two models stand for.
 
-use super::path::Link;
 use crate::model::{Alphabet, Bucket};
 
 /// Numbers below 8 have a symbol each; above, each power of two is cut into four buckets.
@@ -72,6 +71,26 @@ pub const FORWARD_LINK: u8 = PATH_LINKS + 1;
 #[inline(always)]
 pub fn count_symbol(count: u32) -> u8 {
     number_symbol(count).min(COUNT_SYMBOLS - 1)
+}
+
+/// How an entry names its parent.
+#[derive(Clone, Copy, Debug)]
+pub enum Link {
+    Root,
+    /// The row this many steps up the path; 0 is the last entry.
+    Up(u8),
+    /// The row this far before.
+    Backward(u32),
+    /// The row this far after.
+    Forward(u32),
+}
+
+impl Link {
+    /// The link from `row` to a `parent` that is not on the path.
+    #[inline(always)]
+    pub fn between(row: u32, parent: u32) -> Link {
+        if parent < row { Link::Backward(row - parent) } else { Link::Forward(parent - row) }
+    }
 }
 
 /// Which positions a child lists.

@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::contexts::{Contexts, History, LastEntry, List, ListContexts, residual_count};
-use super::path::{Link, Path, Sibling};
-use super::symbols::{ChildHead, Copying, MOST_SHARED, RELEASE, REPEAT, REST, ROOT, UPPER};
+use super::path::{Path, Sibling};
+use super::symbols::{ChildHead, Copying, Link, MOST_SHARED, RELEASE, REPEAT, REST, ROOT, UPPER};
 use super::symbols::{count_symbol, number_symbol, share_symbol};
-use crate::rows::{Difference, EntryWriter, Part};
+use crate::entries::{Difference, EntryWriter, Part};
 
 pub trait Sink {
     fn start_block(&mut self, _row: u32) {}

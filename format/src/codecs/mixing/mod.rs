@@ -13,6 +13,7 @@ mod segment;
 mod tree;
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use fearless_simd::{Level, Simd, dispatch};
 use rayon::prelude::*;
@@ -22,8 +23,8 @@ use super::MIXING;
 use crate::Result;
 use crate::arithmetic::{Decoder, Encoder};
 use crate::container::Fields;
+use crate::entries::{Collector, EncodedBatch, EncodedRows, Forest, NO_PARENT};
 use crate::error::ensure;
-use crate::rows::{Collector, EncodedBatch, Forest, NO_PARENT, rows_section};
 
 /// How much the models remember. Most of the time goes into waiting for memory, so less is quicker.
 #[derive(Clone, Copy, PartialEq)]
@@ -48,17 +49,16 @@ impl Recall {
 /// The edges and rows of a segment. Longer ones learn more; shorter ones decode on more cores.
 const SEGMENT_WEIGHT: usize = 1 << 23;
 
-/// The rows section of `forest`. Parents after their row or outside its segment are not used.
-pub fn encode(forest: Forest, recall: Recall) -> Vec<u8> {
+/// Writes `forest`, unless `stop` is set meanwhile. Parents after their row or outside its segment
+/// are not used.
+pub fn encode(forest: Forest, recall: Recall, stop: &AtomicBool) -> Option<EncodedRows> {
     let lists = forest.lists;
     let weight = lists.edges() + lists.rows() as usize;
     let segments = forest.batches(weight.div_ceil(weight.div_ceil(SEGMENT_WEIGHT).max(1)));
-    let write = |rows| dispatch!(Level::new(), simd => encode_segment(simd, forest, rows, recall));
-    rows_section(
-        lists,
-        &[MIXING, recall.line_bits, recall.candidates],
-        segments.into_par_iter().map(write).collect(),
-    )
+    let write =
+        |rows| dispatch!(Level::new(), simd => encode_segment(simd, forest, rows, recall, stop));
+    let batches = segments.into_par_iter().map(write).collect::<Option<_>>()?;
+    Some(EncodedRows { fields: vec![MIXING, recall.line_bits, recall.candidates], batches })
 }
 
 #[inline(always)]
@@ -67,7 +67,8 @@ fn encode_segment(
     forest: Forest,
     rows: Range<u32>,
     recall: Recall,
-) -> EncodedBatch {
+    stop: &AtomicBool,
+) -> Option<EncodedBatch> {
     let offsets = forest.lists.offsets();
     let edges = offsets[rows.end as usize] - offsets[rows.start as usize];
     let mut segment =
@@ -75,6 +76,9 @@ fn encode_segment(
     // The entry that each row belongs to.
     let mut entries: Vec<u32> = Vec::with_capacity(rows.len());
     for run in forest.runs(rows.clone()) {
+        if stop.load(Ordering::Relaxed) {
+            return None;
+        }
         let parent = forest.parents[run.start as usize].checked_sub(rows.start);
         let parent = parent.and_then(|parent| entries.get(parent as usize).copied());
         entries.extend(std::iter::repeat_n(segment.entries(), run.len()));
@@ -83,7 +87,7 @@ fn encode_segment(
         coded.expect("a forest's rows are valid");
     }
     let (encoder, spent) = segment.finish();
-    EncodedBatch { blocks: vec![(rows.start, 0)], bytes: encoder.finish(), spent }
+    Some(EncodedBatch { blocks: vec![(rows.start, 0)], bytes: encoder.finish(), spent })
 }
 
 /// Reads the entries that `block` asks for from a segment with `edges` edges.
@@ -115,10 +119,13 @@ mod tests {
 
     #[test]
     fn vector_and_scalar_code_write_the_same_bytes() {
-        let (lists, parents) = crate::rows::sample_forest();
+        let (lists, parents) = crate::entries::sample_forest();
         let (forest, rows) = (Forest { lists: &lists, parents: &parents }, 0..lists.rows());
         let bytes = |level: Level| {
-            dispatch!(level, simd => encode_segment(simd, forest, rows.clone(), Recall::LONG)).bytes
+            let (rows, stop) = (rows.clone(), AtomicBool::new(false));
+            dispatch!(level, simd => encode_segment(simd, forest, rows, Recall::LONG, &stop))
+                .unwrap()
+                .bytes
         };
         assert!(bytes(Level::new()).len() > 1000);
         assert_eq!(bytes(Level::new()), bytes(Level::fallback()));

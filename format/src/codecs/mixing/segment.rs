@@ -8,8 +8,8 @@ use super::memory::Memory;
 use super::numbers::{Number, NumberModel, size_class};
 use super::peers::PEERS;
 use crate::arithmetic::BitCoder;
+use crate::entries::{Part, Spent};
 use crate::error::ensure;
-use crate::rows::{Part, Spent};
 use crate::{Error, Result};
 
 /// A link names no parent, a parent by its distance, or one of this many steps up the path.

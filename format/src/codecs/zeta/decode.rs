@@ -5,8 +5,8 @@ use crate::bits::BitReader;
 use crate::codecs::OUT_OF_RANGE;
 use crate::codes::Code;
 use crate::container::Fields;
+use crate::entries::{Collector, NO_PARENT};
 use crate::error::ensure;
-use crate::rows::{Collector, NO_PARENT};
 use crate::{Error, Result};
 
 pub struct Decoder {

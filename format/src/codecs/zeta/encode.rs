@@ -9,10 +9,10 @@ use super::{Codes, STREAMS, Stream};
 use crate::bits::BitWriter;
 use crate::codecs::ZETA;
 use crate::codes::Code;
-use crate::rows::{BATCH_WEIGHT, EncodedBatch, Forest, Part, rows_section};
+use crate::entries::{BATCH_WEIGHT, EncodedBatch, EncodedRows, Forest, Part};
 
-/// The rows section of `forest`, with `code` for every stream or else the shortest for each.
-pub fn encode(forest: Forest, code: Option<Code>) -> Vec<u8> {
+/// Writes `forest` with `code` for every stream or else the shortest for each.
+pub fn encode(forest: Forest, code: Option<Code>) -> EncodedRows {
     let codes = code.map_or_else(|| shortest_codes(forest), |code| [code; STREAMS]);
     let number_of = |code| {
         Code::ALL.iter().position(|known| known == code).expect("a code of the format") as u8
@@ -27,11 +27,8 @@ pub fn encode(forest: Forest, code: Option<Code>) -> Vec<u8> {
         forest.write_batch(rows, &mut numbers);
         EncodedBatch { bytes: numbers.sink.bits.finish(), ..numbers.sink.batch }
     };
-    rows_section(
-        forest.lists,
-        &fields,
-        forest.batches(BATCH_WEIGHT).into_par_iter().map(write_batch).collect(),
-    )
+    let batches = forest.batches(BATCH_WEIGHT).into_par_iter().map(write_batch).collect();
+    EncodedRows { fields, batches }
 }
 
 fn shortest_codes(forest: Forest) -> Codes {
@@ -62,7 +59,7 @@ impl Sink for Magnitudes {
         self.0[stream as usize][(number + 1).ilog2() as usize] += 1;
     }
 
-    fn copy_bits(&mut self, _: &BitSlice<u64, Msb0>) {}
+    fn copy_bits(&mut self, _: &BitSlice<u32, Msb0>) {}
 }
 
 struct Writer {
@@ -82,8 +79,8 @@ impl Sink for Writer {
         self.batch.spent.add(stream.part(), self.bits.position() - start);
     }
 
-    fn copy_bits(&mut self, bits: &BitSlice<u64, Msb0>) {
-        bits.chunks(64).for_each(|word| self.bits.write(word.load_be(), word.len() as u32));
+    fn copy_bits(&mut self, bits: &BitSlice<u32, Msb0>) {
+        bits.chunks(32).for_each(|word| self.bits.write(word.load_be(), word.len() as u32));
         self.batch.spent.add(Part::Copies, bits.len() as u64);
     }
 }

@@ -9,7 +9,7 @@ pub use self::decode::Decoder;
 pub use self::encode::encode;
 pub use self::numbers::price;
 use crate::codes::Code;
-use crate::rows::Part;
+use crate::entries::Part;
 
 /// The fewest consecutive residuals that are stored as an interval.
 const SHORTEST_INTERVAL: u32 = 4;

@@ -6,7 +6,7 @@ use bitvec::prelude::{BitSlice, BitVec, Msb0};
 
 use super::{Codes, FIRST_PARENT, REPEAT, ROOT, SHORTEST_INTERVAL, STREAMS, Stream};
 use crate::codes::Code;
-use crate::rows::{Difference, EntryWriter, NO_PARENT};
+use crate::entries::{Difference, EntryWriter, NO_PARENT};
 
 /// Codes that suit most graphs, for decisions made before the best ones are known.
 const USUAL_CODES: Codes = {
@@ -20,10 +20,10 @@ const USUAL_CODES: Codes = {
 pub(super) trait Sink {
     fn start_block(&mut self, _row: u32) {}
     fn number(&mut self, stream: Stream, number: u64);
-    fn copy_bits(&mut self, bits: &BitSlice<u64, Msb0>);
+    fn copy_bits(&mut self, bits: &BitSlice<u32, Msb0>);
 
     fn copy_flag(&mut self, flag: bool) {
-        self.copy_bits(&BitSlice::from_element(&(u64::from(flag) << 63))[..1]);
+        self.copy_bits(&BitSlice::from_element(&(u32::from(flag) << 31))[..1]);
     }
 }
 
@@ -136,7 +136,7 @@ pub fn price(row: u32, parent: u32, difference: &Difference, first_residual: u32
             self.0 += u64::from(USUAL_CODES[stream as usize].length(number));
         }
 
-        fn copy_bits(&mut self, bits: &BitSlice<u64, Msb0>) {
+        fn copy_bits(&mut self, bits: &BitSlice<u32, Msb0>) {
             self.0 += bits.len() as u64;
         }
     }

@@ -6,12 +6,12 @@
 use std::ops::{Deref, DerefMut};
 
 #[derive(Default)]
-pub struct Values {
+pub struct NumberBuffer {
     room: Vec<u32>,
     length: usize,
 }
 
-impl Values {
+impl NumberBuffer {
     pub fn clear(&mut self) {
         self.length = 0;
     }
@@ -50,7 +50,7 @@ impl Values {
     }
 }
 
-impl Deref for Values {
+impl Deref for NumberBuffer {
     type Target = [u32];
 
     #[inline(always)]
@@ -59,7 +59,7 @@ impl Deref for Values {
     }
 }
 
-impl DerefMut for Values {
+impl DerefMut for NumberBuffer {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [u32] {
         &mut self.room[..self.length]

@@ -3,12 +3,10 @@
 use std::ops::Range;
 
 use super::difference::Patch;
-use super::values::Values;
+use super::numbers::NumberBuffer;
 use crate::error::ensure;
 use crate::{Error, Result};
 
-/// Stands for the parent of a root.
-pub const NO_PARENT: u32 = u32::MAX;
 /// The most entries and values before the last entry of a seekable block: all that a query skips.
 pub const MOST_SKIPPED: usize = 1 << 14;
 
@@ -37,7 +35,7 @@ impl Entry {
 #[derive(Default)]
 pub struct Entries {
     pub entries: Vec<Entry>,
-    pub values: Values,
+    pub values: NumberBuffer,
 }
 
 impl Entries {
