@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use bigc::internals::{Bisection, Effort, bisect};
+use bigc::internals::{Bisection, Stop, Thoroughness, bisect};
 use bigc_format::raw::Lists;
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 
@@ -37,14 +37,14 @@ fn bisection(criterion: &mut Criterion) {
     let columns = rows.transposed();
     let mut group = criterion.benchmark_group("bisection");
     group.sample_size(10).throughput(Throughput::Elements(rows.edges() as u64));
-    for (name, swap_flip, effort) in [
-        ("quick", true, Effort::Quick),
-        ("quick without swaps and flips", false, Effort::Quick),
-        ("thorough", true, Effort::Thorough),
+    for (name, swap_flip, thoroughness) in [
+        ("quick", true, Thoroughness::Quick),
+        ("quick without swaps and flips", false, Thoroughness::Quick),
+        ("thorough", true, Thoroughness::Thorough),
     ] {
-        let settings = Bisection { swap_flip, effort };
+        let settings = Bisection { swap_flip, thoroughness };
         group.bench_function(name, |bencher| {
-            bencher.iter(|| bisect(Cow::Borrowed(&columns), &settings))
+            bencher.iter(|| bisect(Cow::Borrowed(&columns), &settings, Stop::never()))
         });
     }
     group.finish();

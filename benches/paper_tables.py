@@ -93,7 +93,7 @@ def baselines_table(results: Results, baselines: Results) -> str:
             best = zuckerli(result, contract)
             order = matching(result["rows"], method="zuckerli", contract=contract)
             winner = min(order, key=lambda row: row["bytes"])["order"]
-            column.append(best / float(baselines[graph][f"zuckerli_{contract}"]))
+            column.append(best / float(baselines[graph][f"independent_{contract}"]))
             cells += [f"{best:.3f}", winner, f"{column[-1]:.3f}"]
         rows.append(cells)
     means = [

@@ -1,6 +1,6 @@
 //! Text to `Graph`, for each path through the reader.
 
-use bigc::internals::{Settings, read_stream};
+use bigc::{Graph, ReadOptions};
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 
 const EDGES: u32 = 1_000_000;
@@ -25,7 +25,7 @@ fn parse(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("parse");
     group.throughput(Throughput::Elements(EDGES.into())).sample_size(20);
     for (name, text) in inputs {
-        let read = || read_stream(text.as_bytes(), name.as_ref(), &Settings::default()).unwrap();
+        let read = || Graph::read_from(text.as_bytes(), name, &ReadOptions::default()).unwrap();
         group.bench_function(name, |bencher| bencher.iter(read));
     }
 }

@@ -1,12 +1,16 @@
-//! What can go wrong when a graph is built or read.
+//! What can go wrong in any call of the library.
 
 use std::io;
 use std::path::{Path, PathBuf};
 
-/// The result of building or reading a graph.
+/// The result of a call of this library.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Why a graph could not be built, or a bigc file read.
+/// Why a call failed.
+///
+/// A message that suggests an option puts its name in backticks: `` `skip_incomplete` `` or
+/// `` `header = false` ``. Any backtick in the user's own text is escaped, so a program can replace
+/// these by its own words for the options.
 ///
 /// ```
 /// let missing = bigc::Graph::read("no/such/file.tsv");
@@ -33,9 +37,33 @@ pub enum Error {
         /// What is wrong, and the way out.
         cause: String,
     },
-    /// The edges given have an empty or overlong name, or too many vertices.
+    /// Reading an input would leave something out, and [`strict`](crate::ReadOptions::strict) is set.
+    #[error("{}: {}; leave out `strict` to accept that", path.display(), losses.join("; "))]
+    #[non_exhaustive]
+    Loss {
+        /// The input.
+        path: PathBuf,
+        /// What would be left out.
+        losses: Vec<String>,
+    },
+    /// An option has a value that it does not take, or contradicts another.
+    #[error("{0}")]
+    Options(String),
+    /// The edges given have an empty or overlong name, too many vertices, or arrays that disagree.
     #[error("{0}")]
     Edges(String),
+    /// The output's format cannot hold the graph. Nothing was written.
+    #[error("{0}")]
+    Export(String),
+    /// Maps or an order do not belong to the graph or the file that they were given with.
+    #[error("{0}")]
+    Maps(String),
+    /// The writer failed.
+    #[error(transparent)]
+    Write(io::Error),
+    /// The caller cancelled the work.
+    #[error("cancelled")]
+    Cancelled,
     /// A bigc file could not be opened or queried.
     #[error(transparent)]
     File(#[from] bigc_format::Error),
@@ -91,9 +119,9 @@ impl Fault {
 impl From<io::Error> for Fault {
     fn from(error: io::Error) -> Self {
         // Decompressors report bad data as I/O errors, but with no system error code.
-        match error.raw_os_error() {
-            Some(_) => Self::Io(error),
-            None => Self::damaged(error),
+        match error.raw_os_error().is_some() || error.kind() == io::ErrorKind::OutOfMemory {
+            true => Self::Io(error),
+            false => Self::damaged(error),
         }
     }
 }
@@ -107,16 +135,18 @@ impl From<Fault> for Error {
     }
 }
 
-/// The start of a user's text, in quotes and with control characters escaped, for a message.
-pub(crate) fn excerpt(text: &str) -> String {
-    match text.char_indices().nth(60) {
+/// The start of a user's text for a message: in quotes, with control characters and backticks
+/// escaped.
+pub fn excerpt(text: &str) -> String {
+    let quoted = match text.char_indices().nth(60) {
         Some((end, _)) => format!("{:?}…", &text[..end]),
         None => format!("{text:?}"),
-    }
+    };
+    quoted.replace('`', "\\`")
 }
 
 /// "1 line", "2 lines".
-pub(crate) fn counted(count: u64, noun: &str) -> String {
+pub fn counted(count: u64, noun: &str) -> String {
     match (count, noun.strip_suffix("vertex")) {
         (1, _) => format!("1 {noun}"),
         (_, Some(start)) => format!("{count} {start}vertices"),

@@ -19,28 +19,28 @@
 
 #![deny(missing_docs)]
 
-mod cli;
-mod compare;
+mod compress;
 mod error;
 mod graph;
-mod input;
-mod options;
-mod order;
-mod output;
-mod plan;
-mod reference;
+mod io;
 
 pub use bigc_format::{Edges, Error as FileError, Info, Name, Neighbors, Reader, Side, StoreInfo};
+pub use compress::control::Phase;
+pub use compress::options::{Codec, Index, Level, Options, Order};
+pub use compress::{Compressed, Compressor, Summary, compress, reorder};
 pub use error::{Error, Result};
-pub use graph::Graph;
-pub use options::{Codec, Index, Level, Options, Order};
-pub use plan::{Compressed, compress};
+pub use graph::{Graph, GraphBuilder, Maps};
+pub use io::{ExportOptions, Format, Formulas, ReadOptions, Report, export_unsorted};
 
-/// What the binary, the tests and the benchmarks use. It may change in any release.
+/// Switches for measurements, and helpers that the binary and the benchmarks share with the
+/// library. They may change in any release.
 #[doc(hidden)]
 pub mod internals {
-    pub use crate::cli::main;
-    pub use crate::input::{Format, Report, Settings, read, read_stream};
-    pub use crate::order::{Bisection, Effort, bisect};
-    pub use crate::output::{Style, write};
+    pub use bigc_format::raw::{Code, MOST_DEPTH};
+
+    pub use crate::compress::control::Stop;
+    pub use crate::compress::options::{References, Similarity};
+    pub use crate::compress::order::{Bisection, Thoroughness, bisect};
+    pub use crate::error::{counted, excerpt};
+    pub use crate::io::{Compression, without_compression};
 }

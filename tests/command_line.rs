@@ -170,3 +170,31 @@ fn completions_and_man_pages_cover_the_flags() {
     sandbox.ok("man -o man1");
     assert!(sandbox.text("man1/bigc-compress.1").contains("relabel"));
 }
+
+#[test]
+fn a_flag_with_no_effect_is_warned_of_even_when_quiet() {
+    let sandbox = Sandbox::compressed("1\t2\n");
+    sandbox.ok("decompress g.bigc -o g.npz");
+    sandbox.ok("decompress g.bigc -o g.mtx");
+    let reorder = "reorder g.tsv -o o.tsv --map maps";
+    for (call, flag) in [
+        ("compress g.npz", "--skip 1"),
+        ("compress g.npz", "--encoding gbk"),
+        ("compress g.mtx", "--no-header"),
+        ("compress g.mtx", "--quotes yes"),
+        ("compress g.tsv", "--drop-isolated"),
+        ("compress g.tsv", "--similarity jaccard"),
+        ("compress g.tsv --order natural", "--dual-rounds 2"),
+        ("compress g.tsv --order input", "--no-swap-flip"),
+        ("compress g.tsv --references none", "--max-depth 2"),
+        ("decompress g.bigc", "--formulas keep"),
+        (reorder, "--level default"),
+        (reorder, "--codec zeta"),
+        (reorder, "--references none"),
+    ] {
+        let name = flag.split(' ').next().unwrap();
+        sandbox.ok(&format!("{call} -qf {flag}")).says(&format!("warning: {name} has no effect"));
+        assert_eq!(sandbox.ok(&format!("{call} -qf")).said, "");
+    }
+    assert_eq!(sandbox.ok(&format!("{reorder} -qf --similarity jaccard")).said, "");
+}

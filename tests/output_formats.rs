@@ -2,12 +2,18 @@
 
 mod common;
 
-use bigc::internals::{Format, Settings, Style, read_stream, write};
-use bigc::{Graph, Options};
-use common::{Sandbox, many_edges};
+use bigc::{Error, ExportOptions, Format, Graph, Options, ReadOptions, Side};
+use common::{Sandbox, many_edges, seeded};
+use proptest::array::uniform2;
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
 
-const NAMED: [Format; 5] =
-    [Format::Tsv, Format::Csv, Format::Konect, Format::Adjacency, Format::Parquet];
+const WRITTEN: [Format; 12] = {
+    use Format::*;
+    // Detection has the most to get wrong in the first two.
+    [Tsv, Tsv, Tsv, Csv, Csv, Konect, Adjacency, Parquet, Mtx, Npz, Docs, Zuckerli]
+};
 
 #[test]
 fn each_text_format_is_spelled_as_its_readers_expect() {
@@ -38,37 +44,59 @@ fn every_extension_is_written_and_read_back() {
     }
 }
 
-#[test]
-fn awkward_names_are_read_back_or_refused() {
-    let pieces = [
+/// Names of a few pieces each. Few pieces at a time make the coincidences that detection looks for.
+fn awkward_edges() -> impl Strategy<Value = Vec<[String; 2]>> {
+    const TEXT: &[&str] = &[
         "a", "b", "1", "2", "0", "-", " ", " ", "\"", ",", ";", "|", ":", "::", "#", "%", "\t",
         "\n", "\r", "é", "\u{feff}", "left", "right", "user", "id", "sep=;", "% bip", "{\"", ".",
-        "\x0c",
+        "\x0c", "V", "---",
     ];
-    let mut random = fastrand::Rng::with_seed(1);
-    let mut written = [0; NAMED.len()];
-    for _ in 0..4000 {
-        let alphabet = random.choose_multiple(pieces, 4);
-        let count = random.usize(1..5);
-        let mut name = || (0..random.u32(1..4)).map(|_| alphabet[random.usize(..4)]).collect();
-        let edges: Vec<(String, String)> = (0..count).map(|_| (name(), name())).collect();
-        let graph = Graph::from_edges(edges.iter().map(|(left, right)| (left, right))).unwrap();
-        for (format, written) in NAMED.into_iter().zip(&mut written) {
-            let mut bytes = Vec::new();
-            if write(&graph, Style::new(format), &mut bytes).is_ok() {
-                let name = format!("g.{format}");
-                let back = read_stream(&bytes[..], name.as_ref(), &Settings::default());
+    const IDS: &[&str] =
+        &["0", "1", "2", "3", "-5", "-7", "18446744073709551615", "-9223372036854775808"];
+    let text = vec(select(TEXT), 4).prop_flat_map(|pieces| {
+        vec(uniform2(vec(select(pieces), 1..4).prop_map(|name| name.concat())), 1..5)
+    });
+    let ids = (3..=IDS.len())
+        .prop_flat_map(|kinds| vec(uniform2(select(&IDS[..kinds]).prop_map(String::from)), 1..6));
+    prop_oneof![3 => text, 1 => ids]
+}
+
+fn named_edges(graph: &Graph) -> Vec<[String; 2]> {
+    let name = |side, vertex| graph.name(side, vertex).unwrap().to_string();
+    let rows = (0..).map_while(|left| Some((left, graph.neighbors(left)?)));
+    let edges = rows.flat_map(|(left, row)| row.iter().map(move |&right| (left, right)));
+    edges.map(|(left, right)| [name(Side::Left, left), name(Side::Right, right)]).collect()
+}
+
+proptest! {
+    #![proptest_config(seeded(4000))]
+
+    #[test]
+    fn every_output_reads_back_or_is_refused_unwritten(edges in awkward_edges(), format in select(&WRITTEN)) {
+        let graph = Graph::from_edges(edges.iter().map(|[left, right]| (left, right))).unwrap();
+        let mut bytes = Vec::new();
+        match graph.export(&mut bytes, &ExportOptions::new(format)) {
+            Ok(_) => {
+                let back = Graph::read_from(&bytes[..], format!("g.{format}"), &ReadOptions::default());
                 let text = String::from_utf8_lossy(&bytes);
-                assert_eq!(
-                    back.as_ref().map(|(graph, _)| graph).ok(),
-                    Some(&graph),
-                    "{format}: {text:?} {back:?}"
-                );
-                *written += 1;
+                prop_assert!(back.is_ok(), "{text:?} {back:?}");
+                prop_assert_eq!(named_edges(&back.unwrap().0), named_edges(&graph), "{:?}", text);
+            }
+            Err(error) => {
+                prop_assert!(matches!(error, Error::Export(_)) && bytes.is_empty(), "{error}");
+                prop_assert_ne!(format, Format::Adjacency);
             }
         }
     }
-    assert!(written[..4].iter().all(|&count| count > 1000), "{written:?}");
+}
+
+#[test]
+fn a_first_edge_like_default_labels_stays_an_edge() {
+    let edges = "0\t1\n1\t-5\n2\t-7\n";
+    let sandbox = Sandbox::compressed(edges);
+    sandbox.ok("decompress g.bigc -o back.tsv");
+    assert_eq!(sandbox.text("back.tsv"), edges);
+    sandbox.ok("compress back.tsv").says("3 edges");
 }
 
 #[test]

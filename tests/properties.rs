@@ -8,12 +8,11 @@ use std::ops::Range;
 
 use bigc::{Codec, FileError, Graph, Index, Level, Neighbors, Options, Order, Reader, Side};
 use bigc_format::raw::{Code, MOST_DEPTH};
-use common::Sandbox;
+use common::{Sandbox, seeded};
 use generated::{Naming, Recipe, Structure, matrix_market};
 use oracle::{Model, Question};
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::RngSeed;
 use proptest::{array, option};
 
 const CODECS: [(Level, Codec); 5] = [
@@ -34,18 +33,6 @@ const ORDERS: [Order; 8] = [
     Order::RecBisB,
     Order::Dual,
 ];
-
-/// The same `cases` on every run. `PROPTEST_RNG_SEED` gives others.
-fn seeded(cases: u32) -> ProptestConfig {
-    let (rng_seed, max_shrink_iters) = (RngSeed::Fixed(1), 100);
-    ProptestConfig {
-        cases,
-        rng_seed,
-        max_shrink_iters,
-        failure_persistence: None,
-        ..Default::default()
-    }
-}
 
 fn recipes(size: [Range<u32>; 3]) -> impl Strategy<Value = Recipe> {
     let naming = option::weighted(0.8, array::uniform2(select(&Naming::ALL)));

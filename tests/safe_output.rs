@@ -6,8 +6,8 @@ mod common;
 
 use std::fs;
 use std::os::unix::fs::{FileTypeExt, PermissionsExt, symlink};
-use std::os::unix::process::ExitStatusExt;
-use std::process::{Command, Output};
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::process::{Child, Command, Output};
 
 use common::{Sandbox, many_edges};
 
@@ -66,23 +66,107 @@ fn a_write_that_fails_midway_leaves_the_older_file_and_maps() {
     assert_eq!(state(), before);
 }
 
+/// Starts bigc with `action` for `signal`, and sends that once the maps are written but not named.
+fn signal_midway(sandbox: &Sandbox, signal: i32, action: libc::sighandler_t) -> (Child, fs::File) {
+    assert!(shell(sandbox, "mkfifo pipe").status.success());
+    let mut command = sandbox.command("reorder g.tsv -o pipe --map maps --order input");
+    // SAFETY: `signal` may be called between fork and exec. The test runner's own actions vary.
+    unsafe {
+        command.pre_exec(move || {
+            libc::signal(signal, action);
+            Ok(())
+        })
+    };
+    let child = command.spawn().unwrap();
+    // Once the pipe opens, bigc waits to be read.
+    let pipe = fs::File::open(sandbox.path("pipe")).unwrap();
+    assert_eq!(sandbox.list("maps").len(), 2);
+    shell(sandbox, &format!("kill -{signal} {}", child.id()));
+    (child, pipe)
+}
+
 #[test]
 fn a_signal_leaves_nothing_under_the_outputs_names() {
-    for (signal, number) in [("INT", 2), ("TERM", 15), ("KILL", 9)] {
+    for signal in [libc::SIGHUP, libc::SIGINT, libc::SIGTERM, libc::SIGKILL] {
         let sandbox = Sandbox::with("g.tsv", many_edges(100_000));
-        assert!(shell(&sandbox, "mkfifo pipe").status.success());
-        let call = "reorder g.tsv -o pipe --map maps --order input";
-        let mut child = sandbox.command(call).spawn().unwrap();
-        // Once the pipe opens the maps are written but not named, and bigc waits to be read.
-        let _pipe = fs::File::open(sandbox.path("pipe")).unwrap();
-        assert_eq!(sandbox.list("maps").len(), 2);
-        shell(&sandbox, &format!("kill -{signal} {}", child.id()));
-        assert_eq!(child.wait().unwrap().signal(), Some(number));
+        let (mut child, _pipe) = signal_midway(&sandbox, signal, libc::SIG_DFL);
+        assert_eq!(child.wait().unwrap().signal(), Some(signal));
         match signal {
-            "KILL" => assert!(sandbox.list("maps").iter().all(|name| name.ends_with(".partial"))),
+            libc::SIGKILL => {
+                assert!(sandbox.list("maps").iter().all(|name| name.ends_with(".partial")))
+            }
             _ => assert_eq!(sandbox.list(""), ["g.tsv", "pipe"]),
         }
     }
+}
+
+#[test]
+fn a_signal_that_the_caller_ignores_stays_ignored() {
+    for signal in [libc::SIGHUP, libc::SIGINT] {
+        let sandbox = Sandbox::with("g.tsv", many_edges(100_000));
+        let (mut child, pipe) = signal_midway(&sandbox, signal, libc::SIG_IGN);
+        assert_eq!(std::io::read_to_string(pipe).unwrap().lines().count(), 100_000);
+        assert!(child.wait().unwrap().success());
+        assert_eq!(sandbox.list("maps"), ["left.txt", "right.txt"]);
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn running_out_of_memory_is_an_error_that_leaves_nothing() {
+    let matrix = "%%MatrixMarket matrix coordinate pattern general\n30000000 30000000 1\n1 1\n";
+    let sandbox = Sandbox::with("m.mtx", matrix);
+    let run = shell(&sandbox, "ulimit -v 400000; $0 compress m.mtx --relabel maps --threads 2");
+    let said = String::from_utf8_lossy(&run.stderr);
+    assert_eq!(run.status.code(), Some(1), "{said}");
+    assert!(said.contains("error: out of memory"), "{said}");
+    assert_eq!(sandbox.list(""), ["m.mtx"]);
+}
+
+fn mode(sandbox: &Sandbox, name: &str) -> u32 {
+    fs::metadata(sandbox.path(name)).unwrap().permissions().mode() & 0o777
+}
+
+#[test]
+fn a_replaced_file_keeps_its_mode() {
+    let sandbox = Sandbox::compressed("1\t2\n");
+    for old in [0o600, 0o640, 0o664] {
+        let script =
+            format!("umask 022; chmod 644 g.tsv; chmod {old:o} g.bigc; $0 compress g.tsv -f");
+        assert!(shell(&sandbox, &script).status.success());
+        assert_eq!(mode(&sandbox, "g.bigc"), old);
+    }
+}
+
+#[test]
+fn an_output_is_as_private_as_its_input() {
+    for (input, output) in [(0o600, 0o600), (0o400, 0o600), (0o640, 0o640), (0o444, 0o644)] {
+        let sandbox = Sandbox::with("g.tsv", "1\t2\n");
+        let script = format!(
+            "set -e; umask 022; chmod {input:o} g.tsv; $0 compress g.tsv --relabel maps
+             $0 decompress g.bigc -o back.csv; touch old; $0 compress - -o old -f < g.tsv
+             cat g.tsv | $0 compress - -o piped"
+        );
+        assert!(shell(&sandbox, &script).status.success());
+        for name in ["g.bigc", "maps/left.txt", "back.csv", "old"] {
+            assert_eq!(mode(&sandbox, name), output, "{name} from {input:o}");
+        }
+        assert_eq!(mode(&sandbox, "piped"), 0o644);
+    }
+}
+
+#[test]
+fn a_dangling_link_is_followed() {
+    let sandbox = Sandbox::compressed("1\t2\n");
+    assert!(shell(&sandbox, "mkdir d; ln -s d/next link; ln -s ../target d/next").status.success());
+    sandbox.ok("decompress g.bigc -o link");
+    assert_eq!(sandbox.text("target"), "1\t2\n");
+    assert!(sandbox.path("link").is_symlink() && sandbox.path("d/next").is_symlink());
+
+    symlink("nowhere/target", sandbox.path("lost")).unwrap();
+    sandbox.fails(1, "decompress g.bigc -o lost").says("folder");
+    symlink("loop", sandbox.path("loop")).unwrap();
+    sandbox.fails(1, "decompress g.bigc -o loop");
 }
 
 #[test]
@@ -98,5 +182,5 @@ fn pipes_and_links_are_written_through_and_the_umask_holds() {
     assert_eq!(sandbox.text("target"), "1\t2\n");
 
     shell(&sandbox, "umask 027; $0 decompress g.bigc -o new.tsv");
-    assert_eq!(fs::metadata(sandbox.path("new.tsv")).unwrap().permissions().mode() & 0o777, 0o640);
+    assert_eq!(mode(&sandbox, "new.tsv"), 0o640);
 }

@@ -1,185 +1,136 @@
-//! Collects edges from any number of threads.
+//! Graphs from a program's own data.
 
-use std::sync::Mutex;
+use std::fmt;
+use std::sync::Arc;
 
-use bigc_format::raw::NameTable;
 use bigc_format::{Name, Side};
 
 use super::Graph;
-use super::assemble::assemble;
-use super::block::Block;
-use super::keys::{Interner, Key, MAX_VERTICES};
-use super::ranks::{rank, replace};
-use crate::error::Fault;
+use super::intake::{Intake, Shape, SinkInto};
+use super::keys::{MAX_VERTICES, check_name, too_many};
+use crate::{Error, Result};
 
-const BLOCK_EDGES: usize = 1 << 17;
-
-/// The vertices that a matrix declares, with or without edges: `counts` ids from `first`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Shape {
-    pub first: u32,
-    pub counts: [u64; 2],
+/// Collects edges and vertices one at a time, in at most eight bytes an edge and each name once.
+///
+/// ```
+/// use bigc::{GraphBuilder, Side};
+///
+/// let mut builder = GraphBuilder::new();
+/// builder.add_edge("ana", 7)?;
+/// builder.add_vertex(Side::Left, "bo")?;
+/// assert_eq!(builder.build()?.vertex_count(Side::Left), 2);
+/// # Ok::<(), bigc::Error>(())
+/// ```
+pub struct GraphBuilder {
+    intake: Arc<Intake>,
+    sink: SinkInto<Arc<Intake>>,
 }
 
-impl Shape {
-    pub fn holds(&self, side: Side, id: u64) -> bool {
-        id.checked_sub(self.first.into()).is_some_and(|position| position < self.counts[side])
-    }
-}
-
-/// The most vertices that a side may declare. Each costs memory, and a declaration costs nothing.
-pub fn justified_vertices(edges: u64) -> u64 {
-    ((1 << 25) + 32 * edges).min(MAX_VERTICES.into())
-}
-
-#[derive(Default)]
-pub struct Builder {
-    interners: [Interner; 2],
-    /// Each with the place of its sink in the input.
-    blocks: Mutex<Vec<(u64, Block)>>,
-    listed_lefts: Mutex<Vec<u32>>,
-    /// The buffers of earlier sinks. Fresh ones would cost a page fault for every 512 edges.
-    spare: Mutex<Vec<[Vec<u32>; 2]>>,
-}
-
-impl Builder {
-    pub fn sink(&self) -> Sink<'_> {
-        self.sink_at(0)
+impl GraphBuilder {
+    /// A builder with no vertices.
+    pub fn new() -> Self {
+        let intake = Arc::new(Intake::default());
+        Self { sink: SinkInto::new(intake.clone(), 0), intake }
     }
 
-    /// A sink for one of several pieces of the input. Their order saves sorting sorted input.
-    pub fn sink_at(&self, place: u64) -> Sink<'_> {
-        let ends = self.spare.lock().unwrap().pop().unwrap_or_default();
-        let (listed_lefts, recent) = Default::default();
-        Sink { builder: self, place, ends, listed_lefts, recent }
-    }
-
-    /// The number of edges so far, repeats included.
-    pub fn pairs(&self) -> u64 {
-        let blocks = self.blocks.lock().unwrap();
-        blocks.iter().map(|(_, block)| block.ends(Side::Right).len() as u64).sum()
-    }
-
-    /// With a `shape`, every name given must be an id that it holds.
-    pub fn finish(self, shape: Option<Shape>) -> Result<Graph, Fault> {
-        let pairs = self.pairs();
-        if let Some(Shape { counts: [rows, columns], .. }) = shape
-            && rows.max(columns) > justified_vertices(pairs)
-        {
-            let limit = justified_vertices(pairs);
-            return Err(Fault::new(format!(
-                "the declared shape, {rows} × {columns}, is past the limit of {limit} vertices a \
-                 side for so few edges; --drop-isolated keeps only the vertices that have an edge"
-            )));
+    /// Adds an edge. A repeated pair counts once.
+    ///
+    /// Fails, and adds nothing, if a name is empty or longer than 65,535 bytes.
+    pub fn add_edge<'l, 'r>(
+        &mut self,
+        left: impl Into<Name<'l>>,
+        right: impl Into<Name<'r>>,
+    ) -> Result<()> {
+        let (left, right) = (left.into(), right.into());
+        // Asking for the left key makes a vertex, so the right name must be known to be sound.
+        if let Name::Text(right) = right {
+            check_name(right)?;
         }
-        drop(self.spare);
-        let mut blocks = self.blocks.into_inner().unwrap();
-        blocks.sort_by_key(|&(place, _)| place);
-        let mut blocks: Vec<Block> = blocks.into_iter().map(|(_, block)| block).collect();
-        let mut listed = [self.listed_lefts.into_inner().unwrap(), Vec::new()];
-        let mut rank_side = |side: Side, interner| {
-            let ends = blocks.iter_mut().map(|block| block.ends_mut(side));
-            let mut keys: Vec<_> = ends.chain([listed[side].as_mut_slice()]).collect();
-            let Some(Shape { first, counts }) = shape else { return rank(keys, interner) };
-            replace(&mut keys, |id| id - first);
-            let count = counts[side] as u32;
-            Ok(NameTable::Range { first: if count == 0 { 0 } else { first.into() }, count })
-        };
-        let [left, right] = self.interners;
-        let names = [rank_side(Side::Left, left)?, rank_side(Side::Right, right)?];
-        let lists = assemble(blocks, names[0].count(), names[1].count());
-        return_freed_memory();
-        Ok(Graph { names, lists })
-    }
-}
-
-/// The blocks were many small allocations. glibc would keep them (7 bytes an edge, measured on
-/// 250 M edges) and never use them for the large arrays that come next.
-fn return_freed_memory() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    {
-        // SAFETY: this is glibc's signature, and the function touches only memory that is free.
-        unsafe extern "C" {
-            safe fn malloc_trim(keep: usize) -> std::ffi::c_int;
-        }
-        malloc_trim(0);
-    }
-}
-
-/// One thread's way into a [`Builder`]. What it took is handed over when it is dropped.
-pub struct Sink<'a> {
-    builder: &'a Builder,
-    place: u64,
-    ends: [Vec<u32>; 2],
-    listed_lefts: Vec<u32>,
-    /// Each side's last interned name: edge lists tend to be grouped by one side.
-    recent: [(String, Key); 2],
-}
-
-impl Sink<'_> {
-    #[inline]
-    pub fn edge(&mut self, left: Key, right: Key) {
-        self.ends[0].push(left.0);
-        self.ends[1].push(right.0);
-        if self.ends[0].len() == BLOCK_EDGES {
-            self.flush();
-        }
-    }
-
-    pub fn id_edge(&mut self, left: u64, right: u64) -> Result<(), Fault> {
-        let left = self.name_key(Side::Left, left.into())?;
-        let right = self.name_key(Side::Right, right.into())?;
-        self.edge(left, right);
+        let left = self.sink.name_key(Side::Left, left)?;
+        let right = self.sink.name_key(Side::Right, right)?;
+        self.sink.edge(left, right);
         Ok(())
     }
 
-    /// Adds a left vertex that may have no edge.
-    pub fn left_vertex(&mut self, left: Key) {
-        self.listed_lefts.push(left.0);
+    /// Adds a vertex, which stays in the graph even if it gets no edge.
+    pub fn add_vertex<'a>(&mut self, side: Side, name: impl Into<Name<'a>>) -> Result<()> {
+        let key = self.sink.name_key(side, name.into())?;
+        self.sink.vertex(side, key);
+        Ok(())
     }
 
-    /// The key of a name as typed. Asking for it may make the name a vertex.
-    #[inline]
-    pub fn key(&mut self, side: Side, text: &str) -> Result<Key, Fault> {
-        match Name::from(text) {
-            Name::Unsigned(id) if let Some(key) = Key::of_id(id) => Ok(key),
-            _ => self.intern(side, text),
-        }
-    }
-
-    #[inline]
-    pub fn name_key(&mut self, side: Side, name: Name) -> Result<Key, Fault> {
-        match name {
-            Name::Unsigned(id) if let Some(key) = Key::of_id(id) => Ok(key),
-            Name::Signed(id) if let Some(key) = Key::of_id(id as u64) => Ok(key),
-            Name::Unsigned(id) => self.intern(side, itoa::Buffer::new().format(id)),
-            Name::Signed(id) => self.intern(side, itoa::Buffer::new().format(id)),
-            Name::Text(text) => self.key(side, text),
-            other => self.key(side, &other.to_string()),
-        }
-    }
-
-    fn intern(&mut self, side: Side, text: &str) -> Result<Key, Fault> {
-        let (name, key) = &mut self.recent[side];
-        if text != name || text.is_empty() {
-            *key = self.builder.interners[side].key(text)?;
-            text.clone_into(name);
-        }
-        Ok(*key)
-    }
-
-    #[cold]
-    fn flush(&mut self) {
-        let block = Block::new(&self.ends[0], &self.ends[1]);
-        self.builder.blocks.lock().unwrap().push((self.place, block));
-        self.ends.iter_mut().for_each(Vec::clear);
+    /// Sorts the names and the edges, on the current rayon pool.
+    pub fn build(self) -> Result<Graph> {
+        drop(self.sink);
+        Ok(Arc::into_inner(self.intake).expect("the only sink is gone").finish(None)?)
     }
 }
 
-impl Drop for Sink<'_> {
-    fn drop(&mut self) {
-        self.flush();
-        self.builder.listed_lefts.lock().unwrap().append(&mut self.listed_lefts);
-        self.builder.spare.lock().unwrap().push(std::mem::take(&mut self.ends));
+impl Default for GraphBuilder {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for GraphBuilder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("GraphBuilder").finish_non_exhaustive()
+    }
+}
+
+impl Graph {
+    /// The graph of these (left, right) pairs, in any order. A repeated pair counts once.
+    ///
+    /// Fails if a name is empty or longer than 65,535 bytes.
+    pub fn from_edges<'l, 'r>(
+        edges: impl IntoIterator<Item = (impl Into<Name<'l>>, impl Into<Name<'r>>)>,
+    ) -> Result<Graph> {
+        let mut builder = GraphBuilder::new();
+        edges.into_iter().try_for_each(|(left, right)| builder.add_edge(left, right))?;
+        builder.build()
+    }
+
+    /// The graph of a sparse matrix with `columns` columns, whose row `r` has the entries
+    /// `indices[offsets[r]..offsets[r + 1]]`, in any order. The arrays may be of any integer type.
+    ///
+    /// The rows are the left side. Vertices are named from 0, and kept if they have no edge.
+    ///
+    /// ```
+    /// let graph = bigc::Graph::from_csr(5, &[0, 2, 2], &[4, 1])?;
+    /// assert_eq!(graph.neighbors(0), Some(&[1, 4][..]));
+    /// assert_eq!(graph.vertex_count(bigc::Side::Left), 2);
+    /// # Ok::<(), bigc::Error>(())
+    /// ```
+    pub fn from_csr(
+        columns: u32,
+        offsets: &[impl Copy + TryInto<usize>],
+        indices: &[impl Copy + TryInto<u32>],
+    ) -> Result<Graph> {
+        let offsets: Option<Vec<usize>> = offsets.iter().map(|&at| at.try_into().ok()).collect();
+        let spans_all = |offsets: &Vec<usize>| {
+            offsets.first() == Some(&0)
+                && offsets.is_sorted()
+                && offsets.ends_with(&[indices.len()])
+        };
+        let offsets = offsets.filter(spans_all).ok_or_else(|| {
+            Error::Edges("the offsets must rise from 0 to the number of indices".into())
+        })?;
+        let counts = [offsets.len() as u64 - 1, columns.into()];
+        if counts.iter().any(|&count| count > MAX_VERTICES.into()) {
+            return Err(too_many().into());
+        }
+        let intake = Intake::default();
+        let mut sink = intake.sink();
+        for (ends, row) in offsets.windows(2).zip(0..) {
+            for &index in &indices[ends[0]..ends[1]] {
+                let column =
+                    index.try_into().ok().filter(|&column| column < columns).ok_or_else(|| {
+                        Error::Edges(format!("row {row} has an index outside 0..{columns}"))
+                    })?;
+                sink.id_edge(row, column.into())?;
+            }
+        }
+        drop(sink);
+        Ok(intake.finish(Some(Shape { first: 0, counts }))?)
     }
 }

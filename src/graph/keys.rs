@@ -53,15 +53,7 @@ impl Default for Interner {
 
 impl Interner {
     pub fn key(&self, name: &str) -> Result<Key, Fault> {
-        if name.is_empty() {
-            return Err(Fault::new("a name is empty; give every vertex a name"));
-        }
-        if name.len() > MAX_NAME_BYTES {
-            let name = excerpt(name);
-            return Err(Fault::new(format!(
-                "the name {name} is past the limit of {MAX_NAME_BYTES} bytes; use shorter names"
-            )));
-        }
+        check_name(name)?;
         let hash = self.hasher.hash_one(name);
         let number = (hash >> 32) as u32 % SHARDS;
         let index = self.shards[number as usize].lock().unwrap().insert(hash as u32, name);
@@ -72,6 +64,19 @@ impl Interner {
     pub fn into_shards(self) -> Vec<TextNames> {
         self.shards.into_par_iter().map(|shard| shard.into_inner().unwrap().into_names()).collect()
     }
+}
+
+pub fn check_name(name: &str) -> Result<(), Fault> {
+    if name.is_empty() {
+        return Err(Fault::new("a name is empty; give every vertex a name"));
+    }
+    if name.len() > MAX_NAME_BYTES {
+        let name = excerpt(name);
+        return Err(Fault::new(format!(
+            "the name {name} is past the limit of {MAX_NAME_BYTES} bytes; use shorter names"
+        )));
+    }
+    Ok(())
 }
 
 pub fn too_many() -> Fault {

@@ -3,18 +3,23 @@
 mod assemble;
 mod block;
 mod builder;
+mod intake;
 mod keys;
+mod maps;
 mod name_set;
+mod names;
 mod ranks;
 
-use bigc_format::raw::{Lists, NameTable};
-use bigc_format::{Name, Side};
+use bigc_format::raw::{Lists, NameTable, inverse};
+use bigc_format::{Name, Reader, Side};
 
-pub(crate) use builder::{Builder, Shape, Sink, justified_vertices};
+pub use builder::GraphBuilder;
+pub(crate) use intake::{Intake, Shape, Sink, justified_vertices};
 pub(crate) use keys::Key;
-pub(crate) use ranks::rank_names;
+pub use maps::Maps;
+pub(crate) use names::{numbered, push_name};
 
-use crate::Result;
+use crate::{Error, Result};
 
 /// A set of edges between named left and right vertices.
 ///
@@ -34,21 +39,10 @@ pub struct Graph {
 }
 
 impl Graph {
-    /// The graph of these (left, right) pairs, in any order. A repeated pair counts once.
-    ///
-    /// Fails if a name is empty or longer than 65,535 bytes.
-    pub fn from_edges<'l, 'r>(
-        edges: impl IntoIterator<Item = (impl Into<Name<'l>>, impl Into<Name<'r>>)>,
-    ) -> Result<Graph> {
-        let builder = Builder::default();
-        let mut sink = builder.sink();
-        for (left, right) in edges {
-            let left = sink.name_key(Side::Left, left.into())?;
-            let right = sink.name_key(Side::Right, right.into())?;
-            sink.edge(left, right);
-        }
-        drop(sink);
-        Ok(builder.finish(None)?)
+    /// Decodes a whole bigc file. [`Maps::restore`] does that for a relabelled one, with its names.
+    pub fn decode(reader: &Reader) -> Result<Graph> {
+        let names = [reader.name_table(Side::Left)?, reader.name_table(Side::Right)?];
+        Ok(Graph { names, lists: reader.lists(Side::Left)? })
     }
 
     /// The number of vertices on `side`.
@@ -77,6 +71,41 @@ impl Graph {
     /// The number of distinct edges.
     pub fn edge_count(&self) -> u64 {
         self.lists.edges() as u64
+    }
+
+    /// The right vertices that `left` is joined to, ascending; `None` past the last left vertex.
+    pub fn neighbors(&self, left: u32) -> Option<&[u32]> {
+        (left < self.lists.rows()).then(|| self.lists.row(left))
+    }
+
+    /// The graph with its sides swapped.
+    #[must_use]
+    pub fn transposed(&self) -> Graph {
+        let [left, right] = self.names.clone();
+        Graph { names: [right, left], lists: self.lists.transposed() }
+    }
+
+    /// The graph in which vertex `order[side][k]` is called `k`, as [`reorder`](crate::reorder)
+    /// suggests. Fails unless `order` lists each vertex once.
+    pub fn reordered(&self, order: &[Vec<u32>; 2]) -> Result<Graph> {
+        self.check_order(order)?;
+        let lists = self.lists.rearranged(Some(&order[0]), Some(&inverse(&order[1])));
+        Ok(Graph { names: [lists.rows(), lists.columns()].map(|count| numbered(0, count)), lists })
+    }
+
+    fn check_order(&self, order: &[Vec<u32>; 2]) -> Result<()> {
+        for side in Side::BOTH {
+            let mut is_missing = vec![true; self.vertex_count(side) as usize];
+            let is_whole = order[side].len() == is_missing.len();
+            let is_new =
+                |&vertex: &u32| is_missing.get_mut(vertex as usize).is_some_and(std::mem::take);
+            if !is_whole || !order[side].iter().all(is_new) {
+                return Err(Error::Maps(format!(
+                    "the order does not list each {side} vertex once"
+                )));
+            }
+        }
+        Ok(())
     }
 }
 

@@ -7,6 +7,8 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
+use proptest::test_runner::{Config, RngSeed};
+
 pub struct Sandbox(tempfile::TempDir);
 
 #[derive(Debug)]
@@ -136,4 +138,10 @@ pub fn many_edges(count: u32) -> String {
     (0..count)
         .map(|edge| format!("{}\t{}\n", edge / 50 + 1, edge % 50 * 997 + edge / 50 % 900 + 1))
         .collect()
+}
+
+/// The same `cases` on every run. `PROPTEST_RNG_SEED` gives others.
+pub fn seeded(cases: u32) -> Config {
+    let (rng_seed, max_shrink_iters) = (RngSeed::Fixed(1), 100);
+    Config { cases, rng_seed, max_shrink_iters, failure_persistence: None, ..Default::default() }
 }

@@ -7,10 +7,8 @@ mod structure;
 
 use std::collections::BTreeSet;
 use std::fmt::Write;
-use std::path::Path;
 
-use bigc::internals::{Settings, read_stream};
-use bigc::{Graph, Side};
+use bigc::{Graph, ReadOptions, Side};
 use fastrand::Rng;
 
 pub use names::Naming;
@@ -58,7 +56,7 @@ fn matrix(edges: BTreeSet<(u32, u32)>, counts: [u32; 2]) -> (Graph, Model) {
     let names = counts.map(|count| (1..=count).map(|index| index.to_string()).collect());
     let model = Model { names, edges };
     let text = matrix_market(&model);
-    (read_stream(text.as_bytes(), Path::new("g"), &Settings::default()).unwrap().0, model)
+    (Graph::read_from(text.as_bytes(), "g", &ReadOptions::default()).unwrap().0, model)
 }
 
 /// The edges of `model`, with each vertex's number plus one as its name.

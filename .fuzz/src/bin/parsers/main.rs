@@ -5,57 +5,56 @@
 mod seeds;
 
 use std::io::{Cursor, Write};
-use std::path::Path;
-use std::sync::LazyLock;
 
-use bigc::internals::{Settings, read_stream};
-use bigc::{Graph, Side};
-use clap::Parser;
+use bigc::{Format, Graph, ReadOptions, Side};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
-/// A file name and flags. A declared shape may cost a second, so most calls ignore it.
-const CALLS: [&str; 18] = [
-    "g --drop-isolated",
-    "g.csv --drop-isolated",
-    "g --from tsv --skip-incomplete",
-    "g --from tsv --header --comments no",
-    "g --from tsv --no-header --quotes yes --comments yes",
-    "g --from csv --columns item,user",
-    "g --from tsv --columns 3,1 --skip 1",
-    "g --from tsv --verbatim --delimiter ; --strict",
-    "g --from tsv --encoding shift_jis --quotes no",
-    "g --from konect --drop-isolated",
-    "g --from mtx --drop-isolated",
-    "g --from adjacency",
-    "g --from adjacency --verbatim --drop-isolated",
-    "g --from baskets --header",
-    "g --from docs --drop-isolated",
-    "g --from zuckerli",
-    "csr.npz --drop-isolated",
-    "coo.npz --drop-isolated",
+type Choose = fn(&mut ReadOptions);
+
+/// A file name, a format and further options. A declared shape may cost a second, so most calls
+/// ignore it.
+const CALLS: [(&str, Option<Format>, Choose); 18] = [
+    ("g", None, drop_isolated),
+    ("g.csv", None, drop_isolated),
+    ("g", Some(Format::Tsv), |o| o.skip_incomplete = true),
+    ("g", Some(Format::Tsv), |o| (o.header, o.comments) = (Some(true), Some(false))),
+    ("g", Some(Format::Tsv), |o| {
+        (o.header, o.quotes, o.comments) = (Some(false), Some(true), Some(true))
+    }),
+    ("g", Some(Format::Csv), |o| o.columns = Some(["item".into(), "user".into()])),
+    ("g", Some(Format::Tsv), |o| (o.columns, o.skip) = (Some(["3".into(), "1".into()]), 1)),
+    ("g", Some(Format::Tsv), |o| {
+        (o.verbatim, o.delimiter, o.strict) = (true, Some(";".into()), true)
+    }),
+    ("g", Some(Format::Tsv), |o| (o.encoding, o.quotes) = (Some("shift_jis".into()), Some(false))),
+    ("g", Some(Format::Konect), drop_isolated),
+    ("g", Some(Format::Mtx), drop_isolated),
+    ("g", Some(Format::Adjacency), |_| {}),
+    ("g", Some(Format::Adjacency), |o| (o.verbatim, o.drop_isolated) = (true, true)),
+    ("g", Some(Format::Baskets), |o| o.header = Some(true)),
+    ("g", Some(Format::Docs), drop_isolated),
+    ("g", Some(Format::Zuckerli), |_| {}),
+    ("csr.npz", None, drop_isolated),
+    ("coo.npz", None, drop_isolated),
 ];
 
-#[derive(Parser)]
-struct Call {
-    name: String,
-    #[command(flatten)]
-    settings: Settings,
+fn drop_isolated(options: &mut ReadOptions) {
+    options.drop_isolated = true;
 }
-
-static PARSED_CALLS: LazyLock<[Call; CALLS.len()]> = LazyLock::new(|| {
-    CALLS.map(|call| Call::parse_from(["bigc"].into_iter().chain(call.split(' '))))
-});
 
 libfuzzer_sys::fuzz_target!(init: bigc_fuzz::prepare("parsers", seeds::all), |data: &[u8]| {
     let Some((&choice, content)) = data.split_first() else { return };
-    let Call { name, settings } = &PARSED_CALLS[usize::from(choice) % CALLS.len()];
-    let content = match name.as_str() {
+    let (name, from, choose) = CALLS[usize::from(choice) % CALLS.len()];
+    let mut options = ReadOptions::default();
+    options.from = from;
+    choose(&mut options);
+    let content = match name {
         "csr.npz" => &npz(["format", "shape", "indptr", "indices", "data"], content),
         "coo.npz" => &npz(["format", "shape", "row", "col", "data"], content),
         _ => content,
     };
-    if let Ok((graph, _)) = read_stream(content, Path::new(name), settings) {
+    if let Ok((graph, _)) = Graph::read_from(content, name, &options) {
         check_names(&graph);
     }
 });

@@ -1,0 +1,85 @@
+//! `bigc compress`
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use bigc::internals::without_compression;
+use bigc::{Compressor, Maps};
+
+use crate::console::bits_per_edge;
+use crate::files::{is_standard, keep_off_terminal, name_of, read_graph};
+use crate::flags::CompressionFlags;
+use crate::flags::InputFlags;
+use crate::output::{Guard, MapOutputs, commit};
+use crate::{Console, WrongCall};
+
+/// Compress an edge list, a sparse matrix or a Parquet table
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  bigc compress ratings.csv                          writes ratings.bigc
+  bigc compress plays.csv.gz --columns user,track    picks two columns by name
+  bigc compress train.txt --from adjacency --index both
+  bigc compress edges.tsv --relabel maps             smaller: the names go to maps/
+  cut -f 1,3 log.tsv | bigc compress - -o log.bigc")]
+pub struct Args {
+    /// A file, a folder of Parquet parts, or - for standard input
+    input: PathBuf,
+    /// The file to write, or - for standard output [default: INPUT's stem + .bigc]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Renumber both sides from 0 and keep no names in the file; line k (from 0) of DIR/left.txt
+    /// and DIR/right.txt is the name of vertex k
+    #[arg(long, value_name = "DIR")]
+    relabel: Option<PathBuf>,
+    #[command(flatten)]
+    input_flags: InputFlags,
+    #[command(flatten)]
+    compression: CompressionFlags,
+}
+
+impl Args {
+    pub fn run(self, force: bool, console: &Console) -> Result<()> {
+        let (options, warnings) = self.compression.for_compress(self.relabel.is_some())?;
+        console.warn(warnings);
+        let path = self.output.map_or_else(|| default_output(&self.input), Ok)?;
+        keep_off_terminal(&path)?;
+        let mut guard = Guard::new([self.input.clone()], force);
+        let map_files =
+            self.relabel.map(|folder| MapOutputs::claim(&folder, &mut guard)).transpose()?;
+        let output = guard.claim(&path)?;
+
+        let graph = read_graph(&self.input, &self.input_flags.options(), console)?;
+        if options.relabel {
+            Maps::check_names(&graph).with_context(|| name_of(&self.input))?;
+        }
+        let mut file = Vec::new();
+        let summary = Compressor::new(&options)
+            .on_progress(&|phase| console.phase(&phase.to_string()))
+            .write(&graph, &mut file)?;
+
+        console.phase("writing");
+        let mut written = Vec::new();
+        if let Some((files, order)) = map_files.zip(summary.maps) {
+            written = files.write(&Maps::new(&graph, &order)?)?;
+        }
+        written.push(output.write(|out| Ok(out.write_all(&file)?))?);
+        commit(written)?;
+
+        let bytes = summary.file_bytes;
+        let rate = bits_per_edge(8 * bytes, graph.edge_count());
+        let rate = rate.map_or(String::new(), |bits| format!(", {bits:.2} bits an edge"));
+        let aside = if options.relabel { ", not counting the maps" } else { "" };
+        console.summary(format_args!("wrote {}: {bytes} bytes{rate}{aside}", path.display()));
+        Ok(())
+    }
+}
+
+fn default_output(input: &Path) -> Result<PathBuf, WrongCall> {
+    if is_standard(input) || input.file_name().is_none() || input.starts_with("/dev") {
+        return Err(WrongCall(
+            "this input has no name to derive the output's from; add -o FILE.bigc",
+        ));
+    }
+    Ok(without_compression(input).with_extension("bigc"))
+}

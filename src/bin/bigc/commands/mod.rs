@@ -1,0 +1,48 @@
+//! The subcommands.
+
+mod bench;
+mod compare;
+mod compress;
+mod decompress;
+mod info;
+mod manual;
+mod neighbors;
+mod reorder;
+mod verify;
+
+use anyhow::Result;
+use clap::Subcommand;
+
+use crate::Console;
+
+#[derive(Subcommand)]
+pub enum Command {
+    Compress(compress::Args),
+    Decompress(decompress::Args),
+    #[command(alias = "neighbours")]
+    Neighbors(neighbors::Args),
+    Info(info::Args),
+    Verify(verify::Args),
+    Reorder(reorder::Args),
+    Compare(compare::Args),
+    Bench(bench::Args),
+    Completions(manual::CompletionsArgs),
+    Man(manual::ManArgs),
+}
+
+impl Command {
+    pub fn run(self, force: bool, console: &Console) -> Result<()> {
+        match self {
+            Self::Compress(args) => args.run(force, console),
+            Self::Decompress(args) => args.run(force, console),
+            Self::Neighbors(args) => args.run(),
+            Self::Info(args) => args.run(),
+            Self::Verify(args) => args.run(console),
+            Self::Reorder(args) => args.run(force, console),
+            Self::Compare(args) => args.run(force, console),
+            Self::Bench(args) => args.run(console),
+            Self::Completions(args) => args.run(),
+            Self::Man(args) => args.run(force),
+        }
+    }
+}

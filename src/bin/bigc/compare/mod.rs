@@ -1,0 +1,110 @@
+//! Measures one graph under bigc, general-purpose compressors and Zuckerli, and under each
+//! technique alone. Every size is that of a whole file that was really written.
+
+mod ablation;
+mod general;
+mod html;
+mod json;
+mod orderings;
+mod own;
+mod row;
+mod table;
+mod text;
+mod undo;
+mod zuckerli;
+
+use anyhow::{Result, ensure};
+use bigc::Side;
+
+pub use self::html::as_html;
+pub use self::json::as_json;
+pub use self::row::Row;
+pub use self::text::as_text;
+pub use self::zuckerli::{Encoder, ZuckerliFile};
+
+use self::ablation::Experiment;
+use self::html::Matrices;
+use self::orderings::Orderings;
+use bigc::Graph;
+
+/// Is told the name of each measurement as it starts.
+type Progress<'a> = &'a dyn Fn(&str);
+
+/// What to measure.
+pub struct Request {
+    /// What the input is called.
+    pub name: String,
+    /// The input as it is, if it is one file.
+    pub input: Option<Row>,
+    pub general: bool,
+    pub bigc: bool,
+    pub encoder: Option<Encoder>,
+    pub zuckerli_file: Option<ZuckerliFile>,
+    pub ablation: bool,
+    pub matrices: bool,
+}
+
+pub struct Comparison {
+    name: String,
+    edges: u64,
+    vertices: [u32; 2],
+    rows: Vec<Row>,
+    experiments: Vec<Experiment>,
+    matrices: Option<Matrices>,
+    notes: Vec<String>,
+}
+
+pub fn compare(graph: &Graph, request: Request, phase: Progress) -> Result<Comparison> {
+    ensure!(graph.edge_count() > 0, "{} has no edges, so nothing to compare", request.name);
+    let orderings = Orderings::new(graph, phase);
+
+    // What can fail comes before the long work.
+    let (mut zuckerli_rows, mut notes) = (Vec::new(), Vec::new());
+    if let Some(file) = &request.zuckerli_file {
+        zuckerli_rows.push(file.row(graph, &mut notes)?);
+    }
+    match &request.encoder {
+        Some(encoder) => zuckerli_rows.extend(encoder.rows(&orderings, &mut notes)?),
+        None => notes.push("Zuckerli was not run; --zuckerli ENCODER adds its rows.".into()),
+    }
+
+    let mut rows = Vec::from_iter(request.input);
+    if request.general {
+        rows.extend(general::rows(graph, phase)?);
+    }
+    if request.bigc {
+        rows.extend(own::rows(graph, phase)?);
+    }
+    rows.extend(zuckerli_rows);
+    rows.sort_by_key(|row| row.contract);
+
+    let mut experiments = Vec::new();
+    if request.ablation {
+        if let Some(encoder) = &request.encoder {
+            experiments = ablation::under_zuckerli(encoder, &orderings, &rows)?;
+        }
+        experiments.extend(ablation::under_bigc(&orderings));
+    }
+    Ok(Comparison {
+        name: request.name,
+        edges: graph.edge_count(),
+        vertices: Side::BOTH.map(|side| graph.vertex_count(side)),
+        rows,
+        experiments,
+        matrices: request.matrices.then(|| Matrices::of(&orderings)),
+        notes,
+    })
+}
+
+impl Comparison {
+    fn bits_per_edge(&self, bytes: u64) -> f64 {
+        8.0 * bytes as f64 / self.edges as f64
+    }
+
+    /// The rows of `contract`; of two that differ in their side alone, the smaller.
+    fn best_rows(&self, contract: row::Contract) -> Vec<&Row> {
+        let rows: Vec<&Row> = self.rows.iter().filter(|row| row.contract == contract).collect();
+        let pairs = rows.chunk_by(|a, b| a.label() == b.label());
+        pairs.filter_map(|pair| pair.iter().copied().min_by_key(|row| row.bytes)).collect()
+    }
+}

@@ -1,0 +1,89 @@
+//! Opening and writing files, as several subcommands do.
+
+use std::io::{self, IsTerminal, Read};
+use std::path::Path;
+
+use anyhow::{Context, Result, anyhow};
+use bigc::internals::counted;
+use bigc::{FileError, Graph, ReadOptions, Reader, Report, Side};
+
+use crate::output::{Output, Stream, Written};
+use crate::{Console, WrongCall};
+
+/// The path that stands for standard input or output.
+pub const STANDARD_STREAM: &str = "-";
+
+pub fn is_standard(path: &Path) -> bool {
+    path == Path::new(STANDARD_STREAM)
+}
+
+/// What messages call an input.
+pub fn name_of(path: &Path) -> String {
+    if is_standard(path) { "standard input".into() } else { path.display().to_string() }
+}
+
+/// Reads a graph, and says how it was understood.
+pub fn read_graph(path: &Path, options: &ReadOptions, console: &Console) -> Result<Graph> {
+    let name = name_of(path);
+    if !(is_standard(path) && io::stdin().is_terminal()) {
+        console.phase(&format!("reading {name}"));
+    }
+    let (graph, report) = match is_standard(path) {
+        true => Graph::read_from(io::stdin().lock(), &name, options)?,
+        false => Graph::read_with(path, options)?,
+    };
+    let size = describe(graph.edge_count(), Side::BOTH.map(|side| graph.vertex_count(side)));
+    console.summary(format_args!("read {name} as {}: {size}", report.format));
+    console.report(&report);
+    Ok(graph)
+}
+
+pub fn describe(edges: u64, [lefts, rights]: [u32; 2]) -> String {
+    let rights = counted(rights.into(), "right vertex");
+    format!("{} between {lefts} left and {rights}", counted(edges, "edge"))
+}
+
+/// Runs `work` on a bigc file, whose name goes into any error that the file causes.
+pub fn with_reader<T>(path: &Path, work: impl FnOnce(&Reader) -> Result<T>) -> Result<T> {
+    let reader = open(path).with_context(|| name_of(path))?;
+    work(&reader).map_err(|error| {
+        let is_about_file = error.is::<FileError>()
+            || matches!(error.downcast_ref(), Some(bigc::Error::File(_) | bigc::Error::Maps(_)));
+        match is_about_file {
+            true => anyhow!("{}: {}", name_of(path), error.root_cause()),
+            false => error,
+        }
+    })
+}
+
+fn open(path: &Path) -> Result<Reader> {
+    if !is_standard(path) {
+        return Ok(Reader::open(path)?);
+    }
+    let mut bytes = Vec::new();
+    io::stdin().read_to_end(&mut bytes)?;
+    Ok(Reader::from_bytes(bytes)?)
+}
+
+pub fn keep_off_terminal(path: &Path) -> Result<(), WrongCall> {
+    match is_standard(path) && io::stdout().is_terminal() {
+        true => Err(WrongCall("binary data is not written to a terminal; name a file with -o")),
+        false => Ok(()),
+    }
+}
+
+/// Runs an export and passes its report on.
+pub fn write_graph(
+    output: Output,
+    console: &Console,
+    write: impl FnOnce(&mut Stream) -> bigc::Result<Report>,
+) -> Result<Written> {
+    match output.is_stdout() && io::stdout().is_terminal() {
+        true => console.end_phase(),
+        false => console.phase("writing"),
+    }
+    output.write_compressed(|out| {
+        console.report(&write(out)?);
+        Ok(())
+    })
+}

@@ -1,0 +1,59 @@
+//! The library names options as `skip_incomplete` or `header = false`. Here they become flags.
+
+use std::sync::LazyLock;
+
+use clap::CommandFactory;
+
+static FLAGS: LazyLock<Vec<String>> = LazyLock::new(|| {
+    let bigc = crate::Cli::command();
+    let arguments = bigc.get_subcommands().flat_map(clap::Command::get_arguments);
+    arguments.filter_map(|argument| argument.get_long().map(String::from)).collect()
+});
+
+pub fn with_flags(mut message: &str) -> String {
+    let mut text = String::new();
+    while let Some((before, rest)) = message.split_once('`') {
+        let option = rest.split_once('`').and_then(|(option, after)| Some((flag(option)?, after)));
+        let (replacement, after) = option.unwrap_or(("`".into(), rest));
+        text.extend([before, &replacement]);
+        message = after;
+    }
+    text + message
+}
+
+fn flag(option: &str) -> Option<String> {
+    let (name, value) = option.split_once(" = ").unwrap_or((option, ""));
+    let name = name.replace('_', "-");
+    // The backslash is that of an escaped backtick, which stands in a user's text.
+    let is_option = FLAGS.contains(&name) && !value.ends_with('\\');
+    is_option.then(|| match (name.as_str(), value) {
+        ("header", "false") => "--no-header".into(),
+        ("header", _) | (_, "") => format!("--{name}"),
+        (_, "true") => format!("--{name} yes"),
+        (_, "false") => format!("--{name} no"),
+        _ => format!("--{name} {value}"),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use bigc::internals::excerpt;
+
+    use super::*;
+
+    #[test]
+    fn options_become_flags() {
+        let message = "`skip_incomplete`, `header = false`, `quotes = true` or `from = tsv`";
+        assert_eq!(
+            with_flags(message),
+            "--skip-incomplete, --no-header, --quotes yes or --from tsv"
+        );
+    }
+
+    #[test]
+    fn other_text_in_backticks_stays() {
+        let text = excerpt("`strict` `to = x` `");
+        let message = format!("`bigc info` says {text}; use `strict`");
+        assert_eq!(with_flags(&message), format!("`bigc info` says {text}; use --strict"));
+    }
+}

@@ -1,0 +1,121 @@
+//! What the planner needs to know of each codec. A new one is a file here and a line in [`passes`].
+
+mod entropy;
+mod mixing;
+mod zeta;
+
+use bigc_format::raw::{EncodedRows, Forest, StoredSide};
+
+use self::entropy::Entropy;
+use self::mixing::Mixing;
+use self::zeta::Zeta;
+use super::control::Stop;
+use super::options::References;
+use super::reference::{OrderedSample, Pricer, Siblings};
+use crate::{Codec, Level, Options, Order, Result};
+
+/// The files to write for `options`, each with the level of its search. The smallest is kept.
+pub fn passes(options: &Options) -> Vec<(Level, Box<dyn RowCodec>)> {
+    let zeta = |level| (level, Box::new(Zeta::new(level, options.techniques.code)) as _);
+    let entropy = |level| (level, Box::new(Entropy::new(level)) as _);
+    match (options.level, options.codec) {
+        // Adaptive models need data to learn from, so the default can win on a small graph.
+        (Level::Max, Codec::Entropy) => {
+            vec![entropy(Level::Default), (Level::Max, Box::new(Mixing))]
+        }
+        (Level::Max, Codec::Zeta) => vec![zeta(Level::Default)],
+        (level, Codec::Entropy) => vec![entropy(level)],
+        (level, Codec::Zeta) => vec![zeta(level)],
+    }
+}
+
+/// A way to code rows.
+pub trait RowCodec: Sync {
+    /// Where parents are looked for, unless that is left to the level.
+    fn references(&self) -> Option<References> {
+        None
+    }
+
+    /// The order to take when orders are free, unless that is left to the planner.
+    fn free_order(&self) -> Option<Order> {
+        None
+    }
+
+    /// Whether it gains from sorted siblings, so that their earlier order does not matter.
+    fn sorts_siblings(&self) -> bool;
+
+    /// Its best settings for `trial`.
+    fn fit(&self, trial: &Trial) -> Box<dyn Fit>;
+
+    /// Writes the contenders, of which there is at least one, and returns the smallest.
+    fn smallest(&self, contenders: &[&dyn Contender]) -> Result<WrittenSide> {
+        let write = |contender: &&dyn Contender| {
+            let fit = contender.fit();
+            let encode = &|forest: Forest, _: Stop| Ok(fit.encode(forest));
+            contender.write(Coding { parents: Parents::ForQueries(fit.siblings()), encode })
+        };
+        let mut written = contenders.iter().map(write);
+        let first = written.next().expect("there is a contender")?;
+        written.try_fold(first, |best, next| Ok(best.smaller(next?)))
+    }
+}
+
+/// One order of the columns, as seen through a sample.
+pub struct Trial<'a> {
+    pub sample: OrderedSample<'a>,
+    /// In that order, counting equal rows once.
+    pub column_degrees: &'a [u32],
+    /// Whether the rows will be laid out along the reference trees.
+    pub lays_out: bool,
+}
+
+/// A codec's settings and prices for one trial.
+pub trait Fit: Pricer {
+    /// The estimated size of the rows.
+    fn bits(&self) -> f64;
+
+    /// The same settings for another order of the same columns, which is quicker than a new fit.
+    fn refit(&self, trial: &Trial) -> Box<dyn Fit>;
+
+    fn siblings(&self) -> Siblings;
+
+    fn encode(&self, forest: Forest) -> EncodedRows;
+}
+
+/// A plan that is worth writing.
+pub trait Contender: Sync {
+    fn fit(&self) -> &dyn Fit;
+
+    fn write(&self, coding: Coding) -> Result<WrittenSide>;
+}
+
+/// How to write a contender.
+pub struct Coding<'a> {
+    pub parents: Parents,
+    pub encode: &'a dyn Fn(Forest, Stop) -> Result<EncodedRows>,
+}
+
+/// Which parents the rows get.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Parents {
+    None,
+    /// Any row, in chains that are short enough for a query to follow.
+    ForQueries(Siblings),
+    /// An earlier row, in chains of any length, for a codec that decodes in order.
+    Earlier,
+}
+
+/// One side's sections, as a contender wrote them.
+pub struct WrittenSide {
+    pub stored: StoredSide,
+    /// If the orders are free: for each side, the vertex at each position.
+    pub maps: Option<[Vec<u32>; 2]>,
+    /// The plan in words.
+    pub note: String,
+}
+
+impl WrittenSide {
+    fn smaller(self, other: Self) -> Self {
+        if other.stored.bytes() < self.stored.bytes() { other } else { self }
+    }
+}

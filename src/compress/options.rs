@@ -1,0 +1,143 @@
+//! The choices that [`compress`](crate::compress) takes.
+
+/// How to compress a graph.
+///
+/// ```
+/// let mut options = bigc::Options::default();
+/// options.level = bigc::Level::Max;
+/// ```
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The trade between time and size.
+    pub level: Level,
+    /// Whose neighbour lists are stored.
+    pub index: Index,
+    /// How the lists are coded.
+    pub codec: Codec,
+    /// How the vertices are ordered before coding.
+    pub order: Order,
+    /// Renumber both sides from 0 and keep no names in the file.
+    pub relabel: bool,
+    #[doc(hidden)]
+    pub techniques: Techniques,
+}
+
+/// The trade between time and size.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Level {
+    /// No bisection, and only the row before as a parent.
+    Fast,
+    /// Small and quick to query.
+    #[default]
+    Default,
+    /// The smallest file; a query may decode a whole segment.
+    Max,
+}
+
+/// Whose neighbour lists are stored. Queries on a side that is not stored scan the file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Index {
+    /// The side that gives the smaller file.
+    #[default]
+    Auto,
+    /// The left vertices' lists.
+    Left,
+    /// The right vertices' lists.
+    Right,
+    /// Both, at about twice the size.
+    Both,
+}
+
+/// How the lists are coded.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Codec {
+    /// Context models fitted to the graph.
+    #[default]
+    Entropy,
+    /// Universal codes and references in a window, as in WebGraph.
+    Zeta,
+}
+
+/// How the vertices are ordered before coding.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Order {
+    /// Whatever is estimated to give the smallest file.
+    #[default]
+    Auto,
+    /// Both sides in the order of their names.
+    Input,
+    /// Columns in bands of similar degree, the most popular first.
+    Degree,
+    /// Columns by recursive bisection.
+    Natural,
+    /// Columns by recursive bisection, rows by shingle.
+    Shingle,
+    /// Recursive bisection of both sides as one graph.
+    RecBisU,
+    /// Recursive bisection of each side.
+    RecBisB,
+    /// Columns by recursive bisection, rows by SimRef.
+    Dual,
+}
+
+/// Switches for single techniques, so that the gain of each can be measured.
+#[derive(Clone, Debug)]
+pub struct Techniques {
+    /// Partition swapping and flipping in recursive bisection.
+    pub swap_flip: bool,
+    /// What SimRef maximises between consecutive rows.
+    pub similarity: Similarity,
+    /// How many times Dual bisects the columns, each time from the order before. SimRef runs once.
+    pub dual_rounds: u32,
+    /// Where parents are looked for; `None` leaves it to the codec.
+    pub references: Option<References>,
+    /// Whether rows may be laid out along the reference trees.
+    pub tree_layout: bool,
+    /// The longest chain of references; `None` leaves it to the codec.
+    pub max_depth: Option<u8>,
+    /// One code for every stream of the zeta codec, instead of the best for each.
+    pub code: Option<bigc_format::raw::Code>,
+}
+
+impl Default for Techniques {
+    fn default() -> Self {
+        Self {
+            swap_flip: true,
+            similarity: Similarity::Jaccard,
+            dual_rounds: 1,
+            references: None,
+            tree_layout: true,
+            max_depth: None,
+            code: None,
+        }
+    }
+}
+
+/// A measure of how alike two rows are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Similarity {
+    /// Shared columns over all columns of the two.
+    Jaccard,
+    /// Each shared column counts 1 / log(its degree).
+    AdamicAdar,
+    /// Each shared column counts 1 / its degree.
+    ResourceAllocation,
+}
+
+/// Which rows may be a row's parent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum References {
+    /// No row has a parent.
+    None,
+    /// The rows just before it.
+    Window,
+    /// The rows just before or just after it.
+    Forward,
+    /// Any row of the graph.
+    Anywhere,
+}

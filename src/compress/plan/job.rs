@@ -1,0 +1,35 @@
+//! What every step of one compression needs to know.
+
+use super::effort::Effort;
+use super::rows::RowOrder;
+use crate::compress::codec::RowCodec;
+use crate::compress::control::Control;
+use crate::{Options, Order};
+
+#[derive(Clone, Copy)]
+pub struct Job<'a> {
+    pub options: &'a Options,
+    pub codec: &'a dyn RowCodec,
+    pub effort: Effort,
+    /// Whether the orders are free.
+    pub is_relabelled: bool,
+    pub control: Control<'a>,
+}
+
+impl Job<'_> {
+    /// The order asked for, or the one that the codec prefers.
+    pub fn order(&self) -> Order {
+        let is_open = self.options.order == Order::Auto && self.is_relabelled;
+        self.codec.free_order().filter(|_| is_open).unwrap_or(self.options.order)
+    }
+
+    /// Whether a layout sorts each row's children, so that their earlier order does not matter.
+    pub fn sorts_siblings(&self) -> bool {
+        self.options.techniques.tree_layout && self.codec.sorts_siblings()
+    }
+
+    /// Rows are laid out along the reference trees if their order is free, or paid for anyway.
+    pub fn lays_out(&self, order: RowOrder) -> bool {
+        self.options.techniques.tree_layout && (self.is_relabelled || order != RowOrder::Input)
+    }
+}

@@ -1,0 +1,212 @@
+//! Estimates the ways to store a graph, the cheap ones first.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use bigc_format::Side;
+use bigc_format::raw::{Lists, inverse};
+use rayon::prelude::*;
+
+use super::columns::{ColumnOrder, level_bits};
+use super::job::Job;
+use super::rows::{RowOrder, RowSource, lists_of};
+use crate::compress::codec::{Fit, Trial};
+use crate::compress::order::{self, Bisection, Permutations};
+use crate::compress::reference::{Distinct, Groups, Sample};
+use crate::{Order, Phase, Result};
+
+/// Bits for degree classes that are as good as a full sort.
+const FINEST_DEGREE_BITS: u8 = 7;
+/// A far reference buys similarity as cheaply as moving the row does. So paying for a row order can
+/// win only where this many lists repeat: they then cost the entropy of their groups.
+const LEAST_FAR_REPEATS: f64 = 0.3;
+
+/// One way to store the graph, with its estimated size.
+pub struct Plan<'a> {
+    pub job: &'a Job<'a>,
+    pub source: Arc<RowSource<'a>>,
+    pub columns: ColumnOrder,
+    pub fit: Box<dyn Fit>,
+}
+
+impl Plan<'_> {
+    pub fn bits(&self) -> f64 {
+        self.fit.bits() + self.columns.bits + self.source.order_bits
+    }
+}
+
+/// The best plan of each side and each family of column orders, the most promising first.
+pub fn plans<'a>(job: &'a Job, left: &'a Lists, sides: &[Side]) -> Result<Vec<Plan<'a>>> {
+    job.control.start(Phase::Planning)?;
+    let trials = sides.iter().map(|&side| Trials::without_bisection(job, left, side));
+    let mut trials: Vec<Trials> = trials.collect::<Result<_>>()?;
+    if job.order() == Order::Auto && job.effort.bisection.is_some() {
+        let least = trials.iter().map(|trials| trials.best().bits()).fold(f64::INFINITY, f64::min);
+        trials
+            .retain(|trials| trials.best().bits() <= least.max(1.0) * job.effort.bisection_margin);
+        job.control.start(Phase::Bisecting)?;
+        trials.iter_mut().try_for_each(Trials::try_bisection)?;
+        let sorted: Vec<_> =
+            trials.iter().filter_map(|trials| trials.with_sorted_rows(left)).collect();
+        trials.extend(sorted);
+    }
+    let mut plans: Vec<Plan> = trials.into_iter().flat_map(|trials| trials.plans).collect();
+    plans.sort_by(|a, b| a.bits().total_cmp(&b.bits()));
+    Ok(plans)
+}
+
+/// Column orders tried on a sample of one row source.
+struct Trials<'a> {
+    job: &'a Job<'a>,
+    source: Arc<RowSource<'a>>,
+    sample: Sample,
+    /// Counting equal rows once.
+    column_degrees: Vec<u32>,
+    has_far_repeats: bool,
+    plans: Vec<Plan<'a>>,
+}
+
+impl<'a> Trials<'a> {
+    /// The order that was asked for; for `auto`, the input order and degree classes.
+    fn without_bisection(job: &'a Job, left: &'a Lists, side: Side) -> Result<Self> {
+        job.control.stop.check()?;
+        let lists = lists_of(left, side);
+        let asked = match job.order() {
+            Order::Auto | Order::Input => Permutations::default(),
+            order => order::paper_order(
+                &lists,
+                &lists.transposed(),
+                order,
+                &job.options.techniques,
+                job.control.stop,
+            )?,
+        };
+        let (order, groups) = match asked.rows {
+            Some(order) => (RowOrder::Asked, Groups::new(&lists, Some(order))),
+            None if job.is_relabelled && job.sorts_siblings() => {
+                (RowOrder::Sorted, Groups::sorted(&lists))
+            }
+            None => (RowOrder::Input, Groups::new(&lists, None)),
+        };
+        let rows = Distinct::new(&lists, groups.clone(), None);
+        drop(lists);
+        let name = if job.order() == Order::Degree { "degree" } else { "bisection" };
+        let columns = asked.columns.map_or_else(ColumnOrder::input, |classes| {
+            ColumnOrder::new(name, classes, job.is_relabelled)
+        });
+        let mut trials = Self::new(
+            job,
+            RowSource::new(left, side, order, groups, job.is_relabelled),
+            rows,
+            columns,
+        );
+        if job.order() == Order::Auto {
+            let bits =
+                if job.is_relabelled { &[FINEST_DEGREE_BITS] } else { job.effort.degree_bits };
+            let by_degree = |&bits| {
+                ColumnOrder::new(
+                    "degree",
+                    order::degree_classes(&trials.column_degrees, bits),
+                    job.is_relabelled,
+                )
+            };
+            let plans = bits.par_iter().map(|bits| trials.plan(by_degree(bits)));
+            trials.plans.extend(plans.reduce_with(cheaper));
+        }
+        Ok(trials)
+    }
+
+    fn new(job: &'a Job, source: RowSource<'a>, rows: Distinct, columns: ColumnOrder) -> Self {
+        let effort = job.effort;
+        let may_sort =
+            source.order == RowOrder::Input && job.sorts_siblings() && effort.pays_for_row_orders;
+        let mut trials = Self {
+            job,
+            sample: Sample::new(&rows, effort.search, effort.sample_size(rows.lists.edges())),
+            column_degrees: rows.lists.column_degrees(),
+            has_far_repeats: may_sort && rows.share_of_far_repeats() > LEAST_FAR_REPEATS,
+            source: Arc::new(source),
+            plans: Vec::new(),
+        };
+        drop(rows);
+        trials.plans.push(trials.plan(columns));
+        trials
+    }
+
+    /// The codec chooses its settings for the first plan, and later plans keep them.
+    fn plan(&self, columns: ColumnOrder) -> Plan<'a> {
+        let (job, order) = (self.job, columns.columns());
+        let degree = |&column: &u32| self.column_degrees[column as usize];
+        let degrees: Option<Vec<u32>> =
+            order.as_ref().map(|order| order.iter().map(degree).collect());
+        let trial = Trial {
+            sample: self.sample.ordered(order.map(|order| inverse(&order)).as_deref()),
+            column_degrees: degrees.as_ref().unwrap_or(&self.column_degrees),
+            lays_out: job.lays_out(self.source.order),
+        };
+        let fit = self
+            .plans
+            .first()
+            .map_or_else(|| job.codec.fit(&trial), |first| first.fit.refit(&trial));
+        Plan { job, source: self.source.clone(), columns, fit }
+    }
+
+    fn best(&self) -> &Plan<'a> {
+        self.plans
+            .iter()
+            .min_by(|a, b| a.bits().total_cmp(&b.bits()))
+            .expect("the first order always has a plan")
+    }
+
+    /// Bisects the columns once. Where the order is paid for, the best number of levels is sought.
+    fn try_bisection(&mut self) -> Result<()> {
+        let job = self.job;
+        let Some(thoroughness) = job.effort.bisection else { return Ok(()) };
+        let settings = Bisection { swap_flip: job.options.techniques.swap_flip, thoroughness };
+        let columns = self.source.rows(None).lists.transposed();
+        let classes = order::bisect(Cow::Owned(columns), &settings, job.control.stop)?;
+        let level_bits = level_bits(&classes, job.is_relabelled);
+        let at_depth =
+            |depth| self.plan(ColumnOrder::first_levels("bisection", &classes, depth, &level_bits));
+        let plan = if job.is_relabelled {
+            at_depth(classes.bits)
+        } else {
+            best_depth(classes.bits, at_depth)
+        };
+        self.plans.push(plan);
+        Ok(())
+    }
+
+    /// The best columns again, with the rows sorted and the sorting paid for.
+    fn with_sorted_rows(&self, left: &'a Lists) -> Option<Self> {
+        if !self.has_far_repeats {
+            return None;
+        }
+        let lists = lists_of(left, self.source.side);
+        let groups = Groups::sorted(&lists);
+        let rows = Distinct::new(&lists, groups.clone(), None);
+        drop(lists);
+        let source = RowSource::new(left, self.source.side, RowOrder::Sorted, groups, false);
+        Some(Self::new(self.job, source, rows, self.best().columns.clone()))
+    }
+}
+
+fn cheaper<'a>(a: Plan<'a>, b: Plan<'a>) -> Plan<'a> {
+    if b.bits() < a.bits() { b } else { a }
+}
+
+/// The size falls and then rises with the depth, so a wide pair of trials is narrowed twice.
+fn best_depth<'a>(deepest: u8, at_depth: impl Fn(u8) -> Plan<'a> + Sync) -> Plan<'a> {
+    let better = |a: (u8, Plan<'a>), b: (u8, Plan<'a>)| if b.1.bits() < a.1.bits() { b } else { a };
+    let pair = |depths: [u8; 2]| {
+        let [a, b] = depths.map(|depth| depth.max(2).min(deepest));
+        let (a, b) = rayon::join(|| (a, at_depth(a)), || (b, at_depth(b)));
+        better(a, b)
+    };
+    let mut best = pair([deepest / 4, deepest - deepest / 3]);
+    for step in [deepest / 6, deepest / 10].map(|step| step.max(1)) {
+        let nearby = pair([best.0.saturating_sub(step), best.0 + step]);
+        best = better(best, nearby);
+    }
+    best.1
+}

@@ -1,0 +1,82 @@
+//! Carries a plan out: orders the columns, chooses the parents, lays the rows out and codes them.
+
+use bigc_format::raw::{Forest, MOST_DEPTH, NO_PARENT, StoredSide, inverse, rows_section};
+
+use super::columns::{ascending_runs, order_section};
+use super::rows::{RowOrder, maps_by_side};
+use super::search::Plan;
+use crate::compress::codec::{Coding, Contender, Fit, Parents, WrittenSide};
+use crate::compress::reference::{Distinct, Limits, Siblings, choose_parents, depth_first};
+use crate::{Phase, Result};
+
+impl Contender for Plan<'_> {
+    fn fit(&self) -> &dyn Fit {
+        &*self.fit
+    }
+
+    fn write(&self, coding: Coding) -> Result<WrittenSide> {
+        let (job, side, columns) = (self.job, self.source.side, self.columns.columns());
+        let lays_out = coding.parents != Parents::None && job.lays_out(self.source.order);
+        job.control.start(Phase::ChoosingReferences)?;
+        let (rows, parents) = self.arranged_rows(columns.as_deref(), coding.parents, lays_out)?;
+
+        job.control.start(Phase::Coding)?;
+        let groups = rows.groups.clone();
+        let (lists, parents) = rows.expanded(parents);
+        let encoded =
+            (coding.encode)(Forest { lists: &lists, parents: &parents }, job.control.stop)?;
+        let rows = rows_section(&lists, encoded);
+
+        let mut stored = StoredSide { side, rows, row_order: None, column_order: None };
+        let mut maps = None;
+        if job.is_relabelled {
+            maps = Some(maps_by_side(side, groups.vertices().to_vec(), columns, lists.columns()));
+        } else {
+            drop((lists, parents));
+            stored.row_order = order_section(&ascending_runs(groups.vertices()));
+            stored.column_order = self.columns.classes.as_ref().and_then(order_section);
+        }
+        let row_order = match self.source.order {
+            _ if lays_out => "along trees",
+            RowOrder::Input => "input",
+            RowOrder::Sorted => "sorted",
+            RowOrder::Asked => "as asked",
+        };
+        let note = format!("rows {row_order}, columns {}", self.columns.name);
+        Ok(WrittenSide { stored, maps, note })
+    }
+}
+
+impl Plan<'_> {
+    /// The rows as they will stand in the file, and their parents.
+    fn arranged_rows(
+        &self,
+        columns: Option<&[u32]>,
+        parents: Parents,
+        lays_out: bool,
+    ) -> Result<(Distinct, Vec<u32>)> {
+        let mut rows = self.source.rows(columns.map(inverse).as_deref());
+        if columns.is_some() && self.source.order == RowOrder::Sorted {
+            rows = rows.into_sorted();
+        }
+        let (effort, stop) = (self.job.effort, self.job.control.stop);
+        let (limits, siblings) = match parents {
+            Parents::ForQueries(siblings) => {
+                (Limits { depth: effort.most_depth, is_backward_only: false }, siblings)
+            }
+            Parents::Earlier => {
+                (Limits { depth: MOST_DEPTH, is_backward_only: !lays_out }, Siblings::AsGiven)
+            }
+            Parents::None => {
+                let parents = vec![NO_PARENT; rows.lists.rows() as usize];
+                return Ok((rows, parents));
+            }
+        };
+        let parents = choose_parents(&rows, effort.search, &*self.fit, limits, stop)?;
+        if !lays_out {
+            return Ok((rows, parents));
+        }
+        let (order, parents) = depth_first(&rows.lists, &parents, siblings);
+        Ok((rows.rearranged(&order), parents))
+    }
+}

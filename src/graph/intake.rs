@@ -1,0 +1,184 @@
+//! Collects edges from any number of threads.
+
+use std::ops::Deref;
+use std::sync::Mutex;
+
+use bigc_format::{Name, Side};
+
+use super::Graph;
+use super::assemble::assemble;
+use super::block::Block;
+use super::keys::{Interner, Key, MAX_VERTICES};
+use super::names::numbered;
+use super::ranks::{rank, replace};
+use crate::error::Fault;
+
+const BLOCK_EDGES: usize = 1 << 17;
+
+/// The vertices that a matrix declares, with or without edges: `counts` ids from `first`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shape {
+    pub first: u32,
+    pub counts: [u64; 2],
+}
+
+impl Shape {
+    pub fn holds(&self, side: Side, id: u64) -> bool {
+        id.checked_sub(self.first.into()).is_some_and(|position| position < self.counts[side])
+    }
+}
+
+/// The most vertices that a side may declare. Each costs memory, and a declaration costs nothing.
+pub fn justified_vertices(edges: u64) -> u64 {
+    ((1 << 25) + 32 * edges).min(MAX_VERTICES.into())
+}
+
+#[derive(Default)]
+pub struct Intake {
+    interners: [Interner; 2],
+    /// Each with the place of its sink in the input.
+    blocks: Mutex<Vec<(u64, Block)>>,
+    /// The vertices that were added apart from any edge.
+    listed: Mutex<[Vec<u32>; 2]>,
+    /// The buffers of earlier sinks. Fresh ones would cost a page fault for every 512 edges.
+    spare: Mutex<Vec<[Vec<u32>; 2]>>,
+}
+
+impl Intake {
+    pub fn sink(&self) -> Sink<'_> {
+        self.sink_at(0)
+    }
+
+    /// A sink for one of several pieces of the input. Their order saves sorting sorted input.
+    pub fn sink_at(&self, place: u64) -> Sink<'_> {
+        SinkInto::new(self, place)
+    }
+
+    /// The number of edges so far, repeats included.
+    pub fn pairs(&self) -> u64 {
+        let blocks = self.blocks.lock().unwrap();
+        blocks.iter().map(|(_, block)| block.ends(Side::Right).len() as u64).sum()
+    }
+
+    /// With a `shape`, every name given must be an id that it holds.
+    pub fn finish(self, shape: Option<Shape>) -> Result<Graph, Fault> {
+        drop(self.spare);
+        let mut blocks = self.blocks.into_inner().unwrap();
+        blocks.sort_by_key(|&(place, _)| place);
+        let mut blocks: Vec<Block> = blocks.into_iter().map(|(_, block)| block).collect();
+        let mut listed = self.listed.into_inner().unwrap();
+        let mut rank_side = |side: Side, interner| {
+            let ends = blocks.iter_mut().map(|block| block.ends_mut(side));
+            let mut keys: Vec<_> = ends.chain([listed[side].as_mut_slice()]).collect();
+            let Some(Shape { first, counts }) = shape else { return rank(keys, interner) };
+            replace(&mut keys, |id| id - first);
+            Ok(numbered(first.into(), counts[side] as u32))
+        };
+        let [left, right] = self.interners;
+        let names = [rank_side(Side::Left, left)?, rank_side(Side::Right, right)?];
+        let lists = assemble(blocks, names[0].count(), names[1].count());
+        return_freed_memory();
+        Ok(Graph { names, lists })
+    }
+}
+
+/// The blocks were many small allocations. glibc would keep them (7 bytes an edge, measured on
+/// 250 M edges) and never use them for the large arrays that come next.
+fn return_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        // SAFETY: this is glibc's signature, and the function touches only memory that is free.
+        unsafe extern "C" {
+            safe fn malloc_trim(keep: usize) -> std::ffi::c_int;
+        }
+        malloc_trim(0);
+    }
+}
+
+pub type Sink<'a> = SinkInto<&'a Intake>;
+
+/// One thread's way into an [`Intake`]. What it took is handed over when it is dropped.
+pub struct SinkInto<I: Deref<Target = Intake>> {
+    intake: I,
+    place: u64,
+    ends: [Vec<u32>; 2],
+    listed: [Vec<u32>; 2],
+    /// Each side's last interned name: edge lists tend to be grouped by one side.
+    recent: [(String, Key); 2],
+}
+
+impl<I: Deref<Target = Intake>> SinkInto<I> {
+    pub(super) fn new(intake: I, place: u64) -> Self {
+        let ends = intake.spare.lock().unwrap().pop().unwrap_or_default();
+        let (listed, recent) = Default::default();
+        Self { intake, place, ends, listed, recent }
+    }
+
+    #[inline]
+    pub fn edge(&mut self, left: Key, right: Key) {
+        self.ends[0].push(left.0);
+        self.ends[1].push(right.0);
+        if self.ends[0].len() == BLOCK_EDGES {
+            self.flush();
+        }
+    }
+
+    pub fn id_edge(&mut self, left: u64, right: u64) -> Result<(), Fault> {
+        let left = self.name_key(Side::Left, left.into())?;
+        let right = self.name_key(Side::Right, right.into())?;
+        self.edge(left, right);
+        Ok(())
+    }
+
+    /// Adds a vertex that may have no edge.
+    pub fn vertex(&mut self, side: Side, key: Key) {
+        self.listed[side].push(key.0);
+    }
+
+    /// The key of a name as typed. Asking for it may make the name a vertex.
+    #[inline]
+    pub fn key(&mut self, side: Side, text: &str) -> Result<Key, Fault> {
+        match Name::from(text) {
+            Name::Unsigned(id) if let Some(key) = Key::of_id(id) => Ok(key),
+            _ => self.intern(side, text),
+        }
+    }
+
+    #[inline]
+    pub fn name_key(&mut self, side: Side, name: Name) -> Result<Key, Fault> {
+        match name {
+            Name::Unsigned(id) if let Some(key) = Key::of_id(id) => Ok(key),
+            Name::Signed(id) if let Some(key) = Key::of_id(id as u64) => Ok(key),
+            Name::Unsigned(id) => self.intern(side, itoa::Buffer::new().format(id)),
+            Name::Signed(id) => self.intern(side, itoa::Buffer::new().format(id)),
+            Name::Text(text) => self.key(side, text),
+            other => self.key(side, &other.to_string()),
+        }
+    }
+
+    fn intern(&mut self, side: Side, text: &str) -> Result<Key, Fault> {
+        let (name, key) = &mut self.recent[side];
+        if text != name || text.is_empty() {
+            *key = self.intake.interners[side].key(text)?;
+            text.clone_into(name);
+        }
+        Ok(*key)
+    }
+
+    #[cold]
+    fn flush(&mut self) {
+        let block = Block::new(&self.ends[0], &self.ends[1]);
+        self.intake.blocks.lock().unwrap().push((self.place, block));
+        self.ends.iter_mut().for_each(Vec::clear);
+    }
+}
+
+impl<I: Deref<Target = Intake>> Drop for SinkInto<I> {
+    fn drop(&mut self) {
+        self.flush();
+        for side in Side::BOTH {
+            self.intake.listed.lock().unwrap()[side].append(&mut self.listed[side]);
+        }
+        self.intake.spare.lock().unwrap().push(std::mem::take(&mut self.ends));
+    }
+}

@@ -1,0 +1,121 @@
+//! The names of renumbered vertices, kept apart from their file.
+
+use bigc_format::raw::{NameTable, inverse};
+use bigc_format::{Reader, Side};
+
+use super::Graph;
+use super::names::push_name;
+use super::ranks::rank_names;
+use crate::error::excerpt;
+use crate::{Error, Result};
+
+/// A text for each side whose line `k`, from 0, is the name of vertex `k`. The command line keeps
+/// them as `left.txt` and `right.txt`. A relabelled file holds a checksum of both.
+///
+/// ```
+/// use bigc::{Graph, Maps, Options, Reader, Side};
+///
+/// let graph = Graph::from_edges([("ana", "tea"), ("bo", "tea")])?;
+/// let mut options = Options::default();
+/// options.relabel = true;
+/// let compressed = bigc::compress(&graph, &options);
+/// let maps = Maps::new(&graph, &compressed.maps.expect("it was relabelled"))?;
+/// assert_eq!(maps.text(Side::Right), "tea\n");
+/// assert_eq!(maps.restore(&Reader::from_bytes(compressed.bytes)?)?, graph);
+/// # Ok::<(), bigc::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Maps([String; 2]);
+
+impl Maps {
+    /// The maps for `graph` after vertex `order[side][k]` became `k`.
+    pub fn new(graph: &Graph, order: &[Vec<u32>; 2]) -> Result<Self> {
+        Self::check_names(graph)?;
+        graph.check_order(order).map(|()| Self::spelled(graph, order))
+    }
+
+    /// Fails if a name has a line break. [`Self::new`] does too, but only after the long work.
+    pub fn check_names(graph: &Graph) -> Result<()> {
+        for names in &graph.names {
+            if let NameTable::Text(names) = names
+                && let Some(name) = names.iter().find(|name| name.contains(['\n', '\r']))
+            {
+                return Err(Error::Maps(format!(
+                    "a map has a name a line, so it cannot hold {}; keep the names instead of \
+                     renumbering, or take the line break out",
+                    excerpt(name)
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    /// The maps with this left and right text. Lines may end in CRLF, as version control on Windows
+    /// leaves them.
+    pub fn from_texts(texts: [String; 2]) -> Self {
+        Self(texts.map(|text| if text.contains('\r') { text.replace("\r\n", "\n") } else { text }))
+    }
+
+    /// The text for `side`.
+    pub fn text(&self, side: Side) -> &str {
+        &self.0[side]
+    }
+
+    /// Decodes the relabelled file that these maps were made for, and refuses any other.
+    pub fn restore(&self, reader: &Reader) -> Result<Graph> {
+        self.check_file(reader)?;
+        let rank = |side| rank_names(self.lines(side));
+        let ((lefts, left_ranks), (rights, right_ranks)) = (rank(Side::Left)?, rank(Side::Right)?);
+        let lists = reader.lists(Side::Left)?;
+        if (lefts.count(), rights.count()) != (lists.rows(), lists.columns()) {
+            return Err(Error::Maps(
+                "the maps give two vertices one name; compress the input again".into(),
+            ));
+        }
+        let lists = lists.rearranged(Some(&inverse(&left_ranks)), Some(&right_ranks));
+        Ok(Graph { names: [lefts, rights], lists })
+    }
+
+    pub(crate) fn spelled(graph: &Graph, order: &[Vec<u32>; 2]) -> Self {
+        let spell = |side: Side| {
+            let mut text = Vec::new();
+            for &vertex in &order[side] {
+                push_name(graph.names[side].get(vertex), &mut text);
+                text.push(b'\n');
+            }
+            String::from_utf8(text).expect("names are UTF-8")
+        };
+        Self(rayon::join(|| spell(Side::Left), || spell(Side::Right)).into())
+    }
+
+    /// The CRC-32 of the left text, then that of the right.
+    pub(crate) fn digest(&self) -> u64 {
+        let [left, right] = self.0.each_ref().map(|text| crc32fast::hash(text.as_bytes()));
+        u64::from(left) << 32 | u64::from(right)
+    }
+
+    /// The names of `reader`'s vertices. Unlike other tables, these are not sorted.
+    pub(crate) fn labels(&self, reader: &Reader) -> Result<[NameTable; 2]> {
+        self.check_file(reader)?;
+        Ok(Side::BOTH.map(|side| NameTable::Text(self.lines(side).collect())))
+    }
+
+    /// The library of release 1 wrote no digest, so for its files the counts have to do.
+    fn check_file(&self, reader: &Reader) -> Result<()> {
+        let is_whole = |side: Side| self.lines(side).count() == reader.vertex_count(side) as usize;
+        let cause = if !reader.info()?.is_relabelled {
+            "the file keeps its own names, so it takes no maps"
+        } else if reader.maps_digest()?.is_some_and(|digest| digest != self.digest())
+            || !Side::BOTH.into_iter().all(is_whole)
+        {
+            "the maps belong to another file, or were edited; give those that were written with it"
+        } else {
+            return Ok(());
+        };
+        Err(Error::Maps(cause.into()))
+    }
+
+    fn lines(&self, side: Side) -> impl Iterator<Item = &str> {
+        self.0[side].split_terminator('\n')
+    }
+}

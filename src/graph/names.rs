@@ -1,0 +1,19 @@
+//! Making and spelling names.
+
+use bigc_format::Name;
+use bigc_format::raw::NameTable;
+
+/// The names `first`, `first + 1` and so on.
+pub fn numbered(first: u64, count: u32) -> NameTable {
+    NameTable::Range { first: if count == 0 { 0 } else { first }, count }
+}
+
+#[inline]
+pub fn push_name(name: Name, text: &mut Vec<u8>) {
+    match name {
+        Name::Unsigned(id) => text.extend_from_slice(itoa::Buffer::new().format(id).as_bytes()),
+        Name::Signed(id) => text.extend_from_slice(itoa::Buffer::new().format(id).as_bytes()),
+        Name::Text(name) => text.extend_from_slice(name.as_bytes()),
+        other => text.extend_from_slice(other.to_string().as_bytes()),
+    }
+}

@@ -1,0 +1,91 @@
+//! The file formats, and how a name or the first bytes give one away.
+
+use std::fmt;
+use std::path::Path;
+
+use super::compression::{extension, without_compression};
+
+/// A way to write a bipartite graph down.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// An edge a line, tab-separated (as input: any separator).
+    Tsv,
+    /// An edge a line, comma-separated (as input: any separator).
+    Csv,
+    /// A KONECT out.* file.
+    Konect,
+    /// Matrix Market coordinates.
+    Mtx,
+    /// A SciPy sparse matrix.
+    Npz,
+    /// Apache Parquet, an edge a row.
+    Parquet,
+    /// A line is a left vertex, then its neighbours.
+    Adjacency,
+    /// A line is the neighbours of one left vertex (input only).
+    Baskets,
+    /// A PISA or ds2i inverted index.
+    Docs,
+    /// Zuckerli's uncompressed input file.
+    Zuckerli,
+}
+
+/// The first word of a `.docs` file: the length of the list that holds the document count.
+pub const DOCS_MAGIC: [u8; 4] = 1u32.to_le_bytes();
+pub const NPY_MAGIC: [u8; 6] = *b"\x93NUMPY";
+/// The first word of Zuckerli's input, which encodes the widths of its offsets and neighbours.
+pub const ZUCKERLI_MAGIC: [u8; 8] = 132u64.to_le_bytes();
+
+impl Format {
+    /// The number of the first vertex, where vertices are numbered: 1 or 0.
+    pub fn first_position(self) -> u64 {
+        u64::from(matches!(self, Self::Mtx | Self::Konect))
+    }
+
+    /// The format that a file's name suggests, under the extension of any compression.
+    pub fn from_name(path: &Path) -> Option<Format> {
+        let path = without_compression(path);
+        Some(match extension(&path).as_str() {
+            "tsv" | "tab" | "txt" | "edges" | "dat" => Self::Tsv,
+            "csv" => Self::Csv,
+            "konect" => Self::Konect,
+            "mtx" | "mm" => Self::Mtx,
+            "npz" => Self::Npz,
+            "parquet" | "pq" => Self::Parquet,
+            "adj" | "adjlist" | "adjacency" => Self::Adjacency,
+            "baskets" => Self::Baskets,
+            "docs" => Self::Docs,
+            "zuckerli" => Self::Zuckerli,
+            _ if path.file_name()?.to_string_lossy().starts_with("out.") => Self::Konect,
+            _ => return None,
+        })
+    }
+
+    /// The binary format that starts with `head`.
+    pub(crate) fn from_magic(head: &[u8]) -> Option<Format> {
+        match head {
+            [b'P', b'A', b'R', b'1', 0x15, ..] => Some(Self::Parquet),
+            _ if head.starts_with(&ZUCKERLI_MAGIC) => Some(Self::Zuckerli),
+            _ if head.starts_with(&DOCS_MAGIC) => Some(Self::Docs),
+            _ => None,
+        }
+    }
+
+    /// The text format that announces itself on the first line of `text`.
+    pub(crate) fn from_banner(text: &str) -> Option<Format> {
+        let line = text.trim_start().split(['\n', '\r']).next()?.strip_prefix('%')?;
+        let word = line.trim_start_matches('%').split_whitespace().next()?;
+        match word.to_ascii_lowercase().as_str() {
+            "matrixmarket" => Some(Self::Mtx),
+            "bip" | "sym" | "asym" => Some(Self::Konect),
+            _ => None,
+        }
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("{self:?}").to_lowercase())
+    }
+}

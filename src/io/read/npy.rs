@@ -1,0 +1,109 @@
+//! Streams the values of a NumPy `.npy` array.
+
+use std::io::Read;
+
+use super::binary::Words;
+use crate::error::{Fault, excerpt};
+use crate::io::format::NPY_MAGIC;
+
+const MAX_HEADER_BYTES: u64 = 1 << 16;
+const MAX_ITEM_BYTES: usize = 64;
+
+pub struct Array<R> {
+    words: Words<R>,
+    /// NumPy's letter for the type: `i`, `u`, `f`, `b`, `S` and so on.
+    kind: char,
+    big_endian: bool,
+    item_bytes: usize,
+    pub length: u64,
+}
+
+impl<R: Read> Array<R> {
+    pub fn open(stream: R) -> Result<Self, Fault> {
+        let mut words = Words::new(stream);
+        let length = match (words.take()?, words.take()?) {
+            (NPY_MAGIC, [1, _]) => u16::from_le_bytes(words.take()?).into(),
+            (NPY_MAGIC, [2 | 3, _]) => words.u32()?.min(MAX_HEADER_BYTES),
+            _ => return Err(Fault::damaged("a member is no NumPy array")),
+        };
+        let mut header = vec![0; length as usize];
+        words.fill(&mut header)?;
+        let header = String::from_utf8_lossy(&header);
+        Self::described(&header, words)
+            .ok_or_else(|| Fault::damaged(format!("an array has the header {}", excerpt(&header))))
+    }
+
+    /// The header is like `{'descr': '<i4', 'fortran_order': False, 'shape': (3,), }`.
+    fn described(header: &str, words: Words<R>) -> Option<Self> {
+        let between = |key, open, close| header.split_once(key)?.1.split([open, close]).nth(1);
+        let mut descr = between("'descr'", '\'', '\'')?.chars();
+        let (order, kind) = (descr.next()?, descr.next()?);
+        let size: u8 = descr.as_str().parse().ok()?;
+        let item_bytes = usize::from(size) * if kind == 'U' { 4 } else { 1 };
+        let extents = between("'shape'", '(', ')')?.split(',').map(|e| e.trim_matches([' ', 'L']));
+        let length = extents
+            .filter(|extent| !extent.is_empty())
+            .try_fold(1u64, |product, extent| product.checked_mul(extent.parse().ok()?))?;
+        let array = Self { words, kind, big_endian: order == '>', item_bytes, length };
+        (1..=MAX_ITEM_BYTES).contains(&item_bytes).then_some(array)
+    }
+
+    /// The next value, which must be an integer and not negative.
+    #[inline]
+    pub fn index(&mut self) -> Result<u64, Fault> {
+        if !matches!(self.kind, 'i' | 'u') || self.item_bytes > 8 {
+            return Err(Fault::damaged("its indices are not integers"));
+        }
+        let bits = self.bits()?;
+        match self.kind == 'i' && bits >> (8 * self.item_bytes - 1) == 1 {
+            true => Err(Fault::damaged("an index is negative")),
+            false => Ok(bits),
+        }
+    }
+
+    #[inline]
+    fn bits(&mut self) -> Result<u64, Fault> {
+        let mut bytes = [0; 8];
+        self.words.fill(&mut bytes[..self.item_bytes])?;
+        if self.big_endian {
+            bytes[..self.item_bytes].reverse();
+        }
+        Ok(u64::from_le_bytes(bytes))
+    }
+
+    pub fn indices(mut self) -> Result<Vec<u64>, Fault> {
+        let indices = (0..self.length).map(|_| self.index()).collect::<Result<_, _>>()?;
+        self.finish().map(|()| indices)
+    }
+
+    /// The ASCII text of an array of one string.
+    pub fn text(mut self) -> Result<String, Fault> {
+        let mut bytes = vec![0; self.item_bytes];
+        self.words.fill(&mut bytes)?;
+        Ok(bytes.into_iter().filter(|&byte| byte != 0).map(char::from).collect())
+    }
+
+    /// Whether the values say nothing that the pattern of entries does not.
+    pub fn holds_only_ones(mut self) -> Result<bool, Fault> {
+        let one = match (self.kind, self.item_bytes) {
+            ('b' | 'i' | 'u', ..=8) => 1,
+            ('f', 4) => 1f32.to_bits().into(),
+            ('f', 8) => 1f64.to_bits(),
+            _ => return Ok(self.length == 0),
+        };
+        for _ in 0..self.length {
+            if self.bits()? != one {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Reads on to the end, which is where the archive checks its checksum.
+    pub fn finish(mut self) -> Result<(), Fault> {
+        match self.words.at_end()? {
+            true => Ok(()),
+            false => Err(Fault::damaged("an array is longer than it declares")),
+        }
+    }
+}

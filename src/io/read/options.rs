@@ -1,0 +1,42 @@
+//! What a user may say about an input, instead of leaving it to detection.
+
+use crate::Format;
+
+/// How to read an input. What is not set is detected.
+///
+/// ```
+/// let mut options = bigc::ReadOptions::default();
+/// options.columns = Some(["user".into(), "track".into()]);
+/// let text = "day,user,track\n1,ana,7\n2,ana,7\n";
+/// let (graph, report) = bigc::Graph::read_from(text.as_bytes(), "plays.csv", &options)?;
+/// assert_eq!((graph.edge_count(), report.losses.len()), (1, 2));
+/// # Ok::<(), bigc::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The input's format.
+    pub from: Option<Format>,
+    /// The left and the right column, each by its name or by its number from 1.
+    pub columns: Option<[String; 2]>,
+    /// The field separator: one ASCII mark, `::`, `tab`, or `space` for any run of blanks.
+    pub delimiter: Option<String>,
+    /// Whether the first row names the columns.
+    pub header: Option<bool>,
+    /// Whether lines that start with `#` or `%` are comments.
+    pub comments: Option<bool>,
+    /// Whether double quotes around a field are removed.
+    pub quotes: Option<bool>,
+    /// Every line is an edge and every character counts: no header, comments, quotes or trimming.
+    pub verbatim: bool,
+    /// The number of lines to ignore at the start.
+    pub skip: u64,
+    /// The text encoding, such as `windows-1251` or `shift_jis`.
+    pub encoding: Option<String>,
+    /// Leave out rows whose left or right name is empty or null, instead of refusing them.
+    pub skip_incomplete: bool,
+    /// Keep only vertices that have an edge, whatever shape the input declares.
+    pub drop_isolated: bool,
+    /// Fail with [`Error::Loss`](crate::Error::Loss) if anything would be left out.
+    pub strict: bool,
+}

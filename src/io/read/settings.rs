@@ -1,0 +1,181 @@
+//! The options for an input, checked and in the form that the readers take.
+
+use encoding_rs::Encoding;
+
+use super::text::Delimiter;
+use super::{Format, ReadOptions};
+use crate::error::{Fault, excerpt};
+use crate::{Error, Result};
+
+/// The fields mean what those of [`ReadOptions`] do.
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    pub from: Option<Format>,
+    pub columns: Option<Columns>,
+    pub delimiter: Option<Delimiter>,
+    pub header: bool,
+    pub no_header: bool,
+    pub comments: Option<bool>,
+    pub quotes: Option<bool>,
+    pub verbatim: bool,
+    pub skip: u64,
+    pub encoding: Option<&'static Encoding>,
+    pub skip_incomplete: bool,
+    pub drop_isolated: bool,
+}
+
+impl Settings {
+    pub fn new(options: &ReadOptions) -> Result<Self> {
+        let ReadOptions {
+            from,
+            comments,
+            quotes,
+            verbatim,
+            skip,
+            skip_incomplete,
+            drop_isolated,
+            ..
+        } = *options;
+        let (header, no_header) = (options.header == Some(true), options.header == Some(false));
+        if verbatim && (header || comments.is_some() || quotes.is_some()) {
+            let cause = "`verbatim` excludes `header = true`, `comments` and `quotes`";
+            return Err(Error::Options(cause.into()));
+        }
+        let wrong = |option| move |way_out| Error::Options(format!("for `{option}`, {way_out}"));
+        let columns =
+            options.columns.as_ref().map(Columns::new).transpose().map_err(wrong("columns"))?;
+        let delimiter = options
+            .delimiter
+            .as_deref()
+            .map(Delimiter::parse)
+            .transpose()
+            .map_err(wrong("delimiter"))?;
+        let encoding = options
+            .encoding
+            .as_deref()
+            .map(parse_encoding)
+            .transpose()
+            .map_err(wrong("encoding"))?;
+        Ok(Self {
+            from,
+            columns,
+            delimiter,
+            header,
+            no_header,
+            comments,
+            quotes,
+            verbatim,
+            skip,
+            encoding,
+            skip_incomplete,
+            drop_isolated,
+        })
+    }
+
+    /// Refuses the options that ask `format` for another graph than it can give.
+    pub(super) fn check_for(&self, format: Format) -> Result<(), Fault> {
+        let (table, lines) = (is_table(format), has_free_lines(format));
+        let impossible = [
+            ("`columns`", self.columns.is_some() && !table && format != Format::Parquet),
+            ("`delimiter`", self.delimiter.is_some() && !lines),
+            ("`header = true`", self.header && !lines),
+        ];
+        match impossible.iter().find(|(_, impossible)| *impossible) {
+            Some((option, _)) => Err(Fault::new(format!(
+                "{option} does not apply to {format} input; leave it out, or use `from = tsv` to \
+                 read a text file as a plain table"
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// A warning for each option that is set and means nothing for `format`.
+    pub(super) fn ignored_by(&self, format: Format) -> Vec<String> {
+        let (table, lines) = (is_table(format), has_free_lines(format));
+        let text = lines || matches!(format, Format::Konect | Format::Mtx);
+        let only_edges = table || format == Format::Parquet;
+        let options = [
+            ("`skip`", self.skip > 0 && !text),
+            ("`encoding`", self.encoding.is_some() && !text),
+            ("`header = false`", self.no_header && !lines),
+            ("`comments`", self.comments.is_some() && !lines),
+            ("`quotes`", self.quotes.is_some() && !lines),
+            ("`verbatim`", self.verbatim && !lines),
+            ("`skip_incomplete`", self.skip_incomplete && !only_edges),
+            ("`drop_isolated`", self.drop_isolated && only_edges),
+        ];
+        let ignored = options.into_iter().filter(|&(_, is_ignored)| is_ignored);
+        ignored.map(|(option, _)| format!("{option} has no effect on {format} input")).collect()
+    }
+}
+
+fn is_table(format: Format) -> bool {
+    matches!(format, Format::Tsv | Format::Csv)
+}
+
+/// Whether the format leaves separators, headers, comments and quotes open.
+fn has_free_lines(format: Format) -> bool {
+    is_table(format) || matches!(format, Format::Adjacency | Format::Baskets)
+}
+
+fn parse_encoding(label: &str) -> Result<&'static Encoding, &'static str> {
+    let bare = label.replace(['-', '_'], "").to_ascii_lowercase();
+    let alias = match bare.as_str() {
+        "cp932" => "shift_jis",
+        "cp936" => "gbk",
+        "cp949" => "euc-kr",
+        "cp950" => "big5",
+        other => other,
+    };
+    let known = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
+    known(label).or(known(alias)).ok_or("try utf-8, utf-16le, windows-1252, shift_jis or the like")
+}
+
+/// The two columns that hold the edges, as the user wrote them.
+#[derive(Clone, Debug)]
+pub struct Columns([String; 2]);
+
+impl Columns {
+    fn new([left, right]: &[String; 2]) -> Result<Self, &'static str> {
+        match !left.is_empty() && !right.is_empty() && left != right {
+            true => Ok(Self([left.clone(), right.clone()])),
+            false => Err("give two different columns, such as user,item or 1,3"),
+        }
+    }
+
+    pub(super) fn are_named(&self) -> bool {
+        self.0.iter().any(|column| column.parse::<usize>().is_err())
+    }
+
+    /// Their indices in a table of `width` columns, whose `labels` may be missing.
+    pub(super) fn locate(&self, labels: &[&str], width: usize) -> Result<[usize; 2], Fault> {
+        let locate = |column: &str| {
+            let matching = |same: fn(&str, &str) -> bool| -> Vec<usize> {
+                (0..labels.len()).filter(|&index| same(labels[index], column)).collect()
+            };
+            let (exact, loose) = (matching(str::eq), matching(str::eq_ignore_ascii_case));
+            match (column.parse::<usize>(), &exact[..], &loose[..]) {
+                (Ok(number @ 1..), ..) if number <= width => Ok(number - 1),
+                (_, &[index], _) | (_, _, &[index]) => Ok(index),
+                (_, _, several) => Err(Fault::new(format!(
+                    "there is {} column {}; `columns` takes numbers from 1 to {width}{}",
+                    if several.is_empty() { "no" } else { "more than one" },
+                    excerpt(column),
+                    if labels.is_empty() { "".into() } else { format!(", or {}", list(labels)) },
+                ))),
+            }
+        };
+        match [locate(&self.0[0])?, locate(&self.0[1])?] {
+            [left, right] if left == right => {
+                Err(Fault::new("`columns` gives one column twice; give two different ones"))
+            }
+            both => Ok(both),
+        }
+    }
+}
+
+/// The first few of some column labels, for a message.
+pub(super) fn list(labels: &[&str]) -> String {
+    let shown: Vec<_> = labels.iter().take(12).map(|label| excerpt(label)).collect();
+    shown.join(", ") + if labels.len() > shown.len() { ", …" } else { "" }
+}

@@ -1,0 +1,180 @@
+//! Cuts a text into chunks of whole records, and parses them in parallel.
+
+use std::io::Read;
+use std::sync::{Arc, Mutex};
+
+use super::encoding::Transcoder;
+use super::records::{Records, Syntax, count_lines, line_length};
+use super::tally::Tally;
+use super::{is_marked, is_remark};
+use crate::error::Fault;
+use crate::graph::{Intake, Sink};
+use crate::io::read::Settings;
+
+const CHUNK_BYTES: usize = 1 << 20;
+/// Chunks in memory at a time, for each thread.
+const CHUNKS_PER_THREAD: usize = 8;
+const MAX_CHUNKS: usize = 128;
+/// The longest record with two names, and the longest with all the neighbours of a vertex.
+pub const MAX_ROW_BYTES: usize = 16 << 20;
+pub const MAX_LIST_BYTES: usize = 1 << 30;
+
+pub struct Text<R> {
+    transcoder: Transcoder<R>,
+    /// Whole lines that are not parsed yet.
+    lines: String,
+    /// The number of the first of `lines`.
+    line: u64,
+    /// The start of the line after `lines`.
+    partial: Vec<u8>,
+    /// The buffers of parsed chunks, to be filled again without page faults.
+    spare: Arc<Mutex<Vec<Vec<u8>>>>,
+}
+
+impl<R: Read> Text<R> {
+    pub fn open(stream: R, settings: &Settings) -> Result<Self, Fault> {
+        let transcoder = Transcoder::new(stream, settings.encoding)?;
+        let (lines, partial, spare) = Default::default();
+        let mut text = Self { transcoder, lines, line: 1, partial, spare };
+        text.read_more()?;
+        text.skip_lines(settings.skip, MAX_ROW_BYTES)?;
+        Ok(text)
+    }
+
+    /// The lines that detection goes by.
+    pub fn head(&self) -> &str {
+        &self.lines
+    }
+
+    pub fn head_records(&self, syntax: Syntax) -> Records<'_> {
+        Records::new(&self.lines, self.line, syntax)
+    }
+
+    pub fn line(&self) -> u64 {
+        self.line
+    }
+
+    /// Lengthens the head until it gets past any opening comments.
+    pub fn fill_head(&mut self, longest: usize) -> Result<(), Fault> {
+        let is_data = |line: &str| !is_marked(line) && !line.trim().is_empty();
+        while !self.transcoder.at_end && !self.lines.lines().any(is_data) {
+            if self.lines.len() > MAX_ROW_BYTES || !self.lines.lines().take(9).all(is_remark) {
+                break;
+            }
+            self.extend(longest)?;
+        }
+        Ok(())
+    }
+
+    pub fn skip_lines(&mut self, count: u64, longest: usize) -> Result<(), Fault> {
+        let (goal, mut skipped) = (self.line.saturating_add(count), 0);
+        while self.line < goal {
+            if skipped < self.lines.len() {
+                skipped += line_length(&self.lines[skipped..]).1;
+                self.line += 1;
+            } else if self.transcoder.at_end {
+                break;
+            } else {
+                (self.lines, skipped) = Default::default();
+                self.extend(longest)?;
+            }
+        }
+        self.lines.drain(..skipped);
+        Ok(())
+    }
+
+    pub fn encoding_note(&self) -> Option<String> {
+        self.transcoder.note()
+    }
+
+    /// Calls `parse` on all the rest, in parallel. Of several faults, the earliest is returned.
+    pub fn parse(
+        &mut self,
+        syntax: Syntax,
+        longest: usize,
+        intake: &Intake,
+        parse: impl Fn(Records, &mut Sink, &mut Tally) -> Result<(), Fault> + Sync,
+    ) -> Result<Tally, Fault> {
+        let wave = (CHUNKS_PER_THREAD * rayon::current_num_threads()).min(MAX_CHUNKS);
+        let (mut total, parse) = (Tally::default(), &parse);
+        while !(self.transcoder.at_end && self.lines.is_empty()) {
+            let mut outcomes: Vec<_> = (0..wave).map(|_| Ok(Tally::default())).collect();
+            // This thread reads, and then helps the others to parse.
+            rayon::in_place_scope(|scope| {
+                for outcome in &mut outcomes {
+                    let (line, chunk) = match self.next_chunk(syntax, longest) {
+                        Ok((_, chunk)) if chunk.is_empty() => break,
+                        Ok(next) => next,
+                        Err(fault) => return *outcome = Err(fault),
+                    };
+                    let spare = Arc::clone(&self.spare);
+                    scope.spawn(move |_| {
+                        let (mut sink, mut tally) = (intake.sink_at(line), Tally::default());
+                        let records = Records::new(&chunk, line, syntax);
+                        *outcome = parse(records, &mut sink, &mut tally).map(|()| tally);
+                        spare.lock().unwrap().push(chunk.into_bytes());
+                    });
+                }
+            });
+            for outcome in outcomes {
+                total.append(outcome?);
+            }
+        }
+        Ok(total)
+    }
+
+    /// Whole records and the number of their first line. Empty at the end.
+    fn next_chunk(&mut self, syntax: Syntax, longest: usize) -> Result<(u64, String), Fault> {
+        let mut whole = self.whole_records(syntax);
+        while whole == 0 && !self.transcoder.at_end {
+            self.extend(longest)?;
+            whole = self.whole_records(syntax);
+        }
+        let rest = self.lines.split_off(whole);
+        let (line, chunk) = (self.line, std::mem::replace(&mut self.lines, rest));
+        self.line += count_lines(chunk.as_bytes());
+        Ok((line, chunk))
+    }
+
+    fn whole_records(&self, syntax: Syntax) -> usize {
+        match self.transcoder.at_end {
+            true => self.lines.len(),
+            false => self.head_records(syntax).closed_length(),
+        }
+    }
+
+    /// Reads more, unless the record that is still open is already too long.
+    fn extend(&mut self, longest: usize) -> Result<(), Fault> {
+        if self.lines.len().max(self.partial.len()) > longest {
+            let cause = format!(
+                "the line is past the limit of {} MiB; look for a quote that is never closed, or \
+                 use `from = adjacency` if a line lists many neighbours",
+                longest >> 20
+            );
+            return Err(Fault::at(self.line, cause));
+        }
+        self.read_more()
+    }
+
+    fn read_more(&mut self) -> Result<(), Fault> {
+        let mut bytes = self.spare.lock().unwrap().pop().unwrap_or_default();
+        bytes.clear();
+        bytes.append(&mut self.partial);
+        // Growing with what is held keeps the time for a long line linear.
+        let count = CHUNK_BYTES.max((bytes.len() + self.lines.len()) / 2);
+        self.transcoder.read(count, &mut bytes)?;
+        if !self.transcoder.at_end {
+            // A carriage return at the very end may be half of a line end.
+            let searched = bytes.strip_suffix(b"\r").unwrap_or(&bytes);
+            let end = memchr::memrchr2(b'\n', b'\r', searched).map_or(0, |last| last + 1);
+            self.partial = bytes.split_off(end);
+        }
+        let first_line = || self.line + count_lines(self.lines.as_bytes());
+        let text = self.transcoder.decode(bytes, first_line)?;
+        match self.lines.is_empty() {
+            true => self.lines = text,
+            false => self.lines += &text,
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,211 @@
+//! Edge lists: an edge a line, in a table of any separator.
+
+mod exports;
+mod header;
+mod layout;
+mod lookalikes;
+mod read_back;
+mod syntax;
+
+use std::io::Read;
+
+use bigc_format::Side;
+
+use super::chunks::{MAX_ROW_BYTES, Text};
+use super::is_number;
+use super::records::{BYTE_ORDER_MARK, Delimiter, Record, Records, line_length};
+use super::tally::{Seen, Tally};
+use crate::error::{Fault, counted, excerpt};
+use crate::graph::Sink;
+use crate::io::read::{Format, Reading, Settings};
+use exports::{is_row_count, is_rule};
+use layout::TableLayout;
+use lookalikes::foreign_kind;
+pub use read_back::reads_back;
+use syntax::Head;
+
+/// The header that bigc writes, which needs no further evidence.
+pub const CSV_HEADER: &str = "left,right";
+/// A first line that stands for `delimiter = tab` and `verbatim`.
+pub const VERBATIM_BANNER: &str = "# bigc: every line below is one verbatim edge";
+
+pub fn read(
+    text: &mut Text<impl Read>,
+    hint: Option<Format>,
+    reading: &mut Reading,
+) -> Result<(), Fault> {
+    text.fill_head(MAX_ROW_BYTES)?;
+    let mut settings = reading.settings.clone();
+    if obey_first_line(text.head(), &mut settings) {
+        text.skip_lines(1, MAX_ROW_BYTES)?;
+    }
+    if let Some(kind) = foreign_kind(text.head())
+        && settings.from.is_none()
+        && settings.delimiter.is_none()
+    {
+        return Err(Fault::new(format!(
+            "this looks like {kind}, not an edge list; convert it to CSV, or insist with `from = tsv`"
+        )));
+    }
+    let head = Head { text: text.head(), line: text.line(), settings: &settings };
+    let mut layout = TableLayout::detect(&head, hint)?;
+    reading.found(Format::Tsv, format!("an edge list separated by {}", layout.syntax.delimiter))?;
+    reading.report.notes.append(&mut layout.notes);
+    text.skip_lines(layout.first_line - text.line(), MAX_ROW_BYTES)?;
+
+    let mut tally = std::mem::take(&mut layout.opening);
+    tally.append(text.parse(
+        layout.syntax,
+        MAX_ROW_BYTES,
+        &reading.intake,
+        |records, sink, tally| layout.parse(records, sink, tally),
+    )?);
+    tally.report(reading);
+    let labels = layout.labels.iter().enumerate().take(layout.width);
+    let others = labels.filter(|(column, _)| !layout.columns.contains(column));
+    let others: Vec<_> = others.map(|(_, label)| label.as_str()).collect();
+    reading.lose_values(tally.lines(Seen::FurtherValues), &others);
+    reading.guessed_columns = layout.width > layout.columns[1] + 1 && settings.columns.is_none();
+    if let Some(note) = layout.doubt_counts(reading.intake.pairs()) {
+        reading.note(note);
+    }
+    if layout.width > 4 && layout.header.is_none() && settings.columns.is_none() {
+        reading.note("if each line is a vertex and its neighbours, use `from = adjacency`");
+    }
+    Ok(())
+}
+
+/// Applies a first line that says how to read the rest, and returns whether that is all it does.
+fn obey_first_line(head: &str, settings: &mut Settings) -> bool {
+    let line = &head[..line_length(head).0];
+    if line == VERBATIM_BANNER {
+        (settings.delimiter, settings.verbatim) = (Some(Delimiter::TAB), true);
+        return true;
+    }
+    if line == CSV_HEADER {
+        settings.delimiter.get_or_insert(Delimiter::COMMA);
+    }
+    // Excel's way.
+    let stated =
+        line.trim_matches('"').split_once('=').filter(|(key, _)| key.eq_ignore_ascii_case("sep"));
+    let stated = stated.and_then(|(_, delimiter)| Delimiter::parse(delimiter).ok());
+    settings.delimiter = settings.delimiter.or(stated);
+    stated.is_some()
+}
+
+impl TableLayout {
+    fn parse(&self, mut records: Records, sink: &mut Sink, tally: &mut Tally) -> Result<(), Fault> {
+        let only_pairs = self.width == 2 && self.columns == [0, 1];
+        let mut record = Record::default();
+        loop {
+            if only_pairs {
+                records.read_id_pairs(sink);
+            }
+            if !records.read(&mut record)? {
+                return Ok(());
+            }
+            let added = self.is_edge(&record, tally).and_then(|is_edge| match is_edge {
+                true => self.add(&record, sink, tally),
+                false => Ok(()),
+            });
+            added.map_err(|fault| fault.on_line(record.line))?;
+        }
+    }
+
+    fn is_edge(&self, record: &Record, tally: &mut Tally) -> Result<bool, Fault> {
+        if self.settings.verbatim {
+            return Ok(!record.raw.is_empty());
+        }
+        if self.header.as_ref().is_some_and(|header| record.repeats(header)) {
+            tally.add(Seen::RepeatedHeader, record);
+            return Ok(false);
+        }
+        if self.is_ruled && (is_rule(record.raw) || is_row_count(record.raw)) {
+            tally.add(Seen::Decoration, record);
+            return Ok(false);
+        }
+        if !record.is_marked() {
+            return Ok(record.width() > 0);
+        }
+        let Some(comment) = self.is_comment(record, false) else {
+            return Err(Fault::new(format!(
+                "{} could be a comment or an edge; say which with `comments = true` or `comments = false`",
+                excerpt(record.raw)
+            )));
+        };
+        if comment || self.settings.comments.is_none() {
+            tally.add(if comment { Seen::Comment } else { Seen::MarkedName }, record);
+        }
+        Ok(!comment)
+    }
+
+    fn add(&self, record: &Record, sink: &mut Sink, tally: &mut Tally) -> Result<(), Fault> {
+        if !self.fits(record) {
+            return Err(self.misfit(record));
+        }
+        if record.has_escapes {
+            tally.add(Seen::EscapedQuotes, record);
+        }
+        let [left, right] =
+            [self.name(record, Side::Left, tally), self.name(record, Side::Right, tally)];
+        if left.is_empty() || right.is_empty() {
+            if self.settings.skip_incomplete {
+                tally.add(Seen::Incomplete, record);
+                return Ok(());
+            }
+            return Err(Fault::new(format!(
+                "the {} name is empty in {}; `skip_incomplete` leaves such rows out, and \
+                 `columns` picks other columns",
+                if left.is_empty() { Side::Left } else { Side::Right },
+                excerpt(record.raw)
+            )));
+        }
+        if record.fields.len() > 2 && record.cells().filter(|cell| !cell.is_empty()).count() > 2 {
+            tally.add(Seen::FurtherValues, record);
+        }
+        let (left, right) = (sink.key(Side::Left, left)?, sink.key(Side::Right, right)?);
+        sink.edge(left, right);
+        Ok(())
+    }
+
+    #[inline]
+    fn name<'r>(&self, record: &'r Record, side: Side, tally: &mut Tally) -> &'r str {
+        let Some(field) = record.fields.get(self.columns[side]) else { return "" };
+        if self.settings.verbatim || field.quoted {
+            return &field.text;
+        }
+        let text = &*field.text;
+        let starts_line = self.columns[side] == 0;
+        let text = if starts_line { text.trim_start_matches(BYTE_ORDER_MARK) } else { text };
+        let trimmed = text.trim_ascii();
+        if trimmed.len() > 1 && trimmed.starts_with('"') && trimmed.ends_with('"') {
+            tally.add(Seen::KeptQuotes, record);
+        }
+        if trimmed.len() == text.len() || trimmed.is_empty() {
+            return trimmed;
+        }
+        // People type a space after a comma, but not after a tab.
+        let is_padding =
+            self.syntax.delimiter != Delimiter::TAB || self.numeric[side] && is_number(trimmed);
+        tally.add(if is_padding { Seen::Trimmed } else { Seen::Padded }, record);
+        if is_padding { trimmed } else { text }
+    }
+
+    fn misfit(&self, record: &Record) -> Fault {
+        let way_out = match record.fields.len() {
+            ..2 => "mend or remove the line, or name the separator with `delimiter`",
+            _ if self.header.is_some() => {
+                "mend the line, with quotes around a name that holds the separator"
+            }
+            _ => "mend the line, skip a title with `skip`, or pick two columns with `columns`",
+        };
+        Fault::new(format!(
+            "{} has {} separated by {}, not {}; {way_out}. If each line lists the neighbours of \
+             a vertex, use `from = adjacency` or `from = baskets`",
+            excerpt(record.raw),
+            counted(record.fields.len() as u64, "field"),
+            self.syntax.delimiter,
+            self.width,
+        ))
+    }
+}

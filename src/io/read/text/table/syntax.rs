@@ -1,0 +1,163 @@
+//! Tells a table's delimiter, quoting and width from its first lines.
+
+use crate::io::read::text::records::{Delimiter, Record, Records, Syntax};
+use crate::io::read::text::{is_number, is_remark};
+use crate::io::read::{Format, Settings};
+
+/// The number of records that detection goes by.
+pub const SAMPLE_ROWS: usize = 1000;
+
+/// The first records of a table as one syntax splits them.
+pub struct HeadRows<'a> {
+    pub syntax: Syntax,
+    pub records: Vec<Record<'a>>,
+    /// The usual number of fields, and how many of those are not always empty.
+    pub fields: usize,
+    pub width: usize,
+    /// The rows that have the usual number of fields.
+    support: usize,
+}
+
+pub struct Head<'a> {
+    pub text: &'a str,
+    pub line: u64,
+    pub settings: &'a Settings,
+}
+
+impl<'a> Head<'a> {
+    /// The best reading, and another delimiter if one fits as well.
+    pub fn detect(&self, hint: Option<Format>) -> (HeadRows<'a>, Option<Delimiter>) {
+        if let Some(delimiter) = self.settings.delimiter {
+            return (self.sample(delimiter), None);
+        }
+        let [tabs, blanks] = [Delimiter::TAB, Delimiter::Blanks].map(|d| self.sample(d));
+        // Of two that fit as well, the later wins: it is the less likely to be part of a name.
+        let mut marks =
+            [Delimiter::COMMA, Delimiter::BAR, Delimiter::DoubleColon, Delimiter::SEMICOLON];
+        if hint == Some(Format::Csv) {
+            marks[..3].rotate_left(1);
+        }
+        let mut marks = Vec::from(marks.map(|delimiter| self.sample(delimiter)));
+        marks.sort_by_cached_key(|sample| (sample.support, sample.numbers()));
+        let best = marks.pop().expect("there are four candidates");
+
+        let has_spaces = |row: &Record| row.cells().any(|cell| cell.contains(' '));
+        let ids_first =
+            blanks.support > 0 && blanks.rows().all(|row| row.cells().take(2).all(is_id));
+        if ids_first && blanks.rows().all(|row| row.cells().all(is_number)) {
+            return (if tabs.rows().any(has_spaces) { blanks } else { tabs }, None);
+        }
+        // Tabs inside the quoted fields of a CSV separate nothing.
+        let has_bare_tab =
+            |row: &Record| row.fields.iter().any(|f| !f.quoted && f.text.contains('\t'));
+        let is_tabbed = best.support == 0 || best.rows().any(has_bare_tab);
+        if is_tabbed && 2 * tabs.support > best.support && 4 * tabs.support > blanks.support {
+            return (tabs, None);
+        }
+        if ids_first && blanks.support >= best.support || 4 * best.support < blanks.support {
+            return (blanks, None);
+        }
+        if best.support == 0 {
+            return (tabs, None);
+        }
+        let rival = marks.pop().filter(|rival| rival.support == best.support);
+        let rival = rival.filter(|_| best.numbers() == 0);
+        (best, rival.map(|rival| rival.syntax.delimiter))
+    }
+
+    fn sample(&self, delimiter: Delimiter) -> HeadRows<'a> {
+        let stated = self.settings.quotes.or(self.settings.verbatim.then_some(false));
+        let syntax =
+            Syntax { delimiter, quotes: stated.unwrap_or_else(|| self.is_quoted(delimiter)) };
+        let records = self.take(syntax);
+        let mut sample = HeadRows { syntax, records, fields: 2, width: 2, support: 0 };
+        sample.measure();
+        sample
+    }
+
+    /// The first records, with any number of opening remarks.
+    fn take(&self, syntax: Syntax) -> Vec<Record<'a>> {
+        let mut rows = 0;
+        let records = Records::new(self.text, self.line, syntax).leniently();
+        let wanted = |record: &Record| {
+            rows += usize::from(!is_remark(record.raw));
+            rows <= SAMPLE_ROWS
+        };
+        records.take_while(wanted).collect()
+    }
+
+    /// CSV always has quoting. Elsewhere quotes are part of a name, unless the file shows
+    /// otherwise: it quotes a whole column, or just the fields that a CSV writer would.
+    fn is_quoted(&self, delimiter: Delimiter) -> bool {
+        if matches!(delimiter, Delimiter::COMMA | Delimiter::SEMICOLON) {
+            return true;
+        }
+        let records = Records::new(self.text, self.line, Syntax { delimiter, quotes: true });
+        if !self.text.contains('"') || !records.clone().has_sound_quotes() {
+            return false;
+        }
+        let rows: Vec<_> = records.well_formed().filter(|row| !row.is_marked()).collect();
+        let width = rows.iter().map(|row| row.fields.len()).max().unwrap_or(0).min(64);
+        let needs_quotes = |text: &str| match delimiter {
+            Delimiter::Byte(byte) if text.contains(char::from(byte)) => true,
+            Delimiter::Blanks if text.contains(' ') => true,
+            _ => text.contains(['"', ',', '\n', '\r']),
+        };
+        let mut quoted = rows.iter().flat_map(|row| &row.fields).filter(|f| f.quoted).peekable();
+        let whole_column = |column: usize| {
+            let fields = rows.iter().filter(|row| row.width() > 1);
+            let fields = fields.filter_map(|row| row.fields.get(column));
+            let mut texts =
+                fields.filter(|f| f.quoted || !(f.text.is_empty() || is_number(&f.text)));
+            texts.next().is_some_and(|first| first.quoted) && texts.all(|field| field.quoted)
+        };
+        // A raw quote at the start of one line and at the end of a later one swallows rows.
+        let swallows = |row: &Record| {
+            row.raw.contains(['\n', '\r'])
+                && row.fields.iter().any(|f| f.text.contains(['\n', '\r']) && f.text.contains('\t'))
+        };
+        quoted.peek().is_some()
+            && !rows.iter().any(swallows)
+            && (quoted.all(|field| needs_quotes(&field.text)) || (0..width).any(whole_column))
+    }
+}
+
+impl<'a> HeadRows<'a> {
+    /// The records that are probably data or a header.
+    pub fn rows(&self) -> impl Iterator<Item = &Record<'a>> + Clone {
+        let filled = self.records.iter().filter(|record| record.width() > 0);
+        let has_plain = filled.clone().filter(|record| !record.is_marked()).nth(1).is_some();
+        let has_other = filled.clone().any(|record| !is_remark(record.raw));
+        filled.filter(move |record| match has_plain {
+            true => !record.is_marked(),
+            false => !has_other || !is_remark(record.raw),
+        })
+    }
+
+    fn measure(&mut self) {
+        let rows: Vec<_> = self.rows().filter(|row| row.width() > 1).collect();
+        let with = |fields: usize| rows.iter().filter(move |row| row.fields.len() == fields);
+        let mut counts: Vec<usize> = rows.iter().map(|row| row.fields.len()).collect();
+        counts.sort_unstable();
+        counts.dedup();
+        // In a tie, rows with numbers are more likely data than a title is; then the earliest.
+        let standing = |&fields: &usize| {
+            let numeric = with(fields).find(|row| row.cells().any(is_number));
+            let place = numeric.map(|row| u64::MAX - row.line);
+            (with(fields).count(), place, with(fields).next_back().map(|row| row.line))
+        };
+        if let Some(fields) = counts.into_iter().max_by_key(standing) {
+            let width = with(fields).map(|row| row.width()).max().unwrap_or(fields);
+            let support = with(fields).count();
+            (self.fields, self.width, self.support) = (fields, width, support);
+        }
+    }
+
+    fn numbers(&self) -> usize {
+        self.rows().flat_map(Record::cells).filter(|cell| is_number(cell)).count()
+    }
+}
+
+fn is_id(cell: &str) -> bool {
+    cell.parse::<i128>().is_ok()
+}

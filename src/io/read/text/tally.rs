@@ -1,0 +1,79 @@
+//! Counts what the parsers met besides plain edges, for the report.
+
+use super::records::Record;
+use crate::error::{counted, excerpt};
+use crate::io::read::Reading;
+
+#[derive(Clone, Copy)]
+pub enum Seen {
+    Comment,
+    MarkedName,
+    RepeatedHeader,
+    Decoration,
+    EscapedQuotes,
+    Trimmed,
+    Padded,
+    KeptQuotes,
+    Incomplete,
+    FurtherValues,
+    /// An edge that also stands for its mirror image.
+    Mirrored,
+}
+
+#[derive(Default)]
+pub struct Tally([Count; Seen::Mirrored as usize + 1]);
+
+#[derive(Default)]
+struct Count {
+    lines: u64,
+    first: String,
+}
+
+impl Tally {
+    #[inline]
+    pub fn add(&mut self, seen: Seen, record: &Record) {
+        let count = &mut self.0[seen as usize];
+        if count.lines == 0 {
+            count.first = format!("line {}: {}", record.line, excerpt(record.raw));
+        }
+        count.lines += 1;
+    }
+
+    pub fn lines(&self, seen: Seen) -> u64 {
+        self.0[seen as usize].lines
+    }
+
+    pub fn append(&mut self, later: Tally) {
+        for (count, later) in self.0.iter_mut().zip(later.0) {
+            if count.lines == 0 {
+                count.first = later.first;
+            }
+            count.lines += later.lines;
+        }
+    }
+
+    /// Reports all but further values, which each format has its own words for.
+    pub fn report(&self, reading: &mut Reading) {
+        let remarks = [
+            (Seen::Comment, "skipped as comments", "`comments = false` reads them as data"),
+            (Seen::MarkedName, "with # or % first read as data", "`comments = true` skips them"),
+            (
+                Seen::RepeatedHeader,
+                "skipped for repeating the header",
+                "`header = false` keeps them",
+            ),
+            (Seen::Decoration, "skipped as rules or row counts", "`header = false` keeps them"),
+            (Seen::EscapedQuotes, "with \\\" read as a quote", "`quotes = false` keeps it"),
+            (Seen::Trimmed, "trimmed of spaces around a name", "`verbatim` keeps them"),
+            (Seen::Padded, "with spaces around a name kept", "they are part of it"),
+            (Seen::KeptQuotes, "with quotes around a name kept", "`quotes = true` removes them"),
+        ];
+        for (seen, what, way_out) in remarks {
+            if let Count { lines: lines @ 1.., first } = &self.0[seen as usize] {
+                reading
+                    .note(format!("{} {what}, first {first}; {way_out}", counted(*lines, "line")));
+            }
+        }
+        reading.lose_incomplete(self.lines(Seen::Incomplete));
+    }
+}

@@ -1,0 +1,197 @@
+//! The formats with an edge a line: TSV, CSV, KONECT and Matrix Market.
+
+use std::ops::Range;
+use std::sync::Mutex;
+
+use bigc_format::raw::{Batch, Lists, NameTable};
+use bigc_format::{Reader, Side};
+use rayon::prelude::*;
+
+use super::spelling::Spelling;
+use super::{ExportOptions, Listing, Result, Stream};
+use crate::Format;
+use crate::graph::numbered;
+use crate::io::read::text::{CSV_HEADER, VERBATIM_BANNER, reads_back};
+
+/// The edges that one thread spells at a time.
+pub const PIECE_EDGES: usize = 1 << 15;
+const PIECES_PER_THREAD: usize = 8;
+/// At least what detection takes its sample from.
+const HEAD_BYTES: usize = 1 << 20;
+
+pub fn write_table(
+    graph: Listing,
+    options: &ExportOptions,
+    out: &mut Stream,
+) -> Result<Option<String>> {
+    let lines = Lines::for_table(graph.names, options)?;
+    let spell = |piece, text: &mut Vec<u8>| {
+        lines.push_piece(graph.lists, piece, text);
+        Ok(())
+    };
+    write_table_pieces(graph.names, options, piece_count(graph.lists), spell, out)
+}
+
+/// Writes a file's edges as TSV or CSV in stored order, holding only a few batches at a time.
+pub fn write_unsorted(
+    reader: &Reader,
+    names: &[NameTable; 2],
+    options: &ExportOptions,
+    out: &mut Stream,
+) -> Result<Option<String>> {
+    let (lines, side) = (Lines::for_table(names, options)?, reader.stored_side());
+    // A batch that has been used knows the parents that others are likely to need.
+    let spare = Mutex::new(Vec::<Batch>::new());
+    let spell = |index, text: &mut Vec<u8>| {
+        let mut batch = spare.lock().unwrap().pop().unwrap_or_default();
+        reader.read_batch(index, &mut batch)?;
+        batch.rows().for_each(|(vertex, row)| lines.push_row(side, vertex, row, text));
+        spare.lock().unwrap().push(batch);
+        Ok(())
+    };
+    write_table_pieces(names, options, reader.batch_count(), spell, out)
+}
+
+/// Returns whether the vertices count from 1, so that the file can declare their number.
+pub fn write_konect(graph: Listing, out: &mut Stream) -> Result<bool> {
+    let lines = Lines { spelling: Spelling::konect(graph.names)?, separator: b'\t' };
+    let from_one = |names: &NameTable| *names == numbered(1, names.count());
+    let declares = graph.names.iter().all(from_one);
+    let lists = graph.lists;
+    writeln!(out, "% bip unweighted")?;
+    if declares {
+        writeln!(out, "% {} {} {}", lists.edges(), lists.rows(), lists.columns())?;
+    }
+    lines.write(lists, out).map(|()| declares)
+}
+
+pub fn write_mtx(lists: &Lists, out: &mut Stream) -> Result<()> {
+    writeln!(out, "%%MatrixMarket matrix coordinate pattern general")?;
+    writeln!(out, "{} {} {}", lists.rows(), lists.columns(), lists.edges())?;
+    let names = [numbered(1, lists.rows()), numbered(1, lists.columns())];
+    Lines { spelling: Spelling::as_is(&names), separator: b' ' }.write(lists, out)
+}
+
+/// Returns a note if the table will not be read back without help.
+fn write_table_pieces(
+    names: &[NameTable; 2],
+    options: &ExportOptions,
+    count: usize,
+    spell: impl Fn(usize, &mut Vec<u8>) -> Result<()> + Sync,
+    out: &mut Stream,
+) -> Result<Option<String>> {
+    let (mut head, mut next, mut note) = (Vec::new(), 0, None);
+    if options.to == Format::Csv {
+        writeln!(out, "{CSV_HEADER}")?;
+    } else {
+        while next < count && head.len() < HEAD_BYTES {
+            spell(next, &mut head)?;
+            next += 1;
+        }
+        if !reads_back(&String::from_utf8_lossy(&head), names) {
+            let cause = "some names could be taken for a header, a comment, quotes or padding";
+            note = Some(match options.banner {
+                true => format!("{cause}, so the first line is a comment that says they are not"),
+                false => format!("{cause}; read this back with `delimiter = tab` `verbatim`"),
+            });
+            if options.banner {
+                writeln!(out, "{VERBATIM_BANNER}")?;
+            }
+        }
+    }
+    out.write_all(&head)?;
+    write_pieces(next..count, spell, out).map(|()| note)
+}
+
+/// Spells pieces in parallel, while this thread writes the wave of pieces before them.
+pub fn write_pieces(
+    mut pieces: Range<usize>,
+    spell: impl Fn(usize, &mut Vec<u8>) -> Result<()> + Sync,
+    out: &mut Stream,
+) -> Result<()> {
+    let wave = PIECES_PER_THREAD * rayon::current_num_threads();
+    let [mut ready, mut next] = [(); 2].map(|()| Vec::<Vec<u8>>::new());
+    while !pieces.is_empty() || !ready.is_empty() {
+        next.resize_with(wave.min(pieces.len()), Vec::new);
+        let (written, spelled) = rayon::join(
+            || ready.iter().try_for_each(|text| out.write_all(text)),
+            || {
+                next.par_iter_mut().zip(pieces.clone()).try_for_each(|(text, piece)| {
+                    text.clear();
+                    spell(piece, text)
+                })
+            },
+        );
+        written?;
+        spelled?;
+        pieces.start += next.len();
+        std::mem::swap(&mut ready, &mut next);
+    }
+    Ok(())
+}
+
+fn piece_count(lists: &Lists) -> usize {
+    lists.edges().div_ceil(PIECE_EDGES)
+}
+
+/// The parts of rows that the edges in `span` are.
+pub fn rows_in(lists: &Lists, span: Range<usize>) -> impl Iterator<Item = (u32, &[u32])> {
+    let offsets = lists.offsets();
+    let first = offsets.partition_point(|&start| start <= span.start) - 1;
+    let rows = offsets[first..].windows(2).zip(first as u32..);
+    rows.take_while(move |(ends, _)| ends[0] < span.end).map(move |(ends, row)| {
+        (row, &lists.items()[ends[0].max(span.start)..ends[1].min(span.end)])
+    })
+}
+
+struct Lines<'a> {
+    spelling: Spelling<'a>,
+    separator: u8,
+}
+
+impl<'a> Lines<'a> {
+    fn for_table(names: &'a [NameTable; 2], options: &ExportOptions) -> Result<Self> {
+        Ok(match options.to {
+            Format::Csv => {
+                Self { spelling: Spelling::csv(names, options.formulas)?, separator: b',' }
+            }
+            _ => Self { spelling: Spelling::tsv(names)?, separator: b'\t' },
+        })
+    }
+
+    fn write(&self, lists: &Lists, out: &mut Stream) -> Result<()> {
+        let spell = |piece, text: &mut Vec<u8>| {
+            self.push_piece(lists, piece, text);
+            Ok(())
+        };
+        write_pieces(0..piece_count(lists), spell, out)
+    }
+
+    fn push_piece(&self, lists: &Lists, piece: usize, text: &mut Vec<u8>) {
+        for (vertex, row) in rows_in(lists, piece * PIECE_EDGES..(piece + 1) * PIECE_EDGES) {
+            self.push_row(Side::Left, vertex, row, text);
+        }
+    }
+
+    /// Appends a line for each neighbour of `vertex`, whose own name is spelled only once.
+    fn push_row(&self, side: Side, vertex: u32, row: &[u32], text: &mut Vec<u8>) {
+        let mut own: Option<Range<usize>> = None;
+        let mut push_own = |text: &mut Vec<u8>| match &own {
+            Some(span) => text.extend_from_within(span.clone()),
+            None => {
+                let start = text.len();
+                self.spelling.push(side, vertex, text);
+                own = Some(start..text.len());
+            }
+        };
+        for &neighbor in row {
+            for (end, after) in [(Side::Left, self.separator), (Side::Right, b'\n')] {
+                match end == side {
+                    true => push_own(text),
+                    false => self.spelling.push(end, neighbor, text),
+                }
+                text.push(after);
+            }
+        }
+    }
+}

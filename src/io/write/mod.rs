@@ -1,0 +1,175 @@
+//! Writes a graph in the formats that other tools read.
+//!
+//! Each writer checks all names before its first byte: a name is escaped by the format's own
+//! rule or refused, never changed.
+
+mod adjacency;
+mod binary;
+mod edges;
+mod npz;
+mod options;
+#[cfg(feature = "parquet")]
+mod parquet;
+mod positions;
+mod spelling;
+
+use std::io::{self, Write};
+
+use bigc_format::raw::{Lists, NameTable};
+use bigc_format::{Reader, Side};
+
+pub use options::{ExportOptions, Formulas};
+
+use super::{Format, Report};
+use crate::error::counted;
+use crate::graph::numbered;
+use crate::{Error, Graph, Maps};
+
+/// Where a writer's bytes go.
+type Stream<'a> = dyn Write + Send + 'a;
+
+/// A graph under the names that it is written with.
+#[derive(Clone, Copy)]
+struct Listing<'a> {
+    names: &'a [NameTable; 2],
+    lists: &'a Lists,
+}
+
+/// An [`Error`] that `?` also makes of a failed write.
+struct Failure(Error);
+
+type Result<T> = std::result::Result<T, Failure>;
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        Self(Error::Write(error))
+    }
+}
+
+impl From<bigc_format::Error> for Failure {
+    fn from(error: bigc_format::Error) -> Self {
+        Self(error.into())
+    }
+}
+
+/// For what a format cannot hold.
+fn refuse<T>(cause: impl Into<String>) -> Result<T> {
+    Err(Failure(Error::Export(cause.into())))
+}
+
+impl Graph {
+    /// Writes the graph in another format, sorted by left and then right name, and flushes `out`.
+    ///
+    /// ```
+    /// use bigc::{ExportOptions, Format, Graph};
+    ///
+    /// let mut text = Vec::new();
+    /// Graph::from_edges([("ana", 7)])?.export(&mut text, &ExportOptions::new(Format::Csv))?;
+    /// assert_eq!(text, b"left,right\nana,7\n");
+    /// # Ok::<(), bigc::Error>(())
+    /// ```
+    pub fn export(
+        &self,
+        mut out: impl Write + Send,
+        options: &ExportOptions,
+    ) -> crate::Result<Report> {
+        let numbers =
+            self.names.each_ref().map(|names| numbered(options.to.first_position(), names.count()));
+        let names = if options.renumber { &numbers } else { &self.names };
+        let notes = write(Listing { names, lists: &self.lists }, options, &mut out);
+        conclude(notes, options, out)
+    }
+}
+
+/// Streams a file's edges as TSV or CSV in stored order, without holding the graph in memory. `maps`
+/// give a relabelled file its names back.
+pub fn export_unsorted(
+    reader: &Reader,
+    maps: Option<&Maps>,
+    mut out: impl Write + Send,
+    options: &ExportOptions,
+) -> crate::Result<Report> {
+    if !matches!(options.to, Format::Tsv | Format::Csv) || options.renumber {
+        let cause = "only tsv and csv are written unsorted, and without `renumber`";
+        return Err(Error::Options(cause.into()));
+    }
+    let names = match maps {
+        Some(maps) => maps.labels(reader)?,
+        None => [reader.name_table(Side::Left)?, reader.name_table(Side::Right)?],
+    };
+    let notes = edges::write_unsorted(reader, &names, options, &mut out).map(Vec::from_iter);
+    conclude(notes, options, out)
+}
+
+fn conclude(
+    notes: Result<Vec<String>>,
+    options: &ExportOptions,
+    mut out: impl Write,
+) -> crate::Result<Report> {
+    let notes = notes.map_err(|Failure(error)| error)?;
+    out.flush().map_err(Error::Write)?;
+    Ok(Report {
+        format: options.to.to_string(),
+        notes,
+        ignored: options.ignored(),
+        ..Report::default()
+    })
+}
+
+/// Returns notes for the user.
+fn write(graph: Listing, options: &ExportOptions, out: &mut Stream) -> Result<Vec<String>> {
+    let (format, mut notes) = (options.to, Vec::new());
+    let mut positions = || positions::of(graph, format, &mut notes);
+    // The sides on which the format can hold a vertex that has no edge.
+    let mut complete: &[Side] = &Side::BOTH;
+    match format {
+        Format::Mtx => edges::write_mtx(&*positions()?, out)?,
+        Format::Npz => npz::write(&*positions()?, out)?,
+        Format::Docs => binary::write_docs(&*positions()?, out)?,
+        Format::Zuckerli => binary::write_zuckerli(&*positions()?, out)?,
+        Format::Tsv | Format::Csv => {
+            notes.extend(edges::write_table(graph, options, out)?);
+            complete = &[];
+        }
+        Format::Konect => {
+            if !edges::write_konect(graph, out)? {
+                let note = "the names were kept, though KONECT counts from 1; `renumber` does that";
+                notes.push(note.into());
+                complete = &[];
+            }
+        }
+        Format::Adjacency => {
+            adjacency::write(graph, out)?;
+            complete = &[Side::Left];
+        }
+        #[cfg(feature = "parquet")]
+        Format::Parquet => {
+            parquet::write(graph, out)?;
+            complete = &[];
+        }
+        #[cfg(not(feature = "parquet"))]
+        Format::Parquet => return refuse(super::NO_PARQUET),
+        Format::Baskets => {
+            let cause = "baskets are only read; write `to = adjacency` instead";
+            return Err(Failure(Error::Options(cause.into())));
+        }
+    }
+    for side in Side::BOTH.into_iter().filter(|side| !complete.contains(side)) {
+        if let count @ 1.. = isolated_vertices(graph, side) {
+            let vertices = counted(count as u64, &format!("{side} vertex"));
+            notes.push(format!("{vertices} with no edge not written: {format} lists only edges"));
+        }
+    }
+    Ok(notes)
+}
+
+fn isolated_vertices(graph: Listing, side: Side) -> usize {
+    match side {
+        Side::Left => graph.lists.iter().filter(|row| row.is_empty()).count(),
+        Side::Right => {
+            let mut isolated = vec![true; graph.lists.columns() as usize];
+            graph.lists.items().iter().for_each(|&column| isolated[column as usize] = false);
+            isolated.into_iter().filter(|&isolated| isolated).count()
+        }
+    }
+}

@@ -1,0 +1,44 @@
+//! What a user may say about an output.
+
+use crate::Format;
+
+/// How to write a graph in another format.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ExportOptions {
+    /// The format.
+    pub to: Format,
+    /// What CSV does with a formula.
+    pub formulas: Formulas,
+    /// Replace each name by its rank, counted from the format's [first position](Format::first_position).
+    pub renumber: bool,
+    /// Whether a TSV that detection would misread may start with a comment that prevents it. If
+    /// not, a note gives the options to read it back with.
+    pub banner: bool,
+}
+
+impl ExportOptions {
+    /// The defaults: names are kept, formulas are refused, and a banner is allowed.
+    pub fn new(to: Format) -> Self {
+        Self { to, formulas: Formulas::Refuse, renumber: false, banner: true }
+    }
+
+    pub(super) fn ignored(&self) -> Vec<String> {
+        let is_ignored = self.formulas != Formulas::Refuse && self.to != Format::Csv;
+        Vec::from_iter(
+            is_ignored.then(|| format!("`formulas` has no effect on {} output", self.to)),
+        )
+    }
+}
+
+/// What to do in a CSV with text that a spreadsheet would run as a formula.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Formulas {
+    /// Write nothing.
+    Refuse,
+    /// Write it as it is, for programs.
+    Keep,
+    /// Put an apostrophe before it, for spreadsheets.
+    Escape,
+}
