@@ -25,11 +25,12 @@ mod graph;
 mod io;
 
 pub use bigc_format::{Edges, Error as FileError, Info, Name, Neighbors, Reader, Side, StoreInfo};
+pub use bigc_format::{Field, Schema, TimeUnit, ValueType, Values};
 pub use compress::control::Phase;
 pub use compress::options::{Codec, Index, Level, Options, Order};
 pub use compress::{Compressed, Compressor, Summary, compress, reorder};
 pub use error::{Error, Result};
-pub use graph::{Graph, GraphBuilder, Maps};
+pub use graph::{ColumnBuilder, Graph, GraphBuilder, Maps, ValueColumn};
 pub use io::{ExportOptions, Format, Formulas, ReadOptions, Report, export_unsorted};
 
 /// Switches for measurements, and helpers that the binary and the benchmarks share with the

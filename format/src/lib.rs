@@ -29,6 +29,8 @@ mod rows;
 mod sequence;
 mod side;
 mod store;
+#[allow(missing_docs, reason = "public in part through `raw` alone")]
+mod values;
 #[allow(missing_docs, reason = "public through `raw` alone")]
 mod writer;
 
@@ -36,6 +38,7 @@ pub use error::{Error, Result};
 pub use names::Name;
 pub use reader::{Edges, Info, Neighbors, Reader, StoreInfo};
 pub use side::Side;
+pub use values::{Field, Schema, TimeUnit, ValueType, Values};
 
 /// The layer that the `bigc` crate writes files with. It may change in any release.
 #[doc(hidden)]
@@ -48,6 +51,9 @@ pub mod raw {
     pub use crate::names::{NameTable, TextNames};
     pub use crate::order::ClassOrder;
     pub use crate::rows::{Batch, rows_section};
+    pub use crate::values::{
+        Cell, Dictionary, Exponent, Float, MOST_DIGITS, Notation, Oddity, key_range,
+    };
     pub use crate::writer::{Contents, StoredSide};
 }
 

@@ -56,6 +56,10 @@ impl Block {
         runs.map(|run| (self.lefts[run], self.rights_of(run..run + 1)))
     }
 
+    pub fn all_runs(&self) -> impl Iterator<Item = (u32, &[u32])> {
+        self.runs(0..self.lefts.len())
+    }
+
     /// Orders the edges by the bucket `left >> shift`, keeping their order inside a bucket.
     /// Returns the first run of each bucket, then the number of runs.
     pub fn group(&mut self, shift: u32, buckets: usize) -> Vec<u32> {

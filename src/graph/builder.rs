@@ -3,11 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
-use bigc_format::{Name, Side};
+use bigc_format::{Field, Name, Side};
 
-use super::Graph;
-use super::intake::{Intake, Shape, SinkInto};
+use super::intake::{Attached, End, Intake, Shape, SinkInto};
 use super::keys::{MAX_VERTICES, check_name, too_many};
+use super::{Graph, ValueColumn};
 use crate::{Error, Result};
 
 /// Collects edges and vertices one at a time, in at most eight bytes an edge and each name once.
@@ -61,8 +61,33 @@ impl GraphBuilder {
 
     /// Sorts the names and the edges, on the current rayon pool.
     pub fn build(self) -> Result<Graph> {
+        Ok(self.into_intake().finish(None)?)
+    }
+
+    /// Makes a graph with values, in which every edge that was added is a record, repeats too. Each
+    /// column has a value for each, in that order. `ends` describe the columns of the names.
+    ///
+    /// ```
+    /// use bigc::{ColumnBuilder, Field, GraphBuilder, ValueType, Values};
+    ///
+    /// let mut builder = GraphBuilder::new();
+    /// builder.add_edge("ana", 7)?;
+    /// builder.add_edge("ana", 7)?;
+    /// let mut ratings = ColumnBuilder::new(Field::new("rating", ValueType::Float32));
+    /// ratings.extend(Values::Float32(&[4.5, 3.0]), None)?;
+    /// let ends = [Field::new("user", ValueType::Text), Field::new("film", ValueType::Int32)];
+    /// let graph = builder.build_with_values(ends, vec![ratings.build()?])?;
+    /// assert_eq!((graph.edge_count(), graph.record_count()), (1, 2));
+    /// # Ok::<(), bigc::Error>(())
+    /// ```
+    pub fn build_with_values(self, ends: [Field; 2], columns: Vec<ValueColumn>) -> Result<Graph> {
+        let attached = Attached { ends: Some(ends.map(End::Typed)), columns };
+        Ok(self.into_intake().finish_with_values(None, attached)?)
+    }
+
+    fn into_intake(self) -> Intake {
         drop(self.sink);
-        Ok(Arc::into_inner(self.intake).expect("the only sink is gone").finish(None)?)
+        Arc::into_inner(self.intake).expect("the only sink is gone")
     }
 }
 
@@ -106,31 +131,50 @@ impl Graph {
         offsets: &[impl Copy + TryInto<usize>],
         indices: &[impl Copy + TryInto<u32>],
     ) -> Result<Graph> {
-        let offsets: Option<Vec<usize>> = offsets.iter().map(|&at| at.try_into().ok()).collect();
-        let spans_all = |offsets: &Vec<usize>| {
-            offsets.first() == Some(&0)
-                && offsets.is_sorted()
-                && offsets.ends_with(&[indices.len()])
-        };
-        let offsets = offsets.filter(spans_all).ok_or_else(|| {
-            Error::Edges("the offsets must rise from 0 to the number of indices".into())
-        })?;
-        let counts = [offsets.len() as u64 - 1, columns.into()];
-        if counts.iter().any(|&count| count > MAX_VERTICES.into()) {
-            return Err(too_many().into());
-        }
-        let intake = Intake::default();
-        let mut sink = intake.sink();
-        for (ends, row) in offsets.windows(2).zip(0..) {
-            for &index in &indices[ends[0]..ends[1]] {
-                let column =
-                    index.try_into().ok().filter(|&column| column < columns).ok_or_else(|| {
-                        Error::Edges(format!("row {row} has an index outside 0..{columns}"))
-                    })?;
-                sink.id_edge(row, column.into())?;
-            }
-        }
-        drop(sink);
-        Ok(intake.finish(Some(Shape { first: 0, counts }))?)
+        let (intake, shape) = take_csr(columns, offsets, indices)?;
+        Ok(intake.finish(Some(shape))?)
     }
+
+    /// Like [`Self::from_csr`], with a value in each of `values` for each of `indices`. An index
+    /// that a row repeats stays a record of its own.
+    pub fn from_csr_with_values(
+        columns: u32,
+        offsets: &[impl Copy + TryInto<usize>],
+        indices: &[impl Copy + TryInto<u32>],
+        values: Vec<ValueColumn>,
+    ) -> Result<Graph> {
+        let (intake, shape) = take_csr(columns, offsets, indices)?;
+        Ok(intake.finish_with_values(Some(shape), Attached { ends: None, columns: values })?)
+    }
+}
+
+fn take_csr(
+    columns: u32,
+    offsets: &[impl Copy + TryInto<usize>],
+    indices: &[impl Copy + TryInto<u32>],
+) -> Result<(Intake, Shape)> {
+    let offsets: Option<Vec<usize>> = offsets.iter().map(|&at| at.try_into().ok()).collect();
+    let spans_all = |offsets: &Vec<usize>| {
+        offsets.first() == Some(&0) && offsets.is_sorted() && offsets.ends_with(&[indices.len()])
+    };
+    let offsets = offsets.filter(spans_all).ok_or_else(|| {
+        Error::Edges("the offsets must rise from 0 to the number of indices".into())
+    })?;
+    let counts = [offsets.len() as u64 - 1, columns.into()];
+    if counts.iter().any(|&count| count > MAX_VERTICES.into()) {
+        return Err(too_many().into());
+    }
+    let intake = Intake::default();
+    let mut sink = intake.sink();
+    for (ends, row) in offsets.windows(2).zip(0..) {
+        for &index in &indices[ends[0]..ends[1]] {
+            let column =
+                index.try_into().ok().filter(|&column| column < columns).ok_or_else(|| {
+                    Error::Edges(format!("row {row} has an index outside 0..{columns}"))
+                })?;
+            sink.id_edge(row, column.into())?;
+        }
+    }
+    drop(sink);
+    Ok((intake, Shape { first: 0, counts }))
 }

@@ -3,15 +3,17 @@
 use std::ops::Deref;
 use std::sync::Mutex;
 
-use bigc_format::{Name, Side};
+use bigc_format::raw::NameTable;
+use bigc_format::{Field, Name, Schema, Side};
 
 use super::Graph;
 use super::assemble::assemble;
 use super::block::Block;
-use super::keys::{Interner, Key, MAX_VERTICES};
-use super::names::numbered;
+use super::keys::{Interner, Key, MAX_VERTICES, check_name};
+use super::names::{end_field, numbered};
 use super::ranks::{rank, replace};
-use crate::error::Fault;
+use super::values::{FieldSink, Fields, MAX_RECORDS, Table, ValueColumn, assemble_records};
+use crate::error::{Fault, counted, excerpt};
 
 const BLOCK_EDGES: usize = 1 << 17;
 
@@ -33,9 +35,25 @@ pub fn justified_vertices(edges: u64) -> u64 {
     ((1 << 25) + 32 * edges).min(MAX_VERTICES.into())
 }
 
+/// The values of all edges that an [`Intake`] took, in the order of its sinks' places.
+#[derive(Default)]
+pub struct Attached {
+    /// The columns of the left and the right names, if the input has named columns.
+    pub ends: Option<[End; 2]>,
+    pub columns: Vec<ValueColumn>,
+}
+
+/// What an input says of the column that one side's names are in.
+pub enum End {
+    Named(String),
+    Typed(Field),
+}
+
 #[derive(Default)]
 pub struct Intake {
     interners: [Interner; 2],
+    /// The value columns of a text. A reader sets them up before it makes a sink.
+    pub fields: Fields,
     /// Each with the place of its sink in the input.
     blocks: Mutex<Vec<(u64, Block)>>,
     /// The vertices that were added apart from any edge.
@@ -62,6 +80,36 @@ impl Intake {
 
     /// With a `shape`, every name given must be an id that it holds.
     pub fn finish(self, shape: Option<Shape>) -> Result<Graph, Fault> {
+        let (names, blocks) = self.ranked(shape)?;
+        let lists = assemble(blocks, names[0].count(), names[1].count());
+        return_freed_memory();
+        Ok(Graph { names, lists, table: None })
+    }
+
+    /// Like [`Self::finish`], but every edge taken stays a record of its own.
+    pub fn finish_with_values(
+        self,
+        shape: Option<Shape>,
+        attached: Attached,
+    ) -> Result<Graph, Fault> {
+        let Attached { ends, mut columns } = attached;
+        check_columns(&columns, self.pairs())?;
+        let (names, blocks) = self.ranked(shape)?;
+        let (lists, starts) =
+            assemble_records(blocks, names[0].count(), names[1].count(), &mut columns);
+        return_freed_memory();
+        let field = |side: Side| match ends.as_ref().map(|ends| &ends[side]) {
+            Some(End::Typed(field)) => field.clone(),
+            Some(End::Named(name)) => end_field(name.clone(), &names[side]),
+            None => end_field(side.to_string(), &names[side]),
+        };
+        let table =
+            Table { ends: Side::BOTH.map(field), is_named: ends.is_some(), starts, columns };
+        Ok(Graph { names, lists, table: Some(table) })
+    }
+
+    /// The names, and the edges in the order of the input with ranks for their ends.
+    fn ranked(self, shape: Option<Shape>) -> Result<([NameTable; 2], Vec<Block>), Fault> {
         drop(self.spare);
         let mut blocks = self.blocks.into_inner().unwrap();
         blocks.sort_by_key(|&(place, _)| place);
@@ -76,10 +124,28 @@ impl Intake {
         };
         let [left, right] = self.interners;
         let names = [rank_side(Side::Left, left)?, rank_side(Side::Right, right)?];
-        let lists = assemble(blocks, names[0].count(), names[1].count());
-        return_freed_memory();
-        Ok(Graph { names, lists })
+        Ok((names, blocks))
     }
+}
+
+fn check_columns(columns: &[ValueColumn], records: u64) -> Result<(), Fault> {
+    let cause = if records > MAX_RECORDS {
+        format!("{records} records are past the limit of {MAX_RECORDS}; split the input")
+    } else if columns.len() > Schema::MOST_VALUES {
+        format!(
+            "{} value columns are past the limit of {}; pick some with `values`",
+            columns.len(),
+            Schema::MOST_VALUES
+        )
+    } else if let Some(column) = columns.iter().find(|column| column.cells.len() as u64 != records)
+    {
+        let (name, values) =
+            (excerpt(&column.field.name), counted(column.cells.len() as u64, "value"));
+        format!("the column {name} has {values} for {}", counted(records, "edge"))
+    } else {
+        return Ok(());
+    };
+    Err(Fault::new(cause))
 }
 
 /// The blocks were many small allocations. glibc would keep them (7 bytes an edge, measured on
@@ -103,6 +169,7 @@ pub struct SinkInto<I: Deref<Target = Intake>> {
     place: u64,
     ends: [Vec<u32>; 2],
     listed: [Vec<u32>; 2],
+    fields: FieldSink,
     /// Each side's last interned name: edge lists tend to be grouped by one side.
     recent: [(String, Key); 2],
 }
@@ -111,7 +178,7 @@ impl<I: Deref<Target = Intake>> SinkInto<I> {
     pub(super) fn new(intake: I, place: u64) -> Self {
         let ends = intake.spare.lock().unwrap().pop().unwrap_or_default();
         let (listed, recent) = Default::default();
-        Self { intake, place, ends, listed, recent }
+        Self { fields: FieldSink::new(&intake.fields), intake, place, ends, listed, recent }
     }
 
     #[inline]
@@ -128,6 +195,12 @@ impl<I: Deref<Target = Intake>> SinkInto<I> {
         let right = self.name_key(Side::Right, right.into())?;
         self.edge(left, right);
         Ok(())
+    }
+
+    /// Adds the field of one value column. Each column takes one for every edge.
+    #[inline]
+    pub fn field(&mut self, column: usize, text: &str) -> Result<(), Fault> {
+        self.fields.push(&self.intake.fields, column, text)
     }
 
     /// Adds a vertex that may have no edge.
@@ -159,6 +232,7 @@ impl<I: Deref<Target = Intake>> SinkInto<I> {
     fn intern(&mut self, side: Side, text: &str) -> Result<Key, Fault> {
         let (name, key) = &mut self.recent[side];
         if text != name || text.is_empty() {
+            check_name(text)?;
             *key = self.intake.interners[side].key(text)?;
             text.clone_into(name);
         }
@@ -176,6 +250,7 @@ impl<I: Deref<Target = Intake>> SinkInto<I> {
 impl<I: Deref<Target = Intake>> Drop for SinkInto<I> {
     fn drop(&mut self) {
         self.flush();
+        std::mem::take(&mut self.fields).hand_over(&self.intake.fields, self.place);
         for side in Side::BOTH {
             self.intake.listed.lock().unwrap()[side].append(&mut self.listed[side]);
         }

@@ -39,7 +39,7 @@ impl Key {
     }
 }
 
-/// The distinct names of one side that are not small ids, shared by all threads.
+/// The distinct names of one side, or fields of one column, that are not small ids, shared by all threads.
 pub struct Interner {
     hasher: foldhash::fast::RandomState,
     shards: Vec<Mutex<NameSet>>,
@@ -53,7 +53,6 @@ impl Default for Interner {
 
 impl Interner {
     pub fn key(&self, name: &str) -> Result<Key, Fault> {
-        check_name(name)?;
         let hash = self.hasher.hash_one(name);
         let number = (hash >> 32) as u32 % SHARDS;
         let index = self.shards[number as usize].lock().unwrap().insert(hash as u32, name);
@@ -80,5 +79,7 @@ pub fn check_name(name: &str) -> Result<(), Fault> {
 }
 
 pub fn too_many() -> Fault {
-    Fault::new(format!("a side is past the limit of {MAX_VERTICES} vertices; split the graph"))
+    Fault::new(format!(
+        "a side or a column is past the limit of {MAX_VERTICES} distinct names or values; split the graph"
+    ))
 }

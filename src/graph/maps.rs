@@ -66,14 +66,13 @@ impl Maps {
         self.check_file(reader)?;
         let rank = |side| rank_names(self.lines(side));
         let ((lefts, left_ranks), (rights, right_ranks)) = (rank(Side::Left)?, rank(Side::Right)?);
-        let lists = reader.lists(Side::Left)?;
-        if (lefts.count(), rights.count()) != (lists.rows(), lists.columns()) {
+        let graph = Graph::decode(reader)?;
+        if (lefts.count(), rights.count()) != (graph.lists.rows(), graph.lists.columns()) {
             return Err(Error::Maps(
                 "the maps give two vertices one name; compress the input again".into(),
             ));
         }
-        let lists = lists.rearranged(Some(&inverse(&left_ranks)), Some(&right_ranks));
-        Ok(Graph { names: [lefts, rights], lists })
+        Ok(graph.rearranged([lefts, rights], &inverse(&left_ranks), &right_ranks))
     }
 
     pub(crate) fn spelled(graph: &Graph, order: &[Vec<u32>; 2]) -> Self {

@@ -9,19 +9,23 @@ mod maps;
 mod name_set;
 mod names;
 mod ranks;
+pub(crate) mod values;
 
 use bigc_format::raw::{Lists, NameTable, inverse};
-use bigc_format::{Name, Reader, Side};
+use bigc_format::{Name, Reader, Schema, Side};
 
 pub use builder::GraphBuilder;
-pub(crate) use intake::{Intake, Shape, Sink, justified_vertices};
+pub(crate) use intake::{Attached, End, Intake, Shape, Sink, justified_vertices};
 pub(crate) use keys::Key;
 pub use maps::Maps;
-pub(crate) use names::{numbered, push_name};
+pub(crate) use names::{end_field, numbered, push_name};
+pub use values::{ColumnBuilder, ValueColumn};
+use values::{Table, edges_when_rearranged, edges_when_transposed};
 
 use crate::{Error, Result};
 
-/// A set of edges between named left and right vertices.
+/// A set of edges between named left and right vertices. In a graph with values, each edge has one
+/// or more *records*, and each record a value in every column.
 ///
 /// ```
 /// use bigc::{Graph, Side};
@@ -36,13 +40,14 @@ pub struct Graph {
     pub(crate) names: [NameTable; 2],
     /// For each left vertex, its right neighbours.
     pub(crate) lists: Lists,
+    pub(crate) table: Option<Table>,
 }
 
 impl Graph {
     /// Decodes a whole bigc file. [`Maps::restore`] does that for a relabelled one, with its names.
     pub fn decode(reader: &Reader) -> Result<Graph> {
         let names = [reader.name_table(Side::Left)?, reader.name_table(Side::Right)?];
-        Ok(Graph { names, lists: reader.lists(Side::Left)? })
+        Ok(Graph { names, lists: reader.lists(Side::Left)?, table: None })
     }
 
     /// The number of vertices on `side`.
@@ -73,6 +78,17 @@ impl Graph {
         self.lists.edges() as u64
     }
 
+    /// The number of records, which without values is that of the edges.
+    pub fn record_count(&self) -> u64 {
+        let edges = 0..self.lists.edges();
+        self.table.as_ref().map_or(edges.len(), |table| table.records(edges).len()) as u64
+    }
+
+    /// The names and types of the columns, if the graph has values.
+    pub fn schema(&self) -> Option<Schema> {
+        self.table.as_ref().map(Table::schema)
+    }
+
     /// The right vertices that `left` is joined to, ascending; `None` past the last left vertex.
     pub fn neighbors(&self, left: u32) -> Option<&[u32]> {
         (left < self.lists.rows()).then(|| self.lists.row(left))
@@ -82,15 +98,35 @@ impl Graph {
     #[must_use]
     pub fn transposed(&self) -> Graph {
         let [left, right] = self.names.clone();
-        Graph { names: [right, left], lists: self.lists.transposed() }
+        let mut table =
+            self.table.as_ref().map(|table| table.rearranged(&edges_when_transposed(&self.lists)));
+        if let Some(Table { ends, is_named, .. }) = &mut table {
+            ends.reverse();
+            if !*is_named {
+                Side::BOTH.iter().for_each(|&side| ends[side].name = side.to_string());
+            }
+        }
+        Graph { names: [right, left], lists: self.lists.transposed(), table }
     }
 
     /// The graph in which vertex `order[side][k]` is called `k`, as [`reorder`](crate::reorder)
     /// suggests. Fails unless `order` lists each vertex once.
     pub fn reordered(&self, order: &[Vec<u32>; 2]) -> Result<Graph> {
         self.check_order(order)?;
-        let lists = self.lists.rearranged(Some(&order[0]), Some(&inverse(&order[1])));
-        Ok(Graph { names: [lists.rows(), lists.columns()].map(|count| numbered(0, count)), lists })
+        let names = Side::BOTH.map(|side| numbered(0, self.vertex_count(side)));
+        let mut graph = self.rearranged(names, &order[0], &inverse(&order[1]));
+        if let Some(Table { ends, .. }) = &mut graph.table {
+            *ends = Side::BOTH.map(|side| end_field(ends[side].name.clone(), &graph.names[side]));
+        }
+        Ok(graph)
+    }
+
+    /// The graph with these `names`, whose left vertex `k` is this one's `lefts[k]`, and in which
+    /// right vertex `r` has become `rights[r]`.
+    fn rearranged(&self, names: [NameTable; 2], lefts: &[u32], rights: &[u32]) -> Graph {
+        let edges = || edges_when_rearranged(&self.lists, lefts, Some(rights));
+        let table = self.table.as_ref().map(|table| table.rearranged(&edges()));
+        Graph { names, lists: self.lists.rearranged(Some(lefts), Some(rights)), table }
     }
 
     fn check_order(&self, order: &[Vec<u32>; 2]) -> Result<()> {

@@ -5,8 +5,8 @@
 
 use bigc_format::raw::TextNames;
 
-/// A record is the name's number in four bytes, its length in two, and the name.
-const RECORD_HEADER: usize = 6;
+/// A record is the name's number in four bytes, its length in four, and the name.
+const RECORD_HEADER: usize = 8;
 
 #[derive(Default)]
 pub struct NameSet {
@@ -35,7 +35,7 @@ impl NameSet {
         if self.slots[place].start != 0 {
             return Some(self.record(self.slots[place].start).0);
         }
-        let length = u16::try_from(name.len()).ok()?;
+        let length = u32::try_from(name.len()).ok()?;
         let start = u32::try_from(self.records.len() + RECORD_HEADER).ok()?;
         self.slots[place] = Slot { hash, start };
         self.records.extend(self.count.to_le_bytes());
@@ -58,9 +58,9 @@ impl NameSet {
 
     fn record(&self, start: u32) -> (u32, &[u8]) {
         let (before, rest) = self.records.split_at(start as usize);
-        let &[number @ .., low, high] =
-            before.last_chunk::<RECORD_HEADER>().expect("a header comes before each name");
-        (u32::from_le_bytes(number), &rest[..u16::from_le_bytes([low, high]).into()])
+        let header = before.last_chunk().expect("a header comes before each name");
+        let header = u64::from_le_bytes(*header);
+        (header as u32, &rest[..(header >> 32) as usize])
     }
 
     /// The first slot for `hash` that is free or wanted.

@@ -5,7 +5,7 @@ use bigc_format::raw::{NameTable, TextNames, inverse, running_totals};
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
-use super::keys::{Interner, Key, MAX_VERTICES, too_many};
+use super::keys::{Interner, Key, MAX_VERTICES, check_name, too_many};
 use crate::error::Fault;
 
 /// A bitmap of the ids may have this many bits for each key. Sparser ids are hashed.
@@ -46,7 +46,7 @@ pub fn rank_names<'a>(
     names: impl Iterator<Item = &'a str>,
 ) -> Result<(NameTable, Vec<u32>), Fault> {
     let interner = Interner::default();
-    let keys = names.map(|name| Ok(interner.key(name)?.0));
+    let keys = names.map(|name| check_name(name).and_then(|()| Ok(interner.key(name)?.0)));
     let mut keys = keys.collect::<Result<Vec<u32>, Fault>>()?;
     Ok((rank(vec![&mut keys], interner)?, keys))
 }

@@ -1,0 +1,102 @@
+//! Collects the value fields of a text from any number of threads. Their types are told afterwards,
+//! from the distinct spellings.
+
+use std::sync::Mutex;
+
+use bigc_format::Name;
+
+use super::ValueColumn;
+use super::infer::typed_column;
+use crate::error::{Fault, excerpt};
+use crate::graph::keys::{Interner, Key};
+use crate::graph::ranks::rank;
+
+const MAX_FIELD_BYTES: usize = 16 << 20;
+/// Short fields such as `4.0` recur so often that threads would queue for them at the interner.
+const RECENT_FIELDS: usize = 256;
+
+#[derive(Default)]
+pub struct Fields {
+    interners: Vec<Interner>,
+    /// Each sink's keys for each column, with its place in the input.
+    pieces: Mutex<Vec<(u64, Vec<Vec<u32>>)>>,
+}
+
+impl Fields {
+    pub fn new(columns: usize) -> Self {
+        Self { interners: (0..columns).map(|_| Interner::default()).collect(), ..Self::default() }
+    }
+
+    /// The columns, one for each of `names`, with their records in the order of the input.
+    pub fn into_columns(self, names: Vec<String>) -> Result<Vec<ValueColumn>, Fault> {
+        let mut pieces = self.pieces.into_inner().unwrap();
+        pieces.sort_by_key(|&(place, _)| place);
+        let column = |(index, (interner, name))| {
+            let mut own: Vec<Vec<u32>> =
+                pieces.iter_mut().map(|(_, keys)| std::mem::take(&mut keys[index])).collect();
+            let spellings = rank(own.iter_mut().map(Vec::as_mut_slice).collect(), interner)?;
+            let cells = own.concat();
+            drop(own);
+            Ok(typed_column(name, &spellings, cells))
+        };
+        (0usize..).zip(self.interners.into_iter().zip(names)).map(column).collect()
+    }
+}
+
+/// One thread's fields.
+#[derive(Default)]
+pub struct FieldSink {
+    keys: Vec<Vec<u32>>,
+    /// For each column, a hash table of fields of up to seven bytes, packed with their length.
+    recent: Vec<Vec<(u64, Key)>>,
+}
+
+impl FieldSink {
+    pub fn new(fields: &Fields) -> Self {
+        let columns = fields.interners.len();
+        Self { keys: vec![Vec::new(); columns], recent: vec![Vec::new(); columns] }
+    }
+
+    #[inline]
+    pub fn push(&mut self, fields: &Fields, column: usize, text: &str) -> Result<(), Fault> {
+        let key = match Name::from(text) {
+            Name::Unsigned(id) if let Some(key) = Key::of_id(id) => key,
+            _ => self.intern(fields, column, text)?,
+        };
+        self.keys[column].push(key.0);
+        Ok(())
+    }
+
+    fn intern(&mut self, fields: &Fields, column: usize, text: &str) -> Result<Key, Fault> {
+        let interned = || check_length(text).and_then(|()| fields.interners[column].key(text));
+        if text.len() > 7 {
+            return interned();
+        }
+        let packed = text.bytes().fold(1, |packed, byte| packed << 8 | u64::from(byte));
+        let recent = &mut self.recent[column];
+        recent.resize(RECENT_FIELDS, Default::default());
+        let slot = &mut recent
+            [(packed.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 56) as usize % RECENT_FIELDS];
+        if slot.0 != packed {
+            *slot = (packed, interned()?);
+        }
+        Ok(slot.1)
+    }
+
+    pub fn hand_over(self, fields: &Fields, place: u64) {
+        if !self.keys.is_empty() {
+            fields.pieces.lock().unwrap().push((place, self.keys));
+        }
+    }
+}
+
+pub fn check_length(text: &str) -> Result<(), Fault> {
+    match text.len() > MAX_FIELD_BYTES {
+        true => Err(Fault::new(format!(
+            "the value {} is past the limit of {} MiB; leave its column out",
+            excerpt(text),
+            MAX_FIELD_BYTES >> 20
+        ))),
+        false => Ok(()),
+    }
+}

@@ -1,0 +1,95 @@
+//! The records of a graph that has values: any number for each edge, each with a cell of every
+//! column.
+
+mod assemble;
+mod builder;
+mod column;
+mod fields;
+mod infer;
+
+use std::ops::Range;
+
+use bigc_format::raw::Lists;
+use bigc_format::{Field, Schema};
+use rayon::prelude::*;
+
+pub use self::assemble::{MAX_RECORDS, assemble_records};
+pub use self::builder::ColumnBuilder;
+pub use self::column::ValueColumn;
+pub use self::fields::{FieldSink, Fields};
+pub use self::infer::is_null_word;
+
+/// Records stand in the order of their edges, and those of one edge in the order of their cells.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Table {
+    pub ends: [Field; 2],
+    pub is_named: bool,
+    /// Where each edge's records start, then where the last one's end; `None` if each has one.
+    pub starts: Option<Vec<u32>>,
+    pub columns: Vec<ValueColumn>,
+}
+
+impl Table {
+    pub fn schema(&self) -> Schema {
+        let values = self.columns.iter().map(|column| column.field.clone()).collect();
+        let mut schema = Schema::new(self.ends.clone(), values);
+        schema.is_named = self.is_named;
+        schema
+    }
+
+    /// The records of some consecutive edges.
+    #[inline]
+    pub fn records(&self, edges: Range<usize>) -> Range<usize> {
+        match &self.starts {
+            Some(starts) => starts[edges.start] as usize..starts[edges.end] as usize,
+            None => edges,
+        }
+    }
+
+    /// The table whose edge `k` is this one's edge `edges[k]`.
+    pub fn rearranged(&self, edges: &[u32]) -> Table {
+        let records = |&edge: &u32| self.records(edge as usize..edge as usize + 1);
+        let (mut starts, mut order) = (None, None::<Vec<u32>>);
+        if self.starts.is_some() {
+            let ends = edges.iter().scan(0, |end, edge| {
+                *end += records(edge).len() as u32;
+                Some(*end)
+            });
+            starts = Some(std::iter::once(0).chain(ends).collect());
+            order = Some(edges.iter().flat_map(records).map(|record| record as u32).collect());
+        }
+        let order = order.as_deref().unwrap_or(edges);
+        let columns = self.columns.iter().map(|column| column.rearranged(order)).collect();
+        Table { ends: self.ends.clone(), is_named: self.is_named, starts, columns }
+    }
+}
+
+/// For each edge of `lists` as the other side lists them, its index in `lists`.
+pub fn edges_when_transposed(lists: &Lists) -> Vec<u32> {
+    let mut next = lists.column_degrees();
+    next.iter_mut().fold(0, |start, slot| start + std::mem::replace(slot, start));
+    let mut edges = vec![0; lists.edges()];
+    for (&column, edge) in lists.items().iter().zip(0..) {
+        edges[next[column as usize] as usize] = edge;
+        next[column as usize] += 1;
+    }
+    edges
+}
+
+/// For each edge of `lists.rearranged(rows, positions)`, its index in `lists`.
+pub fn edges_when_rearranged(lists: &Lists, rows: &[u32], positions: Option<&[u32]>) -> Vec<u32> {
+    let mut edges = vec![0; lists.edges()];
+    let mut rest = &mut edges[..];
+    let rooms: Vec<_> =
+        rows.iter().filter_map(|&row| rest.split_off_mut(..lists.degree(row))).collect();
+    rooms.into_par_iter().zip(rows).for_each_init(Vec::new, |keys, (room, &row)| {
+        let position =
+            |column: u32| positions.map_or(column, |positions| positions[column as usize]);
+        let own = lists.row(row).iter().zip(lists.offsets()[row as usize] as u64..);
+        keys.clear();
+        keys.extend(own.map(|(&column, edge)| u64::from(position(column)) << 32 | edge));
+        keys.sort_unstable();
+        room.iter_mut().zip(&*keys).for_each(|(slot, &key)| *slot = key as u32);
+    });
+    edges
+}
