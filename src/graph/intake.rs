@@ -190,6 +190,7 @@ impl<I: Deref<Target = Intake>> SinkInto<I> {
         }
     }
 
+    #[inline]
     pub fn id_edge(&mut self, left: u64, right: u64) -> Result<(), Fault> {
         let left = self.name_key(Side::Left, left.into())?;
         let right = self.name_key(Side::Right, right.into())?;

@@ -29,6 +29,7 @@ fn flag(option: &str) -> Option<String> {
     is_option.then(|| match (name.as_str(), value) {
         ("header", "false") => "--no-header".into(),
         ("header", _) | (_, "") => format!("--{name}"),
+        ("values", _) => format!("--values={value}"),
         (_, "true") => format!("--{name} yes"),
         (_, "false") => format!("--{name} no"),
         _ => format!("--{name} {value}"),

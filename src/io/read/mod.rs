@@ -5,6 +5,7 @@
 
 mod archive;
 mod binary;
+mod columns;
 mod doubts;
 mod npy;
 mod npz;
@@ -18,18 +19,22 @@ pub mod text;
 use std::io::Read;
 use std::path::Path;
 
+use bigc_format::Schema;
+
 pub use options::ReadOptions;
 use settings::Settings;
 use source::Source;
 
 use super::{Format, Report};
 use crate::error::{Fault, counted};
-use crate::graph::{Intake, Shape, justified_vertices};
+use crate::graph::values::Fields;
+use crate::graph::{Attached, End, Intake, Shape, justified_vertices};
 use crate::{Error, Graph, Result};
 
 impl Graph {
     /// Reads an edge list, a sparse matrix or a Parquet table, plain or compressed. The format,
-    /// separator, header and encoding are detected; further columns and repeated pairs are dropped.
+    /// separator, header and encoding are detected; further columns and repeated pairs are dropped,
+    /// which [`ReadOptions::values`] prevents.
     ///
     /// ```
     /// let graph = bigc::Graph::read("examples/recipes.csv")?;
@@ -66,8 +71,8 @@ fn read(
     feed: impl FnOnce(&mut Reading) -> Result<(), Fault>,
 ) -> Result<(Graph, Report)> {
     let settings = &Settings::new(options)?;
-    let (intake, shape, report) = Default::default();
-    let mut reading = Reading { settings, intake, shape, guessed_columns: false, report };
+    let (intake, shape, attached, report) = Default::default();
+    let mut reading = Reading { settings, intake, shape, attached, guessed_columns: false, report };
     let read = feed(&mut reading).and_then(|()| reading.finish());
     let (graph, report) = read.map_err(|fault| fault.in_file(path))?;
     if options.strict && !report.losses.is_empty() {
@@ -81,6 +86,7 @@ struct Reading<'a> {
     settings: &'a Settings,
     intake: Intake,
     shape: Option<Shape>,
+    attached: Attached,
     /// Whether the first two of several columns were taken for want of a choice.
     guessed_columns: bool,
     report: Report,
@@ -88,7 +94,7 @@ struct Reading<'a> {
 
 impl Reading<'_> {
     fn finish(self) -> Result<(Graph, Report), Fault> {
-        let Self { settings, intake, shape, guessed_columns, mut report } = self;
+        let Self { settings, intake, shape, attached, guessed_columns, mut report } = self;
         let (pairs, shape) = (intake.pairs(), shape.filter(|_| !settings.drop_isolated));
         let limit = justified_vertices(pairs);
         if let Some(Shape { counts: [rows, columns], .. }) = shape
@@ -99,10 +105,13 @@ impl Reading<'_> {
                  side for so few edges; `drop_isolated` keeps only the vertices that have an edge"
             )));
         }
-        let graph = intake.finish(shape)?;
-        if pairs > graph.edge_count() {
+        let graph = match settings.values {
+            Some(_) => intake.finish_with_values(shape, attached)?,
+            None => intake.finish(shape)?,
+        };
+        if pairs > graph.record_count() {
             let repeats = counted(pairs - graph.edge_count(), "repeated pair");
-            report.losses.push(format!("{repeats} not stored: a graph is a set of edges"));
+            report.losses.push(format!("{repeats} not stored without `values`"));
         }
         if pairs == 0 {
             report.notes.push("the input holds no edges".into());
@@ -147,15 +156,38 @@ impl Reading<'_> {
         self.report.notes.push(note.into());
     }
 
+    /// Makes the sinks take `count` fields of text with each edge.
+    fn expect_fields(&mut self, count: usize) -> Result<(), Fault> {
+        if count > Schema::MOST_VALUES {
+            return Err(Fault::new(format!(
+                "{count} value columns are past the limit of {}; pick some with `values = A,B`",
+                Schema::MOST_VALUES
+            )));
+        }
+        self.intake.fields = Fields::new(count);
+        Ok(())
+    }
+
+    /// Turns the fields that the sinks took into columns with these `names`.
+    fn keep_fields(&mut self, ends: Option<[String; 2]>, names: Vec<String>) -> Result<(), Fault> {
+        let columns = std::mem::take(&mut self.intake.fields).into_columns(names)?;
+        self.attached = Attached { ends: ends.map(|ends| ends.map(End::Named)), columns };
+        Ok(())
+    }
+
     /// Records that `count` rows hold values besides their edge, under these column names.
     fn lose_values(&mut self, count: u64, labels: &[&str]) {
         let columns = match labels {
             [] => String::new(),
-            _ => format!(" ({})", settings::list(labels)),
+            _ => format!(" ({})", columns::list(labels)),
         };
         if count > 0 {
             let rows = counted(count, "row");
-            self.report.losses.push(format!("further columns{columns} of {rows} not stored"));
+            let why = match self.settings.values {
+                Some(_) => ", as `values` does not list them",
+                None => " without `values`",
+            };
+            self.report.losses.push(format!("further columns{columns} of {rows} not stored{why}"));
         }
     }
 

@@ -19,6 +19,11 @@ pub struct ReadOptions {
     pub from: Option<Format>,
     /// The left and the right column, each by its name or by its number from 1.
     pub columns: Option<[String; 2]>,
+    /// Keep these further columns, each by its name or by its number from 1, or all of them if the
+    /// list is empty. Every row is then a record of its own, repeated pairs too.
+    pub values: Option<Vec<String>>,
+    /// Leave out the values of an input that is a bigc file, which are kept otherwise.
+    pub no_values: bool,
     /// The field separator: one ASCII mark, `::`, `tab`, or `space` for any run of blanks.
     pub delimiter: Option<String>,
     /// Whether the first row names the columns.
@@ -27,7 +32,7 @@ pub struct ReadOptions {
     pub comments: Option<bool>,
     /// Whether double quotes around a field are removed.
     pub quotes: Option<bool>,
-    /// Every line is an edge and every character counts: no header, comments, quotes or trimming.
+    /// Every character counts: no comments, quotes or trimming, and a header only if stated.
     pub verbatim: bool,
     /// The number of lines to ignore at the start.
     pub skip: u64,

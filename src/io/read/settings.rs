@@ -2,9 +2,10 @@
 
 use encoding_rs::Encoding;
 
+use super::columns::{Columns, Wanted};
 use super::text::Delimiter;
 use super::{Format, ReadOptions};
-use crate::error::{Fault, excerpt};
+use crate::error::Fault;
 use crate::{Error, Result};
 
 /// The fields mean what those of [`ReadOptions`] do.
@@ -12,6 +13,7 @@ use crate::{Error, Result};
 pub struct Settings {
     pub from: Option<Format>,
     pub columns: Option<Columns>,
+    pub values: Option<Wanted>,
     pub delimiter: Option<Delimiter>,
     pub header: bool,
     pub no_header: bool,
@@ -37,9 +39,12 @@ impl Settings {
             ..
         } = *options;
         let (header, no_header) = (options.header == Some(true), options.header == Some(false));
-        if verbatim && (header || comments.is_some() || quotes.is_some()) {
-            let cause = "`verbatim` excludes `header = true`, `comments` and `quotes`";
+        if verbatim && (comments.is_some() || quotes.is_some()) {
+            let cause = "`verbatim` excludes `comments` and `quotes`";
             return Err(Error::Options(cause.into()));
+        }
+        if options.no_values && options.values.is_some() {
+            return Err(Error::Options("`no_values` excludes `values`".into()));
         }
         let wrong = |option| move |way_out| Error::Options(format!("for `{option}`, {way_out}"));
         let columns =
@@ -59,6 +64,7 @@ impl Settings {
         Ok(Self {
             from,
             columns,
+            values: options.values.clone().map(Wanted),
             delimiter,
             header,
             no_header,
@@ -129,53 +135,4 @@ fn parse_encoding(label: &str) -> Result<&'static Encoding, &'static str> {
     };
     let known = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
     known(label).or(known(alias)).ok_or("try utf-8, utf-16le, windows-1252, shift_jis or the like")
-}
-
-/// The two columns that hold the edges, as the user wrote them.
-#[derive(Clone, Debug)]
-pub struct Columns([String; 2]);
-
-impl Columns {
-    fn new([left, right]: &[String; 2]) -> Result<Self, &'static str> {
-        match !left.is_empty() && !right.is_empty() && left != right {
-            true => Ok(Self([left.clone(), right.clone()])),
-            false => Err("give two different columns, such as user,item or 1,3"),
-        }
-    }
-
-    pub(super) fn are_named(&self) -> bool {
-        self.0.iter().any(|column| column.parse::<usize>().is_err())
-    }
-
-    /// Their indices in a table of `width` columns, whose `labels` may be missing.
-    pub(super) fn locate(&self, labels: &[&str], width: usize) -> Result<[usize; 2], Fault> {
-        let locate = |column: &str| {
-            let matching = |same: fn(&str, &str) -> bool| -> Vec<usize> {
-                (0..labels.len()).filter(|&index| same(labels[index], column)).collect()
-            };
-            let (exact, loose) = (matching(str::eq), matching(str::eq_ignore_ascii_case));
-            match (column.parse::<usize>(), &exact[..], &loose[..]) {
-                (Ok(number @ 1..), ..) if number <= width => Ok(number - 1),
-                (_, &[index], _) | (_, _, &[index]) => Ok(index),
-                (_, _, several) => Err(Fault::new(format!(
-                    "there is {} column {}; `columns` takes numbers from 1 to {width}{}",
-                    if several.is_empty() { "no" } else { "more than one" },
-                    excerpt(column),
-                    if labels.is_empty() { "".into() } else { format!(", or {}", list(labels)) },
-                ))),
-            }
-        };
-        match [locate(&self.0[0])?, locate(&self.0[1])?] {
-            [left, right] if left == right => {
-                Err(Fault::new("`columns` gives one column twice; give two different ones"))
-            }
-            both => Ok(both),
-        }
-    }
-}
-
-/// The first few of some column labels, for a message.
-pub(super) fn list(labels: &[&str]) -> String {
-    let shown: Vec<_> = labels.iter().take(12).map(|label| excerpt(label)).collect();
-    shown.join(", ") + if labels.len() > shown.len() { ", …" } else { "" }
 }

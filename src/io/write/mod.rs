@@ -11,7 +11,9 @@ mod options;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod positions;
+mod records;
 mod spelling;
+mod table;
 
 use std::io::{self, Write};
 
@@ -23,6 +25,7 @@ pub use options::{ExportOptions, Formulas};
 use super::{Format, Report};
 use crate::error::counted;
 use crate::graph::numbered;
+use crate::graph::values::Table;
 use crate::{Error, Graph, Maps};
 
 /// Where a writer's bytes go.
@@ -33,6 +36,7 @@ type Stream<'a> = dyn Write + Send + 'a;
 struct Listing<'a> {
     names: &'a [NameTable; 2],
     lists: &'a Lists,
+    table: Option<&'a Table>,
 }
 
 /// An [`Error`] that `?` also makes of a failed write.
@@ -76,8 +80,10 @@ impl Graph {
         let numbers =
             self.names.each_ref().map(|names| numbered(options.to.first_position(), names.count()));
         let names = if options.renumber { &numbers } else { &self.names };
-        let notes = write(Listing { names, lists: &self.lists }, options, &mut out);
-        conclude(notes, options, out)
+        let graph = Listing { names, lists: &self.lists, table: self.table.as_ref() };
+        let Report { notes, losses, .. } =
+            write(graph, options, &mut out).map_err(|Failure(error)| error)?;
+        Ok(Report { losses, ..conclude(Ok(notes), options, out)? })
     }
 }
 
@@ -116,10 +122,13 @@ fn conclude(
     })
 }
 
-/// Returns notes for the user.
-fn write(graph: Listing, options: &ExportOptions, out: &mut Stream) -> Result<Vec<String>> {
-    let (format, mut notes) = (options.to, Vec::new());
-    let mut positions = || positions::of(graph, format, &mut notes);
+/// Returns notes and losses.
+fn write(graph: Listing, options: &ExportOptions, out: &mut Stream) -> Result<Report> {
+    let (format, mut report) = (options.to, Report::default());
+    if graph.table.is_some() && !matches!(format, Format::Tsv | Format::Csv) {
+        return refuse(format!("{format} cannot hold the values; use `no_values`"));
+    }
+    let mut positions = || positions::of(graph, format, &mut report.notes);
     // The sides on which the format can hold a vertex that has no edge.
     let mut complete: &[Side] = &Side::BOTH;
     match format {
@@ -128,13 +137,16 @@ fn write(graph: Listing, options: &ExportOptions, out: &mut Stream) -> Result<Ve
         Format::Docs => binary::write_docs(&*positions()?, out)?,
         Format::Zuckerli => binary::write_zuckerli(&*positions()?, out)?,
         Format::Tsv | Format::Csv => {
-            notes.extend(edges::write_table(graph, options, out)?);
+            match graph.table {
+                Some(table) => table::write(graph, table, options, out, &mut report)?,
+                None => report.notes.extend(edges::write_table(graph, options, out)?),
+            }
             complete = &[];
         }
         Format::Konect => {
             if !edges::write_konect(graph, out)? {
                 let note = "the names were kept, though KONECT counts from 1; `renumber` does that";
-                notes.push(note.into());
+                report.notes.push(note.into());
                 complete = &[];
             }
         }
@@ -157,10 +169,11 @@ fn write(graph: Listing, options: &ExportOptions, out: &mut Stream) -> Result<Ve
     for side in Side::BOTH.into_iter().filter(|side| !complete.contains(side)) {
         if let count @ 1.. = isolated_vertices(graph, side) {
             let vertices = counted(count as u64, &format!("{side} vertex"));
-            notes.push(format!("{vertices} with no edge not written: {format} lists only edges"));
+            let loss = format!("{vertices} with no edge not written: {format} lists only edges");
+            report.losses.push(loss);
         }
     }
-    Ok(notes)
+    Ok(report)
 }
 
 fn isolated_vertices(graph: Listing, side: Side) -> usize {

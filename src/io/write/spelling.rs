@@ -5,9 +5,11 @@ use std::borrow::Cow;
 use bigc_format::raw::{NameTable, TextNames};
 use bigc_format::{Name, Side};
 
-use super::{Formulas, Result, refuse};
+use super::{ExportOptions, Formulas, Result, refuse};
+use crate::Format;
 use crate::error::excerpt;
 use crate::graph::push_name;
+use crate::io::read::text::is_number;
 
 /// The names of both sides, ready to be copied into the output.
 pub struct Spelling<'a>([Cow<'a, NameTable>; 2]);
@@ -18,23 +20,17 @@ impl<'a> Spelling<'a> {
     }
 
     pub fn tsv(names: &'a [NameTable; 2]) -> Result<Self> {
-        Self::new(names, |_, name| check_single_field(name).map(|()| None))
+        Self::new(names, |_, name| check_single_field("name", name).map(|()| None))
     }
 
     pub fn csv(names: &'a [NameTable; 2], formulas: Formulas) -> Result<Self> {
-        Self::new(names, |_, name| match formulas {
-            Formulas::Refuse if is_formula(name) => refuse(format!(
-                "a spreadsheet would run the name {} as a formula; `formulas = keep` writes it as \
-                 it is, and `formulas = escape` puts an apostrophe before it",
-                excerpt(name)
-            )),
-            Formulas::Escape
-                if name.starts_with(['=', '+', '-', '@', '\t', '\r']) && !is_id(name) =>
-            {
-                Ok(Some(quoted(&format!("'{name}"))))
-            }
-            // The header is left,right, and an edge must not look like a repeat of it.
-            _ => Ok((needs_quotes(name) || name == "left").then(|| quoted(name))),
+        Self::csv_under(names, formulas, "left")
+    }
+
+    /// For a table whose header starts with `label`. No line may look like a repeat of that.
+    pub fn csv_under(names: &'a [NameTable; 2], formulas: Formulas, label: &str) -> Result<Self> {
+        Self::new(names, |_, name| {
+            Ok(csv_field("name", name, formulas)?.or_else(|| (name == label).then(|| quoted(name))))
         })
     }
 
@@ -69,12 +65,7 @@ impl<'a> Spelling<'a> {
             let NameTable::Text(texts) = &names[side] else { continue };
             let mut changed: Option<TextNames> = None;
             for (index, name) in texts.iter().enumerate() {
-                if name.contains('\0') {
-                    return refuse(format!(
-                        "text cannot hold the name {}; use `to = parquet`",
-                        excerpt(name)
-                    ));
-                }
+                check_text("name", name)?;
                 match (respell(side, name)?, &mut changed) {
                     (new, Some(changed)) => changed.push(new.as_deref().unwrap_or(name)),
                     (Some(new), None) => {
@@ -96,12 +87,47 @@ impl<'a> Spelling<'a> {
     }
 }
 
-/// Refuses a name that would not be one field of one tab-separated line.
-fn check_single_field(name: &str) -> Result<()> {
-    if name.bytes().any(|byte| matches!(byte, b'\t' | b'\n' | b'\r')) {
+/// A value or a column's name as a field of TSV or CSV. `what` says which it is.
+pub fn field<'t>(what: &str, text: &'t str, options: &ExportOptions) -> Result<Cow<'t, str>> {
+    check_text(what, text)?;
+    if options.to != Format::Csv {
+        return check_single_field(what, text).map(|()| text.into());
+    }
+    let formulas = if is_number(text.trim_ascii()) { Formulas::Keep } else { options.formulas };
+    Ok(csv_field(what, text, formulas)?.map_or(text.into(), Cow::Owned))
+}
+
+/// `None` for a text that is written as it is.
+fn csv_field(what: &str, text: &str, formulas: Formulas) -> Result<Option<String>> {
+    match formulas {
+        Formulas::Refuse if is_formula(text) => refuse(format!(
+            "a spreadsheet would run the {what} {} as a formula; `formulas = keep` writes it as \
+             it is, and `formulas = escape` puts an apostrophe before it",
+            excerpt(text)
+        )),
+        Formulas::Escape if text.starts_with(['=', '+', '-', '@', '\t', '\r']) && !is_id(text) => {
+            Ok(Some(quoted(&format!("'{text}"))))
+        }
+        _ => Ok(needs_quotes(text).then(|| quoted(text))),
+    }
+}
+
+fn check_text(what: &str, text: &str) -> Result<()> {
+    if text.contains('\0') {
         return refuse(format!(
-            "tab-separated lines cannot hold the name {}; use `to = csv`",
-            excerpt(name)
+            "text cannot hold the {what} {}; use `to = parquet`",
+            excerpt(text)
+        ));
+    }
+    Ok(())
+}
+
+/// Refuses a text that would not be one field of one tab-separated line.
+fn check_single_field(what: &str, text: &str) -> Result<()> {
+    if text.bytes().any(|byte| matches!(byte, b'\t' | b'\n' | b'\r')) {
+        return refuse(format!(
+            "tab-separated lines cannot hold the {what} {}; use `to = csv`",
+            excerpt(text)
         ));
     }
     Ok(())
@@ -115,7 +141,7 @@ fn needs_quotes(name: &str) -> bool {
         || name.ends_with(' ')
 }
 
-fn quoted(name: &str) -> String {
+pub fn quoted(name: &str) -> String {
     format!("\"{}\"", name.replace('"', "\"\""))
 }
 

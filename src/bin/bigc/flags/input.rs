@@ -14,11 +14,17 @@ pub struct InputFlags {
     /// The left and the right column, by name or by number from 1 [default: 1,2]
     #[arg(long, value_name = "A,B", value_parser = two_columns)]
     columns: Option<[String; 2]>,
+    /// Keep repeated pairs and every further column, or these columns, by name or by number from 1
+    #[arg(long, value_name = "A,B", num_args = 0..=1, require_equals = true, value_delimiter = ',')]
+    values: Option<Vec<String>>,
+    /// Leave out the values of an input that is a bigc file
+    #[arg(long, conflicts_with = "values")]
+    no_values: bool,
     /// The field separator: one character, "::", "tab", or "space" for any run of blanks
     #[arg(long, value_name = "C")]
     delimiter: Option<String>,
     /// The first row names the columns
-    #[arg(long, conflicts_with_all = ["no_header", "verbatim"])]
+    #[arg(long, conflicts_with = "no_header")]
     header: bool,
     /// The first row is an edge
     #[arg(long)]
@@ -29,7 +35,7 @@ pub struct InputFlags {
     /// Whether double quotes around a field are removed
     #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
     quotes: Option<bool>,
-    /// Every line is an edge and every character counts: no header, comments, quotes or trimming
+    /// Every character counts: no comments, quotes or trimming, and no header without --header
     #[arg(long, conflicts_with_all = ["comments", "quotes"])]
     verbatim: bool,
     /// Ignore the first N lines
@@ -54,6 +60,9 @@ impl InputFlags {
         let mut options = ReadOptions::default();
         options.from = self.from;
         options.columns = self.columns.clone();
+        let trimmed = |names: &Vec<String>| names.iter().map(|name| name.trim().into()).collect();
+        options.values = self.values.as_ref().map(trimmed);
+        options.no_values = self.no_values;
         options.delimiter = self.delimiter.clone();
         options.header = (self.header || self.no_header).then_some(self.header);
         options.comments = self.comments;

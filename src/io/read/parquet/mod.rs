@@ -13,7 +13,7 @@ use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::schema::types::SchemaDescriptor;
 use rayon::prelude::*;
 
-use super::settings::list;
+use super::columns::list;
 use super::source::Source;
 use super::{Format, Reading};
 use crate::error::{Fault, counted, excerpt};

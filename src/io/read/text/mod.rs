@@ -2,6 +2,7 @@
 
 mod chunks;
 mod encoding;
+mod id_rows;
 mod konect;
 mod lists;
 mod mtx;
@@ -12,7 +13,7 @@ mod tally;
 use std::io::Read;
 
 pub(super) use records::Delimiter;
-pub use table::{CSV_HEADER, VERBATIM_BANNER, reads_back};
+pub use table::{CSV_HEADER, HEADED_BANNER, VERBATIM_BANNER, Written, reads_back};
 
 use super::{Format, Reading};
 use crate::error::Fault;
@@ -52,7 +53,7 @@ fn is_remark(text: &str) -> bool {
 }
 
 /// Whether the text is a decimal number, with a point, a comma or an exponent or without.
-fn is_number(text: &str) -> bool {
+pub fn is_number(text: &str) -> bool {
     text.trim_start_matches(['+', '-', '.']).starts_with(|c: char| c.is_ascii_digit())
         && text.replacen(',', ".", 1).parse::<f64>().is_ok()
 }

@@ -10,7 +10,6 @@ use memchr::{memchr, memchr_iter, memchr2, memchr3};
 
 use super::is_marked;
 use crate::error::Fault;
-use crate::graph::{Key, Sink};
 
 pub const BYTE_ORDER_MARK: char = '\u{feff}';
 
@@ -234,22 +233,14 @@ impl<'a> Records<'a> {
         self.text.len()
     }
 
-    /// Adds the edges of the next lines for as long as they are two small ids and nothing else.
-    pub fn read_id_pairs(&mut self, sink: &mut Sink) {
-        let separators = match self.syntax.delimiter {
-            Delimiter::Byte(byte) => [byte; 2],
-            Delimiter::Blanks => *b" \t",
-            Delimiter::DoubleColon => return,
-        };
-        let (mut rest, mut line) = (&self.text.as_bytes()[self.at..], self.line);
-        while let Some((left, [separator, after @ ..])) = leading_id(rest)
-            && separators.contains(separator)
-            && let Some((right, [b'\n', next @ ..] | [b'\r', b'\n', next @ ..])) = leading_id(after)
-        {
-            sink.edge(left, right);
-            (rest, line) = (next, line + 1);
-        }
-        (self.at, self.line) = (self.text.len() - rest.len(), line);
+    /// The text that is not read yet, and how it is split.
+    pub fn rest(&self) -> (&'a str, Delimiter) {
+        (&self.text[self.at..], self.syntax.delimiter)
+    }
+
+    /// Goes on at `line`, where `left` bytes of the text remain.
+    pub fn resume(&mut self, left: usize, line: u64) {
+        (self.at, self.line) = (self.text.len() - left, line);
     }
 
     fn advance(&mut self, record: &mut Record<'a>) -> Result<bool, BadQuote> {
@@ -340,31 +331,6 @@ impl Escape {
             at += 2;
         }
     }
-}
-
-/// The small id that `bytes` starts with, and the rest. `None` also near the end of the text.
-#[inline(always)]
-fn leading_id(bytes: &[u8]) -> Option<(Key, &[u8])> {
-    const EACH_BYTE: u64 = u64::MAX / 0xff;
-    let window: &[u8; 10] = bytes.first_chunk()?;
-    let digits = u64::from_le_bytes(*window.first_chunk()?) ^ (EACH_BYTE * u64::from(b'0'));
-    // Adding 0x76 sets the top bit of a byte above 9. A carry only comes from such a byte.
-    let others = (digits.wrapping_add(EACH_BYTE * 0x76) | digits) & (EACH_BYTE * 0x80);
-    let mut length = others.trailing_zeros() as usize / 8;
-    if length == 0 || (window[0] == b'0' && length > 1) {
-        return None;
-    }
-    // Join neighbouring digits, then pairs, then fours.
-    let mut id = digits << (64 - 8 * length);
-    id = (id.wrapping_mul(1 + (10 << 8)) >> 8) & 0x00ff_00ff_00ff_00ff;
-    id = (id.wrapping_mul(1 + (100 << 16)) >> 16) & 0x0000_ffff_0000_ffff;
-    id = id.wrapping_mul(1 + (10_000 << 32)) >> 32;
-    if length == 8 {
-        for digit in window[8..].iter().take_while(|byte| byte.is_ascii_digit()) {
-            (id, length) = (id * 10 + u64::from(digit - b'0'), length + 1);
-        }
-    }
-    Some((Key::of_id(id)?, &bytes[length..]))
 }
 
 /// The length of the first line without its end, and with it.

@@ -39,6 +39,11 @@ impl Tally {
         count.lines += 1;
     }
 
+    /// For lines of which the report shows no example.
+    pub fn add_lines(&mut self, seen: Seen, lines: u64) {
+        self.0[seen as usize].lines += lines;
+    }
+
     pub fn lines(&self, seen: Seen) -> u64 {
         self.0[seen as usize].lines
     }

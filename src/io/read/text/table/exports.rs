@@ -46,7 +46,23 @@ pub fn is_exported_header(row: &Record, body: &[&Record]) -> bool {
             || labels().all(is_known_label)
             || are_words && row.width() > 2 && starts_with_integers(body)
             || are_words && body.iter().all(|row| is_number(row.cell(1))));
-    is_over_index || has_default_labels(row, body) || body.first().is_some_and(|r| is_rule(r.raw))
+    is_over_index
+        || has_default_labels(row, body)
+        || is_set_off_by_quotes(row, body)
+        || body.first().is_some_and(|r| is_rule(r.raw))
+}
+
+/// Whether the row is all in quotes that a plain word would not need, and no row below it is.
+fn is_set_off_by_quotes(row: &Record, body: &[&Record]) -> bool {
+    let is_plain = |text: &str| text.chars().all(|c| c.is_alphanumeric() || c == '_');
+    let is_set_off =
+        |row: &Record| row.fields.iter().all(|field| field.quoted) && row.cells().any(is_plain);
+    let has_needless_quotes = |row: &Record| {
+        row.fields
+            .iter()
+            .any(|field| field.quoted && !field.text.is_empty() && is_plain(&field.text))
+    };
+    is_set_off(row) && !body.is_empty() && !body.iter().any(|row| has_needless_quotes(row))
 }
 
 /// Whether the row is like `V1,V2` or `0,1`, above a column with no name of that form.

@@ -1,8 +1,8 @@
 //! Finds where a table's edges start, and in which columns they are.
 
-use super::CSV_HEADER;
 use super::exports::{index_columns, is_exported_header, is_rule, label_row_names};
 use super::header::{is_header, is_known_label};
+use super::is_own_header;
 use super::lookalikes::check_rows;
 use super::syntax::{Head, HeadRows};
 use crate::error::{Fault, counted, excerpt};
@@ -20,6 +20,8 @@ pub struct TableLayout {
     /// As in [`HeadRows`].
     pub fields: usize,
     pub width: usize,
+    /// More than `fields` only where chosen columns excuse longer lines.
+    pub most_fields: usize,
     pub columns: [usize; 2],
     /// For each of `columns`, whether it holds mostly numbers.
     pub numeric: [bool; 2],
@@ -45,6 +47,7 @@ impl TableLayout {
             syntax,
             fields,
             width,
+            most_fields: fields,
             columns: [0, 1],
             numeric: [false; 2],
             header: None,
@@ -71,16 +74,30 @@ impl TableLayout {
             layout.columns = columns.locate(&[], widest)?;
         }
         if head.settings.verbatim {
+            if head.settings.header {
+                layout.take_verbatim_header(&sample)?;
+            }
             return Ok(layout);
         }
         if !head.settings.no_header {
             label_row_names(&mut sample);
         }
         layout.find_start(&sample)?;
-        if head.settings.columns.is_none() && layout.header.as_deref() != Some(CSV_HEADER) {
+        if head.settings.columns.is_none() && !layout.header.as_deref().is_some_and(is_own_header) {
             check_rows(&sample, layout.first_line)?;
         }
+        let rows = sample.rows().filter(|row| row.line >= layout.first_line && layout.fits(row));
+        layout.most_fields = rows.map(Record::width).fold(fields, usize::max);
         Ok(layout)
+    }
+
+    fn take_verbatim_header(&mut self, sample: &HeadRows) -> Result<(), Fault> {
+        let Some(row) = sample.records.first() else { return Ok(()) };
+        let labels: Vec<&str> = row.fields.iter().map(|field| &*field.text).collect();
+        let chosen = self.settings.columns.as_ref().map(|c| c.locate(&labels, labels.len()));
+        self.first_line = row.line + 1;
+        self.take_header(chosen.transpose()?.unwrap_or(self.columns), row, labels);
+        Ok(())
     }
 
     fn is_csv(&self) -> bool {
@@ -150,8 +167,9 @@ impl TableLayout {
         }
         match (header, rows.get(start)) {
             (Some((columns, row)), next) => {
-                self.is_ruled = row.raw != CSV_HEADER && next.is_some_and(|next| is_rule(next.raw));
-                self.take_header(columns, row);
+                self.is_ruled =
+                    !is_own_header(row.raw) && next.is_some_and(|next| is_rule(next.raw));
+                self.take_header(columns, row, labels(row));
             }
             (None, Some(row)) => self.doubt_first_edge(row),
             (None, None) => {}
@@ -191,7 +209,7 @@ impl TableLayout {
         if self.settings.no_header {
             return Ok(None);
         }
-        let own = top.first().filter(|row| row.raw == CSV_HEADER).map(|_| 0);
+        let own = top.first().filter(|row| is_own_header(row.raw)).map(|_| 0);
         let exported = || {
             let index = usize::from(is_rule(top.first()?.raw));
             let row = rows.get(index).filter(|row| self.fits(row))?;
@@ -252,9 +270,9 @@ impl TableLayout {
         }
     }
 
-    fn take_header(&mut self, columns: [usize; 2], row: &Record) {
+    fn take_header(&mut self, columns: [usize; 2], row: &Record, labels: Vec<&str>) {
         self.columns = columns;
-        self.labels = labels(row).into_iter().map(String::from).collect();
+        self.labels = labels.into_iter().map(String::from).collect();
         self.header = Some(row.raw.into());
         let label = |column: usize| excerpt(self.labels.get(column).map_or("", String::as_str));
         let [left, right] = columns.map(label);

@@ -1,6 +1,7 @@
 //! Edge lists: an edge a line, in a table of any separator.
 
 mod exports;
+mod further;
 mod header;
 mod layout;
 mod lookalikes;
@@ -17,17 +18,22 @@ use super::records::{BYTE_ORDER_MARK, Delimiter, Record, Records, line_length};
 use super::tally::{Seen, Tally};
 use crate::error::{Fault, counted, excerpt};
 use crate::graph::Sink;
+use crate::io::read::columns::Wanted;
 use crate::io::read::{Format, Reading, Settings};
 use exports::{is_row_count, is_rule};
+use further::Further;
 use layout::TableLayout;
 use lookalikes::foreign_kind;
-pub use read_back::reads_back;
+pub use read_back::{Written, reads_back};
 use syntax::Head;
 
 /// The header that bigc writes, which needs no further evidence.
 pub const CSV_HEADER: &str = "left,right";
 /// A first line that stands for `delimiter = tab` and `verbatim`.
 pub const VERBATIM_BANNER: &str = "# bigc: every line below is one verbatim edge";
+/// The same, with `header = true`.
+pub const HEADED_BANNER: &str =
+    "# bigc: below are the column names, then one verbatim record a line";
 
 pub fn read(
     text: &mut Text<impl Read>,
@@ -53,18 +59,17 @@ pub fn read(
     reading.report.notes.append(&mut layout.notes);
     text.skip_lines(layout.first_line - text.line(), MAX_ROW_BYTES)?;
 
+    let further = Further::new(&layout)?;
+    reading.expect_fields(further.kept.len())?;
     let mut tally = std::mem::take(&mut layout.opening);
     tally.append(text.parse(
         layout.syntax,
         MAX_ROW_BYTES,
         &reading.intake,
-        |records, sink, tally| layout.parse(records, sink, tally),
+        |records, sink, tally| layout.parse(&further, records, sink, tally),
     )?);
     tally.report(reading);
-    let labels = layout.labels.iter().enumerate().take(layout.width);
-    let others = labels.filter(|(column, _)| !layout.columns.contains(column));
-    let others: Vec<_> = others.map(|(_, label)| label.as_str()).collect();
-    reading.lose_values(tally.lines(Seen::FurtherValues), &others);
+    further.conclude(&layout, tally.lines(Seen::FurtherValues), reading)?;
     reading.guessed_columns = layout.width > layout.columns[1] + 1 && settings.columns.is_none();
     if let Some(note) = layout.doubt_counts(reading.intake.pairs()) {
         reading.note(note);
@@ -75,14 +80,20 @@ pub fn read(
     Ok(())
 }
 
+/// Whether this is what bigc writes above columns that have no names.
+fn is_own_header(line: &str) -> bool {
+    line.strip_prefix(CSV_HEADER).is_some_and(|rest| rest.is_empty() || rest.starts_with(','))
+}
+
 /// Applies a first line that says how to read the rest, and returns whether that is all it does.
 fn obey_first_line(head: &str, settings: &mut Settings) -> bool {
     let line = &head[..line_length(head).0];
-    if line == VERBATIM_BANNER {
+    if line == VERBATIM_BANNER || line == HEADED_BANNER {
         (settings.delimiter, settings.verbatim) = (Some(Delimiter::TAB), true);
+        settings.header = line == HEADED_BANNER;
         return true;
     }
-    if line == CSV_HEADER {
+    if is_own_header(line) {
         settings.delimiter.get_or_insert(Delimiter::COMMA);
     }
     // Excel's way.
@@ -94,18 +105,34 @@ fn obey_first_line(head: &str, settings: &mut Settings) -> bool {
 }
 
 impl TableLayout {
-    fn parse(&self, mut records: Records, sink: &mut Sink, tally: &mut Tally) -> Result<(), Fault> {
-        let only_pairs = self.width == 2 && self.columns == [0, 1];
-        let mut record = Record::default();
+    fn parse(
+        &self,
+        further: &Further,
+        mut records: Records,
+        sink: &mut Sink,
+        tally: &mut Tally,
+    ) -> Result<(), Fault> {
+        let (mut record, mut fields) = (Record::default(), vec![""; self.fields - 2]);
+        let ends_first = self.columns == [0, 1] && !self.is_ruled;
         loop {
-            if only_pairs {
+            if ends_first && self.width == 2 && further.kept.is_empty() {
                 records.read_id_pairs(sink);
+            } else if ends_first {
+                let mut lost_rows = 0;
+                records.read_id_rows(&mut fields, |[left, right], fields| {
+                    lost_rows += u64::from(further.loses(2, fields.iter().copied()));
+                    for (index, column) in further.kept.iter().enumerate() {
+                        sink.field(index, fields.get(column - 2).unwrap_or(&""))?;
+                    }
+                    sink.id_edge(left, right)
+                })?;
+                tally.add_lines(Seen::FurtherValues, lost_rows);
             }
             if !records.read(&mut record)? {
                 return Ok(());
             }
             let added = self.is_edge(&record, tally).and_then(|is_edge| match is_edge {
-                true => self.add(&record, sink, tally),
+                true => self.add(&record, further, sink, tally),
                 false => Ok(()),
             });
             added.map_err(|fault| fault.on_line(record.line))?;
@@ -139,8 +166,15 @@ impl TableLayout {
         Ok(!comment)
     }
 
-    fn add(&self, record: &Record, sink: &mut Sink, tally: &mut Tally) -> Result<(), Fault> {
-        if !self.fits(record) {
+    fn add(
+        &self,
+        record: &Record,
+        further: &Further,
+        sink: &mut Sink,
+        tally: &mut Tally,
+    ) -> Result<(), Fault> {
+        let keeps_all = || self.settings.values.as_ref().is_some_and(Wanted::is_all);
+        if !self.fits(record) || keeps_all() && record.width() > further.count() {
             return Err(self.misfit(record));
         }
         if record.has_escapes {
@@ -160,8 +194,12 @@ impl TableLayout {
                 excerpt(record.raw)
             )));
         }
-        if record.fields.len() > 2 && record.cells().filter(|cell| !cell.is_empty()).count() > 2 {
+        if record.fields.len() > 2 && further.loses(0, record.cells()) {
             tally.add(Seen::FurtherValues, record);
+        }
+        for (index, &column) in further.kept.iter().enumerate() {
+            let field = record.fields.get(column).filter(|_| !self.is_ruled);
+            sink.field(index, field.map_or_else(|| record.cell(column), |field| &field.text))?;
         }
         let (left, right) = (sink.key(Side::Left, left)?, sink.key(Side::Right, right)?);
         sink.edge(left, right);

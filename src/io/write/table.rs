@@ -1,0 +1,138 @@
+//! TSV and CSV with values, under an opening that lets detection read them back.
+
+use bigc_format::Schema;
+use bigc_format::raw::{Cell, NameTable, TextNames};
+
+use super::edges::write_pieces;
+use super::records::{RecordLines, RecordText};
+use super::spelling::{self, Spelling, quoted};
+use super::{ExportOptions, Listing, Result, Stream};
+use crate::error::excerpt;
+use crate::graph::values::Table;
+use crate::io::read::text::{HEADED_BANNER, VERBATIM_BANNER, Written};
+use crate::{Format, Report, ValueColumn};
+
+/// At least what detection takes its sample from.
+const HEAD_BYTES: usize = 1 << 20;
+
+pub fn write(
+    graph: Listing,
+    table: &Table,
+    options: &ExportOptions,
+    out: &mut Stream,
+    report: &mut Report,
+) -> Result<()> {
+    let schema = table.schema();
+    let fields = table.columns.iter().map(|column| fields(column, options, report));
+    let text = RecordText {
+        fields: fields.collect::<Result<_>>()?,
+        lines: RecordLines::for_table(graph.names, &schema, options)?,
+        lists: graph.lists,
+        table,
+        is_ragged: false,
+    };
+    let (mut head, mut next) = (Vec::new(), 0);
+    while next < text.piece_count() && head.len() < HEAD_BYTES {
+        text.push_piece(next, &mut head);
+        next += 1;
+    }
+    let (opening, note) = opening(&head, graph.names, &schema, &text.fields, options)?;
+    report.notes.extend(note);
+    out.write_all(opening.as_bytes())?;
+    out.write_all(&head)?;
+    let spell = |piece, bytes: &mut Vec<u8>| {
+        text.push_piece(piece, bytes);
+        Ok(())
+    };
+    write_pieces(next..text.piece_count(), spell, out)
+}
+
+impl<'a> RecordLines<'a> {
+    pub fn for_table(
+        names: &'a [NameTable; 2],
+        schema: &Schema,
+        options: &ExportOptions,
+    ) -> Result<Self> {
+        let first_label = &schema.ends[0].name;
+        Ok(match options.to {
+            Format::Csv => Self {
+                names: Spelling::csv_under(names, options.formulas, first_label)?,
+                separator: b',',
+            },
+            _ => Self { names: Spelling::tsv(names)?, separator: b'\t' },
+        })
+    }
+}
+
+/// Each cell of a column as it is written.
+fn fields(column: &ValueColumn, options: &ExportOptions, report: &mut Report) -> Result<TextNames> {
+    let dictionary = &column.dictionary;
+    let has_null =
+        dictionary.oddities.iter().any(|odd| odd.key.is_none() && odd.spelling.is_none());
+    let mut fields = TextNames::default();
+    for (text, cell) in column.spellings().iter().zip(0..) {
+        if !has_null || dictionary.cell(cell) != Cell::Text("") {
+            fields.push(&spelling::field("value", text, options)?);
+        } else if options.to == Format::Csv {
+            // As databases tell the two apart.
+            fields.push("\"\"");
+        } else {
+            fields.push("");
+            report.losses.push(format!(
+                "the nulls and the empty texts of the column {} look alike in tsv; `to = parquet` \
+                 keeps them apart",
+                excerpt(&column.field.name)
+            ));
+        }
+    }
+    Ok(fields)
+}
+
+/// The lines before the records, which start with `head`, and a note if they are not the usual ones
+/// or will not be read back without help. `values` are the distinct fields of each column.
+pub fn opening(
+    head: &[u8],
+    names: &[NameTable; 2],
+    schema: &Schema,
+    values: &[TextNames],
+    options: &ExportOptions,
+) -> Result<(String, Option<String>)> {
+    let (format, head) = (options.to, String::from_utf8_lossy(head));
+    let labels: Vec<&str> = schema.ends.iter().chain(&schema.values).map(|f| &*f.name).collect();
+    let spelled = labels.iter().map(|label| spelling::field("column name", label, options));
+    let spelled = spelled.collect::<Result<Vec<_>>>()?;
+    let reads_back = |header: &str| {
+        let labels = (!header.is_empty()).then_some(&labels[..]);
+        Written { format, names, values, labels }.reads_back(&format!("{header}{head}"))
+    };
+    let cause = "detection would misread the header or some fields";
+    if format == Format::Csv {
+        let in_quotes =
+            |label: &str| if label.starts_with('"') { label.into() } else { quoted(label) };
+        let plain = spelled.join(",") + "\n";
+        let set_off =
+            spelled.iter().map(|label| in_quotes(label)).collect::<Vec<_>>().join(",") + "\n";
+        let none = (!schema.is_named && !values.is_empty()).then(String::new);
+        let mut headers = none.into_iter().chain([plain.clone(), set_off]);
+        let way_back = "`delimiter = ,` `header = true` `columns = 1,2` `values`";
+        return Ok(match headers.find(|header| reads_back(header)) {
+            Some(header) => (header, None),
+            None => (plain, Some(format!("{cause}; read this back with {way_back}"))),
+        });
+    }
+    let (header, banner, stated) = match schema.is_named {
+        true => (spelled.join("\t") + "\n", HEADED_BANNER, " `header = true`"),
+        false => (String::new(), VERBATIM_BANNER, ""),
+    };
+    Ok(match (reads_back(&header), options.banner) {
+        (true, _) => (header, None),
+        (false, true) => {
+            let note = format!("{cause}, so the first line is a comment that prevents it");
+            (format!("{banner}\n{header}"), Some(note))
+        }
+        (false, false) => {
+            let way_back = format!("`delimiter = tab` `verbatim`{stated} `values`");
+            (header, Some(format!("{cause}; read this back with {way_back}")))
+        }
+    })
+}
