@@ -43,5 +43,5 @@ pub mod internals {
     pub use crate::compress::options::{References, Similarity};
     pub use crate::compress::order::{Bisection, Thoroughness, bisect};
     pub use crate::error::{counted, excerpt};
-    pub use crate::io::{Compression, without_compression};
+    pub use crate::io::{Compression, freqs_beside, without_compression};
 }

@@ -108,7 +108,7 @@ fn matrix_market_counts_and_bounds_are_checked() {
     refuses("m.mtx", mtx("real general", "2 2 1\n1 1\n")).says("1 value");
     refuses("m.mtx", mtx("pattern symmetric", "2 3 0\n")).says("square");
     refuses("m.mtx", "%%MatrixMarket matrix array real general\n1 1\n5\n").says("dense");
-    refuses("m.mtx", "2 2 1\n1 1 1\n").says("banner");
+    refuses("m.mtx", "2 2 2\n1 1 1\n").says("banner").says("--from tsv");
     refuses("m.mtx --columns 2,1", mtx("pattern general", "1 1 0\n")).says("--columns");
     let vast = mtx("pattern general", "4000000000 9 1\n4000000000 1\n");
     refuses("m.mtx", &vast).says("--drop-isolated");

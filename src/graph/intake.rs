@@ -54,6 +54,8 @@ pub struct Intake {
     interners: [Interner; 2],
     /// The value columns of a text. A reader sets them up before it makes a sink.
     pub fields: Fields,
+    /// Where the places of the present input start, if it is one of several.
+    first_place: u64,
     /// Each with the place of its sink in the input.
     blocks: Mutex<Vec<(u64, Block)>>,
     /// The vertices that were added apart from any edge.
@@ -69,7 +71,13 @@ impl Intake {
 
     /// A sink for one of several pieces of the input. Their order saves sorting sorted input.
     pub fn sink_at(&self, place: u64) -> Sink<'_> {
-        SinkInto::new(self, place)
+        SinkInto::new(self, self.first_place + place)
+    }
+
+    /// Puts the sinks that are made from now on after all earlier ones.
+    pub fn start_next_input(&mut self) {
+        let places = self.blocks.get_mut().unwrap().iter().map(|&(place, _)| place + 1);
+        self.first_place = places.max().unwrap_or(0);
     }
 
     /// The number of edges so far, repeats included.

@@ -1,9 +1,11 @@
 //! The file formats, and how a name or the first bytes give one away.
 
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::compression::{extension, without_compression};
+use bigc_format::ValueType;
+
+use super::compression::{Compression, extension, without_compression};
 
 /// A way to write a bipartite graph down.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,6 +36,20 @@ pub enum Format {
 /// The first word of a `.docs` file: the length of the list that holds the document count.
 pub const DOCS_MAGIC: [u8; 4] = 1u32.to_le_bytes();
 pub const NPY_MAGIC: [u8; 6] = *b"\x93NUMPY";
+/// NumPy's letter and size in bytes for each type that a sparse matrix can have.
+pub const NUMPY_TYPES: [(char, usize, ValueType); 11] = [
+    ('b', 1, ValueType::Bool),
+    ('i', 1, ValueType::Int8),
+    ('i', 2, ValueType::Int16),
+    ('i', 4, ValueType::Int32),
+    ('i', 8, ValueType::Int64),
+    ('u', 1, ValueType::UInt8),
+    ('u', 2, ValueType::UInt16),
+    ('u', 4, ValueType::UInt32),
+    ('u', 8, ValueType::UInt64),
+    ('f', 4, ValueType::Float32),
+    ('f', 8, ValueType::Float64),
+];
 /// The first word of Zuckerli's input, which encodes the widths of its offsets and neighbours.
 pub const ZUCKERLI_MAGIC: [u8; 8] = 132u64.to_le_bytes();
 
@@ -81,6 +97,15 @@ impl Format {
             "bip" | "sym" | "asym" => Some(Self::Konect),
             _ => None,
         }
+    }
+}
+
+/// Where PISA keeps the frequencies of the index `docs`, under the same compression.
+pub fn freqs_beside(docs: &Path) -> PathBuf {
+    let freqs = without_compression(docs).with_extension("freqs");
+    match docs.extension().filter(|_| Compression::from_name(docs).is_some()) {
+        Some(compression) => freqs.with_added_extension(compression),
+        None => freqs,
     }
 }
 

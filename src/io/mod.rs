@@ -1,13 +1,16 @@
 //! Reading and writing the formats that other tools use.
 
+#[cfg(feature = "parquet")]
+mod arrow;
 #[allow(missing_docs, reason = "public through `internals` alone")]
 mod compression;
 mod format;
+mod hints;
 mod read;
 mod write;
 
 pub use compression::{Compression, without_compression};
-pub use format::Format;
+pub use format::{Format, freqs_beside};
 pub use read::ReadOptions;
 pub use write::{ExportOptions, Formulas, export_unsorted};
 

@@ -1,13 +1,13 @@
 //! Opening and writing files, as several subcommands do.
 
 use std::io::{self, IsTerminal, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
-use bigc::internals::counted;
-use bigc::{FileError, Graph, ReadOptions, Reader, Report, Side};
+use bigc::internals::{counted, freqs_beside};
+use bigc::{ExportOptions, FileError, Format, Graph, ReadOptions, Reader, Report, Side};
 
-use crate::output::{Output, Stream, Written};
+use crate::output::{Guard, Output, Stream, Written};
 use crate::{Console, WrongCall};
 
 /// The path that stands for standard input or output.
@@ -22,6 +22,12 @@ pub fn name_of(path: &Path) -> String {
     if is_standard(path) { "standard input".into() } else { path.display().to_string() }
 }
 
+/// The files that reading `input` may open, which no output must replace.
+pub fn files_of(input: &Path) -> Vec<PathBuf> {
+    let freqs = (Format::from_name(input) == Some(Format::Docs)).then(|| freqs_beside(input));
+    [input.to_owned()].into_iter().chain(freqs).collect()
+}
+
 /// Reads a graph, and says how it was understood.
 pub fn read_graph(path: &Path, options: &ReadOptions, console: &Console) -> Result<Graph> {
     let name = name_of(path);
@@ -33,7 +39,11 @@ pub fn read_graph(path: &Path, options: &ReadOptions, console: &Console) -> Resu
         false => Graph::read_with(path, options)?,
     };
     let size = describe(graph.edge_count(), Side::BOTH.map(|side| graph.vertex_count(side)));
-    console.summary(format_args!("read {name} as {}: {size}", report.format));
+    let values = graph.schema().map_or(String::new(), |schema| {
+        let columns = counted(schema.values.len() as u64, "value column");
+        format!(", in {} with {columns}", counted(graph.record_count(), "record"))
+    });
+    console.summary(format_args!("read {name} as {}: {size}{values}", report.format));
     console.report(&report);
     Ok(graph)
 }
@@ -70,6 +80,31 @@ pub fn keep_off_terminal(path: &Path) -> Result<(), WrongCall> {
         true => Err(WrongCall("binary data is not written to a terminal; name a file with -o")),
         false => Ok(()),
     }
+}
+
+/// Writes a graph to `output`, and the values of a PISA index to the `.freqs` file beside it.
+pub fn export_graph(
+    graph: &Graph,
+    options: &ExportOptions,
+    output: Output,
+    guard: &mut Guard,
+    console: &Console,
+) -> Result<Vec<Written>> {
+    let freqs = output.file_name().filter(|_| options.to == Format::Docs).map(freqs_beside);
+    let has_values = graph.schema().is_some_and(|schema| !schema.values.is_empty());
+    let Some(freqs) = freqs.as_ref().filter(|_| has_values) else {
+        let written = write_graph(output, console, |out| graph.export(out, options))?;
+        let stale = freqs.filter(|path| path.exists());
+        console.warn(stale.map(|path| format!("{} is not of this index", path.display())));
+        return Ok(vec![written]);
+    };
+    let mut docs = None;
+    let freqs = guard.claim(freqs)?.write_compressed(|freqs| {
+        docs =
+            Some(write_graph(output, console, |out| graph.export_with_freqs(out, freqs, options))?);
+        Ok(())
+    })?;
+    Ok(docs.into_iter().chain([freqs]).collect())
 }
 
 /// Runs an export and passes its report on.

@@ -100,3 +100,15 @@ pub fn check_length(text: &str) -> Result<(), Fault> {
         false => Ok(()),
     }
 }
+
+/// The column of these fields, with its type told as for any text.
+pub fn column_of_fields<'a>(
+    name: String,
+    mut texts: impl Iterator<Item = &'a str>,
+) -> Result<ValueColumn, Fault> {
+    let fields = Fields::new(1);
+    let mut sink = FieldSink::new(&fields);
+    texts.try_for_each(|text| sink.push(&fields, 0, text))?;
+    sink.hand_over(&fields, 0);
+    Ok(fields.into_columns(vec![name])?.remove(0))
+}

@@ -16,7 +16,7 @@ use rayon::prelude::*;
 pub use self::assemble::{MAX_RECORDS, assemble_records};
 pub use self::builder::ColumnBuilder;
 pub use self::column::ValueColumn;
-pub use self::fields::{FieldSink, Fields};
+pub use self::fields::{FieldSink, Fields, column_of_fields};
 pub use self::infer::is_null_word;
 
 /// Records stand in the order of their edges, and those of one edge in the order of their cells.

@@ -37,7 +37,7 @@ pub fn read_zip(source: Source, reading: &mut Reading) -> Result<(), Fault> {
     let names = names.collect::<Result<Vec<_>, Fault>>()?;
     if reading.settings.from == Some(Format::Npz) || names.iter().any(|name| name.ends_with(".npy"))
     {
-        return npz::read(archive, reading);
+        return npz::read(archive, reading).and_then(|()| reading.end_part());
     }
     if names.iter().any(|name| name == "[Content_Types].xml" || name == "content.xml") {
         return Err(Fault::new("this is an office document; save the sheet as CSV"));

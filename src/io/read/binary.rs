@@ -1,32 +1,105 @@
-//! Lists of little-endian words: PISA's `.docs` and Zuckerli's input file.
+//! Lists of little-endian words: PISA's `.docs` and `.freqs`, and Zuckerli's input file.
 
 use std::io::{BufRead, BufReader, ErrorKind, Read};
 
-use bigc_format::Side;
+use bigc_format::{Field, Side, ValueType, Values};
 
+use super::source::Source;
 use super::{Format, Reading};
-use crate::error::Fault;
-use crate::graph::{Shape, Sink};
+use crate::ColumnBuilder;
+use crate::error::{Fault, excerpt};
+use crate::graph::{Attached, Shape, Sink};
 use crate::io::format::{DOCS_MAGIC, ZUCKERLI_MAGIC};
+use crate::io::{freqs_beside, without_compression};
 
 /// A list that holds the number of documents, then for each term its length and its documents.
-pub fn read_docs(stream: impl Read, reading: &mut Reading) -> Result<(), Fault> {
+pub fn read_docs(source: Source, reading: &mut Reading) -> Result<(), Fault> {
     reading.found(Format::Docs, "an inverted index (terms left, documents right)")?;
-    let mut words = Words::after(DOCS_MAGIC, stream, Format::Docs)?;
+    let mut freqs = Frequencies::beside(&source, reading)?;
+    let mut words = Words::after(DOCS_MAGIC, source.stream, Format::Docs)?;
     let mut shape = Shape { first: 0, counts: [0, words.u32()?] };
     let mut sink = reading.intake.sink();
     while !words.at_end()? {
         let length = words.u32()?;
         words.list(shape.counts[0], length, shape, &mut sink)?;
+        if let Some(freqs) = &mut freqs {
+            freqs.list(length).map_err(|fault| fault.within(&freqs.name))?;
+        }
         shape.counts[0] += 1;
     }
-    reading.shape = Some(shape);
+    drop(sink);
+    if let Some(freqs) = freqs {
+        freqs.finish(reading)?;
+    }
+    reading.part.shape = Some(shape);
     Ok(())
+}
+
+/// A `.freqs` file: for each term, its length and a count for each document.
+struct Frequencies {
+    name: String,
+    words: Words<Box<dyn Read>>,
+    column: ColumnBuilder,
+}
+
+impl Frequencies {
+    const COLUMN: &str = "frequency";
+
+    /// Those beside `docs`, if there are any and they are wanted.
+    fn beside(docs: &Source, reading: &mut Reading) -> Result<Option<Self>, Fault> {
+        let paths = [&docs.name, &without_compression(&docs.name)].map(|path| freqs_beside(path));
+        let path =
+            paths.iter().find(|&path| docs.is_on_disk && *path != docs.name && path.is_file());
+        let name =
+            excerpt(&path.unwrap_or(&paths[0]).file_name().unwrap_or_default().to_string_lossy());
+        let is_kept = !reading.kept_among(path.map_or(&[], |_| &[Self::COLUMN]))?.is_empty();
+        match path {
+            Some(path) if is_kept => {
+                reading.note(format!("the values are the frequencies in {name}"));
+                let source = Source::open(path).and_then(Source::decompressed);
+                let words = Words::new(source.map_err(|fault| fault.within(&name))?.stream);
+                let mut field = Field::new(Self::COLUMN, ValueType::UInt32);
+                field.is_nullable = false;
+                return Ok(Some(Self { name, words, column: ColumnBuilder::new(field) }));
+            }
+            Some(_) => {
+                reading.note(format!("the frequencies in {name} are not stored without `values`"))
+            }
+            None if reading.settings.values.is_some() => {
+                reading.lose(
+                    "no frequencies stored: they are read from a .freqs file beside the index",
+                );
+            }
+            None => {}
+        }
+        Ok(None)
+    }
+
+    fn list(&mut self, length: u64) -> Result<(), Fault> {
+        if self.words.u32()? != length {
+            return Err(Self::mismatch());
+        }
+        let counts = (0..length).map(|_| self.words.u32()).collect::<Result<Vec<_>, _>>()?;
+        Ok(self.column.extend(Values::UInt(&counts), None)?)
+    }
+
+    fn finish(mut self, reading: &mut Reading) -> Result<(), Fault> {
+        if !self.words.at_end()? {
+            return Err(Self::mismatch().within(&self.name));
+        }
+        reading.keep_typed(Attached { ends: None, columns: vec![self.column.build()?] });
+        Ok(())
+    }
+
+    fn mismatch() -> Fault {
+        Fault::new("the frequencies are not those of this index; mend them, or leave out `values`")
+    }
 }
 
 /// The number of vertices n, then n + 1 offsets, then the neighbours.
 pub fn read_zuckerli(stream: impl Read, reading: &mut Reading) -> Result<(), Fault> {
     reading.found(Format::Zuckerli, "Zuckerli's input file")?;
+    reading.kept_among(&[])?;
     let mut words = Words::after(ZUCKERLI_MAGIC, stream, Format::Zuckerli)?;
     let count = words.u32()?;
     let shape = Shape { first: 0, counts: [count; 2] };
@@ -42,7 +115,7 @@ pub fn read_zuckerli(stream: impl Read, reading: &mut Reading) -> Result<(), Fau
     if !words.at_end()? {
         return Err(Fault::damaged("bytes follow its last list"));
     }
-    reading.shape = Some(shape);
+    reading.part.shape = Some(shape);
     Ok(())
 }
 

@@ -30,22 +30,30 @@ impl Columns {
     }
 }
 
-/// The value columns to keep, as the user wrote them. None stands for all.
-#[derive(Clone, Debug, Default)]
-pub struct Wanted(pub Vec<String>);
+/// The value columns to keep.
+#[derive(Clone, Debug)]
+pub enum Wanted {
+    All,
+    /// As the user wrote them.
+    These(Vec<String>),
+}
 
 impl Wanted {
+    pub fn new(columns: &[String]) -> Self {
+        if columns.is_empty() { Self::All } else { Self::These(columns.to_vec()) }
+    }
+
     pub fn is_all(&self) -> bool {
-        self.0.is_empty()
+        matches!(self, Self::All)
     }
 
     /// Their indices among `labels`, of which `ends` hold the edges.
     pub fn locate(&self, labels: &[&str], ends: [usize; 2]) -> Result<Vec<usize>, Fault> {
-        if self.is_all() {
+        let Self::These(columns) = self else {
             return Ok((0..labels.len()).filter(|index| !ends.contains(index)).collect());
-        }
+        };
         let mut indices = Vec::new();
-        for column in &self.0 {
+        for column in columns {
             let index = locate("`values`", column, labels, labels.len())?;
             let cause = match (ends.contains(&index), indices.contains(&index)) {
                 (true, _) => "holds an end of the edges",

@@ -7,11 +7,14 @@ mod archive;
 mod binary;
 mod columns;
 mod doubts;
+mod join;
+mod left_out;
 mod npy;
 mod npz;
 mod options;
 #[cfg(feature = "parquet")]
 mod parquet;
+mod reading;
 mod settings;
 mod source;
 pub mod text;
@@ -19,16 +22,14 @@ pub mod text;
 use std::io::Read;
 use std::path::Path;
 
-use bigc_format::Schema;
-
+pub use columns::list;
 pub use options::ReadOptions;
+use reading::Reading;
 use settings::Settings;
 use source::Source;
 
 use super::{Format, Report};
-use crate::error::{Fault, counted};
-use crate::graph::values::Fields;
-use crate::graph::{Attached, End, Intake, Shape, justified_vertices};
+use crate::error::Fault;
 use crate::{Error, Graph, Result};
 
 impl Graph {
@@ -71,8 +72,7 @@ fn read(
     feed: impl FnOnce(&mut Reading) -> Result<(), Fault>,
 ) -> Result<(Graph, Report)> {
     let settings = &Settings::new(options)?;
-    let (intake, shape, attached, report) = Default::default();
-    let mut reading = Reading { settings, intake, shape, attached, guessed_columns: false, report };
+    let mut reading = Reading::new(settings);
     let read = feed(&mut reading).and_then(|()| reading.finish());
     let (graph, report) = read.map_err(|fault| fault.in_file(path))?;
     if options.strict && !report.losses.is_empty() {
@@ -81,46 +81,7 @@ fn read(
     Ok((graph, report))
 }
 
-/// What the readers of all formats work with.
-struct Reading<'a> {
-    settings: &'a Settings,
-    intake: Intake,
-    shape: Option<Shape>,
-    attached: Attached,
-    /// Whether the first two of several columns were taken for want of a choice.
-    guessed_columns: bool,
-    report: Report,
-}
-
 impl Reading<'_> {
-    fn finish(self) -> Result<(Graph, Report), Fault> {
-        let Self { settings, intake, shape, attached, guessed_columns, mut report } = self;
-        let (pairs, shape) = (intake.pairs(), shape.filter(|_| !settings.drop_isolated));
-        let limit = justified_vertices(pairs);
-        if let Some(Shape { counts: [rows, columns], .. }) = shape
-            && rows.max(columns) > limit
-        {
-            return Err(Fault::new(format!(
-                "the declared shape, {rows} × {columns}, is past the limit of {limit} vertices a \
-                 side for so few edges; `drop_isolated` keeps only the vertices that have an edge"
-            )));
-        }
-        let graph = match settings.values {
-            Some(_) => intake.finish_with_values(shape, attached)?,
-            None => intake.finish(shape)?,
-        };
-        if pairs > graph.record_count() {
-            let repeats = counted(pairs - graph.edge_count(), "repeated pair");
-            report.losses.push(format!("{repeats} not stored without `values`"));
-        }
-        if pairs == 0 {
-            report.notes.push("the input holds no edges".into());
-        }
-        report.notes.extend(doubts::about_names(&graph));
-        report.notes.extend(doubts::about_columns(&graph, pairs).filter(|_| guessed_columns));
-        Ok((graph, report))
-    }
-
     fn read(&mut self, source: Source) -> Result<(), Fault> {
         let source = source.decompressed()?;
         if source.is_tar() {
@@ -139,72 +100,11 @@ impl Reading<'_> {
                 Err(Fault::new("this is not an .npz file; name its format with `from`"))
             }
             Some(Format::Parquet) => self.parquet_file(source),
-            Some(Format::Docs) => binary::read_docs(source.stream, self),
+            Some(Format::Docs) => binary::read_docs(source, self),
             Some(Format::Zuckerli) => binary::read_zuckerli(source.stream, self),
             _ => text::read(source.stream, by_name, self),
-        }
-    }
-
-    /// Records the format that the input turned out to have.
-    fn found(&mut self, format: Format, description: impl Into<String>) -> Result<(), Fault> {
-        self.report.format = description.into();
-        self.report.ignored = self.settings.ignored_by(format);
-        self.settings.check_for(format)
-    }
-
-    fn note(&mut self, note: impl Into<String>) {
-        self.report.notes.push(note.into());
-    }
-
-    /// Makes the sinks take `count` fields of text with each edge.
-    fn expect_fields(&mut self, count: usize) -> Result<(), Fault> {
-        if count > Schema::MOST_VALUES {
-            return Err(Fault::new(format!(
-                "{count} value columns are past the limit of {}; pick some with `values = A,B`",
-                Schema::MOST_VALUES
-            )));
-        }
-        self.intake.fields = Fields::new(count);
-        Ok(())
-    }
-
-    /// Turns the fields that the sinks took into columns with these `names`.
-    fn keep_fields(&mut self, ends: Option<[String; 2]>, names: Vec<String>) -> Result<(), Fault> {
-        let columns = std::mem::take(&mut self.intake.fields).into_columns(names)?;
-        self.attached = Attached { ends: ends.map(|ends| ends.map(End::Named)), columns };
-        Ok(())
-    }
-
-    /// Records that `count` rows hold values besides their edge, under these column names.
-    fn lose_values(&mut self, count: u64, labels: &[&str]) {
-        let columns = match labels {
-            [] => String::new(),
-            _ => format!(" ({})", columns::list(labels)),
-        };
-        if count > 0 {
-            let rows = counted(count, "row");
-            let why = match self.settings.values {
-                Some(_) => ", as `values` does not list them",
-                None => " without `values`",
-            };
-            self.report.losses.push(format!("further columns{columns} of {rows} not stored{why}"));
-        }
-    }
-
-    /// Records that `count` entries of a matrix hold a value.
-    fn lose_entries(&mut self, count: u64) {
-        if count > 0 {
-            let values = counted(count, "matrix value");
-            let loss = format!("{values} not stored: every entry is an edge, even a zero");
-            self.report.losses.push(loss);
-        }
-    }
-
-    fn lose_incomplete(&mut self, count: u64) {
-        if count > 0 {
-            let rows = counted(count, "row");
-            self.report.losses.push(format!("{rows} with a missing name not stored"));
-        }
+        }?;
+        self.end_part()
     }
 }
 

@@ -2,12 +2,17 @@
 
 use std::io::Read;
 
+use bigc_format::{Field, ValueType, Values};
+
 use super::binary::Words;
 use crate::error::{Fault, excerpt};
-use crate::io::format::NPY_MAGIC;
+use crate::io::format::{NPY_MAGIC, NUMPY_TYPES};
+use crate::io::hints;
+use crate::{ColumnBuilder, ValueColumn};
 
 const MAX_HEADER_BYTES: u64 = 1 << 16;
 const MAX_ITEM_BYTES: usize = 64;
+const BATCH_ITEMS: u64 = 1 << 16;
 
 pub struct Array<R> {
     words: Words<R>,
@@ -16,6 +21,8 @@ pub struct Array<R> {
     big_endian: bool,
     item_bytes: usize,
     pub length: u64,
+    /// Whether a matrix is stored a column at a time.
+    pub is_by_columns: bool,
 }
 
 impl<R: Read> Array<R> {
@@ -44,7 +51,8 @@ impl<R: Read> Array<R> {
         let length = extents
             .filter(|extent| !extent.is_empty())
             .try_fold(1u64, |product, extent| product.checked_mul(extent.parse().ok()?))?;
-        let array = Self { words, kind, big_endian: order == '>', item_bytes, length };
+        let (big_endian, is_by_columns) = (order == '>', header.contains("'fortran_order': True"));
+        let array = Self { words, kind, big_endian, item_bytes, length, is_by_columns };
         (1..=MAX_ITEM_BYTES).contains(&item_bytes).then_some(array)
     }
 
@@ -99,11 +107,67 @@ impl<R: Read> Array<R> {
         Ok(true)
     }
 
+    /// The names of the columns that the values make.
+    pub fn labels(&self) -> &'static [&'static str] {
+        if self.kind == 'c' { &["real", "imaginary"] } else { &["value"] }
+    }
+
+    /// A column for each of [`Self::labels`].
+    pub fn into_columns(mut self) -> Result<Vec<ValueColumn>, Fault> {
+        let (labels, is_complex) = (self.labels(), self.kind == 'c');
+        let stated = (if is_complex { 'f' } else { self.kind }, self.item_bytes / labels.len());
+        let Some((_, size, kind)) = NUMPY_TYPES.into_iter().find(|own| (own.0, own.1) == stated)
+        else {
+            return Err(Fault::new(format!(
+                "values of the dtype {} are not read; cast them with astype, or leave out `values`",
+                excerpt(&format!("{}{}", self.kind, self.item_bytes))
+            )));
+        };
+        self.item_bytes = size;
+        let builder = |&label| {
+            let mut field = Field::new(label, kind.clone());
+            field.is_nullable = false;
+            if is_complex {
+                hints::add(&mut field, hints::COMPLEX);
+            }
+            ColumnBuilder::new(field)
+        };
+        let mut builders: Vec<_> = labels.iter().map(builder).collect();
+        for start in (0..self.length).step_by(BATCH_ITEMS as usize) {
+            let count = BATCH_ITEMS.min(self.length - start) as usize * labels.len();
+            let bits = (0..count).map(|_| self.bits()).collect::<Result<Vec<_>, _>>()?;
+            for (part, builder) in builders.iter_mut().enumerate() {
+                extend(builder, &kind, size, bits[part..].iter().copied().step_by(labels.len()))?;
+            }
+        }
+        self.finish()?;
+        builders.into_iter().map(|builder| Ok(builder.build()?)).collect()
+    }
+
     /// Reads on to the end, which is where the archive checks its checksum.
     pub fn finish(mut self) -> Result<(), Fault> {
         match self.words.at_end()? {
             true => Ok(()),
             false => Err(Fault::damaged("an array is longer than it declares")),
         }
+    }
+}
+
+/// Appends values of `size` bytes each.
+fn extend(
+    column: &mut ColumnBuilder,
+    kind: &ValueType,
+    size: usize,
+    bits: impl Iterator<Item = u64>,
+) -> crate::Result<()> {
+    use ValueType::*;
+    let mut extend = |values: Values| column.extend(values, None);
+    let signed = |bits: u64| ((bits << (64 - 8 * size)) as i64) >> (64 - 8 * size);
+    match kind {
+        Bool => extend(Values::Bool(&Vec::from_iter(bits.map(|bits| bits != 0)))),
+        Int8 | Int16 | Int32 | Int64 => extend(Values::Int(&Vec::from_iter(bits.map(signed)))),
+        Float32 => extend(Values::Float32(&Vec::from_iter(bits.map(|b| f32::from_bits(b as u32))))),
+        Float64 => extend(Values::Float64(&Vec::from_iter(bits.map(f64::from_bits)))),
+        _ => extend(Values::UInt(&Vec::from_iter(bits))),
     }
 }

@@ -10,7 +10,7 @@ use zip::result::ZipError;
 use super::npy::Array;
 use super::{Format, Reading};
 use crate::error::{Fault, excerpt};
-use crate::graph::Shape;
+use crate::graph::{Attached, Shape, Sink};
 
 pub fn read(mut archive: ZipArchive<impl Read + Seek>, reading: &mut Reading) -> Result<(), Fault> {
     let layout = array(&mut archive, "format")?.text()?;
@@ -22,6 +22,9 @@ pub fn read(mut archive: ZipArchive<impl Read + Seek>, reading: &mut Reading) ->
     let entries = match layout.as_str() {
         "csr" => read_compressed(&mut archive, Side::Left, shape, reading)?,
         "csc" => read_compressed(&mut archive, Side::Right, shape, reading)?,
+        "coo" if archive.index_for_name("coords.npy").is_some() => {
+            read_coordinates(array(&mut archive, "coords")?, shape, reading)?
+        }
         "coo" => {
             let rows = array(&mut archive, "row")?.indices()?;
             let columns = array(&mut archive, "col")?;
@@ -35,10 +38,19 @@ pub fn read(mut archive: ZipArchive<impl Read + Seek>, reading: &mut Reading) ->
     };
     let values = array(&mut archive, "data")?;
     same_length(entries, values.length)?;
-    if !values.holds_only_ones()? {
-        reading.lose_entries(entries);
+    let kept = reading.kept_among(values.labels())?;
+    if kept.is_empty() {
+        reading.left_out.entries += if values.holds_only_ones()? { 0 } else { entries };
+    } else {
+        if kept.len() < values.labels().len() {
+            reading.left_out.add_columns(entries, &[values.labels()[1 - kept[0]]]);
+        }
+        let mut columns = values.into_columns()?;
+        columns.rotate_left(kept[0]);
+        columns.truncate(kept.len());
+        reading.keep_typed(Attached { ends: None, columns });
     }
-    reading.shape = Some(shape);
+    reading.part.shape = Some(shape);
     Ok(())
 }
 
@@ -87,16 +99,34 @@ fn add_entries(
     for owner in owners {
         let mut ends = [others.index()?; 2];
         ends[side] = owner;
-        if !Side::BOTH.iter().all(|&side| shape.holds(side, ends[side])) {
-            return Err(Fault::damaged(format!(
-                "{ends:?} is outside the shape {:?}",
-                shape.counts
-            )));
-        }
-        sink.id_edge(ends[0], ends[1])?;
+        add_entry(ends, shape, &mut sink)?;
     }
     let entries = others.length;
     others.finish().map(|()| entries)
+}
+
+/// Reads an array of two rows, the entries' rows and their columns. Returns the number of entries.
+fn read_coordinates(
+    mut coords: Array<impl Read>,
+    shape: Shape,
+    reading: &Reading,
+) -> Result<u64, Fault> {
+    let (entries, mut sink) = (coords.length / 2, reading.intake.sink());
+    let rows = 0..if coords.is_by_columns { 0 } else { entries };
+    let mut rows = rows.map(|_| coords.index()).collect::<Result<Vec<_>, _>>()?.into_iter();
+    for _ in 0..entries {
+        let row = rows.next().map_or_else(|| coords.index(), Ok)?;
+        add_entry([row, coords.index()?], shape, &mut sink)?;
+    }
+    coords.finish().map(|()| entries)
+}
+
+#[inline]
+fn add_entry(ends: [u64; 2], shape: Shape, sink: &mut Sink) -> Result<(), Fault> {
+    if !Side::BOTH.iter().all(|&side| shape.holds(side, ends[side])) {
+        return Err(Fault::damaged(format!("{ends:?} is outside the shape {:?}", shape.counts)));
+    }
+    sink.id_edge(ends[0], ends[1])
 }
 
 fn same_length(one: u64, other: u64) -> Result<(), Fault> {

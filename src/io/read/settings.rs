@@ -14,6 +14,7 @@ pub struct Settings {
     pub from: Option<Format>,
     pub columns: Option<Columns>,
     pub values: Option<Wanted>,
+    pub no_values: bool,
     pub delimiter: Option<Delimiter>,
     pub header: bool,
     pub no_header: bool,
@@ -64,7 +65,8 @@ impl Settings {
         Ok(Self {
             from,
             columns,
-            values: options.values.clone().map(Wanted),
+            values: options.values.as_deref().map(Wanted::new),
+            no_values: options.no_values,
             delimiter,
             header,
             no_header,

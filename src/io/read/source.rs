@@ -22,20 +22,22 @@ pub struct Source<'a> {
     /// The same bytes, if they are a plain file.
     file: Option<File>,
     pub layers: u8,
+    /// Whether `name` is where it lies, so that other files can lie beside it.
+    pub is_on_disk: bool,
 }
 
 impl<'a> Source<'a> {
     pub fn open(path: &Path) -> Result<Self, Fault> {
         let file = File::open(path)?;
         let seekable = file.metadata()?.is_file().then(|| file.try_clone()).transpose()?;
-        Ok(Self { file: seekable, ..Self::new(file, path)? })
+        Ok(Self { is_on_disk: seekable.is_some(), file: seekable, ..Self::new(file, path)? })
     }
 
     pub fn new(mut stream: impl Read + 'a, name: &Path) -> Result<Self, Fault> {
         let mut head = Vec::new();
         stream.by_ref().take(HEAD_BYTES).read_to_end(&mut head)?;
         let stream = Box::new(Cursor::new(head.clone()).chain(stream));
-        Ok(Self { name: name.to_owned(), head, stream, file: None, layers: 0 })
+        Ok(Self { name: name.to_owned(), head, stream, file: None, layers: 0, is_on_disk: false })
     }
 
     /// The content of a source that was itself under `layers` layers.
@@ -63,12 +65,13 @@ impl<'a> Source<'a> {
             Compression::Xz => Box::new(liblzma::read::XzDecoder::new_multi_decoder(self.stream)),
             Compression::Zstd => {
                 let mut decoder = zstd::Decoder::new(self.stream)?;
-                // The window of `zstd `long`=31`, where the address space has room for it.
+                // The window of `zstd --long=31`, where the address space has room for it.
                 decoder.window_log_max(if usize::BITS < 64 { 30 } else { 31 })?;
                 Box::new(decoder)
             }
         };
-        Self::inside(self.layers, stream, &self.name)?.decompressed()
+        Self { is_on_disk: self.is_on_disk, ..Self::inside(self.layers, stream, &self.name)? }
+            .decompressed()
     }
 
     pub fn is_tar(&self) -> bool {

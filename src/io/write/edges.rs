@@ -1,4 +1,4 @@
-//! The formats with an edge a line: TSV, CSV, KONECT and Matrix Market.
+//! TSV and CSV without values, and the writing of text in parallel pieces.
 
 use std::ops::Range;
 use std::sync::Mutex;
@@ -10,7 +10,6 @@ use rayon::prelude::*;
 use super::spelling::Spelling;
 use super::{ExportOptions, Listing, Result, Stream};
 use crate::Format;
-use crate::graph::numbered;
 use crate::io::read::text::{CSV_HEADER, VERBATIM_BANNER, reads_back};
 
 /// The edges that one thread spells at a time.
@@ -50,26 +49,6 @@ pub fn write_unsorted(
         Ok(())
     };
     write_table_pieces(names, options, reader.batch_count(), spell, out)
-}
-
-/// Returns whether the vertices count from 1, so that the file can declare their number.
-pub fn write_konect(graph: Listing, out: &mut Stream) -> Result<bool> {
-    let lines = Lines { spelling: Spelling::konect(graph.names)?, separator: b'\t' };
-    let from_one = |names: &NameTable| *names == numbered(1, names.count());
-    let declares = graph.names.iter().all(from_one);
-    let lists = graph.lists;
-    writeln!(out, "% bip unweighted")?;
-    if declares {
-        writeln!(out, "% {} {} {}", lists.edges(), lists.rows(), lists.columns())?;
-    }
-    lines.write(lists, out).map(|()| declares)
-}
-
-pub fn write_mtx(lists: &Lists, out: &mut Stream) -> Result<()> {
-    writeln!(out, "%%MatrixMarket matrix coordinate pattern general")?;
-    writeln!(out, "{} {} {}", lists.rows(), lists.columns(), lists.edges())?;
-    let names = [numbered(1, lists.rows()), numbered(1, lists.columns())];
-    Lines { spelling: Spelling::as_is(&names), separator: b' ' }.write(lists, out)
 }
 
 /// Returns a note if the table will not be read back without help.
@@ -157,14 +136,6 @@ impl<'a> Lines<'a> {
             }
             _ => Self { spelling: Spelling::tsv(names)?, separator: b'\t' },
         })
-    }
-
-    fn write(&self, lists: &Lists, out: &mut Stream) -> Result<()> {
-        let spell = |piece, text: &mut Vec<u8>| {
-            self.push_piece(lists, piece, text);
-            Ok(())
-        };
-        write_pieces(0..piece_count(lists), spell, out)
     }
 
     fn push_piece(&self, lists: &Lists, piece: usize, text: &mut Vec<u8>) {

@@ -1,12 +1,17 @@
 //! Writes a graph in the formats that other tools read.
 //!
-//! Each writer checks all names before its first byte: a name is escaped by the format's own
+//! Each writer checks all names and values before its first byte: each is escaped by the format's own
 //! rule or refused, never changed.
 
 mod adjacency;
 mod binary;
+mod capacity;
 mod edges;
+mod konect;
+mod listing;
+mod mtx;
 mod npz;
+mod numerals;
 mod options;
 #[cfg(feature = "parquet")]
 mod parquet;
@@ -14,30 +19,23 @@ mod positions;
 mod records;
 mod spelling;
 mod table;
+mod typed;
 
 use std::io::{self, Write};
 
-use bigc_format::raw::{Lists, NameTable};
 use bigc_format::{Reader, Side};
 
+use capacity::check_only_pairs;
+use listing::Listing;
 pub use options::{ExportOptions, Formulas};
 
 use super::{Format, Report};
 use crate::error::counted;
 use crate::graph::numbered;
-use crate::graph::values::Table;
 use crate::{Error, Graph, Maps};
 
 /// Where a writer's bytes go.
 type Stream<'a> = dyn Write + Send + 'a;
-
-/// A graph under the names that it is written with.
-#[derive(Clone, Copy)]
-struct Listing<'a> {
-    names: &'a [NameTable; 2],
-    lists: &'a Lists,
-    table: Option<&'a Table>,
-}
 
 /// An [`Error`] that `?` also makes of a failed write.
 struct Failure(Error);
@@ -63,6 +61,7 @@ fn refuse<T>(cause: impl Into<String>) -> Result<T> {
 
 impl Graph {
     /// Writes the graph in another format, sorted by left and then right name, and flushes `out`.
+    /// Fails if the format has no place for the graph's values or repeated pairs.
     ///
     /// ```
     /// use bigc::{ExportOptions, Format, Graph};
@@ -77,12 +76,39 @@ impl Graph {
         mut out: impl Write + Send,
         options: &ExportOptions,
     ) -> crate::Result<Report> {
+        self.export_to(&mut out, None, options)
+    }
+
+    /// Writes a PISA index whose frequencies are the graph's one column of values. `options.to`
+    /// must be [`Format::Docs`].
+    pub fn export_with_freqs(
+        &self,
+        mut docs: impl Write + Send,
+        mut freqs: impl Write + Send,
+        options: &ExportOptions,
+    ) -> crate::Result<Report> {
+        if options.to != Format::Docs {
+            return Err(Error::Options("only `to = docs` has frequencies beside it".into()));
+        }
+        self.export_to(&mut docs, Some(&mut freqs), options)
+    }
+
+    fn export_to(
+        &self,
+        out: &mut Stream,
+        freqs: Option<&mut Stream>,
+        options: &ExportOptions,
+    ) -> crate::Result<Report> {
         let numbers =
             self.names.each_ref().map(|names| numbered(options.to.first_position(), names.count()));
-        let names = if options.renumber { &numbers } else { &self.names };
-        let graph = Listing { names, lists: &self.lists, table: self.table.as_ref() };
+        let graph = Listing {
+            names: if options.renumber { &numbers } else { &self.names },
+            lists: &self.lists,
+            table: self.table.as_ref(),
+            is_renumbered: options.renumber,
+        };
         let Report { notes, losses, .. } =
-            write(graph, options, &mut out).map_err(|Failure(error)| error)?;
+            write(graph, options, out, freqs).map_err(|Failure(error)| error)?;
         Ok(Report { losses, ..conclude(Ok(notes), options, out)? })
     }
 }
@@ -123,19 +149,26 @@ fn conclude(
 }
 
 /// Returns notes and losses.
-fn write(graph: Listing, options: &ExportOptions, out: &mut Stream) -> Result<Report> {
+fn write(
+    graph: Listing,
+    options: &ExportOptions,
+    out: &mut Stream,
+    freqs: Option<&mut Stream>,
+) -> Result<Report> {
     let (format, mut report) = (options.to, Report::default());
-    if graph.table.is_some() && !matches!(format, Format::Tsv | Format::Csv) {
-        return refuse(format!("{format} cannot hold the values; use `no_values`"));
-    }
     let mut positions = || positions::of(graph, format, &mut report.notes);
     // The sides on which the format can hold a vertex that has no edge.
     let mut complete: &[Side] = &Side::BOTH;
     match format {
-        Format::Mtx => edges::write_mtx(&*positions()?, out)?,
-        Format::Npz => npz::write(&*positions()?, out)?,
-        Format::Docs => binary::write_docs(&*positions()?, out)?,
-        Format::Zuckerli => binary::write_zuckerli(&*positions()?, out)?,
+        Format::Mtx => mtx::write(Listing { lists: &*positions()?, ..graph }, out)?,
+        Format::Npz => npz::write(Listing { lists: &*positions()?, ..graph }, out, &mut report)?,
+        Format::Docs => {
+            write_index(Listing { lists: &*positions()?, ..graph }, out, freqs, &mut report)?;
+        }
+        Format::Zuckerli => {
+            check_only_pairs(graph, format)?;
+            binary::write_zuckerli(&*positions()?, out)?;
+        }
         Format::Tsv | Format::Csv => {
             match graph.table {
                 Some(table) => table::write(graph, table, options, out, &mut report)?,
@@ -144,19 +177,20 @@ fn write(graph: Listing, options: &ExportOptions, out: &mut Stream) -> Result<Re
             complete = &[];
         }
         Format::Konect => {
-            if !edges::write_konect(graph, out)? {
+            if !konect::write(graph, out, &mut report)? {
                 let note = "the names were kept, though KONECT counts from 1; `renumber` does that";
                 report.notes.push(note.into());
                 complete = &[];
             }
         }
         Format::Adjacency => {
+            check_only_pairs(graph, format)?;
             adjacency::write(graph, out)?;
             complete = &[Side::Left];
         }
         #[cfg(feature = "parquet")]
         Format::Parquet => {
-            parquet::write(graph, out)?;
+            parquet::write(graph, out, &mut report)?;
             complete = &[];
         }
         #[cfg(not(feature = "parquet"))]
@@ -167,7 +201,7 @@ fn write(graph: Listing, options: &ExportOptions, out: &mut Stream) -> Result<Re
         }
     }
     for side in Side::BOTH.into_iter().filter(|side| !complete.contains(side)) {
-        if let count @ 1.. = isolated_vertices(graph, side) {
+        if let count @ 1.. = graph.isolated_vertices(side) {
             let vertices = counted(count as u64, &format!("{side} vertex"));
             let loss = format!("{vertices} with no edge not written: {format} lists only edges");
             report.losses.push(loss);
@@ -176,13 +210,31 @@ fn write(graph: Listing, options: &ExportOptions, out: &mut Stream) -> Result<Re
     Ok(report)
 }
 
-fn isolated_vertices(graph: Listing, side: Side) -> usize {
-    match side {
-        Side::Left => graph.lists.iter().filter(|row| row.is_empty()).count(),
-        Side::Right => {
-            let mut isolated = vec![true; graph.lists.columns() as usize];
-            graph.lists.items().iter().for_each(|&column| isolated[column as usize] = false);
-            isolated.into_iter().filter(|&isolated| isolated).count()
+fn write_index(
+    graph: Listing,
+    docs: &mut Stream,
+    freqs: Option<&mut Stream>,
+    report: &mut Report,
+) -> Result<()> {
+    match freqs {
+        Some(freqs) => {
+            binary::write_freqs(graph.lists, &binary::frequencies(graph)?, freqs)?;
+            freqs.flush()?;
         }
+        None if graph.columns().len() == 1 => {
+            return refuse(
+                "docs keeps its values in a .freqs file beside it, so write to a file, or leave \
+                 them out with `no_values`",
+            );
+        }
+        None => check_only_pairs(graph, Format::Docs)?,
     }
+    if let count @ 1.. = graph.isolated_vertices(Side::Left) {
+        report.losses.push(format!(
+            "the index has {}, which PISA refuses; compress with `drop_isolated`, and write with \
+             `renumber`",
+            counted(count as u64, "empty list")
+        ));
+    }
+    Ok(binary::write_docs(graph.lists, docs)?)
 }

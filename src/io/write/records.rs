@@ -1,14 +1,11 @@
-//! A line for each record of a graph that has values.
-
-use std::ops::Range;
+//! A line for each record of a graph.
 
 use bigc_format::Side;
-use bigc_format::raw::{Lists, TextNames};
+use bigc_format::raw::TextNames;
 
-use super::edges::{PIECE_EDGES, rows_in, write_pieces};
+use super::edges::{PIECE_EDGES, write_pieces};
 use super::spelling::Spelling;
-use super::{Result, Stream};
-use crate::graph::values::Table;
+use super::{Listing, Result, Stream};
 
 /// Joins names and fields to lines.
 pub struct RecordLines<'a> {
@@ -39,59 +36,40 @@ impl RecordLines<'_> {
 /// All records of a graph as text, in pieces that can be spelled in parallel.
 pub struct RecordText<'a> {
     pub lines: RecordLines<'a>,
-    pub lists: &'a Lists,
-    pub table: &'a Table,
+    pub graph: Listing<'a>,
     /// For each column, each cell as it is written.
     pub fields: Vec<TextNames>,
-    /// Whether empty fields at the end of a line are left off.
+    /// Whether empty fields, which are then all at the end of their lines, are left off.
     pub is_ragged: bool,
 }
 
 impl RecordText<'_> {
     pub fn piece_count(&self) -> usize {
-        self.table.records(0..self.lists.edges()).len().div_ceil(PIECE_EDGES)
+        self.graph.record_count().div_ceil(PIECE_EDGES)
     }
 
     pub fn push_piece(&self, piece: usize, text: &mut Vec<u8>) {
-        let span = piece * PIECE_EDGES..(piece + 1) * PIECE_EDGES;
-        for_each_record(self.lists, self.table, span, |ends, record| {
-            let columns = self.table.columns.iter().zip(&self.fields);
-            let fields = columns.map(|(column, fields)| fields.get(column.cells[record]));
-            self.lines.push(
-                ends,
-                fields.filter(|field| !(self.is_ragged && field.is_empty())),
-                text,
-            );
-        });
+        let columns = self.graph.columns().iter().zip(&self.fields);
+        let is_written = |field: &&str| !(self.is_ragged && field.is_empty());
+        self.graph.for_each_record(
+            piece * PIECE_EDGES..(piece + 1) * PIECE_EDGES,
+            |ends, record| {
+                let fields =
+                    columns.clone().map(|(column, fields)| fields.get(column.cells[record]));
+                self.lines.push(ends, fields.filter(is_written), text);
+            },
+        );
     }
 
     pub fn write(&self, out: &mut Stream) -> Result<()> {
+        self.write_from(0, out)
+    }
+
+    pub fn write_from(&self, piece: usize, out: &mut Stream) -> Result<()> {
         let spell = |piece, text: &mut Vec<u8>| {
             self.push_piece(piece, text);
             Ok(())
         };
-        write_pieces(0..self.piece_count(), spell, out)
-    }
-}
-
-/// Calls `visit` with the ends and the number of each record in `span`, which may pass the last.
-pub fn for_each_record(
-    lists: &Lists,
-    table: &Table,
-    span: Range<usize>,
-    mut visit: impl FnMut([u32; 2], usize),
-) {
-    let edge_of = |record: usize| match &table.starts {
-        Some(starts) => starts.partition_point(|&start| start as usize <= record) - 1,
-        None => record,
-    };
-    let mut edge = edge_of(span.start);
-    for (left, row) in rows_in(lists, edge..edge_of(span.end) + 1) {
-        for &right in row {
-            let own = table.records(edge..edge + 1);
-            (own.start.max(span.start)..own.end.min(span.end))
-                .for_each(|r| visit([left, right], r));
-            edge += 1;
-        }
+        write_pieces(piece..self.piece_count(), spell, out)
     }
 }

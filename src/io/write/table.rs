@@ -3,7 +3,6 @@
 use bigc_format::Schema;
 use bigc_format::raw::{Cell, NameTable, TextNames};
 
-use super::edges::write_pieces;
 use super::records::{RecordLines, RecordText};
 use super::spelling::{self, Spelling, quoted};
 use super::{ExportOptions, Listing, Result, Stream};
@@ -27,8 +26,7 @@ pub fn write(
     let text = RecordText {
         fields: fields.collect::<Result<_>>()?,
         lines: RecordLines::for_table(graph.names, &schema, options)?,
-        lists: graph.lists,
-        table,
+        graph,
         is_ragged: false,
     };
     let (mut head, mut next) = (Vec::new(), 0);
@@ -40,11 +38,7 @@ pub fn write(
     report.notes.extend(note);
     out.write_all(opening.as_bytes())?;
     out.write_all(&head)?;
-    let spell = |piece, bytes: &mut Vec<u8>| {
-        text.push_piece(piece, bytes);
-        Ok(())
-    };
-    write_pieces(next..text.piece_count(), spell, out)
+    text.write_from(next, out)
 }
 
 impl<'a> RecordLines<'a> {

@@ -7,7 +7,7 @@ use bigc::internals::without_compression;
 use bigc::{Compressor, Maps};
 
 use crate::console::bits_per_edge;
-use crate::files::{is_standard, keep_off_terminal, name_of, read_graph};
+use crate::files::{files_of, is_standard, keep_off_terminal, name_of, read_graph};
 use crate::flags::CompressionFlags;
 use crate::flags::InputFlags;
 use crate::output::{Guard, MapOutputs, commit};
@@ -44,7 +44,7 @@ impl Args {
         console.warn(warnings);
         let path = self.output.map_or_else(|| default_output(&self.input), Ok)?;
         keep_off_terminal(&path)?;
-        let mut guard = Guard::new([self.input.clone()], force);
+        let mut guard = Guard::new(files_of(&self.input), force);
         let map_files =
             self.relabel.map(|folder| MapOutputs::claim(&folder, &mut guard)).transpose()?;
         let output = guard.claim(&path)?;

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use bigc::{Format, Graph, Maps, Reader, Side, export_unsorted};
 
-use crate::files::{STANDARD_STREAM, name_of, with_reader, write_graph};
+use crate::files::{STANDARD_STREAM, export_graph, name_of, with_reader, write_graph};
 use crate::flags::ExportFlags;
 use crate::output::{Guard, MapOutputs, commit, map_paths};
 use crate::{Console, WrongCall};
@@ -72,7 +72,7 @@ impl Args {
                 let ranks = Side::BOTH.map(|side| (0..graph.vertex_count(side)).collect());
                 written = files.write(&Maps::new(&graph, &ranks)?)?;
             }
-            written.push(write_graph(output, console, |out| graph.export(out, &options))?);
+            written.extend(export_graph(&graph, &options, output, &mut guard, console)?);
             commit(written)
         })
     }

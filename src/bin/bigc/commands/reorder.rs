@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 use bigc::Maps;
 
 use crate::Console;
-use crate::files::{name_of, read_graph, write_graph};
+use crate::files::{export_graph, files_of, name_of, read_graph};
 use crate::flags::{CompressionFlags, ExportFlags, InputFlags};
 use crate::output::{Guard, MapOutputs, commit};
 
@@ -41,7 +41,7 @@ impl Args {
         let mut export = self.export.options(&self.output)?;
         export.renumber = true;
         console.warn(warnings);
-        let mut guard = Guard::new([self.input.clone()], force);
+        let mut guard = Guard::new(files_of(&self.input), force);
         let map_files = MapOutputs::claim(&self.map, &mut guard)?;
         let output = guard.claim(&self.output)?;
 
@@ -51,7 +51,7 @@ impl Args {
         let order = bigc::reorder(&graph, &options);
         let mut written = map_files.write(&Maps::new(&graph, &order)?)?;
         let graph = graph.reordered(&order)?;
-        written.push(write_graph(output, console, |out| graph.export(out, &export))?);
+        written.extend(export_graph(&graph, &export, output, &mut guard, console)?);
         commit(written)?;
         console.summary(format_args!(
             "wrote {} as {}, numbered from {}; the old names are in {}",

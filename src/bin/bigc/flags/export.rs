@@ -10,7 +10,7 @@ use crate::files::{is_standard, keep_off_terminal};
 
 const FORMULAS: Choices<Formulas> = &[
     ("refuse", Formulas::Refuse, "Write nothing"),
-    ("keep", Formulas::Keep, "Write the name as it is, for programs"),
+    ("keep", Formulas::Keep, "Write it as it is, for programs"),
     ("escape", Formulas::Escape, "Put an apostrophe before it, for spreadsheets"),
 ];
 
@@ -19,7 +19,7 @@ pub struct ExportFlags {
     /// The output's format [default: by the extension of OUT, or else tsv]
     #[arg(long, value_name = "FORMAT", value_parser = one_of(FORMATS))]
     to: Option<Format>,
-    /// What CSV does with a name that a spreadsheet would run, such as =SUM(A1)
+    /// What CSV does with a name or a text value that a spreadsheet would run, such as =SUM(A1)
     #[arg(long, value_name = "HOW", default_value = "refuse", value_parser = one_of(FORMULAS))]
     formulas: Formulas,
 }

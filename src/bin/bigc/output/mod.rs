@@ -53,6 +53,11 @@ impl Output {
         matches!(self.place, Place::Stdout)
     }
 
+    /// Its name, unless it is a stream or a device.
+    pub fn file_name(&self) -> Option<&Path> {
+        matches!(self.place, Place::Regular { .. }).then_some(&self.name)
+    }
+
     /// As [`Self::write`], but a name such as `edges.tsv.gz` is compressed as it says.
     pub fn write_compressed(self, fill: impl FnOnce(&mut Stream) -> Result<()>) -> Result<Written> {
         let compression = Compression::from_name(&self.name);

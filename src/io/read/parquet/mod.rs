@@ -1,46 +1,45 @@
-//! Parquet: one file, or a folder of part files.
+//! A Parquet file.
 
-mod column;
 mod folder;
+mod schema;
 
 use std::fs::File;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
-use bigc_format::Side;
+use arrow_array::cast::AsArray;
+use arrow_array::{ArrayRef, BooleanArray};
+use arrow_schema::ArrowError;
+use arrow_select::filter::filter;
+use arrow_select::nullif::nullif;
+use bigc_format::{Field, Side};
+use parquet::arrow::ProjectionMask;
+use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
 use parquet::errors::ParquetError;
-use parquet::file::reader::{FileReader, SerializedFileReader};
-use parquet::schema::types::SchemaDescriptor;
 use rayon::prelude::*;
 
 use super::columns::list;
 use super::source::Source;
 use super::{Format, Reading};
-use crate::error::{Fault, counted, excerpt};
-use column::Column;
+use crate::ColumnBuilder;
+use crate::error::{Fault, excerpt};
+use crate::graph::{Attached, End};
+use crate::io::arrow::{end_field_of, extend_column, keys_of_names, named_rows, value_field_of};
+use schema::{Column, Table};
 
-/// What the parts read so far have in common.
-#[derive(Default)]
-struct Table {
-    /// The names of the left and the right column.
-    chosen: Option<[String; 2]>,
-    others: Vec<String>,
-    rows: u64,
-    incomplete: u64,
-}
+const BATCH_ROWS: usize = 1 << 17;
 
 impl Reading<'_> {
     pub(super) fn parquet_file(&mut self, source: Source) -> Result<(), Fault> {
         self.found(Format::Parquet, "Parquet")?;
-        let mut table = Table::default();
-        table.read_part(source.into_file()?, self)?;
-        table.report(self);
-        Ok(())
+        let file = source.into_file()?;
+        // The parquet crate panics on some damaged files.
+        catch_unwind(AssertUnwindSafe(|| read_table(file, self)))
+            .unwrap_or_else(|_| Err(Fault::damaged("its pages contradict each other")))
     }
 
     pub(super) fn parquet_folder(&mut self, path: &Path) -> Result<(), Fault> {
         let folder::Folder { parts, partitions } = folder::list(path)?;
-        self.found(Format::Parquet, counted(parts.len() as u64, "Parquet part"))?;
         if !partitions.is_empty() && self.settings.columns.is_none() {
             return Err(Fault::new(format!(
                 "the column {} is in folder names, not in the files; name two other columns with \
@@ -48,121 +47,173 @@ impl Reading<'_> {
                 excerpt(&partitions[0])
             )));
         }
-        let mut table = Table { others: partitions, ..Table::default() };
         for part in parts {
             let name = part.strip_prefix(path).unwrap_or(&part).to_string_lossy();
-            table.read_part(File::open(&part)?, self).map_err(|fault| fault.within(&name))?;
+            let folders = name.split('/').filter_map(|folder| folder.split_once('='));
+            self.part.partitions =
+                folders.map(|(name, value)| (name.into(), value.into())).collect();
+            self.read(Source::open(&part)?).map_err(|fault| fault.within(&name))?;
         }
-        table.report(self);
         Ok(())
     }
 }
 
-impl Table {
-    fn read_part(&mut self, file: File, reading: &Reading) -> Result<(), Fault> {
-        // The parquet crate panics on some damaged files.
-        catch_unwind(AssertUnwindSafe(|| self.read_groups(file, reading)))
-            .unwrap_or_else(|_| Err(Fault::damaged("its pages contradict each other")))
-    }
+fn read_table(file: File, reading: &mut Reading) -> Result<(), Fault> {
+    let mut table = Table::open(&file)?;
+    let names: Vec<String> = table.columns.iter().map(|c| c.field.name().clone()).collect();
+    let labels: Vec<&str> = names.iter().map(String::as_str).collect();
+    let ends = choose_ends(&table, &labels, reading)?;
+    let kept = reading.wanted().map_or(Ok(Vec::new()), |wanted| wanted.locate(&labels, ends))?;
+    let chosen = [&ends[..], &kept].concat();
+    table.prepare(&chosen, &file)?;
+    let end_fields = [end_field(&table.columns[ends[0]])?, end_field(&table.columns[ends[1]])?];
+    let builder = |&column: &usize| value_field(&table.columns[column]).map(ColumnBuilder::new);
+    let mut builders = kept.iter().map(builder).collect::<Result<Vec<_>, _>>()?;
 
-    fn read_groups(&mut self, file: File, reading: &Reading) -> Result<(), Fault> {
-        let reader = SerializedFileReader::new(file)?;
-        let schema = reader.metadata().file_metadata().schema_descr();
-        let indices = self.choose(schema, reading)?;
-        for group in 0..reader.num_row_groups() {
-            let group = reader.get_row_group(group)?;
-            let open = |side: Side| {
-                Column::new(group.get_column_reader(indices[side])?, &schema.column(indices[side]))
-            };
-            let mut columns = [open(Side::Left)?, open(Side::Right)?];
-            let start = self.rows;
-            while self.read_batch(&mut columns, reading)? {}
-            if self.rows - start != group.metadata().num_rows() as u64 {
-                return Err(Fault::damaged("a row group has not the rows that it declares"));
-            }
-        }
-        Ok(())
-    }
+    let leaves: Vec<usize> = chosen.iter().map(|&column| table.columns[column].leaf).collect();
+    let rows = read_batches(file, &table, &leaves, &mut builders, reading)?;
 
-    /// Returns whether there were any rows.
-    fn read_batch(&mut self, columns: &mut [Column; 2], reading: &Reading) -> Result<bool, Fault> {
-        // Clones of a file share its position, so only the names are looked up in parallel.
-        let rows = columns[0].advance()?;
-        if rows != columns[1].advance()? {
-            return Err(Fault::damaged("its columns differ in length"));
+    let lost = (0..labels.len()).filter(|column| !chosen.contains(column));
+    let lost: Vec<&str> = lost.map(|column| labels[column]).collect();
+    reading.left_out.add_columns(if lost.is_empty() { 0 } else { rows }, &lost);
+    for Column { field, .. } in kept.iter().map(|&column| &table.columns[column]) {
+        if field.dict_is_ordered() == Some(true) {
+            let name = excerpt(field.name());
+            reading.lose(format!("the order of the categories of the column {name} not stored"));
         }
-        let complete: Vec<bool> = (columns[0].names().zip(columns[1].names()))
-            .map(|(left, right)| left.is_some() && right.is_some())
-            .collect();
-        if let Some(row) = complete.iter().position(|&complete| !complete)
-            && !reading.settings.skip_incomplete
-        {
-            let row = self.rows + row as u64 + 1;
+    }
+    let columns = builders.into_iter().map(ColumnBuilder::build).collect::<Result<_, _>>()?;
+    reading.keep_typed(Attached { ends: Some(end_fields.map(End::Typed)), columns });
+    Ok(())
+}
+
+fn choose_ends(table: &Table, labels: &[&str], reading: &mut Reading) -> Result<[usize; 2], Fault> {
+    // Pandas saves row labels that have no name under such names.
+    let data = (0..labels.len()).filter(|&index| !labels[index].starts_with("__index_level_"));
+    let data: Vec<usize> = data.collect();
+    let ends = match (reading.ends_as_before(labels)?, &reading.settings.columns, &data[..]) {
+        (Some(ends), ..) => ends,
+        (_, Some(columns), _) => columns.locate(labels, labels.len())?,
+        (_, _, &[left, right, ..]) => [left, right],
+        _ => {
+            let cause = format!("an edge needs two columns, but it has only {}", list(labels));
+            return Err(Fault::new(cause));
+        }
+    };
+    let [left, right] = ends.map(|column| labels[column]);
+    reading.note(format!("left is {} and right is {}", excerpt(left), excerpt(right)));
+    reading.end_names.get_or_insert([left.into(), right.into()]);
+    Ok(ends)
+}
+
+fn end_field(Column { field, .. }: &Column) -> Result<Field, Fault> {
+    end_field_of(field).map_err(|cause| {
+        let cure = if cause == "holds lists" { "explode" } else { "cast" };
+        let name = excerpt(field.name());
+        Fault::new(format!("the column {name} {cause}; {cure} it, or pick others with `columns`"))
+    })
+}
+
+fn value_field(Column { field, is_in_struct, .. }: &Column) -> Result<Field, Fault> {
+    let found = if *is_in_struct { Err("is nested") } else { value_field_of(field) };
+    found.map_err(|cause| {
+        let name = excerpt(field.name());
+        Fault::new(format!(
+            "the column {name} {cause}; leave it out by listing the others in `values = A,B`"
+        ))
+    })
+}
+
+/// Reads `leaves`: the two ends, then one for each of `builders`. Returns the number of rows.
+fn read_batches(
+    file: File,
+    table: &Table,
+    leaves: &[usize],
+    builders: &mut [ColumnBuilder],
+    reading: &mut Reading,
+) -> Result<u64, Fault> {
+    let mask = ProjectionMask::leaves(table.metadata.parquet_schema(), leaves.iter().copied());
+    let batches = ParquetRecordBatchReaderBuilder::new_with_metadata(file, table.metadata.clone());
+    let mut rows = 0;
+    for batch in batches.with_projection(mask).with_batch_size(BATCH_ROWS).build()? {
+        let (batch, mut stored) = (batch?, Vec::new());
+        batch.columns().iter().try_for_each(|array| flatten(array.clone(), &mut stored))?;
+        // A batch has its columns in the order of the file.
+        let array = |leaf| stored[leaves.iter().filter(|&other| other < leaf).count()].clone();
+        add_batch(leaves.iter().map(array).collect(), rows, builders, reading)?;
+        rows += batch.num_rows() as u64;
+    }
+    let groups = table.metadata.metadata().row_groups().iter();
+    if groups.map(|group| i128::from(group.num_rows())).sum::<i128>() != rows.into() {
+        return Err(Fault::damaged("it has not the rows that it declares"));
+    }
+    Ok(rows)
+}
+
+/// Takes a struct apart. Its members are null where it is.
+fn flatten(array: ArrayRef, leaves: &mut Vec<ArrayRef>) -> Result<(), ArrowError> {
+    let Some(members) = array.as_struct_opt().map(|all| all.columns()) else {
+        leaves.push(array);
+        return Ok(());
+    };
+    let is_null: BooleanArray = (0..array.len()).map(|row| Some(array.is_null(row))).collect();
+    members.iter().try_for_each(|member| flatten(nullif(member, &is_null)?, leaves))
+}
+
+fn add_batch(
+    mut arrays: Vec<ArrayRef>,
+    rows_before: u64,
+    builders: &mut [ColumnBuilder],
+    reading: &mut Reading,
+) -> Result<(), Fault> {
+    let named = named_rows(&arrays[0])?.into_iter().zip(named_rows(&arrays[1])?);
+    let complete: Vec<bool> = named.map(|(left, right)| left && right).collect();
+    if let Some(row) = complete.iter().position(|&complete| !complete) {
+        if !reading.settings.skip_incomplete {
+            let row = rows_before + row as u64 + 1;
             return Err(Fault::new(format!(
                 "row {row} has a null or empty name; `skip_incomplete` leaves such rows out"
             )));
         }
-        let keys = columns.par_iter_mut().zip(Side::BOTH);
-        let keys = keys.map(|(column, side)| column.keys(&complete, side, &reading.intake));
-        let keys: Vec<_> = keys.collect();
-        let mut keys = keys.into_iter().collect::<Result<Vec<_>, Fault>>()?;
-        let (rights, lefts) = (keys.remove(1), keys.remove(0));
-        self.rows += rows as u64;
-        self.incomplete += (rows - lefts.len()) as u64;
-        let mut sink = reading.intake.sink();
-        lefts.into_iter().zip(rights).for_each(|(left, right)| sink.edge(left, right));
-        Ok(rows > 0)
+        let complete = BooleanArray::from(complete);
+        reading.left_out.incomplete += complete.false_count() as u64;
+        arrays = arrays.iter().map(|array| filter(array, &complete)).collect::<Result<_, _>>()?;
     }
-
-    /// The indices of the two columns in one part. Later parts go by the first one's names.
-    fn choose(
-        &mut self,
-        schema: &SchemaDescriptor,
-        reading: &Reading,
-    ) -> Result<[usize; 2], Fault> {
-        let names: Vec<_> = schema.columns().iter().map(|column| column.path().string()).collect();
-        let labels: Vec<_> = names.iter().map(String::as_str).collect();
-        if let Some(chosen) = &self.chosen {
-            let find = |side: Side| {
-                names.iter().position(|name| *name == chosen[side]).ok_or_else(|| {
-                    let name = excerpt(&chosen[side]);
-                    Fault::new(format!("a part lacks the column {name}; keep one table a folder"))
-                })
-            };
-            return Ok([find(Side::Left)?, find(Side::Right)?]);
-        }
-        // Pandas saves its row labels under such names.
-        let data = (0..names.len()).filter(|&index| !names[index].starts_with("__index_level_"));
-        let indices = match (&reading.settings.columns, &data.collect::<Vec<_>>()[..]) {
-            (Some(columns), _) => columns.locate(&labels, labels.len())?,
-            (None, &[left, right, ..]) => [left, right],
-            (None, _) => {
-                let cause = format!("an edge needs two columns, but it has only {}", list(&labels));
-                return Err(Fault::new(cause));
-            }
-        };
-        let others = (0..names.len()).filter(|index| !indices.contains(index));
-        self.others.extend(others.map(|index| names[index].clone()));
-        self.chosen = Some(indices.map(|index| names[index].clone()));
-        Ok(indices)
-    }
-
-    fn report(self, reading: &mut Reading) {
-        if let Some([left, right]) = &self.chosen {
-            reading.note(format!("left is {} and right is {}", excerpt(left), excerpt(right)));
-        }
-        if !self.others.is_empty() {
-            reading.lose_values(
-                self.rows,
-                &self.others.iter().map(String::as_str).collect::<Vec<_>>(),
-            );
-        }
-        reading.lose_incomplete(self.incomplete);
-    }
+    let intake = &reading.intake;
+    let keys = |side: Side| keys_of_names(&arrays[side as usize], side, &mut intake.sink());
+    let values = builders.par_iter_mut().zip(&arrays[2..]);
+    let ((lefts, rights), extended) = rayon::join(
+        || rayon::join(|| keys(Side::Left), || keys(Side::Right)),
+        || values.try_for_each(|(builder, array)| extend_column(builder, array)),
+    );
+    let mut sink = intake.sink();
+    lefts?.into_iter().zip(rights?).for_each(|(left, right)| sink.edge(left, right));
+    extended
 }
 
 impl From<ParquetError> for Fault {
     fn from(error: ParquetError) -> Self {
-        Fault::damaged(error)
+        refusal(&error.to_string())
+    }
+}
+
+impl From<ArrowError> for Fault {
+    fn from(error: ArrowError) -> Self {
+        refusal(&error.to_string())
+    }
+}
+
+/// The crates tell damage from what they cannot read by their words alone.
+fn refusal(message: &str) -> Fault {
+    let lowered = message.to_ascii_lowercase();
+    if lowered.contains("ncrypt") {
+        Fault::new("this Parquet file is encrypted; decrypt it first")
+    } else if ["nyi:", "not supported", "disabled feature"].iter().any(|w| lowered.contains(w)) {
+        let cause = excerpt(message);
+        Fault::new(format!(
+            "it uses a part of Parquet that is not read ({cause}); write it again with pyarrow"
+        ))
+    } else {
+        Fault::damaged(message)
     }
 }

@@ -83,6 +83,35 @@ impl<R: Read> Text<R> {
         Ok(())
     }
 
+    /// Skips the lines at the start that `is_skipped` accepts, however many they are.
+    pub fn skip_while(
+        &mut self,
+        mut is_skipped: impl FnMut(u64, &str) -> bool,
+    ) -> Result<(), Fault> {
+        loop {
+            let mut skipped = 0;
+            while let rest = &self.lines[skipped..]
+                && !rest.is_empty()
+                && let (length, with_end) = line_length(rest)
+                && is_skipped(self.line, &rest[..length])
+            {
+                (skipped, self.line) = (skipped + with_end, self.line + 1);
+            }
+            self.lines.drain(..skipped);
+            let is_past = !self.lines.is_empty();
+            if !self.transcoder.at_end && self.lines.len() < CHUNK_BYTES / 2 {
+                self.extend(MAX_ROW_BYTES)?;
+            }
+            if is_past || self.is_all_in_head() && self.lines.is_empty() {
+                return Ok(());
+            }
+        }
+    }
+
+    pub fn is_all_in_head(&self) -> bool {
+        self.transcoder.at_end
+    }
+
     pub fn encoding_note(&self) -> Option<String> {
         self.transcoder.note()
     }

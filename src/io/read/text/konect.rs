@@ -8,15 +8,24 @@ use bigc_format::{Name, Side};
 use super::chunks::{MAX_ROW_BYTES, Text};
 use super::records::{Delimiter, Record, Records, Syntax};
 use super::tally::{Seen, Tally};
+use crate::ValueColumn;
 use crate::error::{Fault, counted, excerpt};
 use crate::graph::{Shape, Sink};
+use crate::io::hints;
+use crate::io::read::columns::Wanted;
 use crate::io::read::{Format, Reading};
+
+const VALUES: [&str; 2] = ["weight", "time"];
 
 #[derive(Default)]
 struct Network {
     undirected: bool,
+    /// KONECT's word for the weights.
+    weights: Option<String>,
     /// Whether a negative weight is a rating. Elsewhere it removes an edge.
     signed: bool,
+    /// The indices of the `VALUES` that are stored.
+    kept: Vec<usize>,
     /// The count line: its number, the edges and the vertices.
     declared: Option<(u64, u64, Shape)>,
     outside_shape: AtomicBool,
@@ -24,7 +33,9 @@ struct Network {
 
 pub fn read(text: &mut Text<impl Read>, reading: &mut Reading) -> Result<(), Fault> {
     reading.found(Format::Konect, "a KONECT file")?;
-    let network = Network::from_head(text.head_records(Syntax::WORDS));
+    let mut network = Network::from_head(text.head_records(Syntax::WORDS));
+    network.kept = reading.kept_among(&VALUES)?;
+    reading.expect_fields(network.kept.len())?;
     // Copies of KONECT's files in other collections have commas.
     let first =
         text.head_records(Syntax::WORDS).well_formed().find(|r| r.width() > 0 && !is_comment(r));
@@ -37,7 +48,7 @@ pub fn read(text: &mut Text<impl Read>, reading: &mut Reading) -> Result<(), Fau
         |records, sink, tally| network.parse(records, sink, tally),
     )?;
     if let Some((line, declared, shape)) = network.declared {
-        let edges = reading.intake.pairs() - tally.lines(Seen::Mirrored);
+        let edges = reading.records() - tally.lines(Seen::Mirrored);
         if edges < declared {
             let cause = format!(
                 "{declared} edges are declared but only {edges} follow; get a fresh copy, or read \
@@ -52,14 +63,37 @@ pub fn read(text: &mut Text<impl Read>, reading: &mut Reading) -> Result<(), Fau
             true => {
                 reading.note(format!("ids go past the counts on line {line}, which were ignored"))
             }
-            false => reading.shape = Some(shape),
+            false => reading.part.shape = Some(shape),
         }
     }
     if network.undirected {
         let added = counted(tally.lines(Seen::Mirrored), "reversed edge");
         reading.note(format!("the network is undirected (sym), so {added} were added"));
     }
-    reading.lose_values(tally.lines(Seen::FurtherValues), &[]);
+    if let removals @ 1.. = tally.lines(Seen::Removal) {
+        reading.note(format!(
+            "this is an event log: {} of a negative weight stand for removals, and their pairs \
+             count as edges all the same",
+            counted(removals, "record")
+        ));
+    }
+    reading.left_out.add_columns(tally.lines(Seen::FurtherValues), &[]);
+    keep_values(&network, reading)
+}
+
+fn keep_values(network: &Network, reading: &mut Reading) -> Result<(), Fault> {
+    let keeps_all = reading.settings.values.as_ref().is_some_and(Wanted::is_all);
+    let names = network.kept.iter().map(|&value| VALUES[value].into());
+    let columns = reading.keep_fields(None, names.collect())?;
+    // Only the lines tell whether a network has weights and times.
+    let is_absent = |column: &mut ValueColumn| {
+        column.dictionary.keys.is_empty() && column.spellings().iter().all(str::is_empty)
+    };
+    while keeps_all && columns.pop_if(is_absent).is_some() {}
+    let weight = columns.iter_mut().find(|column| column.field.name == VALUES[0]);
+    if let Some((column, weights)) = weight.zip(network.weights.as_ref()) {
+        hints::set(&mut column.field, hints::KONECT, weights);
+    }
     Ok(())
 }
 
@@ -77,6 +111,7 @@ impl Network {
                     network.undirected = *structure == "sym";
                     let signed = ["signed", "multisigned", "weighted", "multiweighted"];
                     network.signed = weights.first().is_some_and(|kind| signed.contains(kind));
+                    network.weights = weights.first().map(|&kind| kind.into());
                 }
                 (_, Ok(&[edges, lefts, rights])) => {
                     network.declared = Some((record.line, edges, shape([lefts, rights])));
@@ -93,7 +128,7 @@ impl Network {
     fn parse(&self, mut records: Records, sink: &mut Sink, tally: &mut Tally) -> Result<(), Fault> {
         let mut record = Record::default();
         loop {
-            if !self.undirected && self.declared.is_none() {
+            if !self.undirected && self.declared.is_none() && self.kept.is_empty() {
                 records.read_id_pairs(sink);
             }
             if !records.read(&mut record)? {
@@ -113,24 +148,28 @@ impl Network {
             )));
         }
         if record.cell(2).starts_with('-') && !self.signed {
-            return Err(Fault::new(
-                "the negative weight removes an edge, so this is an event log and not a set of \
-                 edges; replay it first, or keep every pair that ever occurs with `from = tsv`",
-            ));
+            if !self.kept.contains(&0) {
+                return Err(Fault::new(
+                    "the negative weight removes an edge, so this is an event log and not a set of \
+                     edges; replay it first, keep every event with `values`, or every pair that \
+                     ever occurs with `from = tsv`",
+                ));
+            }
+            tally.add(Seen::Removal, record);
         }
         let (left, right) = (record.cell(0), record.cell(1));
-        self.add_edge([left, right], sink)?;
+        self.add_edge([left, right], record, sink)?;
         if self.undirected && left != right {
-            self.add_edge([right, left], sink)?;
+            self.add_edge([right, left], record, sink)?;
             tally.add(Seen::Mirrored, record);
         }
-        if record.fields.len() > 2 {
+        if (2..record.fields.len()).any(|field| !self.kept.contains(&(field - 2))) {
             tally.add(Seen::FurtherValues, record);
         }
         Ok(())
     }
 
-    fn add_edge(&self, ends: [&str; 2], sink: &mut Sink) -> Result<(), Fault> {
+    fn add_edge(&self, ends: [&str; 2], record: &Record, sink: &mut Sink) -> Result<(), Fault> {
         let mut key = |side: Side| {
             let name = Name::from(ends[side]);
             if let Some((.., shape)) = self.declared
@@ -142,7 +181,8 @@ impl Network {
         };
         let (left, right) = (key(Side::Left)?, key(Side::Right)?);
         sink.edge(left, right);
-        Ok(())
+        let mut kept = self.kept.iter().enumerate();
+        kept.try_for_each(|(column, value)| sink.field(column, record.cell(2 + value)))
     }
 }
 

@@ -32,6 +32,7 @@ pub fn read(
 ) -> Result<(), Fault> {
     let settings = reading.settings;
     text.fill_head(MAX_LIST_BYTES)?;
+    reading.kept_among(&[])?;
     let sample = sample(text.head(), settings);
     let delimiter = settings.delimiter.unwrap_or_else(|| detect_delimiter(&sample));
     let syntax = Syntax { delimiter, quotes: settings.quotes.unwrap_or(!settings.verbatim) };

@@ -57,3 +57,8 @@ pub fn is_number(text: &str) -> bool {
     text.trim_start_matches(['+', '-', '.']).starts_with(|c: char| c.is_ascii_digit())
         && text.replacen(',', ".", 1).parse::<f64>().is_ok()
 }
+
+/// The value of a number as C or Fortran prints it, infinities and NaN included.
+pub fn parse_real(text: &str) -> Option<f64> {
+    text.parse().or_else(|_| text.replacen(['d', 'D'], "e", 1).parse()).ok()
+}

@@ -16,6 +16,8 @@ pub enum Seen {
     KeptQuotes,
     Incomplete,
     FurtherValues,
+    /// An event that takes an edge away.
+    Removal,
     /// An edge that also stands for its mirror image.
     Mirrored,
 }
@@ -79,6 +81,6 @@ impl Tally {
                     .note(format!("{} {what}, first {first}; {way_out}", counted(*lines, "line")));
             }
         }
-        reading.lose_incomplete(self.lines(Seen::Incomplete));
+        reading.left_out.incomplete += self.lines(Seen::Incomplete);
     }
 }

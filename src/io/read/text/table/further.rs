@@ -55,8 +55,8 @@ impl Further {
         let is_named = layout.header.is_some();
         let label = |column: usize| self.labels[column].clone();
         let lost = (0..self.count().min(layout.width)).filter(|&c| is_named && !self.is_stored[c]);
-        reading.lose_values(lost_rows, &borrowed(&lost.map(label).collect::<Vec<_>>()));
+        reading.left_out.add_columns(lost_rows, &borrowed(&lost.map(label).collect::<Vec<_>>()));
         let names = self.kept.iter().copied().map(label).collect();
-        reading.keep_fields(is_named.then(|| layout.columns.map(label)), names)
+        reading.keep_fields(is_named.then(|| layout.columns.map(label)), names).map(drop)
     }
 }

@@ -41,7 +41,7 @@ pub fn read(
     reading: &mut Reading,
 ) -> Result<(), Fault> {
     text.fill_head(MAX_ROW_BYTES)?;
-    let mut settings = reading.settings.clone();
+    let mut settings = Settings { values: reading.wanted(), ..reading.settings.clone() };
     if obey_first_line(text.head(), &mut settings) {
         text.skip_lines(1, MAX_ROW_BYTES)?;
     }
@@ -71,7 +71,7 @@ pub fn read(
     tally.report(reading);
     further.conclude(&layout, tally.lines(Seen::FurtherValues), reading)?;
     reading.guessed_columns = layout.width > layout.columns[1] + 1 && settings.columns.is_none();
-    if let Some(note) = layout.doubt_counts(reading.intake.pairs()) {
+    if let Some(note) = layout.doubt_counts(reading.records()) {
         reading.note(note);
     }
     if layout.width > 4 && layout.header.is_none() && settings.columns.is_none() {

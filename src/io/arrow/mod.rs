@@ -1,0 +1,9 @@
+//! Arrow's fields and arrays, to and from bigc's columns. Nothing here knows of Parquet.
+
+mod read;
+mod types;
+mod write;
+
+pub use read::{extend_column, keys_of_names, named_rows};
+pub use types::{UUID, arrow_field, end_field_of, value_field_of};
+pub use write::{array_of, names_as_column};

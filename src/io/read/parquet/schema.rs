@@ -1,0 +1,185 @@
+//! The columns of a Parquet file, with the types that its writer had in mind.
+
+use std::fs::File;
+use std::ops::Range;
+use std::sync::Arc;
+
+use arrow_schema::{DataType, Field, Fields, Schema, TimeUnit};
+use base64::prelude::{BASE64_STANDARD, Engine};
+use parquet::arrow::ARROW_SCHEMA_META_KEY;
+use parquet::arrow::arrow_reader::{ArrowReaderMetadata, ArrowReaderOptions};
+use parquet::basic::{ConvertedType, Type};
+use parquet::column::reader::ColumnReader;
+use parquet::file::reader::{FileReader, SerializedFileReader};
+
+use crate::error::Fault;
+
+/// The Julian days that nanoseconds since 1970 can count: the years 1678 to 2261.
+const NANOSECOND_DAYS: Range<u32> = 2_440_588 - 106_751..2_440_588 + 106_751;
+
+pub struct Column {
+    /// A member of a struct is called `struct.member`.
+    pub field: Field,
+    /// Its place among the columns that are stored.
+    pub leaf: usize,
+    pub is_in_struct: bool,
+}
+
+pub struct Table {
+    pub metadata: ArrowReaderMetadata,
+    pub columns: Vec<Column>,
+}
+
+impl Table {
+    /// Arrays are read in Parquet's own types, which every file has right. Arrow's schema, if there
+    /// is one, only refines the fields.
+    pub fn open(file: &File) -> Result<Self, Fault> {
+        let options = ArrowReaderOptions::new().with_skip_arrow_metadata(true);
+        let mut table =
+            Self { metadata: ArrowReaderMetadata::load(file, options)?, columns: vec![] };
+        let (stated, mut leaf) = (table.arrow_schema(), 0);
+        for (index, field) in table.metadata.schema().clone().fields().iter().enumerate() {
+            let stated = stated.as_ref().and_then(|schema| schema.fields().get(index));
+            let stated = stated.filter(|stated| stated.name() == field.name());
+            table.add(
+                stated.map_or((**field).clone(), |stated| refined(field, stated)),
+                false,
+                &mut leaf,
+            );
+        }
+        Ok(table)
+    }
+
+    fn add(&mut self, mut field: Field, is_in_struct: bool, leaf: &mut usize) {
+        if let DataType::Struct(members) = field.data_type() {
+            for member in members {
+                let name = format!("{}.{}", field.name(), member.name());
+                let is_nullable = field.is_nullable() || member.is_nullable();
+                self.add((**member).clone().with_name(name).with_nullable(is_nullable), true, leaf);
+            }
+            return;
+        }
+        let stored = self.metadata.parquet_schema().columns().get(*leaf);
+        if *field.data_type() == DataType::Binary
+            && stored.is_some_and(|c| c.converted_type() == ConvertedType::ENUM)
+        {
+            field.set_data_type(DataType::Utf8);
+        }
+        let count = count_leaves(field.data_type());
+        self.columns.push(Column { field, leaf: *leaf, is_in_struct });
+        *leaf += count;
+    }
+
+    fn key_value(&self, key: &str) -> Option<&str> {
+        let pairs = self.metadata.metadata().file_metadata().key_value_metadata()?;
+        pairs.iter().find(|pair| pair.key == key)?.value.as_deref()
+    }
+
+    fn arrow_schema(&self) -> Option<Schema> {
+        let bytes = BASE64_STANDARD.decode(self.key_value(ARROW_SCHEMA_META_KEY)?).ok()?;
+        arrow_ipc::convert::try_schema_from_ipc_buffer(&bytes).ok()
+    }
+
+    /// The columns in which pandas saved its index, from the outermost level.
+    pub fn pandas_index(&self) -> Vec<usize> {
+        let pandas = self.key_value("pandas").and_then(|text| serde_json::from_str(text).ok());
+        let pandas: serde_json::Value = pandas.unwrap_or_default();
+        let names = pandas["index_columns"].as_array().into_iter().flatten();
+        let position = |name| self.columns.iter().position(|column| column.field.name() == name);
+        names.filter_map(|name| position(name.as_str()?)).collect()
+    }
+
+    /// Sets the reader up for the `chosen` columns: texts of any total length, and legacy timestamps
+    /// in a unit that reaches them.
+    pub fn prepare(&mut self, chosen: &[usize], file: &File) -> Result<(), Fault> {
+        let mut fields: Vec<_> = self.metadata.schema().fields().iter().cloned().collect();
+        let stored = self.metadata.parquet_schema();
+        for &index in chosen {
+            let Column { field, leaf, is_in_struct: false } = &mut self.columns[index] else {
+                continue;
+            };
+            let read = Arc::make_mut(&mut fields[stored.get_column_root_idx(*leaf)]);
+            if *read.data_type() == DataType::Utf8 {
+                read.set_data_type(DataType::LargeUtf8);
+            }
+            if stored.column(*leaf).physical_type() == Type::INT96
+                && !fits_nanoseconds(file, *leaf)?
+            {
+                read.set_data_type(DataType::Timestamp(TimeUnit::Microsecond, None));
+                *field = refined(read, field);
+            }
+        }
+        let options =
+            ArrowReaderOptions::new().with_schema(Arc::new(Schema::new(Fields::from(fields))));
+        self.metadata = ArrowReaderMetadata::try_new(self.metadata.metadata().clone(), options)?;
+        Ok(())
+    }
+}
+
+/// The `stored` field with what `stated` adds to it without changing any value.
+fn refined(stored: &Field, stated: &Field) -> Field {
+    let mut field =
+        stored.clone().with_data_type(refined_type(stored.data_type(), stated.data_type()));
+    if let Some(is_ordered) = stated.dict_is_ordered() {
+        field = field.with_dict_is_ordered(is_ordered);
+    }
+    if stored.metadata().is_empty() {
+        field.with_metadata(stated.metadata().clone())
+    } else {
+        field
+    }
+}
+
+fn refined_type(stored: &DataType, stated: &DataType) -> DataType {
+    use DataType::*;
+    match (stored, stated) {
+        (_, Dictionary(indices, values)) if !stored.is_nested() => {
+            Dictionary(indices.clone(), refined_type(stored, values).into())
+        }
+        (Timestamp(unit, _), Timestamp(_, zone)) => Timestamp(*unit, zone.clone()),
+        (Int64, Date64) => Timestamp(TimeUnit::Millisecond, None),
+        (Utf8, LargeUtf8 | Utf8View)
+        | (Binary, LargeBinary | BinaryView)
+        | (Int64, Timestamp(..) | Time64(_) | Duration(_))
+        | (Int32, Time32(_)) => stated.clone(),
+        (Decimal128(p, s), Decimal32(q, t) | Decimal64(q, t) | Decimal256(q, t))
+            if (p, s) == (q, t) =>
+        {
+            stated.clone()
+        }
+        _ => stored.clone(),
+    }
+}
+
+fn count_leaves(data_type: &DataType) -> usize {
+    match data_type {
+        DataType::Struct(members) => members.iter().map(|m| count_leaves(m.data_type())).sum(),
+        DataType::List(inner) | DataType::Map(inner, _) => count_leaves(inner.data_type()),
+        _ => 1,
+    }
+}
+
+/// Spark's legacy timestamps reach further than nanoseconds do, and would wrap around unnoticed.
+fn fits_nanoseconds(file: &File, leaf: usize) -> Result<bool, Fault> {
+    let reader = SerializedFileReader::new(file.try_clone()?)?;
+    let (mut is_far, mut is_fine) = (false, false);
+    for group in 0..reader.num_row_groups() {
+        let column = reader.get_row_group(group)?.get_column_reader(leaf)?;
+        let ColumnReader::Int96ColumnReader(mut column) = column else { continue };
+        let (mut levels, mut moments) = (Vec::new(), Vec::new());
+        while column.read_records(1 << 16, Some(&mut levels), None, &mut moments)?.0 > 0 {
+            for moment in moments.drain(..) {
+                let &[low, high, day] = moment.data() else { continue };
+                is_far |= !NANOSECOND_DAYS.contains(&day);
+                is_fine |= (u64::from(high) << 32 | u64::from(low)) % 1000 != 0;
+            }
+            levels.clear();
+        }
+    }
+    if is_far && is_fine {
+        let cause = "a column of timestamps has nanoseconds, and years that 64 bits of those do not \
+                     reach; cast it, or pick others with `values = A,B`";
+        return Err(Fault::new(cause));
+    }
+    Ok(!is_far)
+}

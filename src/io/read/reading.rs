@@ -1,0 +1,242 @@
+//! What the readers of all formats work with: one graph, fed from one file or from many.
+
+use std::iter::repeat_n;
+
+use bigc_format::{Schema, Side};
+
+use super::columns::{Wanted, borrowed, list};
+use super::join::{PartValues, join};
+use super::left_out::LeftOut;
+use super::settings::Settings;
+use super::{Format, Report, doubts};
+use crate::error::{Fault, counted, excerpt};
+use crate::graph::values::{Fields, column_of_fields};
+use crate::graph::{Attached, End, Intake, Shape, justified_vertices};
+use crate::{Graph, ValueColumn};
+
+/// Past this many, the notes on many files repeat each other.
+const MOST_NOTES: usize = 24;
+
+pub struct Reading<'a> {
+    pub settings: &'a Settings,
+    pub intake: Intake,
+    /// The file that is being read.
+    pub part: Part,
+    earlier: Vec<(u64, Part)>,
+    earlier_records: u64,
+    /// The names of the left and the right column in the first file that had any.
+    pub end_names: Option<[String; 2]>,
+    /// Whether the first two of several columns were taken for want of a choice.
+    pub guessed_columns: bool,
+    pub left_out: LeftOut,
+    pub report: Report,
+}
+
+/// What one file gives besides its edges.
+#[derive(Default)]
+pub struct Part {
+    pub shape: Option<Shape>,
+    pub values: PartValues,
+    /// Whether it has values that are kept without being asked for.
+    pub insists_on_values: bool,
+    /// The `name=value` folders that it lies in.
+    pub partitions: Vec<(String, String)>,
+}
+
+impl<'a> Reading<'a> {
+    pub fn new(settings: &'a Settings) -> Self {
+        let (intake, part, earlier, left_out, report) = Default::default();
+        let (earlier_records, end_names, guessed_columns) = Default::default();
+        Self {
+            settings,
+            intake,
+            part,
+            earlier,
+            earlier_records,
+            end_names,
+            guessed_columns,
+            left_out,
+            report,
+        }
+    }
+
+    /// The number of records of this file so far.
+    pub fn records(&self) -> u64 {
+        self.intake.pairs() - self.earlier_records
+    }
+
+    /// Records the format that the input turned out to have.
+    pub fn found(&mut self, format: Format, description: impl Into<String>) -> Result<(), Fault> {
+        let description = description.into();
+        if !self.report.format.contains(&description) {
+            self.report.format += if self.report.format.is_empty() { "" } else { " and " };
+            self.report.format += &description;
+        }
+        for ignored in self.settings.ignored_by(format) {
+            push_new(&mut self.report.ignored, ignored);
+        }
+        self.settings.check_for(format)
+    }
+
+    pub fn note(&mut self, note: impl Into<String>) {
+        if self.earlier.is_empty() || self.report.notes.len() < MOST_NOTES {
+            push_new(&mut self.report.notes, note.into());
+        }
+    }
+
+    pub fn lose(&mut self, loss: impl Into<String>) {
+        push_new(&mut self.report.losses, loss.into());
+    }
+
+    /// The value columns that are asked of the file itself.
+    pub fn wanted(&self) -> Option<Wanted> {
+        let mut wanted = self.settings.values.clone();
+        if let Some(Wanted::These(columns)) = &mut wanted {
+            columns.retain(|column| self.part.partitions.iter().all(|(name, _)| name != column));
+        }
+        wanted
+    }
+
+    /// Which of the `values` of a format with fixed columns are kept. They follow the two ends.
+    pub fn kept_among(&self, values: &[&str]) -> Result<Vec<usize>, Fault> {
+        let Some(wanted) = self.wanted() else { return Ok(Vec::new()) };
+        let kept = wanted.locate(&[&["left", "right"], values].concat(), [0, 1])?;
+        Ok(kept.into_iter().map(|column| column - 2).collect())
+    }
+
+    /// Where a later file has the ends of the first; `None` if it is to choose its own.
+    pub fn ends_as_before(&self, labels: &[&str]) -> Result<Option<[usize; 2]>, Fault> {
+        let Some(names) = &self.end_names else { return Ok(None) };
+        let find = |name: &String| labels.iter().position(|label| label == name);
+        match names.each_ref().map(find) {
+            [Some(left), Some(right)] if left != right => Ok(Some([left, right])),
+            [Some(_), Some(_)] => Ok(None),
+            _ if self.settings.columns.is_some() => Ok(None),
+            [left, _] => Err(Fault::new(format!(
+                "a part lacks the column {}, and has {}; keep one table together, or pick the \
+                 columns by number with `columns`",
+                excerpt(&names[usize::from(left.is_some())]),
+                list(labels)
+            ))),
+        }
+    }
+
+    /// Makes the sinks take `count` fields of text with each edge.
+    pub fn expect_fields(&mut self, count: usize) -> Result<(), Fault> {
+        if count > Schema::MOST_VALUES {
+            return Err(Fault::new(format!(
+                "{count} value columns are past the limit of {}; pick some with `values = A,B`",
+                Schema::MOST_VALUES
+            )));
+        }
+        self.intake.fields = Fields::new(count);
+        Ok(())
+    }
+
+    /// Turns the fields that the sinks took into the file's columns, with these `names`.
+    pub fn keep_fields(
+        &mut self,
+        ends: Option<[String; 2]>,
+        names: Vec<String>,
+    ) -> Result<&mut Vec<ValueColumn>, Fault> {
+        let columns = std::mem::take(&mut self.intake.fields).into_columns(names)?;
+        self.part.values.attached =
+            Attached { ends: ends.map(|ends| ends.map(End::Named)), columns };
+        Ok(&mut self.part.values.attached.columns)
+    }
+
+    pub fn keep_typed(&mut self, attached: Attached) {
+        self.part.values = PartValues { attached, is_typed: true };
+    }
+
+    /// Closes the file that was being read.
+    pub fn end_part(&mut self) -> Result<(), Fault> {
+        let (records, mut part) = (self.records(), std::mem::take(&mut self.part));
+        let mut lost = Vec::new();
+        for (name, value) in std::mem::take(&mut part.partitions) {
+            let is_kept = match &self.settings.values {
+                Some(Wanted::These(columns)) => columns.contains(&name),
+                other => other.is_some(),
+            };
+            match is_kept {
+                true => {
+                    let column = column_of_fields(name, repeat_n(&*value, records as usize))?;
+                    part.values.attached.columns.push(column);
+                }
+                false => lost.push(name),
+            }
+        }
+        if !lost.is_empty() {
+            self.left_out.add_columns(records, &borrowed(&lost));
+        }
+        self.left_out.end_part();
+        self.earlier.push((records, part));
+        self.earlier_records += records;
+        self.intake.start_next_input();
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Result<(Graph, Report), Fault> {
+        let (pairs, shape) = (self.earlier_records, self.shape()?);
+        let Self { settings, intake, earlier, guessed_columns, left_out, mut report, .. } = self;
+        let insisting = earlier.iter().filter(|(_, part)| part.insists_on_values).count();
+        if settings.values.is_none() && (1..earlier.len()).contains(&insisting) {
+            return Err(Fault::new(
+                "a bigc file with values is among other inputs; keep the values of all with \
+                 `values`, or of none with `no_values`",
+            ));
+        }
+        if earlier.len() > 1 {
+            report.format += &format!(" in {}", counted(earlier.len() as u64, "part"));
+        }
+        report.losses.extend(left_out.losses(settings.values.is_some()));
+        let graph = if settings.values.is_some() || insisting > 0 {
+            let parts = earlier.into_iter().map(|(records, part)| (records, part.values));
+            intake.finish_with_values(shape, join(parts.collect(), &mut report)?)?
+        } else {
+            intake.finish(shape)?
+        };
+        if pairs > graph.record_count() {
+            let repeats = counted(pairs - graph.record_count(), "repeated pair");
+            report.losses.push(format!("{repeats} not stored without `values`"));
+        }
+        if pairs == 0 {
+            report.notes.push("the input holds no edges".into());
+        }
+        report.notes.extend(doubts::about_names(&graph));
+        report.notes.extend(doubts::about_columns(&graph, pairs).filter(|_| guessed_columns));
+        Ok((graph, report))
+    }
+
+    /// The shape of a lone file. Those of several are added as vertices instead.
+    fn shape(&mut self) -> Result<Option<Shape>, Fault> {
+        let shapes = self.earlier.iter().filter_map(|(_, part)| part.shape);
+        let mut shapes: Vec<Shape> = shapes.filter(|_| !self.settings.drop_isolated).collect();
+        let limit = justified_vertices(self.earlier_records);
+        let mut counts = shapes.iter().map(|shape| shape.counts);
+        if let Some([rows, columns]) = counts.find(|&[rows, columns]| rows.max(columns) > limit) {
+            return Err(Fault::new(format!(
+                "the declared shape, {rows} × {columns}, is past the limit of {limit} vertices a \
+                 side for so few edges; `drop_isolated` keeps only the vertices that have an edge"
+            )));
+        }
+        if self.earlier.len() == 1 {
+            return Ok(shapes.pop());
+        }
+        let mut sink = self.intake.sink();
+        for (side, first) in Side::BOTH.into_iter().flat_map(|side| [(side, 0), (side, 1)]) {
+            let counts = shapes.iter().filter(|shape| shape.first == first).map(|s| s.counts[side]);
+            for id in (first.into()..).take(counts.max().unwrap_or(0) as usize) {
+                let key = sink.name_key(side, u64::into(id))?;
+                sink.vertex(side, key);
+            }
+        }
+        Ok(None)
+    }
+}
+
+fn push_new(messages: &mut Vec<String>, message: String) {
+    if !messages.contains(&message) {
+        messages.push(message);
+    }
+}
