@@ -25,7 +25,7 @@ mod graph;
 mod io;
 
 pub use bigc_format::{Edges, Error as FileError, Info, Name, Neighbors, Reader, Side, StoreInfo};
-pub use bigc_format::{Field, Schema, TimeUnit, ValueType, Values};
+pub use bigc_format::{Field, Records, Schema, TimeUnit, ValueInfo, ValueType, Values};
 pub use compress::control::Phase;
 pub use compress::options::{Codec, Index, Level, Options, Order};
 pub use compress::{Compressed, Compressor, Summary, compress, reorder};

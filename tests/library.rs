@@ -162,6 +162,7 @@ fn the_command_line_takes_the_librarys_maps() {
         edges: 1,
         names: None,
         stores,
+        table: None,
         notes: vec![],
         maps_digest: None,
     };

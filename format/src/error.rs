@@ -30,6 +30,9 @@ pub enum Error {
     /// A vertex number is not below the vertex count of its side.
     #[error("there is no {0} vertex number {1}")]
     NoSuchVertex(Side, u32),
+    /// An index is not below the number of value columns.
+    #[error("there is no value column number {0}")]
+    NoSuchColumn(usize),
 }
 
 /// Rejects the file as damaged, for `reason`, unless `condition` holds.

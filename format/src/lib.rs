@@ -36,7 +36,7 @@ mod writer;
 
 pub use error::{Error, Result};
 pub use names::Name;
-pub use reader::{Edges, Info, Neighbors, Reader, StoreInfo};
+pub use reader::{Edges, Info, Neighbors, Reader, Records, StoreInfo, ValueInfo};
 pub use side::Side;
 pub use values::{Field, Schema, TimeUnit, ValueType, Values};
 
@@ -51,10 +51,11 @@ pub mod raw {
     pub use crate::names::{NameTable, TextNames};
     pub use crate::order::ClassOrder;
     pub use crate::rows::{Batch, rows_section};
+    pub use crate::values::writing as values;
     pub use crate::values::{
         Cell, Dictionary, Exponent, Float, MOST_DIGITS, Notation, Oddity, key_range,
     };
-    pub use crate::writer::{Contents, StoredSide};
+    pub use crate::writer::{Contents, StoredSide, StoredTable};
 }
 
 /// The same `cases` on every run.

@@ -35,6 +35,29 @@ impl Store {
         self.rows.read_row(body, position(&self.row_order, body, vertex)?, query)
     }
 
+    pub fn row_of(&self, body: Body, vertex: u32) -> Result<u32> {
+        position(&self.row_order, body, vertex)
+    }
+
+    /// Turns the positions of some rows and of some columns into vertices.
+    pub fn to_vertices(&self, body: Body, rows: &mut [u32], columns: &mut [u32]) -> Result<()> {
+        let mut orders = [(&self.row_order, rows), (&self.column_order, columns)].into_iter();
+        orders.try_for_each(|(order, positions)| {
+            order.as_ref().map_or(Ok(()), |order| order.to_vertices(body, positions))
+        })
+    }
+
+    /// The batches that hold the rows of `vertices`, or all if none are given.
+    pub fn batches_with(&self, body: Body, vertices: Option<&[u32]>) -> Result<Vec<usize>> {
+        self.whole_orders(body)?;
+        let Some(vertices) = vertices else { return Ok((0..self.rows.batch_count()).collect()) };
+        let batch_of = |&vertex: &u32| self.rows.batch_of(body, self.row_of(body, vertex)?);
+        let mut batches = vertices.iter().map(batch_of).collect::<Result<Vec<_>>>()?;
+        batches.sort_unstable();
+        batches.dedup();
+        Ok(batches)
+    }
+
     /// Decodes the neighbours of `vertex` into `query.row`, ascending.
     pub fn read_neighbors(&self, body: Body, vertex: u32, query: &mut Query) -> Result<()> {
         self.read_row(body, vertex, query)?;

@@ -3,6 +3,7 @@
 use crate::Side;
 use crate::container::{Counts, Section, write_container};
 use crate::names::{NameTable, names_section};
+use crate::values::cell_count;
 
 /// One side's rows section, with the order sections that it needs.
 pub struct StoredSide {
@@ -23,6 +24,15 @@ impl StoredSide {
     }
 }
 
+/// The sections of a graph's values.
+pub struct StoredTable {
+    pub records: u64,
+    pub columns: usize,
+    pub schema: Vec<u8>,
+    /// One for each stored side.
+    pub values: Vec<(Side, Vec<u8>)>,
+}
+
 /// Everything that goes into a file.
 pub struct Contents<'a> {
     pub vertices: [u32; 2],
@@ -30,6 +40,7 @@ pub struct Contents<'a> {
     /// `None` for a relabelled file.
     pub names: Option<&'a [NameTable; 2]>,
     pub stores: Vec<StoredSide>,
+    pub table: Option<StoredTable>,
     /// Keys and values for people to read. Keys hold no `=`, and neither holds a line break.
     pub notes: Vec<(&'static str, String)>,
     pub maps_digest: Option<u64>,
@@ -54,6 +65,11 @@ impl Contents<'_> {
             sections.extend(column_order.map(|order| (Section::ColumnOrder(side), order)));
             sections.push((Section::Rows(side), rows));
         }
-        write_container(Counts { vertices: self.vertices, edges: self.edges }, sections)
+        let cells = self.table.as_ref().map_or(0, |table| cell_count(table.records, table.columns));
+        if let Some(StoredTable { schema, values, .. }) = self.table {
+            sections.push((Section::Schema, schema));
+            sections.extend(values.into_iter().map(|(side, bytes)| (Section::Values(side), bytes)));
+        }
+        write_container(Counts { vertices: self.vertices, edges: self.edges }, cells, sections)
     }
 }

@@ -17,6 +17,8 @@ pub enum Phase {
     ChoosingReferences,
     /// Coding the lists.
     Coding,
+    /// Choosing a model for each value column, and coding it.
+    CodingValues,
     /// Coding the names, and putting the file together.
     WritingNames,
 }
@@ -28,6 +30,7 @@ impl fmt::Display for Phase {
             Self::Bisecting => "bisecting",
             Self::ChoosingReferences => "choosing references",
             Self::Coding => "coding",
+            Self::CodingValues => "coding values",
             Self::WritingNames => "writing names",
         })
     }

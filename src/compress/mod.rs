@@ -7,6 +7,7 @@ pub mod options;
 pub mod order;
 mod plan;
 mod reference;
+mod values;
 
 use std::fmt;
 use std::io::Write;

@@ -4,6 +4,7 @@ use bigc_format::raw::{NameTable, inverse};
 use bigc_format::{Reader, Side};
 
 use super::Graph;
+use super::decode::all_columns;
 use super::names::push_name;
 use super::ranks::rank_names;
 use crate::error::excerpt;
@@ -63,10 +64,18 @@ impl Maps {
 
     /// Decodes the relabelled file that these maps were made for, and refuses any other.
     pub fn restore(&self, reader: &Reader) -> Result<Graph> {
+        self.restore_with(reader, all_columns(reader).as_deref())
+    }
+
+    /// The same with the value columns that [`Graph::decode_with`] takes.
+    pub fn restore_with(&self, reader: &Reader, columns: Option<&[usize]>) -> Result<Graph> {
         self.check_file(reader)?;
         let rank = |side| rank_names(self.lines(side));
         let ((lefts, left_ranks), (rights, right_ranks)) = (rank(Side::Left)?, rank(Side::Right)?);
-        let graph = Graph::decode(reader)?;
+        let mut graph = Graph::decode_with(reader, columns)?;
+        if let Some((table, schema)) = graph.table.as_mut().zip(reader.schema()) {
+            table.ends = schema.ends.clone();
+        }
         if (lefts.count(), rights.count()) != (graph.lists.rows(), graph.lists.columns()) {
             return Err(Error::Maps(
                 "the maps give two vertices one name; compress the input again".into(),

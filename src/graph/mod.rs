@@ -3,6 +3,7 @@
 mod assemble;
 mod block;
 mod builder;
+mod decode;
 mod intake;
 mod keys;
 mod maps;
@@ -12,7 +13,7 @@ mod ranks;
 pub(crate) mod values;
 
 use bigc_format::raw::{Lists, NameTable, inverse};
-use bigc_format::{Name, Reader, Schema, Side};
+use bigc_format::{Name, Schema, Side};
 
 pub use builder::GraphBuilder;
 pub(crate) use intake::{Attached, End, Intake, Shape, Sink, justified_vertices};
@@ -44,12 +45,6 @@ pub struct Graph {
 }
 
 impl Graph {
-    /// Decodes a whole bigc file. [`Maps::restore`] does that for a relabelled one, with its names.
-    pub fn decode(reader: &Reader) -> Result<Graph> {
-        let names = [reader.name_table(Side::Left)?, reader.name_table(Side::Right)?];
-        Ok(Graph { names, lists: reader.lists(Side::Left)?, table: None })
-    }
-
     /// The number of vertices on `side`.
     pub fn vertex_count(&self, side: Side) -> u32 {
         self.names[side].count()

@@ -125,6 +125,7 @@ pub fn file_of(left: &Lists, names: Option<&[NameTable; 2]>, stores: Vec<StoredS
         edges: left.edges() as u64,
         names,
         stores,
+        table: None,
         notes: vec![("a", "b".into())],
         maps_digest: names.is_none().then_some(7),
     }

@@ -76,8 +76,23 @@ impl<'a> Fields<'a> {
         Ok(value)
     }
 
-    pub fn blob(&mut self) -> Result<&'a [u8]> {
+    pub fn flag(&mut self) -> Result<bool> {
+        let byte = self.byte()?;
+        ensure(byte <= 1, "a flag is neither 0 nor 1").map(|()| byte == 1)
+    }
+
+    /// Passes over a blob without touching its bytes, and says where they lie.
+    pub fn skip_blob(&mut self) -> Result<Range<usize>> {
         let length = self.varint()?;
-        self.bytes(length)
+        self.skip(length)
+    }
+
+    pub fn blob(&mut self) -> Result<&'a [u8]> {
+        let place = self.skip_blob()?;
+        self.body.bytes(place)
+    }
+
+    pub fn text(&mut self) -> Result<&'a str> {
+        str::from_utf8(self.blob()?).map_err(|_| Error::Damaged("a text is not UTF-8"))
     }
 }

@@ -22,7 +22,7 @@ const FIXED_HEADER_BYTES: usize = 28;
 const TABLE_ENTRY_BYTES: usize = 10;
 const CHECKSUM_BYTES: usize = 4;
 const PAGE_BYTES: usize = 1 << 14;
-/// Vertices plus edges that one byte of file may stand for. This bounds every allocation.
+/// Vertices, edges or values that one byte of file may stand for. This bounds every allocation.
 const ITEMS_PER_BYTE: u64 = 1 << 14;
 
 /// What a section holds. The side of the row sections is the side whose lists are stored.
@@ -32,6 +32,8 @@ pub enum Section {
     Rows(Side),
     RowOrder(Side),
     ColumnOrder(Side),
+    Values(Side),
+    Schema,
     Notes,
     MapsDigest,
     Padding,
@@ -47,6 +49,8 @@ impl Section {
             Self::Rows(side) => [3, 4][side],
             Self::RowOrder(side) => [5, 6][side],
             Self::ColumnOrder(side) => [7, 8][side],
+            Self::Values(side) => [9, 10][side],
+            Self::Schema => 11,
             Self::Notes => Self::FIRST_OPTIONAL,
             Self::MapsDigest => Self::FIRST_OPTIONAL + 1,
             Self::Padding => Self::FIRST_OPTIONAL + 2,
@@ -54,7 +58,7 @@ impl Section {
     }
 
     fn is_readable(kind: u16) -> bool {
-        matches!(kind, 1..=8 | Self::FIRST_OPTIONAL..)
+        matches!(kind, 1..=11 | Self::FIRST_OPTIONAL..)
     }
 }
 
@@ -68,10 +72,6 @@ pub struct Counts {
 impl Counts {
     fn items(&self) -> u64 {
         self.edges.saturating_add(self.vertices.map(u64::from).iter().sum())
-    }
-
-    fn least_file_bytes(&self) -> u64 {
-        self.items().div_ceil(ITEMS_PER_BYTE)
     }
 }
 
@@ -99,18 +99,22 @@ impl Container {
         let length = body.end + pages * CHECKSUM_BYTES;
         ensure(file.len() >= length, CUT_SHORT)?;
         ensure(file.len() == length, "bytes follow its end")?;
-        ensure(
-            counts.least_file_bytes() <= length as u64,
-            "its counts are too large for its size",
-        )?;
-        // On a 32-bit target, this keeps every count of edges or vertices within a `usize`.
-        if counts.items() > isize::MAX as u64 / 8 {
-            return Err(Error::Io(std::io::ErrorKind::OutOfMemory.into()));
-        }
         let pairs = u64::from(vertices[0]) * u64::from(vertices[1]);
         ensure(counts.edges <= pairs, "it has more edges than pairs of vertices")?;
         let checked_pages = (0..pages).map(|_| AtomicBool::new(false)).collect();
-        Ok(Self { bytes, counts, sections, body, checked_pages })
+        let file = Self { bytes, counts, sections, body, checked_pages };
+        file.check_items(counts.items()).map(|()| file)
+    }
+
+    /// Checks that the file is long enough to stand for this many items.
+    pub fn check_items(&self, items: u64) -> Result<()> {
+        let least_bytes = items.div_ceil(ITEMS_PER_BYTE);
+        ensure(least_bytes <= self.file_bytes() as u64, "its counts are too large for its size")?;
+        // On a 32-bit target, this keeps every count within a `usize`.
+        match items > isize::MAX as u64 / 8 {
+            true => Err(Error::Io(std::io::ErrorKind::OutOfMemory.into())),
+            false => Ok(()),
+        }
     }
 
     pub fn file_bytes(&self) -> usize {
@@ -132,7 +136,12 @@ impl Container {
 
     /// A cursor over `section`, if the file has it.
     pub fn fields(&self, section: Section) -> Option<Fields<'_>> {
-        self.place(section).map(|place| Fields::new(self.body(), place))
+        self.place(section).map(|place| self.fields_at(place))
+    }
+
+    /// A cursor over a part of a section.
+    pub fn fields_at(&self, place: Range<usize>) -> Fields<'_> {
+        Fields::new(self.body(), place)
     }
 }
 
@@ -183,6 +192,6 @@ impl Container {
     /// A file with `section` as its notes, for testing the structures that sections hold.
     pub fn holding(section: Vec<u8>) -> Self {
         let counts = Counts { vertices: [0, 0], edges: 0 };
-        Self::new(Box::new(write_container(counts, vec![(Section::Notes, section)]))).unwrap()
+        Self::new(Box::new(write_container(counts, 0, vec![(Section::Notes, section)]))).unwrap()
     }
 }

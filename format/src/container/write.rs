@@ -3,13 +3,17 @@
 use byteorder::{ByteOrder, LittleEndian};
 
 use super::{CHECKSUM_BYTES, Counts, FIXED_HEADER_BYTES, MAGIC, PAGE_BYTES, Section};
-use super::{TABLE_ENTRY_BYTES, VERSION};
+use super::{ITEMS_PER_BYTE, TABLE_ENTRY_BYTES, VERSION};
 
-/// The file that holds `sections` in the given order.
-pub fn write_container(counts: Counts, mut sections: Vec<(Section, Vec<u8>)>) -> Vec<u8> {
+/// The file that holds `sections` in the given order, and stands for `cells` values.
+pub fn write_container(
+    counts: Counts,
+    cells: u64,
+    mut sections: Vec<(Section, Vec<u8>)>,
+) -> Vec<u8> {
     let mut body_bytes: usize = sections.iter().map(|(_, bytes)| bytes.len()).sum();
-    let missing =
-        (counts.least_file_bytes() as usize).saturating_sub(body_bytes + FIXED_HEADER_BYTES);
+    let least_bytes = counts.items().max(cells).div_ceil(ITEMS_PER_BYTE) as usize;
+    let missing = least_bytes.saturating_sub(body_bytes + FIXED_HEADER_BYTES);
     if missing > 0 {
         sections.push((Section::Padding, vec![0; missing]));
         body_bytes += missing;

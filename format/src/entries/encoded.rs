@@ -42,3 +42,10 @@ pub struct EncodedRows {
     pub fields: Vec<u8>,
     pub batches: Vec<EncodedBatch>,
 }
+
+impl EncodedRows {
+    /// The first row of each batch.
+    pub fn batch_rows(&self) -> Vec<u32> {
+        self.batches.iter().map(|batch| batch.blocks[0].0).collect()
+    }
+}

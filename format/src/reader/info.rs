@@ -5,7 +5,7 @@ use byteorder::{ByteOrder, LittleEndian};
 use super::Reader;
 use crate::container::{Section, VERSION};
 use crate::store::Store;
-use crate::{Error, Result, Side};
+use crate::{Error, Field, Result, Side};
 
 /// How a file was made and where its bits go. [`Reader::info`] returns it.
 ///
@@ -31,8 +31,21 @@ pub struct Info {
     /// Each side whose lists are stored.
     pub stores: Vec<StoreInfo>,
     /// The bits spent on `degrees`, `references`, `copies`, `gaps`, `tables`, `index`, `orders`,
-    /// `names` and the rest, `container`. They add up to the whole file.
+    /// `names`, with values on `repeats` and `values`, and on the rest, `container`. They add up to
+    /// the whole file.
     pub bits: Vec<(&'static str, u64)>,
+    /// Each value column.
+    pub values: Vec<ValueInfo>,
+}
+
+/// How one value column is stored.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ValueInfo {
+    /// Its name and type.
+    pub field: Field,
+    /// What the file spends on it.
+    pub bits: u64,
 }
 
 /// How one side's lists are stored.
@@ -74,6 +87,7 @@ impl Reader {
             notes: self.notes()?,
             stores: self.stores.iter().map(describe).collect(),
             bits: self.bits()?,
+            values: self.value_infos(),
         })
     }
 
@@ -92,6 +106,19 @@ impl Reader {
             .filter(|line| !line.contains(char::is_control))
             .filter_map(|line| line.split_once('='));
         Ok(notes.map(|(key, value)| (key.to_owned(), value.to_owned())).collect())
+    }
+
+    fn value_infos(&self) -> Vec<ValueInfo> {
+        let Some(catalog) = &self.catalog else { return Vec::new() };
+        let describe = |(column, field): (usize, &Field)| {
+            let coded: usize =
+                self.values.iter().flatten().map(|values| values.column_bytes(column)).sum();
+            ValueInfo {
+                field: field.clone(),
+                bits: 8 * (coded + catalog.codebook_bytes(column)) as u64,
+            }
+        };
+        catalog.schema.values.iter().enumerate().map(describe).collect()
     }
 
     fn bits(&self) -> Result<Vec<(&'static str, u64)>> {
@@ -115,6 +142,12 @@ impl Reader {
             ("orders", in_sections(Section::RowOrder) + in_sections(Section::ColumnOrder)),
             ("names", in_sections(Section::Names)),
         ]);
+        if let Some(schema) = self.file.place(Section::Schema) {
+            let repeats: u64 =
+                self.values.iter().flatten().map(|values| 8 * values.repeats_bytes() as u64).sum();
+            let all = in_sections(Section::Values) + 8 * schema.len() as u64;
+            bits.extend([("repeats", repeats), ("values", all - repeats)]);
+        }
         let rest = bits
             .iter()
             .try_fold(self.file.file_bytes() as u64 * 8, |rest, (_, bits)| rest.checked_sub(*bits));

@@ -2,6 +2,7 @@
 
 mod info;
 mod queries;
+mod records;
 mod scans;
 
 use std::fmt;
@@ -11,13 +12,15 @@ use std::path::Path;
 
 use memmap2::Mmap;
 
-pub use self::info::{Info, StoreInfo};
+pub use self::info::{Info, StoreInfo, ValueInfo};
 pub use self::queries::Neighbors;
+pub use self::records::Records;
 pub use self::scans::Edges;
 use crate::container::{Container, Section};
 use crate::error::ensure;
 use crate::names::Names;
 use crate::store::Store;
+use crate::values::{Catalog, StoredValues, ValueReader};
 use crate::{Error, Name, Result, Side};
 
 /// An open bigc file.
@@ -43,6 +46,9 @@ pub struct Reader {
     names: [Names; 2],
     /// The left side's store before the right side's; never empty.
     stores: Vec<Store>,
+    catalog: Option<Catalog>,
+    /// With a catalog, each stored side has its values.
+    values: [Option<StoredValues>; 2],
 }
 
 impl Reader {
@@ -70,7 +76,14 @@ impl Reader {
         let stores = Side::BOTH.into_iter().filter_map(|side| Store::open(&file, side).transpose());
         let stores: Vec<Store> = stores.collect::<Result<_>>()?;
         ensure(!stores.is_empty(), "it holds no lists")?;
-        Ok(Self { file, names, stores })
+        let (catalog, mut values) = (Catalog::open(&file)?, [None, None]);
+        for side in Side::BOTH {
+            match catalog.as_ref().filter(|_| stores.iter().any(|store| store.side == side)) {
+                Some(catalog) => values[side] = Some(StoredValues::open(&file, catalog, side)?),
+                None => ensure(file.place(Section::Values(side)).is_none(), "it has stray values")?,
+            }
+        }
+        Ok(Self { file, names, stores, catalog, values })
     }
 
     /// The number of vertices on `side`.
@@ -107,6 +120,14 @@ impl Reader {
 
     fn store(&self, side: Side) -> Option<&Store> {
         self.stores.iter().find(|store| store.side == side)
+    }
+
+    fn value_reader(&self, side: Side) -> Option<ValueReader<'_>> {
+        Some(ValueReader {
+            file: &self.file,
+            catalog: self.catalog.as_ref()?,
+            stored: self.values[side].as_ref()?,
+        })
     }
 
     #[inline]

@@ -77,11 +77,14 @@ impl Reader {
         self.verify_checksums()?;
         self.info()?;
         Side::BOTH.into_iter().try_for_each(|side| self.name_table(side).map(drop))?;
-        let digests =
-            self.stores.iter().map(|store| self.verify_store(store)).collect::<Result<Vec<_>>>()?;
+        let digests = self
+            .stores
+            .iter()
+            .map(|store| Ok((self.verify_store(store)?, self.verify_records(store)?)))
+            .collect::<Result<Vec<_>>>()?;
         ensure(
             digests.iter().all(|&digest| digest == digests[0]),
-            "its two sides hold different edges",
+            "its two sides hold different edges or values",
         )
     }
 

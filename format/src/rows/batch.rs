@@ -47,6 +47,10 @@ impl Batch {
         })
     }
 
+    pub fn stored_rows(&self) -> Range<u32> {
+        self.first_row..self.entries.entries.last().map_or(self.first_row, |last| last.rows.end)
+    }
+
     #[inline]
     fn vertex(&self, row: u32) -> u32 {
         self.vertices.get((row - self.first_row) as usize).copied().unwrap_or(row)

@@ -79,6 +79,18 @@ impl Rows {
         self.batch_blocks.count() as usize - 1
     }
 
+    /// The batch that holds `row`.
+    pub fn batch_of(&self, body: Body, row: u32) -> Result<usize> {
+        let (block, _) = self.block_rows.piece_with(body, row.into())?;
+        let mut batches = 0..self.batch_count();
+        while batches.len() > 1 {
+            let middle = batches.start.midpoint(batches.end);
+            let is_before = self.batch_blocks.get(body, middle as u64)? <= block;
+            batches = if is_before { middle..batches.end } else { batches.start..middle };
+        }
+        Ok(batches.start)
+    }
+
     pub fn block_count(&self) -> u64 {
         self.block_rows.count() - 1
     }

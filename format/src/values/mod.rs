@@ -1,11 +1,37 @@
-//! Value columns.
+//! Value columns, stored apart from the lists and from each other.
+//!
+//! A column's codebook gives each distinct value a *code*. Its model turns the codes of a block of
+//! rows into numbers with contexts, and those are coded as tokens.
 
+mod catalog;
+mod codebook;
 mod dictionary;
+mod grid;
 mod keys;
+mod model;
 mod notation;
 mod schema;
+mod section;
+mod sheet;
+mod tokens;
 
+pub use self::catalog::{Catalog, cell_count, schema_section};
+pub use self::codebook::{Codebook, StoredCodebook};
 pub use self::dictionary::{Cell, Dictionary, Oddity};
+pub use self::grid::Grid;
 pub use self::keys::{Float, MOST_DIGITS, key_range};
 pub use self::notation::{Exponent, Notation};
 pub use self::schema::{Field, Schema, TimeUnit, ValueType, Values};
+pub use self::section::{StoredValues, ValueReader, Workspace};
+pub use self::sheet::{Group, Sheet};
+
+/// What a writer needs to choose and write models.
+pub mod writing {
+    pub use super::model::{
+        Classes, ColumnModel, MOST_CLASSES, MOST_CONTEXTS, MOST_PREVIOUS, NUMBER, Scale, Sets,
+        Source,
+    };
+    pub use super::section::{decoding_order, values_section};
+    pub use super::tokens::{Binning, Histograms, Token, estimate_bits};
+    pub use super::{Codebook, Grid, Group, Sheet, schema_section};
+}

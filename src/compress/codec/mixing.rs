@@ -20,6 +20,10 @@ impl RowCodec for Mixing {
         true
     }
 
+    fn is_seekable(&self) -> bool {
+        false
+    }
+
     fn fit(&self, trial: &Trial) -> Box<dyn Fit> {
         Entropy::new(Level::Max).fit(trial)
     }
@@ -30,7 +34,7 @@ impl RowCodec for Mixing {
         let quickly = |&contender| Ok((contender, mix(contender, Parents::None, Recall::SHORT)?));
         let quick: Vec<_> =
             contenders.par_iter().with_max_len(1).map(quickly).collect::<Result<_>>()?;
-        let smallest = quick.into_iter().min_by_key(|(_, written)| written.stored.bytes());
+        let smallest = quick.into_iter().min_by_key(|(_, written)| written.bytes());
         let (best, quick) = smallest.expect("there is a contender");
         let (with_parents, with_recall) = rayon::join(
             || mix(best, Parents::Earlier, Recall::SHORT),

@@ -12,7 +12,7 @@ use self::zeta::Zeta;
 use super::control::Stop;
 use super::options::References;
 use super::reference::{OrderedSample, Pricer, Siblings};
-use crate::{Codec, Level, Options, Order, Result};
+use crate::{Codec, Level, Options, Order, Result, Side};
 
 /// The files to write for `options`, each with the level of its search. The smallest is kept.
 pub fn passes(options: &Options) -> Vec<(Level, Box<dyn RowCodec>)> {
@@ -43,6 +43,11 @@ pub trait RowCodec: Sync {
 
     /// Whether it gains from sorted siblings, so that their earlier order does not matter.
     fn sorts_siblings(&self) -> bool;
+
+    /// Whether a query decodes little.
+    fn is_seekable(&self) -> bool {
+        true
+    }
 
     /// Its best settings for `trial`.
     fn fit(&self, trial: &Trial) -> Box<dyn Fit>;
@@ -105,17 +110,39 @@ pub enum Parents {
     Earlier,
 }
 
+/// Where one side's vertices and their neighbours stand in the file.
+pub struct Placement {
+    pub side: Side,
+    /// The vertex at each row.
+    pub rows: Vec<u32>,
+    /// The vertex at each column, unless that is its own number.
+    pub columns: Option<Vec<u32>>,
+    /// The first row of each batch.
+    pub batch_rows: Vec<u32>,
+}
+
+impl Placement {
+    pub fn in_input_order(side: Side, rows: u32) -> Self {
+        Self { side, rows: (0..rows).collect(), columns: None, batch_rows: Vec::new() }
+    }
+}
+
 /// One side's sections, as a contender wrote them.
 pub struct WrittenSide {
     pub stored: StoredSide,
-    /// If the orders are free: for each side, the vertex at each position.
-    pub maps: Option<[Vec<u32>; 2]>,
+    pub placement: Placement,
+    /// What the values will take on this side, beyond what they take on the better one.
+    pub value_bytes: usize,
     /// The plan in words.
     pub note: String,
 }
 
 impl WrittenSide {
+    fn bytes(&self) -> usize {
+        self.stored.bytes() + self.value_bytes
+    }
+
     fn smaller(self, other: Self) -> Self {
-        if other.stored.bytes() < self.stored.bytes() { other } else { self }
+        if other.bytes() < self.bytes() { other } else { self }
     }
 }

@@ -13,6 +13,8 @@ pub struct Job<'a> {
     pub effort: Effort,
     /// Whether the orders are free.
     pub is_relabelled: bool,
+    /// What the values take with each side stored, beyond what they take with the better one.
+    pub value_bits: [f64; 2],
     pub control: Control<'a>,
 }
 

@@ -31,7 +31,10 @@ pub struct Plan<'a> {
 
 impl Plan<'_> {
     pub fn bits(&self) -> f64 {
-        self.fit.bits() + self.columns.bits + self.source.order_bits
+        self.fit.bits()
+            + self.columns.bits
+            + self.source.order_bits
+            + self.job.value_bits[self.source.side]
     }
 }
 

@@ -3,9 +3,9 @@
 use bigc_format::raw::{Forest, MOST_DEPTH, NO_PARENT, StoredSide, inverse, rows_section};
 
 use super::columns::{ascending_runs, order_section};
-use super::rows::{RowOrder, maps_by_side};
+use super::rows::RowOrder;
 use super::search::Plan;
-use crate::compress::codec::{Coding, Contender, Fit, Parents, WrittenSide};
+use crate::compress::codec::{Coding, Contender, Fit, Parents, Placement, WrittenSide};
 use crate::compress::reference::{Distinct, Limits, Siblings, choose_parents, depth_first};
 use crate::{Phase, Result};
 
@@ -25,14 +25,12 @@ impl Contender for Plan<'_> {
         let (lists, parents) = rows.expanded(parents);
         let encoded =
             (coding.encode)(Forest { lists: &lists, parents: &parents }, job.control.stop)?;
+        let batch_rows = encoded.batch_rows();
         let rows = rows_section(&lists, encoded);
 
         let mut stored = StoredSide { side, rows, row_order: None, column_order: None };
-        let mut maps = None;
-        if job.is_relabelled {
-            maps = Some(maps_by_side(side, groups.vertices().to_vec(), columns, lists.columns()));
-        } else {
-            drop((lists, parents));
+        drop((lists, parents));
+        if !job.is_relabelled {
             stored.row_order = order_section(&ascending_runs(groups.vertices()));
             stored.column_order = self.columns.classes.as_ref().and_then(order_section);
         }
@@ -43,7 +41,13 @@ impl Contender for Plan<'_> {
             RowOrder::Asked => "as asked",
         };
         let note = format!("rows {row_order}, columns {}", self.columns.name);
-        Ok(WrittenSide { stored, maps, note })
+        let placement = Placement { side, rows: groups.vertices().to_vec(), columns, batch_rows };
+        Ok(WrittenSide {
+            stored,
+            placement,
+            value_bytes: (job.value_bits[side] / 8.0) as usize,
+            note,
+        })
     }
 }
 

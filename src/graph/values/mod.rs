@@ -15,7 +15,7 @@ use rayon::prelude::*;
 
 pub use self::assemble::{MAX_RECORDS, assemble_records};
 pub use self::builder::ColumnBuilder;
-pub use self::column::ValueColumn;
+pub use self::column::{ValueColumn, rank_numbers};
 pub use self::fields::{FieldSink, Fields};
 pub use self::infer::is_null_word;
 

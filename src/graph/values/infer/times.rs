@@ -38,7 +38,7 @@ impl<'a> Moment<'a> {
                 after.split_at(after.bytes().take_while(u8::is_ascii_digit).count());
         }
         moment.suffix = rest;
-        moment.offset_minutes = offset_minutes(rest.trim_start_matches(' '))?;
+        moment.offset_minutes = offset_minutes(rest.strip_prefix(' ').unwrap_or(rest))?;
         Some(moment)
     }
 }

@@ -1,0 +1,106 @@
+//! What a column's codes stand for. The ordinary values come first, and then the oddities.
+
+mod storage;
+
+use super::{Cell, Grid, Notation, Oddity, ValueType, key_range};
+use crate::container::Container;
+use crate::error::ensure;
+use crate::names::{NameTable, Names};
+use crate::{Error, Name, Result};
+
+/// The keys of a column with up to this many codes are worked out once.
+const MOST_KEPT_KEYS: u64 = 1 << 12;
+const OUT_OF_RANGE: &str = "a value is out of range";
+
+/// A writer holds the list as a table, and a reader decodes it as it goes.
+pub struct Codebook<L = NameTable> {
+    pub notation: Notation,
+    pub oddities: Vec<Oddity>,
+    /// The number of ordinary codes.
+    pub count: u64,
+    /// Ordinary code `c` is the point `first + step · n` of the grid. `n` is item `c` of the list,
+    /// or `c` itself if there is none. In a column of text, the list holds the values.
+    pub list: Option<L>,
+    pub grid: Grid,
+    pub first: i128,
+    pub step: i128,
+}
+
+impl<L> Codebook<L> {
+    /// The number of all codes.
+    pub fn code_count(&self) -> u64 {
+        self.count + self.oddities.len() as u64
+    }
+}
+
+/// A codebook in an open file.
+pub struct StoredCodebook {
+    pub book: Codebook<Names>,
+    kind: ValueType,
+    /// If there are few codes, the key of each, with 0 for a null.
+    keys: Vec<i128>,
+    pub has_nulls: bool,
+}
+
+impl StoredCodebook {
+    fn new(file: &Container, kind: &ValueType, book: Codebook<Names>) -> Result<Self> {
+        let is_sound = |oddity: &Oddity| {
+            oddity.key.is_none_or(|key| *kind != ValueType::Text && key_range(kind).contains(&key))
+        };
+        ensure(book.oddities.iter().all(is_sound), OUT_OF_RANGE)?;
+        let has_nulls = book.oddities.iter().any(|oddity| oddity.key.is_none());
+        let mut stored = Self { book, kind: kind.clone(), keys: Vec::new(), has_nulls };
+        if stored.book.code_count() <= MOST_KEPT_KEYS && *kind != ValueType::Text {
+            let key = |code| Ok(stored.cell(file, code)?.key().unwrap_or(0));
+            stored.keys = (0..stored.book.code_count()).map(key).collect::<Result<_>>()?;
+        }
+        Ok(stored)
+    }
+
+    /// The value of `code`, which is below the number of codes.
+    #[inline]
+    pub fn cell(&self, file: &Container, code: u64) -> Result<Cell<'_>> {
+        let book = &self.book;
+        if let Some(odd) = code.checked_sub(book.count) {
+            return Ok(Cell::Odd(&book.oddities[odd as usize]));
+        }
+        let item = book
+            .list
+            .as_ref()
+            .map_or(Ok(Name::Unsigned(code)), |list| list.get(file, code as u32))?;
+        match (item, self.kind == ValueType::Text) {
+            (Name::Text(text), true) => Ok(Cell::Text(text)),
+            (Name::Unsigned(steps), false) => {
+                let point = book.first.wrapping_add(book.step.wrapping_mul(steps.into()));
+                let key = book.grid.key(&self.kind, point);
+                ensure(key_range(&self.kind).contains(&key), OUT_OF_RANGE).map(|()| Cell::Key(key))
+            }
+            _ => Err(Error::Damaged("a list of values is of the wrong kind")),
+        }
+    }
+
+    /// Replaces `out` by what `convert` makes of the keys of `codes`, with 0 for a null.
+    #[inline]
+    pub fn fill<T>(
+        &self,
+        file: &Container,
+        codes: &[u64],
+        out: &mut Vec<T>,
+        convert: impl Fn(i128) -> T,
+    ) -> Result<()> {
+        out.clear();
+        if !self.keys.is_empty() {
+            out.extend(codes.iter().map(|&code| convert(self.keys[code as usize])));
+            return Ok(());
+        }
+        for &code in codes {
+            out.push(convert(self.cell(file, code)?.key().unwrap_or(0)));
+        }
+        Ok(())
+    }
+
+    /// Decodes and checks the whole list.
+    pub fn verify(&self, file: &Container) -> Result<()> {
+        self.book.list.as_ref().map_or(Ok(()), |list| list.table(file.body()).map(drop))
+    }
+}

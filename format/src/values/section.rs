@@ -1,0 +1,223 @@
+//! A values section: the records of one stored side, a column at a time, in blocks of rows.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use super::model::{Block, ColumnDecoder, Scratch, Surroundings};
+use super::{Catalog, Sheet};
+use crate::container::{Body, Container, Section, put_blob, put_varint};
+use crate::error::ensure;
+use crate::lazy::get_or_decode;
+use crate::sequence::{Access, Sequence, put_sequence};
+use crate::{Error, Result, Side};
+
+const BROKEN: &str = "its values do not match its lists";
+
+/// The section whose blocks start at the rows `bounds`. `repeats` is empty if no pair is repeated.
+pub fn values_section(
+    bounds: &[usize],
+    leader: usize,
+    repeats: &[u8],
+    columns: &[Vec<u8>],
+) -> Vec<u8> {
+    let mut out = Vec::new();
+    put_sequence(
+        &mut out,
+        &bounds.iter().map(|&row| row as u64).collect::<Vec<_>>(),
+        Access::ByValue,
+    );
+    put_varint(&mut out, leader as u64);
+    put_blob(&mut out, repeats);
+    columns.iter().for_each(|column| put_blob(&mut out, column));
+    out
+}
+
+/// Columns are decoded in the order of this key: the leader first, then the others in turn.
+pub fn decoding_order(column: usize, leader: usize) -> impl Ord {
+    (column != leader, column)
+}
+
+/// A column's bytes, which are opened on first use.
+type Lazy = (Range<usize>, OnceLock<ColumnDecoder>);
+
+pub struct StoredValues {
+    side: Side,
+    block_rows: Sequence,
+    leader: usize,
+    repeats: Lazy,
+    columns: Vec<Lazy>,
+}
+
+/// The parts of an open file that one side's values are read from.
+#[derive(Clone, Copy)]
+pub struct ValueReader<'a> {
+    pub file: &'a Container,
+    pub catalog: &'a Catalog,
+    pub stored: &'a StoredValues,
+}
+
+/// Working memory for [`ValueReader::decode`].
+#[derive(Default)]
+pub struct Workspace {
+    scratch: Scratch,
+    blocks: Vec<Block>,
+    repeats: Vec<u64>,
+    pairs: Sheet,
+}
+
+impl StoredValues {
+    pub fn open(file: &Container, catalog: &Catalog, side: Side) -> Result<Self> {
+        let mut fields = file.fields(Section::Values(side)).ok_or(Error::Damaged(BROKEN))?;
+        let block_rows =
+            Sequence::open_bounds(&mut fields, Access::ByValue, file.counts.vertices[side].into())?;
+        let leader = fields.varint()?.try_into().unwrap_or(usize::MAX);
+        let mut lazy = || Result::Ok((fields.skip_blob()?, OnceLock::new()));
+        let repeats: Lazy = lazy()?;
+        let columns = catalog.schema.values.iter().map(|_| lazy()).collect::<Result<_>>()?;
+        ensure(repeats.0.is_empty() == (catalog.records == file.counts.edges), BROKEN)?;
+        Ok(Self { side, block_rows, leader, repeats, columns })
+    }
+
+    /// The bytes that say how many records each pair has.
+    pub fn repeats_bytes(&self) -> usize {
+        self.repeats.0.len()
+    }
+
+    pub fn column_bytes(&self, column: usize) -> usize {
+        self.columns[column].0.len()
+    }
+
+    /// The block that holds `row`, and that block's first row.
+    #[inline]
+    pub fn block_of(&self, body: Body, row: u32) -> Result<(u64, u32)> {
+        self.block_rows.piece_with(body, row.into()).map(|(block, rows)| (block, rows.start as u32))
+    }
+}
+
+impl<'a> ValueReader<'a> {
+    /// `wanted` and all the columns that they need, in the order to decode them in.
+    pub fn with_needs(self, wanted: &[usize]) -> Result<Vec<usize>> {
+        let (mut columns, mut pending) = (Vec::new(), wanted.to_vec());
+        while let Some(column) = pending.pop() {
+            if !columns.contains(&column) {
+                columns.push(column);
+                pending.extend(self.column(column)?.model.needs());
+            }
+        }
+        columns.sort_by_key(|&column| decoding_order(column, self.stored.leader));
+        Ok(columns)
+    }
+
+    /// Turns a sheet of edges into one of records, with the codes of `columns`, which are from
+    /// [`Self::with_needs`]. Its rows start at `first_row`, as `first_block` must.
+    pub fn decode(
+        self,
+        (first_block, first_row): (u64, u32),
+        columns: &[usize],
+        sheet: &mut Sheet,
+        work: &mut Workspace,
+    ) -> Result<()> {
+        let body = self.file.body();
+        self.find_blocks(first_block, first_row, sheet.vertices.len(), &mut work.blocks)?;
+        if !self.stored.repeats.0.is_empty() {
+            let repeats = self.open(&self.stored.repeats, None)?;
+            repeats.decode(body, sheet, &work.blocks, &mut work.scratch, &mut work.repeats)?;
+            self.expand(sheet, work)?;
+        }
+        sheet.codes.resize_with(self.stored.columns.len(), Vec::new);
+        for &column in columns {
+            let mut codes = std::mem::take(&mut sheet.codes[column]);
+            self.column(column)?.decode(
+                body,
+                sheet,
+                &work.blocks,
+                &mut work.scratch,
+                &mut codes,
+            )?;
+            let count = self.catalog.codebook(self.file, column)?.book.code_count();
+            ensure(
+                codes.iter().fold(true, |all, &code| all & (code < count)),
+                "a value is out of range",
+            )?;
+            sheet.codes[column] = codes;
+        }
+        Ok(())
+    }
+
+    /// Checks the indexes, which decoding does not read in full.
+    pub fn verify(self) -> Result<()> {
+        let (body, repeats) = (self.file.body(), &self.stored.repeats);
+        self.stored.block_rows.verify(body, Access::ByValue)?;
+        if !repeats.0.is_empty() {
+            self.open(repeats, None)?.verify(body)?;
+        }
+        (0..self.stored.columns.len()).try_for_each(|column| self.column(column)?.verify(body))
+    }
+
+    fn find_blocks(
+        self,
+        first_block: u64,
+        first_row: u32,
+        rows: usize,
+        blocks: &mut Vec<Block>,
+    ) -> Result<()> {
+        blocks.clear();
+        let mut start = 0;
+        while start < rows {
+            let index = first_block + blocks.len() as u64;
+            let own = self.stored.block_rows.piece(self.file.body(), index)?;
+            ensure(own.start == u64::from(first_row) + start as u64 && !own.is_empty(), BROKEN)?;
+            let end = (own.end - u64::from(first_row)).min(rows as u64) as usize;
+            blocks.push(Block { index, rows: start..end });
+            start = end;
+        }
+        Ok(())
+    }
+
+    /// Gives each edge of `sheet` as many more records as `work.repeats` says.
+    fn expand(self, sheet: &mut Sheet, work: &mut Workspace) -> Result<()> {
+        let Workspace { repeats, pairs, .. } = work;
+        let more = repeats.iter().copied().fold(0, u64::saturating_add);
+        ensure(more <= self.catalog.records - self.file.counts.edges, BROKEN)?;
+        std::mem::swap(sheet, pairs);
+        std::mem::swap(&mut sheet.codes, &mut pairs.codes);
+        sheet.clear();
+        for (vertex, edges) in pairs.rows(&(0..pairs.vertices.len())) {
+            for edge in edges {
+                sheet
+                    .neighbors
+                    .extend(std::iter::repeat_n(pairs.neighbors[edge], repeats[edge] as usize + 1));
+            }
+            sheet.end_row(vertex);
+        }
+        Ok(())
+    }
+
+    fn column(self, column: usize) -> Result<&'a ColumnDecoder> {
+        self.open(&self.stored.columns[column], Some(column))
+    }
+
+    fn open(self, (place, slot): &'a Lazy, own: Option<usize>) -> Result<&'a ColumnDecoder> {
+        let Self { file, catalog, stored } = self;
+        get_or_decode(slot, || {
+            let order = |column| decoding_order(column, stored.leader);
+            let code_count = |column: u64| {
+                let is_earlier = |&column: &usize| {
+                    column < stored.columns.len()
+                        && own.is_some_and(|own| order(column) < order(own))
+                };
+                let earlier = usize::try_from(column).ok().filter(is_earlier);
+                earlier
+                    .map(|column| Ok(catalog.codebook(file, column)?.book.code_count()))
+                    .transpose()
+            };
+            let around = Surroundings {
+                vertices: [stored.side, stored.side.other()].map(|side| file.counts.vertices[side]),
+                records: catalog.records,
+                blocks: stored.block_rows.count() - 1,
+                code_count: &code_count,
+            };
+            ColumnDecoder::open(file.fields_at(place.clone()), &around)
+        })
+    }
+}

@@ -1,0 +1,95 @@
+//! Rows with their records, in stored order. A writer's sheet holds a whole side, and a reader's
+//! what it was asked for.
+
+use std::ops::Range;
+
+pub struct Sheet {
+    /// The vertex of each row.
+    pub vertices: Vec<u32>,
+    /// Where each row's records start, then where the last one's end.
+    pub starts: Vec<usize>,
+    /// The other vertex of each record. The records of a pair are adjacent.
+    pub neighbors: Vec<u32>,
+    /// For each column, the code of each record; empty for one that is not known.
+    pub codes: Vec<Vec<u64>>,
+}
+
+/// What records may have in common.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Group {
+    Row,
+    Neighbor,
+    /// Their code in a column that is decoded earlier.
+    Column(usize),
+}
+
+impl Default for Sheet {
+    fn default() -> Self {
+        Self { vertices: Vec::new(), starts: vec![0], neighbors: Vec::new(), codes: Vec::new() }
+    }
+}
+
+impl Sheet {
+    pub fn clear(&mut self) {
+        self.vertices.clear();
+        self.starts.truncate(1);
+        self.neighbors.clear();
+        self.codes.iter_mut().for_each(Vec::clear);
+    }
+
+    #[inline]
+    pub fn push_row(&mut self, vertex: u32, neighbors: &[u32]) {
+        self.neighbors.extend_from_slice(neighbors);
+        self.end_row(vertex);
+    }
+
+    /// Makes a row of the neighbours that were added since the last.
+    #[inline]
+    pub fn end_row(&mut self, vertex: u32) {
+        self.vertices.push(vertex);
+        self.starts.push(self.neighbors.len());
+    }
+
+    /// The records of some rows.
+    #[inline]
+    pub fn records(&self, rows: &Range<usize>) -> Range<usize> {
+        self.starts[rows.start]..self.starts[rows.end]
+    }
+
+    /// Each of `rows` as its vertex and its records.
+    #[inline]
+    pub fn rows(&self, rows: &Range<usize>) -> impl Iterator<Item = (u32, Range<usize>)> + use<'_> {
+        let records = self.starts[rows.start..].windows(2).map(|ends| ends[0]..ends[1]);
+        self.vertices[rows.clone()].iter().copied().zip(records)
+    }
+
+    /// For each of `records`, which are of one row: whether it is the first of its pair, and how
+    /// many of that pair are left, itself included.
+    pub fn places(&self, records: Range<usize>) -> impl Iterator<Item = (bool, usize)> + use<'_> {
+        let pairs = self.neighbors[records].chunk_by(|a, b| a == b);
+        pairs.flat_map(|pair| (0..pair.len()).map(|done| (done == 0, pair.len() - done)))
+    }
+
+    /// Calls `visit` with the next of `items` and the group, for each record of `rows`.
+    #[inline]
+    pub fn for_each_group<T>(
+        &self,
+        group: Group,
+        rows: &Range<usize>,
+        items: impl IntoIterator<Item = T>,
+        mut visit: impl FnMut(T, usize),
+    ) {
+        let (all, mut items) = (self.records(rows), items.into_iter());
+        match group {
+            Group::Row => self.rows(rows).for_each(|(vertex, records)| {
+                items.by_ref().take(records.len()).for_each(|item| visit(item, vertex as usize));
+            }),
+            Group::Neighbor => {
+                items.zip(&self.neighbors[all]).for_each(|(item, &id)| visit(item, id as usize))
+            }
+            Group::Column(column) => {
+                items.zip(&self.codes[column][all]).for_each(|(item, &id)| visit(item, id as usize))
+            }
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! Chooses how each value column is coded, by estimated size, and writes it.
+
+mod classes;
+mod codebook;
+mod factors;
+mod features;
+mod search;
+mod sets;
+mod view;
+
+use bigc_format::raw::StoredTable;
+use bigc_format::raw::values::{decoding_order, schema_section, values_section};
+use rayon::prelude::*;
+
+use self::codebook::Numbering;
+use self::search::{Choice, Shortlist, Subject};
+use self::view::View;
+use super::codec::Placement;
+use super::control::Stop;
+use crate::graph::values::Table;
+use crate::{Graph, Level, Result, Side};
+
+/// About what a block costs each column: its place in the index, and a state to start from.
+const BLOCK_BITS: f64 = 18.0;
+
+/// The values of one graph on their way into a file.
+pub struct ValueWriter<'a> {
+    table: &'a Table,
+    numberings: Vec<Numbering>,
+    /// The column that the records of a pair are sorted by.
+    leader: usize,
+    level: Level,
+    stop: Stop<'a>,
+    /// For each side that has been estimated, what was best for each column, and then the repeats.
+    shortlists: [Option<Vec<Shortlist>>; 2],
+}
+
+impl<'a> ValueWriter<'a> {
+    pub fn new(table: &'a Table, level: Level, stop: Stop<'a>) -> Self {
+        let numberings: Vec<Numbering> = table.columns.par_iter().map(Numbering::new).collect();
+        // Sorting a pair's records saves most in the column that tells them apart best.
+        let variety = |&column: &usize| (table.columns[column].dictionary.count(), !column);
+        let leader = (0..numberings.len())
+            .max_by_key(variety)
+            .filter(|_| table.starts.is_some())
+            .unwrap_or(0);
+        Self { table, numberings, leader, level, stop, shortlists: [None, None] }
+    }
+
+    /// About the bits that the values take if `side` is stored.
+    pub fn estimate(&mut self, graph: &Graph, side: Side) -> Result<f64> {
+        let view =
+            self.view(graph, &Placement::in_input_order(side, graph.vertex_count(side)), true);
+        let choices =
+            self.for_each_subject(&view, |_, subject| subject.choose(None).without_tables())?;
+        let streams = choices.iter().filter(|(bits, _)| *bits > view.block_count() as f64).count();
+        let bits: f64 = choices.iter().map(|(bits, _)| bits).sum();
+        self.shortlists[side] = Some(choices.into_iter().map(|(_, shortlist)| shortlist).collect());
+        Ok(bits + BLOCK_BITS * (streams * view.block_count()) as f64)
+    }
+
+    /// The sections for the stored sides of `graph`, which is the writer's own or a renumbering.
+    pub fn write(
+        &self,
+        graph: &Graph,
+        placements: &[Placement],
+        is_seekable: bool,
+    ) -> Result<StoredTable> {
+        let section = |placement: &Placement| {
+            let (view, shortlists) =
+                (self.view(graph, placement, is_seekable), &self.shortlists[placement.side]);
+            let mut columns = self.for_each_subject(&view, |index, subject| {
+                let Choice { mut model, .. } =
+                    subject.choose(shortlists.as_ref().map(|all| &all[index]));
+                classes::refine(&mut model, &subject);
+                model.write(subject.sheet, subject.codes, subject.bounds)
+            })?;
+            let repeats = columns.split_off(self.numberings.len()).concat();
+            Ok((placement.side, values_section(&view.bounds, self.leader, &repeats, &columns)))
+        };
+        let values = placements.iter().map(section).collect::<Result<_>>()?;
+        let codebooks: Vec<Vec<u8>> =
+            self.numberings.par_iter().map(|numbering| numbering.book.to_bytes()).collect();
+        let records = graph.record_count();
+        let schema = schema_section(&self.table.schema(), records, &codebooks);
+        Ok(StoredTable { records, columns: codebooks.len(), schema, values })
+    }
+
+    fn view(&self, graph: &Graph, placement: &Placement, is_seekable: bool) -> View {
+        View::new(graph, placement, &self.numberings, self.leader, is_seekable)
+    }
+
+    /// What `work` makes of each column, and then of the repeats if there are any.
+    fn for_each_subject<T: Send>(
+        &self,
+        view: &View,
+        work: impl Fn(usize, Subject) -> T + Sync,
+    ) -> Result<Vec<T>> {
+        let (level, columns) = (self.level, self.numberings.len());
+        let order = |column| decoding_order(column, self.leader);
+        let subject = |index: usize| match &view.pairs {
+            Some((sheet, repeats)) if index == columns => Subject::new(view, sheet, repeats, level),
+            _ => {
+                let earlier = (0..columns).filter(|&other| order(other) < order(index));
+                let earlier =
+                    earlier.map(|other| (other, self.numberings[other].book.code_count()));
+                Subject::new(view, &view.records, &view.records.codes[index], level).in_table(
+                    earlier.collect(),
+                    index == self.leader,
+                    self.numberings[index].scale,
+                )
+            }
+        };
+        let subjects =
+            (0..columns + usize::from(view.pairs.is_some())).into_par_iter().with_max_len(1);
+        subjects.map(|index| self.stop.check().map(|()| work(index, subject(index)))).collect()
+    }
+}

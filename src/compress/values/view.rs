@@ -1,0 +1,118 @@
+//! A graph's records in the order in which one side stores them, cut into blocks.
+
+use bigc_format::raw::inverse;
+use bigc_format::raw::values::Sheet;
+use rayon::prelude::*;
+
+use super::codebook::Numbering;
+use crate::compress::codec::Placement;
+use crate::compress::plan::lists_of;
+use crate::graph::values::{edges_when_rearranged, edges_when_transposed};
+use crate::{Graph, Side};
+
+/// A block ends at this many edges and rows for each of its streams. Each stream pays some bits for
+/// a block, and a query decodes the lists of all rows before its own.
+const BLOCK_WEIGHT: usize = 32;
+const MOST_WEIGHED_STREAMS: usize = 4;
+/// Where a query decodes a whole segment anyway, blocks only serve to share the writing out.
+const SEGMENT_BLOCK_WEIGHT: usize = 1 << 14;
+
+pub struct View {
+    pub records: Sheet,
+    /// If any pair is repeated: a record for each edge, and how many more it has.
+    pub pairs: Option<(Sheet, Vec<u64>)>,
+    /// The first row of each block, then the number of rows.
+    pub bounds: Vec<usize>,
+    /// The number of vertices on the other side.
+    pub neighbor_count: usize,
+}
+
+impl View {
+    pub fn new(
+        graph: &Graph,
+        placement: &Placement,
+        numberings: &[Numbering],
+        leader: usize,
+        is_seekable: bool,
+    ) -> Self {
+        let table = graph.table.as_ref().expect("the graph has values");
+        let (pairs, edges) = placed_edges(graph, placement);
+        let streams = numberings.len() + usize::from(table.starts.is_some());
+        let weight = if is_seekable {
+            BLOCK_WEIGHT * streams.clamp(1, MOST_WEIGHED_STREAMS)
+        } else {
+            SEGMENT_BLOCK_WEIGHT
+        };
+        let bounds = block_bounds(&pairs, &placement.batch_rows, weight);
+
+        let (mut records, order, pairs) = match table.starts {
+            None => (pairs, edges, None),
+            Some(_) => {
+                let (mut records, mut order, mut repeats) =
+                    (Sheet::default(), Vec::new(), Vec::new());
+                for (vertex, own) in pairs.rows(&(0..pairs.vertices.len())) {
+                    for (&neighbor, &edge) in pairs.neighbors[own.clone()].iter().zip(&edges[own]) {
+                        let (start, pair) =
+                            (order.len(), table.records(edge as usize..edge as usize + 1));
+                        repeats.push(pair.len() as u64 - 1);
+                        order.extend(pair.map(|record| record as u32));
+                        records.neighbors.resize(order.len(), neighbor);
+                        if let Some(leader) = table.columns.get(leader) {
+                            order[start..].sort_by_key(|&record| leader.cells[record as usize]);
+                        }
+                    }
+                    records.end_row(vertex);
+                }
+                (records, order, Some((pairs, repeats)))
+            }
+        };
+        for (column, numbering) in table.columns.iter().zip(numberings) {
+            let code = |&record: &u32| numbering.codes[column.cells[record as usize] as usize];
+            records.codes.push(order.par_iter().map(code).collect());
+        }
+        Self {
+            records,
+            pairs,
+            bounds,
+            neighbor_count: graph.vertex_count(placement.side.other()) as usize,
+        }
+    }
+
+    pub fn block_count(&self) -> usize {
+        self.bounds.len() - 1
+    }
+}
+
+/// The edges in stored order, and the index of each in the graph.
+fn placed_edges(graph: &Graph, placement: &Placement) -> (Sheet, Vec<u32>) {
+    let lists = lists_of(&graph.lists, placement.side);
+    let positions = placement.columns.as_deref().map(inverse);
+    let mut edges = edges_when_rearranged(&lists, &placement.rows, positions.as_deref());
+    let neighbors = edges.par_iter().map(|&edge| lists.items()[edge as usize]).collect();
+    let starts =
+        bigc_format::raw::running_totals(placement.rows.iter().map(|&row| lists.degree(row)));
+    drop(lists);
+    if placement.side == Side::Right {
+        let in_graph = edges_when_transposed(&graph.lists);
+        edges.par_iter_mut().for_each(|edge| *edge = in_graph[*edge as usize]);
+    }
+    (Sheet { vertices: placement.rows.clone(), starts, neighbors, codes: Vec::new() }, edges)
+}
+
+/// A scan decodes each batch by itself, so each starts a block.
+fn block_bounds(pairs: &Sheet, batch_rows: &[u32], weight: usize) -> Vec<usize> {
+    let (mut bounds, mut batch_rows) = (Vec::new(), batch_rows.iter().peekable());
+    let weight_before = |row: usize| pairs.starts[row] + row;
+    for row in 0..pairs.vertices.len() {
+        let starts_batch = batch_rows.next_if(|&&first| first as usize == row).is_some();
+        if starts_batch
+            || bounds
+                .last()
+                .is_none_or(|&first| weight_before(row) - weight_before(first) >= weight)
+        {
+            bounds.push(row);
+        }
+    }
+    bounds.push(pairs.vertices.len());
+    bounds
+}
