@@ -59,3 +59,49 @@ def test_matrix_market_round_trip(bigc, field, symmetry):
     bigc("compress", "m.mtx")
     bigc("decompress", "m.bigc", "-o", "back.mtx")
     assert_same_pattern(scipy.io.mmread("back.mtx"), written[symmetry])
+
+
+DTYPES = "bool int8 int16 int32 int64 uint8 uint64 float32 float64 complex64 complex128"
+
+
+@pytest.mark.parametrize("dtype", DTYPES.split())
+@pytest.mark.parametrize("layout", [sp.csr_array, sp.csc_array, sp.coo_array])
+def test_npz_keeps_its_dtype_its_zeros_and_every_bit(bigc, layout, dtype):
+    given = matrix(dtype)
+    noise = np.random.default_rng(2).bytes(given.data.nbytes)
+    if dtype != "bool":
+        given.data = np.frombuffer(noise, dtype).copy()
+    given.data[0] = 0
+    sp.save_npz("m.npz", layout(given))
+    stored = sp.load_npz("m.npz").tocsr()
+    bigc("compress", "m.npz", "--values", "--strict")
+    bigc("decompress", "m.bigc", "-o", "back.npz")
+    back = sp.load_npz("back.npz")
+    assert (back.shape, back.dtype, back.nnz) == (given.shape, given.dtype, given.nnz)
+    assert np.array_equal(back.indices, stored.indices)
+    assert back.data.tobytes() == stored.data.tobytes()
+
+
+@pytest.mark.parametrize("order", ["C", "F"])
+def test_npz_with_coords_and_repeated_entries(bigc, order):
+    coords = np.array([[1, 0, 1], [2, 1, 2]], order=order)
+    np.savez("m.npz", format="coo", shape=(2, 3), coords=coords, data=np.array([5, 6, 7], ">i2"))
+    bigc("compress", "m.npz", "--values", "--strict")
+    bigc("decompress", "m.bigc", "-o", "back.npz")
+    back = sp.load_npz("back.npz")
+    assert (back.data.tolist(), back.toarray().tolist()) == ([6, 5, 7], [[0, 6, 0], [0, 0, 12]])
+
+
+@pytest.mark.parametrize(
+    ("scale", "symmetry"),
+    [(3, "symmetric"), (1.0, "skew-symmetric"), (0.1, "general"), (1 + 0.1j, "hermitian")],
+)
+def test_matrix_market_values_are_what_scipy_reads(bigc, scale, symmetry):
+    lower = sp.tril(matrix(np.int64)[:45], -1) * scale
+    full = lower + (-lower.T if symmetry == "skew-symmetric" else lower.T.conj())
+    scipy.io.mmwrite("m.mtx", full, symmetry=symmetry)
+    bigc("compress", "m.mtx", "--values", "--strict")
+    bigc("decompress", "m.bigc", "-o", "back.mtx")
+    bigc("decompress", "m.bigc", "-o", "back.npz", "--renumber")
+    for back in [scipy.io.mmread("back.mtx"), sp.load_npz("back.npz")]:
+        assert back.dtype == full.dtype and np.array_equal(back.toarray(), full.toarray())

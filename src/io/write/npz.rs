@@ -40,7 +40,11 @@ pub fn write(graph: Listing, out: &mut Stream, report: &mut Report) -> Result<()
             ('c', 2 * real.size)
         }
         _ => {
-            return refuse_column(Format::Npz, &columns[1].field, "it does not match the real part");
+            return refuse_column(
+                Format::Npz,
+                &columns[1].field,
+                "it does not match the real part",
+            );
         }
     };
     let (lists, records) = (graph.lists, graph.record_count());

@@ -135,7 +135,12 @@ impl Record<'_> {
 
     /// Whether lines that are not records of their own lie between this and a `later` one.
     pub fn has_gap_before(&self, later: &Record) -> bool {
-        later.line > self.line + count_lines(self.raw.as_bytes()) + 1
+        later.line > self.next_line()
+    }
+
+    /// The number of the line after it.
+    pub fn next_line(&self) -> u64 {
+        self.line + count_lines(self.raw.as_bytes()) + 1
     }
 
     #[inline]

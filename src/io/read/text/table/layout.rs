@@ -95,7 +95,7 @@ impl TableLayout {
         let Some(row) = sample.records.first() else { return Ok(()) };
         let labels: Vec<&str> = row.fields.iter().map(|field| &*field.text).collect();
         let chosen = self.settings.columns.as_ref().map(|c| c.locate(&labels, labels.len()));
-        self.first_line = row.line + 1;
+        self.first_line = row.next_line();
         self.take_header(chosen.transpose()?.unwrap_or(self.columns), row, labels);
         Ok(())
     }
@@ -146,7 +146,7 @@ impl TableLayout {
             Some((_, row)) => rows.partition_point(|other| other.line <= row.line),
             None => self.count_titles(&rows),
         };
-        let last = sample.records.last().map_or(self.first_line, |record| record.line + 1);
+        let last = sample.records.last().map_or(self.first_line, Record::next_line);
         self.first_line = rows.get(start).map_or(last, |row| row.line);
         let header_line = header.map(|(_, row)| row.line);
         let is_title = |row: &&&Record| Some(row.line) != header_line;
