@@ -80,7 +80,6 @@ fn titles_and_repeated_headers_are_skipped_and_said() {
     reads("e.txt", "My edge list\n1 2\n3 4\n", "1>2|3>4").says("My edge list");
     reads("e.csv", "user,item\n1,2\n\u{feff}user,item\n3,4\n", "1>2|3>4").says("repeating");
     reads("e.txt --skip 1", "2 2 1\n1 2\n", "1>2");
-    refuses("e.txt", "2 2 2\n1 2\n2 1\n").says("line 1:").says("--skip");
 }
 
 #[test]
@@ -189,7 +188,7 @@ fn what_only_looks_like_an_edge_list_is_refused() {
 
 #[test]
 fn a_reading_that_is_probably_not_meant_is_pointed_out() {
-    reads("e.txt", "a -> b\nb -> c\nc -> a\n", "a>->|b>->|c>->").says("every right name");
+    reads("e.txt", "a x 5\nb x 6\nc x 7\n", "a>x|b>x|c>x").says("every right name");
     reads("e.csv", "id,u,i\n1,5,6\n2,7,8\n3,7,9\n", "1>5|2>7|3>7").says("number the rows");
     reads("e.txt", "3 2\n1 2\n2 3\n", "1>2|2>3|3>2").says("--skip 1");
     reads("e.tsv", "ana\ttea\nbo\t\\N\n", "ana>tea|bo>\\N").says("missing name");

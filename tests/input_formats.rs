@@ -37,6 +37,15 @@ fn tar(members: &[(&str, &str)]) -> Vec<u8> {
     archive.into_inner().unwrap()
 }
 
+fn zip(members: &[(&str, &str)]) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, content) in members {
+        archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        archive.write_all(content.as_bytes()).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
+
 #[test]
 fn compressed_streams_are_read_to_their_last_member_and_never_in_part() {
     for extension in ["gz", "zst", "bz2", "xz"] {
@@ -62,11 +71,88 @@ fn an_archive_must_hold_exactly_one_graph() {
     refuses("x.tar", &tar(&[("a.tsv", "1\t2\n3\t4\n")])[..516]).says("cut short");
     refuses("x.tar", tar(&[graph, ("more.csv", "3,4\n")])).says("more.csv");
     refuses("x.tar", tar(&[("README", "a b")])).says("no member");
+}
 
-    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    zip.start_file("d/e.csv", zip::write::SimpleFileOptions::default()).unwrap();
-    zip.write_all(b"1,2\n").unwrap();
-    reads("d.zip", zip.finish().unwrap().into_inner(), "1>2");
+#[test]
+fn the_graph_of_an_archive_is_told_from_what_lies_beside_it() {
+    let matrix = &*mtx("pattern general", "2 2 1\n1 2\n");
+    for archive in [tar, zip] {
+        for members in [
+            &[("d/e.csv", "1,2\n")][..],
+            &[("edges", "1 2\n"), ("LICENSE", "a b")],
+            &[("license_owners.csv", "1,2\n"), ("LICENSE.txt", "a b")],
+            &[("README_first.txt", "a b"), ("x.npy", "?"), ("e.csv", "1,2\n")],
+            &[("notes.bin", "?"), ("genes.tsv", "1\t2\n")],
+            &[("t/part-00000", "1,2\n"), ("t/_SUCCESS", ""), ("t/part-00001", "1,2\n")],
+        ] {
+            reads("x", archive(members), "1>2");
+        }
+        for members in [
+            [("c/barcodes.tsv", "AAC\n"), ("c/features.tsv", "g\tA\n"), ("c/matrix.mtx", matrix)],
+            [("web/web_b.mtx", "?"), ("web/web.mtx", matrix), ("web/web_nodename.txt", "a\n")],
+        ] {
+            reads("x -q", archive(&members), "1>2").says(members[0].0).says("not stored");
+        }
+        for other in ["license_owners.csv", "genes.tsv"] {
+            refuses("x", archive(&[(other, "3,4\n"), ("e.csv", "1,2\n")])).says(other);
+        }
+        refuses("x", archive(&[("part-0", "1,2\n"), ("_committed_1", "{}")])).says("stale");
+    }
+    reads("x.zip", zip(&[("d\\readme.txt", "a b"), ("d\\out.x", "% bip\n1 2\n")]), "1>2");
+}
+
+#[test]
+fn a_zip_is_read_in_deflate64_and_named_if_it_cannot_be() {
+    // Short matches are written alike in both deflates, so only the method's number differs.
+    let patched = |flags: u8, method: u8| {
+        let mut bytes = zip(&[("e.csv", "1,2\n")]);
+        let directory = bytes.windows(4).position(|mark| mark == b"PK\x01\x02").unwrap();
+        for at in [6, directory + 8] {
+            (bytes[at], bytes[at + 2]) = (bytes[at] | flags, method);
+        }
+        bytes
+    };
+    reads("x.zip", patched(0, 9), "1>2");
+    for (flags, method, cause) in [(1, 8, "encrypted"), (0, 98, "not read")] {
+        assert!(!refuses("x.zip", patched(flags, method)).says(cause).said.contains("damaged"));
+    }
+}
+
+#[test]
+fn zeros_may_follow_a_gzip_member() {
+    let padded =
+        [pack("gz", b"1\t2\n"), vec![0; 70_000], pack("gz", b"3\t4\n"), vec![0; 5]].concat();
+    reads("e.gz", &padded, "1>2|3>4");
+    refuses("e.gz", [&padded[..], b"more"].concat()).says("damaged");
+}
+
+#[test]
+fn a_known_format_that_is_not_read_is_named() {
+    for (start, kind) in [
+        (&b"\x93NUMPY\x01\0"[..], "NumPy"),
+        (b"ARROW1\0\0", "Feather"),
+        (b"PARE\x15\0", "encrypted"),
+        (b"\x80\x04\x95\0", "pickle"),
+        (b"SQLite format 3\0", "SQLite"),
+        (b"version https://git-lfs.example/spec\n", "Git LFS"),
+    ] {
+        for name in ["e", "e.parquet", "e.npz"] {
+            assert!(!refuses(name, start).says(kind).said.contains("damaged"));
+        }
+    }
+    reads("e", "ORC1,ORC2\n", "ORC1>ORC2");
+}
+
+#[test]
+fn a_matrix_may_lack_its_banner_or_hide_its_size_in_a_comment() {
+    reads("m.mtx", "3 9 2\n1 9 5\n2 1 6\n", "1>9|2>1").says("no banner").says("3 left");
+    reads("m.mtx", "% mine\n3 9 1\n1 9\n", "1>9");
+    reads("m", mtx("pattern symmetric", "% 3 3 1\n2 1\n"), "1>2|2>1").says("in a comment");
+    reads("m", mtx("integer general", "%3 3 2\n2 1 1\n3 3 1\n"), "2>1|3>3");
+    reads("m", mtx("integer general", "% 9 9 2\n2 2 1\n1 1 7\n"), "1>1");
+    reads("m", mtx("pattern general", &("% a remark\n".repeat(200_000) + "1 1 1\n1 1\n")), "1>1");
+    reads("m --strict", mtx("real general", "1 2 2\n1 1 1.0\n1 2 1\n"), "1>1|1>2");
+    refuses("m --strict", mtx("real skew-symmetric", "2 2 1\n2 1 1\n")).says("--values");
 }
 
 #[test]

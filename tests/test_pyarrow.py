@@ -2,8 +2,10 @@
 
 import uuid
 from datetime import date
+from decimal import Decimal
 from pathlib import Path
 
+import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet as pq
@@ -84,3 +86,40 @@ def test_nulls_are_refused_or_left_out_on_request(bigc):
 def test_columns_that_hold_no_names_are_refused(bigc, values):
     pq.write_table(pa.table({"a": [1], "odd": values}), "t.parquet")
     assert "odd" in bigc("compress", "t.parquet", status=1).stderr
+
+
+def test_whole_decimals_are_ids(bigc):
+    ids = pa.array([Decimal(7), Decimal(10**25)], pa.decimal128(38, 10))
+    pq.write_table(pa.table({"a": ids, "b": [1, 2]}), "t.parquet")
+    bigc("compress", "t.parquet")
+    assert bigc("decompress", "t.bigc").stdout == f"{10**25}\t2\n7\t1\n"
+    pq.write_table(pa.table({"a": [Decimal("1.5")], "b": [1]}), "t.parquet")
+    assert "neither integers" in bigc("compress", "t.parquet", "--force", status=1).stderr
+
+
+@pytest.mark.parametrize(
+    ("columns", "index"),
+    [
+        (["user", "item", "n"], ["user"]),
+        (["wer", "was", "n"], ["wer"]),
+        (["wer", "was", "wie"], ["wer", "was"]),
+        (["wer", "was", "row_id"], ["row_id"]),
+        (["user", "item", "schluessel"], ["schluessel"]),
+    ],
+)
+def test_the_index_of_a_data_frame_comes_first_unless_it_is_a_key(bigc, columns, index):
+    pd.DataFrame([[1, 2, 30], [3, 4, 50]], columns=columns).set_index(index).to_parquet("t.parquet")
+    bigc("compress", "t.parquet")
+    assert bigc("decompress", "t.bigc").stdout == "1\t2\n3\t4\n"
+
+
+def test_an_index_that_may_be_an_end_or_a_key_is_asked_about(bigc):
+    pd.DataFrame({"a": [1], "b": [2], "c": [3]}).set_index("a").to_parquet("t.parquet")
+    assert "--columns 3,1" in bigc("compress", "t.parquet", status=1).stderr
+
+
+def test_a_column_of_a_later_part_does_not_escape_strict(bigc):
+    Path("t").mkdir()
+    pq.write_table(pa.table({"a": [1], "b": [2]}), "t/part-0.parquet")
+    pq.write_table(pa.table({"a": [3], "b": [4], "late": [5]}), "t/part-1.parquet")
+    assert '("late") of 1 row' in bigc("compress", "t", "--strict", status=1).stderr

@@ -39,6 +39,6 @@ pub fn without_compression(path: &Path) -> PathBuf {
     if Compression::from_name(path).is_some() { path.with_extension("") } else { path.to_owned() }
 }
 
-pub(super) fn extension(path: &Path) -> String {
+pub fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
 }

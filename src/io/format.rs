@@ -31,6 +31,10 @@ pub enum Format {
     Docs,
     /// Zuckerli's uncompressed input file.
     Zuckerli,
+    /// JSON Lines: an object a line (input only).
+    Jsonl,
+    /// Gene sets: a line is a set, a description, then its members (input only).
+    Gmt,
 }
 
 /// The first word of a `.docs` file: the length of the list that holds the document count.
@@ -71,6 +75,8 @@ impl Format {
             "parquet" | "pq" => Self::Parquet,
             "adj" | "adjlist" | "adjacency" => Self::Adjacency,
             "baskets" => Self::Baskets,
+            "jsonl" | "ndjson" => Self::Jsonl,
+            "gmt" => Self::Gmt,
             "docs" => Self::Docs,
             "zuckerli" => Self::Zuckerli,
             _ if path.file_name()?.to_string_lossy().starts_with("out.") => Self::Konect,
@@ -88,8 +94,14 @@ impl Format {
         }
     }
 
-    /// The text format that announces itself on the first line of `text`.
+    /// The text format that announces itself at the start of `text`.
     pub(crate) fn from_banner(text: &str) -> Option<Format> {
+        // networkx starts with the command that ran, and the time.
+        if text.starts_with('#')
+            && text.lines().nth(1).is_some_and(|line| line.starts_with("# GMT "))
+        {
+            return Some(Self::Adjacency);
+        }
         let line = text.trim_start().split(['\n', '\r']).next()?.strip_prefix('%')?;
         let word = line.trim_start_matches('%').split_whitespace().next()?;
         match word.to_ascii_lowercase().as_str() {

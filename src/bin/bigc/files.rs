@@ -28,15 +28,32 @@ pub fn files_of(input: &Path) -> Vec<PathBuf> {
     [input.to_owned()].into_iter().chain(freqs).collect()
 }
 
-/// Reads a graph, and says how it was understood.
+/// What messages call several inputs.
+pub fn name_of_all(paths: &[PathBuf]) -> String {
+    match paths {
+        [only] => name_of(only),
+        _ => counted(paths.len() as u64, "input"),
+    }
+}
+
 pub fn read_graph(path: &Path, options: &ReadOptions, console: &Console) -> Result<Graph> {
-    let name = name_of(path);
-    if !(is_standard(path) && io::stdin().is_terminal()) {
+    read_inputs(&[path.into()], options, console)
+}
+
+/// Reads one graph from all `paths`, and says how they were understood.
+pub fn read_inputs(paths: &[PathBuf], options: &ReadOptions, console: &Console) -> Result<Graph> {
+    let (name, is_piped) = (name_of_all(paths), paths.iter().any(|path| is_standard(path)));
+    if is_piped && paths.len() > 1 {
+        return Err(
+            WrongCall("standard input cannot be one of several inputs; save it first").into()
+        );
+    }
+    if !(is_piped && io::stdin().is_terminal()) {
         console.phase(&format!("reading {name}"));
     }
-    let (graph, report) = match is_standard(path) {
+    let (graph, report) = match is_piped {
         true => Graph::read_from(io::stdin().lock(), &name, options)?,
-        false => Graph::read_with(path, options)?,
+        false => Graph::read_all(paths, options)?,
     };
     let size = describe(graph.edge_count(), Side::BOTH.map(|side| graph.vertex_count(side)));
     let values = graph.schema().map_or(String::new(), |schema| {

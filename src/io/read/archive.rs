@@ -1,75 +1,117 @@
-//! Tar and zip archives that hold one graph, as KONECT and SuiteSparse publish them.
+//! Tar and zip archives that hold one graph, as KONECT, SuiteSparse and Cell Ranger publish them.
 
-use std::io::{self, BufReader};
+use std::collections::BTreeMap;
+use std::io::{self, BufReader, Read, Seek};
 use std::path::Path;
 
 use zip::ZipArchive;
+use zip::result::ZipError;
 
+use super::members::{self, Kind, kind_of};
 use super::source::Source;
 use super::{Format, Reading, npz};
 use crate::error::{Fault, excerpt};
 
+/// A tar has no table of contents. So a member that must be the graph is read as it passes, and one
+/// that is the graph only if no better one follows is put aside.
 pub fn read_tar(source: Source, reading: &mut Reading) -> Result<(), Fault> {
-    let mut archive = tar::Archive::new(source.stream);
-    let mut chosen: Option<String> = None;
+    let (mut archive, layers) = (tar::Archive::new(source.stream), source.layers);
+    let (mut paths, mut put_aside) = (Vec::<String>::new(), BTreeMap::new());
+    let mut first_read: Option<(Kind, String)> = None;
     for entry in archive.entries()? {
-        let entry = entry?;
-        let name = entry.path()?.to_string_lossy().into_owned();
-        if !entry.header().entry_type().is_file() || !holds_graph(&name) {
+        let mut entry = entry?;
+        if !entry.header().entry_type().is_file() {
             continue;
         }
-        if let Some(first) = &chosen {
-            return Err(several(first, &name));
+        let path = entry.path()?.to_string_lossy().into_owned();
+        match (kind_of(&path), &first_read) {
+            (kind @ (Kind::Graph | Kind::Part), None)
+            | (kind @ Kind::Part, Some((Kind::Part, _))) => {
+                read_member(entry, &path, layers, reading)?;
+                first_read = Some((kind, path.clone()));
+            }
+            (Kind::Graph | Kind::Part, Some((_, first))) => {
+                return Err(members::several(first, &path));
+            }
+            (kind, None) if kind != Kind::Paper && put_aside.keys().all(|&other| kind < other) => {
+                let mut file = tempfile::tempfile()?;
+                io::copy(&mut entry, &mut file)?;
+                put_aside.insert(kind, file);
+            }
+            _ => {}
         }
-        read_member(Source::inside(source.layers, entry, Path::new(&name))?, reading)?;
-        chosen = Some(name);
+        paths.push(path);
     }
     // The checksum of a compressed archive comes after its last member.
     io::copy(&mut archive.into_inner(), &mut io::sink())?;
-    chosen.map(drop).ok_or_else(none)
+    let chosen = members::choose(&paths)?;
+    if let Some(mut file) = put_aside.remove(&kind_of(&paths[chosen[0]])) {
+        file.rewind()?;
+        read_member(file, &paths[chosen[0]], layers, reading)?;
+    }
+    members::report(&paths, &chosen, reading);
+    Ok(())
 }
 
 pub fn read_zip(source: Source, reading: &mut Reading) -> Result<(), Fault> {
     let layers = source.layers;
-    let file = BufReader::new(source.into_file()?);
-    let mut archive = ZipArchive::new(file).map_err(Fault::damaged)?;
-    let names = archive.file_names().map(|name| Ok(name.map_err(Fault::damaged)?.to_string()));
-    let names = names.collect::<Result<Vec<_>, Fault>>()?;
-    if reading.settings.from == Some(Format::Npz) || names.iter().any(|name| name.ends_with(".npy"))
+    let mut archive = ZipArchive::new(BufReader::new(source.into_file()?))?;
+    let names = archive.file_names().map(|name| Ok(name?.to_string()));
+    let mut names = names.collect::<Result<Vec<_>, Fault>>()?;
+    names.retain(|name| !name.ends_with(['/', '\\']));
+    let paths: Vec<String> = names.iter().map(|name| name.replace('\\', "/")).collect();
+    let has = |test: &dyn Fn(&str) -> bool| paths.iter().any(|path| test(path));
+    let has_only_arrays = !has(&|path| !path.ends_with(".npy")) && !paths.is_empty();
+    if reading.settings.from == Some(Format::Npz)
+        || has_only_arrays
+        || has(&|path| path == "format.npy")
     {
         return npz::read(archive, reading).and_then(|()| reading.end_part());
     }
-    if names.iter().any(|name| name == "[Content_Types].xml" || name == "content.xml") {
+    if has(&|path| path == "[Content_Types].xml" || path == "content.xml") {
         return Err(Fault::new("this is an office document; save the sheet as CSV"));
     }
-    match names.iter().filter(|name| holds_graph(name)).collect::<Vec<_>>()[..] {
-        [] => Err(none()),
-        [name] => {
-            let member = archive.by_name(name).map_err(Fault::damaged)?;
-            read_member(Source::inside(layers, member, Path::new(name))?, reading)
-        }
-        [first, second, ..] => Err(several(first, second)),
+    if has(&|path| path.ends_with("/data.pkl")) && has(&|path| path.ends_with("/version")) {
+        return Err(Fault::new(
+            "this is a PyTorch file, which bigc does not read; export the edges as CSV",
+        ));
     }
-}
-
-fn read_member(member: Source, reading: &mut Reading) -> Result<(), Fault> {
-    let name = format!("the member {}", excerpt(&member.name.to_string_lossy()));
-    reading.read(member).map_err(|fault| fault.within(&name))?;
-    reading.note(format!("read {name} of the archive"));
+    let chosen = members::choose(&paths)?;
+    for &index in &chosen {
+        read_member(archive.by_name(&names[index])?, &paths[index], layers, reading)?;
+    }
+    members::report(&paths, &chosen, reading);
     Ok(())
 }
 
-fn holds_graph(member: &str) -> bool {
-    let file = member.rsplit('/').next().unwrap_or(member).to_ascii_lowercase();
-    let beside = [".", "readme", "license", "licence", "meta.", "ent.", "rel."];
-    Format::from_name(Path::new(&file)).is_some() && !beside.iter().any(|b| file.starts_with(b))
+fn read_member(
+    stream: impl Read,
+    path: &str,
+    layers: u8,
+    reading: &mut Reading,
+) -> Result<(), Fault> {
+    let source = Source::inside(layers, stream, Path::new(path))?;
+    let read = match kind_of(path) {
+        Kind::Part => reading.start_table_part(path).and_then(|()| reading.read(source)),
+        _ => reading.read(source),
+    };
+    read.map_err(|fault| fault.within(&format!("the member {}", excerpt(path))))
 }
 
-fn none() -> Fault {
-    Fault::new("no member of the archive is named like a graph; unpack it and give the right file")
-}
-
-fn several(first: &str, second: &str) -> Fault {
-    let (first, second) = (excerpt(first), excerpt(second));
-    Fault::new(format!("the archive holds both {first} and {second}; unpack it and give one file"))
+impl From<ZipError> for Fault {
+    fn from(error: ZipError) -> Self {
+        match error {
+            ZipError::UnsupportedArchive(cause)
+                if cause == ZipError::PASSWORD_REQUIRED || cause.contains("ncrypt") =>
+            {
+                Fault::new("this zip archive is encrypted; unpack it with its password first")
+            }
+            ZipError::UnsupportedArchive(_) | ZipError::CompressionMethodNotSupported(_) => {
+                Fault::new(format!(
+                    "this kind of zip archive is not read ({error}); unpack it first"
+                ))
+            }
+            _ => Fault::damaged(error),
+        }
+    }
 }

@@ -47,6 +47,13 @@ impl Wanted {
         matches!(self, Self::All)
     }
 
+    /// Whether some are given by name, and `labels` has all those names.
+    pub fn are_named_in(&self, labels: &[&str]) -> bool {
+        let Self::These(columns) = self else { return false };
+        let mut names = columns.iter().filter(|column| is_name(column)).peekable();
+        names.peek().is_some() && names.all(|name| labels.contains(&name.as_str()))
+    }
+
     /// Their indices among `labels`, of which `ends` hold the edges.
     pub fn locate(&self, labels: &[&str], ends: [usize; 2]) -> Result<Vec<usize>, Fault> {
         let Self::These(columns) = self else {

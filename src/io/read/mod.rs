@@ -4,23 +4,32 @@
 //! name, and that format's reader feeds a [`Intake`]. Every guess ends up in the [`Report`].
 
 mod archive;
+mod bigc;
 mod binary;
 mod columns;
 mod doubts;
+mod ends;
+mod evidence;
+mod folder;
+mod foreign;
+mod gzip;
 mod join;
+mod labels;
 mod left_out;
+mod members;
 mod npy;
 mod npz;
 mod options;
 #[cfg(feature = "parquet")]
 mod parquet;
+mod partitions;
 mod reading;
 mod settings;
 mod source;
 pub mod text;
 
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub use columns::list;
 pub use options::ReadOptions;
@@ -29,7 +38,7 @@ use settings::Settings;
 use source::Source;
 
 use super::{Format, Report};
-use crate::error::Fault;
+use crate::error::{Fault, excerpt};
 use crate::{Error, Graph, Result};
 
 impl Graph {
@@ -46,12 +55,30 @@ impl Graph {
         Self::read_with(path, &ReadOptions::default()).map(|(graph, _)| graph)
     }
 
-    /// Reads a file or a folder of Parquet parts, and reports what was guessed and left out.
+    /// Reads a file or a folder of parts, and reports what was guessed and left out.
     pub fn read_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<(Graph, Report)> {
-        let path = path.as_ref();
-        read(path, options, |reading| match path.is_dir() {
-            true => reading.parquet_folder(path),
-            false => reading.read(Source::open(path)?),
+        Self::read_all(&[path], options)
+    }
+
+    /// Reads several files or folders as one graph. They may differ in format, and their columns
+    /// are matched by name.
+    pub fn read_all(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<(Graph, Report)> {
+        let name = match paths {
+            [] => return Err(Error::Options("there is no input; give at least one".into())),
+            [only] => only.as_ref().to_owned(),
+            [first, rest @ ..] => {
+                format!("{} and {} more", first.as_ref().display(), rest.len()).into()
+            }
+        };
+        read(name, options, |reading| {
+            paths.iter().map(AsRef::as_ref).try_for_each(|path| {
+                reading.part.name = (paths.len() > 1).then(|| excerpt(&path.to_string_lossy()));
+                let read = match path.is_dir() {
+                    true => folder::read(path, reading),
+                    false => Source::open(path).and_then(|source| reading.read(source)),
+                };
+                read.map_err(|fault| fault.in_file(path))
+            })
         })
     }
 
@@ -62,21 +89,25 @@ impl Graph {
         name: impl AsRef<Path>,
         options: &ReadOptions,
     ) -> Result<(Graph, Report)> {
-        read(name.as_ref(), options, |reading| reading.read(Source::new(stream, name.as_ref())?))
+        let name = name.as_ref();
+        read(name.into(), options, |reading| {
+            let read = Source::new(stream, name).and_then(|source| reading.read(source));
+            read.map_err(|fault| fault.in_file(name))
+        })
     }
 }
 
 fn read(
-    path: &Path,
+    path: PathBuf,
     options: &ReadOptions,
-    feed: impl FnOnce(&mut Reading) -> Result<(), Fault>,
+    feed: impl FnOnce(&mut Reading) -> Result<()>,
 ) -> Result<(Graph, Report)> {
     let settings = &Settings::new(options)?;
     let mut reading = Reading::new(settings);
-    let read = feed(&mut reading).and_then(|()| reading.finish());
-    let (graph, report) = read.map_err(|fault| fault.in_file(path))?;
+    feed(&mut reading)?;
+    let (graph, report) = reading.finish().map_err(|fault| fault.in_file(&path))?;
     if options.strict && !report.losses.is_empty() {
-        return Err(Error::Loss { path: path.into(), losses: report.losses });
+        return Err(Error::Loss { path, losses: report.losses });
     }
     Ok((graph, report))
 }
@@ -90,31 +121,32 @@ impl Reading<'_> {
         if source.is_zip() {
             return archive::read_zip(source, self);
         }
-        if source.is_bigc() {
-            return Err(Fault::new("this is a bigc file already; decompress it to get its edges"));
+        let signed = Format::from_magic(&source.head);
+        if signed.is_none() {
+            foreign::check_binary(&source.head, &source.name)?;
         }
-        let by_name = Format::from_name(&source.name);
-        let stated = self.settings.from.or(Format::from_magic(&source.head));
-        match stated.or(by_name) {
-            Some(Format::Npz) => {
-                Err(Fault::new("this is not an .npz file; name its format with `from`"))
+        match self.settings.from.or(signed).or(Format::from_name(&source.name)) {
+            _ if source.is_bigc() => bigc::read(source.stream, self),
+            Some(Format::Npz) => self.refuse_impostor(&source, "an .npz"),
+            Some(Format::Parquet)
+                if !b"PAR1".starts_with(&source.head[..source.head.len().min(4)]) =>
+            {
+                self.refuse_impostor(&source, "a Parquet")
             }
-            Some(Format::Parquet) => self.parquet_file(source),
+            #[cfg(feature = "parquet")]
+            Some(Format::Parquet) => parquet::read(source, self),
+            #[cfg(not(feature = "parquet"))]
+            Some(Format::Parquet) => Err(Fault::new(super::NO_PARQUET)),
             Some(Format::Docs) => binary::read_docs(source, self),
             Some(Format::Zuckerli) => binary::read_zuckerli(source.stream, self),
-            _ => text::read(source.stream, by_name, self),
+            _ => text::read(source, self),
         }?;
         self.end_part()
     }
-}
 
-#[cfg(not(feature = "parquet"))]
-impl Reading<'_> {
-    fn parquet_file(&mut self, _: Source) -> Result<(), Fault> {
-        Err(Fault::new(super::NO_PARQUET))
-    }
-
-    fn parquet_folder(&mut self, _: &Path) -> Result<(), Fault> {
-        Err(Fault::new(super::NO_PARQUET))
+    /// For a file that is not what its name says.
+    fn refuse_impostor(&mut self, source: &Source, kind: &str) -> Result<(), Fault> {
+        self.weigh(foreign::doubt_text(&String::from_utf8_lossy(&source.head)))?;
+        Err(Fault::new(format!("this is not {kind} file; name its format with `from`")))
     }
 }

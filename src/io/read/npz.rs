@@ -64,7 +64,7 @@ fn array<'a>(
             "it has no array named {name}, so it is no sparse matrix; write one with \
              scipy.sparse.save_npz"
         ))),
-        Err(error) => Err(Fault::damaged(error)),
+        Err(error) => Err(error.into()),
     }
 }
 

@@ -24,7 +24,7 @@ pub struct ReadOptions {
     pub values: Option<Vec<String>>,
     /// Leave out the values of an input that is a bigc file, which are kept otherwise.
     pub no_values: bool,
-    /// The field separator: one ASCII mark, `::`, `tab`, or `space` for any run of blanks.
+    /// The field separator: one ASCII mark, an escape such as `\x01`, `::`, `tab`, or `space` for any run of blanks.
     pub delimiter: Option<String>,
     /// Whether the first row names the columns.
     pub header: Option<bool>,

@@ -7,7 +7,9 @@ use bigc_format::{Schema, Side};
 use super::columns::{Wanted, borrowed, list};
 use super::join::{PartValues, join};
 use super::left_out::LeftOut;
+use super::partitions::partitions_of;
 use super::settings::Settings;
+use super::text::Precedent;
 use super::{Format, Report, doubts};
 use crate::error::{Fault, counted, excerpt};
 use crate::graph::values::{Fields, column_of_fields};
@@ -26,6 +28,8 @@ pub struct Reading<'a> {
     earlier_records: u64,
     /// The names of the left and the right column in the first file that had any.
     pub end_names: Option<[String; 2]>,
+    /// The first table of text that had any rows.
+    pub precedent: Option<Precedent>,
     /// Whether the first two of several columns were taken for want of a choice.
     pub guessed_columns: bool,
     pub left_out: LeftOut,
@@ -35,6 +39,10 @@ pub struct Reading<'a> {
 /// What one file gives besides its edges.
 #[derive(Default)]
 pub struct Part {
+    /// What messages call it, if it is one of several.
+    pub name: Option<String>,
+    /// Whether it was found beside the others, so that it must be laid out like them.
+    pub is_of_table: bool,
     pub shape: Option<Shape>,
     pub values: PartValues,
     /// Whether it has values that are kept without being asked for.
@@ -46,7 +54,7 @@ pub struct Part {
 impl<'a> Reading<'a> {
     pub fn new(settings: &'a Settings) -> Self {
         let (intake, part, earlier, left_out, report) = Default::default();
-        let (earlier_records, end_names, guessed_columns) = Default::default();
+        let (earlier_records, end_names, precedent, guessed_columns) = Default::default();
         Self {
             settings,
             intake,
@@ -54,6 +62,7 @@ impl<'a> Reading<'a> {
             earlier,
             earlier_records,
             end_names,
+            precedent,
             guessed_columns,
             left_out,
             report,
@@ -65,27 +74,68 @@ impl<'a> Reading<'a> {
         self.intake.pairs() - self.earlier_records
     }
 
-    /// Records the format that the input turned out to have.
+    /// Announces a file that is one part of a table. `path` has slashes between its folders.
+    pub fn start_table_part(&mut self, path: &str) -> Result<(), Fault> {
+        let (name, partitions) = (Some(excerpt(path)), partitions_of(path));
+        if let Some((column, _)) = partitions.first().filter(|_| self.settings.columns.is_none()) {
+            return Err(Fault::new(format!(
+                "the column {} is in folder names, not in the files; name two other columns with \
+                 `columns`, or write the table without partitions",
+                excerpt(column)
+            )));
+        }
+        self.part = Part { name, is_of_table: true, partitions, ..Part::default() };
+        Ok(())
+    }
+
+    /// Records the format that the file turned out to have.
     pub fn found(&mut self, format: Format, description: impl Into<String>) -> Result<(), Fault> {
-        let description = description.into();
+        self.describe(Some(format), description.into())
+    }
+
+    pub fn found_bigc(&mut self) -> Result<(), Fault> {
+        self.describe(None, "a bigc file".into())
+    }
+
+    fn describe(&mut self, format: Option<Format>, description: String) -> Result<(), Fault> {
         if !self.report.format.contains(&description) {
             self.report.format += if self.report.format.is_empty() { "" } else { " and " };
             self.report.format += &description;
         }
-        for ignored in self.settings.ignored_by(format) {
-            push_new(&mut self.report.ignored, ignored);
+        // An option is ignored only if no file heeds it.
+        let ignored = self.settings.ignored_by(format);
+        let option = |warning: &str| warning.split(" has no").next().map(String::from);
+        match self.earlier.is_empty() {
+            true => self.report.ignored = ignored,
+            false => self
+                .report
+                .ignored
+                .retain(|old| ignored.iter().any(|new| option(new) == option(old))),
         }
         self.settings.check_for(format)
     }
 
+    /// What an earlier file gave cause to say is not said again.
     pub fn note(&mut self, note: impl Into<String>) {
-        if self.earlier.is_empty() || self.report.notes.len() < MOST_NOTES {
-            push_new(&mut self.report.notes, note.into());
+        let (note, notes) = (note.into(), &self.report.notes);
+        let has_room = self.part.name.is_none() || notes.len() < MOST_NOTES;
+        if has_room && !notes.iter().any(|said| said.starts_with(&note)) {
+            self.report.notes.push(self.placed(note));
         }
     }
 
     pub fn lose(&mut self, loss: impl Into<String>) {
-        push_new(&mut self.report.losses, loss.into());
+        let loss = loss.into();
+        if !self.report.losses.iter().any(|said| said.starts_with(&loss)) {
+            self.report.losses.push(self.placed(loss));
+        }
+    }
+
+    fn placed(&self, message: String) -> String {
+        match &self.part.name {
+            Some(name) if message.contains("line ") => format!("{message} (in {name})"),
+            _ => message,
+        }
     }
 
     /// The value columns that are asked of the file itself.
@@ -232,11 +282,5 @@ impl<'a> Reading<'a> {
             }
         }
         Ok(None)
-    }
-}
-
-fn push_new(messages: &mut Vec<String>, message: String) {
-    if !messages.contains(&message) {
-        messages.push(message);
     }
 }

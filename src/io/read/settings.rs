@@ -80,31 +80,36 @@ impl Settings {
         })
     }
 
-    /// Refuses the options that ask `format` for another graph than it can give.
-    pub(super) fn check_for(&self, format: Format) -> Result<(), Fault> {
-        let (table, lines) = (is_table(format), has_free_lines(format));
+    /// Refuses the options that ask `format` for another graph than it can give. `None` stands for
+    /// a bigc file.
+    pub(super) fn check_for(&self, format: Option<Format>) -> Result<(), Fault> {
+        let lines = has_free_lines(format);
         let impossible = [
-            ("`columns`", self.columns.is_some() && !table && format != Format::Parquet),
+            ("`columns`", self.columns.is_some() && !has_columns(format)),
             ("`delimiter`", self.delimiter.is_some() && !lines),
             ("`header = true`", self.header && !lines),
         ];
         match impossible.iter().find(|(_, impossible)| *impossible) {
-            Some((option, _)) => Err(Fault::new(format!(
+            // A bigc file may be among tables that need them.
+            Some((option, _)) if let Some(format) = format => Err(Fault::new(format!(
                 "{option} does not apply to {format} input; leave it out, or use `from = tsv` to \
                  read a text file as a plain table"
             ))),
-            None => Ok(()),
+            _ => Ok(()),
         }
     }
 
     /// A warning for each option that is set and means nothing for `format`.
-    pub(super) fn ignored_by(&self, format: Format) -> Vec<String> {
-        let (table, lines) = (is_table(format), has_free_lines(format));
-        let text = lines || matches!(format, Format::Konect | Format::Mtx);
-        let only_edges = table || format == Format::Parquet;
+    pub(super) fn ignored_by(&self, format: Option<Format>) -> Vec<String> {
+        let (lines, only_edges) = (has_free_lines(format), has_columns(format));
+        let text = lines || matches!(format, Some(Format::Konect | Format::Mtx | Format::Jsonl));
         let options = [
+            ("`from`", self.from.is_some() && format.is_none()),
+            ("`columns`", self.columns.is_some() && !only_edges),
+            ("`delimiter`", self.delimiter.is_some() && !lines),
             ("`skip`", self.skip > 0 && !text),
             ("`encoding`", self.encoding.is_some() && !text),
+            ("`header = true`", self.header && !lines),
             ("`header = false`", self.no_header && !lines),
             ("`comments`", self.comments.is_some() && !lines),
             ("`quotes`", self.quotes.is_some() && !lines),
@@ -112,18 +117,21 @@ impl Settings {
             ("`skip_incomplete`", self.skip_incomplete && !only_edges),
             ("`drop_isolated`", self.drop_isolated && only_edges),
         ];
+        let format = format.map_or("bigc".into(), |format| format.to_string());
         let ignored = options.into_iter().filter(|&(_, is_ignored)| is_ignored);
         ignored.map(|(option, _)| format!("{option} has no effect on {format} input")).collect()
     }
 }
 
-fn is_table(format: Format) -> bool {
-    matches!(format, Format::Tsv | Format::Csv)
+/// Whether the format is an edge a row, in columns that can be chosen.
+fn has_columns(format: Option<Format>) -> bool {
+    matches!(format, Some(Format::Tsv | Format::Csv | Format::Parquet | Format::Jsonl))
 }
 
 /// Whether the format leaves separators, headers, comments and quotes open.
-fn has_free_lines(format: Format) -> bool {
-    is_table(format) || matches!(format, Format::Adjacency | Format::Baskets)
+fn has_free_lines(format: Option<Format>) -> bool {
+    use Format::*;
+    matches!(format, Some(Tsv | Csv | Adjacency | Baskets | Gmt))
 }
 
 fn parse_encoding(label: &str) -> Result<&'static Encoding, &'static str> {

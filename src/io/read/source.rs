@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use bigc_format::Reader;
 
+use super::gzip;
 use crate::error::Fault;
 use crate::io::Compression;
 
@@ -60,7 +61,7 @@ impl<'a> Source<'a> {
             return Ok(self);
         };
         let stream: Box<dyn Read> = match compression {
-            Compression::Gzip => Box::new(flate2::read::MultiGzDecoder::new(self.stream)),
+            Compression::Gzip => Box::new(gzip::Members::new(self.stream)),
             Compression::Bzip2 => Box::new(bzip2::read::MultiBzDecoder::new(self.stream)),
             Compression::Xz => Box::new(liblzma::read::XzDecoder::new_multi_decoder(self.stream)),
             Compression::Zstd => {
@@ -79,7 +80,7 @@ impl<'a> Source<'a> {
     }
 
     pub fn is_zip(&self) -> bool {
-        self.head.starts_with(b"PK\x03\x04")
+        self.head.starts_with(b"PK\x03\x04") || self.head.starts_with(b"PK\x05\x06\0")
     }
 
     pub fn is_bigc(&self) -> bool {

@@ -195,6 +195,10 @@ fn write(
         }
         #[cfg(not(feature = "parquet"))]
         Format::Parquet => return refuse(super::NO_PARQUET),
+        Format::Jsonl | Format::Gmt => {
+            let cause = format!("{format} is only read; write `to = csv` instead");
+            return Err(Failure(Error::Options(cause)));
+        }
         Format::Baskets => {
             let cause = "baskets are only read; write `to = adjacency` instead";
             return Err(Failure(Error::Options(cause.into())));

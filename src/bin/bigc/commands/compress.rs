@@ -1,13 +1,13 @@
 //! `bigc compress`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use bigc::internals::without_compression;
 use bigc::{Compressor, Maps};
 
 use crate::console::bits_per_edge;
-use crate::files::{files_of, is_standard, keep_off_terminal, name_of, read_graph};
+use crate::files::{files_of, is_standard, keep_off_terminal, name_of_all, read_inputs};
 use crate::flags::CompressionFlags;
 use crate::flags::InputFlags;
 use crate::output::{Guard, MapOutputs, commit};
@@ -18,13 +18,16 @@ use crate::{Console, WrongCall};
 #[command(after_help = "\
 Examples:
   bigc compress ratings.csv                          writes ratings.bigc
+  bigc compress ratings.csv --values                 keeps the further columns too
+  bigc compress jan.csv feb.csv -o q1.bigc           one graph of several inputs
   bigc compress plays.csv.gz --columns user,track    picks two columns by name
   bigc compress train.txt --from adjacency --index both
   bigc compress edges.tsv --relabel maps             smaller: the names go to maps/
   cut -f 1,3 log.tsv | bigc compress - -o log.bigc")]
 pub struct Args {
-    /// A file, a folder of Parquet parts, or - for standard input
-    input: PathBuf,
+    /// Files or folders of parts, which make one graph; or - for standard input
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
     /// The file to write, or - for standard output [default: INPUT's stem + .bigc]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -42,16 +45,16 @@ impl Args {
     pub fn run(self, force: bool, console: &Console) -> Result<()> {
         let (options, warnings) = self.compression.for_compress(self.relabel.is_some())?;
         console.warn(warnings);
-        let path = self.output.map_or_else(|| default_output(&self.input), Ok)?;
+        let path = self.output.map_or_else(|| default_output(&self.inputs), Ok)?;
         keep_off_terminal(&path)?;
-        let mut guard = Guard::new(files_of(&self.input), force);
+        let mut guard = Guard::new(self.inputs.iter().flat_map(|input| files_of(input)), force);
         let map_files =
             self.relabel.map(|folder| MapOutputs::claim(&folder, &mut guard)).transpose()?;
         let output = guard.claim(&path)?;
 
-        let graph = read_graph(&self.input, &self.input_flags.options(), console)?;
+        let graph = read_inputs(&self.inputs, &self.input_flags.options(), console)?;
         if options.relabel {
-            Maps::check_names(&graph).with_context(|| name_of(&self.input))?;
+            Maps::check_names(&graph).with_context(|| name_of_all(&self.inputs))?;
         }
         let mut file = Vec::new();
         let summary = Compressor::new(&options)
@@ -75,7 +78,10 @@ impl Args {
     }
 }
 
-fn default_output(input: &Path) -> Result<PathBuf, WrongCall> {
+fn default_output(inputs: &[PathBuf]) -> Result<PathBuf, WrongCall> {
+    let [input] = inputs else {
+        return Err(WrongCall("several inputs make one file; name it with -o FILE.bigc"));
+    };
     if is_standard(input) || input.file_name().is_none() || input.starts_with("/dev") {
         return Err(WrongCall(
             "this input has no name to derive the output's from; add -o FILE.bigc",

@@ -18,7 +18,7 @@ Examples:
   bigc reorder index.docs -o ordered.docs --map maps --order natural --index left
   bigc reorder edges.tsv -o graph.bin --to zuckerli --map maps --index left")]
 pub struct Args {
-    /// A file, a folder of Parquet parts, or - for standard input
+    /// A file, a folder of parts, or - for standard input
     input: PathBuf,
     /// The file to write, or - for standard output
     #[arg(short, long, value_name = "OUT")]

@@ -30,6 +30,9 @@ impl ExportFlags {
         if format == Format::Baskets {
             return Err(WrongCall("baskets are only read; write --to adjacency instead"));
         }
+        if matches!(format, Format::Jsonl | Format::Gmt) {
+            return Err(WrongCall("jsonl and gmt are only read; write --to csv instead"));
+        }
         if matches!(format, Format::Npz | Format::Parquet | Format::Docs | Format::Zuckerli) {
             keep_off_terminal(path)?;
         }

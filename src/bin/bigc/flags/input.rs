@@ -11,7 +11,8 @@ pub struct InputFlags {
     /// The input's format [default: detected from its content and name]
     #[arg(long, value_name = "FORMAT", value_parser = one_of(FORMATS))]
     from: Option<Format>,
-    /// The left and the right column, by name or by number from 1 [default: 1,2]
+    /// The left and the right column, by name or by number from 1 [default: those named
+    /// like ends, or else 1,2]
     #[arg(long, value_name = "A,B", value_parser = two_columns)]
     columns: Option<[String; 2]>,
     /// Keep repeated pairs and every further column, or these columns, by name or by number from 1
@@ -20,7 +21,7 @@ pub struct InputFlags {
     /// Leave out the values of an input that is a bigc file
     #[arg(long, conflicts_with = "values")]
     no_values: bool,
-    /// The field separator: one character, "::", "tab", or "space" for any run of blanks
+    /// The field separator: one character, an escape such as \x01, "::", "tab", or "space" for any run of blanks
     #[arg(long, value_name = "C")]
     delimiter: Option<String>,
     /// The first row names the columns

@@ -25,6 +25,8 @@ const FORMATS: Choices<Format> = &[
     ("baskets", Format::Baskets, "A line is the neighbours of one left vertex (input only)"),
     ("docs", Format::Docs, "A PISA or ds2i inverted index"),
     ("zuckerli", Format::Zuckerli, "Zuckerli's uncompressed input file"),
+    ("jsonl", Format::Jsonl, "JSON Lines, an object a line (input only)"),
+    ("gmt", Format::Gmt, "Gene sets: a set, a description, then its members (input only)"),
 ];
 
 fn one_of<T: Copy + Send + Sync>(choices: Choices<T>) -> impl TypedValueParser<Value = T> {

@@ -1,15 +1,13 @@
 //! A Parquet file.
 
-mod folder;
 mod schema;
 
 use std::fs::File;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::Path;
 
 use arrow_array::cast::AsArray;
 use arrow_array::{ArrayRef, BooleanArray};
-use arrow_schema::ArrowError;
+use arrow_schema::{ArrowError, DataType};
 use arrow_select::filter::filter;
 use arrow_select::nullif::nullif;
 use bigc_format::{Field, Side};
@@ -19,6 +17,7 @@ use parquet::errors::ParquetError;
 use rayon::prelude::*;
 
 use super::columns::list;
+use super::ends::{Candidate, choose_ends_of_frame};
 use super::source::Source;
 use super::{Format, Reading};
 use crate::ColumnBuilder;
@@ -29,33 +28,12 @@ use schema::{Column, Table};
 
 const BATCH_ROWS: usize = 1 << 17;
 
-impl Reading<'_> {
-    pub(super) fn parquet_file(&mut self, source: Source) -> Result<(), Fault> {
-        self.found(Format::Parquet, "Parquet")?;
-        let file = source.into_file()?;
-        // The parquet crate panics on some damaged files.
-        catch_unwind(AssertUnwindSafe(|| read_table(file, self)))
-            .unwrap_or_else(|_| Err(Fault::damaged("its pages contradict each other")))
-    }
-
-    pub(super) fn parquet_folder(&mut self, path: &Path) -> Result<(), Fault> {
-        let folder::Folder { parts, partitions } = folder::list(path)?;
-        if !partitions.is_empty() && self.settings.columns.is_none() {
-            return Err(Fault::new(format!(
-                "the column {} is in folder names, not in the files; name two other columns with \
-                 `columns`, or write the table without partitions",
-                excerpt(&partitions[0])
-            )));
-        }
-        for part in parts {
-            let name = part.strip_prefix(path).unwrap_or(&part).to_string_lossy();
-            let folders = name.split('/').filter_map(|folder| folder.split_once('='));
-            self.part.partitions =
-                folders.map(|(name, value)| (name.into(), value.into())).collect();
-            self.read(Source::open(&part)?).map_err(|fault| fault.within(&name))?;
-        }
-        Ok(())
-    }
+pub fn read(source: Source, reading: &mut Reading) -> Result<(), Fault> {
+    reading.found(Format::Parquet, "Parquet")?;
+    let file = source.into_file()?;
+    // The parquet crate panics on some damaged files.
+    catch_unwind(AssertUnwindSafe(|| read_table(file, reading)))
+        .unwrap_or_else(|_| Err(Fault::damaged("its pages contradict each other")))
 }
 
 fn read_table(file: File, reading: &mut Reading) -> Result<(), Fault> {
@@ -88,22 +66,36 @@ fn read_table(file: File, reading: &mut Reading) -> Result<(), Fault> {
 }
 
 fn choose_ends(table: &Table, labels: &[&str], reading: &mut Reading) -> Result<[usize; 2], Fault> {
-    // Pandas saves row labels that have no name under such names.
-    let data = (0..labels.len()).filter(|&index| !labels[index].starts_with("__index_level_"));
-    let data: Vec<usize> = data.collect();
-    let ends = match (reading.ends_as_before(labels)?, &reading.settings.columns, &data[..]) {
-        (Some(ends), ..) => ends,
-        (_, Some(columns), _) => columns.locate(labels, labels.len())?,
-        (_, _, &[left, right, ..]) => [left, right],
-        _ => {
-            let cause = format!("an edge needs two columns, but it has only {}", list(labels));
-            return Err(Fault::new(cause));
-        }
+    let ends = match (reading.ends_as_before(labels)?, &reading.settings.columns) {
+        (Some(ends), _) => ends,
+        (_, Some(columns)) => columns.locate(labels, labels.len())?,
+        _ => guess_ends(table, labels, reading)?,
     };
     let [left, right] = ends.map(|column| labels[column]);
     reading.note(format!("left is {} and right is {}", excerpt(left), excerpt(right)));
     reading.end_names.get_or_insert([left.into(), right.into()]);
     Ok(ends)
+}
+
+/// Pandas shows its index first and saves it last.
+fn guess_ends(table: &Table, labels: &[&str], reading: &mut Reading) -> Result<[usize; 2], Fault> {
+    let is_named = |column: &usize| !labels[*column].starts_with("__index_level_");
+    let levels: Vec<usize> = table.pandas_index().into_iter().filter(is_named).collect();
+    let others = (0..labels.len()).filter(|column| is_named(column) && !levels.contains(column));
+    let candidate = |index: usize| {
+        let own = table.columns[index].field.data_type();
+        let holds_measures = own.is_floating() || own.is_temporal() || *own == DataType::Boolean;
+        Candidate { index, label: labels[index], holds_measures }
+    };
+    let candidates: Vec<_> = levels.iter().copied().chain(others).map(candidate).collect();
+    if candidates.len() < 2 {
+        return Err(Fault::new(format!(
+            "an edge needs two columns, but it has only {}",
+            list(labels)
+        )));
+    }
+    let (ends, doubt) = choose_ends_of_frame(&candidates, levels.len());
+    reading.weigh(doubt).map(|()| ends)
 }
 
 fn end_field(Column { field, .. }: &Column) -> Result<Field, Fault> {

@@ -1,4 +1,5 @@
-//! A vertex a line: adjacency lists, which name it first, and baskets, which number the lines.
+//! A vertex a line: adjacency lists, which name it first, gene sets, which describe it too, and
+//! baskets, which number the lines.
 
 use std::io::Read;
 
@@ -6,12 +7,16 @@ use bigc_format::Side;
 
 use super::chunks::{MAX_LIST_BYTES, Text};
 use super::records::{Delimiter, Record, Records, Syntax};
+use super::table::sparse_vectors;
 use super::tally::{Seen, Tally};
-use super::{is_number, is_remark};
+use super::{is_marked, is_number, is_remark};
 use crate::error::{Fault, excerpt};
 use crate::graph::Sink;
-use crate::io::read::{Format, Reading, Settings};
+use crate::graph::values::is_null_word;
+use crate::io::read::evidence::{Doubt, Question, Weight};
+use crate::io::read::{Format, Reading, Settings, foreign};
 
+const DESCRIPTION: &str = "description";
 /// How much of the head detection looks at.
 const SAMPLE_BYTES: usize = 1 << 18;
 
@@ -23,6 +28,8 @@ struct ListLayout<'a> {
     colon: bool,
     /// For baskets, the line of basket 0.
     first_basket: Option<u64>,
+    /// Whether a description follows the vertex, and then whether that is kept.
+    description: Option<bool>,
 }
 
 pub fn read(
@@ -32,11 +39,21 @@ pub fn read(
 ) -> Result<(), Fault> {
     let settings = reading.settings;
     text.fill_head(MAX_LIST_BYTES)?;
-    reading.kept_among(&[])?;
+    let is_gmt = format == Format::Gmt;
+    let values: &[&str] = if is_gmt { &[DESCRIPTION] } else { &[] };
+    let kept = reading.kept_among(values)?;
+    reading.expect_fields(kept.len())?;
+    reading.weigh(foreign::doubt_text(text.head()).or_else(|| doubt_lists(text.head())))?;
     let sample = sample(text.head(), settings);
-    let delimiter = settings.delimiter.unwrap_or_else(|| detect_delimiter(&sample));
-    let syntax = Syntax { delimiter, quotes: settings.quotes.unwrap_or(!settings.verbatim) };
-    let kind = if format == Format::Baskets { "baskets" } else { "adjacency lists" };
+    let delimiter = settings.delimiter.or(is_gmt.then_some(Delimiter::TAB));
+    let delimiter = delimiter.unwrap_or_else(|| detect_delimiter(&sample));
+    let quotes = settings.quotes.unwrap_or(!settings.verbatim && !is_gmt);
+    let syntax = Syntax { delimiter, quotes, dictionaries: false };
+    let kind = match format {
+        Format::Baskets => "baskets",
+        Format::Gmt => "gene sets",
+        _ => "adjacency lists",
+    };
     reading.found(format, format!("{kind} separated by {delimiter}"))?;
 
     let rows = Records::new(&sample, 1, syntax).well_formed().filter(|row| row.width() > 0);
@@ -49,13 +66,19 @@ pub fn read(
             && !settings.verbatim
             && all(|row| !row.fields[0].quoted && row.cell(0).ends_with(':')),
         first_basket: None,
+        description: is_gmt.then_some(!kept.is_empty()),
     };
     if layout.colon {
         reading.note("the colon after each line's vertex was dropped; `verbatim` keeps it");
     }
     let mut tally = Tally::default();
-    let opening = text.head_records(syntax).well_formed().take_while(|row| layout.is_comment(row));
-    let comments = opening.map(|row| tally.add(Seen::Comment, &row)).count() as u64;
+    let is_from_networkx = Format::from_banner(text.head()) == Some(Format::Adjacency)
+        && !settings.verbatim
+        && settings.comments.is_none();
+    let is_opening =
+        |row: &Record| layout.is_comment(row) || is_from_networkx && row.line == text.line();
+    let opening = text.head_records(syntax).well_formed().take_while(is_opening);
+    let comments = opening.map(|row| tally.add(layout.kind_of_comment(&row), &row)).count() as u64;
     text.skip_lines(comments + u64::from(settings.header), MAX_LIST_BYTES)?;
     if format == Format::Baskets {
         layout.first_basket = Some(text.line());
@@ -67,8 +90,23 @@ pub fn read(
     tally.append(text.parse(syntax, MAX_LIST_BYTES, &reading.intake, |records, sink, tally| {
         layout.parse(records, sink, tally)
     })?);
-    tally.report(reading);
-    Ok(())
+    tally.report(reading)?;
+    reading.left_out.add_columns(tally.lines(Seen::FurtherValues), values);
+    reading.keep_fields(None, kept.iter().map(|_| DESCRIPTION.into()).collect()).map(drop)
+}
+
+/// For lines that are lists of something else than neighbours.
+fn doubt_lists(head: &str) -> Option<Doubt> {
+    let lines: Vec<&str> = head.lines().filter(|line| !is_marked(line)).take(1000).collect();
+    let is_multiline = lines.iter().any(|line| line.ends_with(" {}") || line.contains(" {'"));
+    let multiline =
+        "this looks like networkx's multiline adjacency list; save it with write_edgelist";
+    let cause = sparse_vectors(&lines).or(is_multiline.then_some(multiline))?;
+    Some(Doubt::new(
+        Question::Format,
+        Weight::Even,
+        format!("{cause}, or insist with `from = adjacency`"),
+    ))
 }
 
 /// The first lines that are neither comments nor a header.
@@ -101,11 +139,18 @@ impl ListLayout<'_> {
             && self.settings.comments.unwrap_or_else(likely)
     }
 
+    fn kind_of_comment(&self, record: &Record) -> Seen {
+        let is_numbered =
+            is_number(record.cell(0).trim_start_matches(['#', '%']).trim_end_matches(':'));
+        let is_doubted = is_numbered && record.width() > 1 && self.settings.comments.is_none();
+        if is_doubted { Seen::DoubtedComment } else { Seen::Comment }
+    }
+
     fn parse(&self, mut records: Records, sink: &mut Sink, tally: &mut Tally) -> Result<(), Fault> {
         let mut record = Record::default();
         while records.read(&mut record)? {
             if self.is_comment(&record) {
-                tally.add(Seen::Comment, &record);
+                tally.add(self.kind_of_comment(&record), &record);
             } else if record.width() > 0 || self.first_basket.is_some() {
                 self.add(&record, sink, tally).map_err(|fault| fault.on_line(record.line))?;
             }
@@ -121,7 +166,14 @@ impl ListLayout<'_> {
         if !verbatim && record.fields.iter().any(|field| field.trimmed().len() < field.text.len()) {
             tally.add(Seen::Trimmed, record);
         }
-        let own = usize::from(self.first_basket.is_none());
+        let own =
+            usize::from(self.first_basket.is_none()) + usize::from(self.description.is_some());
+        let description =
+            self.description.and(record.fields.get(1)).map_or("", |field| &field.text);
+        let is_kept = self.description == Some(true) && record.width() > own;
+        if !is_kept && !is_null_word(description) {
+            tally.add(Seen::FurtherValues, record);
+        }
         if record.width() <= own && self.settings.drop_isolated {
             return Ok(());
         }
@@ -147,6 +199,9 @@ impl ListLayout<'_> {
             }
             let right = sink.key(Side::Right, name(index))?;
             sink.edge(left, right);
+            if is_kept {
+                sink.field(0, description)?;
+            }
         }
         Ok(())
     }

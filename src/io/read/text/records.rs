@@ -4,87 +4,27 @@
 //! quotes are well formed), and knows neither `::` nor runs of blanks.
 
 use std::borrow::Cow;
-use std::fmt;
 
-use memchr::{memchr, memchr_iter, memchr2, memchr3};
+use memchr::{memchr, memchr_iter, memchr2};
 
+pub use super::delimiter::Delimiter;
 use super::is_marked;
 use crate::error::Fault;
 
 pub const BYTE_ORDER_MARK: char = '\u{feff}';
-
-/// What stands between fields.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Delimiter {
-    Byte(u8),
-    DoubleColon,
-    /// Any run of spaces and tabs.
-    Blanks,
-}
-
-impl Delimiter {
-    pub const TAB: Self = Self::Byte(b'\t');
-    pub const COMMA: Self = Self::Byte(b',');
-    pub const SEMICOLON: Self = Self::Byte(b';');
-    pub const BAR: Self = Self::Byte(b'|');
-
-    pub fn parse(text: &str) -> Result<Self, &'static str> {
-        match text.as_bytes() {
-            b"tab" | b"\\t" => Ok(Self::TAB),
-            b"space" | b" " => Ok(Self::Blanks),
-            b"::" => Ok(Self::DoubleColon),
-            &[byte] if !byte.is_ascii_alphanumeric() && !b"\"\n\r".contains(&byte) => {
-                Ok(Self::Byte(byte))
-            }
-            _ => Err("give one ASCII punctuation mark, \"::\", \"tab\" or \"space\""),
-        }
-    }
-
-    /// The length of the field that `bytes` starts with.
-    #[inline]
-    fn field_length(self, bytes: &[u8]) -> usize {
-        let end = match self {
-            Self::Byte(byte) => memchr3(byte, b'\n', b'\r', bytes),
-            Self::Blanks => bytes.iter().position(|b| matches!(b, b' ' | b'\t' | b'\n' | b'\r')),
-            Self::DoubleColon => (0..bytes.len())
-                .find(|&at| matches!(bytes[at..], [b'\n' | b'\r', ..] | [b':', b':', ..])),
-        };
-        end.unwrap_or(bytes.len())
-    }
-
-    /// The length of the delimiter that `bytes` starts with, or 0.
-    #[inline]
-    fn length_in(self, bytes: &[u8]) -> usize {
-        match self {
-            Self::Byte(byte) => usize::from(bytes.first() == Some(&byte)),
-            Self::DoubleColon => 2 * usize::from(bytes.starts_with(b"::")),
-            Self::Blanks => bytes.iter().take_while(|b| matches!(b, b' ' | b'\t')).count(),
-        }
-    }
-}
-
-impl fmt::Display for Delimiter {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match *self {
-            Self::TAB => f.write_str("tabs"),
-            Self::COMMA => f.write_str("commas"),
-            Self::SEMICOLON => f.write_str("semicolons"),
-            Self::Blanks => f.write_str("spaces"),
-            Self::DoubleColon => f.write_str("'::'"),
-            Self::Byte(byte) => write!(f, "{:?}", char::from(byte)),
-        }
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Syntax {
     pub delimiter: Delimiter,
     /// Whether a field may be in double quotes, with any quote inside it doubled.
     pub quotes: bool,
+    /// Whether a brace opens a last field, as networkx writes an edge's attributes.
+    pub dictionaries: bool,
 }
 
 impl Syntax {
-    pub const WORDS: Self = Self { delimiter: Delimiter::Blanks, quotes: false };
+    pub const WORDS: Self =
+        Self { delimiter: Delimiter::Blanks, quotes: false, dictionaries: false };
 }
 
 #[derive(Clone, Debug)]
@@ -307,7 +247,13 @@ fn split<'a>(
             fields.push(Field { text, quoted: true });
             at = if blanks { end + 1 } else { after_spaces(end + 1) };
         } else {
-            let end = at + delimiter.field_length(&bytes[at..]);
+            let is_last = syntax.dictionaries && bytes.get(at) == Some(&b'{');
+            let end = at
+                + if is_last {
+                    line_length(&text[at..]).0
+                } else {
+                    delimiter.field_length(&bytes[at..])
+                };
             fields.push(Field { text: text[at..end].into(), quoted: false });
             at = end;
         }

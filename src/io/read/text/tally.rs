@@ -1,12 +1,15 @@
 //! Counts what the parsers met besides plain edges, for the report.
 
 use super::records::Record;
-use crate::error::{counted, excerpt};
+use crate::error::{Fault, counted, excerpt};
 use crate::io::read::Reading;
+use crate::io::read::evidence::{Doubt, Question, Weight};
 
 #[derive(Clone, Copy)]
 pub enum Seen {
     Comment,
+    /// A comment that would be a sound edge without its mark.
+    DoubtedComment,
     MarkedName,
     RepeatedHeader,
     Decoration,
@@ -60,7 +63,7 @@ impl Tally {
     }
 
     /// Reports all but further values, which each format has its own words for.
-    pub fn report(&self, reading: &mut Reading) {
+    pub fn report(&self, reading: &mut Reading) -> Result<(), Fault> {
         let remarks = [
             (Seen::Comment, "skipped as comments", "`comments = false` reads them as data"),
             (Seen::MarkedName, "with # or % first read as data", "`comments = true` skips them"),
@@ -82,5 +85,14 @@ impl Tally {
             }
         }
         reading.left_out.incomplete += self.lines(Seen::Incomplete);
+        let Count { lines: lines @ 1.., first } = &self.0[Seen::DoubtedComment as usize] else {
+            return Ok(());
+        };
+        let text = format!(
+            "{} with the form of an edge not stored but skipped as comments, first {first}; \
+             `comments = true` confirms that, and `comments = false` reads them as data",
+            counted(*lines, "line")
+        );
+        reading.weigh([Doubt::new(Question::Comments, Weight::DropsRows, text)])
     }
 }

@@ -3,8 +3,8 @@
 
 use std::collections::HashSet;
 
-use super::header::is_known_label;
 use super::syntax::HeadRows;
+use crate::io::read::labels::is_known_label;
 use crate::io::read::text::is_number;
 use crate::io::read::text::records::{Delimiter, Field, Record};
 
@@ -52,7 +52,8 @@ pub fn is_exported_header(row: &Record, body: &[&Record]) -> bool {
         || body.first().is_some_and(|r| is_rule(r.raw))
 }
 
-/// Whether the row is all in quotes that a plain word would not need, and no row below it is.
+/// Whether the row is all in quotes that a plain word would not need, and no row below has such.
+/// Above two columns, that may be chance.
 fn is_set_off_by_quotes(row: &Record, body: &[&Record]) -> bool {
     let is_plain = |text: &str| text.chars().all(|c| c.is_alphanumeric() || c == '_');
     let is_set_off =
@@ -62,7 +63,10 @@ fn is_set_off_by_quotes(row: &Record, body: &[&Record]) -> bool {
             .iter()
             .any(|field| field.quoted && !field.text.is_empty() && is_plain(&field.text))
     };
-    is_set_off(row) && !body.is_empty() && !body.iter().any(|row| has_needless_quotes(row))
+    row.fields.len() > 2
+        && is_set_off(row)
+        && !body.is_empty()
+        && !body.iter().any(|row| has_needless_quotes(row))
 }
 
 /// Whether the row is like `V1,V2` or `0,1`, above a column with no name of that form.

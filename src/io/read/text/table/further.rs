@@ -11,6 +11,8 @@ pub struct Further {
     pub kept: Vec<usize>,
     /// For every column, whether it is an end or kept.
     is_stored: Vec<bool>,
+    /// What a field that says nothing looks like, besides empty.
+    nothing: &'static str,
 }
 
 impl Further {
@@ -18,9 +20,9 @@ impl Further {
         let ends = layout.columns;
         let labelled = layout.labels.iter().rposition(|label| !label.is_empty()).unwrap_or(0);
         let count = layout.most_fields.max(labelled.max(ends[0]).max(ends[1]) + 1);
-        let mut labels = match layout.header {
-            Some(_) => layout.labels.clone(),
-            None => default_labels(count, ends),
+        let mut labels = match layout.labels.is_empty() {
+            false => layout.labels.clone(),
+            true => default_labels(count, ends),
         };
         labels.resize(count, String::new());
         let wanted = layout.settings.values.as_ref();
@@ -29,7 +31,8 @@ impl Further {
         kept.retain(|&column| !(layout.is_ruled && labels[column].is_empty()));
         let mut is_stored = vec![false; count];
         kept.iter().chain(&ends).for_each(|&column| is_stored[column] = true);
-        Ok(Self { labels, kept, is_stored })
+        let nothing = if layout.syntax.dictionaries { "{}" } else { "" };
+        Ok(Self { labels, kept, is_stored, nothing })
     }
 
     pub fn count(&self) -> usize {
@@ -40,9 +43,9 @@ impl Further {
     #[inline]
     pub fn loses<'a>(&self, first: usize, fields: impl Iterator<Item = &'a str>) -> bool {
         let is_stored = |column: usize| self.is_stored.get(column) == Some(&true);
-        fields
-            .zip(first..)
-            .any(|(text, column)| !is_stored(column) && !text.trim_ascii().is_empty())
+        fields.zip(first..).any(|(text, column)| {
+            !is_stored(column) && !text.trim_ascii().is_empty() && text != self.nothing
+        })
     }
 
     /// Hands over the kept columns, and reports the others, which `lost_rows` rows have filled.
@@ -52,7 +55,7 @@ impl Further {
         lost_rows: u64,
         reading: &mut Reading,
     ) -> Result<(), Fault> {
-        let is_named = layout.header.is_some();
+        let is_named = !layout.labels.is_empty();
         let label = |column: usize| self.labels[column].clone();
         let lost = (0..self.count().min(layout.width)).filter(|&c| is_named && !self.is_stored[c]);
         reading.left_out.add_columns(lost_rows, &borrowed(&lost.map(label).collect::<Vec<_>>()));

@@ -3,38 +3,33 @@
 //! A header taken for an edge adds two stray names, and an edge taken for a header is lost. So a
 //! row is a header only on evidence, and the report says which way it went.
 
+use crate::io::read::evidence::{Weight, first_is_likelier};
+use crate::io::read::labels::is_known_label;
 use crate::io::read::text::is_number;
 use crate::io::read::text::records::Record;
 
-/// The words that column names are made of.
-const VOCABULARY: &str = "account actor address album app artist article asin author basket book \
-    business buyer category child city class code col column company compound concept count \
-    country course customer date dest destination developer director disease doc document doi \
-    domain drug dst edge email employee end entity entry event feature file film follower from \
-    game gene genre group hashtag head host id idx index ingredient invoice ip isbn item itemid \
-    key keyword label left listener location member movie movieid name no node number object \
-    order owner package page paper parent patient person place plant player playlist pmid \
-    pollinator post product project protein publication query question rating reader recipe repo \
-    repository reviewer right row score seller session site skill sku song source species src \
-    start store student subject subreddit tag tail target team term tgt time timestamp title to \
-    token topic track transaction type uid url user userid username uuid value venue vertex video \
-    visitor weight word year";
 /// Values that stand for a missing number.
 const MISSING: [&str; 8] = ["na", "n/a", "nan", "null", "none", "nil", "inf", "infinity"];
 
+/// The doubt that remains if the row is taken for a header; `None` if nothing speaks for that.
 /// `csv` says that headers are the custom in this kind of file.
-pub fn is_header(row: &Record, body: &[&Record], columns: [usize; 2], csv: bool) -> bool {
+pub fn header_doubt(
+    row: &Record,
+    body: &[&Record],
+    columns: [usize; 2],
+    csv: bool,
+) -> Option<Weight> {
     let below = |column: usize| body.iter().map(move |row| row.cell(column));
     let recurs = |column: usize| below(column).any(|cell| cell == row.cell(column));
 
     if columns.iter().any(|&column| is_number(row.cell(column))) {
-        return false;
+        return None;
     }
     // Files that were joined repeat their whole header, but no header repeats half of itself.
     let body: Vec<_> = body.iter().filter(|other| !other.repeats(row.raw)).collect();
     let repeated = body.len() < below(0).count();
     if !repeated && columns.into_iter().any(recurs) {
-        return false;
+        return None;
     }
     let (mut words, mut chosen_words, mut over_numbers, mut over_codes) = (0, 0, false, false);
     for (column, label) in row.cells().enumerate() {
@@ -53,35 +48,11 @@ pub fn is_header(row: &Record, body: &[&Record], columns: [usize; 2], csv: bool)
     }
     // A common word beside a number is more likely a rated edge.
     let has_words = words > usize::from(!csv) && !row.cells().any(is_number);
-    over_numbers || over_codes || chosen_words == 2 || has_words
-}
-
-pub fn is_known_label(cell: &str) -> bool {
-    let words = split_words(cell);
-    let known = |word: &String| {
-        let singular = word.strip_suffix('s').unwrap_or(word);
-        VOCABULARY.split(' ').any(|known| known == word || known == singular)
-    };
-    match &words[..] {
-        [] => false,
-        [_, .., last] if last == "id" || last == "name" => true,
-        [first, letter] if letter.len() == 1 => known(first),
-        _ => words.iter().all(known),
-    }
-}
-
-/// The lower-case words of `userId`, `user_id` or `User ID 1`.
-fn split_words(cell: &str) -> Vec<String> {
-    let mut spaced = String::new();
-    let mut after_lower = false;
-    for letter in cell.chars().take(64) {
-        if after_lower && letter.is_uppercase() {
-            spaced.push(' ');
-        }
-        spaced.push(if letter.is_alphabetic() { letter.to_ascii_lowercase() } else { ' ' });
-        after_lower = letter.is_lowercase();
-    }
-    spaced.split_whitespace().map(String::from).collect()
+    // Either sign alone also fits an edge: `admin,home` above `user1,page1`, or `ana,book`.
+    let signs = [(over_numbers, 2), (repeated, 1), (over_codes, 1), (words > 0, 1), (words > 1, 1)];
+    let weight =
+        if first_is_likelier(&signs, &[]).is_some() { Weight::Slight } else { Weight::DropsRows };
+    (over_numbers || over_codes || chosen_words == 2 || has_words).then_some(weight)
 }
 
 /// Codes such as `B00005N5PF` or `034545104X` are names, even above a column of numbers.

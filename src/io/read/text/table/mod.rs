@@ -1,11 +1,16 @@
 //! Edge lists: an edge a line, in a table of any separator.
 
+mod counts;
+mod dense;
 mod exports;
 mod further;
 mod header;
 mod layout;
 mod lookalikes;
+mod opening;
+mod precedent;
 mod read_back;
+mod separator;
 mod syntax;
 
 use std::io::Read;
@@ -19,11 +24,13 @@ use super::tally::{Seen, Tally};
 use crate::error::{Fault, counted, excerpt};
 use crate::graph::Sink;
 use crate::io::read::columns::Wanted;
-use crate::io::read::{Format, Reading, Settings};
+use crate::io::read::{Format, Reading, Settings, foreign};
 use exports::{is_row_count, is_rule};
 use further::Further;
 use layout::TableLayout;
-use lookalikes::foreign_kind;
+pub use lookalikes::sparse_vectors;
+pub use precedent::Precedent;
+use precedent::settle_layout;
 pub use read_back::{Written, reads_back};
 use syntax::Head;
 
@@ -40,23 +47,19 @@ pub fn read(
     hint: Option<Format>,
     reading: &mut Reading,
 ) -> Result<(), Fault> {
-    text.fill_head(MAX_ROW_BYTES)?;
     let mut settings = Settings { values: reading.wanted(), ..reading.settings.clone() };
     if obey_first_line(text.head(), &mut settings) {
         text.skip_lines(1, MAX_ROW_BYTES)?;
     }
-    if let Some(kind) = foreign_kind(text.head())
-        && settings.from.is_none()
-        && settings.delimiter.is_none()
-    {
-        return Err(Fault::new(format!(
-            "this looks like {kind}, not an edge list; convert it to CSV, or insist with `from = tsv`"
-        )));
-    }
+    reading.weigh(foreign::doubt_text(text.head()).filter(|doubt| doubt.is_open(&settings)))?;
     let head = Head { text: text.head(), line: text.line(), settings: &settings };
-    let mut layout = TableLayout::detect(&head, hint)?;
-    reading.found(Format::Tsv, format!("an edge list separated by {}", layout.syntax.delimiter))?;
-    reading.report.notes.append(&mut layout.notes);
+    let mut layout = settle_layout(&head, hint, reading)?;
+    let is_empty = head.text.is_empty();
+    if !is_empty || reading.report.format.is_empty() {
+        reading
+            .found(Format::Tsv, format!("an edge list separated by {}", layout.syntax.delimiter))?;
+    }
+    layout.notes.drain(..).for_each(|note| reading.note(note));
     text.skip_lines(layout.first_line - text.line(), MAX_ROW_BYTES)?;
 
     let further = Further::new(&layout)?;
@@ -68,13 +71,12 @@ pub fn read(
         &reading.intake,
         |records, sink, tally| layout.parse(&further, records, sink, tally),
     )?);
-    tally.report(reading);
+    tally.report(reading)?;
     further.conclude(&layout, tally.lines(Seen::FurtherValues), reading)?;
     reading.guessed_columns = layout.width > layout.columns[1] + 1 && settings.columns.is_none();
-    if let Some(note) = layout.doubt_counts(reading.records()) {
-        reading.note(note);
-    }
-    if layout.width > 4 && layout.header.is_none() && settings.columns.is_none() {
+    let rows = reading.records() + tally.lines(Seen::Incomplete);
+    reading.weigh(layout.counts.as_ref().and_then(|counts| counts.doubt(rows)))?;
+    if layout.width > 4 && layout.labels.is_empty() && settings.columns.is_none() {
         reading.note("if each line is a vertex and its neighbours, use `from = adjacency`");
     }
     Ok(())
@@ -90,7 +92,7 @@ fn obey_first_line(head: &str, settings: &mut Settings) -> bool {
     let line = &head[..line_length(head).0];
     if line == VERBATIM_BANNER || line == HEADED_BANNER {
         (settings.delimiter, settings.verbatim) = (Some(Delimiter::TAB), true);
-        settings.header = line == HEADED_BANNER;
+        settings.header |= line == HEADED_BANNER && !settings.no_header;
         return true;
     }
     if is_own_header(line) {
@@ -161,7 +163,8 @@ impl TableLayout {
             )));
         };
         if comment || self.settings.comments.is_none() {
-            tally.add(if comment { Seen::Comment } else { Seen::MarkedName }, record);
+            let seen = if comment { self.kind_of_comment(record, false) } else { Seen::MarkedName };
+            tally.add(seen, record);
         }
         Ok(!comment)
     }

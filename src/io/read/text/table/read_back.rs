@@ -5,13 +5,13 @@ use bigc_format::raw::{NameTable, TextNames};
 
 use super::further::Further;
 use super::layout::TableLayout;
-use super::lookalikes::foreign_kind;
 use super::obey_first_line;
 use super::syntax::Head;
 use crate::io::Compression;
+use crate::io::read::evidence::Weight;
 use crate::io::read::text::records::{BYTE_ORDER_MARK, Delimiter, Syntax, count_lines};
-use crate::io::read::text::{is_marked, is_number, is_remark};
-use crate::io::read::{Format, Settings};
+use crate::io::read::text::{is_marked, is_number, is_remark, jsonl};
+use crate::io::read::{Format, Settings, foreign};
 
 /// A table of TSV or CSV.
 pub struct Written<'a> {
@@ -37,7 +37,8 @@ impl Written<'_> {
             || Compression::from_magic(head.as_bytes()).is_some()
             || head.starts_with("PK\x03\x04")
             || head.starts_with(BYTE_ORDER_MARK)
-            || foreign_kind(head).is_some()
+            || foreign::doubt_text(head).is_some()
+            || jsonl::starts_with_object(head)
             || obey_first_line(head, &mut settings);
         let head = Head { text: head, line: 1, settings: &settings };
         let layout = || TableLayout::detect(&head, Some(self.format));
@@ -48,7 +49,8 @@ impl Written<'_> {
         let is_csv = self.format == Format::Csv;
         let delimiter = if is_csv { Delimiter::COMMA } else { Delimiter::TAB };
         let header_lines = layout.header.as_ref().map_or(0, |raw| count_lines(raw.as_bytes()) + 1);
-        layout.syntax == Syntax { delimiter, quotes: is_csv }
+        layout.syntax == Syntax { delimiter, quotes: is_csv, dictionaries: false }
+            && layout.doubts.iter().all(|doubt| doubt.weight != Weight::Even)
             && layout.first_line == 1 + header_lines
             && layout.labels == self.labels.unwrap_or_default()
             && layout.columns == [0, 1]

@@ -1,8 +1,8 @@
-//! Tells a table's delimiter, quoting and width from its first lines.
+//! Tells a table's quoting and width from its first lines, under one delimiter.
 
+use crate::io::read::Settings;
 use crate::io::read::text::records::{Delimiter, Record, Records, Syntax};
-use crate::io::read::text::{is_number, is_remark};
-use crate::io::read::{Format, Settings};
+use crate::io::read::text::{is_marked, is_number, is_remark};
 
 /// The number of records that detection goes by.
 pub const SAMPLE_ROWS: usize = 1000;
@@ -15,7 +15,7 @@ pub struct HeadRows<'a> {
     pub fields: usize,
     pub width: usize,
     /// The rows that have the usual number of fields.
-    support: usize,
+    pub support: usize,
 }
 
 pub struct Head<'a> {
@@ -25,54 +25,34 @@ pub struct Head<'a> {
 }
 
 impl<'a> Head<'a> {
-    /// The best reading, and another delimiter if one fits as well.
-    pub fn detect(&self, hint: Option<Format>) -> (HeadRows<'a>, Option<Delimiter>) {
-        if let Some(delimiter) = self.settings.delimiter {
-            return (self.sample(delimiter), None);
-        }
-        let [tabs, blanks] = [Delimiter::TAB, Delimiter::Blanks].map(|d| self.sample(d));
-        // Of two that fit as well, the later wins: it is the less likely to be part of a name.
-        let mut marks =
-            [Delimiter::COMMA, Delimiter::BAR, Delimiter::DoubleColon, Delimiter::SEMICOLON];
-        if hint == Some(Format::Csv) {
-            marks[..3].rotate_left(1);
-        }
-        let mut marks = Vec::from(marks.map(|delimiter| self.sample(delimiter)));
-        marks.sort_by_cached_key(|sample| (sample.support, sample.numbers()));
-        let best = marks.pop().expect("there are four candidates");
-
-        let has_spaces = |row: &Record| row.cells().any(|cell| cell.contains(' '));
-        let ids_first =
-            blanks.support > 0 && blanks.rows().all(|row| row.cells().take(2).all(is_id));
-        if ids_first && blanks.rows().all(|row| row.cells().all(is_number)) {
-            return (if tabs.rows().any(has_spaces) { blanks } else { tabs }, None);
-        }
-        // Tabs inside the quoted fields of a CSV separate nothing.
-        let has_bare_tab =
-            |row: &Record| row.fields.iter().any(|f| !f.quoted && f.text.contains('\t'));
-        let is_tabbed = best.support == 0 || best.rows().any(has_bare_tab);
-        if is_tabbed && 2 * tabs.support > best.support && 4 * tabs.support > blanks.support {
-            return (tabs, None);
-        }
-        if ids_first && blanks.support >= best.support || 4 * best.support < blanks.support {
-            return (blanks, None);
-        }
-        if best.support == 0 {
-            return (tabs, None);
-        }
-        let rival = marks.pop().filter(|rival| rival.support == best.support);
-        let rival = rival.filter(|_| best.numbers() == 0);
-        (best, rival.map(|rival| rival.syntax.delimiter))
-    }
-
-    fn sample(&self, delimiter: Delimiter) -> HeadRows<'a> {
+    pub fn sample(&self, delimiter: Delimiter) -> HeadRows<'a> {
         let stated = self.settings.quotes.or(self.settings.verbatim.then_some(false));
-        let syntax =
-            Syntax { delimiter, quotes: stated.unwrap_or_else(|| self.is_quoted(delimiter)) };
+        let quotes = stated.unwrap_or_else(|| self.is_quoted(delimiter));
+        let dictionaries = self.delimiter_before_dictionaries() == Some(delimiter);
+        let syntax = Syntax { delimiter, quotes, dictionaries };
         let records = self.take(syntax);
         let mut sample = HeadRows { syntax, records, fields: 2, width: 2, support: 0 };
         sample.measure();
         sample
+    }
+
+    /// The first lines that are neither empty nor comments.
+    pub fn lines(&self) -> impl Iterator<Item = &'a str> + Clone {
+        let lines = self.text.split(['\n', '\r']).map(str::trim_ascii);
+        lines.filter(|line| !line.is_empty() && !is_marked(line)).take(SAMPLE_ROWS)
+    }
+
+    /// What stands before the attributes, if every line ends in a Python dictionary of them.
+    pub fn delimiter_before_dictionaries(&self) -> Option<Delimiter> {
+        let before = |line: &str| {
+            let (names, dictionary) = line.split_once('{').filter(|_| line.ends_with('}'))?;
+            let last = names
+                .get(names.len().checked_sub(1)?..)
+                .filter(|_| dictionary.starts_with(['\'', '}']))?;
+            Delimiter::parse(last).ok().filter(|_| " ,;|".contains(last) && !names.contains('\t'))
+        };
+        let first = before(self.lines().next().filter(|_| !self.settings.verbatim)?)?;
+        self.lines().all(|line| before(line) == Some(first)).then_some(first)
     }
 
     /// The first records, with any number of opening remarks.
@@ -92,7 +72,8 @@ impl<'a> Head<'a> {
         if matches!(delimiter, Delimiter::COMMA | Delimiter::SEMICOLON) {
             return true;
         }
-        let records = Records::new(self.text, self.line, Syntax { delimiter, quotes: true });
+        let records =
+            Records::new(self.text, self.line, Syntax { delimiter, quotes: true, ..Syntax::WORDS });
         if !self.text.contains('"') || !records.clone().has_sound_quotes() {
             return false;
         }
@@ -152,12 +133,4 @@ impl<'a> HeadRows<'a> {
             (self.fields, self.width, self.support) = (fields, width, support);
         }
     }
-
-    fn numbers(&self) -> usize {
-        self.rows().flat_map(Record::cells).filter(|cell| is_number(cell)).count()
-    }
-}
-
-fn is_id(cell: &str) -> bool {
-    cell.parse::<i128>().is_ok()
 }

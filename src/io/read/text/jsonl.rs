@@ -1,0 +1,156 @@
+//! JSON Lines: an object a line, two of whose keys hold the edge.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::io::Read;
+
+use bigc_format::Side;
+use serde_json::value::RawValue;
+use serde_json::{Map, Value};
+
+use super::chunks::{MAX_ROW_BYTES, Text};
+use super::records::{BYTE_ORDER_MARK, Delimiter, Record, Records, Syntax};
+use super::tally::{Seen, Tally};
+use crate::error::{Fault, excerpt};
+use crate::graph::Sink;
+use crate::io::read::columns::{Wanted, borrowed, list};
+use crate::io::read::{Format, Reading};
+
+/// Text holds no NUL, so each line is one field.
+const LINES: Syntax = Syntax { delimiter: Delimiter::Byte(0), ..Syntax::WORDS };
+
+type Object<'a> = BTreeMap<String, &'a RawValue>;
+
+struct Keys {
+    ends: [String; 2],
+    kept: Vec<String>,
+    keeps_all: bool,
+    skip_incomplete: bool,
+}
+
+pub fn starts_with_object(head: &str) -> bool {
+    head.trim_start().lines().next().is_some_and(|line| {
+        serde_json::from_str::<Object>(line).is_ok_and(|object| !object.is_empty())
+    })
+}
+
+pub fn read(text: &mut Text<impl Read>, reading: &mut Reading) -> Result<(), Fault> {
+    reading.found(Format::Jsonl, "JSON Lines")?;
+    text.fill_head(MAX_ROW_BYTES)?;
+    if text.head().trim().is_empty() && text.is_all_in_head() {
+        return Ok(());
+    }
+    let wanted = reading.wanted();
+    let names = key_names(text.head())?;
+    let labels = borrowed(&names);
+    let ends = match &reading.settings.columns {
+        Some(columns) if columns.are_named() => columns.locate(&labels, labels.len())?,
+        _ => {
+            return Err(Fault::new(format!(
+                "this is JSON Lines, whose keys have no order; name the two that hold the edges \
+                 with `columns`, out of {}",
+                list(&labels)
+            )));
+        }
+    };
+    let kept = wanted.as_ref().map_or(Ok(Vec::new()), |wanted| wanted.locate(&labels, ends))?;
+    let keys = Keys {
+        ends: ends.map(|column| names[column].clone()),
+        kept: kept.iter().map(|&column| names[column].clone()).collect(),
+        keeps_all: wanted.as_ref().is_some_and(Wanted::is_all),
+        skip_incomplete: reading.settings.skip_incomplete,
+    };
+    reading.expect_fields(kept.len())?;
+    let tally = text.parse(LINES, MAX_ROW_BYTES, &reading.intake, |records, sink, tally| {
+        keys.parse(records, sink, tally)
+    })?;
+    tally.report(reading)?;
+    let lost: Vec<&str> = labels.into_iter().filter(|label| !keys.stores(label)).collect();
+    reading.left_out.add_columns(tally.lines(Seen::FurtherValues), &lost);
+    reading.keep_fields(Some(keys.ends), keys.kept).map(drop)
+}
+
+/// The keys that occur in `head`, in order of first appearance.
+fn key_names(head: &str) -> Result<Vec<String>, Fault> {
+    let objects = head.lines().filter_map(|line| serde_json::from_str::<Map<_, _>>(line).ok());
+    let all: Map<String, Value> = objects.flatten().collect();
+    if all.is_empty() {
+        return Err(Fault::new(
+            "its lines are not JSON objects; write an object a line, as jq -c does",
+        ));
+    }
+    Ok(all.into_iter().map(|(key, _)| key).collect())
+}
+
+impl Keys {
+    fn stores(&self, key: &str) -> bool {
+        self.ends.iter().chain(&self.kept).any(|own| own == key)
+    }
+
+    fn parse(&self, mut records: Records, sink: &mut Sink, tally: &mut Tally) -> Result<(), Fault> {
+        let mut record = Record::default();
+        while records.read(&mut record)? {
+            if record.width() > 0 {
+                self.add(&record, sink, tally).map_err(|fault| fault.on_line(record.line))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn add(&self, record: &Record, sink: &mut Sink, tally: &mut Tally) -> Result<(), Fault> {
+        let object: Object = serde_json::from_str(record.raw.trim_start_matches(BYTE_ORDER_MARK))
+            .map_err(|_| {
+            Fault::new(format!(
+                "{} is no JSON object; mend or remove the line",
+                excerpt(record.raw)
+            ))
+        })?;
+        let name = |side: Side| {
+            field(&object, &self.ends[side], "flatten it, or pick others with `columns`")
+        };
+        let (left, right) = (name(Side::Left)?, name(Side::Right)?);
+        if left.is_empty() || right.is_empty() {
+            tally.add(Seen::Incomplete, record);
+            let key = excerpt(&self.ends[usize::from(!left.is_empty())]);
+            let cause =
+                format!("{key} is missing, null or empty; `skip_incomplete` leaves such rows out");
+            return if self.skip_incomplete { Ok(()) } else { Err(Fault::new(cause)) };
+        }
+        match object.iter().find(|(key, value)| !self.stores(key) && value.get() != "null") {
+            Some((key, _)) if self.keeps_all => {
+                return Err(Fault::new(format!(
+                    "the key {} is not in the first megabyte; add it to the first line as null, or \
+                     list the others in `values = A,B`",
+                    excerpt(key)
+                )));
+            }
+            Some(_) => tally.add(Seen::FurtherValues, record),
+            None => {}
+        }
+        for (column, key) in self.kept.iter().enumerate() {
+            sink.field(
+                column,
+                &field(&object, key, "leave it out by listing the others in `values = A,B`")?,
+            )?;
+        }
+        let (left, right) = (sink.key(Side::Left, &left)?, sink.key(Side::Right, &right)?);
+        sink.edge(left, right);
+        Ok(())
+    }
+}
+
+/// A string without its quotes, anything else as typed, and nothing for a null.
+fn field<'a>(object: &Object<'a>, key: &str, way_out: &str) -> Result<Cow<'a, str>, Fault> {
+    let typed = object.get(key).map_or("null", |value| value.get());
+    let refuse = |cause: &str| Fault::new(format!("the column {} {cause}", excerpt(key)));
+    match typed.as_bytes() {
+        b"null" => Ok("".into()),
+        [b'{' | b'[', ..] => Err(refuse(&format!("is nested; {way_out}"))),
+        [b'"', inner @ .., b'"'] if !inner.contains(&b'\\') => Ok(typed[1..typed.len() - 1].into()),
+        [b'"', ..] => match serde_json::from_str(typed) {
+            Ok(text) => Ok(Cow::Owned(text)),
+            Err(_) => Err(refuse("holds half of a surrogate pair; mend the line")),
+        },
+        _ => Ok(typed.into()),
+    }
+}

@@ -1,0 +1,60 @@
+//! Tells a matrix with a cell for every pair from an edge list with several columns of numbers.
+
+use std::collections::HashSet;
+
+use crate::graph::values::is_null_word;
+use crate::io::read::evidence::first_is_likelier;
+use crate::io::read::labels::{Role, role};
+use crate::io::read::text::records::Record;
+use crate::io::read::text::{is_measure, is_number, is_truth, parse_real};
+
+/// In a matrix, the second column is made of the same stuff as those after it.
+pub fn is_dense(rows: &[&Record], labels: &[String]) -> bool {
+    let width = rows.iter().map(|row| row.fields.len()).max().unwrap_or(0);
+    // Labels that are numbers were not taken for a header.
+    let rows = if labels.is_empty() && rows.len() > 2 && !is_number(rows[0].cell(0)) {
+        &rows[1..]
+    } else {
+        rows
+    };
+    let cells = || rows.iter().flat_map(|row| row.cells().skip(1));
+    let second = || rows.iter().map(|row| row.cell(1));
+    let is_entry = |cell: &str| is_number(cell) || is_truth(cell) || is_null_word(cell);
+    if width < 3
+        || rows.len() < 2
+        || !cells().all(is_entry)
+        || second().all(|cell| cell == rows[0].cell(1))
+    {
+        return false;
+    }
+    let is_zero = |cell: &&str| parse_real(cell) == Some(0.0) || is_null_word(cell);
+    let is_bit = |cell: &str| is_zero(&cell) || parse_real(cell) == Some(1.0);
+    let has_keys = rows.iter().map(|row| row.cell(0)).collect::<HashSet<_>>().len() == rows.len();
+    let has_named_rows = has_keys && !rows.iter().any(|row| is_number(row.cell(0)));
+    let has_no_keys = 4 * rows.iter().map(|row| row.cell(0)).filter(is_zero).count() >= rows.len();
+    let is_sparse = 4 * cells().filter(is_zero).count() >= cells().count();
+    let is_second_sparse = 4 * second().filter(is_zero).count() >= rows.len();
+    let stem = |label: &String| label.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
+    let is_series = labels.len() > 3
+        && labels[1..].iter().all(|label| stem(label) == stem(&labels[1]) && stem(label) != *label)
+        && stem(&labels[0]) != stem(&labels[1]);
+    let has_corner = labels.first().is_some_and(String::is_empty);
+    let is_role = |label: &&String| !label.is_empty() && role(label) != Role::Unknown;
+    let is_wide = width > 3;
+    let for_matrix = [
+        (is_wide && cells().all(is_bit), 2),
+        (cells().all(is_truth), 2),
+        (
+            second().any(is_measure)
+                && (is_wide || rows.iter().any(|row| is_measure(row.cell(0))) || has_corner),
+            2,
+        ),
+        (is_wide && is_sparse && (has_keys || has_no_keys), 1),
+        (is_wide && is_second_sparse, 1),
+        (is_wide && has_named_rows && has_corner, 2),
+        (is_wide && has_named_rows && !labels.is_empty(), 1),
+        (has_keys && is_series, 2),
+    ];
+    let for_edges = [(!is_series && labels.iter().skip(1).take(2).filter(is_role).count() == 2, 2)];
+    first_is_likelier(&for_matrix, &for_edges) == Some(true)
+}
