@@ -31,7 +31,9 @@ pub use compress::options::{Codec, Index, Level, Options, Order};
 pub use compress::{Compressed, Compressor, Summary, compress, reorder};
 pub use error::{Error, Result};
 pub use graph::{ColumnBuilder, Graph, GraphBuilder, Maps, ValueColumn};
-pub use io::{ExportOptions, Format, Formulas, ReadOptions, Report, export_unsorted};
+pub use io::{
+    ExportOptions, Format, Formulas, ReadOptions, Report, export_unsorted, export_unsorted_with,
+};
 
 /// Switches for measurements, and helpers that the binary and the benchmarks share with the
 /// library. They may change in any release.
@@ -43,5 +45,5 @@ pub mod internals {
     pub use crate::compress::options::{References, Similarity};
     pub use crate::compress::order::{Bisection, Thoroughness, bisect};
     pub use crate::error::{counted, excerpt};
-    pub use crate::io::{Compression, without_compression};
+    pub use crate::io::{Compression, find_values, without_compression};
 }

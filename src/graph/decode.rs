@@ -30,7 +30,7 @@ impl Graph {
     }
 }
 
-pub(super) fn all_columns(reader: &Reader) -> Option<Vec<usize>> {
+pub(crate) fn all_columns(reader: &Reader) -> Option<Vec<usize>> {
     reader.schema().map(|schema| (0..schema.values.len()).collect())
 }
 

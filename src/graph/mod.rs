@@ -16,6 +16,7 @@ use bigc_format::raw::{Lists, NameTable, inverse};
 use bigc_format::{Name, Schema, Side};
 
 pub use builder::GraphBuilder;
+pub(crate) use decode::all_columns;
 pub(crate) use intake::{Attached, End, Intake, Shape, Sink, justified_vertices};
 pub(crate) use keys::Key;
 pub use maps::Maps;
@@ -87,6 +88,12 @@ impl Graph {
     /// The right vertices that `left` is joined to, ascending; `None` past the last left vertex.
     pub fn neighbors(&self, left: u32) -> Option<&[u32]> {
         (left < self.lists.rows()).then(|| self.lists.row(left))
+    }
+
+    /// The set of pairs alone.
+    #[must_use]
+    pub fn without_values(&self) -> Graph {
+        Graph { names: self.names.clone(), lists: self.lists.clone(), table: None }
     }
 
     /// The graph with its sides swapped.

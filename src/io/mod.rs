@@ -8,8 +8,8 @@ mod write;
 
 pub use compression::{Compression, without_compression};
 pub use format::Format;
-pub use read::ReadOptions;
-pub use write::{ExportOptions, Formulas, export_unsorted};
+pub use read::{ReadOptions, find_values};
+pub use write::{ExportOptions, Formulas, export_unsorted, export_unsorted_with};
 
 /// What reading or exporting a graph guessed, and what it left out. The texts are for people, and
 /// name options as an [`Error`](crate::Error) does.

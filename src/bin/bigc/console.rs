@@ -81,3 +81,8 @@ pub fn print(data: impl AsRef<[u8]>) -> Result<()> {
 pub fn bits_per_edge(bits: u64, edges: u64) -> Option<f64> {
     (edges > 0).then(|| bits as f64 / edges as f64)
 }
+
+/// What sizes are divided by.
+pub fn unit(has_values: bool) -> &'static str {
+    if has_values { "record" } else { "edge" }
+}

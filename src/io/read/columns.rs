@@ -108,3 +108,13 @@ pub fn list(labels: &[&str]) -> String {
     let shown: Vec<_> = labels.iter().take(12).map(|label| excerpt(label)).collect();
     shown.join(", ") + if labels.len() > shown.len() { ", …" } else { "" }
 }
+
+/// The indices in `schema` of the value columns that a user `named`, or of all if they named none.
+/// Numbers count the two ends too, as the columns of an export.
+pub fn find_values(schema: &crate::Schema, named: &[String]) -> crate::Result<Vec<usize>> {
+    let labels: Vec<&str> = schema.ends.iter().chain(&schema.values).map(|f| &*f.name).collect();
+    let found = Wanted(named.to_vec()).locate(&labels, [0, 1]);
+    let found =
+        found.map_err(|fault| crate::Error::Options(crate::Error::from(fault).to_string()))?;
+    Ok(found.into_iter().map(|index| index - 2).collect())
+}

@@ -21,6 +21,7 @@ use std::path::Path;
 
 use bigc_format::Schema;
 
+pub use columns::find_values;
 pub use options::ReadOptions;
 use settings::Settings;
 use source::Source;

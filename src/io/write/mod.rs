@@ -14,6 +14,7 @@ mod positions;
 mod records;
 mod spelling;
 mod table;
+mod unsorted;
 
 use std::io::{self, Write};
 
@@ -87,11 +88,22 @@ impl Graph {
     }
 }
 
-/// Streams a file's edges as TSV or CSV in stored order, without holding the graph in memory. `maps`
-/// give a relabelled file its names back.
+/// Streams a file as TSV or CSV in stored order, with all its values, without holding the graph in
+/// memory. `maps` give a relabelled file its names back.
 pub fn export_unsorted(
     reader: &Reader,
     maps: Option<&Maps>,
+    out: impl Write + Send,
+    options: &ExportOptions,
+) -> crate::Result<Report> {
+    export_unsorted_with(reader, maps, crate::graph::all_columns(reader).as_deref(), out, options)
+}
+
+/// The same with the value columns that [`Graph::decode_with`] takes.
+pub fn export_unsorted_with(
+    reader: &Reader,
+    maps: Option<&Maps>,
+    columns: Option<&[usize]>,
     mut out: impl Write + Send,
     options: &ExportOptions,
 ) -> crate::Result<Report> {
@@ -103,6 +115,11 @@ pub fn export_unsorted(
         Some(maps) => maps.labels(reader)?,
         None => [reader.name_table(Side::Left)?, reader.name_table(Side::Right)?],
     };
+    if let Some((schema, columns)) = reader.schema().zip(columns) {
+        let written = unsorted::write(reader, (&names, schema), columns, options, &mut out);
+        let Report { notes, losses, .. } = written.map_err(|Failure(error)| error)?;
+        return Ok(Report { losses, ..conclude(Ok(notes), options, out)? });
+    }
     let notes = edges::write_unsorted(reader, &names, options, &mut out).map(Vec::from_iter);
     conclude(notes, options, out)
 }

@@ -31,20 +31,32 @@ pub fn write(
         table,
         is_ragged: false,
     };
-    let (mut head, mut next) = (Vec::new(), 0);
-    while next < text.piece_count() && head.len() < HEAD_BYTES {
-        text.push_piece(next, &mut head);
-        next += 1;
-    }
-    let (opening, note) = opening(&head, graph.names, &schema, &text.fields, options)?;
-    report.notes.extend(note);
-    out.write_all(opening.as_bytes())?;
-    out.write_all(&head)?;
     let spell = |piece, bytes: &mut Vec<u8>| {
         text.push_piece(piece, bytes);
         Ok(())
     };
-    write_pieces(next..text.piece_count(), spell, out)
+    let contents = (graph.names, &schema, &text.fields[..]);
+    report.notes.extend(write_under_opening(contents, options, text.piece_count(), spell, out)?);
+    Ok(())
+}
+
+/// Writes `count` pieces of lines after their [`opening`], and returns its note.
+pub fn write_under_opening(
+    (names, schema, values): (&[NameTable; 2], &Schema, &[TextNames]),
+    options: &ExportOptions,
+    count: usize,
+    spell: impl Fn(usize, &mut Vec<u8>) -> Result<()> + Sync,
+    out: &mut Stream,
+) -> Result<Option<String>> {
+    let (mut head, mut next) = (Vec::new(), 0);
+    while next < count && head.len() < HEAD_BYTES {
+        spell(next, &mut head)?;
+        next += 1;
+    }
+    let (opening, note) = opening(&head, names, schema, values, options)?;
+    out.write_all(opening.as_bytes())?;
+    out.write_all(&head)?;
+    write_pieces(next..count, spell, out).map(|()| note)
 }
 
 impl<'a> RecordLines<'a> {
@@ -65,7 +77,11 @@ impl<'a> RecordLines<'a> {
 }
 
 /// Each cell of a column as it is written.
-fn fields(column: &ValueColumn, options: &ExportOptions, report: &mut Report) -> Result<TextNames> {
+pub fn fields(
+    column: &ValueColumn,
+    options: &ExportOptions,
+    report: &mut Report,
+) -> Result<TextNames> {
     let dictionary = &column.dictionary;
     let has_null =
         dictionary.oddities.iter().any(|odd| odd.key.is_none() && odd.spelling.is_none());
@@ -90,7 +106,7 @@ fn fields(column: &ValueColumn, options: &ExportOptions, report: &mut Report) ->
 
 /// The lines before the records, which start with `head`, and a note if they are not the usual ones
 /// or will not be read back without help. `values` are the distinct fields of each column.
-pub fn opening(
+fn opening(
     head: &[u8],
     names: &[NameTable; 2],
     schema: &Schema,

@@ -13,7 +13,7 @@ use self::typed::TypedColumn;
 use super::Reader;
 use crate::lists::sort_columns;
 use crate::store::Store;
-use crate::values::{Cell, Notation, Sheet};
+use crate::values::{Cell, Dictionary, Notation, Sheet};
 use crate::{Error, Result, Schema, Side, Values};
 
 /// A reusable buffer for the records of some vertices, which [`Reader::records`] makes.
@@ -212,6 +212,12 @@ impl<'r> Records<'r> {
     #[doc(hidden)]
     pub fn cells(&self, column: usize, codes: &[u64]) -> Result<(&'r Notation, Vec<Cell<'r>>)> {
         self.columns[column].cells(codes)
+    }
+
+    /// The column's texts and oddities, which have its last codes, and the first code of theirs.
+    #[doc(hidden)]
+    pub fn irregular_cells(&self, column: usize) -> Result<(u64, Dictionary)> {
+        self.columns[column].irregular_cells()
     }
 
     /// Replaces the records by those that `take` finds.

@@ -1,7 +1,7 @@
 //! Turns the codes of one column into a slice of its type.
 
 use crate::container::Container;
-use crate::values::{Catalog, Cell, Float, Notation, Sheet, StoredCodebook};
+use crate::values::{Catalog, Cell, Dictionary, Float, Notation, Sheet, StoredCodebook};
 use crate::{Reader, Result, ValueType, Values};
 
 pub struct TypedColumn<'r> {
@@ -106,6 +106,10 @@ impl<'r> TypedColumn<'r> {
         let book = self.codebook()?;
         let cells = codes.iter().map(|&code| book.cell(self.file, code));
         Ok((&book.book.notation, cells.collect::<Result<_>>()?))
+    }
+
+    pub fn irregular_cells(&self) -> Result<(u64, Dictionary)> {
+        self.codebook()?.irregular_cells(self.file)
     }
 
     fn kind(&self) -> &'r ValueType {

@@ -2,10 +2,10 @@
 
 mod storage;
 
-use super::{Cell, Grid, Notation, Oddity, ValueType, key_range};
+use super::{Cell, Dictionary, Grid, Notation, Oddity, ValueType, key_range};
 use crate::container::Container;
 use crate::error::ensure;
-use crate::names::{NameTable, Names};
+use crate::names::{NameTable, Names, TextNames};
 use crate::{Error, Name, Result};
 
 /// The keys of a column with up to this many codes are worked out once.
@@ -97,6 +97,20 @@ impl StoredCodebook {
             out.push(convert(self.cell(file, code)?.key().unwrap_or(0)));
         }
         Ok(())
+    }
+
+    /// The texts and the oddities, which have the last codes, and the first code of theirs.
+    pub fn irregular_cells(&self, file: &Container) -> Result<(u64, Dictionary)> {
+        let Codebook { notation, oddities, count, .. } = &self.book;
+        let first = if self.kind == ValueType::Text { 0 } else { *count };
+        let mut texts = TextNames::default();
+        for code in first..*count {
+            if let Cell::Text(text) = self.cell(file, code)? {
+                texts.push(text);
+            }
+        }
+        let (oddities, notation) = (oddities.clone(), notation.clone());
+        Ok((first, Dictionary { keys: Vec::new(), texts, oddities, notation }))
     }
 
     /// Decodes and checks the whole list.

@@ -46,7 +46,7 @@ pub struct Args {
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Rows {
-    /// gzip, zstd and xz
+    /// gzip, zstd, xz and Parquet
     General,
     /// bigc's levels and codecs
     Bigc,

@@ -17,7 +17,8 @@ use crate::{Console, WrongCall};
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
-  bigc compress ratings.csv                          writes ratings.bigc
+  bigc compress ratings.csv                          writes ratings.bigc, of the pairs alone
+  bigc compress ratings.csv --values                 keeps the other columns and the repeats
   bigc compress plays.csv.gz --columns user,track    picks two columns by name
   bigc compress train.txt --from adjacency --index both
   bigc compress edges.tsv --relabel maps             smaller: the names go to maps/
@@ -67,8 +68,9 @@ impl Args {
         commit(written)?;
 
         let bytes = summary.file_bytes;
-        let rate = bits_per_edge(8 * bytes, graph.edge_count());
-        let rate = rate.map_or(String::new(), |bits| format!(", {bits:.2} bits an edge"));
+        let rate = bits_per_edge(8 * bytes, graph.record_count());
+        let each = if graph.schema().is_some() { "a record" } else { "an edge" };
+        let rate = rate.map_or(String::new(), |bits| format!(", {bits:.2} bits {each}"));
         let aside = if options.relabel { ", not counting the maps" } else { "" };
         console.summary(format_args!("wrote {}: {bytes} bytes{rate}{aside}", path.display()));
         Ok(())

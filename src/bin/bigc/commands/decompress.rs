@@ -4,10 +4,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use bigc::{Format, Graph, Maps, Reader, Side, export_unsorted};
+use bigc::{Format, Graph, Maps, Reader, Side, export_unsorted_with};
 
 use crate::files::{STANDARD_STREAM, name_of, with_reader, write_graph};
-use crate::flags::ExportFlags;
+use crate::flags::{ExportFlags, ValueFlags};
 use crate::output::{Guard, MapOutputs, commit, map_paths};
 use crate::{Console, WrongCall};
 
@@ -15,7 +15,8 @@ use crate::{Console, WrongCall};
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
-  bigc decompress ratings.bigc                       left<TAB>right lines, sorted
+  bigc decompress ratings.bigc                       left<TAB>right<TAB>values lines, sorted
+  bigc decompress ratings.bigc --values=rating       leaves the other columns out
   bigc decompress ratings.bigc -o ratings.csv.gz
   bigc decompress edges.bigc --map maps              undoes --relabel maps
   bigc decompress tags.bigc -o tags.npz --renumber --save-names names
@@ -28,6 +29,8 @@ pub struct Args {
     output: PathBuf,
     #[command(flatten)]
     export: ExportFlags,
+    #[command(flatten)]
+    values: ValueFlags,
     /// Give a relabelled graph its names back, from the folder that --relabel wrote
     #[arg(long, value_name = "DIR")]
     map: Option<PathBuf>,
@@ -56,17 +59,22 @@ impl Args {
         let (name_files, output) = (name_files.transpose()?, guard.claim(&self.output)?);
 
         with_reader(&self.file, |reader| {
+            let columns = self.values.columns(reader)?;
+            let columns = columns.as_deref();
             console.phase("decoding");
             reader.verify_checksums()?;
             let maps = self.map.as_ref().map(|folder| read_maps(folder, reader, console));
             let maps = maps.transpose().with_context(|| name_of(&self.file))?;
             if self.unsorted {
                 let written = write_graph(output, console, |out| {
-                    export_unsorted(reader, maps.as_ref(), out, &options)
+                    export_unsorted_with(reader, maps.as_ref(), columns, out, &options)
                 });
                 return commit([written?]);
             }
-            let graph = maps.map_or_else(|| Graph::decode(reader), |maps| maps.restore(reader))?;
+            let graph = match maps {
+                Some(maps) => maps.restore_with(reader, columns)?,
+                None => Graph::decode_with(reader, columns)?,
+            };
             let mut written = Vec::new();
             if let Some(files) = name_files {
                 let ranks = Side::BOTH.map(|side| (0..graph.vertex_count(side)).collect());

@@ -1,6 +1,7 @@
 //! `bigc neighbors`
 
-use std::io::{self, Write};
+use std::fmt::Write;
+use std::io;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, ensure};
@@ -10,18 +11,19 @@ use bigc::{Name, Reader, Side};
 use crate::WrongCall;
 use crate::console::print;
 use crate::files::{STANDARD_STREAM, is_standard, name_of, with_reader};
+use crate::flags::ValueFlags;
 
 /// Print the neighbours of vertices, without decompressing the file
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
-  bigc neighbors ratings.bigc --left 42              one neighbour a line
+  bigc neighbors ratings.bigc --left 42              one neighbour a line, then its values
   bigc neighbors ratings.bigc --right 31 1029        name<TAB>neighbour lines
   bigc neighbors ratings.bigc --left 42 --count
   bigc neighbors words.bigc --right=-ing             a name that starts with a dash
   bigc neighbors ratings.bigc --left - < users.txt")]
 #[command(
-    override_usage = "bigc neighbors <FILE> (--left <NAME>... | --right <NAME>...) [--count]"
+    override_usage = "bigc neighbors <FILE> (--left <NAME>... | --right <NAME>...) [OPTIONS]"
 )]
 #[command(group = clap::ArgGroup::new("side").required(true))]
 pub struct Args {
@@ -33,9 +35,11 @@ pub struct Args {
     /// Right vertices, likewise. A side that is not stored costs one scan for all names
     #[arg(long, value_name = "NAME", num_args = 1.., allow_negative_numbers = true, group = "side")]
     right: Vec<String>,
-    /// Print the number of neighbours instead
-    #[arg(long)]
+    /// Print the number of distinct neighbours instead
+    #[arg(long, conflicts_with = "values")]
     count: bool,
+    #[command(flatten)]
+    values: ValueFlags,
 }
 
 impl Args {
@@ -51,27 +55,19 @@ impl Args {
         with_reader(&self.file, |reader| {
             let names = expand(given)?;
             let vertices = names.iter().map(|name| self.find(reader, side, name));
-            let lists = reader.neighbors_of_many(side, &vertices.collect::<Result<Vec<_>>>()?)?;
+            let vertices = vertices.collect::<Result<Vec<_>>>()?;
+            let prefix = |name: &String| match from_stdin || names.len() > 1 {
+                true => check_single_field("name", name).map(|()| format!("{name}\t")),
+                false => Ok(String::new()),
+            };
+            let prefixes = names.iter().map(prefix).collect::<Result<_>>()?;
+            let question = Question { reader, side, vertices, prefixes };
             // Nothing is printed until every answer is known to be sound.
-            let mut text = Vec::new();
-            for (name, list) in names.iter().zip(lists) {
-                let prefix = match from_stdin || names.len() > 1 {
-                    true => check_single_field(name).map(|()| format!("{name}\t"))?,
-                    false => String::new(),
-                };
-                if self.count {
-                    writeln!(text, "{prefix}{}", list.len())?;
-                    continue;
-                }
-                for neighbor in list {
-                    let neighbor = reader.name(side.other(), neighbor)?;
-                    if let Name::Text(neighbor) = neighbor {
-                        check_single_field(neighbor)?;
-                    }
-                    writeln!(text, "{prefix}{neighbor}")?;
-                }
-            }
-            print(text)
+            print(match self.values.columns(reader)? {
+                _ if self.count => question.counts()?,
+                Some(columns) => question.records(&columns)?,
+                None => question.neighbors()?,
+            })
         })
     }
 
@@ -91,6 +87,60 @@ impl Args {
     }
 }
 
+struct Question<'r> {
+    reader: &'r Reader,
+    side: Side,
+    vertices: Vec<u32>,
+    /// What the lines of each vertex start with.
+    prefixes: Vec<String>,
+}
+
+impl Question<'_> {
+    fn counts(&self) -> Result<String> {
+        let lists = self.reader.neighbors_of_many(self.side, &self.vertices)?;
+        let line = |(prefix, list): (&String, Vec<u32>)| format!("{prefix}{}\n", list.len());
+        Ok(self.prefixes.iter().zip(lists).map(line).collect())
+    }
+
+    fn neighbors(&self) -> Result<String> {
+        let (lists, mut text) =
+            (self.reader.neighbors_of_many(self.side, &self.vertices)?, String::new());
+        for (prefix, list) in self.prefixes.iter().zip(lists) {
+            for neighbor in list {
+                self.start_line(prefix, neighbor, &mut text)?;
+                text.push('\n');
+            }
+        }
+        Ok(text)
+    }
+
+    fn records(&self, columns: &[usize]) -> Result<String> {
+        let (mut records, mut text) = (self.reader.records_with(columns)?, String::new());
+        records.read_many(self.side, &self.vertices)?;
+        for (prefix, (_, own)) in self.prefixes.iter().zip(records.rows()) {
+            for record in own {
+                self.start_line(prefix, records.neighbors()[record], &mut text)?;
+                for column in 0..columns.len() {
+                    text.push('\t');
+                    let start = text.len();
+                    records.spell(column, record, &mut text);
+                    check_single_field("value", &text[start..])?;
+                }
+                text.push('\n');
+            }
+        }
+        Ok(text)
+    }
+
+    fn start_line(&self, prefix: &str, neighbor: u32, text: &mut String) -> Result<()> {
+        let name = self.reader.name(self.side.other(), neighbor)?;
+        if let Name::Text(name) = name {
+            check_single_field("name", name)?;
+        }
+        Ok(write!(text, "{prefix}{name}")?)
+    }
+}
+
 /// The names given, with the lines of standard input in place of a dash.
 fn expand(given: &[String]) -> Result<Vec<String>> {
     let mut names = Vec::new();
@@ -107,11 +157,11 @@ fn expand(given: &[String]) -> Result<Vec<String>> {
     Ok(names)
 }
 
-fn check_single_field(name: &str) -> Result<()> {
+fn check_single_field(what: &str, text: &str) -> Result<()> {
     ensure!(
-        !name.contains(['\t', '\n', '\r']),
-        "tab-separated lines cannot hold the name {}; use `bigc decompress --to csv`",
-        excerpt(name)
+        !text.contains(['\t', '\n', '\r']),
+        "tab-separated lines cannot hold the {what} {}; use `bigc decompress --to csv`",
+        excerpt(text)
     );
     Ok(())
 }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use bigc::Side;
+use bigc::internals::counted;
 
 use crate::Console;
 use crate::files::{describe, name_of, with_reader};
@@ -26,7 +27,9 @@ impl Args {
             reader.verify()?;
             let size =
                 describe(reader.edge_count(), Side::BOTH.map(|side| reader.vertex_count(side)));
-            console.summary(format_args!("{}: ok, {size}", name_of(&self.file)));
+            let records = counted(reader.record_count(), "record");
+            let records = reader.schema().map_or(String::new(), |_| format!(", in {records}"));
+            console.summary(format_args!("{}: ok, {size}{records}", name_of(&self.file)));
             Ok(())
         })
     }

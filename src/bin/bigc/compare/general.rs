@@ -1,4 +1,4 @@
-//! General-purpose compressors, on the sorted edge list: the same data that bigc stores.
+//! General-purpose compressors on the sorted edge list, and Parquet: the same data that bigc stores.
 
 use std::io::{self, Read};
 
@@ -25,6 +25,12 @@ pub fn rows(graph: &Graph, phase: Progress) -> Result<Vec<Row>> {
         phase(method);
         let (bytes, seconds) = timed(|| size(&text));
         rows.push(Row { method, variant, bytes: bytes?, seconds: Some(seconds), ..Row::default() });
+    }
+    if cfg!(feature = "parquet") {
+        phase("parquet");
+        let (file, seconds) = timed(|| spell(graph, Format::Parquet));
+        let (bytes, seconds) = (file?.len() as u64, Some(seconds));
+        rows.push(Row { method: "parquet", variant: "sorted", bytes, seconds, ..Row::default() });
     }
     Ok(rows)
 }

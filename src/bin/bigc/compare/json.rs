@@ -16,6 +16,7 @@ pub fn as_json(comparison: &Comparison) -> Value {
             "bytes": row.bytes,
             "added_bytes": row.added_bytes,
             "bits_per_edge": comparison.bits_per_edge(row.bytes),
+            "bits_per_record": comparison.bits_per_record(row.bytes),
             "seconds": row.seconds,
             "queryable": row.is_queryable,
             "bits": (!row.parts.is_empty()).then(|| Map::from_iter(parts)),
@@ -37,6 +38,7 @@ pub fn as_json(comparison: &Comparison) -> Value {
     json!({
         "input": comparison.name,
         "edges": comparison.edges,
+        "records": comparison.record_count(),
         "left_vertices": comparison.vertices[0],
         "right_vertices": comparison.vertices[1],
         "rows": Value::from_iter(rows),

@@ -47,6 +47,8 @@ pub struct Request {
 pub struct Comparison {
     name: String,
     edges: u64,
+    /// If the graph has values, which every row then holds.
+    records: Option<u64>,
     vertices: [u32; 2],
     rows: Vec<Row>,
     experiments: Vec<Experiment>,
@@ -54,17 +56,24 @@ pub struct Comparison {
     notes: Vec<String>,
 }
 
-pub fn compare(graph: &Graph, request: Request, phase: Progress) -> Result<Comparison> {
+pub fn compare(graph: &Graph, mut request: Request, phase: Progress) -> Result<Comparison> {
     ensure!(graph.edge_count() > 0, "{} has no edges, so nothing to compare", request.name);
-    let orderings = Orderings::new(graph, phase);
+    let pairs = graph.schema().map(|_| graph.without_values());
+    let orderings = Orderings::new(pairs.as_ref().unwrap_or(graph), phase);
 
     // What can fail comes before the long work.
     let (mut zuckerli_rows, mut notes) = (Vec::new(), Vec::new());
+    if pairs.is_some() {
+        (request.encoder, request.zuckerli_file) = (None, None);
+        notes.push("Every size holds the values. Zuckerli cannot, so it has no row.".into());
+        notes.extend(request.ablation.then(|| "The techniques are measured without them.".into()));
+    }
     if let Some(file) = &request.zuckerli_file {
         zuckerli_rows.push(file.row(graph, &mut notes)?);
     }
     match &request.encoder {
         Some(encoder) => zuckerli_rows.extend(encoder.rows(&orderings, &mut notes)?),
+        None if pairs.is_some() => {}
         None => notes.push("Zuckerli was not run; --zuckerli ENCODER adds its rows.".into()),
     }
 
@@ -88,6 +97,7 @@ pub fn compare(graph: &Graph, request: Request, phase: Progress) -> Result<Compa
     Ok(Comparison {
         name: request.name,
         edges: graph.edge_count(),
+        records: pairs.as_ref().map(|_| graph.record_count()),
         vertices: Side::BOTH.map(|side| graph.vertex_count(side)),
         rows,
         experiments,
@@ -99,6 +109,15 @@ pub fn compare(graph: &Graph, request: Request, phase: Progress) -> Result<Compa
 impl Comparison {
     fn bits_per_edge(&self, bytes: u64) -> f64 {
         8.0 * bytes as f64 / self.edges as f64
+    }
+
+    /// What the rows' sizes are divided by: records, which without values are the edges.
+    fn record_count(&self) -> u64 {
+        self.records.unwrap_or(self.edges)
+    }
+
+    fn bits_per_record(&self, bytes: u64) -> f64 {
+        8.0 * bytes as f64 / self.record_count() as f64
     }
 
     /// The rows of `contract`; of two that differ in their side alone, the smaller.

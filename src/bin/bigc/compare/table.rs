@@ -5,7 +5,7 @@ use super::ablation::Experiment;
 use super::row::{Contract, Row};
 
 pub struct Table {
-    pub columns: &'static [&'static str],
+    pub columns: Vec<&'static str>,
     /// Each group's heading and rows. A row's first cell names it.
     pub groups: Vec<(String, Vec<Vec<String>>)>,
 }
@@ -17,7 +17,7 @@ impl Comparison {
             vec![
                 row.label(),
                 row.bytes.to_string(),
-                format!("{:.3}", self.bits_per_edge(row.bytes)),
+                format!("{:.3}", self.bits_per_record(row.bytes)),
                 or_dash(row.seconds.map(|seconds| format!("{seconds:.2}"))),
                 or_dash(row.side.map(|side| side.to_string())),
                 if row.is_queryable { "yes" } else { "no" }.into(),
@@ -27,8 +27,9 @@ impl Comparison {
             let rows = Vec::from_iter(self.best_rows(contract).into_iter().map(cells));
             (!rows.is_empty()).then(|| (contract.heading().into(), rows))
         };
+        let rate = if self.records.is_some() { "bits/record" } else { "bits/edge" };
         Table {
-            columns: &["method", "bytes", "bits/edge", "seconds", "lists", "queryable"],
+            columns: vec!["method", "bytes", rate, "seconds", "lists", "queryable"],
             groups: Contract::BOTH.into_iter().filter_map(group).collect(),
         }
     }
@@ -52,7 +53,7 @@ impl Comparison {
             (heading, sizes.iter().enumerate().map(cells).collect())
         };
         (!self.experiments.is_empty()).then(|| Table {
-            columns: &["technique (relabel)", "bytes", "bits/edge", "gain"],
+            columns: vec!["technique (relabel)", "bytes", "bits/edge", "gain"],
             groups: self.experiments.iter().map(group).collect(),
         })
     }

@@ -3,6 +3,7 @@
 mod compression;
 mod export;
 mod input;
+mod values;
 
 use bigc::Format;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
@@ -10,6 +11,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 pub use self::compression::CompressionFlags;
 pub use self::export::ExportFlags;
 pub use self::input::InputFlags;
+pub use self::values::ValueFlags;
 
 /// The values of a flag, each with its name and its help, which may be empty.
 type Choices<T> = &'static [(&'static str, T, &'static str)];

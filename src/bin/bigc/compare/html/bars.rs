@@ -3,6 +3,7 @@
 use super::joined;
 use crate::compare::row::{Contract, Row};
 use crate::compare::{Comparison, own, zuckerli};
+use crate::console::unit;
 
 /// A bar's label, and its segments, each with a style class, a tooltip and a number of bits.
 struct Bar {
@@ -31,7 +32,8 @@ pub fn sizes(comparison: &Comparison) -> String {
     let has_additions = comparison.rows.iter().any(|row| row.added_bytes > 0);
     let pale = " The pale end of a Zuckerli bar is what getting the names back adds.";
     format!(
-        "<p>Bits per edge; shorter is better. ● can be queried without decompressing.{}</p>\n{}",
+        "<p>Bits per {}; shorter is better. ● can be queried without decompressing.{}</p>\n{}",
+        unit(comparison.records.is_some()),
         if has_additions { pale } else { "" },
         charts(comparison, bar)
     )
@@ -50,7 +52,7 @@ pub fn parts(comparison: &Comparison) -> Option<String> {
 
 /// A chart for each contract, each on its own scale.
 fn charts(comparison: &Comparison, bar: impl Fn(&Row) -> Option<Bar>) -> String {
-    let rate = |bits: u64| bits as f64 / comparison.edges as f64;
+    let rate = |bits: u64| bits as f64 / comparison.record_count() as f64;
     joined(Contract::BOTH, |contract| {
         let bars: Vec<Bar> = comparison.best_rows(contract).into_iter().filter_map(&bar).collect();
         let Some(longest) = bars.iter().map(Bar::bits).max() else { return String::new() };

@@ -46,7 +46,7 @@ pub fn as_html(comparison: &Comparison) -> String {
 
 fn table(table: &Table) -> String {
     let line = |cells: String| format!("<tr>{cells}</tr>\n");
-    let head = line(joined(table.columns, |column| format!("<th>{column}</th>")));
+    let head = line(joined(&table.columns, |column| format!("<th>{column}</th>")));
     let groups = joined(&table.groups, |(heading, rows)| {
         let heading = line(format!(r#"<th colspan="{}">{heading}</th>"#, table.columns.len()));
         let rows = joined(rows, |row| line(joined(row, |cell| format!("<td>{cell}</td>"))));
