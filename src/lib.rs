@@ -45,5 +45,5 @@ pub mod internals {
     pub use crate::compress::options::{References, Similarity};
     pub use crate::compress::order::{Bisection, Thoroughness, bisect};
     pub use crate::error::{counted, excerpt};
-    pub use crate::io::{Compression, find_values, without_compression};
+    pub use crate::io::{Compression, find_values, freqs_beside, without_compression};
 }

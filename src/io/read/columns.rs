@@ -30,22 +30,30 @@ impl Columns {
     }
 }
 
-/// The value columns to keep, as the user wrote them. None stands for all.
-#[derive(Clone, Debug, Default)]
-pub struct Wanted(pub Vec<String>);
+/// The value columns to keep.
+#[derive(Clone, Debug)]
+pub enum Wanted {
+    All,
+    /// As the user wrote them.
+    These(Vec<String>),
+}
 
 impl Wanted {
+    pub fn new(columns: &[String]) -> Self {
+        if columns.is_empty() { Self::All } else { Self::These(columns.to_vec()) }
+    }
+
     pub fn is_all(&self) -> bool {
-        self.0.is_empty()
+        matches!(self, Self::All)
     }
 
     /// Their indices among `labels`, of which `ends` hold the edges.
     pub fn locate(&self, labels: &[&str], ends: [usize; 2]) -> Result<Vec<usize>, Fault> {
-        if self.is_all() {
+        let Self::These(columns) = self else {
             return Ok((0..labels.len()).filter(|index| !ends.contains(index)).collect());
-        }
+        };
         let mut indices = Vec::new();
-        for column in &self.0 {
+        for column in columns {
             let index = locate("`values`", column, labels, labels.len())?;
             let cause = match (ends.contains(&index), indices.contains(&index)) {
                 (true, _) => "holds an end of the edges",
@@ -113,7 +121,7 @@ pub fn list(labels: &[&str]) -> String {
 /// Numbers count the two ends too, as the columns of an export.
 pub fn find_values(schema: &crate::Schema, named: &[String]) -> crate::Result<Vec<usize>> {
     let labels: Vec<&str> = schema.ends.iter().chain(&schema.values).map(|f| &*f.name).collect();
-    let found = Wanted(named.to_vec()).locate(&labels, [0, 1]);
+    let found = Wanted::new(named).locate(&labels, [0, 1]);
     let found =
         found.map_err(|fault| crate::Error::Options(crate::Error::from(fault).to_string()))?;
     Ok(found.into_iter().map(|index| index - 2).collect())

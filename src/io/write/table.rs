@@ -27,8 +27,7 @@ pub fn write(
     let text = RecordText {
         fields: fields.collect::<Result<_>>()?,
         lines: RecordLines::for_table(graph.names, &schema, options)?,
-        lists: graph.lists,
-        table,
+        graph,
         is_ragged: false,
     };
     let spell = |piece, bytes: &mut Vec<u8>| {
