@@ -31,7 +31,7 @@ pub mod text;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-pub use columns::list;
+pub use columns::{find_values, list};
 pub use options::ReadOptions;
 use reading::Reading;
 use settings::Settings;

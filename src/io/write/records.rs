@@ -62,14 +62,10 @@ impl RecordText<'_> {
     }
 
     pub fn write(&self, out: &mut Stream) -> Result<()> {
-        self.write_from(0, out)
-    }
-
-    pub fn write_from(&self, piece: usize, out: &mut Stream) -> Result<()> {
         let spell = |piece, text: &mut Vec<u8>| {
             self.push_piece(piece, text);
             Ok(())
         };
-        write_pieces(piece..self.piece_count(), spell, out)
+        write_pieces(0..self.piece_count(), spell, out)
     }
 }

@@ -3,6 +3,7 @@
 use bigc_format::Schema;
 use bigc_format::raw::{Cell, NameTable, TextNames};
 
+use super::edges::write_pieces;
 use super::records::{RecordLines, RecordText};
 use super::spelling::{self, Spelling, quoted};
 use super::{ExportOptions, Listing, Result, Stream};
@@ -29,16 +30,32 @@ pub fn write(
         graph,
         is_ragged: false,
     };
+    let spell = |piece, bytes: &mut Vec<u8>| {
+        text.push_piece(piece, bytes);
+        Ok(())
+    };
+    let contents = (graph.names, &schema, &text.fields[..]);
+    report.notes.extend(write_under_opening(contents, options, text.piece_count(), spell, out)?);
+    Ok(())
+}
+
+/// Writes `count` pieces of lines after their [`opening`], and returns its note.
+pub fn write_under_opening(
+    (names, schema, values): (&[NameTable; 2], &Schema, &[TextNames]),
+    options: &ExportOptions,
+    count: usize,
+    spell: impl Fn(usize, &mut Vec<u8>) -> Result<()> + Sync,
+    out: &mut Stream,
+) -> Result<Option<String>> {
     let (mut head, mut next) = (Vec::new(), 0);
-    while next < text.piece_count() && head.len() < HEAD_BYTES {
-        text.push_piece(next, &mut head);
+    while next < count && head.len() < HEAD_BYTES {
+        spell(next, &mut head)?;
         next += 1;
     }
-    let (opening, note) = opening(&head, graph.names, &schema, &text.fields, options)?;
-    report.notes.extend(note);
+    let (opening, note) = opening(&head, names, schema, values, options)?;
     out.write_all(opening.as_bytes())?;
     out.write_all(&head)?;
-    text.write_from(next, out)
+    write_pieces(next..count, spell, out).map(|()| note)
 }
 
 impl<'a> RecordLines<'a> {
@@ -59,7 +76,11 @@ impl<'a> RecordLines<'a> {
 }
 
 /// Each cell of a column as it is written.
-fn fields(column: &ValueColumn, options: &ExportOptions, report: &mut Report) -> Result<TextNames> {
+pub fn fields(
+    column: &ValueColumn,
+    options: &ExportOptions,
+    report: &mut Report,
+) -> Result<TextNames> {
     let dictionary = &column.dictionary;
     let has_null =
         dictionary.oddities.iter().any(|odd| odd.key.is_none() && odd.spelling.is_none());
@@ -84,7 +105,7 @@ fn fields(column: &ValueColumn, options: &ExportOptions, report: &mut Report) ->
 
 /// The lines before the records, which start with `head`, and a note if they are not the usual ones
 /// or will not be read back without help. `values` are the distinct fields of each column.
-pub fn opening(
+fn opening(
     head: &[u8],
     names: &[NameTable; 2],
     schema: &Schema,

@@ -82,7 +82,9 @@ impl Written<'_> {
     }
 
     fn may_repeat_header(&self) -> bool {
-        let holds = |texts: &TextNames, label: &str| texts.iter().any(|text| text == label);
+        let holds = |texts: &TextNames, label: &str| {
+            is_number(label) || texts.iter().any(|text| text == label)
+        };
         self.labels.is_some_and(|labels| {
             let ends = self.names.iter().zip(labels).all(|(names, label)| match names {
                 NameTable::Text(names) => holds(names, label),
