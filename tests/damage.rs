@@ -5,6 +5,7 @@ mod common;
 mod damaged;
 mod generated;
 mod oracle;
+mod recorded;
 
 use std::collections::HashSet;
 
@@ -12,9 +13,9 @@ use bigc::{FileError, Index, Neighbors, Options, Order, Reader, Side};
 use bigc_format::raw::entropy::Anchoring;
 use bigc_format::raw::{Lists, MOST_DEPTH, NO_PARENT};
 use common::Sandbox;
-use damaged::Verdict;
 use damaged::parts::{self, COUNTS, PAGE_BYTES, Parts, sealed};
 use damaged::specimens::{self, Codec, Specimen, file_of, plain_store};
+use damaged::{Verdict, tables};
 use fastrand::Rng;
 use generated::{Naming, Recipe, Structure};
 use oracle::{Answer, Question};
@@ -71,7 +72,7 @@ fn every_cut_and_flip_gives_an_error_or_the_right_answer() {
 }
 
 /// Flips every bit, and cuts every section at every length.
-fn forge_everywhere(Specimen { file, .. }: Specimen) {
+fn forge_everywhere(file: Vec<u8>) {
     assert_eq!(edited(&file, |_| {}), file);
     let mut files: Vec<_> = cuts_and_flips(&file).map(sealed).collect();
     for (index, (_, content)) in Parts::of(&file).unwrap().sections.iter().enumerate() {
@@ -86,18 +87,24 @@ fn forge_everywhere(Specimen { file, .. }: Specimen) {
 
 #[test]
 fn forged_zeta_files_do_no_harm() {
-    forge_everywhere(specimens::zeta());
+    forge_everywhere(specimens::zeta().file);
 }
 
 #[test]
 fn forged_entropy_files_do_no_harm() {
-    forge_everywhere(specimens::entropy());
-    forge_everywhere(specimens::relabelled());
+    forge_everywhere(specimens::entropy().file);
+    forge_everywhere(specimens::relabelled().file);
 }
 
 #[test]
 fn forged_mixing_files_do_no_harm() {
-    forge_everywhere(specimens::mixing());
+    forge_everywhere(specimens::mixing().file);
+}
+
+#[test]
+fn forged_values_do_no_harm() {
+    assert_eq!(examine_all(tables::all()), [Verdict::Valid; 3]);
+    tables::all().into_iter().for_each(forge_everywhere);
 }
 
 #[test]
@@ -105,7 +112,7 @@ fn a_huge_number_anywhere_does_no_harm() {
     let varint = |bits: usize| [vec![0xff; bits / 7], vec![(1 << (bits % 7)) - 1]].concat();
     let numbers = [varint(20), varint(32), varint(64)];
     let mut files = Vec::new();
-    for Specimen { file, .. } in specimens::all() {
+    for file in specimens::all().map(|specimen| specimen.file).into_iter().chain(tables::all()) {
         for (index, (_, content)) in Parts::of(&file).unwrap().sections.iter().enumerate() {
             for at in 0..content.len() {
                 files.extend(numbers.clone().map(|number| {

@@ -5,10 +5,12 @@
 mod memory;
 pub mod parts;
 pub mod specimens;
+pub mod tables;
 
-use bigc::{Neighbors, Reader, Side};
+use bigc::{Graph, Neighbors, Reader, Side};
 
 use crate::oracle::{Model, Question};
+use crate::recorded::{all_columns, queried, scanned};
 
 /// The vertices and edges that the format lets one byte stand for.
 const ITEMS_PER_BYTE: u64 = 1 << 14;
@@ -36,7 +38,11 @@ pub fn examine(file: &[u8]) -> Verdict {
         let Ok(reader) = Reader::from_bytes(file.to_vec()) else { return Verdict::Unopened };
         let vertices = Side::BOTH.map(|side| u64::from(reader.vertex_count(side)));
         items = reader.edge_count() + vertices[0] + vertices[1];
-        assert!(items <= ITEMS_PER_BYTE * bytes);
+        let cells = reader
+            .schema()
+            .map_or(0, |schema| reader.record_count() * schema.values.len().max(1) as u64);
+        assert!(items.max(cells) <= ITEMS_PER_BYTE * bytes);
+        items += cells;
         question(&reader, items <= MOST_SCANNED_ITEMS)
     });
     let justified = FIXED_MEMORY + ITEMS_PER_BYTE * bytes + MEMORY_PER_ITEM * items;
@@ -47,7 +53,13 @@ pub fn examine(file: &[u8]) -> Verdict {
 fn question(reader: &Reader, may_scan: bool) -> Verdict {
     if may_scan && reader.verify().is_ok() {
         Model::scanned(reader).expect("verify passed").check(reader, 2);
+        check_records(reader);
         return Verdict::Valid;
+    }
+    if may_scan && reader.schema().is_some() {
+        let columns = all_columns(reader);
+        drop((scanned(reader, &columns), Graph::decode(reader)));
+        Side::BOTH.into_iter().for_each(|side| drop(queried(reader, &columns, side, &[0, 2])));
     }
     let mut questions = if may_scan { Question::about_everything() } else { Vec::new() };
     for side in Side::BOTH {
@@ -63,4 +75,18 @@ fn question(reader: &Reader, may_scan: bool) -> Verdict {
     questions.iter().for_each(|question| drop(question.ask(reader, &mut buffer)));
     drop((reader.info(), reader.maps_digest()));
     Verdict::Damaged
+}
+
+/// Scans and queries of a file that `verify` accepts give the same records.
+fn check_records(reader: &Reader) {
+    if reader.schema().is_none() {
+        return;
+    }
+    let columns = all_columns(reader);
+    let records = scanned(reader, &columns).expect("verify passed");
+    assert_eq!(Graph::decode(reader).expect("verify passed").record_count(), records.len() as u64);
+    for side in Side::BOTH {
+        let vertices = Vec::from_iter(0..reader.vertex_count(side));
+        assert!(queried(reader, &columns, side, &vertices).expect("verify passed") == records);
+    }
 }

@@ -1,6 +1,6 @@
 //! Tables made from a few numbers, and the plain list of records that a file must give back.
 
-#![allow(dead_code, reason = "each test file uses a part of this")]
+#![allow(dead_code, unused_imports, reason = "each test file uses a part of this")]
 
 mod columns;
 

@@ -8,10 +8,12 @@ mod damaged;
 mod generated;
 #[path = "../../../tests/oracle/mod.rs"]
 mod oracle;
+#[path = "../../../tests/recorded/mod.rs"]
+mod recorded;
 
 use bigc::{Codec, Index, Level, Options, Order};
 use damaged::parts::{Parts, sealed};
-use damaged::{Verdict, examine, specimens};
+use damaged::{Verdict, examine, specimens, tables};
 use generated::{Naming, Recipe, Structure};
 
 libfuzzer_sys::fuzz_target!(init: bigc_fuzz::prepare("container", seeds), |data: &[u8]| {
@@ -39,5 +41,5 @@ fn seeds() -> Vec<Vec<u8>> {
         options.relabel = rng.bool();
         bigc::compress(&graph, &options).bytes
     });
-    planned.chain(specimens::all().map(|specimen| specimen.file)).collect()
+    planned.chain(specimens::all().map(|specimen| specimen.file)).chain(tables::all()).collect()
 }

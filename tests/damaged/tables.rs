@@ -1,0 +1,117 @@
+//! Small files with values, which have every source and every kind of codebook between them.
+
+use bigc::{Field, Schema, Side, ValueType};
+use bigc_format::raw::values::{Classes, Codebook, ColumnModel, Grid, Group, Scale, Sets, Sheet};
+use bigc_format::raw::values::{Source, schema_section, values_section};
+use bigc_format::raw::{
+    Contents, Float, Lists, NO_PARENT, NameTable, Notation, Oddity, StoredTable,
+};
+
+use super::specimens::{Codec, plain_store};
+
+const ROWS: [&[u32]; 4] = [&[0, 2], &[], &[0, 1, 2], &[1]];
+const COLUMNS: u32 = 3;
+const BOUNDS: [usize; 3] = [0, 3, 4];
+/// How many more records each edge has.
+const REPEATS: [u64; 6] = [0, 3, 1, 0, 0, 1];
+const CODES: [u64; 11] = [1, 0, 0, 0, 2, 1, 3, 1, 0, 2, 2];
+/// Of each codebook: three ordinary ones, and an oddity.
+const CODE_COUNT: u64 = 4;
+
+type Column = (ValueType, Codebook, ColumnModel);
+
+pub fn all() -> [Vec<u8>; 3] {
+    [differences(), sets(), multiples()]
+}
+
+fn differences() -> Vec<u8> {
+    let time = ValueType::Timestamp { unit: bigc::TimeUnit::Second, zone: Some("Z".into()) };
+    let classes = |of_group: &[u8]| Classes::compacted(of_group.into());
+    let classed = ColumnModel {
+        source: Source::AfterColumn(0),
+        classes: vec![
+            (Group::Row, classes(&[0, 0, 1, 1])),
+            (Group::Column(0), classes(&[1, 0, 0, 1])),
+        ],
+        previous_bounds: vec![1],
+    };
+    file(vec![
+        (time, codebook(Grid::Keys, None), ColumnModel::new(Source::AfterPair)),
+        (ValueType::Float32, codebook(Grid::Significant(2), None), classed),
+    ])
+}
+
+fn sets() -> Vec<u8> {
+    let texts = NameTable::Text(["a", "b", "é"].into_iter().collect());
+    let of_neighbors = Source::Set(Group::Neighbor, table(&[&[1, 3], &[1, 2], &[0, 2]]));
+    file(vec![
+        (
+            ValueType::Float64,
+            codebook(Grid::Decimals(1), Some(NameTable::Unsigned(vec![0, 5, 90]))),
+            ColumnModel::new(Source::RowSet { is_sorted: true }),
+        ),
+        (ValueType::Text, codebook(Grid::Keys, Some(texts)), ColumnModel::new(of_neighbors)),
+    ])
+}
+
+fn multiples() -> Vec<u8> {
+    let scale = Scale { is_single: true, origin: 1f32.key() as i64 };
+    let half = scale.stored(0.5);
+    let factors = [table(&[&[half], &[], &[], &[]]), table(&[&[], &[half], &[]])];
+    let book = Codebook { first: scale.origin.into(), step: 1, ..codebook(Grid::Keys, None) };
+    file(vec![(
+        ValueType::Float32,
+        book,
+        ColumnModel::new(Source::Multiple(scale, factors.into())),
+    )])
+}
+
+fn table(lists: &[&[u64]]) -> Sets {
+    let mut sets = Sets::default();
+    lists.iter().for_each(|list| sets.push(list.iter().copied()));
+    sets
+}
+
+fn codebook(grid: Grid, list: Option<NameTable>) -> Codebook {
+    let oddities = vec![Oddity { key: None, spelling: Some("NA".into()) }];
+    let (notation, count) = (Notation::default(), CODE_COUNT - 1);
+    Codebook { notation, oddities, count, list, grid, first: 40_010, step: 3 }
+}
+
+fn file(columns: Vec<Column>) -> Vec<u8> {
+    let (mut lists, mut pairs, mut records) =
+        (Lists::new(COLUMNS), Sheet::default(), Sheet::default());
+    let mut repeats = REPEATS.iter();
+    for (vertex, row) in (0..).zip(ROWS) {
+        lists.push(row);
+        pairs.push_row(vertex, row);
+        let copies =
+            row.iter().zip(&mut repeats).flat_map(|(&to, &more)| vec![to; more as usize + 1]);
+        records.push_row(vertex, &Vec::from_iter(copies));
+    }
+    records.codes = vec![CODES.into(); columns.len()];
+    let repeats = ColumnModel::new(Source::AfterRecord).write(&pairs, &REPEATS, &BOUNDS);
+    let (mut fields, mut codebooks, mut coded) = (Vec::new(), Vec::new(), Vec::new());
+    for (kind, codebook, model) in columns {
+        fields.push(Field::new("v", kind));
+        codebooks.push(codebook.to_bytes());
+        coded.push(model.write(&records, &CODES, &BOUNDS));
+    }
+    let schema = Schema::new(["l", "r"].map(|name| Field::new(name, ValueType::Int64)), fields);
+    let table = StoredTable {
+        records: CODES.len() as u64,
+        columns: coded.len(),
+        schema: schema_section(&schema, CODES.len() as u64, &codebooks),
+        values: vec![(Side::Left, values_section(&BOUNDS, 0, &repeats, &coded))],
+    };
+    Contents {
+        vertices: [lists.rows(), COLUMNS],
+        edges: lists.edges() as u64,
+        names: None,
+        stores: vec![plain_store(Side::Left, Codec::Zeta.encode(&lists, &[NO_PARENT; ROWS.len()]))],
+        table: Some(table),
+        notes: Vec::new(),
+        maps_digest: None,
+    }
+    .into_file()
+}
