@@ -121,6 +121,9 @@ impl From<io::Error> for Fault {
         // Decompressors report bad data as I/O errors, but with no system error code.
         match error.raw_os_error().is_some() || error.kind() == io::ErrorKind::OutOfMemory {
             true => Self::Io(error),
+            false if error.kind() == io::ErrorKind::Unsupported => Self::new(format!(
+                "it is packed in a way that is not read ({error}); unpack it first"
+            )),
             false => Self::damaged(error),
         }
     }

@@ -84,7 +84,7 @@ fn titles_and_repeated_headers_are_skipped_and_said() {
 
 #[test]
 fn a_hash_is_a_comment_only_where_it_cannot_be_a_name() {
-    reads("e.txt", "# From\tTo\n%\n1\t2\n#3\t4\n# the \"end\n", "1>2").says("4 lines skipped");
+    reads("e.txt", "# From\tTo\n%\n1\t2\n#3\t4\n# the \"end\n", "1>2").says("3 lines skipped");
     reads("e.tsv", "#tax\tgene\n9606\t1\n", "9606>1");
     reads("e.tsv", "#rust\tana\n#go\tbo\n", "#go>bo|#rust>ana").says("--comments yes");
     reads("e.tsv", "# tags\nc\tana\n%off\tbo\n", "%off>bo|c>ana");

@@ -140,7 +140,7 @@ fn a_known_format_that_is_not_read_is_named() {
             assert!(!refuses(name, start).says(kind).said.contains("damaged"));
         }
     }
-    reads("e", "ORC1,ORC2\n", "ORC1>ORC2");
+    reads("e", b"ORC1,Zo\xeb\n", "ORC1>Zoë");
 }
 
 #[test]

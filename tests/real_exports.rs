@@ -39,6 +39,7 @@ fn a_relation_in_the_middle_is_not_an_end() {
     for (name, text) in [
         ("e.sif", "p53 x mdm2\n"),
         ("e.txt", "p53\tbinds\tmdm2\np53\tbinds\tbax\n"),
+        ("e.txt", "p53 binds mdm2 bax\np53 binds atm\n"),
         ("e.txt", "a -> b\nb -> c\n"),
         ("e.csv", "1,has_part,2\n1,is_a,3\n2,is_a,4\n"),
         ("e.nt", "<a:1> <a:p> <a:2> .\n"),
@@ -105,6 +106,8 @@ fn a_dense_matrix_is_refused_whatever_its_cells() {
         refuses("e.txt", text).says("dense matrix");
     }
     reads("e.csv", "user,item,liked,seen\nana,1,0,0\nbo,0,0,1\n", "ana>1|bo>0");
+    reads("e.txt", "0 0 5 0\n0 1 3 0\n1 0 4 1\n", "0>0|0>1|1>0");
+    reads("e.txt", "p1 250.01 3 2\np2 401.9 1 1\n", "p1>250.01|p2>401.9");
     reads("e.txt", "1 7 0 0\n2 9 0 1\n3 8 0 0\n", "1>7|2>9|3>8");
     reads("e.txt", "1 0 5 90\n1 1 4 91\n2 0 0 92\n", "1>0|1>1|2>0");
 }
@@ -187,6 +190,8 @@ fn json_lines_are_read_by_their_keys() {
         reads(&format!("{name} --columns u,i"), text, "Zoë>7|bo>x").says("(\"r\") of 1 row");
     }
     reads("e --columns u,i --values --strict", text, "u>i>r|Zoë>7>4.50|bo>x>");
+    let loose = "{\"u\": \"\\\" NaN\", \"i\": 1, \"r\": -Infinity}\r";
+    reads("e --columns u,i --values", loose, "u>i>r|\" NaN>1>-Infinity");
     let gap = format!("{text}{{\"u\": 1}}\n");
     refuses("e --columns u,i", &gap).says("line 4:").says("--skip-incomplete");
     reads("e --columns u,i --skip-incomplete", &gap, "Zoë>7|bo>x").says("missing name");

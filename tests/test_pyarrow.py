@@ -107,14 +107,16 @@ def test_whole_decimals_are_ids(bigc):
         (["user", "item", "schluessel"], ["schluessel"]),
     ],
 )
-def test_the_index_of_a_data_frame_comes_first_unless_it_is_a_key(bigc, columns, index):
-    pd.DataFrame([[1, 2, 30], [3, 4, 50]], columns=columns).set_index(index).to_parquet("t.parquet")
+@pytest.mark.parametrize("stored", [True, None], ids=["stored", "perhaps-a-range"])
+def test_the_index_of_a_data_frame_comes_first_unless_it_is_a_key(bigc, columns, index, stored):
+    frame = pd.DataFrame([[1, 2, 30], [3, 4, 50]], columns=columns)
+    frame.set_index(index).to_parquet("t.parquet", index=stored)
     bigc("compress", "t.parquet")
     assert bigc("decompress", "t.bigc").stdout == "1\t2\n3\t4\n"
 
 
 def test_an_index_that_may_be_an_end_or_a_key_is_asked_about(bigc):
-    pd.DataFrame({"a": [1], "b": [2], "c": [3]}).set_index("a").to_parquet("t.parquet")
+    pd.DataFrame({"a": [7], "b": [2], "c": [3]}).set_index("a").to_parquet("t.parquet")
     assert "--columns 3,1" in bigc("compress", "t.parquet", status=1).stderr
 
 

@@ -90,11 +90,11 @@ fn read_member(
     layers: u8,
     reading: &mut Reading,
 ) -> Result<(), Fault> {
-    let source = Source::inside(layers, stream, Path::new(path))?;
-    let read = match kind_of(path) {
-        Kind::Part => reading.start_table_part(path).and_then(|()| reading.read(source)),
-        _ => reading.read(source),
-    };
+    if kind_of(path) == Kind::Part {
+        reading.start_table_part(path)?;
+    }
+    let read =
+        Source::inside(layers, stream, Path::new(path)).and_then(|source| reading.read(source));
     read.map_err(|fault| fault.within(&format!("the member {}", excerpt(path))))
 }
 

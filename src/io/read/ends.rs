@@ -9,13 +9,13 @@ pub struct Candidate<'a> {
     /// Its place in the file.
     pub index: usize,
     pub label: &'a str,
-    /// Whether it holds fractions, times or truth values, whatever its name.
-    pub holds_measures: bool,
+    /// Whether it holds fractions, times, truth values or row numbers, whatever its name.
+    pub holds_no_names: bool,
 }
 
 impl Candidate<'_> {
     fn role(&self) -> Role {
-        if self.holds_measures { Role::Attribute } else { role(self.label) }
+        if self.holds_no_names { Role::Attribute } else { role(self.label) }
     }
 }
 

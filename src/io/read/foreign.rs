@@ -72,7 +72,7 @@ const TEXT: [(&[&str], &str, &str); 10] = [
         CONVERT,
     ),
     (&["versionhttps://git-lfs"], "a Git LFS pointer", "get the file itself with git lfs pull"),
-    (&["-----beginpgp", "-----beginage"], "an encrypted message", DECRYPT),
+    (&["-----beginpgp", "-----beginage", "age-encryption.org/"], "an encrypted message", DECRYPT),
     (&["@prefix", "@base<"], "RDF in Turtle", CONVERT),
     (&["@relation"], "an ARFF file", CONVERT),
     (&["nodedef>"], "a GDF graph", CONVERT),
@@ -90,14 +90,15 @@ const TEXT: [(&[&str], &str, &str); 10] = [
 
 /// Refuses a binary file that starts with `head`, if its format is a known one.
 pub fn check_binary(head: &[u8], name: &Path) -> Result<(), Fault> {
-    let is_text =
-        !head.contains(&0) && !str::from_utf8(head).is_err_and(|e| e.error_len().is_some());
+    // A text may well start with "ORCID".
+    let is_binary = head.iter().any(|byte| matches!(byte, 0 | 2..=8 | 14..=26));
     let is_signed = |&(at, signature, ..): &(usize, &[u8], _, _)| {
-        head.get(at..).is_some_and(|head| head.starts_with(signature))
+        (is_binary || !signature.is_ascii())
+            && head.get(at..).is_some_and(|head| head.starts_with(signature))
     };
     let signed = BINARY.into_iter().find(is_signed).map(|(.., kind, way_out)| (kind, way_out));
-    let named = EXTENSIONS.into_iter().find(|(own, ..)| *own == extension(name));
-    match signed.or(named.map(|(_, kind, way_out)| (kind, way_out))).filter(|_| !is_text) {
+    let named = EXTENSIONS.into_iter().find(|(own, ..)| is_binary && *own == extension(name));
+    match signed.or(named.map(|(_, kind, way_out)| (kind, way_out))) {
         Some((kind, way_out)) => {
             Err(Fault::new(format!("this is {kind}, which bigc does not read; {way_out}")))
         }

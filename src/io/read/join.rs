@@ -26,8 +26,9 @@ struct Share {
 /// Columns go by their names, or by their order in a part that names none. Each of `parts` comes
 /// with its number of records.
 pub fn join(mut parts: Vec<(u64, PartValues)>, report: &mut Report) -> Result<Attached, Fault> {
-    if parts.iter().any(|&(records, _)| records > 0) {
-        parts.retain(|&(records, _)| records > 0);
+    match parts.iter().any(|&(records, _)| records > 0) {
+        true => parts.retain(|&(records, _)| records > 0),
+        false => parts.truncate(1),
     }
     let model = parts.iter().position(|(_, part)| part.attached.ends.is_some()).unwrap_or(0);
     if parts.len() <= 1 {

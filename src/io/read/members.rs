@@ -55,6 +55,7 @@ pub fn kind_of(path: &str) -> Kind {
         None => Kind::Other,
         Some(Format::Jsonl | Format::Gmt) => Kind::Aside,
         _ if is_prose && starts_like_paper || is_in("meta ent rel readme", stem) => Kind::Aside,
+        Some(Format::Mtx) if stem.ends_with("matrix") => Kind::Graph,
         _ if is_of_folder || NAME_FILES.iter().any(|name| stem.ends_with(name)) => Kind::Companion,
         _ => Kind::Graph,
     }

@@ -50,16 +50,17 @@ fn portable(mut column: TypedColumn) -> TypedColumn {
     let TypedColumn { field: Field { kind, hint, .. }, dictionary } = &mut column;
     let limit = if matches!(kind, ValueType::Time(_)) { i32::MAX.into() } else { i64::MAX };
     let mut keys = (0..dictionary.count() as u32).filter_map(|cell| dictionary.cell(cell).key());
+    let has_room = keys.all(|key| key.unsigned_abs() <= limit as u128 / 1000);
     match kind {
         ValueType::Date => hint.clear(),
         ValueType::Timestamp { unit: unit @ TimeUnit::Second, .. }
-        | ValueType::Time(unit @ TimeUnit::Second) => {
-            if keys.all(|key| key.abs() <= i128::from(limit / 1000)) {
-                let Dictionary { keys, oddities, .. } = dictionary.to_mut();
-                let odd_keys = oddities.iter_mut().flat_map(|oddity| &mut oddity.key);
-                keys.iter_mut().chain(odd_keys).for_each(|key| *key *= 1000);
-                *unit = TimeUnit::Millisecond;
-            }
+        | ValueType::Time(unit @ TimeUnit::Second)
+            if has_room =>
+        {
+            let Dictionary { keys, oddities, .. } = dictionary.to_mut();
+            let odd_keys = oddities.iter_mut().flat_map(|oddity| &mut oddity.key);
+            keys.iter_mut().chain(odd_keys).for_each(|key| *key *= 1000);
+            *unit = TimeUnit::Millisecond;
         }
         _ => {}
     }

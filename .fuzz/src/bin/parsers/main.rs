@@ -6,7 +6,7 @@ mod seeds;
 
 use std::io::{Cursor, Write};
 
-use bigc::{Format, Graph, ReadOptions, Side};
+use bigc::{Error, ExportOptions, Format, Graph, ReadOptions, Side};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
@@ -14,7 +14,7 @@ type Choose = fn(&mut ReadOptions);
 
 /// A file name, a format and further options. A declared shape may cost a second, so most calls
 /// ignore it.
-const CALLS: [(&str, Option<Format>, Choose); 18] = [
+const CALLS: [(&str, Option<Format>, Choose); 26] = [
     ("g", None, drop_isolated),
     ("g.csv", None, drop_isolated),
     ("g", Some(Format::Tsv), |o| o.skip_incomplete = true),
@@ -37,10 +37,24 @@ const CALLS: [(&str, Option<Format>, Choose); 18] = [
     ("g", Some(Format::Zuckerli), |_| {}),
     ("csr.npz", None, drop_isolated),
     ("coo.npz", None, drop_isolated),
+    ("g", None, keep_values),
+    ("g.csv", None, |o| o.values = Some(vec!["3".into()])),
+    ("g", Some(Format::Tsv), |o| {
+        (o.verbatim, o.header, o.values) = (true, Some(true), Some(vec![]))
+    }),
+    ("g", Some(Format::Konect), keep_values),
+    ("g.mtx", None, keep_values),
+    ("g.gmt", None, keep_values),
+    ("g.jsonl", None, |o| (o.columns, o.values) = (Some(["u".into(), "i".into()]), Some(vec![]))),
+    ("csr.npz", None, keep_values),
 ];
 
 fn drop_isolated(options: &mut ReadOptions) {
     options.drop_isolated = true;
+}
+
+fn keep_values(options: &mut ReadOptions) {
+    (options.drop_isolated, options.values) = (true, Some(Vec::new()));
 }
 
 libfuzzer_sys::fuzz_target!(init: bigc_fuzz::prepare("parsers", seeds::all), |data: &[u8]| {
@@ -56,6 +70,7 @@ libfuzzer_sys::fuzz_target!(init: bigc_fuzz::prepare("parsers", seeds::all), |da
     };
     if let Ok((graph, _)) = Graph::read_from(content, name, &options) {
         check_names(&graph);
+        check_export(&graph);
     }
 });
 
@@ -70,6 +85,17 @@ fn npz(names: [&str; 5], arrays: &[u8]) -> Vec<u8> {
         archive.write_all(array).unwrap();
     }
     archive.finish().unwrap().into_inner()
+}
+
+/// Each format takes the values or refuses them. Positions could be many, so the names are ranks.
+fn check_export(graph: &Graph) {
+    let formats = [Format::Tsv, Format::Csv, Format::Konect, Format::Mtx, Format::Npz];
+    for format in formats.into_iter().filter(|_| graph.schema().is_some()) {
+        let mut options = ExportOptions::new(format);
+        options.renumber = true;
+        let outcome = graph.export(std::io::sink(), &options);
+        assert!(matches!(outcome, Ok(_) | Err(Error::Export(_))), "{outcome:?}");
+    }
 }
 
 /// Every name is distinct and not empty.

@@ -6,7 +6,7 @@ use flate2::write::GzEncoder;
 
 use crate::{CALLS, NEXT_ARRAY};
 
-const TEXTS: [&str; 22] = [
+const TEXTS: [&str; 31] = [
     "1\t2\n1\t3\n20\t123456789\n4294967296\t18446744073709551615\n-5\t007\n",
     "# A graph\n# FromNodeId\tToNodeId\n0 1\n0  2\r\n3 4\r",
     "user,item,rating\n1,\"a, \"\"b\"\"\",4.5\n2,\"two\nlines\",3\nuser,item,rating\n3, c ,\n",
@@ -28,6 +28,15 @@ const TEXTS: [&str; 22] = [
     "# lists\n1: 2 3 4\n2:\n3: 4\n",
     "ana,tea,\"green tea\",,\nbo\n\ncy,milk\n",
     "1\t[2, 3]\n",
+    "Id,Source,Target,Time\n5,ana,tea,2024-01-02 03:04:05+02:00\n9,bo,tea,NA\n",
+    "3\n5\n2\n1 2 1\n3 5 007\n",
+    "u1 p2 37.5,-122.5\nu2 p2 1.5,2.5\n",
+    "1\x012\x01a b\n",
+    "ana tea {'weight': 3, 'ts': 1}\nbo tea {}\n",
+    ",oak,elm,ash\nowl,4,0,9\njay,0,1.5,0\n",
+    "{\"u\": \"Zo\\u00eb\", \"i\": 7, \"r\": NaN}\n{\"i\": 1, \"u\": 2, \"r\": null}\n",
+    "set\thttp://example.org\tA\tB\nother\tna\tA\n",
+    "%%MatrixMarket matrix coordinate integer skew-symmetric\n% 3 3 1\n2 1 -4\n",
     "",
 ];
 

@@ -21,7 +21,9 @@ pub fn read(root: &Path, reading: &mut Reading) -> Result<(), Fault> {
     visit(root, "", &mut paths)?;
     let mut paths = commits::committed(root, paths, reading)?;
     paths.retain(|path| !file_name(path).starts_with('_') && kind_of(path) != Kind::Paper);
-    let is_download = |path: &String| is_matrix(path) || file_name(path).starts_with("out.");
+    let is_download = |path: &String| {
+        is_matrix(path) || Format::from_name(Path::new(path)) == Some(Format::Konect)
+    };
     if paths.iter().filter(|path| kind_of(path) == Kind::Graph && is_download(path)).count() == 1 {
         let chosen = members::choose(&paths)?;
         read_file(root, &paths[chosen[0]], reading)?;

@@ -4,9 +4,10 @@ mod schema;
 
 use std::fs::File;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
-use arrow_array::{ArrayRef, BooleanArray};
+use arrow_array::{ArrayRef, BooleanArray, Int64Array};
 use arrow_schema::{ArrowError, DataType};
 use arrow_select::filter::filter;
 use arrow_select::nullif::nullif;
@@ -18,13 +19,14 @@ use rayon::prelude::*;
 
 use super::columns::list;
 use super::ends::{Candidate, choose_ends_of_frame};
+use super::labels::{Role, role};
 use super::source::Source;
 use super::{Format, Reading};
 use crate::ColumnBuilder;
 use crate::error::{Fault, excerpt};
 use crate::graph::{Attached, End};
 use crate::io::arrow::{end_field_of, extend_column, keys_of_names, named_rows, value_field_of};
-use schema::{Column, Table};
+use schema::{Column, Place, Table};
 
 const BATCH_ROWS: usize = 1 << 17;
 
@@ -48,8 +50,8 @@ fn read_table(file: File, reading: &mut Reading) -> Result<(), Fault> {
     let builder = |&column: &usize| value_field(&table.columns[column]).map(ColumnBuilder::new);
     let mut builders = kept.iter().map(builder).collect::<Result<Vec<_>, _>>()?;
 
-    let leaves: Vec<usize> = chosen.iter().map(|&column| table.columns[column].leaf).collect();
-    let rows = read_batches(file, &table, &leaves, &mut builders, reading)?;
+    let places: Vec<Place> = chosen.iter().map(|&column| table.columns[column].place).collect();
+    let rows = read_batches(file, &table, &places, &mut builders, reading)?;
 
     let lost = (0..labels.len()).filter(|column| !chosen.contains(column));
     let lost: Vec<&str> = lost.map(|column| labels[column]).collect();
@@ -80,12 +82,15 @@ fn choose_ends(table: &Table, labels: &[&str], reading: &mut Reading) -> Result<
 /// Pandas shows its index first and saves it last.
 fn guess_ends(table: &Table, labels: &[&str], reading: &mut Reading) -> Result<[usize; 2], Fault> {
     let is_named = |column: &usize| !labels[*column].starts_with("__index_level_");
-    let levels: Vec<usize> = table.pandas_index().into_iter().filter(is_named).collect();
+    let levels: Vec<usize> = table.index.iter().copied().filter(is_named).collect();
     let others = (0..labels.len()).filter(|column| is_named(column) && !levels.contains(column));
     let candidate = |index: usize| {
         let own = table.columns[index].field.data_type();
         let holds_measures = own.is_floating() || own.is_temporal() || *own == DataType::Boolean;
-        Candidate { index, label: labels[index], holds_measures }
+        let counts_rows =
+            matches!(table.columns[index].place, Place::Range { start: 0 | 1, step: 1 })
+                && !matches!(role(labels[index]), Role::User | Role::Item | Role::Entity);
+        Candidate { index, label: labels[index], holds_no_names: holds_measures || counts_rows }
     };
     let candidates: Vec<_> = levels.iter().copied().chain(others).map(candidate).collect();
     if candidates.len() < 2 {
@@ -116,27 +121,38 @@ fn value_field(Column { field, is_in_struct, .. }: &Column) -> Result<Field, Fau
     })
 }
 
-/// Reads `leaves`: the two ends, then one for each of `builders`. Returns the number of rows.
+/// Reads `places`: the two ends, then one for each of `builders`. Returns the number of rows.
 fn read_batches(
     file: File,
     table: &Table,
-    leaves: &[usize],
+    places: &[Place],
     builders: &mut [ColumnBuilder],
     reading: &mut Reading,
 ) -> Result<u64, Fault> {
-    let mask = ProjectionMask::leaves(table.metadata.parquet_schema(), leaves.iter().copied());
+    let leaves = places.iter().filter_map(|place| match *place {
+        Place::Leaf(leaf) => Some(leaf),
+        Place::Range { .. } => None,
+    });
+    let mask = ProjectionMask::leaves(table.metadata.parquet_schema(), leaves.clone());
     let batches = ParquetRecordBatchReaderBuilder::new_with_metadata(file, table.metadata.clone());
     let mut rows = 0;
     for batch in batches.with_projection(mask).with_batch_size(BATCH_ROWS).build()? {
         let (batch, mut stored) = (batch?, Vec::new());
         batch.columns().iter().try_for_each(|array| flatten(array.clone(), &mut stored))?;
-        // A batch has its columns in the order of the file.
-        let array = |leaf| stored[leaves.iter().filter(|&other| other < leaf).count()].clone();
-        add_batch(leaves.iter().map(array).collect(), rows, builders, reading)?;
+        let array = |place: &Place| match *place {
+            // A batch has its columns in the order of the file.
+            Place::Leaf(leaf) => {
+                stored[leaves.clone().filter(|&other| other < leaf).count()].clone()
+            }
+            Place::Range { start, step } => {
+                let ids = (rows as i64..).map(|row| start.wrapping_add(row.wrapping_mul(step)));
+                Arc::new(Int64Array::from_iter_values(ids.take(batch.num_rows())))
+            }
+        };
+        add_batch(places.iter().map(array).collect(), rows, builders, reading)?;
         rows += batch.num_rows() as u64;
     }
-    let groups = table.metadata.metadata().row_groups().iter();
-    if groups.map(|group| i128::from(group.num_rows())).sum::<i128>() != rows.into() {
+    if table.row_count() != i128::from(rows) {
         return Err(Fault::damaged("it has not the rows that it declares"));
     }
     Ok(rows)

@@ -11,6 +11,7 @@ use parquet::arrow::arrow_reader::{ArrowReaderMetadata, ArrowReaderOptions};
 use parquet::basic::{ConvertedType, Type};
 use parquet::column::reader::ColumnReader;
 use parquet::file::reader::{FileReader, SerializedFileReader};
+use serde_json::Value;
 
 use crate::error::Fault;
 
@@ -20,14 +21,23 @@ const NANOSECOND_DAYS: Range<u32> = 2_440_588 - 106_751..2_440_588 + 106_751;
 pub struct Column {
     /// A member of a struct is called `struct.member`.
     pub field: Field,
-    /// Its place among the columns that are stored.
-    pub leaf: usize,
+    pub place: Place,
     pub is_in_struct: bool,
+}
+
+#[derive(Clone, Copy)]
+pub enum Place {
+    /// Its number among the columns that are stored.
+    Leaf(usize),
+    /// Pandas saves an index of evenly spaced integers in its metadata alone.
+    Range { start: i64, step: i64 },
 }
 
 pub struct Table {
     pub metadata: ArrowReaderMetadata,
     pub columns: Vec<Column>,
+    /// The columns in which pandas saved its index, from the outermost level.
+    pub index: Vec<usize>,
 }
 
 impl Table {
@@ -35,8 +45,11 @@ impl Table {
     /// is one, only refines the fields.
     pub fn open(file: &File) -> Result<Self, Fault> {
         let options = ArrowReaderOptions::new().with_skip_arrow_metadata(true);
-        let mut table =
-            Self { metadata: ArrowReaderMetadata::load(file, options)?, columns: vec![] };
+        let mut table = Self {
+            metadata: ArrowReaderMetadata::load(file, options)?,
+            columns: vec![],
+            index: vec![],
+        };
         let (stated, mut leaf) = (table.arrow_schema(), 0);
         for (index, field) in table.metadata.schema().clone().fields().iter().enumerate() {
             let stated = stated.as_ref().and_then(|schema| schema.fields().get(index));
@@ -47,6 +60,7 @@ impl Table {
                 &mut leaf,
             );
         }
+        table.find_index();
         Ok(table)
     }
 
@@ -66,7 +80,7 @@ impl Table {
             field.set_data_type(DataType::Utf8);
         }
         let count = count_leaves(field.data_type());
-        self.columns.push(Column { field, leaf: *leaf, is_in_struct });
+        self.columns.push(Column { field, place: Place::Leaf(*leaf), is_in_struct });
         *leaf += count;
     }
 
@@ -80,13 +94,37 @@ impl Table {
         arrow_ipc::convert::try_schema_from_ipc_buffer(&bytes).ok()
     }
 
-    /// The columns in which pandas saved its index, from the outermost level.
-    pub fn pandas_index(&self) -> Vec<usize> {
+    pub fn row_count(&self) -> i128 {
+        self.metadata.metadata().row_groups().iter().map(|group| i128::from(group.num_rows())).sum()
+    }
+
+    fn find_index(&mut self) {
         let pandas = self.key_value("pandas").and_then(|text| serde_json::from_str(text).ok());
-        let pandas: serde_json::Value = pandas.unwrap_or_default();
-        let names = pandas["index_columns"].as_array().into_iter().flatten();
-        let position = |name| self.columns.iter().position(|column| column.field.name() == name);
-        names.filter_map(|name| position(name.as_str()?)).collect()
+        let pandas: Value = pandas.unwrap_or_default();
+        for level in pandas["index_columns"].as_array().into_iter().flatten() {
+            let range = self.range_column(level);
+            let name = range.as_ref().map_or(level.clone(), |_| level["name"].clone());
+            self.columns.extend(range);
+            self.index.extend(self.columns.iter().position(|column| name == **column.field.name()));
+        }
+    }
+
+    /// Only a range that has a name is data. One of another length is left from an earlier table.
+    fn range_column(&self, level: &Value) -> Option<Column> {
+        let name = level["name"]
+            .as_str()
+            .filter(|name| self.columns.iter().all(|c| c.field.name() != name))?;
+        let [start, stop, step] = ["start", "stop", "step"].map(|key| level[key].as_i64());
+        let (start, stop, step) = (start?, stop?, step?);
+        let span =
+            i128::from(stop) - i128::from(start) + i128::from(step) - i128::from(step.signum());
+        let (field, place) =
+            (Field::new(name, DataType::Int64, true), Place::Range { start, step });
+        (span.checked_div(step.into())? == self.row_count()).then_some(Column {
+            field,
+            place,
+            is_in_struct: false,
+        })
     }
 
     /// Sets the reader up for the `chosen` columns: texts of any total length, and legacy timestamps
@@ -95,7 +133,9 @@ impl Table {
         let mut fields: Vec<_> = self.metadata.schema().fields().iter().cloned().collect();
         let stored = self.metadata.parquet_schema();
         for &index in chosen {
-            let Column { field, leaf, is_in_struct: false } = &mut self.columns[index] else {
+            let Column { field, place: Place::Leaf(leaf), is_in_struct: false } =
+                &mut self.columns[index]
+            else {
                 continue;
             };
             let read = Arc::make_mut(&mut fields[stored.get_column_root_idx(*leaf)]);

@@ -29,9 +29,28 @@ struct Keys {
 }
 
 pub fn starts_with_object(head: &str) -> bool {
-    head.trim_start().lines().next().is_some_and(|line| {
-        serde_json::from_str::<Object>(line).is_ok_and(|object| !object.is_empty())
+    let line = head.trim_start().split(['\n', '\r']).next().filter(|line| line.starts_with('{'));
+    line.is_some_and(|line| {
+        serde_json::from_str::<Object>(&with_strict_numbers(line)).is_ok_and(|o| !o.is_empty())
     })
+}
+
+/// Python writes `NaN` and `Infinity` bare, which is no JSON. This puts them in quotes.
+fn with_strict_numbers(line: &str) -> Cow<'_, str> {
+    const WORDS: [&str; 3] = ["NaN", "Infinity", "-Infinity"];
+    if !WORDS[..2].iter().any(|word| line.contains(word)) {
+        return line.into();
+    }
+    let (mut strict, mut rest, mut is_in_string) = (String::new(), line, false);
+    while let Some(first) = rest.chars().next() {
+        let word = WORDS.into_iter().find(|word| !is_in_string && rest.starts_with(word));
+        let escaped = rest.strip_prefix('\\').and_then(|after| after.chars().next());
+        let length = word.map_or(first.len_utf8() + escaped.map_or(0, char::len_utf8), str::len);
+        let quote = if word.is_some() { "\"" } else { "" };
+        strict.extend([quote, &rest[..length], quote]);
+        (rest, is_in_string) = (&rest[length..], is_in_string != (first == '"'));
+    }
+    strict.into()
 }
 
 pub fn read(text: &mut Text<impl Read>, reading: &mut Reading) -> Result<(), Fault> {
@@ -72,7 +91,10 @@ pub fn read(text: &mut Text<impl Read>, reading: &mut Reading) -> Result<(), Fau
 
 /// The keys that occur in `head`, in order of first appearance.
 fn key_names(head: &str) -> Result<Vec<String>, Fault> {
-    let objects = head.lines().filter_map(|line| serde_json::from_str::<Map<_, _>>(line).ok());
+    let objects = head
+        .split(['\n', '\r'])
+        .map(with_strict_numbers)
+        .filter_map(|line| serde_json::from_str::<Map<_, _>>(&line).ok());
     let all: Map<String, Value> = objects.flatten().collect();
     if all.is_empty() {
         return Err(Fault::new(
@@ -98,8 +120,8 @@ impl Keys {
     }
 
     fn add(&self, record: &Record, sink: &mut Sink, tally: &mut Tally) -> Result<(), Fault> {
-        let object: Object = serde_json::from_str(record.raw.trim_start_matches(BYTE_ORDER_MARK))
-            .map_err(|_| {
+        let line = with_strict_numbers(record.raw.trim_start_matches(BYTE_ORDER_MARK));
+        let object: Object = serde_json::from_str(&line).map_err(|_| {
             Fault::new(format!(
                 "{} is no JSON object; mend or remove the line",
                 excerpt(record.raw)

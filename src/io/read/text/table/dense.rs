@@ -39,22 +39,27 @@ pub fn is_dense(rows: &[&Record], labels: &[String]) -> bool {
         && labels[1..].iter().all(|label| stem(label) == stem(&labels[1]) && stem(label) != *label)
         && stem(&labels[0]) != stem(&labels[1]);
     let has_corner = labels.first().is_some_and(String::is_empty);
-    let is_role = |label: &&String| !label.is_empty() && role(label) != Role::Unknown;
+    let roles: Vec<Role> =
+        labels.iter().filter(|label| !label.is_empty()).take(3).map(|l| role(l)).collect();
+    let are_ends_named = match roles[..] {
+        [Role::Unknown, ..] | [_, Role::Unknown, ..] | [_, _, Role::Item | Role::Entity] => false,
+        _ => roles.len() > 1 && !is_series,
+    };
+    let lefts: Vec<f64> = rows.iter().filter_map(|row| parse_real(row.cell(0))).collect();
+    let is_grouped = !has_keys && lefts.len() == rows.len() && lefts.is_sorted();
+    let holds_measures = |column: usize| rows.iter().any(|row| is_measure(row.cell(column)));
     let is_wide = width > 3;
     let for_matrix = [
         (is_wide && cells().all(is_bit), 2),
         (cells().all(is_truth), 2),
-        (
-            second().any(is_measure)
-                && (is_wide || rows.iter().any(|row| is_measure(row.cell(0))) || has_corner),
-            2,
-        ),
+        ((1..width).all(holds_measures) && (is_wide || has_corner || holds_measures(0)), 2),
+        (is_wide && second().any(is_measure), 1),
         (is_wide && is_sparse && (has_keys || has_no_keys), 1),
         (is_wide && is_second_sparse, 1),
         (is_wide && has_named_rows && has_corner, 2),
         (is_wide && has_named_rows && !labels.is_empty(), 1),
         (has_keys && is_series, 2),
     ];
-    let for_edges = [(!is_series && labels.iter().skip(1).take(2).filter(is_role).count() == 2, 2)];
+    let for_edges = [(are_ends_named, 8), (is_grouped, 2)];
     first_is_likelier(&for_matrix, &for_edges) == Some(true)
 }

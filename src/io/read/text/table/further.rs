@@ -18,7 +18,8 @@ pub struct Further {
 impl Further {
     pub fn new(layout: &TableLayout) -> Result<Self, Fault> {
         let ends = layout.columns;
-        let labelled = layout.labels.iter().rposition(|label| !label.is_empty()).unwrap_or(0);
+        let is_label = |label: &String| layout.settings.verbatim || !label.is_empty();
+        let labelled = layout.labels.iter().rposition(is_label).unwrap_or(0);
         let count = layout.most_fields.max(labelled.max(ends[0]).max(ends[1]) + 1);
         let mut labels = match layout.labels.is_empty() {
             false => layout.labels.clone(),

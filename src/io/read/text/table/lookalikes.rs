@@ -38,10 +38,15 @@ pub fn doubt_rows(head: &Head, sample: &HeadRows, layout: &TableLayout) -> Optio
         insist(
             "brackets enclose the fields of each line, and would become part of the names; remove them",
         )
-    } else if layout.labels.is_empty() && layout.width == 3 && has_middle_relation(&rows) {
+    } else if layout.labels.is_empty() && layout.width > 2 && has_middle_relation(&rows) {
         "the second column looks like a relation between the other two; say where the edges are \
          with `columns = 1,3` or `columns = 1,2`"
-            .into()
+            .to_owned()
+            + if is_ragged {
+                ". If a line has several targets, remove the relation (cut -f 1,3-) and use `from = adjacency`"
+            } else {
+                ""
+            }
     } else {
         return None;
     };
@@ -138,6 +143,7 @@ fn is_tuple(row: &Record) -> bool {
 
 /// Few words in the middle, between two columns of the same kind.
 fn has_middle_relation(rows: &[&Record]) -> bool {
+    let rows: Vec<_> = rows.iter().filter(|row| row.width() > 1).collect();
     let column = |index| rows.iter().map(|row| row.cell(index)).collect::<HashSet<_>>();
     let [first, middle, third] = [0, 1, 2].map(column);
     let are_numbers = |cells: &HashSet<&str>| cells.iter().all(|cell| is_number(cell));

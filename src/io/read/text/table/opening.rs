@@ -182,9 +182,9 @@ impl TableLayout {
             return first;
         }
         let candidate = |index: usize| {
-            let holds_measures =
+            let holds_no_names =
                 2 * body.iter().filter(|row| is_measure(row.cell(index))).count() > body.len();
-            Candidate { index, label: labels[index], holds_measures }
+            Candidate { index, label: labels[index], holds_no_names }
         };
         let (columns, doubt) =
             choose_ends(&Vec::from_iter((first[0]..labels.len()).map(candidate)));
