@@ -8,6 +8,7 @@ use common::{Sandbox, reads, refuses};
 fn the_header_says_which_columns_are_the_ends() {
     for header in [
         "Id,Source,Target,Type",
+        "row,user,item,n",
         "edge_id,src,dst,label",
         "timestamp,user_id,item_id,rating",
         "reviewId,userId,movieId,stars",

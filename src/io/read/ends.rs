@@ -13,17 +13,26 @@ pub struct Candidate<'a> {
     pub holds_no_names: bool,
 }
 
-impl Candidate<'_> {
-    fn role(&self) -> Role {
-        if self.holds_no_names { Role::Attribute } else { role(self.label) }
+fn roles(columns: &[Candidate]) -> Vec<Role> {
+    let own = |column: &Candidate| {
+        if column.holds_no_names { Role::Attribute } else { role(column.label) }
+    };
+    let mut roles: Vec<Role> = columns.iter().map(own).collect();
+    // With no column to go with it, a row is only numbered.
+    if !roles.contains(&role("column")) {
+        roles.iter_mut().filter(|own| **own == role("row")).for_each(|own| *own = Role::Attribute);
     }
+    roles
+}
+
+fn is_no_end(role: Role) -> bool {
+    matches!(role, Role::Attribute | Role::Relation)
 }
 
 /// The first two of `columns`, unless their names point to others. There are at least two.
 pub fn choose_ends(columns: &[Candidate]) -> ([usize; 2], Option<Doubt>) {
-    let roles: Vec<Role> = columns.iter().map(Candidate::role).collect();
     let first = [&columns[0], &columns[1]];
-    let (named, weight) = match rival_ends(&roles) {
+    let (named, weight) = match rival_ends(&roles(columns)) {
         Rival::None => return (indices(first), None),
         Rival::Better(named) => {
             let named = named.map(|column| &columns[column]);
@@ -43,10 +52,10 @@ pub fn choose_ends_of_frame(columns: &[Candidate], levels: usize) -> ([usize; 2]
         return (ends, doubt);
     };
     // One level may be an end, as after `set_index("user")`, or only a key of the rows.
-    let is_no_end = |column: &Candidate| matches!(column.role(), Role::Attribute | Role::Relation);
-    match pair_among(&[index.role(), one.role()]) {
-        None if is_no_end(index) => choose_ends(&columns[1..]),
-        None if !is_no_end(other) => {
+    let roles = roles(columns);
+    match pair_among(&roles[..2]) {
+        None if is_no_end(roles[0]) => choose_ends(&columns[1..]),
+        None if !is_no_end(roles[2]) => {
             (ends, Some(between([index, one], [one, other], Weight::Even)))
         }
         _ => (ends, None),
@@ -63,7 +72,6 @@ enum Rival {
 
 fn rival_ends(roles: &[Role]) -> Rival {
     use Role::*;
-    let is_no_end = |role: Role| matches!(role, Attribute | Relation);
     let Some(named) = pair_among(roles).filter(|_| pair_among(&roles[..2]).is_none()) else {
         return match *roles {
             [_, Relation, third, ..] if !is_no_end(third) => Rival::Even([0, 2]),

@@ -133,10 +133,11 @@ fn check_single_field(what: &str, text: &str) -> Result<()> {
     Ok(())
 }
 
-/// Whether a reader that detects separators, comments and padding could take the name apart.
+/// Whether a reader that detects separators, comments, rules and padding could misread the name.
 fn needs_quotes(name: &str) -> bool {
     name.bytes().any(|byte| byte.is_ascii_control() || b"\",;|".contains(&byte))
         || name.contains("::")
+        || name.contains("---") && !name.contains(char::is_alphanumeric)
         || name.starts_with([' ', '#', '%', '\u{feff}'])
         || name.ends_with(' ')
 }
