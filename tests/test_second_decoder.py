@@ -78,7 +78,7 @@ def edited_example(offset: int, byte: int) -> bytes:
     ("offset", "byte", "feature"),
     [
         (8, 2, "version 2"),
-        (0x26, 9, "section kind 9"),
+        (0x26, 12, "section kind 12"),
         (0x8C, 5, "names kind 5"),
         (0xA8, 4, "codec 4"),
     ],

@@ -18,6 +18,8 @@ const LEAST_CLASS_GAIN: f64 = 0.003;
 const LEAST_PREVIOUS_GAIN: f64 = 0.02;
 /// The blocks that one thread turns into symbols at a time.
 const BLOCKS_PER_TASK: usize = 256;
+/// The steps from the lowest quantile to the highest. A score then takes one byte.
+const SCORE_STEPS: f32 = 128.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Feature {
@@ -47,19 +49,28 @@ impl Symbols {
         let binning = Binning::fit(
             numbers(&mut subject.blocks().step_by(step)).iter().map(|token| token.number),
         );
-        let of_task = |task: usize| -> (Vec<u8>, Vec<u16>) {
-            let tokens =
-                numbers(&mut subject.blocks().skip(task * BLOCKS_PER_TASK).take(BLOCKS_PER_TASK));
-            tokens.iter().map(|token| (binning.of(token.number), token.context)).unzip()
-        };
-        let tasks = (0..subject.blocks().len().div_ceil(BLOCKS_PER_TASK)).into_par_iter();
-        let (ranges, contexts): (Vec<_>, Vec<_>) = tasks.map(of_task).unzip();
-        Self {
-            ranges: ranges.concat(),
-            contexts: contexts.concat(),
-            context_count: model.number_contexts(),
-            binning,
+        let (mut ranges, mut contexts) =
+            (vec![0; subject.codes.len()], vec![0; subject.codes.len()]);
+        let (mut rest, mut tasks) = ((&mut ranges[..], &mut contexts[..]), Vec::new());
+        for first in (0..subject.blocks().len()).step_by(BLOCKS_PER_TASK) {
+            let bounds =
+                &subject.bounds[first..subject.bounds.len().min(first + BLOCKS_PER_TASK + 1)];
+            let own = ..subject.sheet.records(&(bounds[0]..bounds[bounds.len() - 1])).len();
+            tasks.extend(
+                rest.0
+                    .split_off_mut(own)
+                    .zip(rest.1.split_off_mut(own))
+                    .map(|slots| (bounds, slots)),
+            );
         }
+        tasks.into_par_iter().for_each(|(bounds, (ranges, contexts))| {
+            let tokens =
+                bounds.windows(2).flat_map(|ends| numbers(&mut std::iter::once(ends[0]..ends[1])));
+            for (token, (range, context)) in tokens.zip(ranges.iter_mut().zip(contexts)) {
+                (*range, *context) = (binning.of(token.number), token.context);
+            }
+        });
+        Self { ranges, contexts, context_count: model.number_contexts(), binning }
     }
 
     /// For each range, the share of the records below its middle, less one half.
@@ -91,8 +102,8 @@ struct Greedy<'a> {
     step: usize,
     symbols: Symbols,
     quantiles: Vec<f32>,
-    /// For each record, what the classes so far do not explain of its quantile.
-    scores: Vec<f32>,
+    /// For each record, what the classes so far do not explain of its quantile, in [`SCORE_STEPS`].
+    scores: Vec<i8>,
     /// The context of each sampled record, with the features so far.
     contexts: Vec<u16>,
     context_count: usize,
@@ -150,6 +161,10 @@ fn candidates(subject: &Subject) -> Vec<Feature> {
     subject.groups.iter().flat_map(of_group).chain([Feature::Previous]).collect()
 }
 
+fn in_steps(scores: impl Iterator<Item = f32>) -> Vec<i8> {
+    scores.map(|score| score.round() as i8).collect()
+}
+
 fn is_same_kind(a: Feature, b: Feature) -> bool {
     matches!((a, b), (Feature::Classes(a, ..), Feature::Classes(b, ..)) if a == b) || a == b
 }
@@ -158,8 +173,10 @@ impl<'a> Greedy<'a> {
     fn new(subject: &'a Subject, mut symbols: Symbols) -> Self {
         let (step, quantiles) =
             ((symbols.ranges.len() / (2 * subject.sample_size())) | 1, symbols.quantiles());
-        let contexts = std::mem::take(&mut symbols.contexts).into_iter().step_by(step).collect();
-        let scores = symbols.ranges.iter().map(|&range| quantiles[usize::from(range)]).collect();
+        let contexts =
+            std::mem::take(&mut symbols.contexts).iter().copied().step_by(step).collect();
+        let steps = in_steps(quantiles.iter().map(|quantile| quantile * SCORE_STEPS));
+        let scores = symbols.ranges.iter().map(|&range| steps[usize::from(range)]).collect();
         Self {
             subject,
             step,
@@ -205,7 +222,7 @@ impl<'a> Greedy<'a> {
             &rows,
             self.scores.iter().zip((0..self.step).cycle()),
             |(&score, phase), id| {
-                means.add(id, score);
+                means.add(id, score.into());
                 if phase == 0 {
                     ids.push(id as u32);
                 }
@@ -247,11 +264,11 @@ impl<'a> Greedy<'a> {
         let (sheet, rows, mut means) =
             (self.subject.sheet, self.subject.all_rows(), Means::new(count.into()));
         sheet.for_each_group(group, &rows, &self.scores, |&score, id| {
-            means.add(classes.of_group[id].into(), score)
+            means.add(classes.of_group[id].into(), score.into())
         });
-        let means: Vec<f32> = (0..count.into()).map(|class| means.of(class)).collect();
+        let means = in_steps((0..count.into()).map(|class| means.of(class)));
         sheet.for_each_group(group, &rows, &mut self.scores, |score, id| {
-            *score -= means[usize::from(classes.of_group[id])]
+            *score = score.saturating_sub(means[usize::from(classes.of_group[id])])
         });
         model.classes.push((group, classes));
     }
