@@ -1,4 +1,4 @@
-"""Prints the edges of a bigc file as sorted `left<TAB>right` lines."""
+"""Prints a bigc file as `left<TAB>right` lines: one for each edge, or each record with its values."""
 
 import argparse
 import sys

@@ -23,6 +23,9 @@ class Kind(IntEnum):
     RIGHT_ROW_ORDER = 6
     LEFT_COLUMN_ORDER = 7
     RIGHT_COLUMN_ORDER = 8
+    LEFT_VALUES = 9
+    RIGHT_VALUES = 10
+    SCHEMA = 11
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,9 @@ def read_container(data: bytes) -> Container:
         if kind < FIRST_OPTIONAL_KIND:
             raise UpgradeNeededError(f"section kind {kind}")
     require(Kind.LEFT_ROWS in sections or Kind.RIGHT_ROWS in sections, "there is no rows section")
+    for rows, values in (Kind.LEFT_ROWS, Kind.LEFT_VALUES), (Kind.RIGHT_ROWS, Kind.RIGHT_VALUES):
+        expected = rows in sections and Kind.SCHEMA in sections
+        require((values in sections) == expected, "a values section is missing or out of place")
     require(edges <= left * right, "there are more edges than pairs of vertices")
     require(left + right + edges <= MOST_ITEMS_PER_BYTE * len(data), "the file lacks padding")
     return Container(left, right, edges, sections)

@@ -24,10 +24,15 @@ class Batch:
     edge_count: int
 
 
-def read_rows(
-    section: bytes, row_count: int, column_count: int, edge_count: int
-) -> list[list[int]]:
+@dataclass(frozen=True)
+class Rows:
+    columns: list[list[int]]
     """The ascending columns of each row."""
+    batch_starts: list[int]
+    in_segments: bool
+
+
+def read_rows(section: bytes, row_count: int, column_count: int, edge_count: int) -> Rows:
     fields = ByteReader(section)
     for _spent in range(4):
         fields.varint()
@@ -46,7 +51,8 @@ def read_rows(
     for batch in batches:
         found = sum(len(rows[row]) for block in batch.blocks for row in block.rows)
         require(found == batch.edge_count, "a batch does not have the edges it declares")
-    return rows
+    starts = [batch.blocks[0].rows.start for batch in batches if batch.blocks]
+    return Rows(rows, starts, in_segments=isinstance(codec, mixing.Recall))
 
 
 def _read_codec(fields: ByteReader, column_count: int) -> Codec | mixing.Recall:
