@@ -46,3 +46,33 @@ fn every_golden_file_gives_its_edges_by_scan_and_by_query() {
     let files = std::fs::read_dir(folder).unwrap().count();
     assert_eq!(manifest.lines().count(), files, "the manifest lists every file but itself");
 }
+
+/// The manifest's CRC-32 is that of the input's lines after any header, sorted by their bytes.
+#[test]
+fn every_golden_file_with_values_gives_its_records_as_typed() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden_values");
+    let manifest = std::fs::read_to_string(folder.join("manifest.tsv")).unwrap();
+    for line in manifest.lines().skip(1) {
+        let file = line.split('\t').next().unwrap();
+        let reader = Reader::open(folder.join(file)).unwrap();
+        reader.verify().unwrap();
+        let (mut records, mut lines) = (reader.records(), Vec::new());
+        records.read_many(Side::Left, &Vec::from_iter(0..reader.vertex_count(Side::Left))).unwrap();
+        let name = |side, vertex| reader.name(side, vertex).unwrap();
+        for (left, own) in records.rows() {
+            for record in own {
+                let right = records.neighbors()[record];
+                let mut line = format!("{}\t{}", name(Side::Left, left), name(Side::Right, right));
+                for column in 0..reader.schema().unwrap().values.len() {
+                    line.push('\t');
+                    records.spell(column, record, &mut line);
+                }
+                lines.push(line);
+            }
+        }
+        lines.sort_unstable();
+        let checksum = crc32fast::hash((lines.join("\n") + "\n").as_bytes());
+        assert_eq!(format!("{file}\t{}\t{checksum:08x}", lines.len()), line);
+    }
+    assert_eq!(manifest.lines().count(), std::fs::read_dir(folder).unwrap().count());
+}
