@@ -45,7 +45,7 @@ fn wrong_calls_exit_with_2_and_bad_data_with_1() {
         sandbox.fails(2, call);
     }
     sandbox.fails(1, "compress missing.tsv --relabel a/b").says("missing.tsv");
-    sandbox.fails(1, "compress g.bigc -o again.bigc").says("decompress");
+    sandbox.fails(1, "compress g.bigc").says("it is the input");
     let whole = sandbox.read("g.bigc");
     sandbox.write("cut.bigc", &whole[..whole.len() - 1]);
     for command in ["decompress", "info", "verify", "bench", "neighbors --left=ana"] {

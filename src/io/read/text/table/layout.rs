@@ -67,6 +67,11 @@ impl TableLayout {
             layout.columns = columns.locate(&[], widest)?;
         }
         if head.settings.verbatim {
+            // Blank names are names here, though such rows gave no measure.
+            if let Some(row) = sample.records.first().filter(|_| sample.support == 0) {
+                layout.fields = row.fields.len().max(2);
+                layout.most_fields = layout.fields;
+            }
             if head.settings.header {
                 layout.take_verbatim_header(&sample)?;
             }
