@@ -62,7 +62,7 @@ fn edited(file: &[u8], edit: impl FnOnce(&mut Parts)) -> Vec<u8> {
 
 #[test]
 fn every_cut_and_flip_gives_an_error_or_the_right_answer() {
-    for Specimen { file, model } in specimens::all() {
+    for Specimen { file, model } in specimens::all().into_iter().chain(specimens::texts()) {
         model.check(&Reader::from_bytes(file.clone()).unwrap(), u32::MAX);
         let quiz = model.quiz(u32::MAX);
         for damaged in cuts_and_flips(&file).chain([[&file[..], &[0]].concat()]) {
@@ -108,11 +108,17 @@ fn forged_values_do_no_harm() {
 }
 
 #[test]
+fn forged_text_names_do_no_harm() {
+    specimens::texts().into_iter().for_each(|specimen| forge_everywhere(specimen.file));
+}
+
+#[test]
 fn a_huge_number_anywhere_does_no_harm() {
     let varint = |bits: usize| [vec![0xff; bits / 7], vec![(1 << (bits % 7)) - 1]].concat();
     let numbers = [varint(20), varint(32), varint(64)];
     let mut files = Vec::new();
-    for file in specimens::all().map(|specimen| specimen.file).into_iter().chain(tables::all()) {
+    let specimens = specimens::all().into_iter().chain(specimens::texts());
+    for file in specimens.map(|specimen| specimen.file).chain(tables::all()) {
         for (index, (_, content)) in Parts::of(&file).unwrap().sections.iter().enumerate() {
             for at in 0..content.len() {
                 files.extend(numbers.clone().map(|number| {

@@ -6,6 +6,7 @@ use bigc_format::raw::entropy::{self, Anchoring, Zones};
 use bigc_format::raw::{ClassOrder, Contents, Forest, Lists, NO_PARENT, NameTable, StoredSide};
 use bigc_format::raw::{inverse, mixing, rows_section, zeta};
 
+use super::parts::Parts;
 use crate::oracle::Model;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -55,6 +56,34 @@ pub fn relabelled() -> Specimen {
 
 pub fn mixing() -> Specimen {
     specimen(Codec::Mixing, Some([range(ROWS.len() as u32), range(COLUMNS)]), &[Side::Left])
+}
+
+/// Text names under a model with forks, and with words, copies and replays.
+fn modelled_text() -> Specimen {
+    const WORDS: [&str; 7] = ["kettle", "saucer", "théière", "spoon", "tray", "milk", "sugar"];
+    let word = |number: usize| WORDS[number * number % 13 % WORDS.len()];
+    let path = |n: usize| format!("{}{}-10.25.3/{}", n * 37 % 100, word(n), word(n + 3));
+    let mut names: Vec<_> = (0..40).map(path).chain((100..160).map(|n| format!("u{n}"))).collect();
+    names.sort_unstable();
+    let mut lists = Lists::new(1);
+    names.iter().for_each(|_| lists.push(&[0]));
+    let rows = Codec::Zeta.encode(&lists, &vec![NO_PARENT; names.len()]);
+    let tables = [NameTable::Text(names.iter().map(String::as_str).collect()), range(1)];
+    with_text(5, file_of(&lists, Some(&tables), vec![plain_store(Side::Left, rows)]))
+}
+
+/// Both kinds of text names.
+pub fn texts() -> [Specimen; 2] {
+    [modelled_text(), with_text(4, include_bytes!("../../format/example.bigc").to_vec())]
+}
+
+/// A file whose left names must be of this kind.
+fn with_text(kind: u8, file: Vec<u8>) -> Specimen {
+    const LEFT_NAMES: u16 = 1;
+    let sections = Parts::of(&file).unwrap().sections;
+    assert!(sections.iter().any(|(section, bytes)| (*section, bytes[0]) == (LEFT_NAMES, kind)));
+    let model = Model::scanned(&Reader::from_bytes(file.clone()).unwrap()).unwrap();
+    Specimen { file, model }
 }
 
 pub fn all() -> [Specimen; 4] {

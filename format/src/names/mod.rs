@@ -14,7 +14,8 @@ use crate::{Error, Result};
 const RANGE: u8 = 1;
 const UNSIGNED: u8 = 2;
 const SIGNED: u8 = 3;
-const TEXT: u8 = 4;
+const DEFLATED_TEXT: u8 = 4;
+const MODELLED_TEXT: u8 = 5;
 /// Flipping the sign bit maps signed ids to unsigned ones in the same order.
 const SIGN: u64 = 1 << 63;
 const OUT_OF_ORDER: &str = "names are out of order";
@@ -34,10 +35,7 @@ pub fn names_section(table: &NameTable) -> Vec<u8> {
             section.push(SIGNED);
             ids::put_ids(&mut section, &ids.iter().map(|&id| id as u64 ^ SIGN).collect::<Vec<_>>());
         }
-        NameTable::Text(names) => {
-            section.push(TEXT);
-            text::put_texts(&mut section, names);
-        }
+        NameTable::Text(names) => text::put_texts(&mut section, names),
     }
     section
 }
@@ -62,7 +60,9 @@ impl Names {
             }
             UNSIGNED => Ids::open(fields, count).map(Self::Unsigned),
             SIGNED => Ids::open(fields, count).map(Self::Signed),
-            TEXT => Texts::open(fields, count).map(Self::Text),
+            kind @ (DEFLATED_TEXT | MODELLED_TEXT) => {
+                Texts::open(kind, fields, count).map(Self::Text)
+            }
             kind => Err(Error::Unsupported(format!("names of kind {kind}"))),
         }
     }

@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 use std::fmt;
+use std::ops::Range;
 
 /// A vertex's name. It displays exactly as it was typed.
 ///
@@ -116,6 +117,22 @@ pub struct TextNames {
 }
 
 impl TextNames {
+    /// The strings of `text` that end at the ascending `ends`, if each is UTF-8.
+    pub(super) fn from_parts(text: Vec<u8>, ends: Vec<usize>) -> Option<Self> {
+        let text = String::from_utf8(text).ok()?;
+        ends.iter().all(|&end| text.is_char_boundary(end)).then_some(Self { text, ends })
+    }
+
+    pub(super) fn joined(lists: Vec<Self>) -> Self {
+        let mut text = String::with_capacity(lists.iter().map(|list| list.text.len()).sum());
+        let mut ends = Vec::with_capacity(lists.iter().map(|list| list.ends.len()).sum());
+        for list in lists {
+            ends.extend(list.ends.iter().map(|end| text.len() + end));
+            text.push_str(&list.text);
+        }
+        Self { text, ends }
+    }
+
     pub fn push(&mut self, name: &str) {
         self.text.push_str(name);
         self.ends.push(self.text.len());
@@ -127,8 +144,19 @@ impl TextNames {
 
     #[inline]
     pub fn get(&self, index: u32) -> &str {
+        &self.text[self.place(index)]
+    }
+
+    /// Like [`Self::get`], without looking at the text for the bounds of its characters.
+    #[inline]
+    pub(super) fn bytes(&self, index: u32) -> &[u8] {
+        &self.text.as_bytes()[self.place(index)]
+    }
+
+    #[inline]
+    fn place(&self, index: u32) -> Range<usize> {
         let start = index.checked_sub(1).map_or(0, |before| self.ends[before as usize]);
-        &self.text[start..self.ends[index as usize]]
+        start..self.ends[index as usize]
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &str> {
