@@ -4,6 +4,7 @@ import random
 import re
 import subprocess
 import sys
+import uuid
 import zlib
 from collections.abc import Callable
 from pathlib import Path
@@ -11,6 +12,7 @@ from pathlib import Path
 import pytest
 from second_decoder import DamagedError, UpgradeNeededError, decode
 from second_decoder.container import Kind, read_container
+from second_decoder.names import MODELLED_TEXT
 from second_decoder.rows import ENTROPY, MIXING, ZETA
 from second_decoder.streams import ByteReader
 
@@ -79,7 +81,7 @@ def edited_example(offset: int, byte: int) -> bytes:
     [
         (8, 2, "version 2"),
         (0x26, 12, "section kind 12"),
-        (0x8C, 5, "names kind 5"),
+        (0x8C, 6, "names kind 6"),
         (0xA8, 4, "codec 4"),
     ],
 )
@@ -159,4 +161,25 @@ def test_fresh_file_with_ordered_right_rows_decodes(bigc: Callable[..., object])
     bigc("compress", "graph.tsv", "--index", "right", "--order", "dual")
     data = Path("graph.bigc").read_bytes()
     assert Kind.RIGHT_ROW_ORDER in read_container(data).sections
+    assert decode(data).tsv() == text
+
+
+def generated_names() -> dict[str, set[str]]:
+    rng = random.Random(1)
+    words = ["".join(rng.choices("abcdeéfgh茶", k=rng.randrange(3, 9))) for _ in range(200)]
+    return {
+        "uuids": {str(uuid.UUID(int=rng.getrandbits(128), version=4)) for _ in range(500)},
+        "numbered": {f"item_{number}" for number in range(9000) if rng.random() < 0.99},
+        "paths": {"/".join(rng.choices(words, k=3)) + rng.choice([".c", ""]) for _ in range(2000)},
+        "long": {"x" * 9000 + word * rng.randrange(1, 400) for word in words[:50]},
+    }
+
+
+@pytest.mark.parametrize("names", generated_names().values(), ids=generated_names())
+def test_fresh_modelled_names_decode(bigc: Callable[..., object], names: set[str]) -> None:
+    text = b"".join(name + b"\t1\n" for name in sorted(map(str.encode, names)))
+    Path("graph.tsv").write_bytes(text)
+    bigc("compress", "graph.tsv", "--no-header")
+    data = Path("graph.bigc").read_bytes()
+    assert read_container(data).sections[Kind.LEFT_NAMES][0] == MODELLED_TEXT
     assert decode(data).tsv() == text

@@ -1,15 +1,18 @@
 """Names sections (§9)."""
 
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from .errors import DamagedError, UpgradeNeededError, require
 from .integers import ascends_strictly, bucket, bucket_holding, divide_up
 from .models import HuffmanCode, read_model
 from .sequences import read_sequence, spans
 from .streams import BitReader, ByteReader, piece
+from .text_blocks import read_modelled_block
+from .text_model import read_lexicon, read_trees
 
-RANGE, UNSIGNED, SIGNED, TEXT = 1, 2, 3, 4
+RANGE, UNSIGNED, SIGNED, DEFLATED_TEXT, MODELLED_TEXT = 1, 2, 3, 4, 5
 BLOCK_IDS = 512
 RUN_SYMBOLS = 128
 ID_BUCKETS = [bucket(index, precision=1) for index in range(128)]
@@ -30,8 +33,11 @@ def read_names(section: bytes | None, count: int) -> list[str]:
         return _decimal(_read_ids(fields, count))
     if kind == SIGNED:
         return _decimal([id_ - 2**63 for id_ in _read_ids(fields, count)])
-    if kind == TEXT:
-        return _read_texts(fields, count)
+    if kind == DEFLATED_TEXT:
+        return _read_texts(fields, count, lambda block, _: _read_deflated_block(block))
+    if kind == MODELLED_TEXT:
+        trees, lexicon = read_trees(fields.blob()), read_lexicon(fields.blob())
+        return _read_texts(fields, count, partial(read_modelled_block, trees, lexicon))
     raise UpgradeNeededError(f"names kind {kind}")
 
 
@@ -78,15 +84,16 @@ def _read_id_block(
     return ids
 
 
-def _read_texts(fields: ByteReader, count: int) -> list[str]:
+def _read_texts(
+    fields: ByteReader, count: int, read_block: Callable[[bytes, int], list[bytes]]
+) -> list[str]:
     firsts, offsets = read_sequence(fields, searchable=True), read_sequence(fields)
     require(spans(firsts, count) and len(offsets) == len(firsts), "the texts' index is wrong")
     data = fields.rest()
     names: list[bytes] = []
     try:
         for i in range(len(firsts) - 1):
-            deflated = piece(data, offsets[i], offsets[i + 1])
-            names += _read_text_block(ByteReader(zlib.decompress(deflated, -zlib.MAX_WBITS)))
+            names += read_block(piece(data, offsets[i], offsets[i + 1]), firsts[i + 1] - firsts[i])
             require(firsts[i] < firsts[i + 1] == len(names), "a block has the wrong name count")
         require(ascends_strictly(names), "the names do not ascend")
         return [name.decode() for name in names]
@@ -94,7 +101,8 @@ def _read_texts(fields: ByteReader, count: int) -> list[str]:
         raise DamagedError(f"a block of names is unreadable: {error}") from error
 
 
-def _read_text_block(block: ByteReader) -> list[bytes]:
+def _read_deflated_block(deflated: bytes) -> list[bytes]:
+    block = ByteReader(zlib.decompress(deflated, -zlib.MAX_WBITS))
     names = []
     name = b""
     while not block.at_end():
