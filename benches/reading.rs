@@ -1,7 +1,6 @@
 //! Decoding blocks and answering queries, for each codec.
 
-use bigc::{Codec, Graph, Index, Level, Neighbors, Options, Reader, Side};
-use bigc_format::raw::Batch;
+use bigc::{Codec, Graph, Index, Level, NeighborLists, Neighbors, Options, Reader, Side};
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 
 const ROWS: u32 = 20_000;
@@ -39,10 +38,9 @@ fn reading(criterion: &mut Criterion) {
     ] {
         let reader = reader(&graph, codec, level, relabel);
         let mut group = criterion.benchmark_group(name);
-        let mut batch = Batch::default();
         let mut decode = || {
-            (0..reader.batch_count())
-                .for_each(|index| reader.read_batch(index, &mut batch).unwrap())
+            let mut batches = reader.batches();
+            while batches.next_batch().unwrap().is_some() {}
         };
         group.throughput(Throughput::Elements(graph.edge_count())).sample_size(20);
         group.bench_function("decode all blocks", |bencher| bencher.iter(&mut decode));
@@ -52,6 +50,14 @@ fn reading(criterion: &mut Criterion) {
                 || reader.neighbors(Side::Left, random.u32(..ROWS), &mut neighbors).unwrap();
             group.throughput(Throughput::Elements(1));
             group.bench_function("query", |bencher| bencher.iter(&mut query));
+
+            let (mut vertices, mut lists) = ([0; 500], NeighborLists::default());
+            let mut many = || {
+                vertices.fill_with(|| random.u32(..ROWS));
+                reader.neighbor_lists(Side::Left, &vertices, &mut lists).unwrap();
+            };
+            group.throughput(Throughput::Elements(500));
+            group.bench_function("500 queries at once", |bencher| bencher.iter(&mut many));
         }
     }
 }

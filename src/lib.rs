@@ -24,10 +24,11 @@ mod error;
 mod graph;
 mod io;
 
+pub use bigc_format::{Batch, Batches, Csr, NeighborLists};
 pub use bigc_format::{Edges, Error as FileError, Info, Name, Neighbors, Reader, Side, StoreInfo};
 pub use bigc_format::{Field, Records, Schema, TimeUnit, ValueInfo, ValueType, Values};
 pub use compress::control::Phase;
-pub use compress::options::{Codec, Index, Level, Options, Order};
+pub use compress::options::{Codec, Index, Level, Options, Order, Tune};
 pub use compress::{Compressed, Compressor, Summary, compress, reorder};
 pub use error::{Error, Result};
 pub use graph::{ColumnBuilder, Graph, GraphBuilder, Maps, ValueColumn};

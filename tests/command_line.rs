@@ -132,6 +132,15 @@ fn every_technique_flag_keeps_the_graph() {
 }
 
 #[test]
+fn tuning_for_queries_is_noted_and_excludes_the_max_level() {
+    let sandbox = Sandbox::with("g.tsv", "1\t2\n1\t3\n2\t3\n");
+    sandbox.ok("compress g.tsv -o g.bigc --tune queries");
+    assert_eq!(sandbox.ok("decompress g.bigc").text(), "1\t2\n1\t3\n2\t3\n");
+    assert!(sandbox.ok("info g.bigc --json").text().contains(r#""tune": "queries""#));
+    sandbox.fails(2, "compress g.tsv -o max.bigc --tune queries --level max").says("--tune");
+}
+
+#[test]
 fn info_verify_and_bench_describe_the_file() {
     let sandbox = Sandbox::with("g.tsv", PLAYS);
     sandbox.ok("compress g.tsv --index right");

@@ -108,6 +108,19 @@ fn forged_values_do_no_harm() {
 }
 
 #[test]
+fn forged_files_with_enough_blocks_for_lockstep_do_no_harm() {
+    let recipe =
+        Recipe { structure: Structure::Uniform, size: [150, 300, 6], naming: None, seed: 1 };
+    let mut options = Options::default();
+    (options.tune, options.index) = (bigc::Tune::Queries, Index::Left);
+    let file = bigc::compress(&recipe.make().0, &options).bytes;
+    assert!(Reader::from_bytes(file.clone()).unwrap().info().unwrap().stores[0].blocks > 32);
+    let flips = (0..8 * file.len()).step_by(13).map(|bit| sealed(flipped(&file, bit)));
+    let verdicts = examine_all(flips.collect::<Vec<_>>());
+    assert!(verdicts.contains(&Verdict::Damaged) && verdicts.contains(&Verdict::Valid));
+}
+
+#[test]
 fn forged_text_names_do_no_harm() {
     specimens::texts().into_iter().for_each(|specimen| forge_everywhere(specimen.file));
 }

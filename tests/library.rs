@@ -154,8 +154,10 @@ fn the_command_line_takes_the_librarys_maps() {
 
     // As the library of release 1 wrote it.
     let lists = Lists::from_parts(vec![0, 1], vec![0], 1);
-    let rows =
-        rows_section(&lists, zeta::encode(Forest { lists: &lists, parents: &[NO_PARENT] }, None));
+    let rows = rows_section(
+        &lists,
+        zeta::encode(Forest { lists: &lists, parents: &[NO_PARENT] }, None, Default::default()),
+    );
     let stores = vec![StoredSide { side: Side::Left, rows, row_order: None, column_order: None }];
     let contents = Contents {
         vertices: [1, 1],

@@ -6,7 +6,7 @@ mod oracle;
 
 use std::ops::Range;
 
-use bigc::{Codec, FileError, Graph, Index, Level, Neighbors, Options, Order, Reader, Side};
+use bigc::{Codec, FileError, Graph, Index, Level, Neighbors, Options, Order, Reader, Side, Tune};
 use bigc_format::raw::{Code, MOST_DEPTH};
 use common::{Sandbox, seeded};
 use generated::{Naming, Recipe, Structure, matrix_market};
@@ -54,11 +54,13 @@ prop_compose! {
         index in select(&INDEXES),
         order in prop_oneof![1 => Just(Order::Auto), 3 => select(&ORDERS)],
         [relabel, swap_flip, tree_layout] in any::<[bool; 3]>(),
+        tune in select(&[Tune::Size, Tune::Queries]),
         dual_rounds in 1..3u32,
         max_depth in option::of(0..=MOST_DEPTH),
         code in option::of(select(&Code::ALL)),
     ) -> Options {
         let mut options = chosen(codec, index, order, relabel);
+        options.tune = tune;
         let techniques = &mut options.techniques;
         (techniques.swap_flip, techniques.tree_layout) = (swap_flip, tree_layout);
         (techniques.dual_rounds, techniques.max_depth) = (dual_rounds, max_depth);

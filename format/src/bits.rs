@@ -93,6 +93,12 @@ impl<'a> BitReader<'a> {
         window(self.bytes, self.position)
     }
 
+    /// The whole stream.
+    #[inline(always)]
+    pub fn bytes(&self) -> &'a [u8] {
+        self.bytes
+    }
+
     #[inline(always)]
     pub fn skip(&mut self, width: u32) {
         self.position += u64::from(width);

@@ -28,6 +28,8 @@ mod reader;
 mod rows;
 mod sequence;
 mod side;
+mod simd;
+mod sort;
 mod store;
 #[allow(missing_docs, reason = "public in part through `raw` alone")]
 mod values;
@@ -36,7 +38,10 @@ mod writer;
 
 pub use error::{Error, Result};
 pub use names::Name;
-pub use reader::{Edges, Info, Neighbors, Reader, Records, StoreInfo, ValueInfo};
+pub use reader::{
+    Batches, Csr, Edges, Info, NeighborLists, Neighbors, Reader, Records, StoreInfo, ValueInfo,
+};
+pub use rows::Batch;
 pub use side::Side;
 pub use values::{Field, Schema, TimeUnit, ValueType, Values};
 
@@ -46,11 +51,11 @@ pub mod raw {
     pub use crate::bits::{BitReader, BitWriter};
     pub use crate::codecs::{entropy, mixing, zeta};
     pub use crate::codes::Code;
-    pub use crate::entries::{Difference, EncodedRows, Forest, MOST_DEPTH, NO_PARENT};
+    pub use crate::entries::{Blocks, Difference, EncodedRows, Forest, MOST_DEPTH, NO_PARENT};
     pub use crate::lists::{Lists, inverse, running_totals};
     pub use crate::names::{NameTable, TextNames};
     pub use crate::order::ClassOrder;
-    pub use crate::rows::{Batch, rows_section};
+    pub use crate::rows::{Piece, rows_section};
     pub use crate::values::writing as values;
     pub use crate::values::{
         Cell, Dictionary, Exponent, Float, MOST_DIGITS, Notation, Oddity, key_range,

@@ -24,6 +24,11 @@ impl Lists {
         Self { offsets, items, columns }
     }
 
+    /// The offsets and the items.
+    pub fn into_parts(self) -> (Vec<usize>, Vec<u32>) {
+        (self.offsets, self.items)
+    }
+
     /// The lists of `rows` rows with the given degrees, each written by `fill` in parallel.
     pub fn build(
         rows: u32,

@@ -117,6 +117,30 @@ impl Sequence {
         Ok(start..end)
     }
 
+    /// Calls `visit` with the numbers at `indexes`, for far less than a look-up each.
+    #[inline(always)]
+    pub fn for_each(
+        &self,
+        body: Body,
+        mut indexes: Range<u64>,
+        mut visit: impl FnMut(u64) -> Result<()>,
+    ) -> Result<()> {
+        ensure(indexes.start < indexes.end && indexes.end <= self.count, BROKEN)?;
+        let mut position = self.select::<true>(body, indexes.start)?;
+        loop {
+            let mut word = self.high_word::<true>(body, position)?.reverse_bits();
+            while word != 0 {
+                let Some(index) = indexes.next() else { return Ok(()) };
+                visit(self.value(body, index, position + u64::from(word.trailing_zeros()))?)?;
+                word &= word - 1;
+            }
+            if indexes.is_empty() {
+                return Ok(());
+            }
+            position += SCAN_BITS;
+        }
+    }
+
     /// Piece `index` of `data`, for a sequence of byte offsets.
     pub fn bytes_of<'a>(
         &self,
@@ -211,14 +235,20 @@ impl Sequence {
         self.scan::<BIT>(body, body.number(sample, self.sample_width)?, (rank % SAMPLE_STEP) as u32)
     }
 
+    /// Which of the [`SCAN_BITS`] of the high string from `position` on are `BIT`, first highest.
+    #[inline(always)]
+    fn high_word<const BIT: bool>(&self, body: Body, position: u64) -> Result<u64> {
+        let width = (self.count + self.steps).saturating_sub(position).min(SCAN_BITS) as u32;
+        ensure(width > 0, BROKEN)?;
+        let bits = body.number(self.highs + position, width)?;
+        Ok(if BIT { bits } else { !bits } << (u64::BITS - width))
+    }
+
     /// Like [`Self::select`], counting from `position`.
     #[inline(always)]
     fn scan<const BIT: bool>(&self, body: Body, mut position: u64, mut rank: u32) -> Result<u64> {
         loop {
-            let width = (self.count + self.steps).saturating_sub(position).min(SCAN_BITS) as u32;
-            ensure(width > 0, BROKEN)?;
-            let bits = body.number(self.highs + position, width)?;
-            let word = if BIT { bits } else { !bits } << (u64::BITS - width);
+            let word = self.high_word::<BIT>(body, position)?;
             if rank == 0 && word != 0 {
                 return Ok(position + u64::from(word.leading_zeros()));
             }
@@ -268,6 +298,10 @@ mod tests {
             let sequence = Sequence::open(&mut file.fields(Section::Notes).unwrap(), Access::ByValue).unwrap();
             sequence.verify(file.body(), Access::ByValue).unwrap();
             for (index, &value) in values.iter().enumerate() {
+                let mut rest = Vec::new();
+                let push = |value| { rest.push(value); Ok(()) };
+                sequence.for_each(file.body(), index as u64..sequence.count(), push).unwrap();
+                prop_assert_eq!(&rest, &values[index..]);
                 prop_assert_eq!(sequence.get(file.body(), index as u64).unwrap(), value);
                 for near in [value.wrapping_sub(1), value, value.wrapping_add(1)] {
                     let expected = (values.partition_point(|&other| other <= near) as u64).checked_sub(1);

@@ -1,11 +1,13 @@
 //! One side's lists together with the orders that they were stored in.
 
+use std::ops::Range;
+
 use crate::Result;
 use crate::container::{Body, Container, Section};
-use crate::lists::sort_columns;
 use crate::order::Order;
 use crate::rows::{Batch, Query, Rows};
 use crate::side::Side;
+use crate::sort::Sorter;
 
 pub struct Store {
     pub side: Side,
@@ -32,7 +34,7 @@ impl Store {
 
     /// Decodes the row of `vertex` into `query.row`, as positions of columns.
     pub fn read_row(&self, body: Body, vertex: u32, query: &mut Query) -> Result<()> {
-        self.rows.read_row(body, position(&self.row_order, body, vertex)?, query)
+        self.rows.read_row(body, self.row_of(body, vertex)?, query)
     }
 
     pub fn row_of(&self, body: Body, vertex: u32) -> Result<u32> {
@@ -61,9 +63,31 @@ impl Store {
     /// Decodes the neighbours of `vertex` into `query.row`, ascending.
     pub fn read_neighbors(&self, body: Body, vertex: u32, query: &mut Query) -> Result<()> {
         self.read_row(body, vertex, query)?;
+        self.to_neighbors(body, &mut query.row, &mut query.sorter)
+    }
+
+    /// The neighbours that a row's `columns` stand for, ascending. They may be put into `list`.
+    #[inline]
+    pub fn neighbors_in<'a>(
+        &self,
+        body: Body,
+        columns: &'a [u32],
+        list: &'a mut Vec<u32>,
+        sorter: &mut Sorter,
+    ) -> Result<&'a [u32]> {
+        if self.column_order.is_none() {
+            return Ok(columns);
+        }
+        list.clear();
+        list.extend_from_slice(columns);
+        self.to_neighbors(body, list, sorter).map(|()| &list[..])
+    }
+
+    /// Turns a row's positions of columns into vertices, ascending.
+    fn to_neighbors(&self, body: Body, row: &mut [u32], sorter: &mut Sorter) -> Result<()> {
         if let Some(order) = &self.column_order {
-            order.to_vertices(body, &mut query.row)?;
-            sort_columns(&mut query.row);
+            order.to_vertices(body, row)?;
+            sorter.sort(row, self.rows.columns);
         }
         Ok(())
     }
@@ -74,11 +98,11 @@ impl Store {
         Ok(query.row.binary_search(&position(&self.column_order, body, neighbor)?).is_ok())
     }
 
-    /// Decodes a batch, with vertices in place of positions.
-    pub fn read_batch(&self, body: Body, index: usize, batch: &mut Batch) -> Result<()> {
+    /// Decodes the batches at `indexes` as one, with vertices in place of positions.
+    pub fn read_batches(&self, body: Body, indexes: Range<usize>, batch: &mut Batch) -> Result<()> {
         batch.clear();
         let [rows, columns] = self.whole_orders(body)?;
-        self.rows.read_batch(body, index, batch)?;
+        self.rows.read_batches(body, indexes, batch)?;
         batch.translate(rows, columns);
         Ok(())
     }

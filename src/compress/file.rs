@@ -6,7 +6,7 @@ use super::codec::{Placement, WrittenSide, passes};
 use super::control::Control;
 use super::plan::{Effort, Job, best_side, maps_by_side};
 use super::values::ValueWriter;
-use crate::{Graph, Index, Maps, Options, Phase, Result, Side};
+use crate::{Graph, Index, Maps, Options, Phase, Result, Side, Tune};
 
 /// The bytes, and after relabelling the vertex at each position of each side.
 pub type File = (Vec<u8>, Option<[Vec<u32>; 2]>);
@@ -61,6 +61,7 @@ fn write(graph: &Graph, values: Option<&ValueWriter>, job: Job) -> Result<File> 
         ("index", format!("{:?}", options.index).to_lowercase()),
         ("order", format!("{:?}", options.order).to_lowercase().replace("recbis", "recbis-")),
     ];
+    notes.extend((options.tune == Tune::Queries).then(|| ("tune", "queries".into())));
     let (stores, placements): (Vec<StoredSide>, Vec<Placement>) = (written.into_iter())
         .map(|WrittenSide { stored, placement, note, .. }| {
             notes.push((["left", "right"][stored.side], note));

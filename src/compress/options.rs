@@ -11,6 +11,8 @@
 pub struct Options {
     /// The trade between time and size.
     pub level: Level,
+    /// Whether some size is spent on quicker queries.
+    pub tune: Tune,
     /// Whose neighbour lists are stored.
     pub index: Index,
     /// How the lists are coded.
@@ -34,6 +36,23 @@ pub enum Level {
     Default,
     /// The smallest file; a query may decode a whole segment.
     Max,
+}
+
+/// Whether some size is spent on quicker queries.
+///
+/// ```
+/// let mut options = bigc::Options::default();
+/// options.tune = bigc::Tune::Queries;
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Tune {
+    /// A small file.
+    #[default]
+    Size,
+    /// Short blocks, few and shallow references, and no order that a query must undo. It takes
+    /// [`Level::Max`] as [`Level::Default`].
+    Queries,
 }
 
 /// Whose neighbour lists are stored. Queries on a side that is not stored scan the file.

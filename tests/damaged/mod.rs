@@ -70,6 +70,8 @@ fn question(reader: &Reader, may_scan: bool) -> Verdict {
             questions.extend(Question::about_vertex(side, vertex, &name, vertex / 2));
         }
         questions.push(Question::NeighborsOfMany(side, vertices));
+        let spread = (0..count).step_by(count as usize / 64 + 1);
+        questions.extend(may_scan.then(|| Question::NeighborLists(side, spread.collect())));
     }
     let mut buffer = Neighbors::default();
     questions.iter().for_each(|question| drop(question.ask(reader, &mut buffer)));

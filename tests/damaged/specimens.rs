@@ -3,7 +3,9 @@
 
 use bigc::{Reader, Side};
 use bigc_format::raw::entropy::{self, Anchoring, Zones};
-use bigc_format::raw::{ClassOrder, Contents, Forest, Lists, NO_PARENT, NameTable, StoredSide};
+use bigc_format::raw::{
+    Blocks, ClassOrder, Contents, Forest, Lists, NO_PARENT, NameTable, StoredSide,
+};
 use bigc_format::raw::{inverse, mixing, rows_section, zeta};
 
 use super::parts::Parts;
@@ -20,11 +22,14 @@ impl Codec {
     pub fn encode(self, lists: &Lists, parents: &[u32]) -> Vec<u8> {
         let forest = Forest { lists, parents };
         let encoded = match self {
-            Self::Zeta => zeta::encode(forest, None),
+            Self::Zeta => zeta::encode(forest, None, Blocks::Usual),
             Self::Mixing => mixing::encode(forest, mixing::Recall::LONG, &false.into()).unwrap(),
             Self::Entropy(anchoring) => {
                 let zones = Zones::fit(lists.column_degrees().into_iter());
-                entropy::encode(forest, entropy::Settings { zones, anchoring, most_codes: 4 })
+                entropy::encode(
+                    forest,
+                    entropy::Settings { zones, anchoring, blocks: Blocks::Usual, most_codes: 4 },
+                )
             }
         };
         rows_section(lists, encoded)

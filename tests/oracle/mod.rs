@@ -4,7 +4,7 @@
 
 mod model;
 
-use bigc::{FileError, Neighbors, Reader, Side};
+use bigc::{Batch, Csr, FileError, NeighborLists, Neighbors, Reader, Side};
 
 pub use model::Model;
 
@@ -17,8 +17,11 @@ pub enum Question {
     Degree(Side, u32),
     Neighbors(Side, u32),
     NeighborsOfMany(Side, Vec<u32>),
+    NeighborLists(Side, Vec<u32>),
     HasEdge(u32, u32),
     Edges,
+    Batches,
+    MapBatches,
     Lists(Side),
 }
 
@@ -37,7 +40,8 @@ impl Question {
     /// The questions whose answer is the whole graph.
     pub fn about_everything() -> Vec<Self> {
         let sides = [Side::BOTH.map(Self::Names), Side::BOTH.map(Self::Lists)];
-        [&[Self::Counts, Self::Edges], sides.as_flattened()].concat()
+        [&[Self::Counts, Self::Edges, Self::Batches, Self::MapBatches], sides.as_flattened()]
+            .concat()
     }
 
     pub fn about_vertex(side: Side, vertex: u32, name: &str, other_vertex: u32) -> [Self; 5] {
@@ -61,6 +65,23 @@ impl Question {
                 assert!(list.last().is_none_or(|&last| holds(side.other(), last)), "{self:?}");
             }
             Answer::Lists(lists)
+        };
+        let edges = |mut edges: Vec<(u32, u32)>| {
+            assert!(edges.iter().all(|&(l, r)| holds(Side::Left, l) && holds(Side::Right, r)));
+            edges.sort_unstable();
+            assert!(edges.is_sorted_by(|a, b| a < b), "an edge comes twice");
+            Answer::Edges(edges)
+        };
+        let edges_of = |batch: &Batch| {
+            let is_left = reader.stored_side() == Side::Left;
+            let ends = |row, column| if is_left { (row, column) } else { (column, row) };
+            let edges = batch
+                .rows()
+                .flat_map(|(row, list)| list.iter().map(move |&column| ends(row, column)));
+            let edges: Vec<_> = edges.collect();
+            assert_eq!(edges.len() as u64, batch.edge_count());
+            assert_eq!(batch.rows().count(), batch.stored_rows().len());
+            edges
         };
         Ok(match *self {
             Self::Counts => Answer::Counts(
@@ -87,14 +108,29 @@ impl Question {
                 lists(side, reader.neighbors_of_many(side, vertices)?)
             }
             Self::HasEdge(left, right) => Answer::HasEdge(reader.has_edge(left, right)?),
-            Self::Edges => {
-                let mut edges = reader.edges().collect::<Result<Vec<_>, _>>()?;
-                assert!(edges.iter().all(|&(l, r)| holds(Side::Left, l) && holds(Side::Right, r)));
-                edges.sort_unstable();
-                assert!(edges.is_sorted_by(|a, b| a < b), "an edge comes twice");
-                Answer::Edges(edges)
+            Self::NeighborLists(side, ref vertices) => {
+                let mut found = NeighborLists::default();
+                reader
+                    .neighbor_lists(side, vertices, &mut found)
+                    .inspect_err(|_| assert!(found.is_empty()))?;
+                lists(side, found.iter().map(Vec::from).collect())
             }
-            Self::Lists(side) => lists(side, reader.lists(side)?.iter().map(Vec::from).collect()),
+            Self::Edges => edges(reader.edges().collect::<Result<_, _>>()?),
+            Self::Batches => {
+                let (mut batches, mut found) = (reader.batches(), Vec::new());
+                while let Some(batch) = batches.next_batch()? {
+                    found.extend(edges_of(batch));
+                }
+                edges(found)
+            }
+            Self::MapBatches => edges(reader.map_batches(edges_of)?.concat()),
+            Self::Lists(side) => {
+                let Csr { offsets, neighbors, .. } = reader.csr(side)?;
+                lists(
+                    side,
+                    offsets.windows(2).map(|ends| neighbors[ends[0]..ends[1]].to_vec()).collect(),
+                )
+            }
         })
     }
 }

@@ -66,9 +66,11 @@ impl Model {
                 let near_misses = [format!("{name}0"), format!("0{name}"), format!("-{name}")];
                 questions.extend(near_misses.map(|name| Question::Find(side, name)));
             }
-            // Few vertices are queried one by one, and many are scanned for.
+            // Few vertices are read a block at a time, and many in lockstep or by a scan.
             let few = vertices.iter().copied().take(1).collect();
-            let many = (0..count).rev().chain(vertices).collect();
+            let many: Vec<_> = (0..count).rev().chain(vertices).collect();
+            questions
+                .push(Question::NeighborLists(side, many.iter().copied().step_by(3).collect()));
             questions.extend([few, many].map(|asked| Question::NeighborsOfMany(side, asked)));
         }
         questions.into_iter().map(|asked| (asked.clone(), self.answer(&asked, &lists))).collect()
@@ -97,11 +99,14 @@ impl Model {
             }
             Question::Degree(side, vertex) => Answer::Degree(list(side, vertex).len()),
             Question::Neighbors(side, vertex) => Answer::Lists(vec![list(side, vertex)]),
-            Question::NeighborsOfMany(side, ref vertices) => {
+            Question::NeighborsOfMany(side, ref vertices)
+            | Question::NeighborLists(side, ref vertices) => {
                 Answer::Lists(vertices.iter().map(|&vertex| list(side, vertex)).collect())
             }
             Question::HasEdge(left, right) => Answer::HasEdge(self.edges.contains(&(left, right))),
-            Question::Edges => Answer::Edges(self.edges.iter().copied().collect()),
+            Question::Edges | Question::Batches | Question::MapBatches => {
+                Answer::Edges(self.edges.iter().copied().collect())
+            }
             Question::Lists(side) => Answer::Lists(lists[side].clone()),
         }
     }

@@ -4,10 +4,8 @@ pub mod entropy;
 pub mod mixing;
 pub mod zeta;
 
-use std::ops::Range;
-
 use crate::container::{Body, Fields};
-use crate::entries::Collector;
+use crate::entries::{Block, Collector, Entries, Limits, Progress};
 use crate::error::ensure;
 use crate::{Error, Result};
 
@@ -15,14 +13,7 @@ const ZETA: u8 = 1;
 const ENTROPY: u8 = 2;
 const MIXING: u8 = 3;
 const OUT_OF_RANGE: &str = "a column is out of range";
-
-/// Where a block lies.
-pub struct Block<'a, E> {
-    pub body: Body<'a>,
-    pub bits: Range<u64>,
-    /// Looks up the block's number of edges, for a codec whose blocks are whole batches.
-    pub edges: E,
-}
+const PAST_THE_END: &str = "a block runs past its end";
 
 /// A codec with the parameters and tables of one rows section.
 pub enum Decoder {
@@ -41,10 +32,19 @@ impl Decoder {
         }
     }
 
-    /// Reads the entries that `out` asks for.
+    /// Appends the entries of `block`. `edges` looks up its number of edges, for a codec whose
+    /// blocks are whole batches.
     #[inline(always)]
-    pub fn read(&self, block: Block<impl FnOnce() -> Result<u64>>, out: Collector) -> Result<()> {
-        let Block { body, bits, edges } = block;
+    pub fn read(
+        &self,
+        body: Body,
+        block: &Block,
+        edges: impl FnOnce() -> Result<u64>,
+        limits: &mut Limits,
+        out: &mut Entries,
+    ) -> Result<()> {
+        let (bits, out) =
+            (&block.bits, Collector { limits, out, progress: Progress::start(block) });
         let end = match self {
             Self::Zeta(decoder) => decoder.read(body.bits(bits.clone())?, out)?,
             Self::Entropy(decoder) => decoder.read(body.bits(bits.clone())?, out)?,
@@ -53,7 +53,7 @@ impl Decoder {
                 return mixing::decode(bytes, edges()?, *recall, out);
             }
         };
-        ensure(end <= bits.end, "a block runs past its end")
+        ensure(end <= bits.end, PAST_THE_END)
     }
 
     pub fn name(&self) -> &'static str {

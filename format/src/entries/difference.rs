@@ -1,10 +1,7 @@
-//! A row told in terms of its parent, and the way back.
+//! A row told in terms of its parent.
 //!
 //! *Positions* index the parent's list. *Residuals* are the row's other columns, each as its rank
 //! among the columns that the parent lacks.
-
-use crate::Result;
-use crate::error::ensure;
 
 /// How a row differs from its parent. Reuse one to save allocations.
 #[derive(Default)]
@@ -54,83 +51,8 @@ impl Difference {
     }
 }
 
-/// Rebuilds rows from their differences.
-#[derive(Default)]
-pub struct Patcher {
-    is_kept: Vec<bool>,
-}
-
-/// A difference as it was read: both lists ascend, and nothing else is known.
-#[derive(Clone, Copy)]
-pub struct Patch<'a> {
-    pub keeps: bool,
-    pub positions: &'a [u32],
-    pub residuals: &'a [u32],
-}
-
-impl Patch<'_> {
-    /// The row's degree, if the patch fits a parent of `parent_degree` in `columns` columns.
-    #[inline(always)]
-    pub fn degree(&self, parent_degree: usize, columns: u32) -> Result<usize> {
-        let fits = |list: &[u32], limit| list.last().is_none_or(|&last| (last as usize) < limit);
-        let lacking = columns as usize - parent_degree;
-        ensure(
-            fits(self.positions, parent_degree) && fits(self.residuals, lacking),
-            "a row does not fit its parent",
-        )?;
-        let kept =
-            if self.keeps { self.positions.len() } else { parent_degree - self.positions.len() };
-        Ok(kept + self.residuals.len())
-    }
-}
-
-impl Patcher {
-    /// Writes the row to `row`, which has room for one column more than [`Patch::degree`].
-    #[inline(always)]
-    pub fn apply(&mut self, patch: Patch, parent: &[u32], row: &mut [u32]) {
-        self.is_kept.clear();
-        self.is_kept.resize(parent.len(), !patch.keeps);
-        let is_kept = &mut self.is_kept[..parent.len()];
-        patch.positions.iter().for_each(|&position| is_kept[position as usize] = patch.keeps);
-
-        let residuals = patch.residuals;
-        let (mut theirs, mut own, mut length) = (0, 0, 0);
-        if parent.len() > 6 * residuals.len() {
-            // Long stretches of the parent lie between the residuals, so this branch is predictable.
-            for &rank in residuals {
-                while theirs < parent.len() && parent[theirs] <= rank + theirs as u32 {
-                    row[length] = parent[theirs];
-                    length += usize::from(is_kept[theirs]);
-                    theirs += 1;
-                }
-                row[length] = rank + theirs as u32;
-                length += 1;
-            }
-            own = residuals.len();
-        }
-        while theirs < parent.len() && own < residuals.len() {
-            let (inherited, residual) = (parent[theirs], residuals[own] + theirs as u32);
-            let parent_first = inherited <= residual;
-            row[length] = inherited.min(residual);
-            length += usize::from(!parent_first | is_kept[theirs]);
-            theirs += usize::from(parent_first);
-            own += usize::from(!parent_first);
-        }
-        for (&column, &is_kept) in parent[theirs..].iter().zip(&is_kept[theirs..]) {
-            row[length] = column;
-            length += usize::from(is_kept);
-        }
-        for (column, rank) in row[length..].iter_mut().zip(&residuals[own..]) {
-            *column = rank + parent.len() as u32;
-        }
-    }
-}
-
 #[cfg(test)]
 mod tests {
-    use proptest::collection::btree_set;
-    use proptest::prelude::*;
-
     use super::*;
 
     #[test]
@@ -139,21 +61,5 @@ mod tests {
         difference.set(&[1, 2, 5, 9], &[2, 4, 5]);
         assert!(!difference.keeps);
         assert_eq!((difference.positions, difference.residuals), (vec![1], vec![1, 6]));
-    }
-
-    proptest! {
-        #![proptest_config(crate::seeded(300))]
-
-        #[test]
-        fn a_patch_undoes_a_difference(row in btree_set(0..40u32, 0..36), parent in btree_set(0..40u32, 0..36)) {
-            let (row, parent) = (Vec::from_iter(row), Vec::from_iter(parent));
-            let mut difference = Difference::default();
-            difference.set(&row, &parent);
-            let patch = Patch { keeps: difference.keeps, positions: &difference.positions, residuals: &difference.residuals };
-            prop_assert_eq!(patch.degree(parent.len(), 40).unwrap(), row.len());
-            let mut back = vec![0; row.len() + 1];
-            Patcher::default().apply(patch, &parent, &mut back);
-            prop_assert_eq!(&back[..row.len()], &row[..]);
-        }
     }
 }

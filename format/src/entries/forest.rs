@@ -2,17 +2,11 @@
 
 use std::ops::Range;
 
-use super::{Difference, NO_PARENT};
+use super::{Cuts, Difference, NO_PARENT};
 use crate::lists::Lists;
 
 /// A batch this long still decodes within the second cache level.
 pub const BATCH_WEIGHT: usize = 1 << 16;
-/// A block of eight entries ends at this many tokens. A query skips half a block for each row of its
-/// chain, and each block costs about 25 bits. With more entries a block is asked for more often, so it
-/// ends sooner, by the cube root.
-const BLOCK_TOKENS: usize = 96;
-/// Columns that come in runs take no tokens but some time: this many count as one token.
-const VALUES_PER_TOKEN: usize = 16;
 
 /// Lists in stored order, each with its parent or [`NO_PARENT`].
 ///
@@ -27,8 +21,8 @@ pub struct Forest<'a> {
 /// The part of a block codec that takes rows in.
 pub trait EntryWriter {
     fn start_block(&mut self, row: u32);
-    /// Takes a run of equal rows and returns the number of tokens that it needs.
-    fn write_entry(&mut self, rows: Range<u32>, parent: u32, difference: &Difference) -> usize;
+    /// Takes a run of equal rows.
+    fn write_entry(&mut self, rows: Range<u32>, parent: u32, difference: &Difference);
 }
 
 impl Forest<'_> {
@@ -64,25 +58,26 @@ impl Forest<'_> {
         })
     }
 
+    /// Tells `row` against its parent, and returns that.
+    #[inline]
+    pub(super) fn set_difference(&self, row: u32, difference: &mut Difference) -> u32 {
+        let (list, parent) = (self.lists.row(row), self.parents[row as usize]);
+        match parent {
+            NO_PARENT => difference.set_root(list),
+            _ => difference.set(list, self.lists.row(parent)),
+        }
+        parent
+    }
+
     /// Feeds one batch to `writer`.
-    pub(crate) fn write_batch(&self, rows: Range<u32>, writer: &mut impl EntryWriter) {
-        let mut difference = Difference::default();
-        let (mut tokens, mut entries) = (0, 0);
-        for run in self.runs(rows) {
-            let (row, parent) = (self.lists.row(run.start), self.parents[run.start as usize]);
-            if entries == 0 {
+    pub(crate) fn write_batch(&self, cuts: &Cuts, writer: &mut impl EntryWriter) {
+        let (mut difference, mut starts) = (Difference::default(), cuts.starts.iter().peekable());
+        for run in self.runs(cuts.rows.clone()) {
+            if starts.next_if_eq(&&run.start).is_some() {
                 writer.start_block(run.start);
             }
-            match parent {
-                NO_PARENT => difference.set_root(row),
-                _ => difference.set(row, self.lists.row(parent)),
-            }
-            tokens += writer.write_entry(run, parent, &difference);
-            tokens += (difference.positions.len() + difference.residuals.len()) / VALUES_PER_TOKEN;
-            entries += 1;
-            if tokens.min(2 * BLOCK_TOKENS).pow(3) * entries >= 8 * BLOCK_TOKENS.pow(3) {
-                (tokens, entries) = (0, 0);
-            }
+            let parent = self.set_difference(run.start, &mut difference);
+            writer.write_entry(run, parent, &difference);
         }
     }
 }

@@ -5,6 +5,9 @@
 
 use std::ops::{Deref, DerefMut};
 
+/// How far a vector may reach past the last value that it is meant for.
+pub const SLACK: usize = 32;
+
 #[derive(Default)]
 pub struct NumberBuffer {
     room: Vec<u32>,
@@ -29,6 +32,24 @@ impl NumberBuffer {
         }
         let (values, room) = self.room.split_at_mut(self.length);
         (values, &mut room[..count])
+    }
+
+    /// Prepares for `count` more values, which saves moving the buffer as it grows.
+    pub fn reserve(&mut self, count: usize) {
+        self.room.reserve((self.length + count).saturating_sub(self.room.len()));
+    }
+
+    /// Adds `count` values that hold anything, with [`SLACK`] room after them.
+    #[inline(always)]
+    pub fn pad(&mut self, count: usize) {
+        self.with_room(count + SLACK);
+        self.claim(count);
+    }
+
+    /// The values, followed by the room that was last asked for.
+    #[inline(always)]
+    pub fn and_room(&mut self) -> &mut [u32] {
+        &mut self.room
     }
 
     #[cold]

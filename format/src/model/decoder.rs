@@ -1,12 +1,14 @@
 //! Reads tokens under a model, with one table look-up for nearly all of them.
 
-use super::huffman::{LONGEST_WORD, Lengths, words};
+use super::huffman::{LONGEST_WORD, Lengths, Word, words};
 use super::{Alphabet, Model, SYMBOLS, Shape};
 use crate::bits::BitReader;
 
 /// Words up to this long are found in the first table.
-const SHORT_WORD: u8 = 8;
-const LONG: Token = Token { length: u8::MAX, symbol: 0 };
+pub const SHORT_WORD: u8 = 8;
+/// The length that stands there for a longer word.
+pub const LONG_WORD: u8 = u8::MAX;
+const LONG: Token = Token { length: LONG_WORD, symbol: 0 };
 
 #[derive(Clone, Copy)]
 #[repr(C, align(2))]
@@ -38,15 +40,55 @@ impl ModelDecoder {
     /// The next token's symbol and value.
     #[inline(always)]
     pub fn read(&self, bits: &mut BitReader, context: usize) -> (u8, u32) {
-        let (code, window) = (usize::from(self.map[context]), bits.peek());
+        let (length, symbol, value) = self.token(bits.peek(), self.code(context));
+        bits.skip(length.into());
+        (symbol, value)
+    }
+
+    #[inline(always)]
+    pub fn code(&self, context: usize) -> usize {
+        self.map[context].into()
+    }
+
+    /// The code of each context.
+    #[inline(always)]
+    pub fn map(&self) -> &[u8] {
+        &self.map
+    }
+
+    pub fn code_count(&self) -> usize {
+        self.short.len()
+    }
+
+    /// A code's first table, as lengths and symbols.
+    pub fn short_tokens(&self, code: usize) -> [[u8; 2]; 1 << SHORT_WORD] {
+        self.short[code].map(|token| [token.length, token.symbol])
+    }
+
+    /// The words of a code, each with the length of its tokens.
+    pub fn words(&self, code: usize) -> impl Iterator<Item = (Word, u8)> {
+        let mut padded = 0;
+        std::iter::from_fn(move || {
+            let window =
+                (padded < 1 << LONGEST_WORD).then_some((padded as u64) << (64 - LONGEST_WORD))?;
+            let (length, symbol, _) = self.token(window, code);
+            let raw_bits = self.buckets[usize::from(symbol)].1.count_ones() as u8;
+            let word = Word { symbol: symbol.into(), length: length - raw_bits, padded };
+            padded += 1 << (LONGEST_WORD - word.length);
+            Some((word, length))
+        })
+    }
+
+    /// The length, symbol and value of the token that `window` starts with.
+    #[inline(always)]
+    pub fn token(&self, window: u64, code: usize) -> (u8, u8, u32) {
         let mut token = self.short[code][(window >> (64 - SHORT_WORD)) as usize];
         if token.length == LONG.length {
             std::hint::cold_path();
             token = self.long[code][(!window >> (64 - LONGEST_WORD)) as usize];
         }
-        bits.skip(token.length.into());
         let (base, mask) = self.buckets[usize::from(token.symbol)];
-        (token.symbol, base + (window.rotate_left(token.length.into()) as u32 & mask))
+        (token.length, token.symbol, base + (window.rotate_left(token.length.into()) as u32 & mask))
     }
 }
 

@@ -1,5 +1,7 @@
 //! Counts of symbols by context.
 
+use std::ops::Range;
+
 use super::{SYMBOLS, Shape};
 
 /// Most contexts never occur, so each gets its counts at first use.
@@ -25,6 +27,15 @@ impl Histogram {
                 (ours @ None, theirs) => *ours = theirs,
                 (_, None) => {}
             }
+        }
+    }
+
+    /// Counts all of `group` in its first context.
+    pub fn pool(&mut self, group: Range<usize>) {
+        let Some((first, rest)) = self.0[group].split_first_mut() else { return };
+        for theirs in rest.iter_mut().filter_map(Option::take) {
+            let ours = first.get_or_insert_with(no_counts);
+            ours.iter_mut().zip(*theirs).for_each(|(a, b)| *a = a.saturating_add(b));
         }
     }
 

@@ -10,9 +10,10 @@ mod histogram;
 mod huffman;
 mod storage;
 
-pub use self::decoder::ModelDecoder;
+pub use self::decoder::{LONG_WORD, ModelDecoder, SHORT_WORD};
 pub use self::encoder::ModelEncoder;
 pub use self::histogram::Histogram;
+pub use self::huffman::LONGEST_WORD;
 use self::huffman::Lengths;
 
 const SYMBOLS: usize = 256;
@@ -46,6 +47,14 @@ pub struct Model {
     /// For each context, the index of its code.
     map: Vec<u8>,
     codes: Vec<Lengths>,
+}
+
+impl Model {
+    /// Gives all of `group` the code of its first context.
+    pub fn share_code(&mut self, group: std::ops::Range<usize>) {
+        let code = self.map[group.start];
+        self.map[group].fill(code);
+    }
 }
 
 #[cfg(test)]

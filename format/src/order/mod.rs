@@ -102,6 +102,7 @@ pub struct Order {
 }
 
 /// One node of the tree, in positions of the whole bit string.
+#[derive(Clone, Copy, Default)]
 struct Node {
     start: u64,
     zeros: u64,
@@ -195,16 +196,17 @@ impl Order {
     }
 
     fn walk_up(&self, body: Body, position: u32) -> Result<u32> {
-        let (mut span, mut path) = (0..u64::from(self.count), Vec::new());
+        let mut span = 0..u64::from(self.count);
+        let path = &mut [(Node::default(), false); MOST_LEVELS as usize][..self.levels.into()];
         for level in 0..self.levels {
             let node = self.node(body, level, &span)?;
             let middle = span.start + node.zeros;
             let bit = u64::from(position) >= middle;
             span = if bit { middle..span.end } else { span.start..middle };
-            path.push((node, bit));
+            path[usize::from(level)] = (node, bit);
         }
         let mut offset = u64::from(position) - span.start;
-        for (node, bit) in path.into_iter().rev() {
+        for &(node, bit) in path.iter().rev() {
             let before =
                 if bit { node.ones_before } else { node.start.wrapping_sub(node.ones_before) };
             let within = node.start..node.start + node.zeros + node.ones;

@@ -1,6 +1,9 @@
 //! The public face of an open file.
 
+mod csr;
+mod edges;
 mod info;
+mod many;
 mod queries;
 mod records;
 mod scans;
@@ -12,10 +15,13 @@ use std::path::Path;
 
 use memmap2::Mmap;
 
+pub use self::csr::Csr;
+pub use self::edges::Edges;
 pub use self::info::{Info, StoreInfo, ValueInfo};
+pub use self::many::NeighborLists;
 pub use self::queries::Neighbors;
 pub use self::records::Records;
-pub use self::scans::Edges;
+pub use self::scans::Batches;
 use crate::container::{Container, Section};
 use crate::error::ensure;
 use crate::names::Names;

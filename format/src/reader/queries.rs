@@ -1,6 +1,5 @@
 //! Questions about single vertices and edges.
 
-use std::collections::HashMap;
 use std::fmt;
 use std::ops::Deref;
 
@@ -67,46 +66,5 @@ impl Reader {
         self.check_vertex(Side::Right, right)?;
         let (store, ends) = (&self.stores[0], [left, right]);
         store.has_edge(self.file.body(), ends[store.side], ends[store.side.other()])
-    }
-
-    /// The neighbours of each of `vertices`, ascending, for at most one scan of the file.
-    pub fn neighbors_of_many(&self, side: Side, vertices: &[u32]) -> Result<Vec<Vec<u32>>> {
-        vertices.iter().try_for_each(|&vertex| self.check_vertex(side, vertex))?;
-        let store = self.store(side).unwrap_or(&self.stores[0]);
-        // With fewer blocks than questions, a scan decodes less than the queries would.
-        if store.side == side && vertices.len() as u64 <= store.rows.block_count() {
-            let mut query = Query::default();
-            let neighbors = |&vertex| {
-                store
-                    .read_neighbors(self.file.body(), vertex, &mut query)
-                    .map(|()| query.row.clone())
-            };
-            return vertices.iter().map(neighbors).collect();
-        }
-
-        let mut is_asked = vec![false; self.vertex_count(side) as usize];
-        vertices.iter().for_each(|&vertex| is_asked[vertex as usize] = true);
-        let found = self.scan(store, |batch| {
-            let mut edges = Vec::new();
-            for (row, list) in batch.rows() {
-                if store.side != side {
-                    edges.extend(
-                        list.iter()
-                            .filter(|&&column| is_asked[column as usize])
-                            .map(|&column| (column, row)),
-                    );
-                } else if is_asked[row as usize] {
-                    edges.extend(list.iter().map(|&column| (row, column)));
-                }
-            }
-            edges
-        })?;
-        let mut lists: HashMap<u32, Vec<u32>> = HashMap::new();
-        found
-            .into_iter()
-            .flatten()
-            .for_each(|(vertex, neighbor)| lists.entry(vertex).or_default().push(neighbor));
-        lists.values_mut().for_each(|list| list.sort_unstable());
-        Ok(vertices.iter().map(|vertex| lists.get(vertex).cloned().unwrap_or_default()).collect())
     }
 }

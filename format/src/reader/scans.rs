@@ -1,70 +1,69 @@
-//! Work on the whole graph: iteration, decoding into memory, and verification.
+//! Work on the whole graph: scans and verification.
 
-use std::iter::FusedIterator;
+use std::fmt;
+use std::ops::Range;
 
 use rayon::prelude::*;
 
 use super::Reader;
 use crate::error::ensure;
-use crate::lists::{Lists, inverse, sort_columns};
 use crate::names::NameTable;
-use crate::rows::{Batch, Cursor};
+use crate::rows::Batch;
 use crate::store::Store;
 use crate::{Result, Side};
 
-/// The iterator of [`Reader::edges`]. It ends after an error.
+/// The scan of [`Reader::batches`]. It is no iterator, because each batch replaces the last.
 ///
 /// ```
 /// # let reader = bigc_format::Reader::from_bytes(include_bytes!("../../example.bigc"))?;
-/// let edges: Vec<(u32, u32)> = reader.edges().collect::<Result<_, _>>()?;
-/// assert_eq!(edges.len() as u64, reader.edge_count());
+/// let mut degrees = vec![0; reader.vertex_count(reader.stored_side()) as usize];
+/// let mut batches = reader.batches();
+/// while let Some(batch) = batches.next_batch()? {
+///     for (vertex, neighbors) in batch.rows() {
+///         degrees[vertex as usize] = neighbors.len() as u64;
+///     }
+/// }
+/// assert_eq!(degrees.iter().sum::<u64>(), reader.edge_count());
 /// # Ok::<(), bigc_format::Error>(())
 /// ```
-pub struct Edges<'a> {
-    reader: &'a Reader,
-    batch: Batch,
-    next_batch: usize,
-    cursor: Cursor,
+pub struct Batches<'a> {
+    pub(super) reader: &'a Reader,
+    pub(super) batch: Batch,
+    /// The runs of the file's batches that are still to come, once the scan has started.
+    runs: Option<std::vec::IntoIter<Range<usize>>>,
 }
 
-impl Iterator for Edges<'_> {
-    type Item = Result<(u32, u32)>;
-
-    #[inline]
-    fn next(&mut self) -> Option<Self::Item> {
-        loop {
-            if let Some((row, column)) = self.batch.next_edge(&mut self.cursor) {
-                return Some(Ok(if self.reader.stored_side() == Side::Left {
-                    (row, column)
-                } else {
-                    (column, row)
-                }));
-            }
-            if self.next_batch == self.reader.batch_count() {
-                return None;
-            }
-            self.cursor = Cursor::default();
-            if let Err(error) = self.reader.read_batch(self.next_batch, &mut self.batch) {
-                self.next_batch = self.reader.batch_count();
-                return Some(Err(error));
-            }
-            self.next_batch += 1;
-        }
+impl Batches<'_> {
+    /// Decodes the next batch. There is none after an error.
+    pub fn next_batch(&mut self) -> Result<Option<&Batch>> {
+        let (store, body) = (&self.reader.stores[0], self.reader.file.body());
+        let mut runs = match self.runs.replace(Default::default()) {
+            Some(runs) => runs,
+            None => store.rows.runs(body, 1)?.into_iter(),
+        };
+        let Some(run) = runs.next() else { return Ok(None) };
+        store.read_batches(body, run, &mut self.batch)?;
+        self.runs = Some(runs);
+        Ok(Some(&self.batch))
     }
 }
 
-impl FusedIterator for Edges<'_> {}
-
-impl std::fmt::Debug for Edges<'_> {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Edges").field("reader", self.reader).finish_non_exhaustive()
+impl fmt::Debug for Batches<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Batches").field("reader", self.reader).finish_non_exhaustive()
     }
 }
 
 impl Reader {
-    /// Every edge as a left and a right vertex, in stored order, decoded a batch at a time.
-    pub fn edges(&self) -> Edges<'_> {
-        Edges { reader: self, batch: Batch::default(), next_batch: 0, cursor: Cursor::default() }
+    /// Every list of [`Self::stored_side`], a batch at a time. This is the quickest way to read.
+    pub fn batches(&self) -> Batches<'_> {
+        Batches { reader: self, batch: Batch::default(), runs: None }
+    }
+
+    /// [`Self::batches`] on the current rayon pool. Returns what `visit` makes of each batch, in
+    /// stored order. Where the batches end depends on the number of threads.
+    pub fn map_batches<T: Send>(&self, visit: impl Fn(&Batch) -> T + Sync) -> Result<Vec<T>> {
+        self.scan(&self.stores[0], visit)
     }
 
     /// Checks every checksum, which finds any accidental damage.
@@ -114,13 +113,13 @@ impl Reader {
     ) -> Result<Vec<T>> {
         let body = self.file.body();
         store.whole_orders(body)?;
+        let (runs, threads) =
+            (store.rows.runs(body, rayon::current_num_threads())?, rayon::current_num_threads());
+        // Long tasks reuse a batch's memory.
+        let least = runs.len() / (4 * threads);
         let read =
-            |batch: &mut Batch, index| store.read_batch(body, index, batch).map(|()| visit(batch));
-        // Long tasks let each batch reuse the parents that the ones before it fetched.
-        let batches = store.rows.batch_count();
-        let tasks =
-            (0..batches).into_par_iter().with_min_len(batches / (2 * rayon::current_num_threads()));
-        tasks.map_init(Batch::default, read).collect()
+            |batch: &mut Batch, run| store.read_batches(body, run, batch).map(|()| visit(batch));
+        runs.into_par_iter().with_min_len(least).map_init(Batch::default, read).collect()
     }
 }
 
@@ -131,47 +130,26 @@ impl Reader {
         self.stores[0].rows.batch_count()
     }
 
-    /// Decodes some lists of [`Self::stored_side`].
-    pub fn read_batch(&self, index: usize, batch: &mut Batch) -> Result<()> {
-        self.stores[0].read_batch(self.file.body(), index, batch)
+    /// Calls `visit` with one wave of batches after another, each decoded in parallel.
+    pub fn for_each_wave<E: From<crate::Error>>(
+        &self,
+        mut visit: impl FnMut(&[Batch]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let (store, body, threads) =
+            (&self.stores[0], self.file.body(), rayon::current_num_threads());
+        store.whole_orders(body)?;
+        let mut batches = Vec::new();
+        for wave in store.rows.runs(body, 1)?.chunks(threads) {
+            batches.resize_with(wave.len(), Batch::default);
+            let read =
+                |(batch, run): (_, &Range<usize>)| store.read_batches(body, run.clone(), batch);
+            batches.par_iter_mut().zip(wave).try_for_each(read)?;
+            visit(&batches)?;
+        }
+        Ok(())
     }
 
     pub fn name_table(&self, side: Side) -> Result<NameTable> {
         self.names[side].table(self.file.body())
-    }
-
-    /// The whole graph, as the lists of `side`.
-    pub fn lists(&self, side: Side) -> Result<Lists> {
-        let store = self.store(side).unwrap_or(&self.stores[0]);
-        let [row_order, column_order] = store.whole_orders(self.file.body())?;
-        let needs_sorting = column_order.is_some();
-        let pieces = self.scan(store, |batch| {
-            let degrees: Vec<u32> = batch.rows().map(|(_, list)| list.len() as u32).collect();
-            let mut items = Vec::with_capacity(degrees.iter().map(|&degree| degree as usize).sum());
-            for (_, list) in batch.rows() {
-                let start = items.len();
-                items.extend_from_slice(list);
-                if needs_sorting {
-                    sort_columns(&mut items[start..]);
-                }
-            }
-            (degrees, items)
-        })?;
-        let (mut offsets, mut items) = (vec![0], Vec::with_capacity(self.edge_count() as usize));
-        for (degrees, piece) in pieces {
-            offsets.extend(degrees.into_iter().scan(items.len(), |end, degree| {
-                *end += degree as usize;
-                Some(*end)
-            }));
-            items.extend(piece);
-        }
-        let is_whole = offsets.len() - 1 == store.rows.rows as usize
-            && items.len() as u64 == self.edge_count();
-        ensure(is_whole, "its batches do not add up")?;
-        let mut lists = Lists::from_parts(offsets, items, store.rows.columns);
-        if let Some(vertices) = row_order {
-            lists = lists.rearranged(Some(&inverse(vertices)), None);
-        }
-        Ok(if store.side == side { lists } else { lists.transposed() })
     }
 }

@@ -1,92 +1,88 @@
-//! Decodes a whole batch of rows. A parent outside the batch is fetched by a query, so batches
-//! are independent and a scan needs a fixed amount of memory.
+//! Decodes a run of batches. Parents outside the run are gathered by a query, so runs are
+//! independent and a scan needs a fixed amount of memory.
 
+use std::fmt;
 use std::ops::Range;
 
-use super::fetched::Fetched;
-use super::{Rows, TOO_DEEP};
+use fearless_simd::{Simd, dispatch};
+
+use super::{Gather, Rows};
 use crate::Result;
+use crate::codecs::entropy::Lockstep;
 use crate::container::Body;
-use crate::entries::{Entries, MOST_DEPTH, NO_PARENT, Patcher};
+use crate::entries::{Block, Entries, Entry, Parent, Resolver};
 use crate::error::ensure;
+use crate::lazy::get_or_decode;
+use crate::sequence::Sequence;
 
 const WRONG_EDGES: &str = "a batch does not hold the edges it declares";
-const UNRESOLVED: Range<usize> = usize::MAX..usize::MAX;
+/// The batches that a scan reads as one. Fewer would leave lanes idle beside the longest rows.
+const JOINED: usize = 8;
+/// The same where many parents are far, since one outside is decoded twice.
+const JOINED_FOR_PARENTS: usize = 40;
+/// Gathering a parent takes about as long as decoding this many values, besides its own.
+const GATHER_VALUES: u64 = 64;
 
-/// Some consecutive stored lists. Reuse one to save allocations.
+/// Some lists of the stored side, from [`Reader::batches`](crate::Reader::batches) or
+/// [`Reader::map_batches`](crate::Reader::map_batches).
+///
+/// ```
+/// # let reader = bigc_format::Reader::from_bytes(include_bytes!("../../example.bigc"))?;
+/// let longest = reader.map_batches(|batch| batch.rows().map(|(_, list)| list.len()).max())?;
+/// assert!(longest.into_iter().flatten().max() >= Some(1));
+/// # Ok::<(), bigc_format::Error>(())
+/// ```
 #[derive(Default)]
 pub struct Batch {
-    entries: Entries,
-    /// For each entry, where its columns lie in the entries' values.
-    places: Vec<Range<usize>>,
-    /// For each entry, the references between it and its root.
-    depths: Vec<u8>,
-    first_row: u32,
+    pub(super) entries: Entries,
+    pub(super) rows: Range<u32>,
     /// For each row, the vertex it stands for, if that is not the row's own number.
-    vertices: Vec<u32>,
-    /// Entries that wait for a parent further on.
-    waiting: Vec<usize>,
-    patcher: Patcher,
-    fetched: Fetched,
-}
-
-/// A place among the edges of a batch.
-#[derive(Default)]
-pub struct Cursor {
-    entry: usize,
-    repeat: u32,
-    column: usize,
+    pub(super) vertices: Vec<u32>,
+    /// For each batch of the file that this one joins, its end among the entries, and its edges.
+    parts: Vec<(usize, u64)>,
+    blocks: Vec<Block>,
+    lockstep: Lockstep,
+    /// The parents outside, ascending, each with a child.
+    strays: Vec<(u32, usize)>,
+    parents: Vec<u32>,
+    gather: Gather,
 }
 
 impl Batch {
-    /// Each stored vertex with its neighbours, both in stored order.
+    /// Each vertex with its neighbours. Both come in stored order, which need not ascend.
+    #[inline]
     pub fn rows(&self) -> impl Iterator<Item = (u32, &[u32])> {
-        self.entries.entries.iter().zip(&self.places).flat_map(move |(entry, place)| {
-            let list = &self.entries.values[place.clone()];
+        self.entries.entries.iter().flat_map(move |entry| {
+            let list = &self.entries.values[entry.place()];
             entry.rows.clone().map(move |row| (self.vertex(row), list))
         })
     }
 
+    /// The places in the stored order that [`Self::rows`] gives. Those of a scan follow each other.
     pub fn stored_rows(&self) -> Range<u32> {
-        self.first_row..self.entries.entries.last().map_or(self.first_row, |last| last.rows.end)
+        self.rows.clone()
+    }
+
+    /// The number of neighbours in all rows.
+    pub fn edge_count(&self) -> u64 {
+        self.parts.iter().map(|&(_, edges)| edges).sum()
     }
 
     #[inline]
-    fn vertex(&self, row: u32) -> u32 {
-        self.vertices.get((row - self.first_row) as usize).copied().unwrap_or(row)
-    }
-
-    /// The stored vertex and neighbour at `cursor`, which moves on.
-    #[inline]
-    pub(crate) fn next_edge(&self, cursor: &mut Cursor) -> Option<(u32, u32)> {
-        loop {
-            let (rows, place) =
-                (&self.entries.entries.get(cursor.entry)?.rows, &self.places[cursor.entry]);
-            let row = rows.start + cursor.repeat;
-            if cursor.column < place.len() {
-                cursor.column += 1;
-                return Some((
-                    self.vertex(row),
-                    self.entries.values[place.start + cursor.column - 1],
-                ));
-            }
-            *cursor = match row + 1 < rows.end {
-                true => Cursor { entry: cursor.entry, repeat: cursor.repeat + 1, column: 0 },
-                false => Cursor { entry: cursor.entry + 1, repeat: 0, column: 0 },
-            };
-        }
+    pub(super) fn vertex(&self, row: u32) -> u32 {
+        self.vertices.get((row - self.rows.start) as usize).copied().unwrap_or(row)
     }
 
     /// Turns positions in the stored orders into vertices.
     pub(crate) fn translate(&mut self, rows: Option<&[u32]>, columns: Option<&[u32]>) {
-        if let (Some(rows), Some(last)) = (rows, self.entries.entries.last()) {
-            self.vertices.extend_from_slice(&rows[self.first_row as usize..last.rows.end as usize]);
+        if let Some(rows) = rows {
+            self.vertices
+                .extend_from_slice(&rows[self.rows.start as usize..self.rows.end as usize]);
         }
-        if let Some(columns) = columns {
-            for place in &self.places {
-                self.entries.values[place.clone()]
-                    .iter_mut()
-                    .for_each(|column| *column = columns[*column as usize]);
+        if let Some(columns @ [_, ..]) = columns {
+            // One loop over all values is quicker than one for each row, though some are no columns.
+            for value in self.entries.values.iter_mut() {
+                *value = columns[(*value as usize).min(columns.len() - 1)];
             }
         }
     }
@@ -94,95 +90,125 @@ impl Batch {
     /// Empties the batch, so that a failed read leaves no half-decoded rows to iterate over.
     pub(crate) fn clear(&mut self) {
         self.entries.clear();
-        self.places.clear();
-        self.depths.clear();
+        self.rows = 0..0;
         self.vertices.clear();
-        self.waiting.clear();
+        self.parts.clear();
+    }
+
+    /// The entries of each part, and the edges that it declares.
+    fn parts(&self) -> impl Iterator<Item = (&[Entry], u64)> {
+        self.parts.iter().scan(0, |start, &(end, edges)| {
+            Some((&self.entries.entries[std::mem::replace(start, end)..end], edges))
+        })
+    }
+}
+
+impl fmt::Debug for Batch {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_map().entries(self.rows()).finish()
     }
 }
 
 impl Rows {
-    pub fn read_batch(&self, body: Body, index: usize, batch: &mut Batch) -> Result<()> {
+    /// Shares the batches out into runs for [`Self::read_batches`]: about equal ones, and at least
+    /// `least` if there are as many batches.
+    pub fn runs(&self, body: Body, least: usize) -> Result<Vec<Range<usize>>> {
+        let count = self.batch_count();
+        let joined = match self.decoder.is_seekable() {
+            true if count > JOINED && self.has_far_parents(body)? => JOINED_FOR_PARENTS,
+            true => JOINED,
+            false => 1,
+        };
+        let runs = count.div_ceil(joined).max(least).min(count) as u64;
+        let bound = |run: u64| (run * count as u64 / runs) as usize;
+        Ok((0..runs).map(|run| bound(run)..bound(run + 1)).collect())
+    }
+
+    /// Judges by one batch whether gathering parents would add a quarter to a scan.
+    fn has_far_parents(&self, body: Body) -> Result<bool> {
+        let probe = || {
+            let (middle, mut batch) = (self.batch_count() as u64 / 2, Batch::default());
+            self.read_entries(body, middle..middle + 1, &mut batch)?;
+            let reach = (JOINED * batch.rows.len() / 2) as u64;
+            let is_far = |entry: &&Entry| {
+                !entry.is_resolved() && u64::from(entry.parent.abs_diff(entry.rows.start)) > reach
+            };
+            let far = batch.entries.entries.iter().filter(is_far);
+            Ok(4 * far.map(|entry| GATHER_VALUES + 2 * entry.value_count()).sum::<u64>()
+                > batch.edge_count())
+        };
+        get_or_decode(&self.has_far_parents, probe).copied()
+    }
+
+    /// Decodes the file's batches at `indexes` as one.
+    pub fn read_batches(&self, body: Body, indexes: Range<usize>, batch: &mut Batch) -> Result<()> {
         batch.clear();
-        self.fill_batch(body, index as u64, batch).inspect_err(|_| batch.clear())
+        let indexes = indexes.start as u64..indexes.end as u64;
+        let read = self.read_entries(body, indexes, batch).and_then(|()| self.resolve(body, batch));
+        read.inspect_err(|_| batch.clear())
     }
 
-    fn fill_batch(&self, body: Body, index: u64, batch: &mut Batch) -> Result<()> {
-        let edges = self.batch_edges.piece(body, index)?;
+    fn read_entries(&self, body: Body, indexes: Range<u64>, batch: &mut Batch) -> Result<()> {
+        let Batch { entries, rows, parts, blocks, lockstep, .. } = batch;
+        let span = |sequence: &Sequence| {
+            let (start, end) =
+                (sequence.get(body, indexes.start)?, sequence.get(body, indexes.end)?);
+            ensure(start <= end, WRONG_EDGES).map(|()| start..end)
+        };
+        let (edges, block_indexes) = (span(&self.batch_edges)?, span(&self.batch_blocks)?);
         ensure(edges.end <= self.edges, WRONG_EDGES)?;
-        let mut edges_left = edges.end - edges.start;
-        let blocks = self.batch_blocks.piece(body, index)?;
-        let mut start = self.block_rows.get(body, blocks.start)?;
-        batch.first_row = start as u32;
-        for block in blocks {
-            let end = self.block_rows.get(body, block + 1)?;
-            ensure(start < end, "a block is empty")?;
-            self.read_block(
-                body,
-                (block, start..end),
-                end,
-                edges_left as usize,
-                &mut batch.entries,
-            )?;
-            start = end;
-        }
+        blocks.clear();
+        self.index.blocks(body, block_indexes.clone(), blocks)?;
+        let first_row = self.index.first_row(body, block_indexes.start)?;
+        *rows = first_row..blocks.last().map_or(first_row, |block| block.until);
+        // Children take room twice, and lanes leave some unused.
+        entries.values.reserve((edges.end - edges.start).min(1 << 22) as usize * 5 / 2);
+        self.read_blocks(body, blocks, edges.end - edges.start, lockstep, entries)?;
 
-        batch.places.resize(batch.entries.entries.len(), UNRESOLVED);
-        batch.depths.resize(batch.places.len(), 0);
-        for first in 0..batch.places.len() {
-            let mut next = Some(first).filter(|&first| batch.places[first] == UNRESOLVED);
-            while let Some(index) = next {
-                next = match self.resolve(body, index, batch, &mut edges_left)? {
-                    None => batch.waiting.pop(),
-                    Some(parent) => {
-                        ensure(batch.waiting.len() < MOST_DEPTH.into(), TOO_DEEP)?;
-                        batch.waiting.push(index);
-                        Some(parent)
-                    }
-                };
-            }
+        let mut start = 0;
+        for index in indexes {
+            let edges = self.batch_edges.piece(body, index)?;
+            let end_row = self.index.first_row(body, self.batch_blocks.piece(body, index)?.end)?;
+            start += entries.entries[start..].partition_point(|entry| entry.rows.start < end_row);
+            parts.push((start, edges.end - edges.start));
         }
-        ensure(edges_left == 0, WRONG_EDGES)
+        let is_whole =
+            start == entries.entries.len() && batch.edge_count() == edges.end - edges.start;
+        let fits = batch
+            .parts()
+            .all(|(entries, edges)| entries.iter().map(Entry::value_count).sum::<u64>() <= edges);
+        ensure(is_whole && fits, WRONG_EDGES)
     }
 
-    /// Works out the columns of entry `index`, or names the entry that must come first.
-    #[inline(always)]
-    fn resolve(
-        &self,
-        body: Body,
-        index: usize,
-        batch: &mut Batch,
-        edges_left: &mut u64,
-    ) -> Result<Option<usize>> {
-        let Batch { entries, places, depths, patcher, fetched, .. } = batch;
-        let entry = entries.entries[index].clone();
-        let mut take_edges = |degree: usize| {
-            let edges = degree as u64 * entry.rows.len() as u64;
-            ensure(edges <= *edges_left, WRONG_EDGES).map(|()| *edges_left -= edges)
-        };
-        if entry.parent == NO_PARENT {
-            take_edges(entry.residuals as usize)?;
-            places[index] = entry.start..entry.start + entry.residuals as usize;
-            return Ok(None);
-        }
+    fn resolve(&self, body: Body, batch: &mut Batch) -> Result<()> {
+        let budget = batch.edge_count();
+        let Batch { entries, rows, strays, parents, gather, .. } = batch;
+        let is_stray = |entry: &Entry| !entry.is_resolved() && !rows.contains(&entry.parent);
+        let children = entries.entries.iter().zip(0..).filter(|(entry, _)| is_stray(entry));
+        strays.clear();
+        strays.extend(children.map(|(entry, index)| (entry.parent, index)));
+        strays.sort_unstable();
+        parents.clear();
+        parents.extend(strays.iter().map(|&(parent, _)| parent));
 
-        let (inside, outside, depth) = match entries.find_near(index, entry.parent) {
-            Some(parent) if places[parent] == UNRESOLVED => return Ok(Some(parent)),
-            Some(parent) => (Some(places[parent].clone()), &[][..], depths[parent] + 1),
-            None => fetched.get(self, body, entry.parent).map(|(row, depth)| (None, row, depth))?,
-        };
-        ensure(depth <= MOST_DEPTH, TOO_DEEP)?;
-        depths[index] = depth;
-        let parent_degree = inside.as_ref().map_or(outside.len(), Range::len);
-        let degree = entry.patch(&entries.values).degree(parent_degree, self.columns)?;
-        take_edges(degree)?;
+        dispatch!(self.level, simd => {
+            let mut resolver = Resolver { simd, columns: self.columns, budget };
+            self.gather(body, parents, gather, |place, others, parent| {
+                let (child, parent) = (strays[place].1, Parent::In(others, parent));
+                simd.vectorize(#[inline(always)] || resolver.resolve(entries, child, parent))
+            })?;
+            for index in 0..entries.entries.len() {
+                resolver.resolve_chain(entries, index, |entries, child| {
+                    entries.find_near(child, entries.entries[child].parent)
+                })?;
+            }
+            Result::<()>::Ok(())
+        })?;
 
-        let start = entries.values.len();
-        let (known, row) = entries.values.with_room(degree + 1);
-        let parent = inside.map_or(outside, |place| &known[place]);
-        patcher.apply(entry.patch(known), parent, row);
-        entries.values.claim(degree);
-        places[index] = start..start + degree;
-        Ok(None)
+        let edges_of = |entry: &Entry| u64::from(entry.residuals) * entry.rows.len() as u64;
+        let is_right = batch
+            .parts()
+            .all(|(entries, edges)| entries.iter().map(edges_of).sum::<u64>() == edges);
+        ensure(is_right, WRONG_EDGES)
     }
 }

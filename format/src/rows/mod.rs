@@ -1,31 +1,36 @@
 //! A rows section: one side's lists in blocks, with the index that finds a row's block.
 //!
 //! A *block* is the least that is read for a query. A *batch* is a run of blocks that one thread
-//! writes, or reads for a scan.
+//! writes. A scan reads several as one.
 
 mod batch;
-mod fetched;
+mod gather;
+mod index;
+mod pairs;
 mod query;
+#[cfg(test)]
+mod tests;
 mod write;
 
-use std::ops::Range;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::OnceLock;
 
-pub use self::batch::{Batch, Cursor};
+use fearless_simd::Level;
+
+pub use self::batch::Batch;
+pub use self::gather::Gather;
+use self::index::BlockIndex;
+pub use self::pairs::{Cursor, PAIRS, Piece};
 pub use self::query::Query;
 pub use self::write::rows_section;
 use crate::Result;
-use crate::codecs::{Block, Decoder};
+use crate::codecs::Decoder;
+use crate::codecs::entropy::Lockstep;
 use crate::container::{Body, Fields};
-use crate::entries::{Collector, Entries, MOST_SKIPPED, Request, Spent};
+use crate::entries::{Block, Entries, Limits, MOST_SKIPPED, Spent};
 use crate::error::ensure;
 use crate::sequence::{Access, Sequence};
 
-const TOO_DEEP: &str = "a chain of references is too long or a cycle";
-
 pub struct Rows {
-    /// Differs from that of every other section opened by the process, and from 0.
-    identity: u64,
     pub rows: u32,
     pub columns: u32,
     edges: u64,
@@ -35,9 +40,10 @@ pub struct Rows {
     pub index_bytes: usize,
     batch_blocks: Sequence,
     batch_edges: Sequence,
-    block_rows: Sequence,
-    block_bits: Sequence,
-    data: Range<usize>,
+    index: BlockIndex,
+    level: Level,
+    /// Whether many parents are far from their children. A scan finds out.
+    has_far_parents: OnceLock<bool>,
 }
 
 impl Rows {
@@ -57,9 +63,7 @@ impl Rows {
         )?;
         let data = fields.rest();
         let (table_bytes, index_bytes) = (index_start - tables_start, data.start - index_start);
-        static OPENED: AtomicU64 = AtomicU64::new(1);
         Ok(Self {
-            identity: OPENED.fetch_add(1, Ordering::Relaxed),
             rows,
             columns,
             edges,
@@ -69,9 +73,9 @@ impl Rows {
             index_bytes,
             batch_blocks,
             batch_edges,
-            block_rows,
-            block_bits,
-            data,
+            index: BlockIndex::new(rows, block_rows, block_bits, data),
+            level: crate::simd::level(),
+            has_far_parents: OnceLock::new(),
         })
     }
 
@@ -81,7 +85,7 @@ impl Rows {
 
     /// The batch that holds `row`.
     pub fn batch_of(&self, body: Body, row: u32) -> Result<usize> {
-        let (block, _) = self.block_rows.piece_with(body, row.into())?;
+        let block = self.index.block_of(body, row)?.index;
         let mut batches = 0..self.batch_count();
         while batches.len() > 1 {
             let middle = batches.start.midpoint(batches.end);
@@ -92,68 +96,62 @@ impl Rows {
     }
 
     pub fn block_count(&self) -> u64 {
-        self.block_rows.count() - 1
+        self.index.count()
     }
 
     pub fn verify_index(&self, body: Body) -> Result<()> {
-        self.block_rows.verify(body, Access::ByValue)?;
-        [&self.batch_blocks, &self.batch_edges, &self.block_bits]
-            .iter()
-            .try_for_each(|sequence| sequence.verify(body, Access::ByIndex))
+        self.index.verify(body)?;
+        self.batch_blocks.verify(body, Access::ByIndex)?;
+        self.batch_edges.verify(body, Access::ByIndex)
     }
 
-    /// Appends the entries of `block`, which holds `rows`, up to row `until`.
+    /// The limits for adding entries with at most `values` values to `out`.
+    #[inline(always)]
+    fn limits(&self, out: &Entries, values: u64) -> Limits {
+        Limits {
+            rows: self.rows,
+            columns: self.columns,
+            most_values: out.values.len().saturating_add(values.try_into().unwrap_or(usize::MAX)),
+            most_skipped: if self.decoder.is_seekable() { MOST_SKIPPED } else { usize::MAX },
+        }
+    }
+
+    /// Appends the entries of `block`.
     #[inline(always)]
     fn read_block(
         &self,
         body: Body,
-        (block, rows): (u64, Range<u64>),
-        until: u64,
-        most_values: usize,
+        block: &Block,
+        limits: &mut Limits,
         out: &mut Entries,
     ) -> Result<()> {
-        let bits = self.block_bits.bits_of(body, block, &self.data)?;
-        ensure(rows.end <= self.rows.into(), "a block is out of range")?;
-        let request = Request {
-            rows: rows.start as u32..rows.end as u32,
-            until: until as u32,
-            all_rows: self.rows,
-            columns: self.columns,
-            most_values,
-            most_skipped: if self.decoder.is_seekable() { MOST_SKIPPED } else { usize::MAX },
-        };
-        let edges = || self.batch_edges.piece(body, block).map(|e| self.edges.min(e.end - e.start));
-        self.decoder.read(Block { body, bits, edges }, Collector::new(&request, out))
+        let piece = || self.batch_edges.piece(body, block.index);
+        let edges = || piece().map(|edges| self.edges.min(edges.end - edges.start));
+        self.decoder.read(body, block, edges, limits, out)
     }
-}
 
-#[cfg(test)]
-mod tests {
-    use fearless_simd::Level;
-
-    use super::*;
-    use crate::codecs::entropy::{Anchoring, Settings, Zones, encode};
-    use crate::container::{Container, Section};
-    use crate::entries::{Forest, sample_forest};
-
-    #[test]
-    fn vector_and_scalar_code_read_the_same_rows() {
-        let (lists, parents) = sample_forest();
-        let zones = Zones::fit(lists.column_degrees().into_iter());
-        let settings = Settings { zones, anchoring: Anchoring::Loose, most_codes: 16 };
-        let encoded = encode(Forest { lists: &lists, parents: &parents }, settings);
-        let file = Container::holding(rows_section(&lists, encoded));
-        for level in [Level::new(), Level::baseline(), Level::fallback()] {
-            let fields = file.fields(Section::Notes).unwrap();
-            let mut rows =
-                Rows::open(fields, lists.rows(), lists.columns(), lists.edges() as u64).unwrap();
-            let Decoder::Entropy(decoder) = &mut rows.decoder else { panic!("another codec") };
-            decoder.level = level;
-            let mut query = Query::default();
-            for (row, list) in (0..).zip(lists.iter()) {
-                rows.read_row(file.body(), row, &mut query).unwrap();
-                assert_eq!(query.row, list);
+    /// Appends the entries of `blocks`, which may have at most `values` values.
+    fn read_blocks(
+        &self,
+        body: Body,
+        mut blocks: &[Block],
+        values: u64,
+        lockstep: &mut Lockstep,
+        out: &mut Entries,
+    ) -> Result<()> {
+        let mut limits = self.limits(out, values);
+        while let [first, ..] = blocks {
+            let taken = match &self.decoder {
+                Decoder::Entropy(decoder) => {
+                    lockstep.read(decoder, body, blocks, &mut limits, out)?
+                }
+                _ => 0,
+            };
+            if taken == 0 {
+                self.read_block(body, first, &mut limits, out)?;
             }
+            blocks = &blocks[taken.max(1)..];
         }
+        Ok(())
     }
 }

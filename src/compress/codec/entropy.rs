@@ -1,29 +1,35 @@
 //! The entropy codec, priced under models that are learned from the sample.
 
 use bigc_format::raw::entropy::{self, Anchoring, Link, Prices, Statistics, Tokens, Zones};
-use bigc_format::raw::{Difference, EncodedRows, Forest};
+use bigc_format::raw::{Blocks, Difference, EncodedRows, Forest};
 use rayon::prelude::*;
 
 use super::{Fit, RowCodec, Trial};
-use crate::Level;
 use crate::compress::reference::{Pricer, SampledEntry, Siblings};
+use crate::{Level, Tune};
 
 /// The bits that a reference must save to be worth the time it adds to queries: for finding the
 /// parent, and for decoding each of its columns.
-const TOLL: f32 = 8.0;
-const TOLL_PER_COLUMN: f32 = 0.2;
+const TOLLS_FOR_SIZE: (f32, f32) = (8.0, 0.2);
+const TOLLS_FOR_QUERIES: (f32, f32) = (24.0, 1.0);
 /// However well a root's columns sort, they cost this much.
 const LEAST_ROOT_BITS: f32 = 2.0;
 
 #[derive(Clone, Copy)]
 pub struct Entropy {
     most_codes: usize,
+    tune: Tune,
 }
 
 impl Entropy {
     /// Clustering takes time in proportion to the codes, and 64 of them fill the first cache level.
-    pub fn new(level: Level) -> Self {
-        Self { most_codes: if level == Level::Fast { 24 } else { 64 } }
+    pub fn new(level: Level, tune: Tune) -> Self {
+        let most_codes = match (level, tune) {
+            (Level::Fast, _) => 24,
+            (_, Tune::Queries) => 32,
+            _ => 64,
+        };
+        Self { most_codes, tune }
     }
 
     fn fit_with(self, trial: &Trial, anchoring: Anchoring) -> EntropyFit {
@@ -116,7 +122,9 @@ impl Pricer for EntropyFit {
     }
 
     fn toll(&self, parent_degree: usize) -> f32 {
-        TOLL + TOLL_PER_COLUMN * parent_degree as f32
+        let (toll, per_column) =
+            if self.codec.tune == Tune::Queries { TOLLS_FOR_QUERIES } else { TOLLS_FOR_SIZE };
+        toll + per_column * parent_degree as f32
     }
 }
 
@@ -135,9 +143,13 @@ impl Fit for EntropyFit {
 
     fn encode(&self, forest: Forest) -> EncodedRows {
         let (zones, anchoring) = (self.zones.clone(), self.terms.anchoring);
+        let blocks = match super::blocks_for(self.codec.tune) {
+            Blocks::Usual if self.terms.is_laid_out() => Blocks::Sorted,
+            blocks => blocks,
+        };
         entropy::encode(
             forest,
-            entropy::Settings { zones, anchoring, most_codes: self.codec.most_codes },
+            entropy::Settings { zones, anchoring, blocks, most_codes: self.codec.most_codes },
         )
     }
 }

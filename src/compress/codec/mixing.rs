@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::entropy::Entropy;
 use super::{Coding, Contender, Fit, Parents, RowCodec, Trial, WrittenSide};
 use crate::compress::control::Stop;
-use crate::{Error, Level, Result};
+use crate::{Error, Level, Result, Tune};
 
 /// The share of a file that is worth a much slower decoder, or one more pass.
 const LEAST_GAIN: f64 = 0.015;
@@ -25,7 +25,7 @@ impl RowCodec for Mixing {
     }
 
     fn fit(&self, trial: &Trial) -> Box<dyn Fit> {
-        Entropy::new(Level::Max).fit(trial)
+        Entropy::new(Level::Max, Tune::Size).fit(trial)
     }
 
     /// Mixes every contender the quick way, with the codec left to find similar rows by itself. The

@@ -4,7 +4,7 @@ mod entropy;
 mod mixing;
 mod zeta;
 
-use bigc_format::raw::{EncodedRows, Forest, StoredSide};
+use bigc_format::raw::{Blocks, EncodedRows, Forest, StoredSide};
 
 use self::entropy::Entropy;
 use self::mixing::Mixing;
@@ -12,13 +12,17 @@ use self::zeta::Zeta;
 use super::control::Stop;
 use super::options::References;
 use super::reference::{OrderedSample, Pricer, Siblings};
-use crate::{Codec, Level, Options, Order, Result, Side};
+use crate::{Codec, Level, Options, Order, Result, Side, Tune};
 
 /// The files to write for `options`, each with the level of its search. The smallest is kept.
 pub fn passes(options: &Options) -> Vec<(Level, Box<dyn RowCodec>)> {
-    let zeta = |level| (level, Box::new(Zeta::new(level, options.techniques.code)) as _);
-    let entropy = |level| (level, Box::new(Entropy::new(level)) as _);
+    let blocks = blocks_for(options.tune);
+    let zeta = |level| (level, Box::new(Zeta::new(level, options.techniques.code, blocks)) as _);
+    let entropy = |level| (level, Box::new(Entropy::new(level, options.tune)) as _);
     match (options.level, options.codec) {
+        (Level::Max, Codec::Entropy) if options.tune == Tune::Queries => {
+            vec![entropy(Level::Default)]
+        }
         // Adaptive models need data to learn from, so the default can win on a small graph.
         (Level::Max, Codec::Entropy) => {
             vec![entropy(Level::Default), (Level::Max, Box::new(Mixing))]
@@ -27,6 +31,10 @@ pub fn passes(options: &Options) -> Vec<(Level, Box<dyn RowCodec>)> {
         (level, Codec::Entropy) => vec![entropy(level)],
         (level, Codec::Zeta) => vec![zeta(level)],
     }
+}
+
+fn blocks_for(tune: Tune) -> Blocks {
+    if tune == Tune::Queries { Blocks::Short } else { Blocks::Usual }
 }
 
 /// A way to code rows.

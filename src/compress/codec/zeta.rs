@@ -1,6 +1,6 @@
 //! The zeta codec, with the references and the order that the paper found best.
 
-use bigc_format::raw::{Code, Difference, EncodedRows, Forest, NO_PARENT, zeta};
+use bigc_format::raw::{Blocks, Code, Difference, EncodedRows, Forest, NO_PARENT, zeta};
 
 use super::{Fit, RowCodec, Trial};
 use crate::compress::options::References;
@@ -11,11 +11,12 @@ pub struct Zeta {
     /// The fast level searches as little as it does for any codec.
     follows_the_paper: bool,
     code: Option<Code>,
+    blocks: Blocks,
 }
 
 impl Zeta {
-    pub fn new(level: Level, code: Option<Code>) -> Self {
-        Self { follows_the_paper: level != Level::Fast, code }
+    pub fn new(level: Level, code: Option<Code>, blocks: Blocks) -> Self {
+        Self { follows_the_paper: level != Level::Fast, code, blocks }
     }
 }
 
@@ -33,7 +34,7 @@ impl RowCodec for Zeta {
     }
 
     fn fit(&self, trial: &Trial) -> Box<dyn Fit> {
-        ZetaFit { code: self.code, bits: 0.0 }.refit(trial)
+        ZetaFit { code: self.code, blocks: self.blocks, bits: 0.0 }.refit(trial)
     }
 }
 
@@ -41,6 +42,7 @@ impl RowCodec for Zeta {
 #[derive(Default)]
 struct ZetaFit {
     code: Option<Code>,
+    blocks: Blocks,
     bits: f64,
 }
 
@@ -60,7 +62,7 @@ impl Fit for ZetaFit {
     }
 
     fn refit(&self, trial: &Trial) -> Box<dyn Fit> {
-        Box::new(Self { code: self.code, bits: trial.sample.bits(self) })
+        Box::new(Self { bits: trial.sample.bits(self), ..*self })
     }
 
     fn siblings(&self) -> Siblings {
@@ -68,7 +70,7 @@ impl Fit for ZetaFit {
     }
 
     fn encode(&self, forest: Forest) -> EncodedRows {
-        zeta::encode(forest, self.code)
+        zeta::encode(forest, self.code, self.blocks)
     }
 }
 

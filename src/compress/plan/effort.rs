@@ -6,7 +6,7 @@ use crate::compress::codec::RowCodec;
 use crate::compress::options::References;
 use crate::compress::order::Thoroughness;
 use crate::compress::reference::ParentSearch;
-use crate::{Level, Options};
+use crate::{Level, Options, Tune};
 
 /// How far a window of references reaches, as in Zuckerli.
 const WINDOW: u32 = 32;
@@ -47,6 +47,9 @@ impl Effort {
             Level::Default => default,
             Level::Max => default.for_size(options.relabel),
         };
+        if options.tune == Tune::Queries {
+            effort.most_depth = 1;
+        }
         let techniques = &options.techniques;
         effort.search = match techniques.references.or(codec.references()) {
             None => effort.search,

@@ -4,7 +4,7 @@ use super::effort::Effort;
 use super::rows::RowOrder;
 use crate::compress::codec::RowCodec;
 use crate::compress::control::Control;
-use crate::{Options, Order};
+use crate::{Options, Order, Tune};
 
 #[derive(Clone, Copy)]
 pub struct Job<'a> {
@@ -19,8 +19,13 @@ pub struct Job<'a> {
 }
 
 impl Job<'_> {
-    /// The order asked for, or the one that the codec prefers.
+    /// The order asked for, or the one that the codec or the tuning prefers.
     pub fn order(&self) -> Order {
+        // A query would have to undo any other order, and then sort.
+        let is_plain = self.options.tune == Tune::Queries && !self.is_relabelled;
+        if is_plain && self.options.order == Order::Auto {
+            return Order::Input;
+        }
         let is_open = self.options.order == Order::Auto && self.is_relabelled;
         self.codec.free_order().filter(|_| is_open).unwrap_or(self.options.order)
     }

@@ -1,9 +1,8 @@
 //! TSV and CSV without values, and the writing of text in parallel pieces.
 
 use std::ops::Range;
-use std::sync::Mutex;
 
-use bigc_format::raw::{Batch, Lists, NameTable};
+use bigc_format::raw::{Lists, NameTable};
 use bigc_format::{Reader, Side};
 use rayon::prelude::*;
 
@@ -28,10 +27,13 @@ pub fn write_table(
         lines.push_piece(graph.lists, piece, text);
         Ok(())
     };
-    write_table_pieces(graph.names, options, piece_count(graph.lists), spell, out)
+    let mut table = Table::new(graph.names, options, out);
+    table.write(piece_count(graph.lists), spell)?;
+    table.finish()
 }
 
-/// Writes a file's edges as TSV or CSV in stored order, holding only a few batches at a time.
+/// Writes a file's edges as TSV or CSV in stored order, holding a batch for each thread, and a few
+/// pieces of text.
 pub fn write_unsorted(
     reader: &Reader,
     names: &[NameTable; 2],
@@ -39,47 +41,70 @@ pub fn write_unsorted(
     out: &mut Stream,
 ) -> Result<Option<String>> {
     let (lines, side) = (Lines::for_table(names, options)?, reader.stored_side());
-    // A batch that has been used knows the parents that others are likely to need.
-    let spare = Mutex::new(Vec::<Batch>::new());
-    let spell = |index, text: &mut Vec<u8>| {
-        let mut batch = spare.lock().unwrap().pop().unwrap_or_default();
-        reader.read_batch(index, &mut batch)?;
-        batch.rows().for_each(|(vertex, row)| lines.push_row(side, vertex, row, text));
-        spare.lock().unwrap().push(batch);
-        Ok(())
-    };
-    write_table_pieces(names, options, reader.batch_count(), spell, out)
+    let mut table = Table::new(names, options, out);
+    reader.for_each_wave(|batches| {
+        let pieces = Vec::from_iter(batches.iter().flat_map(|batch| batch.pieces(PIECE_EDGES)));
+        table.write(pieces.len(), |piece, text| {
+            pieces[piece].clone().for_each(|(vertex, row)| lines.push_row(side, vertex, row, text));
+            Ok(())
+        })
+    })?;
+    table.finish()
 }
 
-/// Returns a note if the table will not be read back without help.
-fn write_table_pieces(
-    names: &[NameTable; 2],
-    options: &ExportOptions,
-    count: usize,
-    spell: impl Fn(usize, &mut Vec<u8>) -> Result<()> + Sync,
-    out: &mut Stream,
-) -> Result<Option<String>> {
-    let (mut head, mut next, mut note) = (Vec::new(), 0, None);
-    if options.to == Format::Csv {
-        writeln!(out, "{CSV_HEADER}")?;
-    } else {
-        while next < count && head.len() < HEAD_BYTES {
-            spell(next, &mut head)?;
-            next += 1;
+/// A table being written. Its first lines are held back until they tell how it must open.
+struct Table<'a, 'o> {
+    names: &'a [NameTable; 2],
+    options: &'a ExportOptions,
+    out: &'a mut Stream<'o>,
+    head: Option<Vec<u8>>,
+    note: Option<String>,
+}
+
+impl<'a, 'o> Table<'a, 'o> {
+    fn new(names: &'a [NameTable; 2], options: &'a ExportOptions, out: &'a mut Stream<'o>) -> Self {
+        Self { names, options, out, head: Some(Vec::new()), note: None }
+    }
+
+    /// Writes `count` more pieces.
+    fn write(
+        &mut self,
+        count: usize,
+        spell: impl Fn(usize, &mut Vec<u8>) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let mut pieces = 0..count;
+        while let Some(head) = &mut self.head
+            && let Some(piece) = pieces.next()
+        {
+            spell(piece, head)?;
+            if head.len() >= HEAD_BYTES {
+                self.open()?;
+            }
         }
-        if !reads_back(&String::from_utf8_lossy(&head), names) {
+        write_pieces(pieces, spell, self.out)
+    }
+
+    /// Returns a note if the table will not be read back without help.
+    fn finish(mut self) -> Result<Option<String>> {
+        self.open().map(|()| self.note)
+    }
+
+    fn open(&mut self) -> Result<()> {
+        let Some(head) = self.head.take() else { return Ok(()) };
+        if self.options.to == Format::Csv {
+            writeln!(self.out, "{CSV_HEADER}")?;
+        } else if !reads_back(&String::from_utf8_lossy(&head), self.names) {
             let cause = "some names could be taken for a header, a comment, quotes or padding";
-            note = Some(match options.banner {
+            self.note = Some(match self.options.banner {
                 true => format!("{cause}, so the first line is a comment that says they are not"),
                 false => format!("{cause}; read this back with `delimiter = tab` `verbatim`"),
             });
-            if options.banner {
-                writeln!(out, "{VERBATIM_BANNER}")?;
+            if self.options.banner {
+                writeln!(self.out, "{VERBATIM_BANNER}")?;
             }
         }
+        Ok(self.out.write_all(&head)?)
     }
-    out.write_all(&head)?;
-    write_pieces(next..count, spell, out).map(|()| note)
 }
 
 /// Spells pieces in parallel, while this thread writes the wave of pieces before them.

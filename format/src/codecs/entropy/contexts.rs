@@ -1,8 +1,10 @@
 //! Which context each token is coded in.
 
+use std::ops::Range;
+
 use super::symbols::{BACKWARD_LINK, number_symbol};
 use super::symbols::{BODY_ALPHABET, CHILD, ChildHead, Copying, HEAD_ALPHABET, REPEAT, UPPER};
-use super::zones::{ZONES, Zones};
+use super::zones::{CELLS, ZONES, Zones, cell};
 use crate::model::Shape;
 
 /// The lists of an entry.
@@ -14,10 +16,14 @@ pub enum List {
     Kept,
 }
 
+impl List {
+    pub const ALL: [Self; 4] = [Self::RootColumns, Self::Residuals, Self::Dropped, Self::Kept];
+}
+
 const LENGTH_CLASSES: usize = 12;
-const HISTORIES: usize = 28;
-const PER_ZONE: usize = LENGTH_CLASSES * HISTORIES;
-const PER_LIST: usize = ZONES * PER_ZONE;
+pub const HISTORIES: usize = 28;
+pub const PER_ZONE: usize = LENGTH_CLASSES * HISTORIES;
+pub const PER_LIST: usize = ZONES * PER_ZONE;
 const DISTANCES: usize = 4 * PER_LIST;
 const POSITION_COUNTS: usize = DISTANCES + 2 * HEAD_CLASSES;
 const RESIDUAL_COUNTS: usize = POSITION_COUNTS + 2 * 3 * COUNT_CLASSES;
@@ -31,6 +37,13 @@ pub static BODY: Shape = Shape {
 };
 pub static HEAD: Shape =
     Shape { contexts: 8 * HEAD_CLASSES, stride: HEAD_CLASSES, alphabet: &HEAD_ALPHABET };
+
+/// The groups of contexts that differ only in the gaps and runs that came before.
+pub fn history_groups() -> impl Iterator<Item = Range<usize>> + Clone {
+    (0..DISTANCES)
+        .step_by(HISTORIES)
+        .map(|first| first + History::AFTER_GAPS as usize..first + HISTORIES)
+}
 
 /// The class of `value`: how many of `bounds` it has reached.
 const fn class(value: usize, bounds: &[usize]) -> u8 {
@@ -53,15 +66,32 @@ macro_rules! table {
     }};
 }
 
-static LENGTH_CLASS: [u8; 256] =
-    table!(|left| class(left, &[2, 3, 4, 6, 8, 12, 18, 32, 56, 112, 255]));
+pub const LENGTH_BOUNDS: [usize; LENGTH_CLASSES - 1] = [2, 3, 4, 6, 8, 12, 18, 32, 56, 112, 255];
+
+/// The part of a context that stands for `left` values still to come.
+#[inline(always)]
+pub fn length_part(left: u32) -> usize {
+    static PART: [u16; 256] = table!(|left| class(left, &LENGTH_BOUNDS) as u16 * HISTORIES as u16);
+    PART[left.min(255) as usize].into()
+}
+
+/// The fewest values still to come that have the same [`length_part`] as `left`.
+#[inline(always)]
+pub fn least_alike(left: u32) -> u32 {
+    static LEAST: [u8; 256] = table!(|left| match class(left, &LENGTH_BOUNDS) {
+        0 => 1,
+        class => LENGTH_BOUNDS[class as usize - 1] as u8,
+    });
+    LEAST[left.min(255) as usize].into()
+}
 
 /// What came before a token in its list.
 #[derive(Clone, Copy)]
 pub struct History {
-    class: u32,
+    /// The history's part of a context.
+    pub class: u32,
     /// A running mean of the sizes of the gaps; 128 stands for a factor of about three.
-    mean: u32,
+    pub mean: u32,
 }
 
 impl History {
@@ -73,92 +103,151 @@ impl History {
     pub const START: Self = Self { class: 2, mean: 0 };
     /// The first gap after anchored values.
     pub const ANCHORED: Self = Self { class: 3, mean: 0 };
-    const AFTER_GAPS: u32 = 4;
+    pub const AFTER_GAPS: u32 = 4;
+
+    /// One of the four above, by whether the token is anchored and whether its list has a value.
+    #[inline(always)]
+    pub const fn before_gaps(is_anchored: bool, has_value: bool) -> Self {
+        Self { class: 2 * !is_anchored as u32 + has_value as u32, mean: 0 }
+    }
 
     /// After one more run or gap.
     #[inline(always)]
     pub fn after(self, symbol: u8) -> Self {
+        self.after_size(Self::size(symbol), Self::first_class(symbol < UPPER))
+    }
+
+    #[inline(always)]
+    pub fn after_size(self, size: u32, first_class: u32) -> Self {
+        let mean = (3 * if self.class < Self::AFTER_GAPS { size } else { self.mean } + size) / 4;
+        Self { class: first_class + mean / 128, mean }
+    }
+
+    /// About the logarithm of a gap, and 0 for a run.
+    #[inline(always)]
+    pub fn size(symbol: u8) -> u32 {
         static SIZE: [u16; 256] = table!(|symbol| match symbol {
             0..8 => 21 * [4, 6, 8, 9, 10, 11, 12, 12][symbol],
             8..68 => 21 * (symbol as u16 + 5),
             68..128 => 21 * 73,
             _ => 0,
         });
-        let size = u32::from(SIZE[usize::from(symbol)]);
-        let mean = (3 * if self.class < Self::AFTER_GAPS { size } else { self.mean } + size) / 4;
-        Self { class: Self::AFTER_GAPS + mean / 128 + 12 * u32::from(symbol < UPPER), mean }
+        SIZE[usize::from(symbol)].into()
+    }
+
+    /// The first of the classes after a gap, or after a run.
+    #[inline(always)]
+    pub fn first_class(is_gap: bool) -> u32 {
+        Self::AFTER_GAPS + 12 * u32::from(is_gap)
+    }
+}
+
+/// The contexts of the tokens in lists.
+#[derive(Clone)]
+pub struct Contexts {
+    pub columns: Zones,
+    positions: Zones,
+    /// For each kind of list, the part of a context that each cell stands for.
+    zone_parts: Box<[[u16; CELLS]; 4]>,
+}
+
+impl Contexts {
+    pub fn new(columns: Zones) -> Self {
+        let positions = Zones::doubling();
+        let mut zone_parts = Box::new([[0; CELLS]; 4]);
+        for (list, zones) in [&columns, &columns, &positions, &positions].into_iter().enumerate() {
+            for (zone, cells) in zones.cells().enumerate() {
+                zone_parts[list][cells].fill((list * PER_LIST + zone * PER_ZONE) as u16);
+            }
+        }
+        Self { columns, positions, zone_parts }
+    }
+
+    #[inline(always)]
+    pub fn list(&self, list: List) -> ListContexts<'_> {
+        ListContexts { zone_parts: &self.zone_parts[list as usize] }
+    }
+
+    /// The first position past the zone that `position` lies in.
+    #[inline(always)]
+    pub fn zone_end(&self, list: List, position: u32) -> u64 {
+        let zone = self.list(list).zone_part(position) / PER_ZONE % ZONES;
+        match list {
+            List::RootColumns | List::Residuals => self.columns.end(zone),
+            List::Dropped | List::Kept => self.positions.end(zone),
+        }
     }
 }
 
 /// The contexts of one list's tokens.
 #[derive(Clone, Copy)]
 pub struct ListContexts<'a> {
-    first: usize,
-    zones: &'a Zones,
+    pub zone_parts: &'a [u16; CELLS],
 }
 
 impl ListContexts<'_> {
     /// For a token at `position`, with `left` values of the list still to come.
     #[inline(always)]
     pub fn at(self, position: u32, left: u32, history: History) -> usize {
-        let length = usize::from(LENGTH_CLASS[left.min(255) as usize]);
-        self.first
-            + length * HISTORIES
-            + history.class as usize
-            + self.zones.of(position) * PER_ZONE
-    }
-}
-
-/// The zones of a section's columns and of positions in a parent.
-#[derive(Clone)]
-pub struct Contexts {
-    pub columns: Zones,
-    positions: Zones,
-}
-
-impl Contexts {
-    pub fn new(columns: Zones) -> Self {
-        Self { columns, positions: Zones::doubling() }
+        length_part(left) + history.class as usize + self.zone_part(position)
     }
 
     #[inline(always)]
-    pub fn list(&self, list: List) -> ListContexts<'_> {
-        let zones = if matches!(list, List::Dropped | List::Kept) {
-            &self.positions
-        } else {
-            &self.columns
-        };
-        ListContexts { first: list as usize * PER_LIST, zones }
+    pub fn zone_part(self, position: u32) -> usize {
+        self.zone_parts[cell(position)].into()
     }
 }
 
 /// What the next head's contexts know of the entry before it.
 #[derive(Clone, Copy, Default)]
 pub struct LastEntry {
-    /// 0 at the start of a block.
-    class: u8,
+    /// Its head symbol plus one; 0 at the start of a block.
+    symbol: u8,
     repeated: bool,
     residuals: u32,
 }
 
 impl LastEntry {
+    /// The bit of a [`Self::root_state`] that says whether a repeat followed.
+    pub const REPEATED: u8 = 64;
+    pub const ROOT_STATES: u8 = 2 * Self::REPEATED;
+
+    /// What the next head depends on, at the start of a block or after a root.
+    #[inline(always)]
+    pub fn root_state(self) -> u8 {
+        self.symbol | (Self::REPEATED * u8::from(self.repeated))
+    }
+
+    #[inline(always)]
+    pub fn after_root(state: u8, degree: u32) -> Self {
+        Self {
+            symbol: state % Self::REPEATED,
+            repeated: state >= Self::REPEATED,
+            residuals: degree,
+        }
+    }
+
     #[inline(always)]
     pub fn note_head(&mut self, symbol: u8) {
-        static CLASS: [u8; 256] = table!(|symbol| match symbol < REPEAT as usize {
-            true =>
-                1 + class(
-                    HEAD_ALPHABET[symbol].base as usize,
-                    &[2, 3, 4, 6, 8, 12, 20, 40, 96, 256]
-                ),
-            false => {
+        self.repeated = (REPEAT..CHILD).contains(&symbol);
+        if !self.repeated {
+            self.symbol = symbol.wrapping_add(1);
+        }
+    }
+
+    #[inline(always)]
+    fn class(self) -> usize {
+        const DEGREE_BOUNDS: [usize; 10] = [2, 3, 4, 6, 8, 12, 20, 40, 96, 256];
+        static CLASS: [u8; 256] = table!(|above| match above.checked_sub(1) {
+            None => 0,
+            Some(symbol) if symbol < REPEAT as usize =>
+                1 + class(HEAD_ALPHABET[symbol].base as usize, &DEGREE_BOUNDS),
+            Some(symbol) => {
                 let code = symbol.saturating_sub(CHILD as usize);
                 12 + 3 * class(code / 9, &[1, 2, BACKWARD_LINK as usize]) + (code / 3 % 3) as u8
             }
         });
-        self.repeated = (REPEAT..CHILD).contains(&symbol);
-        if !self.repeated {
-            self.class = CLASS[usize::from(symbol)];
-        }
+        CLASS[usize::from(self.symbol)].into()
     }
 
     #[inline(always)]
@@ -170,12 +259,12 @@ impl LastEntry {
     #[inline(always)]
     pub fn head(self, depth: usize) -> usize {
         (2 * (depth.saturating_sub(1)).min(3) + usize::from(self.repeated)) * HEAD_CLASSES
-            + usize::from(self.class)
+            + self.class()
     }
 
     #[inline(always)]
     pub fn distance(self, forward: bool) -> usize {
-        DISTANCES + usize::from(forward) * HEAD_CLASSES + usize::from(self.class)
+        DISTANCES + usize::from(forward) * HEAD_CLASSES + self.class()
     }
 
     #[inline(always)]

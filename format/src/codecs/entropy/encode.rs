@@ -9,29 +9,35 @@ use super::zones::Zones;
 use crate::bits::BitWriter;
 use crate::codecs::ENTROPY;
 use crate::container::put_blob;
-use crate::entries::{BATCH_WEIGHT, EncodedBatch, EncodedRows, Forest, Part};
+use crate::entries::{Blocks, EncodedBatch, EncodedRows, Forest, Part};
 use crate::model::ModelEncoder;
 
 pub struct Settings {
     pub zones: Zones,
     pub anchoring: Anchoring,
+    /// Short blocks also get a model that is quicker to read with.
+    pub blocks: Blocks,
     /// More codes make a smaller file, and take longer to fit.
     pub most_codes: usize,
 }
 
 pub fn encode(forest: Forest, settings: Settings) -> EncodedRows {
     let contexts = Contexts::new(settings.zones);
-    let batches = forest.batches(BATCH_WEIGHT);
+    let batches = forest.cuts(settings.blocks);
     // Counts are large, so there is one set a thread and not one a batch.
     let threads = rayon::current_num_threads().min(batches.len());
     let count_share = |thread| {
         let mut counter = Tokenizer::new(&contexts, settings.anchoring, Counts::default());
         let share = batches.iter().skip(thread).step_by(threads);
-        share.for_each(|rows| forest.write_batch(rows.clone(), &mut counter));
+        share.for_each(|cuts| forest.write_batch(cuts, &mut counter));
         counter.sink
     };
     let counts = (0..threads).into_par_iter().map(count_share).reduce_with(Counts::merged);
-    let (heads, body) = counts.unwrap_or_default().fit(settings.most_codes);
+    let counts = counts.unwrap_or_default();
+    let (heads, body) = match settings.blocks {
+        Blocks::Short => counts.fit_without_history(settings.most_codes),
+        Blocks::Usual | Blocks::Sorted => counts.fit(settings.most_codes),
+    };
 
     let mut fields = vec![ENTROPY, u8::from(settings.anchoring != Anchoring::Off)];
     contexts.columns.put(&mut fields);
@@ -39,7 +45,7 @@ pub fn encode(forest: Forest, settings: Settings) -> EncodedRows {
     put_blob(&mut fields, &body.to_bytes(&BODY));
 
     let (heads, body) = (ModelEncoder::new(&HEAD, &heads), ModelEncoder::new(&BODY, &body));
-    let write_batch = |rows| {
+    let write_batch = |cuts| {
         let sink = Writer {
             heads: &heads,
             body: &body,
@@ -47,10 +53,10 @@ pub fn encode(forest: Forest, settings: Settings) -> EncodedRows {
             batch: EncodedBatch::default(),
         };
         let mut writer = Tokenizer::new(&contexts, settings.anchoring, sink);
-        forest.write_batch(rows, &mut writer);
+        forest.write_batch(cuts, &mut writer);
         EncodedBatch { bytes: writer.sink.bits.finish(), ..writer.sink.batch }
     };
-    EncodedRows { fields, batches: batches.into_par_iter().map(write_batch).collect() }
+    EncodedRows { fields, batches: batches.par_iter().map(write_batch).collect() }
 }
 
 struct Writer<'a> {

@@ -7,6 +7,9 @@
 mod contexts;
 mod decode;
 mod encode;
+mod gap_tables;
+mod gaps;
+mod lockstep;
 mod path;
 mod price;
 mod symbols;
@@ -15,6 +18,9 @@ mod zones;
 
 pub use self::decode::Decoder;
 pub use self::encode::{Settings, encode};
+pub use self::lockstep::Lockstep;
+#[cfg(test)]
+pub use self::lockstep::has_lanes;
 pub use self::price::{Prices, Statistics};
 pub use self::symbols::Link;
 pub use self::tokenize::{Anchoring, Tokens};

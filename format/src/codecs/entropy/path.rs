@@ -12,11 +12,12 @@ pub struct Sibling {
     pub count: u32,
 }
 
-#[derive(Clone, Copy)]
+/// A row, and the residuals of its latest child. With no padding, a path is cleared by a few stores.
+#[derive(Clone, Copy, Default)]
 struct Step {
     row: u32,
-    /// The residuals of the row's latest child.
-    last_child: Sibling,
+    count: u32,
+    start: usize,
 }
 
 /// One step for the parent of the roots, and one for each row of the longest chain.
@@ -31,15 +32,28 @@ pub struct Path {
 impl Default for Path {
     #[inline(always)]
     fn default() -> Self {
-        Self { steps: [Step { row: 0, last_child: Sibling::default() }; MOST_STEPS], depth: 0 }
+        Self { steps: [Step::default(); MOST_STEPS], depth: 0 }
     }
 }
 
 impl Path {
+    /// Starts another block.
+    #[inline(always)]
+    pub fn restart(&mut self) {
+        (self.depth, self.steps[0]) = Default::default();
+    }
+
     /// The number of rows on the path.
     #[inline(always)]
     pub fn depth(&self) -> usize {
         self.depth
+    }
+
+    /// The last root's row and columns, unless a child has come since. They are empty if there is none.
+    #[inline(always)]
+    pub fn latest_root(&self) -> Option<(u32, Sibling)> {
+        let Step { start, count, .. } = self.steps[0];
+        (self.depth <= 1).then_some((self.steps[1].row, Sibling { start, count }))
     }
 
     /// The cheapest link from `row` to `parent`.
@@ -67,16 +81,18 @@ impl Path {
 
     #[inline(always)]
     pub fn jump_to(&mut self, parent: u32) {
-        self.steps[1] = Step { row: parent, last_child: Sibling::default() };
+        self.steps[1] = Step { row: parent, ..Step::default() };
         self.depth = 1;
     }
 
     /// Adds `row` below the last step, and returns the residuals of that step's previous child.
     #[inline(always)]
     pub fn descend(&mut self, row: u32, residuals: Sibling) -> Sibling {
-        let sibling = std::mem::replace(&mut self.steps[self.depth].last_child, residuals);
+        let Step { start, count, .. } = &mut self.steps[self.depth];
+        let sibling = Sibling { start: *start, count: *count };
+        (*start, *count) = (residuals.start, residuals.count);
         self.depth += 1;
-        self.steps[self.depth] = Step { row, last_child: Sibling::default() };
+        self.steps[self.depth] = Step { row, ..Step::default() };
         sibling
     }
 }

@@ -1,6 +1,6 @@
 //! Fits the two models to tokens, and prices entries under them.
 
-use super::contexts::{BODY, Contexts, HEAD, LastEntry};
+use super::contexts::{BODY, Contexts, HEAD, LastEntry, history_groups};
 use super::tokenize::{Sink, Tokens};
 use super::zones::Zones;
 use crate::entries::Part;
@@ -28,6 +28,15 @@ impl Counts {
         self.body.absorb(other.body);
         self.tokens += other.tokens;
         self
+    }
+
+    /// [`Self::fit`] with a body model that ignores the gaps before a token. It is larger, but a
+    /// long list is read much sooner, since no token waits for the one before to learn its code.
+    pub fn fit_without_history(mut self, most_codes: usize) -> (Model, Model) {
+        history_groups().for_each(|group| self.body.pool(group));
+        let (heads, mut body) = self.fit(most_codes);
+        history_groups().for_each(|group| body.share_code(group));
+        (heads, body)
     }
 
     /// The head and body models. Fewer tokens can pay for fewer codes.

@@ -34,7 +34,7 @@ pub struct Tokens<'a> {
 }
 
 impl Tokens<'_> {
-    /// Feeds `sink` the entry after `last`, with `depth` rows on the path. Returns the token count.
+    /// Feeds `sink` the entry after `last`, with `depth` rows on the path.
     #[inline(always)]
     pub(super) fn feed(
         &self,
@@ -42,7 +42,7 @@ impl Tokens<'_> {
         last: &mut LastEntry,
         depth: usize,
         sink: &mut impl Sink,
-    ) -> usize {
+    ) {
         let Difference { keeps, positions, residuals, .. } = self.difference;
         let (position_count, residual_total) = (positions.len() as u32, residuals.len() as u32);
         let before = *last;
@@ -51,7 +51,7 @@ impl Tokens<'_> {
             let symbol = ROOT + count_symbol(residual_total);
             sink.head(Part::Degrees, before.head(depth), symbol, residual_total);
             last.note_head(symbol);
-            return 1 + self.feed_residuals(contexts.list(List::RootColumns), sink);
+            return self.feed_residuals(contexts.list(List::RootColumns), sink);
         };
 
         let (copying, list) = match keeps {
@@ -66,11 +66,8 @@ impl Tokens<'_> {
         };
         sink.head(Part::References, before.head(depth), head.symbol(), 0);
         last.note_head(head.symbol());
-        let mut tokens = 1;
-        let mut number = |part, context, number| {
-            sink.body(part, context, number_symbol(number), number);
-            tokens += 1;
-        };
+        let mut number =
+            |part, context, number| sink.body(part, context, number_symbol(number), number);
         match self.link {
             Link::Backward(distance) => {
                 number(Part::References, before.distance(false), distance - 1)
@@ -87,20 +84,19 @@ impl Tokens<'_> {
             let more = residual_total - u32::from(ChildHead::MANY);
             number(Part::Degrees, residual_count(*keeps, position_count), more);
         }
-        tokens += feed_gaps(contexts.list(list), Part::Copies, positions, 0, sink);
-        tokens + self.feed_residuals(contexts.list(List::Residuals), sink)
+        feed_gaps(contexts.list(list), Part::Copies, positions, 0, sink);
+        self.feed_residuals(contexts.list(List::Residuals), sink)
     }
 
     #[inline(always)]
-    fn feed_residuals(&self, contexts: ListContexts, sink: &mut impl Sink) -> usize {
+    fn feed_residuals(&self, contexts: ListContexts, sink: &mut impl Sink) {
         let (values, sibling) = (&self.difference.residuals[..], self.sibling);
         let comparable =
             if self.anchoring == Anchoring::Off { 0 } else { values.len().min(sibling.len()) };
-        let (mut done, mut tokens, mut history) = (0, 0, History::ANCHOR);
+        let (mut done, mut history) = (0, History::ANCHOR);
         while done < comparable {
             let (value, anchor) = (values[done], sibling[done]);
             let context = contexts.at(anchor, (values.len() - done) as u32, history);
-            tokens += 1;
             if value == anchor {
                 let pairs = values[done..].iter().zip(&sibling[done..]).take(MOST_SHARED as usize);
                 let shared = pairs.take_while(|(value, anchor)| value == anchor).count();
@@ -121,11 +117,11 @@ impl Tokens<'_> {
             }
             break;
         }
-        tokens + feed_gaps(contexts, Part::Gaps, values, done, sink)
+        feed_gaps(contexts, Part::Gaps, values, done, sink)
     }
 }
 
-/// Feeds `values[done..]` as gaps and runs, and returns the token count.
+/// Feeds `values[done..]` as gaps and runs.
 #[inline(always)]
 fn feed_gaps(
     contexts: ListContexts,
@@ -133,12 +129,12 @@ fn feed_gaps(
     values: &[u32],
     done: usize,
     sink: &mut impl Sink,
-) -> usize {
+) {
     let (mut next, mut history) = match done {
         0 => (0, History::START),
         _ => (values[done - 1] + 1, History::ANCHORED),
     };
-    let (mut rest, mut tokens) = (&values[done..], 0);
+    let mut rest = &values[done..];
     while let [first, ..] = *rest {
         let (taken, symbol, value) = if first > next {
             (1, number_symbol(first - next - 1), first - next - 1)
@@ -151,9 +147,7 @@ fn feed_gaps(
         sink.body(part, contexts.at(next, rest.len() as u32, history), symbol, value);
         (next, history) = (rest[taken - 1] + 1, history.after(symbol));
         rest = &rest[taken..];
-        tokens += 1;
     }
-    tokens
 }
 
 /// Feeds whole blocks to a sink.
@@ -187,7 +181,7 @@ impl<S: Sink> EntryWriter for Tokenizer<'_, S> {
         self.sink.start_block(row);
     }
 
-    fn write_entry(&mut self, rows: Range<u32>, parent: u32, difference: &Difference) -> usize {
+    fn write_entry(&mut self, rows: Range<u32>, parent: u32, difference: &Difference) {
         let (depth, link) = (self.path.depth(), self.path.link(rows.start, parent));
         match link {
             Link::Root => self.path.leave_for_root(),
@@ -201,12 +195,11 @@ impl<S: Sink> EntryWriter for Tokenizer<'_, S> {
         self.residuals.extend_from_slice(&difference.residuals);
         let sibling = &self.residuals[sibling.start..][..sibling.count as usize];
         let entry = Tokens { link, difference, anchoring: self.anchoring, sibling };
-        let tokens = entry.feed(self.contexts, &mut self.last, depth, &mut self.sink);
+        entry.feed(self.contexts, &mut self.last, depth, &mut self.sink);
 
-        let Some(more) = (rows.len() as u32).checked_sub(2) else { return tokens };
+        let Some(more) = (rows.len() as u32).checked_sub(2) else { return };
         let symbol = REPEAT + count_symbol(more);
         self.sink.head(Part::References, self.last.head(self.path.depth()), symbol, more);
         self.last.note_head(symbol);
-        tokens + 1
     }
 }

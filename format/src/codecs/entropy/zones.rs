@@ -3,26 +3,34 @@
 //! The zone of the last column is part of a gap's context: it tells how popular the columns ahead
 //! are, and how many of them are left.
 
+use std::ops::Range;
+
 use crate::Result;
 use crate::container::Fields;
 use crate::error::ensure;
 
 pub const ZONES: usize = 16;
 /// Enough for every 32-bit position.
-const CELLS: usize = 2048;
+pub const CELLS: usize = 2048;
 
 /// Positions that agree in their top seven bits share a cell, and zones are made of whole cells.
 #[inline(always)]
-fn cell(position: u32) -> usize {
+pub fn cell(position: u32) -> usize {
     let shift = (position | 127).ilog2() - 6;
     (64 * shift + (position >> shift)) as usize % CELLS
+}
+
+fn first_position(cell: u16) -> u64 {
+    let shift = (cell / 64).saturating_sub(1);
+    u64::from(cell - 64 * shift) << shift
 }
 
 #[derive(Clone)]
 pub struct Zones {
     /// The first cell of each zone after the first.
     bounds: [u16; ZONES - 1],
-    of_cell: [u8; CELLS],
+    /// The first position past each zone.
+    ends: [u64; ZONES],
 }
 
 impl Zones {
@@ -49,8 +57,8 @@ impl Zones {
     }
 
     fn new(bounds: [u16; ZONES - 1]) -> Self {
-        let zone = |cell| bounds.partition_point(|&bound| usize::from(bound) <= cell) as u8;
-        Self { bounds, of_cell: std::array::from_fn(zone) }
+        let end = |zone| bounds.get(zone).map_or(u64::MAX, |&cell| first_position(cell));
+        Self { bounds, ends: std::array::from_fn(end) }
     }
 
     pub(super) fn read(fields: &mut Fields) -> Result<Self> {
@@ -72,8 +80,28 @@ impl Zones {
         }
     }
 
+    /// The cells of each zone.
+    pub(super) fn cells(&self) -> impl Iterator<Item = Range<usize>> {
+        let ends = self.bounds.map(usize::from).into_iter().chain([CELLS]);
+        ends.scan(0, |start, end| Some(std::mem::replace(start, end)..end))
+    }
+
     #[inline(always)]
-    pub(super) fn of(&self, position: u32) -> usize {
-        self.of_cell[cell(position)].into()
+    pub(super) fn end(&self, zone: usize) -> u64 {
+        self.ends[zone]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cell_reaches_from_its_first_position_to_the_next_ones() {
+        for index in 0..cell(u32::MAX) as u16 + 1 {
+            for position in [first_position(index), first_position(index + 1) - 1] {
+                assert_eq!(cell(position as u32), index.into());
+            }
+        }
     }
 }

@@ -103,7 +103,7 @@ fn decode_segment(
     recall: Recall,
     mut block: Collector,
 ) -> Result<()> {
-    let mut segment = Segment::new(simd, Decoder::new(bytes), block.request.columns, edges, recall);
+    let mut segment = Segment::new(simd, Decoder::new(bytes), block.limits.columns, edges, recall);
     while block.wants_more() {
         let (list, rows) = segment.code_entry(None, &[], 1, block.longest_list())?;
         block.out.values.extend(list.iter().copied());

@@ -62,7 +62,7 @@ impl BlockReader<'_> {
     #[inline(always)]
     fn append(&mut self, start: u64, length: u64) -> Result<u64> {
         self.block.admit(length)?;
-        ensure(start + length <= self.block.request.columns.into(), OUT_OF_RANGE)?;
+        ensure(start + length <= self.block.limits.columns.into(), OUT_OF_RANGE)?;
         self.block.out.values.extend(start as u32..(start + length) as u32);
         Ok(start + length)
     }
@@ -90,7 +90,7 @@ impl BlockReader<'_> {
 
     fn positions(&mut self) -> Result<()> {
         let count = self.number(Stream::CopyCount);
-        ensure(count / 2 <= self.block.request.columns.into(), OUT_OF_RANGE)?;
+        ensure(count / 2 <= self.block.limits.columns.into(), OUT_OF_RANGE)?;
         if count.is_multiple_of(2) {
             let mut next = 0;
             for _ in 0..count / 2 {

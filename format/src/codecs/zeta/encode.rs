@@ -9,35 +9,36 @@ use super::{Codes, STREAMS, Stream};
 use crate::bits::BitWriter;
 use crate::codecs::ZETA;
 use crate::codes::Code;
-use crate::entries::{BATCH_WEIGHT, EncodedBatch, EncodedRows, Forest, Part};
+use crate::entries::{Blocks, Cuts, EncodedBatch, EncodedRows, Forest, Part};
 
 /// Writes `forest` with `code` for every stream or else the shortest for each.
-pub fn encode(forest: Forest, code: Option<Code>) -> EncodedRows {
-    let codes = code.map_or_else(|| shortest_codes(forest), |code| [code; STREAMS]);
+pub fn encode(forest: Forest, code: Option<Code>, blocks: Blocks) -> EncodedRows {
+    let batches = forest.cuts(blocks);
+    let codes = code.map_or_else(|| shortest_codes(forest, &batches), |code| [code; STREAMS]);
     let number_of = |code| {
         Code::ALL.iter().position(|known| known == code).expect("a code of the format") as u8
     };
     let fields: Vec<u8> = std::iter::once(ZETA).chain(codes.iter().map(number_of)).collect();
-    let write_batch = |rows| {
+    let write_batch = |cuts| {
         let mut numbers = Numbers::new(Writer {
             codes,
             bits: BitWriter::default(),
             batch: EncodedBatch::default(),
         });
-        forest.write_batch(rows, &mut numbers);
+        forest.write_batch(cuts, &mut numbers);
         EncodedBatch { bytes: numbers.sink.bits.finish(), ..numbers.sink.batch }
     };
-    let batches = forest.batches(BATCH_WEIGHT).into_par_iter().map(write_batch).collect();
+    let batches = batches.par_iter().map(write_batch).collect();
     EncodedRows { fields, batches }
 }
 
-fn shortest_codes(forest: Forest) -> Codes {
-    let count_batch = |rows| {
+fn shortest_codes(forest: Forest, batches: &[Cuts]) -> Codes {
+    let count_batch = |cuts| {
         let mut numbers = Numbers::new(Magnitudes([[0; MAGNITUDES]; STREAMS]));
-        forest.write_batch(rows, &mut numbers);
+        forest.write_batch(cuts, &mut numbers);
         numbers.sink.0
     };
-    let batches: Vec<_> = forest.batches(BATCH_WEIGHT).into_par_iter().map(count_batch).collect();
+    let batches: Vec<_> = batches.par_iter().map(count_batch).collect();
     std::array::from_fn(|stream| {
         let count = |log: usize| batches.iter().map(|counts| counts[stream][log]).sum::<u64>();
         let bits = |code: &Code| {

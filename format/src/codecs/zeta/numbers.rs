@@ -109,7 +109,7 @@ impl<S: Sink> EntryWriter for Numbers<S> {
         self.sink.start_block(row);
     }
 
-    fn write_entry(&mut self, rows: Range<u32>, parent: u32, difference: &Difference) -> usize {
+    fn write_entry(&mut self, rows: Range<u32>, parent: u32, difference: &Difference) {
         if parent == NO_PARENT {
             self.sink.number(Stream::Reference, ROOT);
         } else {
@@ -124,7 +124,6 @@ impl<S: Sink> EntryWriter for Numbers<S> {
             self.sink.number(Stream::Reference, REPEAT);
             self.sink.number(Stream::CopyRun, rows.len() as u64 - 2);
         }
-        3 + runs(&difference.positions).count() + runs(&difference.residuals).count()
     }
 }
 

@@ -29,7 +29,7 @@ impl RowSource {
         index: usize,
     ) -> Result<()> {
         let body = reader.file.body();
-        store.read_batch(body, index, &mut self.batch)?;
+        store.read_batches(body, index..index + 1, &mut self.batch)?;
         self.sheet.clear();
         self.batch.rows().for_each(|(vertex, neighbors)| self.sheet.push_row(vertex, neighbors));
         let first_row = self.batch.stored_rows().start;

@@ -1,7 +1,7 @@
 //! The flags behind [`Options`].
 
 use bigc::internals::{Code, MOST_DEPTH, References, Similarity};
-use bigc::{Codec, Index, Level, Options, Order};
+use bigc::{Codec, Index, Level, Options, Order, Tune};
 use clap::value_parser;
 
 use super::{Choices, one_of};
@@ -11,6 +11,10 @@ const LEVELS: Choices<Level> = &[
     ("fast", Level::Fast, "No bisection, and only the row before as a parent"),
     ("default", Level::Default, "Small, and quick to query"),
     ("max", Level::Max, "The smallest; a query may take seconds"),
+];
+const TUNES: Choices<Tune> = &[
+    ("size", Tune::Size, "A small file"),
+    ("queries", Tune::Queries, "Short blocks, shallow references, and no order to undo"),
 ];
 const INDEXES: Choices<Index> = &[
     ("auto", Index::Auto, ""),
@@ -66,6 +70,9 @@ pub struct CompressionFlags {
     /// The trade between time and size; queries on a max file are slow [default: default]
     #[arg(long, value_parser = one_of(LEVELS))]
     level: Option<Level>,
+    /// Whether to spend some size on quicker queries [default: size]
+    #[arg(long, value_name = "FOR", value_parser = one_of(TUNES))]
+    tune: Option<Tune>,
     /// Whose lists are stored, and so quick to query; auto takes the smaller file
     #[arg(long, value_name = "SIDE", default_value = "auto", value_parser = one_of(INDEXES))]
     index: Index,
@@ -125,6 +132,7 @@ impl CompressionFlags {
     pub fn for_reorder(&self) -> Result<(Options, Vec<String>), WrongCall> {
         let of_coding = [
             (self.level.is_some(), "--level"),
+            (self.tune.is_some(), "--tune"),
             (self.codec.is_some(), "--codec"),
             (self.index == Index::Both, "--index both"),
             (self.references.is_some(), "--references"),
@@ -156,12 +164,18 @@ impl CompressionFlags {
         if level == Level::Max && codec == Codec::Zeta {
             return Err(WrongCall("--level max has a codec of its own; leave out --codec zeta"));
         }
+        if level == Level::Max && self.tune == Some(Tune::Queries) {
+            return Err(WrongCall(
+                "queries on a --level max file are slow; leave out --level or --tune",
+            ));
+        }
         if self.code.is_some() && codec != Codec::Zeta {
             return Err(WrongCall("--code belongs to the zeta codec; add --codec zeta"));
         }
         let mut options = Options::default();
         (options.level, options.codec, options.relabel) = (level, codec, relabel);
         (options.index, options.order) = (self.index, self.order);
+        options.tune = self.tune.unwrap_or_default();
         let techniques = &mut options.techniques;
         techniques.swap_flip &= !self.no_swap_flip;
         techniques.tree_layout &= !self.no_tree_layout;
