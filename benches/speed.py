@@ -1,158 +1,177 @@
-"""Prints the speed tables of docs/benchmarks.md: bigc beside Zuckerli, webgraph-rs and xz.
+"""Prints the reading tables of docs/benchmarks.md: bigc beside webgraph-rs and Zuckerli.
 
-Each peer gets the side that bigc chose, in the Dual order, for free.
+Each peer gets the side that bigc chose, in the Dual order. A peer is a program that prints one JSON
+object for each of two commands:
+
+    PEER build LISTS BASE   Compresses LISTS, from `bigc reorder --to zuckerli`, for random access
+                            into files whose names start with BASE. Prints their size as `bytes`.
+    PEER time BASE ROWS     Prints `scan_ns_per_edge` for a full decode, and `neighbors_ns` for one
+                            of up to 100,000 distinct random rows below ROWS. Both are the best of
+                            several runs in process, on one thread, with every neighbour summed.
+
+The files are kept in the work folder, so a second run only times.
 """
 
 import argparse
-import csv
-import re
-import tempfile
+import json
+import os
+import subprocess
+from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
-from measure import best, output, report, run, table
+from measure import output, report, run, table
 
-Figures = dict[str, dict[str, float]]
-QUERIES = 20_000
+Figures = dict[str, float]
+KINDS = ("exact", "relabel", "tuned")
 
 
-class Bench:
-    """One graph, and the programs that are compared on it."""
+@dataclass(frozen=True)
+class Ratio:
+    """One of bigc's times, and the peer that it is held against."""
 
-    def __init__(self, args: argparse.Namespace, source: Path, scratch: Path) -> None:
-        self.args, self.source, self.scratch = args, source, scratch
-        self.peers: dict[str, dict[str, float]] = {}
+    title: str
+    kind: str
+    key: str
+    peer: str
 
-    def compress(self, name: str, *flags: object, runs: int = 3) -> tuple[Path, float]:
-        """The file, and the seconds that it took."""
-        packed = self.scratch / f"{name}.bigc"
-        command = [self.args.bigc, "compress", self.source, "-o", packed, "--force", *flags]
-        return packed, best(*command, "--threads", 2, runs=runs).seconds
+    def peer_key(self) -> str:
+        return "scan_ns_per_edge" if self.key.endswith("per_edge") else "neighbors_ns"
 
-    def side(self, packed: Path) -> str:
-        return str(report(self.args.bigc, "info", packed)["stored"][0]["side"])
 
-    def as_rows(self, edges: Path, side: str, order: str, name: str) -> Path:
-        """The graph with `side` first, in the format of the extension of `name`."""
-        target = self.scratch / name
-        flags = ["--columns", "1,2" if side == "left" else "2,1", "--order", order, "--force"]
-        flags += ["--to", target.suffix[1:], "--map", str(self.scratch / "peer-maps")]
-        run(self.args.bigc, "reorder", edges, "-o", target, *flags)
-        return target
+SCANS = (
+    Ratio("`edges`, exact", "exact", "edges_ns_per_edge", "webgraph"),
+    Ratio("`batches`, exact", "exact", "decode_ns_per_edge", "webgraph"),
+    Ratio("`edges`, relabel", "relabel", "edges_ns_per_edge", "webgraph"),
+    Ratio("`batches`, relabel", "relabel", "decode_ns_per_edge", "webgraph"),
+)
+QUERIES = (
+    Ratio("one, exact", "exact", "neighbors_ns", "zuckerli"),
+    Ratio("one, relabel", "relabel", "neighbors_ns", "zuckerli"),
+    Ratio("`neighbors_of_many`, exact", "exact", "neighbors_of_many_ns", "zuckerli"),
+    Ratio("`neighbor_lists`, exact", "exact", "neighbor_lists_ns", "zuckerli"),
+    Ratio("one, tuned, against webgraph-rs", "tuned", "neighbors_ns", "webgraph"),
+)
 
-    def webgraph(self, edges: Path, nodes: int) -> Path:
-        base = self.scratch / "webgraph"
-        run(self.args.webgraph, "from", "arcs", "--num-nodes", nodes, base, source=edges)
-        run(self.args.webgraph, "build", "ef", base)
-        return base
 
-    def peer(self, packed: Path) -> dict[str, float]:
-        """The peers' nanoseconds on the side that `packed` stores: an edge, or a query."""
-        side, info = self.side(packed), report(self.args.bigc, "info", packed)
-        if side in self.peers:
-            return self.peers[side]
-        edges = self.as_rows(self.source, side, "dual", "dual.tsv")
-        lists = self.as_rows(edges, "left", "input", "dual.zuckerli")
-        plain, seekable = self.scratch / "plain.z", self.scratch / "seekable.z"
-        encode = [self.args.encoder, f"--input_path={lists}"]
-        encoding = best(*encode, f"--output_path={plain}").seconds
-        run(*encode, f"--output_path={seekable}", "--allow_random_access")
-        query = output(self.args.querier, seekable, info[f"{side}_vertices"], QUERIES)
-        base = self.webgraph(edges, max(info["left_vertices"], info["right_vertices"]))
-        scans = "".join(
-            output(self.args.webgraph, "bench", "bvgraph", "-R", 5, *mode, base)
-            for mode in ([], ["--static"])
+class Graph:
+    """One graph, with its files for all three programs."""
+
+    def __init__(self, args: argparse.Namespace, source: Path) -> None:
+        self.bigc: Path = args.bigc
+        self.peers: dict[str, Path] = {"webgraph": args.webgraph, "zuckerli": args.zuckerli}
+        self.best: dict[tuple[str, str, str], float] = {}
+        self.source, self.name = source, source.stem
+        self.folder: Path = args.work / self.name
+        self.folder.mkdir(parents=True, exist_ok=True)
+        self.infos = {kind: report(self.bigc, "info", self.packed(kind)) for kind in KINDS}
+        for kind in KINDS:
+            for peer in self.peers:
+                self.peer_bytes(peer, kind, "dual")
+        self.tuned_size = self.infos["tuned"]["bytes"] / self.peer_bytes(
+            "webgraph", "tuned", "input"
         )
-        per_edge = 1e9 / info["edges"]
-        self.peers[side] = {
-            "encode": encoding * per_edge,
-            "decode": best(self.args.decoder, f"--input_path={plain}", runs=7).seconds * per_edge,
-            "query": float(query.split()[0]),
-            "webgraph": min(float(ns) for ns in re.findall(r"([\d.]+) ns/arc", scans)),
-        }
-        return self.peers[side]
 
-    def figures(self, zuckerli_input: float) -> Figures:
+    def packed(self, kind: str) -> Path:
+        flags: dict[str, list[object]] = {
+            "exact": [],
+            "relabel": ["--relabel", self.folder / "maps"],
+            "tuned": ["--tune", "queries"],
+        }
+        path = self.folder / f"{kind}.bigc"
+        if not path.exists():
+            run(self.bigc, "compress", self.source, "-o", path, "--force", *flags[kind])
+        return path
+
+    def side(self, kind: str) -> str:
+        return str(self.infos[kind]["stored"][0]["side"])
+
+    def base(self, peer: str, kind: str, order: str) -> Path:
+        return self.folder / f"{self.side(kind)}-{order}-{peer}"
+
+    def peer_bytes(self, peer: str, kind: str, order: str) -> float:
+        """Has `peer` compress the side that `kind` stores, unless it has already."""
+        lists, base = self.base("lists", kind, order), self.base(peer, kind, order)
+        if not lists.exists():
+            columns = "1,2" if self.side(kind) == "left" else "2,1"
+            flags = ["--to", "zuckerli", "--order", order, "--columns", columns, "--force"]
+            run(self.bigc, "reorder", self.source, "-o", lists, "--map", self.folder, *flags)
+        built = base.with_suffix(".json")
+        if not built.exists():
+            built.write_text(output(self.peers[peer], "build", lists, base))
+        return float(json.loads(built.read_text())["bytes"])
+
+    def own_times(self, kind: str, simd: str) -> Figures:
+        command = [str(self.bigc), "bench", str(self.packed(kind)), "--threads", "1", "--json"]
+        environment = {**os.environ, "BIGC_SIMD": simd}
+        times: Figures = json.loads(subprocess.check_output([*command, "-q"], env=environment))
+        return times
+
+    def peer_times(self, peer: str, kind: str) -> Figures:
+        rows = self.infos[kind][f"{self.side(kind)}_vertices"]
+        times: Figures = json.loads(
+            output(self.peers[peer], "time", self.base(peer, kind, "dual"), rows)
+        )
+        return times
+
+    def time(self, simds: list[str]) -> None:
+        """Times all programs once more, those that are compared close together."""
+        for kind in KINDS:
+            for peer in {ratio.peer for ratio in SCANS + QUERIES if ratio.kind == kind}:
+                self.note(peer, self.side(kind), self.peer_times(peer, kind))
+            # A single query uses no lanes, so a tuned file is timed at one level.
+            for simd in simds[: 1 if kind == "tuned" else None]:
+                self.note(simd, kind, self.own_times(kind, simd))
+
+    def note(self, program: str, file: str, times: Figures) -> None:
+        for key, time in times.items():
+            if "ns" in key.split("_"):
+                place = (program, file, key)
+                self.best[place] = min(time, self.best.get(place, time))
+
+    def tables(self, simds: list[str]) -> dict[str, Figures]:
         """Table title -> column -> figure."""
-        bigc, maps = self.args.bigc, ["--relabel", self.scratch / "maps"]
-        exact, exact_seconds = self.compress("exact")
-        fast, fast_seconds = self.compress("fast", "--level", "fast", runs=7)
-        relabel, relabel_seconds = self.compress("relabel", *maps)
-        largest, max_seconds = self.compress("max", "--level", "max", runs=1)
-        info = report(bigc, "info", exact)
-        per_edge = 1e9 / info["edges"]
-        peer, reading = self.peer(relabel), report(bigc, "bench", relabel, "--threads", 2)
-        exact_reading = report(bigc, "bench", exact)
-        decode = reading["decode_ns_per_edge"]
-        max_decode = best(bigc, "verify", largest, "--threads", 2).seconds * per_edge
-
-        zeta, _ = self.compress("zeta", "--codec", "zeta", *maps, runs=1)
-        run(bigc, "decompress", zeta, sink=self.scratch / "zeta.tsv")
-        same_order = self.as_rows(self.scratch / "zeta.tsv", self.side(zeta), "input", "rows.tsv")
-        base = self.webgraph(same_order, max(info["left_vertices"], info["right_vertices"]))
-        webgraph_bytes = sum(base.with_suffix(end).stat().st_size for end in (".graph", ".ef"))
-        text = self.scratch / "text.xz"
-        run("xz", "-1", "-T2", source=self.source, sink=text)
-        published = self.args.xz and self.args.xz / f"{self.source.name}.xz"
-        unpacking = best("xz", "-dc", published if published and published.exists() else text)
-        return {
-            "Reading, in nanoseconds": {
-                "decode an edge": decode,
-                "query, relabel": reading["ns_per_query"],
-                "query, exact": exact_reading["ns_per_query"],
-                "open, exact": exact_reading["open_ns"],
-            },
-            "Reading: how many times as fast as the peer": {
-                "decode, Zuckerli": peer["decode"] / decode,
-                "decode, webgraph-rs": peer["webgraph"] / decode,
-                "two threads, one": decode / reading["parallel_decode_ns_per_edge"],
-                "query, relabel": peer["query"] / reading["ns_per_query"],
-                "query, exact": self.peer(exact)["query"] / exact_reading["ns_per_query"],
-                "to text, xz -d": unpacking.seconds / best(bigc, "decompress", exact).seconds,
-            },
-            "Time as a multiple of Zuckerli's": {
-                "fast": fast_seconds * per_edge / self.peer(fast)["encode"],
-                "default": exact_seconds * per_edge / self.peer(exact)["encode"],
-                "default, relabel": relabel_seconds * per_edge / peer["encode"],
-                "max": max_seconds * per_edge / self.peer(largest)["encode"],
-                "decode max": max_decode / self.peer(largest)["decode"],
-            },
-            "Size as a multiple of the peer's": {
-                "fast, Zuckerli unordered": 8
-                * fast.stat().st_size
-                / info["edges"]
-                / zuckerli_input,
-                "zeta relabel, webgraph-rs": zeta.stat().st_size / webgraph_bytes,
-            },
+        tables: dict[str, Figures] = {}
+        for simd, ratio in product(simds, SCANS + QUERIES):
+            if own := self.best.get((simd, ratio.kind, ratio.key)):
+                peer = self.best[ratio.peer, self.side(ratio.kind), ratio.peer_key()]
+                what = "Scans against webgraph-rs" if ratio in SCANS else "Queries against Zuckerli"
+                tables.setdefault(f"{what}, {simd}", {})[ratio.title] = peer / own
+                tables.setdefault(f"Nanoseconds, {simd}", {})[ratio.title] = own
+        tables["The size of tuned files"] = {
+            "against the default": self.infos["tuned"]["bytes"] / self.infos["exact"]["bytes"],
+            "against webgraph-rs in the input order": self.tuned_size,
         }
+        return tables
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("bigc", type=Path)
-    parser.add_argument("graphs", type=Path, help="a folder with NAME.tsv files and baselines.tsv")
-    parser.add_argument("--encoder", type=Path, required=True, help="Zuckerli's")
-    parser.add_argument("--decoder", type=Path, required=True, help="Zuckerli's")
-    parser.add_argument("--querier", type=Path, required=True, help="see docs/benchmarks.md")
-    parser.add_argument("--webgraph", type=Path, required=True)
-    parser.add_argument(
-        "--xz", type=Path, help="a folder with NAME.tsv.xz files; else xz -1 is used"
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
+    parser.add_argument("bigc", type=Path)
+    parser.add_argument("graphs", type=Path, help="a folder with NAME.tsv files")
+    parser.add_argument("work", type=Path, help="a folder for the compressed files")
+    parser.add_argument("--webgraph", type=Path, required=True, help="a peer")
+    parser.add_argument("--zuckerli", type=Path, required=True, help="a peer")
+    parser.add_argument("--simd", nargs="+", default=["best"], choices=["best", "avx2", "baseline"])
+    parser.add_argument("--rounds", type=int, default=2, help="each time is the best of these")
     parser.add_argument("--only", nargs="+", metavar="NAME")
+    parser.add_argument("--prepare", action="store_true", help="make the files, and time nothing")
     args = parser.parse_args()
 
-    tables: dict[str, Figures] = {}
-    with (args.graphs / "baselines.tsv").open() as file:
-        baselines = list(csv.DictReader(file, delimiter="\t"))
-    for baseline in baselines:
-        name = baseline["graph"]
-        if args.only and name not in args.only:
-            continue
-        with tempfile.TemporaryDirectory() as scratch:
-            bench = Bench(args, args.graphs / f"{name}.tsv", Path(scratch))
-            for title, row in bench.figures(float(baseline["zuckerli_input"])).items():
-                tables.setdefault(title, {})[name] = row
-    for title, rows in tables.items():
-        print(f"{title}\n\n{table(rows, 1 if 'nanoseconds' in title else 2)}")
+    names = args.only or {path.stem for path in args.graphs.glob("*.tsv")} - {"baselines"}
+    graphs = [Graph(args, args.graphs / f"{name}.tsv") for name in sorted(names)]
+    if args.prepare:
+        return
+    for _, graph in product(range(args.rounds), graphs):
+        graph.time(args.simd)
+    tables: dict[str, dict[str, Figures]] = {}
+    for graph in graphs:
+        for title, row in graph.tables(args.simd).items():
+            tables.setdefault(title, {})[graph.name] = row
+    for title, rows in sorted(tables.items()):
+        print(f"{title}\n\n{table(rows, 1 if title.startswith('Nano') else 2)}")
 
 
 if __name__ == "__main__":
