@@ -31,6 +31,8 @@ pub use compress::options::{Codec, Index, Level, Options, Order};
 pub use compress::{Compressed, Compressor, Summary, compress, reorder};
 pub use error::{Error, Result};
 pub use graph::{ColumnBuilder, Graph, GraphBuilder, Maps, ValueColumn};
+#[cfg(feature = "arrow")]
+pub use io::{ArrowBatches, ArrowRecords};
 pub use io::{
     ExportOptions, Format, Formulas, ReadOptions, Report, export_unsorted, export_unsorted_with,
 };

@@ -1,5 +1,6 @@
 //! The public face of an open file.
 
+mod distinct;
 mod info;
 mod queries;
 mod records;

@@ -11,6 +11,7 @@ mod output;
 mod signals;
 mod wording;
 
+use std::ffi::OsString;
 use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
@@ -52,14 +53,19 @@ Exit status: 0 on success, 1 for bad data or a failed operation, 2 for a wrong c
 struct WrongCall(&'static str);
 
 fn main() -> ExitCode {
-    let Err(error) = run(Cli::parse()) else { return ExitCode::SUCCESS };
+    exit_status(std::env::args_os()).into()
+}
+
+/// Runs the command. The Python package enters here, by way of `python/command`.
+pub fn exit_status(arguments: impl Iterator<Item = OsString>) -> u8 {
+    let Err(error) = run(Cli::parse_from(arguments)) else { return 0 };
     if error.chain().any(is_closed_pipe) {
-        return ExitCode::SUCCESS;
+        return 0;
     }
     let _ = writeln!(io::stderr(), "error: {}", wording::with_flags(&format!("{error:#}")));
     let is_wrong_call =
         error.is::<WrongCall>() || matches!(error.downcast_ref(), Some(bigc::Error::Options(_)));
-    ExitCode::from(if is_wrong_call { 2 } else { 1 })
+    if is_wrong_call { 2 } else { 1 }
 }
 
 fn is_closed_pipe(cause: &(dyn std::error::Error + 'static)) -> bool {

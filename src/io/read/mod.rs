@@ -4,6 +4,8 @@
 //! name, and that format's reader feeds a [`Intake`]. Every guess ends up in the [`Report`].
 
 mod archive;
+#[cfg(feature = "arrow")]
+mod batches;
 mod binary;
 mod columns;
 mod doubts;

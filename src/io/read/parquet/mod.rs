@@ -160,7 +160,7 @@ fn flatten(array: ArrayRef, leaves: &mut Vec<ArrayRef>) -> Result<(), ArrowError
     members.iter().try_for_each(|member| flatten(nullif(member, &is_null)?, leaves))
 }
 
-fn add_batch(
+pub(super) fn add_batch(
     mut arrays: Vec<ArrayRef>,
     rows_before: u64,
     builders: &mut [ColumnBuilder],

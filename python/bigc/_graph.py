@@ -1,0 +1,208 @@
+"""An open file."""
+
+from __future__ import annotations
+
+import operator
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, Self, SupportsIndex, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _pandas
+from ._columns import listed, position
+from ._matrix import Combine, Matrix
+from ._native import File, Table
+from ._optional import require
+
+if TYPE_CHECKING:
+    import pandas
+    import pyarrow
+    import scipy.sparse
+
+Name: TypeAlias = str | SupportsIndex
+Source: TypeAlias = str | os.PathLike[str] | bytes | bytearray | memoryview
+SIDES = ("left", "right")
+
+
+def open(source: Source, *, storage_options: Mapping[str, Any] | None = None) -> Graph:
+    """Opens a bigc file: a path, its bytes, or an fsspec URL with its `storage_options`.
+
+    A path is mapped into memory, and read as queries need it. A URL is fetched whole.
+    """
+    return Graph(source, storage_options)
+
+
+class Graph:
+    """An open bigc file, as `bigc.open` returns it. Threads may share it.
+
+    It pickles as its path or URL, and hands its records to any reader of Arrow streams.
+    """
+
+    __module__ = "bigc"
+
+    def __init__(self, source: Source, storage_options: Mapping[str, Any] | None = None) -> None:
+        self._source: str | bytes
+        self._storage_options = dict(storage_options or {})
+        self._whole_table: Table | None = None
+        if isinstance(source, str) and "://" in source:
+            self._source = source
+            with require("fsspec", "opening a URL").open(source, **self._storage_options) as remote:
+                file = File.from_bytes(remote.read())
+        elif self._storage_options:
+            raise TypeError("`storage_options` is only an option for a URL")
+        elif isinstance(source, (bytes, bytearray, memoryview)):
+            self._source = bytes(source)
+            file = File.from_bytes(self._source)
+        else:
+            self._source = str(Path(source).absolute())
+            file = File.open(source)
+        self._open_file: File | None = file
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The numbers of left and of right vertices."""
+        return self._file.shape
+
+    @property
+    def edge_count(self) -> int:
+        """The number of distinct pairs."""
+        return self._file.edge_count
+
+    @property
+    def record_count(self) -> int:
+        """The number of records, repeated pairs included."""
+        return self._file.record_count
+
+    @property
+    def schema(self) -> pyarrow.Schema:
+        """The columns: the left names, the right names, then the values."""
+        return require("pyarrow", "schema").schema(self._table(None))
+
+    def names(self, side: Literal["left", "right"]) -> NDArray[Any]:
+        """The names of a side, in the order of the matrix's rows ("left") or columns ("right")."""
+        if side not in SIDES:
+            raise ValueError(f"a side is 'left' or 'right', not {side!r}")
+        return self._file.names(SIDES.index(side))
+
+    def positions(
+        self,
+        *,
+        left: Name | Iterable[Name] | None = None,
+        right: Name | Iterable[Name] | None = None,
+    ) -> NDArray[np.intp]:
+        """The matrix's rows for some `left` names, or its columns for some `right` names."""
+        return np.array(self._find(left, right)[1], dtype=np.intp)
+
+    def neighbors(self, *, left: Name | None = None, right: Name | None = None) -> NDArray[Any]:
+        """The names that one vertex is joined to, each once, in the order of `names`."""
+        axis, (vertex,) = self._find(*(None if name is None else [name] for name in (left, right)))
+        return self._file.neighbors(axis, vertex)
+
+    def records(
+        self,
+        *,
+        left: Name | Iterable[Name] | None = None,
+        right: Name | Iterable[Name] | None = None,
+        values: Iterable[str] | None = None,
+    ) -> pyarrow.Table:
+        """The records of some vertices of one side, in their order, with all or these `values`."""
+        arrow = require("pyarrow", "records")
+        return arrow.table(self._table(values).read(*self._find(left, right)))
+
+    def to_arrow(self, *, values: Iterable[str] | None = None) -> pyarrow.Table:
+        """All records, sorted by left and then by right name, with all or these `values`."""
+        arrow = require("pyarrow", "to_arrow")
+        return arrow.table(self._table(values).read_all())
+
+    def to_pandas(self, *, values: Iterable[str] | None = None) -> pandas.DataFrame:
+        """As `to_arrow`, in a DataFrame."""
+        require("pandas", "to_pandas")
+        require("pyarrow", "to_pandas")
+        return _pandas.from_table(self.to_arrow(values=values))
+
+    def to_scipy(
+        self, value: str | None = None, *, combine: Combine | None = None
+    ) -> scipy.sparse.csr_array:
+        """The whole of `matrix(value, combine=combine)`, with sorted indices."""
+        return self.matrix(value, combine=combine)[:]
+
+    def matrix(self, value: str | None = None, *, combine: Combine | None = None) -> Matrix:
+        """The sparse matrix of one value column, which stays in the file.
+
+        Args:
+            value: It may be left out if there is at most one. Without values, each entry is 1.
+            combine: What the records of a repeated pair become: "sum", "mean", "min", "max", or
+                "count", which needs no `value`. A file with repeated pairs needs it.
+        """
+        return Matrix(self, value, combine)
+
+    def close(self) -> None:
+        """Lets go of the file. Its matrices close with it, but running streams finish."""
+        self._open_file = self._whole_table = None
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        """All records in stored order, decoded as they are asked for."""
+        return self._table(None).stream()
+
+    def __arrow_c_schema__(self) -> object:
+        return self._table(None).__arrow_c_schema__()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Graph, (self._source, self._storage_options)
+
+    def __repr__(self) -> str:
+        origin = repr(self._source) if isinstance(self._source, str) else "in memory"
+        if (file := self._open_file) is None:
+            return f"<bigc.Graph {origin}, closed>"
+        counts = f"{file.edge_count:,} edges, {file.record_count:,} records, {file.size:,} bytes"
+        lines = [f"<bigc.Graph {origin}: {counts}"]
+        for side, label, count, is_stored in zip(SIDES, file.ends, file.shape, file.stored):
+            cost = "indexed" if is_stored else "a query scans the file"
+            lines.append(f"  {side + ':':7} {label!r}, {count:,} names, {cost}")
+        values = ", ".join(f"{label!r} {kind}" for label, kind, _ in file.values)
+        return "\n".join([*lines, f"  values: {values or 'none'}>"])
+
+    @property
+    def _file(self) -> File:
+        if (file := self._open_file) is None:
+            raise ValueError("the bigc file is closed")
+        return file
+
+    def _table(self, values: Iterable[str] | None) -> Table:
+        """The whole table is kept, and with it the names that a scan has decoded."""
+        labels = [label for label, _, _ in self._file.values]
+        if values is not None:
+            return Table(self._file, [position(label, labels) for label in listed(values)])
+        if (table := self._whole_table) is None:
+            table = self._whole_table = Table(self._file, range(len(labels)))
+        return table
+
+    def _find(self, left: Any, right: Any) -> tuple[int, list[int]]:
+        """The axis and the vertices that a call names."""
+        if (left is None) == (right is None):
+            raise TypeError("give either `left` or `right`")
+        axis, given = (1, right) if left is None else (0, left)
+        is_many = np.iterable(given) and not isinstance(given, (str, bytes))
+        names = list(given) if is_many else [given]
+        vertices = self._file.find(axis, [_spelled(name) for name in names])
+        if None in vertices:
+            raise KeyError(names[vertices.index(None)])
+        return axis, [vertex for vertex in vertices if vertex is not None]
+
+
+def _spelled(name: Any) -> str:
+    if isinstance(name, str):
+        return name
+    try:
+        return str(operator.index(name))
+    except TypeError:
+        raise TypeError(f"a name is an integer or a string, not {name!r}") from None

@@ -1,0 +1,116 @@
+"""What `compress` takes, as a graph in memory."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _pandas
+from ._columns import position
+from ._native import Input, Stream
+from ._optional import is_pandas, is_sparse
+
+MOST_VERTICES = 2**31 - 1
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the caller said of the input."""
+
+    ends: tuple[Hashable, Hashable] | None
+    values: list[Hashable] | None
+    skip_incomplete: bool
+    file_options: dict[str, Any]
+    threads: int | None
+    show: Callable[[str | None], None]
+
+    def options(self, spell: Callable[[Hashable], str]) -> dict[str, Any]:
+        """The library's options, where no list of values means none and an empty one all."""
+        values = None if self.values == [] else [spell(label) for label in self.values or ()]
+        return {
+            "columns": self.ends and [spell(label) for label in self.ends],
+            "values": values,
+            "no_values": values is None,
+            "skip_incomplete": self.skip_incomplete,
+            **self.file_options,
+        }
+
+
+def read(data: Any, request: Request) -> Input:
+    if isinstance(data, Path):
+        return Input.from_path(data, request.options(str), request.threads, request.show)
+    if request.file_options:
+        raise TypeError(f"`{next(iter(request.file_options))}` is only an option for a path")
+    if is_sparse(data):
+        return _from_sparse(data, request)
+    stream = _stream(data, request)
+    # The library would take a name such as "2" for a number from 1.
+    options = request.options(lambda label: str(position(label, stream.labels) + 1))
+    return Input.from_stream(stream, options, request.threads, request.show)
+
+
+def _stream(data: Any, request: Request) -> Stream:
+    if isinstance(data, tuple) and len(data) == 2:
+        left, right = _names(data[0]), _names(data[1])
+        if len(left) != len(right):
+            raise ValueError(f"there are {len(left)} left names, but {len(right)} right ones")
+        return Stream.of_names(left, right)
+    if is_pandas(data):
+        values = None if request.values is None else [str(label) for label in request.values]
+        data = _pandas.to_batches(data, [str(label) for label in request.ends or ()], values)
+    if not hasattr(data, "__arrow_c_stream__"):
+        raise TypeError(
+            f"cannot compress a {type(data).__name__}; give a DataFrame or other Arrow data, "
+            "a scipy.sparse array, a tuple of two arrays of names, or a path"
+        )
+    return Stream(data.__arrow_c_stream__())
+
+
+def _names(given: Any) -> NDArray[Any]:
+    names = np.asanyarray(given)
+    if names.ndim != 1:
+        raise ValueError(f"an array of names has one dimension, not {names.ndim}")
+    if np.ma.is_masked(names):
+        row = np.ma.getmaskarray(names).argmax()
+        raise ValueError(f"row {row} (from 0) has a masked name; leave such rows out")
+    if names.dtype.kind == "f" and np.isnan(names).any():
+        raise ValueError(f"row {np.isnan(names).argmax()} (from 0) has a null name")
+    if names.dtype.kind in "iu":
+        return _plain(names)
+    return np.asarray(names, dtype=object if len(names) or names.dtype.kind != "f" else np.int64)
+
+
+def _from_sparse(matrix: Any, request: Request) -> Input:
+    if request.ends:
+        raise TypeError("a matrix has no columns to name as `left` and `right`")
+    if matrix.ndim != 2 or max(matrix.shape) > MOST_VERTICES:
+        raise ValueError(f"a matrix has two sides of at most {MOST_VERTICES}, not {matrix.shape}")
+    rows = matrix.tocsr()
+    # The arrays are shared with the caller, and scipy's own check does not look at indices.
+    indices = rows.indices[: rows.nnz]
+    if rows.nnz and not 0 <= indices.min() <= indices.max() < rows.shape[1]:
+        raise ValueError(f"the matrix has an index outside its shape {rows.shape}")
+    if not rows.has_canonical_format:
+        rows = rows.copy()
+        rows.sum_duplicates()
+    data = rows.data[: rows.nnz]
+    columns = [("value", "", data)]
+    if data.dtype.kind == "c":
+        columns = [("real", "complex", data.real), ("imaginary", "complex", data.imag)]
+    if request.values is not None:
+        labels = [label for label, _, _ in columns]
+        columns = [columns[position(label, labels)] for label in request.values]
+    return Input.from_csr(
+        rows.shape[1],
+        _plain(rows.indptr, np.int64),
+        _plain(rows.indices[: rows.nnz], np.int32),
+        [(label, hint, _plain(array)) for label, hint, array in columns],
+    )
+
+
+def _plain(array: NDArray[Any], dtype: Any = None) -> NDArray[Any]:
+    """The array as Rust can borrow it."""
+    return np.require(array, dtype or array.dtype.newbyteorder("="), ["C", "A", "E"])

@@ -1,0 +1,198 @@
+"""The matrix that stays in the file."""
+
+from __future__ import annotations
+
+import copy
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._columns import position
+from ._indexing import plan
+from ._optional import is_sparse, require
+
+if TYPE_CHECKING:
+    import scipy.sparse
+
+    from ._graph import Graph
+
+Combine: TypeAlias = Literal["sum", "mean", "min", "max", "count"]
+# With more entries than this, a matrix needs 64-bit indices.
+MOST_NARROW_ENTRIES = 2**31 - 1
+WIDEST_INTEGER = {"b": np.int64, "i": np.int64, "u": np.uint64}
+
+
+class Matrix:
+    """A sparse matrix that is read as it is used, as `Graph.matrix` returns it.
+
+    Indexing gives what a `scipy.sparse.csr_array` would. A product or a sum scans the file.
+    """
+
+    __module__ = "bigc"
+    # Leaves `array @ matrix` to `__rmatmul__`.
+    __array_ufunc__ = None
+
+    def __init__(self, graph: Graph, value: str | None, combine: Combine | None) -> None:
+        if combine is not None and combine not in get_args(Combine):
+            raise ValueError(f"`combine` takes one of {get_args(Combine)}, not {combine!r}")
+        if combine is None and (repeats := graph.record_count - graph.edge_count):
+            raise ValueError(
+                f"{repeats:,} records repeat a pair; say what they become with `combine`, "
+                f"one of {get_args(Combine)}"
+            )
+        self._graph = graph
+        self._columns, self._dtype = _entries(graph._file.values, value, combine)
+        self._combine = "sum" if combine is None or combine == "count" else combine
+        self._is_transposed = False
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        left, right = self._graph.shape
+        return (right, left) if self._is_transposed else (left, right)
+
+    @property
+    def ndim(self) -> int:
+        return 2
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return self._dtype
+
+    @property
+    def nnz(self) -> int:
+        """The number of stored entries, explicit zeros included."""
+        return self._graph.edge_count
+
+    @property
+    def T(self) -> Matrix:
+        """The transpose, which stays in the file too."""
+        transpose = copy.copy(self)
+        transpose._is_transposed = not self._is_transposed
+        return transpose
+
+    def sum(self, axis: int | None = None) -> Any:
+        """The sum of each column (`axis` 0), of each row (1), or of all entries."""
+        if axis not in (None, 0, 1, -1, -2):
+            raise ValueError(f"`axis` is 0, 1 or None, not {axis!r}")
+        matrix = self.T if axis in (0, -2) else self
+        # Floats are added as doubles, since millions of terms would wear singles out.
+        dtype = np.dtype(WIDEST_INTEGER.get(self.dtype.kind, self.dtype))
+        wide = np.result_type(dtype, np.float64) if dtype.kind in "fc" else dtype
+        sums = matrix @ np.ones(matrix.shape[1], dtype=wide)
+        return (sums.sum() if axis is None else sums).astype(dtype)
+
+    def __getitem__(self, key: Any) -> Any:
+        fetch, steps = plan(key, self.shape)
+        part = self._fetch(fetch)
+        for step in steps:
+            part = part[step]
+        if getattr(part, "format", None) == "csr":
+            part.sort_indices()
+        return part
+
+    def __matmul__(self, other: ArrayLike) -> NDArray[Any]:
+        factor = _dense(other)
+        rows, columns = self.shape
+        if len(factor) != columns:
+            raise ValueError(f"cannot multiply the shapes {self.shape} and {factor.shape}")
+        dtype = np.result_type(self.dtype, factor.dtype)
+        # Narrow integers wrap around the same way if they are cut down at the end.
+        wide = WIDEST_INTEGER.get(dtype.kind) or np.result_type(dtype, np.float32)
+        cells = np.require(factor if factor.ndim == 2 else factor[:, None], wide, ["C", "A"])
+        product = np.zeros((rows, cells.shape[1]), dtype=wide)
+        self._native().multiply(int(self._is_transposed), cells, product)
+        return product.astype(dtype, copy=False).reshape(rows, *factor.shape[1:])
+
+    def __rmatmul__(self, other: ArrayLike) -> NDArray[Any]:
+        return (self.T @ _dense(other).T).T
+
+    def matvec(self, vector: ArrayLike) -> NDArray[Any]:
+        """`self @ vector`. With `rmatvec`, it lets scipy.sparse.linalg take the matrix."""
+        return self @ vector
+
+    def rmatvec(self, vector: ArrayLike) -> NDArray[Any]:
+        """The conjugate transpose times `vector`."""
+        return (self.T @ _dense(vector).conj()).conj()
+
+    def rmatmat(self, matrix: ArrayLike) -> NDArray[Any]:
+        """As `rmatvec`, for many columns in one scan."""
+        return self.rmatvec(matrix)
+
+    def __array__(self, *arguments: object, **keywords: object) -> NDArray[Any]:
+        """Refuses, since NumPy would otherwise make an array of one object."""
+        raise TypeError("the matrix stays in its file; matrix[:].toarray() is the dense array")
+
+    def __repr__(self) -> str:
+        if self._graph._open_file is None:
+            return "<bigc.Matrix of a closed file>"
+        rows, columns = self.shape
+        return f"<bigc.Matrix {rows:,} × {columns:,} of {self.dtype}, {self.nnz:,} entries>"
+
+    def _native(self) -> _native.Matrix:
+        return _native.Matrix(self._graph._file, self._columns, self._combine)
+
+    def _fetch(self, positions: list[NDArray[np.uint32] | None]) -> scipy.sparse.csr_array:
+        """The part of the matrix at some ascending rows and columns."""
+        sparse = require("scipy.sparse", "a sparse array")
+        shape = [size if own is None else len(own) for own, size in zip(positions, self.shape)]
+        stored = self._graph._file.stored[:: -1 if self._is_transposed else 1]
+        # If both sides are stored, the one of which the smaller share is asked for.
+        is_narrow = shape[1] * self.shape[0] < shape[0] * self.shape[1]
+        axis = int(is_narrow if all(stored) else stored[1])
+        # Booleans travel as bytes.
+        dtype = np.dtype(np.uint8) if self.dtype == bool else self.dtype
+        data, indices, offsets = self._native().select(
+            axis ^ self._is_transposed, positions[axis], positions[1 - axis], dtype
+        )
+        index = np.int32 if len(indices) <= MOST_NARROW_ENTRIES else np.int64
+        arrays = data.view(self.dtype), indices.astype(index, copy=False), offsets.astype(index)
+        part = (sparse.csc_array if axis else sparse.csr_array)(arrays, shape=shape)
+        part = part.tocsr()
+        part.has_canonical_format = True
+        return part
+
+
+def _entries(
+    values: list[tuple[str, str, str]], value: str | None, combine: Combine | None
+) -> tuple[list[int], np.dtype[Any]]:
+    """The columns that make the entries, and the type of those."""
+    labels = [label for label, _, _ in values]
+    columns = list(range(len(values))) if value is None else [position(value, labels)]
+    is_complex = len(columns) == 2 and all("complex" in hint.split() for _, _, hint in values)
+    if combine == "count":
+        columns = []
+    if len(columns) > 1 and not is_complex:
+        raise ValueError(f"choose the matrix's `value` among {labels}")
+    dtypes = [_dtype(*values[column][:2]) for column in columns]
+    if len(dtypes) == 2:
+        dtypes.append(np.dtype(np.complex64))
+    # Products of matrices count common neighbours, which would overflow a narrower type.
+    dtype = np.result_type(*dtypes or [np.dtype(np.int32)])
+    if dtype.kind in WIDEST_INTEGER and combine in ("sum", "count"):
+        dtype = np.dtype(WIDEST_INTEGER[dtype.kind])
+    if dtype.kind in WIDEST_INTEGER and combine == "mean":
+        dtype = np.dtype(np.float64)
+    return columns, dtype
+
+
+def _dtype(label: str, kind: str) -> np.dtype[Any]:
+    if kind.startswith("decimal"):
+        return np.dtype(np.float64)
+    if kind.startswith(("bool", "int", "uint", "float")):
+        return np.dtype(kind)
+    raise ValueError(
+        f"the column {label!r} holds {kind}, not numbers; `combine='count'` needs no value"
+    )
+
+
+def _dense(factor: Any) -> NDArray[Any]:
+    if is_sparse(factor) or isinstance(factor, Matrix):
+        raise TypeError("the other factor must be dense; matrix[:] is a sparse array in memory")
+    array = np.asarray(factor)
+    if array.dtype.kind not in "biufc":
+        raise TypeError(f"the other factor must hold numbers, not {array.dtype}")
+    if array.ndim not in (1, 2):
+        raise ValueError(f"the other factor has one or two dimensions, not {array.ndim}")
+    return array

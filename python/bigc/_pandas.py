@@ -1,0 +1,60 @@
+"""pandas' frames to and from Arrow's tables."""
+
+from collections.abc import Collection
+from typing import Any
+
+from ._optional import require
+
+BATCH_ROWS = 1 << 17
+
+
+def to_batches(data: Any, ends: Collection[str], values: Collection[str] | None) -> Any:
+    """The levels of the index, then the columns. With `values`, only what is asked for."""
+    arrow = require("pyarrow", "compressing a pandas frame")
+    frame = data if data.ndim == 2 else data.to_frame("value" if data.name is None else data.name)
+    columns = [(str(label), column) for label, column in frame.items()]
+    columns[:0] = _index_columns(frame, {*ends, *(values or ())})
+    labels, arrays = [label for label, _ in columns], []
+    for place, (label, column) in enumerate(columns):
+        is_end = label in ends if ends else place < 2
+        is_needed = is_end or values is None or label in values
+        try:
+            arrays.append(arrow.Array.from_pandas(column) if is_needed else arrow.nulls(len(frame)))
+        except (arrow.ArrowException, OverflowError, TypeError) as error:
+            raise ValueError(f"the column {label!r} has no one type ({error})") from None
+    return arrow.Table.from_arrays(arrays, labels).to_reader(max_chunksize=BATCH_ROWS)
+
+
+def _index_columns(frame: Any, asked: Collection[str]) -> list[tuple[str, Any]]:
+    """The levels under the names that `reset_index` gives, but for those that are columns too."""
+    index, taken, levels = frame.index, {str(label) for label in frame.columns}, []
+    for level, name in enumerate(index.names):
+        is_lone = index.nlevels == 1 and "index" not in taken
+        label = str(name) if name is not None else "index" if is_lone else f"level_{level}"
+        column = index.get_level_values(level)
+        # What filtering leaves of the row numbers is no data.
+        is_numbering = name is None and index.nlevels == 1 and column.dtype.kind in "iu"
+        is_copy = name in frame.columns and column.equals(type(column)(frame[name]))
+        if not is_copy and (label in asked and label not in taken or not is_numbering):
+            levels.append((label, column))
+    return levels
+
+
+def from_table(table: Any) -> Any:
+    """Integers and booleans with nulls get pandas' nullable types: floats would round them."""
+    pandas, types = require("pandas", "to_pandas"), require("pyarrow", "to_pandas").types
+    columns = []
+    for column in table.columns:
+        nullable = None
+        if column.null_count and types.is_boolean(column.type):
+            nullable = pandas.BooleanDtype()
+        elif column.null_count and types.is_integer(column.type):
+            name = str(column.type).replace("uint", "UInt").replace("int", "Int")
+            nullable = pandas.api.types.pandas_dtype(name)
+        series = column.to_pandas(types_mapper={column.type: nullable}.get)
+        if types.is_dictionary(column.type):
+            series = series.cat.reorder_categories(series.cat.categories.sort_values())
+        columns.append(series)
+    frame = pandas.DataFrame(dict(enumerate(columns)), copy=False)
+    frame.columns = table.column_names
+    return frame

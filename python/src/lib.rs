@@ -1,0 +1,39 @@
+//! `bigc._native`: what the Python package needs of the library. Arguments are checked and results
+//! are dressed in Python, and `_native.pyi` describes every call.
+
+mod arrow;
+mod errors;
+mod file;
+mod input;
+mod matrix;
+mod names;
+mod options;
+mod threads;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _native {
+    use std::ffi::OsString;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::{
+        arrow::Batches, arrow::Stream, arrow::Table, file::File, input::Input, matrix::Matrix,
+        options::Settings,
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pyfunction]
+    fn run_command(py: Python, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| bigc_command::exit_status(arguments.into_iter()))
+    }
+}
+
+/// Python names a side by its axis in the matrix.
+fn side_of(axis: usize) -> bigc::Side {
+    if axis == 0 { bigc::Side::Left } else { bigc::Side::Right }
+}

@@ -1,0 +1,69 @@
+//! Keyword arguments as the library's options.
+
+use bigc::{Format, Index, Level, Options, ReadOptions};
+use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+pub const FORMATS: [(&str, Format); 10] = [
+    ("tsv", Format::Tsv),
+    ("csv", Format::Csv),
+    ("konect", Format::Konect),
+    ("mtx", Format::Mtx),
+    ("npz", Format::Npz),
+    ("parquet", Format::Parquet),
+    ("adjacency", Format::Adjacency),
+    ("baskets", Format::Baskets),
+    ("docs", Format::Docs),
+    ("zuckerli", Format::Zuckerli),
+];
+const LEVELS: [(&str, Level); 3] =
+    [("fast", Level::Fast), ("default", Level::Default), ("max", Level::Max)];
+const INDEXES: [(&str, Index); 4] =
+    [("auto", Index::Auto), ("left", Index::Left), ("right", Index::Right), ("both", Index::Both)];
+
+/// How to compress.
+#[pyclass(frozen, module = "bigc._native")]
+pub struct Settings(pub Options);
+
+#[pymethods]
+impl Settings {
+    #[new]
+    fn new(level: &str, index: &str) -> PyResult<Self> {
+        let mut options = Options::default();
+        options.level = choose("level", level, &LEVELS)?;
+        options.index = choose("index", index, &INDEXES)?;
+        Ok(Self(options))
+    }
+}
+
+pub fn read_options(keywords: &Bound<PyDict>) -> PyResult<ReadOptions> {
+    let mut options = ReadOptions::default();
+    for (key, value) in keywords.iter().filter(|(_, value)| !value.is_none()) {
+        match key.extract()? {
+            "columns" => options.columns = value.extract()?,
+            "values" => options.values = value.extract()?,
+            "no_values" => options.no_values = value.extract()?,
+            "format" => options.from = Some(choose("format", value.extract()?, &FORMATS)?),
+            "delimiter" => options.delimiter = value.extract()?,
+            "header" => options.header = value.extract()?,
+            "comments" => options.comments = value.extract()?,
+            "quotes" => options.quotes = value.extract()?,
+            "verbatim" => options.verbatim = value.extract()?,
+            "skip" => options.skip = value.extract()?,
+            "encoding" => options.encoding = value.extract()?,
+            "skip_incomplete" => options.skip_incomplete = value.extract()?,
+            "drop_isolated" => options.drop_isolated = value.extract()?,
+            other => return Err(PyTypeError::new_err(format!("there is no option `{other}`"))),
+        }
+    }
+    Ok(options)
+}
+
+pub fn choose<T: Copy>(option: &str, given: &str, choices: &[(&str, T)]) -> PyResult<T> {
+    let found = choices.iter().find(|(name, _)| *name == given);
+    found.map(|&(_, choice)| choice).ok_or_else(|| {
+        let names: Vec<&str> = choices.iter().map(|&(name, _)| name).collect();
+        PyValueError::new_err(format!("`{option}` takes one of {names:?}, not {given:?}"))
+    })
+}

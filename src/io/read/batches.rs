@@ -1,0 +1,130 @@
+//! A table that a program holds as Arrow batches.
+
+use arrow_array::{RecordBatch, RecordBatchReader};
+use arrow_schema::Field as ArrowField;
+use bigc_format::Field;
+
+use super::columns::list;
+use super::parquet::add_batch;
+use super::{Format, ReadOptions, Reading, Report};
+use crate::error::{Fault, excerpt};
+use crate::graph::values::Table;
+use crate::graph::{Attached, End};
+use crate::io::arrow::{end_field_of, named_rows, value_field_of};
+use crate::{ColumnBuilder, Graph, Result};
+
+/// A larger batch is taken in slices, as its values are widened on the way.
+const SLICE_ROWS: usize = 1 << 17;
+
+impl Graph {
+    /// Reads a stream of Arrow batches. The options mean what they do for Parquet, and messages
+    /// call the input `the table`. Without values, the graph still keeps the names and types of its
+    /// two columns.
+    ///
+    /// ```
+    /// use std::sync::Arc;
+    ///
+    /// use arrow_array::{ArrayRef, Int32Array, RecordBatch, RecordBatchIterator, StringArray};
+    ///
+    /// let users: ArrayRef = Arc::new(StringArray::from(vec!["ana", "bo"]));
+    /// let films: ArrayRef = Arc::new(Int32Array::from(vec![7, 7]));
+    /// let batch = RecordBatch::try_from_iter([("user", users), ("film", films)])?;
+    /// let batches = RecordBatchIterator::new([Ok(batch.clone())], batch.schema());
+    /// let (graph, _) = bigc::Graph::read_arrow(batches, &bigc::ReadOptions::default())?;
+    ///
+    /// let reader = bigc::Reader::from_bytes(bigc::compress(&graph, &Default::default()).bytes)?;
+    /// assert_eq!(bigc::ArrowRecords::new(reader.into(), &[])?.read_all()?, [batch]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn read_arrow(
+        batches: impl RecordBatchReader,
+        options: &ReadOptions,
+    ) -> Result<(Graph, Report)> {
+        let mut ends = None;
+        let (mut graph, report) = super::read("the table".as_ref(), options, |reading| {
+            ends = Some(read_batches(batches, reading)?);
+            reading.end_part()
+        })?;
+        let bare = |ends| Table { ends, is_named: true, starts: None, columns: Vec::new() };
+        graph.table = graph.table.or(ends.map(bare));
+        Ok((graph, report))
+    }
+}
+
+/// Returns the fields of the two ends.
+fn read_batches(
+    batches: impl RecordBatchReader,
+    reading: &mut Reading,
+) -> Result<[Field; 2], Fault> {
+    reading.found(Format::Parquet, "Arrow")?;
+    let schema = batches.schema();
+    let labels: Vec<&str> = schema.fields().iter().map(|field| &**field.name()).collect();
+    let ends = match &reading.settings.columns {
+        Some(columns) => columns.locate(&labels, labels.len())?,
+        None if labels.len() >= 2 => [0, 1],
+        None => {
+            return Err(Fault::new(format!("an edge needs two columns, not [{}]", list(&labels))));
+        }
+    };
+    let kept = reading.wanted().map_or(Ok(Vec::new()), |wanted| wanted.locate(&labels, ends))?;
+    let chosen = [&ends[..], &kept].concat();
+    let builder = |&column: &usize| value_field(schema.field(column)).map(ColumnBuilder::new);
+    let mut builders = kept.iter().map(builder).collect::<Result<Vec<_>, _>>()?;
+    let end_fields = || -> Result<_, Fault> {
+        Ok([end_field(schema.field(ends[0]))?, end_field(schema.field(ends[1]))?])
+    };
+
+    let mut rows = 0;
+    for batch in batches {
+        let batch = batch.and_then(|batch| batch.project(&chosen));
+        let batch = batch.map_err(|cause| Fault::new(format!("its source failed: {cause}")))?;
+        // Nulls come before types: pandas turns integers into floats to make room for one.
+        if !reading.settings.skip_incomplete {
+            check_names(&batch, rows)?;
+        }
+        end_fields()?;
+        for start in (0..batch.num_rows()).step_by(SLICE_ROWS) {
+            let slice = batch.slice(start, SLICE_ROWS.min(batch.num_rows() - start));
+            add_batch(slice.columns().to_vec(), rows, &mut builders, reading)?;
+            rows += slice.num_rows() as u64;
+        }
+    }
+
+    let lost = (0..labels.len()).filter(|column| !chosen.contains(column));
+    let lost: Vec<&str> = lost.map(|column| labels[column]).collect();
+    reading.left_out.add_columns(if lost.is_empty() { 0 } else { rows }, &lost);
+    let is_ordered = |&&column: &&usize| schema.field(column).dict_is_ordered() == Some(true);
+    for name in chosen.iter().filter(is_ordered).map(|&column| excerpt(labels[column])) {
+        reading.lose(format!("the order of the categories of the column {name} not stored"));
+    }
+    let columns = builders.into_iter().map(ColumnBuilder::build).collect::<Result<_, _>>()?;
+    reading.keep_typed(Attached { ends: Some(end_fields()?.map(End::Typed)), columns });
+    end_fields()
+}
+
+/// Rows are counted from 0, as the program that holds them does.
+fn check_names(batch: &RecordBatch, rows_before: u64) -> Result<(), Fault> {
+    for (array, field) in batch.columns().iter().zip(batch.schema_ref().fields()).take(2) {
+        if let Some(row) = named_rows(array)?.iter().position(|&is_named| !is_named) {
+            return Err(Fault::new(format!(
+                "row {} (from 0) has a null or empty name in the column {}; `skip_incomplete` \
+                 leaves such rows out",
+                rows_before + row as u64,
+                excerpt(field.name())
+            )));
+        }
+    }
+    Ok(())
+}
+
+fn end_field(field: &ArrowField) -> Result<Field, Fault> {
+    end_field_of(field).map_err(|cause| refusal(field, cause, "pick others with `columns`"))
+}
+
+fn value_field(field: &ArrowField) -> Result<Field, Fault> {
+    value_field_of(field).map_err(|cause| refusal(field, cause, "list the others in `values`"))
+}
+
+fn refusal(field: &ArrowField, cause: &str, way_out: &str) -> Fault {
+    Fault::new(format!("the column {} {cause}; convert it, or {way_out}", excerpt(field.name())))
+}
