@@ -40,7 +40,8 @@ impl Stream {
         // out and leaves a released one, as a consumer must. There is no safe way to take it.
         let stream = unsafe { FFI_ArrowArrayStream::from_raw(pointer) };
         let reader = capsule.py().detach(|| RecordBatchStreamReader::try_new(stream));
-        Ok(Self::new(Box::new(reader.map_err(value_error)?)))
+        let no_table = |cause| PyValueError::new_err(format!("the data is no table ({cause})"));
+        Ok(Self::new(Box::new(reader.map_err(no_table)?)))
     }
 
     /// Two columns called `left` and `right`.

@@ -5,7 +5,7 @@ use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-pub const FORMATS: [(&str, Format); 10] = [
+pub const FORMATS: [(&str, Format); 12] = [
     ("tsv", Format::Tsv),
     ("csv", Format::Csv),
     ("konect", Format::Konect),
@@ -14,6 +14,8 @@ pub const FORMATS: [(&str, Format); 10] = [
     ("parquet", Format::Parquet),
     ("adjacency", Format::Adjacency),
     ("baskets", Format::Baskets),
+    ("jsonl", Format::Jsonl),
+    ("gmt", Format::Gmt),
     ("docs", Format::Docs),
     ("zuckerli", Format::Zuckerli),
 ];

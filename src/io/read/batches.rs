@@ -1,7 +1,9 @@
 //! A table that a program holds as Arrow batches.
 
+use std::path::Path;
+
 use arrow_array::{RecordBatch, RecordBatchReader};
-use arrow_schema::Field as ArrowField;
+use arrow_schema::{DataType, Field as ArrowField};
 use bigc_format::Field;
 
 use super::columns::list;
@@ -40,10 +42,10 @@ impl Graph {
         batches: impl RecordBatchReader,
         options: &ReadOptions,
     ) -> Result<(Graph, Report)> {
-        let mut ends = None;
-        let (mut graph, report) = super::read("the table".as_ref(), options, |reading| {
-            ends = Some(read_batches(batches, reading)?);
-            reading.end_part()
+        let (name, mut ends) = (Path::new("the table"), None);
+        let (mut graph, report) = super::read(name.into(), options, |reading| {
+            ends = Some(read_batches(batches, reading).map_err(|fault| fault.in_file(name))?);
+            reading.end_part().map_err(|fault| fault.in_file(name))
         })?;
         let bare = |ends| Table { ends, is_named: true, starts: None, columns: Vec::new() };
         graph.table = graph.table.or(ends.map(bare));
@@ -93,13 +95,23 @@ fn read_batches(
     let lost = (0..labels.len()).filter(|column| !chosen.contains(column));
     let lost: Vec<&str> = lost.map(|column| labels[column]).collect();
     reading.left_out.add_columns(if lost.is_empty() { 0 } else { rows }, &lost);
-    let is_ordered = |&&column: &&usize| schema.field(column).dict_is_ordered() == Some(true);
-    for name in chosen.iter().filter(is_ordered).map(|&column| excerpt(labels[column])) {
-        reading.lose(format!("the order of the categories of the column {name} not stored"));
-    }
+    chosen.iter().for_each(|&column| report_meaning(schema.field(column), reading));
     let columns = builders.into_iter().map(ColumnBuilder::build).collect::<Result<_, _>>()?;
     reading.keep_typed(Attached { ends: Some(end_fields()?.map(End::Typed)), columns });
     end_fields()
+}
+
+/// Reports what a column's type says beyond its stored values.
+fn report_meaning(field: &ArrowField, reading: &mut Reading) {
+    let name = excerpt(field.name());
+    if field.dict_is_ordered() == Some(true) {
+        reading.lose(format!("the order of the categories of the column {name} not stored"));
+    }
+    let is_uuid = *field.data_type() == DataType::FixedSizeBinary(16);
+    if let Some(extension) = field.extension_type_name().filter(|_| !is_uuid) {
+        let (extension, plain) = (excerpt(extension), field.data_type());
+        reading.lose(format!("the type {extension} of the column {name} stored as plain {plain}"));
+    }
 }
 
 /// Rows are counted from 0, as the program that holds them does.

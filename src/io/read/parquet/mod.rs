@@ -1,15 +1,14 @@
 //! A Parquet file.
 
-mod folder;
 mod schema;
 
 use std::fs::File;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::Path;
+use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
-use arrow_array::{ArrayRef, BooleanArray};
-use arrow_schema::ArrowError;
+use arrow_array::{ArrayRef, BooleanArray, Int64Array};
+use arrow_schema::{ArrowError, DataType};
 use arrow_select::filter::filter;
 use arrow_select::nullif::nullif;
 use bigc_format::{Field, Side};
@@ -19,43 +18,24 @@ use parquet::errors::ParquetError;
 use rayon::prelude::*;
 
 use super::columns::list;
+use super::ends::{Candidate, choose_ends_of_frame};
+use super::labels::{Role, role};
 use super::source::Source;
 use super::{Format, Reading};
 use crate::ColumnBuilder;
 use crate::error::{Fault, excerpt};
 use crate::graph::{Attached, End};
 use crate::io::arrow::{end_field_of, extend_column, keys_of_names, named_rows, value_field_of};
-use schema::{Column, Table};
+use schema::{Column, Place, Table};
 
 const BATCH_ROWS: usize = 1 << 17;
 
-impl Reading<'_> {
-    pub(super) fn parquet_file(&mut self, source: Source) -> Result<(), Fault> {
-        self.found(Format::Parquet, "Parquet")?;
-        let file = source.into_file()?;
-        // The parquet crate panics on some damaged files.
-        catch_unwind(AssertUnwindSafe(|| read_table(file, self)))
-            .unwrap_or_else(|_| Err(Fault::damaged("its pages contradict each other")))
-    }
-
-    pub(super) fn parquet_folder(&mut self, path: &Path) -> Result<(), Fault> {
-        let folder::Folder { parts, partitions } = folder::list(path)?;
-        if !partitions.is_empty() && self.settings.columns.is_none() {
-            return Err(Fault::new(format!(
-                "the column {} is in folder names, not in the files; name two other columns with \
-                 `columns`, or write the table without partitions",
-                excerpt(&partitions[0])
-            )));
-        }
-        for part in parts {
-            let name = part.strip_prefix(path).unwrap_or(&part).to_string_lossy();
-            let folders = name.split('/').filter_map(|folder| folder.split_once('='));
-            self.part.partitions =
-                folders.map(|(name, value)| (name.into(), value.into())).collect();
-            self.read(Source::open(&part)?).map_err(|fault| fault.within(&name))?;
-        }
-        Ok(())
-    }
+pub fn read(source: Source, reading: &mut Reading) -> Result<(), Fault> {
+    reading.found(Format::Parquet, "Parquet")?;
+    let file = source.into_file()?;
+    // The parquet crate panics on some damaged files.
+    catch_unwind(AssertUnwindSafe(|| read_table(file, reading)))
+        .unwrap_or_else(|_| Err(Fault::damaged("its pages contradict each other")))
 }
 
 fn read_table(file: File, reading: &mut Reading) -> Result<(), Fault> {
@@ -70,8 +50,8 @@ fn read_table(file: File, reading: &mut Reading) -> Result<(), Fault> {
     let builder = |&column: &usize| value_field(&table.columns[column]).map(ColumnBuilder::new);
     let mut builders = kept.iter().map(builder).collect::<Result<Vec<_>, _>>()?;
 
-    let leaves: Vec<usize> = chosen.iter().map(|&column| table.columns[column].leaf).collect();
-    let rows = read_batches(file, &table, &leaves, &mut builders, reading)?;
+    let places: Vec<Place> = chosen.iter().map(|&column| table.columns[column].place).collect();
+    let rows = read_batches(file, &table, &places, &mut builders, reading)?;
 
     let lost = (0..labels.len()).filter(|column| !chosen.contains(column));
     let lost: Vec<&str> = lost.map(|column| labels[column]).collect();
@@ -88,22 +68,39 @@ fn read_table(file: File, reading: &mut Reading) -> Result<(), Fault> {
 }
 
 fn choose_ends(table: &Table, labels: &[&str], reading: &mut Reading) -> Result<[usize; 2], Fault> {
-    // Pandas saves row labels that have no name under such names.
-    let data = (0..labels.len()).filter(|&index| !labels[index].starts_with("__index_level_"));
-    let data: Vec<usize> = data.collect();
-    let ends = match (reading.ends_as_before(labels)?, &reading.settings.columns, &data[..]) {
-        (Some(ends), ..) => ends,
-        (_, Some(columns), _) => columns.locate(labels, labels.len())?,
-        (_, _, &[left, right, ..]) => [left, right],
-        _ => {
-            let cause = format!("an edge needs two columns, but it has only {}", list(labels));
-            return Err(Fault::new(cause));
-        }
+    let ends = match (reading.ends_as_before(labels)?, &reading.settings.columns) {
+        (Some(ends), _) => ends,
+        (_, Some(columns)) => columns.locate(labels, labels.len())?,
+        _ => guess_ends(table, labels, reading)?,
     };
     let [left, right] = ends.map(|column| labels[column]);
     reading.note(format!("left is {} and right is {}", excerpt(left), excerpt(right)));
     reading.end_names.get_or_insert([left.into(), right.into()]);
     Ok(ends)
+}
+
+/// Pandas shows its index first and saves it last.
+fn guess_ends(table: &Table, labels: &[&str], reading: &mut Reading) -> Result<[usize; 2], Fault> {
+    let is_named = |column: &usize| !labels[*column].starts_with("__index_level_");
+    let levels: Vec<usize> = table.index.iter().copied().filter(is_named).collect();
+    let others = (0..labels.len()).filter(|column| is_named(column) && !levels.contains(column));
+    let candidate = |index: usize| {
+        let own = table.columns[index].field.data_type();
+        let holds_measures = own.is_floating() || own.is_temporal() || *own == DataType::Boolean;
+        let counts_rows =
+            matches!(table.columns[index].place, Place::Range { start: 0 | 1, step: 1 })
+                && !matches!(role(labels[index]), Role::User | Role::Item | Role::Entity);
+        Candidate { index, label: labels[index], holds_no_names: holds_measures || counts_rows }
+    };
+    let candidates: Vec<_> = levels.iter().copied().chain(others).map(candidate).collect();
+    if candidates.len() < 2 {
+        return Err(Fault::new(format!(
+            "an edge needs two columns, but it has only {}",
+            list(labels)
+        )));
+    }
+    let (ends, doubt) = choose_ends_of_frame(&candidates, levels.len());
+    reading.weigh(doubt).map(|()| ends)
 }
 
 fn end_field(Column { field, .. }: &Column) -> Result<Field, Fault> {
@@ -124,27 +121,38 @@ fn value_field(Column { field, is_in_struct, .. }: &Column) -> Result<Field, Fau
     })
 }
 
-/// Reads `leaves`: the two ends, then one for each of `builders`. Returns the number of rows.
+/// Reads `places`: the two ends, then one for each of `builders`. Returns the number of rows.
 fn read_batches(
     file: File,
     table: &Table,
-    leaves: &[usize],
+    places: &[Place],
     builders: &mut [ColumnBuilder],
     reading: &mut Reading,
 ) -> Result<u64, Fault> {
-    let mask = ProjectionMask::leaves(table.metadata.parquet_schema(), leaves.iter().copied());
+    let leaves = places.iter().filter_map(|place| match *place {
+        Place::Leaf(leaf) => Some(leaf),
+        Place::Range { .. } => None,
+    });
+    let mask = ProjectionMask::leaves(table.metadata.parquet_schema(), leaves.clone());
     let batches = ParquetRecordBatchReaderBuilder::new_with_metadata(file, table.metadata.clone());
     let mut rows = 0;
     for batch in batches.with_projection(mask).with_batch_size(BATCH_ROWS).build()? {
         let (batch, mut stored) = (batch?, Vec::new());
         batch.columns().iter().try_for_each(|array| flatten(array.clone(), &mut stored))?;
-        // A batch has its columns in the order of the file.
-        let array = |leaf| stored[leaves.iter().filter(|&other| other < leaf).count()].clone();
-        add_batch(leaves.iter().map(array).collect(), rows, builders, reading)?;
+        let array = |place: &Place| match *place {
+            // A batch has its columns in the order of the file.
+            Place::Leaf(leaf) => {
+                stored[leaves.clone().filter(|&other| other < leaf).count()].clone()
+            }
+            Place::Range { start, step } => {
+                let ids = (rows as i64..).map(|row| start.wrapping_add(row.wrapping_mul(step)));
+                Arc::new(Int64Array::from_iter_values(ids.take(batch.num_rows())))
+            }
+        };
+        add_batch(places.iter().map(array).collect(), rows, builders, reading)?;
         rows += batch.num_rows() as u64;
     }
-    let groups = table.metadata.metadata().row_groups().iter();
-    if groups.map(|group| i128::from(group.num_rows())).sum::<i128>() != rows.into() {
+    if table.row_count() != i128::from(rows) {
         return Err(Fault::damaged("it has not the rows that it declares"));
     }
     Ok(rows)
