@@ -67,7 +67,9 @@ def compress(
     if threads is not None and not 1 <= threads <= MOST_THREADS:
         raise ValueError(f"`threads` is from 1 to {MOST_THREADS}, not {threads}")
     settings = Settings(level, index or _quick_side(data))
-    source = Path(data) if isinstance(data, (str, os.PathLike)) else None
+    if any(isinstance(path, str) and "://" in path for path in (data, output)):
+        raise ValueError("`compress` takes no URL; an output may be a file that fsspec has opened")
+    source = Path(data).expanduser() if isinstance(data, (str, os.PathLike)) else None
     write = (Output(output, source) if isinstance(output, (str, os.PathLike)) else output).write
 
     with Progress(progress) as line:

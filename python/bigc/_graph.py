@@ -57,8 +57,9 @@ class Graph:
             self._source = bytes(source)
             file = File.from_bytes(self._source)
         else:
-            self._source = str(Path(source).absolute())
-            file = File.open(source)
+            path = Path(source).expanduser()
+            self._source = str(path.absolute())
+            file = File.open(path)
         self._open_file: File | None = file
 
     @property

@@ -27,9 +27,16 @@ def plan(key: Any, shape: tuple[int, int]) -> Plan:
             # scipy fails on an array of rows together with a slice that has a step.
             turns.append(BACKWARDS if index is BACKWARDS else ALL)
         rest.append(ALL if index is BACKWARDS else index)
+    if len(rest) == 2 and any(own is ALL for own in rest):
+        rest = [ALL if _changes_nothing(own) else own for own in rest]
     return Plan(
         fetch, [tuple(step) for step in (turns, rest) if any(own is not ALL for own in step)]
     )
+
+
+def _changes_nothing(places: Any) -> bool:
+    """Whether a mask, or an array that ascends, asks for just what was fetched."""
+    return np.ndim(places) == 1 and np.array_equal(places, np.arange(len(places)))
 
 
 def _one_for_each_axis(key: Any, shape: tuple[int, int]) -> list[Any]:

@@ -1,5 +1,6 @@
 """What `compress` takes, as a graph in memory."""
 
+import sys
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from pathlib import Path
@@ -61,6 +62,9 @@ def _stream(data: Any, request: Request) -> Stream:
     if is_pandas(data):
         values = None if request.values is None else [str(label) for label in request.values]
         data = _pandas.to_batches(data, [str(label) for label in request.ends or ()], values)
+    if (polars := sys.modules.get("polars")) and isinstance(data, polars.DataFrame):
+        # Polars hands a column of nulls over with a buffer that Arrow does not allow.
+        data = data.cast({polars.Null: polars.String})
     if not hasattr(data, "__arrow_c_stream__"):
         raise TypeError(
             f"cannot compress a {type(data).__name__}; give a DataFrame or other Arrow data, "
@@ -70,17 +74,19 @@ def _stream(data: Any, request: Request) -> Stream:
 
 
 def _names(given: Any) -> NDArray[Any]:
-    names = np.asanyarray(given)
+    # NumPy would turn a list's NaN into the text "nan".
+    names = np.asanyarray(given, dtype=None if hasattr(given, "dtype") else object)
     if names.ndim != 1:
         raise ValueError(f"an array of names has one dimension, not {names.ndim}")
-    if np.ma.is_masked(names):
-        row = np.ma.getmaskarray(names).argmax()
-        raise ValueError(f"row {row} (from 0) has a masked name; leave such rows out")
-    if names.dtype.kind == "f" and np.isnan(names).any():
-        raise ValueError(f"row {np.isnan(names).argmax()} (from 0) has a null name")
-    if names.dtype.kind in "iu":
-        return _plain(names)
-    return np.asarray(names, dtype=object if len(names) or names.dtype.kind != "f" else np.int64)
+    is_null = np.ma.getmaskarray(names)
+    if names.dtype == object and not (len(names) and isinstance(names[0], str)):
+        numbers = np.array(np.where(np.equal(names, np.array(None)), np.nan, names).tolist())
+        names = numbers if numbers.dtype.kind in "iuf" and numbers.ndim == 1 else names
+    if names.dtype.kind == "f":
+        is_null = is_null | np.isnan(names)
+    if is_null.any():
+        raise ValueError(f"row {is_null.argmax()} (from 0) has a null name; leave such rows out")
+    return _plain(names) if names.dtype.kind in "iu" else np.asarray(names, dtype=object)
 
 
 def _from_sparse(matrix: Any, request: Request) -> Input:

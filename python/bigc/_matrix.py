@@ -39,8 +39,8 @@ class Matrix:
             raise ValueError(f"`combine` takes one of {get_args(Combine)}, not {combine!r}")
         if combine is None and (repeats := graph.record_count - graph.edge_count):
             raise ValueError(
-                f"{repeats:,} records repeat a pair; say what they become with `combine`, "
-                f"one of {get_args(Combine)}"
+                f"the file has repeated pairs ({repeats:,}); say what their records become with "
+                f"`combine`, one of {get_args(Combine)}"
             )
         self._graph = graph
         self._columns, self._dtype = _entries(graph._file.values, value, combine)
@@ -165,7 +165,7 @@ def _entries(
         columns = []
     if len(columns) > 1 and not is_complex:
         raise ValueError(f"choose the matrix's `value` among {labels}")
-    dtypes = [_dtype(*values[column][:2]) for column in columns]
+    dtypes = [_dtype(*values[column]) for column in columns]
     if len(dtypes) == 2:
         dtypes.append(np.dtype(np.complex64))
     # Products of matrices count common neighbours, which would overflow a narrower type.
@@ -177,8 +177,9 @@ def _entries(
     return columns, dtype
 
 
-def _dtype(label: str, kind: str) -> np.dtype[Any]:
-    if kind.startswith("decimal"):
+def _dtype(label: str, kind: str, hint: str) -> np.dtype[Any]:
+    # Matrix Market's reals are doubles, though they may all be spelled as integers.
+    if kind.startswith("decimal") or ("int" in kind and "mtx=real" in hint.split()):
         return np.dtype(np.float64)
     if kind.startswith(("bool", "int", "uint", "float")):
         return np.dtype(kind)

@@ -14,7 +14,7 @@ class Output:
     """Checks at once that `name` can be written, so that no work is lost."""
 
     def __init__(self, name: str | os.PathLike[str], source: Path | None) -> None:
-        self._name = os.fspath(name)
+        self._name = name = os.path.expanduser(name)
         self._path = Path(os.path.realpath(name))
         if self._path.is_dir() or self._name.endswith(("/", os.sep)):
             raise IsADirectoryError(errno.EISDIR, "the output must be a file", self._name)

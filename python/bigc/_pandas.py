@@ -21,7 +21,7 @@ def to_batches(data: Any, ends: Collection[str], values: Collection[str] | None)
         try:
             arrays.append(arrow.Array.from_pandas(column) if is_needed else arrow.nulls(len(frame)))
         except (arrow.ArrowException, OverflowError, TypeError) as error:
-            raise ValueError(f"the column {label!r} has no one type ({error})") from None
+            raise ValueError(f"the column {label!r} does not convert to Arrow ({error})") from None
     return arrow.Table.from_arrays(arrays, labels).to_reader(max_chunksize=BATCH_ROWS)
 
 

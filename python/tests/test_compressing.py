@@ -74,6 +74,7 @@ def test_wrong_paths(ratings):
     Path("in.csv").write_text("1,2\n")
     for data, output, error in [
         (ratings, "missing/g.bigc", FileNotFoundError),
+        (ratings, "memory://g.bigc", ValueError),
         (ratings, ".", IsADirectoryError),
         ("missing.csv", "g.bigc", FileNotFoundError),
         ("missing.csv", io.BytesIO(), FileNotFoundError),

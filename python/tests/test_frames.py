@@ -123,6 +123,7 @@ def test_polars(through_file, ratings):
     )
     back = pl.DataFrame(through_file(frame))
     pl.testing.assert_frame_equal(back, frame, check_row_order=False)
+    assert through_file(frame.with_columns(none=None)).to_arrow()["none"].null_count == 5
 
 
 def test_duckdb_writes_and_queries(through_file):
@@ -160,10 +161,12 @@ def test_categories_outgrow_the_indices_of_their_batches(through_file):
     assert rows(through_file(table).to_arrow()) == rows(table)
 
 
-def test_the_order_of_categories_is_not_lost_silently(through_file, ratings):
+def test_the_meaning_of_a_type_is_not_lost_silently(through_file, ratings):
     sizes = pd.Categorical(list("SMLSM"), categories=list("SML"), ordered=True)
     with pytest.warns(UserWarning, match="order of the categories"):
         through_file(ratings.assign(size=sizes))
+    with pytest.warns(UserWarning, match="pandas.period"):
+        through_file(ratings.assign(month=pd.period_range("2020-01", periods=5, freq="M")))
 
 
 @pytest.mark.parametrize("table", [pd.DataFrame, pl.DataFrame, pa.table])
@@ -250,6 +253,8 @@ def test_a_pair_of_arrays(through_file):
         (([1, 2], [1]), ValueError, "2 left names, but 1"),
         (([1, 2], ["a", None]), ValueError, "row 1"),
         (([1, np.nan], [1, 2]), ValueError, "row 1"),
+        (([1, None], [1, 2]), ValueError, "row 1"),
+        ((["a", np.nan], [1, 2]), ValueError, "row 1"),
         ((np.ma.array([1, 2], mask=[0, 1]), [1, 2]), ValueError, "row 1"),
         (([1.5], [1]), TypeError, "1.5"),
     ]:

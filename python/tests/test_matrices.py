@@ -1,5 +1,7 @@
 """Sparse matrices, in memory and in the file, against scipy."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -50,6 +52,11 @@ def test_every_dtype_comes_back_and_multiplies(through_file, dtype):
             assert_same(y.T @ stored, y.T @ matrix)
     for axis in None, 0, 1, -1, -2:
         assert_same(stored.sum(axis), matrix.sum(axis))
+
+
+def test_a_real_matrix_market_file_gives_floats(through_file):
+    Path("m.mtx").write_text("%%MatrixMarket matrix coordinate real general\n2 3 1\n1 2 4\n")
+    assert_same(through_file("m.mtx").to_scipy(), sp.csr_array([[0, 4.0, 0], [0, 0, 0]]))
 
 
 def test_extreme_values_keep_their_bits(through_file):
