@@ -1,4 +1,5 @@
-//! The `bigc` command: a client of the library, with a module for each subcommand.
+// The `bigc` command: a client of the library, with a module for each subcommand.
+// `python/command` includes this file, so it can have no inner attribute or `//!` comment.
 
 mod commands;
 mod compare;
