@@ -1,6 +1,7 @@
 //! The public face of an open file.
 
 mod csr;
+mod distinct;
 mod edges;
 mod info;
 mod many;
