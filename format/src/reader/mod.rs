@@ -85,8 +85,8 @@ impl Reader {
         ensure(!stores.is_empty(), "it holds no lists")?;
         let (catalog, mut values) = (Catalog::open(&file)?, [None, None]);
         for side in Side::BOTH {
-            match catalog.as_ref().filter(|_| stores.iter().any(|store| store.side == side)) {
-                Some(catalog) => values[side] = Some(StoredValues::open(&file, catalog, side)?),
+            match catalog.as_ref().zip(stores.iter().find(|store| store.side == side)) {
+                Some((catalog, store)) => values[side] = Some(StoredValues::open(&file, catalog, store)?),
                 None => ensure(file.place(Section::Values(side)).is_none(), "it has stray values")?,
             }
         }

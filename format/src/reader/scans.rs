@@ -92,9 +92,7 @@ impl Reader {
         store.rows.verify_index(self.file.body())?;
         let digest = |row: u32, column: u32| {
             let ends = [u64::from(row), u64::from(column)];
-            let product = u128::from(ends[store.side] << 32 | ends[store.side.other()])
-                * 0x9E37_79B9_7F4A_7C15;
-            (product >> 64) as u64 ^ product as u64
+            scatter(ends[store.side] << 32 | ends[store.side.other()])
         };
         let sums = self.scan(store, |batch| {
             let digests = batch
@@ -121,6 +119,12 @@ impl Reader {
             |batch: &mut Batch, run| store.read_batches(body, run, batch).map(|()| visit(batch));
         runs.into_par_iter().with_min_len(least).map_init(Batch::default, read).collect()
     }
+}
+
+/// A hash in which every bit of `number` counts.
+pub(super) fn scatter(number: u64) -> u64 {
+    let product = u128::from(number ^ 0x243F_6A88_85A3_08D3) * 0x9E37_79B9_7F4A_7C15;
+    (product >> 64) as u64 ^ product as u64
 }
 
 /// Bulk access for the `bigc` crate. It may change in any release.

@@ -101,7 +101,7 @@ impl Catalog {
     pub fn codebook(&self, file: &Container, column: usize) -> Result<&StoredCodebook> {
         let ((place, slot), kind) = (&self.codebooks[column], &self.schema.values[column].kind);
         get_or_decode(slot, || {
-            StoredCodebook::open(file, file.fields_at(place.clone()), kind, self.records)
+            StoredCodebook::open(file.fields_at(place.clone()), kind, self.records)
         })
     }
 

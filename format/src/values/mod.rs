@@ -22,7 +22,7 @@ pub use self::grid::Grid;
 pub use self::keys::{Float, MOST_DIGITS, key_range};
 pub use self::notation::{Exponent, Notation};
 pub use self::schema::{Field, Schema, TimeUnit, ValueType, Values};
-pub use self::section::{StoredValues, ValueReader, Workspace};
+pub use self::section::{StoredValues, TOO_LONG, ValueReader, Workspace};
 pub use self::sheet::{Group, Sheet};
 
 /// What a writer needs to choose and write models.

@@ -3,15 +3,20 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::model::{Block, ColumnDecoder, Scratch, Surroundings};
+use fearless_simd::{Level, dispatch};
+
+use super::model::{Blocks, ColumnDecoder, Scratch, Surroundings};
 use super::{Catalog, Sheet};
 use crate::container::{Body, Container, Section, put_blob, put_varint};
+use crate::entries::MOST_SKIPPED;
 use crate::error::ensure;
 use crate::lazy::get_or_decode;
 use crate::sequence::{Access, Sequence, put_sequence};
+use crate::store::Store;
 use crate::{Error, Result, Side};
 
 const BROKEN: &str = "its values do not match its lists";
+pub const TOO_LONG: &str = "a block of values is too long";
 
 /// The section whose blocks start at the rows `bounds`. `repeats` is empty if no pair is repeated.
 pub fn values_section(
@@ -42,6 +47,8 @@ type Lazy = (Range<usize>, OnceLock<ColumnDecoder>);
 
 pub struct StoredValues {
     side: Side,
+    /// Whether queries read single blocks, which must then be short.
+    is_seekable: bool,
     block_rows: Sequence,
     leader: usize,
     repeats: Lazy,
@@ -60,13 +67,14 @@ pub struct ValueReader<'a> {
 #[derive(Default)]
 pub struct Workspace {
     scratch: Scratch,
-    blocks: Vec<Block>,
+    blocks: Blocks,
     repeats: Vec<u64>,
     pairs: Sheet,
 }
 
 impl StoredValues {
-    pub fn open(file: &Container, catalog: &Catalog, side: Side) -> Result<Self> {
+    pub fn open(file: &Container, catalog: &Catalog, store: &Store) -> Result<Self> {
+        let (side, is_seekable) = (store.side, store.rows.decoder.is_seekable());
         let mut fields = file.fields(Section::Values(side)).ok_or(Error::Damaged(BROKEN))?;
         let block_rows =
             Sequence::open_bounds(&mut fields, Access::ByValue, file.counts.vertices[side].into())?;
@@ -75,7 +83,7 @@ impl StoredValues {
         let repeats: Lazy = lazy()?;
         let columns = catalog.schema.values.iter().map(|_| lazy()).collect::<Result<_>>()?;
         ensure(repeats.0.is_empty() == (catalog.records == file.counts.edges), BROKEN)?;
-        Ok(Self { side, block_rows, leader, repeats, columns })
+        Ok(Self { side, is_seekable, block_rows, leader, repeats, columns })
     }
 
     /// The bytes that say how many records each pair has.
@@ -118,7 +126,14 @@ impl<'a> ValueReader<'a> {
         work: &mut Workspace,
     ) -> Result<()> {
         let body = self.file.body();
-        self.find_blocks(first_block, first_row, sheet.vertices.len(), &mut work.blocks)?;
+        self.find_blocks((first_block, first_row), sheet.vertices.len(), &mut work.blocks)?;
+        let skipped =
+            |&[start, end]: &[usize; 2]| end - 1 - start + sheet.records(&(start..end - 1)).len();
+        ensure(
+            !self.stored.is_seekable
+                || work.blocks.rows.array_windows().all(|rows| skipped(rows) <= MOST_SKIPPED),
+            TOO_LONG,
+        )?;
         if !self.stored.repeats.0.is_empty() {
             let repeats = self.open(&self.stored.repeats, None)?;
             repeats.decode(body, sheet, &work.blocks, &mut work.scratch, &mut work.repeats)?;
@@ -135,10 +150,7 @@ impl<'a> ValueReader<'a> {
                 &mut codes,
             )?;
             let count = self.catalog.codebook(self.file, column)?.book.code_count();
-            ensure(
-                codes.iter().fold(true, |all, &code| all & (code < count)),
-                "a value is out of range",
-            )?;
+            ensure(all_below(&codes, count), "a value is out of range")?;
             sheet.codes[column] = codes;
         }
         Ok(())
@@ -154,24 +166,29 @@ impl<'a> ValueReader<'a> {
         (0..self.stored.columns.len()).try_for_each(|column| self.column(column)?.verify(body))
     }
 
+    /// Those that cover `rows` rows, from the first of a block.
     fn find_blocks(
         self,
-        first_block: u64,
-        first_row: u32,
+        (first, first_row): (u64, u32),
         rows: usize,
-        blocks: &mut Vec<Block>,
+        blocks: &mut Blocks,
     ) -> Result<()> {
-        blocks.clear();
-        let mut start = 0;
-        while start < rows {
-            let index = first_block + blocks.len() as u64;
-            let own = self.stored.block_rows.piece(self.file.body(), index)?;
-            ensure(own.start == u64::from(first_row) + start as u64 && !own.is_empty(), BROKEN)?;
-            let end = (own.end - u64::from(first_row)).min(rows as u64) as usize;
-            blocks.push(Block { index, rows: start..end });
-            start = end;
+        blocks.first = first;
+        blocks.rows.clear();
+        blocks.rows.push(0);
+        // A query reads one block, and knows it.
+        if rows > 1 {
+            let (body, bounds) = (self.file.body(), &self.stored.block_rows);
+            let (last, _) = bounds.piece_with(body, u64::from(first_row) + rows as u64 - 1)?;
+            if last != first {
+                bounds.for_each(body, first + 1..last + 1, |row| {
+                    blocks.rows.push(row.wrapping_sub(first_row.into()).min(rows as u64) as usize);
+                    Ok(())
+                })?;
+            }
         }
-        Ok(())
+        blocks.rows.extend((rows > 0).then_some(rows));
+        ensure(blocks.rows.is_sorted_by(|a, b| a < b), BROKEN)
     }
 
     /// Gives each edge of `sheet` as many more records as `work.repeats` says.
@@ -182,7 +199,7 @@ impl<'a> ValueReader<'a> {
         std::mem::swap(sheet, pairs);
         std::mem::swap(&mut sheet.codes, &mut pairs.codes);
         sheet.clear();
-        for (vertex, edges) in pairs.rows(&(0..pairs.vertices.len())) {
+        for (vertex, edges) in pairs.rows(&pairs.all_rows()) {
             for edge in edges {
                 sheet
                     .neighbors
@@ -220,4 +237,8 @@ impl<'a> ValueReader<'a> {
             ColumnDecoder::open(file.fields_at(place.clone()), &around)
         })
     }
+}
+
+fn all_below(codes: &[u64], count: u64) -> bool {
+    dispatch!(Level::new(), _ => codes.iter().fold(true, |all, &code| all & (code < count)))
 }

@@ -3,6 +3,8 @@
 
 use std::ops::Range;
 
+use crate::Result;
+
 pub struct Sheet {
     /// The vertex of each row.
     pub vertices: Vec<u32>,
@@ -50,6 +52,10 @@ impl Sheet {
         self.starts.push(self.neighbors.len());
     }
 
+    pub fn all_rows(&self) -> Range<usize> {
+        0..self.vertices.len()
+    }
+
     /// The records of some rows.
     #[inline]
     pub fn records(&self, rows: &Range<usize>) -> Range<usize> {
@@ -68,6 +74,34 @@ impl Sheet {
     pub fn places(&self, records: Range<usize>) -> impl Iterator<Item = (bool, usize)> + use<'_> {
         let pairs = self.neighbors[records].chunk_by(|a, b| a == b);
         pairs.flat_map(|pair| (0..pair.len()).map(|done| (done == 0, pair.len() - done)))
+    }
+
+    /// [`Self::places`] for all records.
+    pub fn all_places(&self) -> impl Iterator<Item = (bool, usize)> + use<'_> {
+        self.rows(&self.all_rows()).flat_map(|(_, records)| self.places(records))
+    }
+
+    /// Calls `visit` with the slot and the group of each record, until it fails.
+    #[inline(always)]
+    pub fn try_each_group(
+        &self,
+        group: Group,
+        slots: &mut [u64],
+        mut visit: impl FnMut(&mut u64, usize) -> Result<()>,
+    ) -> Result<()> {
+        match group {
+            Group::Row => self.rows(&self.all_rows()).try_for_each(|(vertex, records)| {
+                slots[records].iter_mut().try_for_each(|slot| visit(slot, vertex as usize))
+            }),
+            Group::Neighbor => slots
+                .iter_mut()
+                .zip(&self.neighbors)
+                .try_for_each(|(slot, &id)| visit(slot, id as usize)),
+            Group::Column(column) => slots
+                .iter_mut()
+                .zip(&self.codes[column])
+                .try_for_each(|(slot, &id)| visit(slot, id as usize)),
+        }
     }
 
     /// Calls `visit` with the next of `items` and the group, for each record of `rows`.

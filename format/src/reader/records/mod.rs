@@ -1,17 +1,17 @@
 //! Edges together with their values.
 
+mod ascending;
 mod source;
 mod typed;
+mod whole;
 
 use std::fmt;
 use std::ops::Range;
 
-use rayon::prelude::*;
-
+use self::ascending::RecordSorter;
 use self::source::RowSource;
 use self::typed::TypedColumn;
 use super::Reader;
-use crate::lists::sort_columns;
 use crate::store::Store;
 use crate::values::{Cell, Dictionary, Notation, Sheet};
 use crate::{Error, Result, Schema, Side, Values};
@@ -39,9 +39,7 @@ pub struct Records<'r> {
     columns: Vec<TypedColumn<'r>>,
     found: Sheet,
     source: RowSource,
-    /// For each neighbour in the row being sorted, its first record there.
-    firsts: Vec<u32>,
-    distinct: Vec<u32>,
+    sorter: RecordSorter,
 }
 
 impl Reader {
@@ -72,62 +70,14 @@ impl Reader {
     pub(super) fn value_count(&self) -> usize {
         self.schema().map_or(0, |schema| schema.values.len())
     }
-
-    /// Decodes all values of `store`. Returns a digest of its records, whatever their order.
-    pub(super) fn verify_records(&self, store: &Store) -> Result<u64> {
-        let Some(values) = self.value_reader(store.side) else { return Ok(0) };
-        values.verify()?;
-        let columns = 0..self.value_count();
-        columns.clone().try_for_each(|column| {
-            values.catalog.codebook(&self.file, column)?.verify(&self.file)
-        })?;
-        let digest = |records: &mut Records, index| -> Result<(u64, u64)> {
-            records.fill(|records| records.take_batch(store, index))?;
-            let sheet = &records.found;
-            let of_record = |vertex: u32, record: usize| {
-                let ends = [vertex, sheet.neighbors[record]].map(u64::from);
-                let pair = ends[store.side] << 32 | ends[store.side.other()];
-                sheet
-                    .codes
-                    .iter()
-                    .fold(scatter(pair), |digest, codes| scatter(digest ^ codes[record]))
-            };
-            let digests = records
-                .rows()
-                .flat_map(|(vertex, own)| own.map(move |record| of_record(vertex, record)));
-            Ok((records.len() as u64, digests.fold(0, u64::wrapping_add)))
-        };
-        let batches =
-            (0..store.rows.batch_count()).into_par_iter().map_init(|| self.records(), digest);
-        let (count, digest) = batches.try_reduce(
-            || (0, 0),
-            |a, b| Result::Ok((a.0.saturating_add(b.0), a.1.wrapping_add(b.1))),
-        )?;
-        crate::error::ensure(count == self.record_count(), "its records are miscounted")
-            .map(|()| digest)
-    }
-}
-
-/// A hash in which every bit of `number` counts.
-pub(super) fn scatter(number: u64) -> u64 {
-    let product = u128::from(number ^ 0x243F_6A88_85A3_08D3) * 0x9E37_79B9_7F4A_7C15;
-    (product >> 64) as u64 ^ product as u64
 }
 
 impl<'r> Records<'r> {
     fn new(reader: &'r Reader, wanted: Vec<usize>) -> Self {
         let column = |&index: &usize| TypedColumn::new(reader, index);
-        let (mut found, source, firsts, distinct) = <(Sheet, _, _, _)>::default();
+        let (mut found, source, sorter) = <(Sheet, _, _)>::default();
         found.codes.resize(reader.value_count(), Vec::new());
-        Self {
-            reader,
-            columns: wanted.iter().map(column).collect(),
-            wanted,
-            found,
-            source,
-            firsts,
-            distinct,
-        }
+        Self { reader, columns: wanted.iter().map(column).collect(), wanted, found, source, sorter }
     }
 
     /// Reads the records of one vertex, ascending by neighbour. On a side that is not stored, this
@@ -179,7 +129,7 @@ impl<'r> Records<'r> {
 
     /// Each row's vertex and records.
     pub fn rows(&self) -> impl Iterator<Item = (u32, Range<usize>)> {
-        self.found.rows(&(0..self.found.vertices.len()))
+        self.found.rows(&self.found.all_rows())
     }
 
     /// The other vertex of each record. The records of one pair are adjacent.
@@ -239,81 +189,8 @@ impl<'r> Records<'r> {
 
     fn take_row(&mut self, store: &Store, vertex: u32) -> Result<()> {
         let own = self.source.read_row(self.reader, store, &self.wanted, vertex)?;
-        let Self { found, source: RowSource { sheet, .. }, firsts, distinct, .. } = self;
-        let neighbors = &sheet.neighbors[own.clone()];
-        if firsts.len() < store.rows.columns as usize {
-            *firsts = vec![0; store.rows.columns as usize];
-        }
-        distinct.clear();
-        let mut first = 0;
-        for pair in neighbors.chunk_by(|a, b| a == b) {
-            distinct.push(pair[0]);
-            firsts[pair[0] as usize] = first;
-            first += pair.len() as u32;
-        }
-        sort_columns(distinct);
-        let sorted = distinct.iter().flat_map(|&neighbor| {
-            let first = firsts[neighbor as usize] as usize;
-            (first..neighbors.len()).take_while(move |&record| neighbors[record] == neighbor)
-        });
-        found.neighbors.extend(sorted.clone().map(|record| neighbors[record]));
-        for (ours, theirs) in
-            found.codes.iter_mut().zip(&sheet.codes).filter(|(_, theirs)| !theirs.is_empty())
-        {
-            ours.extend(sorted.clone().map(|record| theirs[own.start + record]));
-        }
-        found.end_row(vertex);
-        Ok(())
-    }
-
-    fn take_from_scan(&mut self, store: &Store, side: Side, vertices: &[u32]) -> Result<()> {
-        let (reader, wanted) = (self.reader, &self.wanted);
-        let mut is_asked = vec![false; reader.vertex_count(side) as usize];
-        vertices.iter().for_each(|&vertex| is_asked[vertex as usize] = true);
-        // Each record found becomes a row of its own.
-        let search = |source: &mut RowSource, index| {
-            source.read_batch(reader, store, wanted, index)?;
-            let (sheet, mut found) = (&source.sheet, Sheet::default());
-            found.codes.resize(sheet.codes.len(), Vec::new());
-            for (row, records) in sheet.rows(&(0..sheet.vertices.len())) {
-                for record in records {
-                    let mut ends = [row, sheet.neighbors[record]];
-                    ends.rotate_left(usize::from(side != store.side));
-                    if is_asked[ends[0] as usize] {
-                        found.push_row(ends[0], &ends[1..]);
-                        found
-                            .codes
-                            .iter_mut()
-                            .zip(&sheet.codes)
-                            .for_each(|(ours, theirs)| ours.extend(theirs.get(record)));
-                    }
-                }
-            }
-            Ok(found)
-        };
-        let batches =
-            store.batches_with(reader.file.body(), (side == store.side).then_some(vertices))?;
-        let pieces: Vec<Sheet> =
-            batches.into_par_iter().map_init(RowSource::default, search).collect::<Result<_>>()?;
-        let mut all: Vec<(&Sheet, usize)> = pieces
-            .iter()
-            .flat_map(|piece| (0..piece.vertices.len()).map(move |at| (piece, at)))
-            .collect();
-        all.par_sort_by_key(|&(piece, at)| (piece.vertices[at], piece.neighbors[at]));
-        for &vertex in vertices {
-            let before = all.partition_point(|&(piece, at)| piece.vertices[at] < vertex);
-            for &(piece, at) in
-                all[before..].iter().take_while(|&&(piece, at)| piece.vertices[at] == vertex)
-            {
-                self.found.neighbors.push(piece.neighbors[at]);
-                self.found
-                    .codes
-                    .iter_mut()
-                    .zip(&piece.codes)
-                    .for_each(|(ours, theirs)| ours.extend(theirs.get(at)));
-            }
-            self.found.end_row(vertex);
-        }
+        self.sorter.append(&self.source.sheet, own, store.rows.columns, &mut self.found);
+        self.found.end_row(vertex);
         Ok(())
     }
 }

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use crate::entries::MOST_SKIPPED;
 use crate::error::ensure;
-use crate::rows::{Batch, Query};
+use crate::rows::{Batch, Gather, Query};
 use crate::store::Store;
-use crate::values::{Sheet, Workspace};
+use crate::values::{Sheet, TOO_LONG, Workspace};
 use crate::{Reader, Result, Side};
 
 #[derive(Default)]
@@ -15,6 +15,8 @@ pub struct RowSource {
     pub sheet: Sheet,
     batch: Batch,
     query: Query,
+    rows: Vec<u32>,
+    gather: Gather,
     work: Workspace,
     /// The columns to decode for the side last read.
     needed: Option<(Side, Vec<usize>)>,
@@ -33,7 +35,8 @@ impl RowSource {
         self.sheet.clear();
         self.batch.rows().for_each(|(vertex, neighbors)| self.sheet.push_row(vertex, neighbors));
         let first_row = self.batch.stored_rows().start;
-        let (block, _) = first_of_block(reader, store, first_row)?;
+        let (block, start) = first_of_block(reader, store, first_row)?;
+        ensure(start == first_row, "a batch does not start a block of values")?;
         self.decode_values(reader, store, wanted, (block, first_row))
     }
 
@@ -49,13 +52,18 @@ impl RowSource {
         let row = store.row_of(body, vertex)?;
         let (block, first_row) = first_of_block(reader, store, row)?;
         sheet.clear();
-        for own in first_row..=row {
-            ensure(
-                sheet.vertices.len() + sheet.neighbors.len() <= MOST_SKIPPED,
-                "a block is too long",
-            )?;
-            store.rows.read_row(body, own, &mut self.query)?;
-            sheet.push_row(own, &self.query.row);
+        ensure(row - first_row <= MOST_SKIPPED as u32, TOO_LONG)?;
+        if first_row == row {
+            store.rows.read_row(body, row, &mut self.query)?;
+            sheet.push_row(row, &self.query.row);
+        } else {
+            self.rows.clear();
+            self.rows.extend(first_row..=row);
+            store.rows.gather(body, &self.rows, &mut self.gather, |place, entries, entry| {
+                ensure(place + sheet.neighbors.len() <= MOST_SKIPPED, TOO_LONG)?;
+                sheet.push_row(self.rows[place], entries.columns(entry));
+                Ok(())
+            })?;
         }
         let last = sheet.vertices.len() - 1;
         store.to_vertices(body, &mut sheet.vertices[..last], &mut sheet.neighbors)?;

@@ -4,6 +4,9 @@ use crate::container::Container;
 use crate::values::{Catalog, Cell, Dictionary, Float, Notation, Sheet, StoredCodebook};
 use crate::{Reader, Result, ValueType, Values};
 
+/// The most codes whose values a buffer keeps.
+const MOST_KEPT: u64 = 1 << 20;
+
 pub struct TypedColumn<'r> {
     file: &'r Container,
     catalog: &'r Catalog,
@@ -13,28 +16,58 @@ pub struct TypedColumn<'r> {
 }
 
 enum Buffer<'r> {
-    Bool(Vec<bool>),
-    Int(Vec<i64>),
-    UInt(Vec<u64>),
-    Float32(Vec<f32>),
-    Float64(Vec<f64>),
-    Decimal(Vec<i128>),
-    Text(Vec<&'r str>),
+    Bool(Typed<bool>),
+    Int(Typed<i64>),
+    UInt(Typed<u64>),
+    Float32(Typed<f32>),
+    Float64(Typed<f64>),
+    Decimal(Typed<i128>),
+    Text(Typed<&'r str>),
+}
+
+#[derive(Default)]
+struct Typed<T> {
+    values: Vec<T>,
+    /// The value of every code, once as many have been looked up one by one.
+    kept: Vec<T>,
+    look_ups: u64,
+}
+
+impl<T: Copy> Typed<T> {
+    /// `codes` are below `count`.
+    #[inline]
+    fn fill(&mut self, codes: &[u64], count: u64, value: impl Fn(u64) -> Result<T>) -> Result<()> {
+        self.values.clear();
+        self.look_ups += codes.len() as u64;
+        if self.kept.is_empty() && count <= self.look_ups.min(MOST_KEPT) {
+            // A code that no record has need not be sound.
+            self.kept = (0..count).map(&value).collect::<Result<_>>().unwrap_or_default();
+            self.look_ups = 0;
+        }
+        if self.kept.is_empty() {
+            return codes
+                .iter()
+                .try_for_each(|&code| value(code).map(|value| self.values.push(value)));
+        }
+        let kept = &self.kept[..];
+        self.values.extend(codes.iter().map(|&code| kept[code as usize]));
+        Ok(())
+    }
 }
 
 impl Buffer<'_> {
     fn new(kind: &ValueType) -> Self {
         use ValueType::*;
         match kind {
-            Bool => Self::Bool(Vec::new()),
+            Bool => Self::Bool(Typed::default()),
             Int8 | Int16 | Int32 | Int64 | Date | Timestamp { .. } | Time(_) | Duration(_) => {
-                Self::Int(Vec::new())
+                Self::Int(Typed::default())
             }
-            UInt8 | UInt16 | UInt32 | UInt64 => Self::UInt(Vec::new()),
-            Float32 => Self::Float32(Vec::new()),
-            Float64 => Self::Float64(Vec::new()),
-            Decimal { .. } => Self::Decimal(Vec::new()),
-            Text => Self::Text(Vec::new()),
+            UInt8 | UInt16 | UInt32 | UInt64 => Self::UInt(Typed::default()),
+            Float32 => Self::Float32(Typed::default()),
+            Float64 => Self::Float64(Typed::default()),
+            Decimal { .. } => Self::Decimal(Typed::default()),
+            Text => Self::Text(Typed::default()),
         }
     }
 }
@@ -61,32 +94,30 @@ impl<'r> TypedColumn<'r> {
             nulls.clear();
             nulls.extend(codes.iter().map(|&code| is_null(code)));
         }
+        let (count, cell) = (book.book.code_count(), |code| book.cell(file, code));
+        let key = |code| cell(code).map(|cell| cell.key().unwrap_or(0));
         match &mut self.buffer {
-            Buffer::Bool(out) => book.fill(file, codes, out, |key| key != 0),
-            Buffer::Int(out) => book.fill(file, codes, out, |key| key as i64),
-            Buffer::UInt(out) => book.fill(file, codes, out, |key| key as u64),
-            Buffer::Float32(out) => book.fill(file, codes, out, f32::from_key),
-            Buffer::Float64(out) => book.fill(file, codes, out, f64::from_key),
-            Buffer::Decimal(out) => book.fill(file, codes, out, |key| key),
-            Buffer::Text(out) => {
-                out.clear();
-                for &code in codes {
-                    out.push(if let Cell::Text(text) = book.cell(file, code)? { text } else { "" });
-                }
-                Ok(())
-            }
+            Buffer::Bool(typed) => typed.fill(codes, count, |code| key(code).map(|key| key != 0)),
+            Buffer::Int(typed) => typed.fill(codes, count, |code| key(code).map(|key| key as i64)),
+            Buffer::UInt(typed) => typed.fill(codes, count, |code| key(code).map(|key| key as u64)),
+            Buffer::Float32(typed) => typed.fill(codes, count, |code| key(code).map(f32::from_key)),
+            Buffer::Float64(typed) => typed.fill(codes, count, |code| key(code).map(f64::from_key)),
+            Buffer::Decimal(typed) => typed.fill(codes, count, key),
+            Buffer::Text(typed) => typed.fill(codes, count, |code| {
+                cell(code).map(|cell| if let Cell::Text(text) = cell { text } else { "" })
+            }),
         }
     }
 
     pub fn values(&self) -> Values<'_> {
         match &self.buffer {
-            Buffer::Bool(values) => Values::Bool(values),
-            Buffer::Int(values) => Values::Int(values),
-            Buffer::UInt(values) => Values::UInt(values),
-            Buffer::Float32(values) => Values::Float32(values),
-            Buffer::Float64(values) => Values::Float64(values),
-            Buffer::Decimal(values) => Values::Decimal(values),
-            Buffer::Text(values) => Values::Text(values),
+            Buffer::Bool(typed) => Values::Bool(&typed.values),
+            Buffer::Int(typed) => Values::Int(&typed.values),
+            Buffer::UInt(typed) => Values::UInt(&typed.values),
+            Buffer::Float32(typed) => Values::Float32(&typed.values),
+            Buffer::Float64(typed) => Values::Float64(&typed.values),
+            Buffer::Decimal(typed) => Values::Decimal(&typed.values),
+            Buffer::Text(typed) => Values::Text(&typed.values),
         }
     }
 

@@ -8,8 +8,6 @@ use crate::error::ensure;
 use crate::names::{NameTable, Names, TextNames};
 use crate::{Error, Name, Result};
 
-/// The keys of a column with up to this many codes are worked out once.
-const MOST_KEPT_KEYS: u64 = 1 << 12;
 const OUT_OF_RANGE: &str = "a value is out of range";
 
 /// A writer holds the list as a table, and a reader decodes it as it goes.
@@ -37,24 +35,17 @@ impl<L> Codebook<L> {
 pub struct StoredCodebook {
     pub book: Codebook<Names>,
     kind: ValueType,
-    /// If there are few codes, the key of each, with 0 for a null.
-    keys: Vec<i128>,
     pub has_nulls: bool,
 }
 
 impl StoredCodebook {
-    fn new(file: &Container, kind: &ValueType, book: Codebook<Names>) -> Result<Self> {
+    fn new(kind: &ValueType, book: Codebook<Names>) -> Result<Self> {
         let is_sound = |oddity: &Oddity| {
             oddity.key.is_none_or(|key| *kind != ValueType::Text && key_range(kind).contains(&key))
         };
         ensure(book.oddities.iter().all(is_sound), OUT_OF_RANGE)?;
         let has_nulls = book.oddities.iter().any(|oddity| oddity.key.is_none());
-        let mut stored = Self { book, kind: kind.clone(), keys: Vec::new(), has_nulls };
-        if stored.book.code_count() <= MOST_KEPT_KEYS && *kind != ValueType::Text {
-            let key = |code| Ok(stored.cell(file, code)?.key().unwrap_or(0));
-            stored.keys = (0..stored.book.code_count()).map(key).collect::<Result<_>>()?;
-        }
-        Ok(stored)
+        Ok(Self { book, kind: kind.clone(), has_nulls })
     }
 
     /// The value of `code`, which is below the number of codes.
@@ -77,26 +68,6 @@ impl StoredCodebook {
             }
             _ => Err(Error::Damaged("a list of values is of the wrong kind")),
         }
-    }
-
-    /// Replaces `out` by what `convert` makes of the keys of `codes`, with 0 for a null.
-    #[inline]
-    pub fn fill<T>(
-        &self,
-        file: &Container,
-        codes: &[u64],
-        out: &mut Vec<T>,
-        convert: impl Fn(i128) -> T,
-    ) -> Result<()> {
-        out.clear();
-        if !self.keys.is_empty() {
-            out.extend(codes.iter().map(|&code| convert(self.keys[code as usize])));
-            return Ok(());
-        }
-        for &code in codes {
-            out.push(convert(self.cell(file, code)?.key().unwrap_or(0)));
-        }
-        Ok(())
     }
 
     /// The texts and the oddities, which have the last codes, and the first code of theirs.

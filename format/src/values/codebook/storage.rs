@@ -4,7 +4,7 @@ use miniz_oxide::deflate::compress_to_vec;
 use miniz_oxide::inflate::decompress_to_vec;
 
 use super::{Codebook, StoredCodebook};
-use crate::container::{Container, Fields, put_blob, put_varint, take_varint};
+use crate::container::{Fields, put_blob, put_varint, take_varint};
 use crate::error::ensure;
 use crate::names::{Names, names_section};
 use crate::values::{Exponent, Grid, Notation, Oddity, ValueType};
@@ -32,12 +32,7 @@ impl Codebook {
 
 impl StoredCodebook {
     /// Opens that of a column of `kind` with `records` records.
-    pub fn open(
-        file: &Container,
-        mut fields: Fields,
-        kind: &ValueType,
-        records: u64,
-    ) -> Result<Self> {
+    pub fn open(mut fields: Fields, kind: &ValueType, records: u64) -> Result<Self> {
         let notation = read_notation(&mut fields)?;
         let oddities =
             oddities_from_bytes(fields.blob()?, records).ok_or(Error::Damaged(BROKEN))?;
@@ -55,7 +50,7 @@ impl StoredCodebook {
         let is_float = matches!(kind, ValueType::Float32 | ValueType::Float64);
         ensure(fits && grid.is_valid() && (is_float || grid == Grid::Keys), BROKEN)?;
         let list = has_list.then(|| Names::open(Some(fields), count as u32)).transpose()?;
-        Self::new(file, kind, Codebook { notation, oddities, count, list, grid, first, step })
+        Self::new(kind, Codebook { notation, oddities, count, list, grid, first, step })
     }
 }
 

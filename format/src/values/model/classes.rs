@@ -6,6 +6,7 @@ use crate::Result;
 use crate::container::{Body, Fields};
 use crate::error::ensure;
 use crate::values::tokens::{Stream, Token, put_stream};
+use crate::values::{Group, Sheet};
 
 pub const MOST_CLASSES: u8 = 64;
 const BLOCK_GROUPS: usize = 2048;
@@ -61,7 +62,7 @@ impl StoredClasses {
     }
 
     #[inline(always)]
-    pub fn get(&self, body: Body, group: usize) -> Result<u8> {
+    fn get(&self, body: Body, group: usize) -> Result<u8> {
         match self.known[group].load(Ordering::Relaxed) {
             0 => self.decode_around(body, group),
             known => Ok(known - 1),
@@ -86,4 +87,31 @@ impl StoredClasses {
             .for_each(|(slot, class)| slot.store(class + 1, Ordering::Relaxed));
         Ok(classes[group % BLOCK_GROUPS])
     }
+}
+
+/// Replaces `contexts` by what the `classings` give each record: its classes, as the digits of a number.
+pub fn class_contexts(
+    body: Body,
+    classings: &[(Group, StoredClasses)],
+    sheet: &Sheet,
+    contexts: &mut Vec<u64>,
+) -> Result<()> {
+    let weighed = classings.iter().rev().scan(1, |weight, (group, classes)| {
+        let next = *weight * u64::from(classes.count);
+        Some((*group, classes, std::mem::replace(weight, next)))
+    });
+    contexts.clear();
+    for (vertex, records) in sheet.rows(&sheet.all_rows()) {
+        let mut context = 0;
+        for (_, classes, weight) in weighed.clone().filter(|(group, ..)| *group == Group::Row) {
+            context += weight * u64::from(classes.get(body, vertex as usize)?);
+        }
+        contexts.resize(records.end, context);
+    }
+    for (group, classes, weight) in weighed.filter(|(group, ..)| *group != Group::Row) {
+        sheet.try_each_group(group, contexts, |context, id| {
+            classes.get(body, id).map(|class| *context += weight * u64::from(class))
+        })?;
+    }
+    Ok(())
 }

@@ -40,8 +40,10 @@ impl ColumnModel {
         let (own_count, mut previous) = (self.source.contexts()[NUMBER], 0);
         let numbers = out[start..].iter_mut().filter(|token| usize::from(token.model) == NUMBER);
         for (token, of_classes) in numbers.zip(of_classes) {
-            token.context =
-                self.context(of_classes, (token.context.into(), own_count), previous) as u16;
+            token.context = self.context_after(
+                usize::from(of_classes) * own_count + usize::from(token.context),
+                previous,
+            ) as u16;
             previous = token.number;
         }
     }

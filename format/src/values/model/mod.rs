@@ -13,7 +13,7 @@ mod sets;
 mod storage;
 
 pub use self::classes::{Classes, MOST_CLASSES};
-pub use self::decode::{Block, ColumnDecoder, Scratch};
+pub use self::decode::{Blocks, ColumnDecoder, Scratch};
 pub use self::factors::Scale;
 pub use self::sets::Sets;
 pub use self::storage::Surroundings;
@@ -80,11 +80,11 @@ impl<C, S> ColumnModel<C, S> {
             .filter_map(|group| if let Group::Column(column) = group { Some(column) } else { None })
     }
 
-    /// The context of a number, from those of its classes and of its source.
+    /// The context of a number, from the one that its classes and its source give together.
     #[inline(always)]
-    fn context(&self, of_classes: u16, (own, own_count): (usize, usize), previous: i64) -> usize {
+    fn context_after(&self, known: usize, previous: i64) -> usize {
         let reached = self.previous_bounds.iter().filter(|&&bound| bound <= previous).count();
-        (usize::from(of_classes) * own_count + own) * (self.previous_bounds.len() + 1) + reached
+        known * (self.previous_bounds.len() + 1) + reached
     }
 
     /// The number of contexts of each token model, where the classes make `of_classes`.

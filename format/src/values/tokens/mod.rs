@@ -7,6 +7,7 @@
 mod ans;
 mod bins;
 mod cluster;
+mod lanes;
 mod model;
 mod read;
 mod tally;

@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::ans::slots;
+use super::bins::Bin;
 use super::model::{MOST_LOG, TokenModel};
 use crate::Result;
-use crate::bits::{BitReader, WINDOW_BITS};
+use crate::bits::{BitReader, WINDOW_BITS, window};
 use crate::container::{Body, Fields};
 use crate::error::ensure;
 use crate::sequence::{Access, Sequence};
@@ -14,43 +15,103 @@ const BROKEN: &str = "a stream of values contradicts itself";
 
 /// What a state stands for.
 #[derive(Clone, Copy)]
-#[repr(C, align(4))]
+#[repr(C, align(8))]
 struct Slot {
     /// The raw bits of the bin, and those of the next state.
     length: u8,
-    symbol: u8,
-    /// The least next state, above four bits that say how many bits are added to it.
+    state_bits: u8,
+    /// The least next state.
     next: u16,
+    /// The first number of the bin in narrow tables, and else the bin.
+    first: i32,
 }
 
-struct Tables {
+pub(super) struct Tables {
     /// For each context, where the slots of its code start.
     starts: Vec<u32>,
     slots: Vec<Slot>,
-    /// The first number of each bin.
-    firsts: Box<[i64; 256]>,
+    /// The first number of each bin, unless the tables are *narrow*: all of these fit a slot, and any
+    /// token fits a window.
+    firsts: Option<Vec<i64>>,
 }
 
 impl Tables {
     fn new(model: TokenModel, log: u8) -> Self {
+        let fits = |bin: &Bin| {
+            i32::try_from(bin.first).is_ok() && u32::from(bin.width + log) <= WINDOW_BITS
+        };
+        let is_narrow = model.bins.iter().all(fits);
         let slot = |(symbol, number): (u8, u16)| {
-            let bits = log - number.ilog2() as u8;
-            let next = ((number << bits) - (1 << log)) << 4 | u16::from(bits);
-            Slot { length: model.bins[usize::from(symbol)].width + bits, symbol, next }
+            let (bin, state_bits) = (model.bins[usize::from(symbol)], log - number.ilog2() as u8);
+            Slot {
+                length: bin.width + state_bits,
+                state_bits,
+                next: (number << state_bits) - (1 << log),
+                first: if is_narrow { bin.first as i32 } else { symbol.into() },
+            }
         };
         Self {
             starts: model.map.iter().map(|&code| u32::from(code) << log).collect(),
             slots: model.codes.iter().flat_map(|code| slots(code)).map(slot).collect(),
-            firsts: Box::new(std::array::from_fn(|bin| {
-                model.bins.get(bin).map_or(0, |bin| bin.first)
-            })),
+            firsts: (!is_narrow).then(|| model.bins.iter().map(|bin| bin.first).collect()),
         }
+    }
+
+    pub fn is_narrow(&self) -> bool {
+        self.firsts.is_none()
+    }
+
+    #[inline(always)]
+    pub fn read(&self, bytes: &[u8], context: usize, cursor: &mut Cursor) -> i64 {
+        let Some(firsts) = &self.firsts else {
+            return self.read_narrow(window(bytes, cursor.position), context, cursor);
+        };
+        let (slot, mut bits) = (self.slot(context, cursor), BitReader::new(bytes, cursor.position));
+        let raw = bits.read((slot.length - slot.state_bits).into());
+        cursor.pass(slot, bits.read(slot.state_bits.into()));
+        firsts[slot.first as usize].wrapping_add(raw.cast_signed())
+    }
+
+    /// `window` holds the bits at the cursor.
+    #[inline(always)]
+    pub fn read_narrow(&self, window: u64, context: usize, cursor: &mut Cursor) -> i64 {
+        let slot = self.slot(context, cursor);
+        let both = (window >> 1).wrapping_shr(!u32::from(slot.length));
+        cursor.pass(slot, both & !u64::MAX.wrapping_shl(slot.state_bits.into()));
+        i64::from(slot.first) + both.wrapping_shr(slot.state_bits.into()).cast_signed()
+    }
+
+    #[inline(always)]
+    fn slot(&self, context: usize, cursor: &Cursor) -> &Slot {
+        &self.slots[(self.starts[context] + cursor.state) as usize]
+    }
+}
+
+/// How far a block has been read.
+#[derive(Clone, Copy)]
+pub(super) struct Cursor {
+    pub position: u64,
+    state: u32,
+    /// The bits of the last state. No token may follow, and then they are not the block's.
+    surplus: u8,
+}
+
+impl Cursor {
+    #[inline(always)]
+    fn pass(&mut self, slot: &Slot, added: u64) {
+        self.position += u64::from(slot.length);
+        (self.state, self.surplus) = (u32::from(slot.next) + added as u32, slot.state_bits);
+    }
+
+    #[inline]
+    pub fn check_end(self, end: u64) -> Result<()> {
+        ensure(self.position <= end + u64::from(self.surplus), "a block runs past its end")
     }
 }
 
 pub struct Stream {
     log: u8,
-    models: Vec<Tables>,
+    pub(super) models: Vec<Tables>,
     data: Range<usize>,
     /// A stream that needs no bits has none.
     offsets: Option<Sequence>,
@@ -80,45 +141,56 @@ impl Stream {
             .offsets
             .as_ref()
             .map_or(Ok(0..0), |offsets| offsets.bits_of(body, block, &self.data))?;
-        let mut bits = body.bits(place.clone())?;
-        let state = bits.read(self.log.into()) as u32;
-        Ok(TokenReader { models: &self.models, bits, state, surplus: self.log, end: place.end })
+        let bytes = body.bits(place.clone())?.bytes();
+        let cursor = self.cursor(bytes, place.start);
+        Ok(TokenReader { models: &self.models, bytes, cursor, end: place.end })
+    }
+
+    /// Lists where each of `blocks` starts, and then where the last ends, as bits of the bytes returned.
+    #[inline]
+    pub(super) fn offsets<'a>(
+        &self,
+        body: Body<'a>,
+        blocks: Range<u64>,
+        out: &mut Vec<u64>,
+    ) -> Result<&'a [u8]> {
+        out.clear();
+        let Some(offsets) = &self.offsets else {
+            out.resize((blocks.end - blocks.start) as usize + 1, 0);
+            return Ok(&[]);
+        };
+        let (origin, size) = (self.data.start as u64 * 8, self.data.len() as u64 * 8);
+        offsets.for_each(body, blocks.start..blocks.end + 1, |offset| {
+            ensure(offset <= size, BROKEN).map(|()| out.push(origin + offset))
+        })?;
+        ensure(out.is_sorted(), BROKEN)?;
+        Ok(body.bits(out[0]..out[out.len() - 1])?.bytes())
+    }
+
+    /// At the first token of the block that starts at bit `start`.
+    #[inline(always)]
+    pub(super) fn cursor(&self, bytes: &[u8], start: u64) -> Cursor {
+        let state = (window(bytes, start) >> 1 >> (63 - self.log)) as u32;
+        Cursor { position: start + u64::from(self.log), state, surplus: self.log }
     }
 }
 
 /// Reads one block without failing: [`Self::finish`] tells whether all was sound.
 pub struct TokenReader<'a> {
     models: &'a [Tables],
-    bits: BitReader<'a>,
-    state: u32,
-    /// The bits of the last state. No token may follow, and then they are not the block's.
-    surplus: u8,
+    bytes: &'a [u8],
+    cursor: Cursor,
     end: u64,
 }
 
 impl TokenReader<'_> {
     #[inline(always)]
     pub fn read(&mut self, model: usize, context: usize) -> i64 {
-        let tables = &self.models[model];
-        let slot = tables.slots[(tables.starts[context] + self.state) as usize];
-        let (length, state_bits) = (u32::from(slot.length), u32::from(slot.next % 16));
-        let (raw, added) = if length <= WINDOW_BITS {
-            let both = self.bits.peek() >> 1 >> (63 - length);
-            self.bits.skip(length);
-            (both >> state_bits, both & ((1 << state_bits) - 1))
-        } else {
-            std::hint::cold_path();
-            (self.bits.read(length - state_bits), self.bits.read(state_bits))
-        };
-        (self.state, self.surplus) = (u32::from(slot.next / 16) + added as u32, state_bits as u8);
-        tables.firsts[usize::from(slot.symbol)].wrapping_add(raw.cast_signed())
+        self.models[model].read(self.bytes, context, &mut self.cursor)
     }
 
     #[inline]
     pub fn finish(self) -> Result<()> {
-        ensure(
-            self.bits.position() <= self.end + u64::from(self.surplus),
-            "a block runs past its end",
-        )
+        self.cursor.check_end(self.end)
     }
 }

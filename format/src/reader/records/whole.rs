@@ -1,0 +1,104 @@
+//! What takes a scan of all records: a query on a side that has no quick lists, and verification.
+
+use rayon::prelude::*;
+
+use super::Records;
+use super::source::RowSource;
+use crate::error::ensure;
+use crate::reader::scans::scatter;
+use crate::store::Store;
+use crate::values::Sheet;
+use crate::{Reader, Result, Side};
+
+impl Records<'_> {
+    pub(super) fn take_from_scan(
+        &mut self,
+        store: &Store,
+        side: Side,
+        vertices: &[u32],
+    ) -> Result<()> {
+        let (reader, wanted) = (self.reader, &self.wanted);
+        let mut is_asked = vec![false; reader.vertex_count(side) as usize];
+        vertices.iter().for_each(|&vertex| is_asked[vertex as usize] = true);
+        // Each record found becomes a row of its own.
+        let search = |source: &mut RowSource, index| {
+            source.read_batch(reader, store, wanted, index)?;
+            let (sheet, mut found) = (&source.sheet, Sheet::default());
+            found.codes.resize(sheet.codes.len(), Vec::new());
+            for (row, records) in sheet.rows(&sheet.all_rows()) {
+                for record in records {
+                    let mut ends = [row, sheet.neighbors[record]];
+                    ends.rotate_left(usize::from(side != store.side));
+                    if is_asked[ends[0] as usize] {
+                        found.push_row(ends[0], &ends[1..]);
+                        found
+                            .codes
+                            .iter_mut()
+                            .zip(&sheet.codes)
+                            .for_each(|(ours, theirs)| ours.extend(theirs.get(record)));
+                    }
+                }
+            }
+            Ok(found)
+        };
+        let batches =
+            store.batches_with(reader.file.body(), (side == store.side).then_some(vertices))?;
+        let pieces: Vec<Sheet> =
+            batches.into_par_iter().map_init(RowSource::default, search).collect::<Result<_>>()?;
+        let mut all: Vec<(&Sheet, usize)> = pieces
+            .iter()
+            .flat_map(|piece| (0..piece.vertices.len()).map(move |at| (piece, at)))
+            .collect();
+        all.par_sort_by_key(|&(piece, at)| (piece.vertices[at], piece.neighbors[at]));
+        for &vertex in vertices {
+            let before = all.partition_point(|&(piece, at)| piece.vertices[at] < vertex);
+            for &(piece, at) in
+                all[before..].iter().take_while(|&&(piece, at)| piece.vertices[at] == vertex)
+            {
+                self.found.neighbors.push(piece.neighbors[at]);
+                self.found
+                    .codes
+                    .iter_mut()
+                    .zip(&piece.codes)
+                    .for_each(|(ours, theirs)| ours.extend(theirs.get(at)));
+            }
+            self.found.end_row(vertex);
+        }
+        Ok(())
+    }
+}
+
+impl Reader {
+    /// Decodes all values of `store`. Returns a digest of its records, whatever their order.
+    pub(in crate::reader) fn verify_records(&self, store: &Store) -> Result<u64> {
+        let Some(values) = self.value_reader(store.side) else { return Ok(0) };
+        values.verify()?;
+        let columns = 0..self.value_count();
+        columns.clone().try_for_each(|column| {
+            values.catalog.codebook(&self.file, column)?.verify(&self.file)
+        })?;
+        let digest = |records: &mut Records, index| -> Result<(u64, u64)> {
+            records.fill(|records| records.take_batch(store, index))?;
+            let sheet = &records.found;
+            let of_record = |vertex: u32, record: usize| {
+                let ends = [vertex, sheet.neighbors[record]].map(u64::from);
+                let pair = ends[store.side] << 32 | ends[store.side.other()];
+                sheet
+                    .codes
+                    .iter()
+                    .fold(scatter(pair), |digest, codes| scatter(digest ^ codes[record]))
+            };
+            let digests = records
+                .rows()
+                .flat_map(|(vertex, own)| own.map(move |record| of_record(vertex, record)));
+            Ok((records.len() as u64, digests.fold(0, u64::wrapping_add)))
+        };
+        let batches =
+            (0..store.rows.batch_count()).into_par_iter().map_init(|| self.records(), digest);
+        let (count, digest) = batches.try_reduce(
+            || (0, 0),
+            |a, b| Result::Ok((a.0.saturating_add(b.0), a.1.wrapping_add(b.1))),
+        )?;
+        ensure(count == self.record_count(), "its records are miscounted").map(|()| digest)
+    }
+}
