@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::dispatch;
 
 use super::model::{Blocks, ColumnDecoder, Scratch, Surroundings};
 use super::{Catalog, Sheet};
@@ -240,5 +240,5 @@ impl<'a> ValueReader<'a> {
 }
 
 fn all_below(codes: &[u64], count: u64) -> bool {
-    dispatch!(Level::new(), _ => codes.iter().fold(true, |all, &code| all & (code < count)))
+    dispatch!(crate::simd::level(), _ => codes.iter().fold(true, |all, &code| all & (code < count)))
 }

@@ -50,6 +50,8 @@ impl StoredCodebook {
         let is_float = matches!(kind, ValueType::Float32 | ValueType::Float64);
         ensure(fits && grid.is_valid() && (is_float || grid == Grid::Keys), BROKEN)?;
         let list = has_list.then(|| Names::open(Some(fields), count as u32)).transpose()?;
+        let has_texts = matches!(list, Some(Names::Text(_)));
+        ensure(count == 0 || has_texts == (*kind == ValueType::Text), BROKEN)?;
         Self::new(kind, Codebook { notation, oddities, count, list, grid, first, step })
     }
 }

@@ -4,7 +4,7 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::dispatch;
 
 use super::read::{Cursor, Stream};
 use crate::Result;
@@ -43,7 +43,7 @@ impl Stream {
         let (tables, waiting) =
             (&self.models[0], bounds.array_windows().zip(offsets.array_windows()).map(lane));
         // For the shifts of BMI2, which need no fixed register.
-        dispatch!(Level::new(), _ => match tables.is_narrow() {
+        dispatch!(crate::simd::level(), _ => match tables.is_narrow() {
             true => read_all(waiting, slots, #[inline(always)] |held, previous, cursor| {
                 tables.read_narrow(window(bytes, cursor.position), context(held, previous), cursor)
             }),

@@ -89,6 +89,7 @@ impl Args {
                 .neighbors_of_many(side, vertices)
                 .map(|lists| lists.iter().for_each(|list| consume(list)))
         })?;
+        let [records_scan, records] = time_records(reader, &vertices)?;
         console.phase("opening");
         let open = best_time(|| {
             let mut random = fastrand::Rng::with_seed(SEED);
@@ -106,6 +107,8 @@ impl Args {
             ("neighbors_ns", json!(single)),
             ("neighbor_lists_ns", json!(flat)),
             ("neighbors_of_many_ns", json!(many)),
+            ("records_scan_ns_per_edge", json!(records_scan)),
+            ("records_ns", json!(records)),
             ("open_ns", json!(open)),
         ];
         Ok(figures.into_iter().map(|(key, value)| (key.to_owned(), value)).collect())
@@ -175,6 +178,27 @@ fn time_queries(
         }
         Ok(done)
     })
+}
+
+/// The best times for an edge of a scan and for one of `vertices`, with all values.
+fn time_records(reader: &Reader, vertices: &[u32]) -> Result<[Option<f64>; 2]> {
+    if reader.schema().is_none() {
+        return Ok([None; 2]);
+    }
+    let mut records = reader.records();
+    let scan = best_time(|| {
+        for batch in 0..records.batch_count() {
+            records.read_batch(batch)?;
+            consume(black_box(&records).neighbors());
+        }
+        Ok(reader.edge_count())
+    })?;
+    let query = time_queries(vertices, 1, |vertices| {
+        records
+            .read(reader.stored_side(), vertices[0])
+            .map(|()| consume(black_box(&records).neighbors()))
+    })?;
+    Ok([scan, query])
 }
 
 /// Looking at the clock after every call would show in the result.
