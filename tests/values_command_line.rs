@@ -134,3 +134,14 @@ fn compare_measures_the_same_records_in_every_row() {
     }
     assert!(sandbox.ok("compare r.tsv --values").text().contains("bits/record"));
 }
+
+#[test]
+fn an_unsorted_export_warns_of_the_vertices_that_it_leaves_out() {
+    let matrix = "%%MatrixMarket matrix coordinate integer general\n3 4 2\n1 1 7\n3 1 8\n";
+    let sandbox = Sandbox::with("m.mtx", matrix);
+    sandbox.ok("compress m.mtx --values");
+    for flags in ["", "--no-values"] {
+        let run = sandbox.ok(&format!("decompress m.bigc -q --unsorted {flags}"));
+        run.says("1 left vertex with no edge").says("3 right vertices with no edge");
+    }
+}

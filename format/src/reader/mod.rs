@@ -86,7 +86,9 @@ impl Reader {
         let (catalog, mut values) = (Catalog::open(&file)?, [None, None]);
         for side in Side::BOTH {
             match catalog.as_ref().zip(stores.iter().find(|store| store.side == side)) {
-                Some((catalog, store)) => values[side] = Some(StoredValues::open(&file, catalog, store)?),
+                Some((catalog, store)) => {
+                    values[side] = Some(StoredValues::open(&file, catalog, store)?)
+                }
                 None => ensure(file.place(Section::Values(side)).is_none(), "it has stray values")?,
             }
         }

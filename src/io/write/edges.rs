@@ -6,6 +6,7 @@ use bigc_format::raw::{Lists, NameTable};
 use bigc_format::{Reader, Side};
 use rayon::prelude::*;
 
+use super::isolated::Met;
 use super::spelling::Spelling;
 use super::{ExportOptions, Listing, Result, Stream};
 use crate::Format;
@@ -35,7 +36,7 @@ pub fn write_table(
 /// Writes a file's edges as TSV or CSV in stored order, holding a batch for each thread, and a few
 /// pieces of text.
 pub fn write_unsorted(
-    reader: &Reader,
+    (reader, met): (&Reader, &Met),
     names: &[NameTable; 2],
     options: &ExportOptions,
     out: &mut Stream,
@@ -45,7 +46,10 @@ pub fn write_unsorted(
     reader.for_each_wave(|batches| {
         let pieces = Vec::from_iter(batches.iter().flat_map(|batch| batch.pieces(PIECE_EDGES)));
         table.write(pieces.len(), |piece, text| {
-            pieces[piece].clone().for_each(|(vertex, row)| lines.push_row(side, vertex, row, text));
+            pieces[piece].clone().for_each(|(vertex, row)| {
+                met.mark(vertex, row);
+                lines.push_row(side, vertex, row, text);
+            });
             Ok(())
         })
     })?;

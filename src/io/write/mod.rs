@@ -7,6 +7,7 @@ mod adjacency;
 mod binary;
 mod capacity;
 mod edges;
+mod isolated;
 mod konect;
 mod listing;
 mod mtx;
@@ -27,6 +28,7 @@ use std::io::{self, Write};
 use bigc_format::{Reader, Side};
 
 use capacity::check_only_pairs;
+use isolated::Met;
 use listing::Listing;
 pub use options::{ExportOptions, Formulas};
 
@@ -108,9 +110,7 @@ impl Graph {
             table: self.table.as_ref(),
             is_renumbered: options.renumber,
         };
-        let Report { notes, losses, .. } =
-            write(graph, options, out, freqs).map_err(|Failure(error)| error)?;
-        Ok(Report { losses, ..conclude(Ok(notes), options, out)? })
+        conclude(write(graph, options, out, freqs), options, out)
     }
 }
 
@@ -141,28 +141,26 @@ pub fn export_unsorted_with(
         Some(maps) => maps.labels(reader)?,
         None => [reader.name_table(Side::Left)?, reader.name_table(Side::Right)?],
     };
-    if let Some((schema, columns)) = reader.schema().zip(columns) {
-        let written = unsorted::write(reader, (&names, schema), columns, options, &mut out);
-        let Report { notes, losses, .. } = written.map_err(|Failure(error)| error)?;
-        return Ok(Report { losses, ..conclude(Ok(notes), options, out)? });
-    }
-    let notes = edges::write_unsorted(reader, &names, options, &mut out).map(Vec::from_iter);
-    conclude(notes, options, out)
+    let met = Met::new(reader);
+    let mut written = match reader.schema().zip(columns) {
+        Some((schema, columns)) => {
+            unsorted::write((reader, &met), (&names, schema), columns, options, &mut out)
+        }
+        None => edges::write_unsorted((reader, &met), &names, options, &mut out)
+            .map(|note| Report { notes: Vec::from_iter(note), ..Report::default() }),
+    };
+    written.iter_mut().for_each(|report| report.losses.extend(met.losses(options.to)));
+    conclude(written, options, out)
 }
 
 fn conclude(
-    notes: Result<Vec<String>>,
+    written: Result<Report>,
     options: &ExportOptions,
     mut out: impl Write,
 ) -> crate::Result<Report> {
-    let notes = notes.map_err(|Failure(error)| error)?;
+    let report = written.map_err(|Failure(error)| error)?;
     out.flush().map_err(Error::Write)?;
-    Ok(Report {
-        format: options.to.to_string(),
-        notes,
-        ignored: options.ignored(),
-        ..Report::default()
-    })
+    Ok(Report { format: options.to.to_string(), ignored: options.ignored(), ..report })
 }
 
 /// Returns notes and losses.
@@ -222,11 +220,7 @@ fn write(
         }
     }
     for side in Side::BOTH.into_iter().filter(|side| !complete.contains(side)) {
-        if let count @ 1.. = graph.isolated_vertices(side) {
-            let vertices = counted(count as u64, &format!("{side} vertex"));
-            let loss = format!("{vertices} with no edge not written: {format} lists only edges");
-            report.losses.push(loss);
-        }
+        report.losses.extend(isolated::loss(graph.isolated_vertices(side), side, format));
     }
     Ok(report)
 }

@@ -5,6 +5,7 @@ use std::sync::Mutex;
 use bigc_format::raw::{NameTable, TextNames};
 use bigc_format::{Reader, Records, Schema};
 
+use super::isolated::Met;
 use super::records::RecordLines;
 use super::table::{fields, write_under_opening};
 use super::{ExportOptions, Result, Stream};
@@ -18,7 +19,7 @@ struct Irregular {
 }
 
 pub fn write(
-    reader: &Reader,
+    (reader, met): (&Reader, &Met),
     (names, schema): (&[NameTable; 2], &Schema),
     columns: &[usize],
     options: &ExportOptions,
@@ -39,6 +40,7 @@ pub fn write(
         let used = spare.lock().unwrap().pop();
         let mut records = used.map_or_else(|| reader.records_with(columns), Ok)?;
         records.read_batch(index)?;
+        records.rows().for_each(|(vertex, own)| met.mark(vertex, &records.neighbors()[own]));
         push_lines(reader, &records, &lines, &irregulars, text);
         spare.lock().unwrap().push(records);
         Ok(())

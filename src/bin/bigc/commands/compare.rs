@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 
 use crate::compare::{Encoder, Request, Row, ZuckerliFile, as_html, as_json, as_text, compare};
 use crate::console::print;
-use crate::files::{is_standard, name_of, read_graph};
+use crate::files::{files_of, is_standard, name_of, read_graph};
 use crate::flags::InputFlags;
 use crate::output::{Guard, Output, commit};
 use crate::{Console, WrongCall};
@@ -20,7 +20,7 @@ Examples:
   bigc compare edges.tsv --zuckerli ./encoder --html report.html
   bigc compare edges.tsv --ablation --without general,bigc --json")]
 pub struct Args {
-    /// A file, a folder of Parquet parts, or - for standard input
+    /// A file, a folder of parts, or - for standard input
     input: PathBuf,
     /// Run this Zuckerli encoder in both its modes, under each of the paper's orders
     #[arg(long, value_name = "ENCODER")]
@@ -54,8 +54,8 @@ enum Rows {
 
 impl Args {
     pub fn run(self, force: bool, console: &Console) -> Result<()> {
-        let inputs = [Some(&self.input), self.zuckerli.as_ref(), self.zuckerli_file.as_ref()];
-        let mut guard = Guard::new(inputs.into_iter().flatten().cloned(), force);
+        let inputs = [&self.zuckerli, &self.zuckerli_file].into_iter().flatten().cloned();
+        let mut guard = Guard::new(inputs.chain(files_of(&self.input)), force);
         let report = self.html.as_ref().map(|path| guard.claim(path)).transpose()?;
         let prints_page = report.as_ref().is_some_and(Output::is_stdout);
         if prints_page && self.json {
