@@ -39,6 +39,7 @@ def compress(
     values: Iterable[Hashable] | None = None,
     index: Literal["auto", "left", "right", "both"] | None = None,
     level: Literal["fast", "default", "max"] = "default",
+    tune: Literal["size", "queries"] = "size",
     skip_incomplete: bool = False,
     threads: int | None = None,
     progress: bool | None = None,
@@ -55,6 +56,7 @@ def compress(
         index: The side that is quick to ask. By default a matrix's rows (for CSC its columns), and
             otherwise "auto": the side that gives the smaller file.
         level: The trade between time and size. A query on a "max" file can take seconds.
+        tune: Whether to favour a small file or quick queries.
         skip_incomplete: Leave out rows with a null or empty name, instead of refusing them.
         threads: By default one for each core. It does not change the file.
         progress: Whether to show progress. By default only in a terminal or a notebook.
@@ -66,7 +68,9 @@ def compress(
         raise TypeError("give both `left` and `right`, or neither")
     if threads is not None and not 1 <= threads <= MOST_THREADS:
         raise ValueError(f"`threads` is from 1 to {MOST_THREADS}, not {threads}")
-    settings = Settings(level, index or _quick_side(data))
+    if (tune, level) == ("queries", "max"):
+        raise ValueError("a file of `level='max'` is slow to ask; leave that out, or `tune`")
+    settings = Settings(level, index or _quick_side(data), tune)
     if any(isinstance(path, str) and "://" in path for path in (data, output)):
         raise ValueError("`compress` takes no URL; an output may be a file that fsspec has opened")
     source = Path(data).expanduser() if isinstance(data, (str, os.PathLike)) else None

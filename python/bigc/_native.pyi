@@ -81,7 +81,7 @@ class Stream:
 
 @final
 class Settings:
-    def __new__(cls, level: str, index: str) -> Self: ...
+    def __new__(cls, level: str, index: str, tune: str) -> Self: ...
 
 @final
 class Input:

@@ -1,6 +1,6 @@
 //! Keyword arguments as the library's options.
 
-use bigc::{Format, Index, Level, Options, ReadOptions};
+use bigc::{Format, Index, Level, Options, ReadOptions, Tune};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -21,6 +21,7 @@ pub const FORMATS: [(&str, Format); 12] = [
 ];
 const LEVELS: [(&str, Level); 3] =
     [("fast", Level::Fast), ("default", Level::Default), ("max", Level::Max)];
+const TUNES: [(&str, Tune); 2] = [("size", Tune::Size), ("queries", Tune::Queries)];
 const INDEXES: [(&str, Index); 4] =
     [("auto", Index::Auto), ("left", Index::Left), ("right", Index::Right), ("both", Index::Both)];
 
@@ -31,10 +32,11 @@ pub struct Settings(pub Options);
 #[pymethods]
 impl Settings {
     #[new]
-    fn new(level: &str, index: &str) -> PyResult<Self> {
+    fn new(level: &str, index: &str, tune: &str) -> PyResult<Self> {
         let mut options = Options::default();
         options.level = choose("level", level, &LEVELS)?;
         options.index = choose("index", index, &INDEXES)?;
+        options.tune = choose("tune", tune, &TUNES)?;
         Ok(Self(options))
     }
 }

@@ -103,6 +103,7 @@ def test_links_and_modes_are_kept(ratings):
     [
         ({"level": "best"}, ValueError, "max"),
         ({"index": "rows"}, ValueError, "both"),
+        ({"tune": "queries", "level": "max"}, ValueError, "slow"),
         ({"threads": 0}, ValueError, "threads"),
         ({"left": "user"}, TypeError, "both"),
         ({"left": "user", "right": "user"}, ValueError, "different"),
@@ -120,6 +121,12 @@ def test_a_message_names_options_as_keywords():
     Path("in.csv").write_text("a,b\n1,2\n")
     with pytest.raises(ValueError, match="`left` and `right`"):
         bigc.compress("in.csv", "g.bigc", left="a", right="c")
+
+
+def test_a_file_tuned_for_queries_holds_the_same(large, through_file):
+    matrix, path = large
+    assert (through_file(matrix, tune="queries").to_scipy() != matrix).nnz == 0
+    assert Path("g.bigc").read_bytes() != path.read_bytes()
 
 
 def test_threads_do_not_change_the_file(large):
