@@ -52,7 +52,7 @@ pub struct Entries<'m, T> {
 }
 
 impl Matrix {
-    /// Shares the batches of the file out in `tasks` runs, whose batches reuse each other's parents.
+    /// Shares the batches of the file out in `tasks` runs, each of which reuses one buffer.
     pub(super) fn batch_runs(&self, tasks: usize) -> impl ParallelIterator<Item = Range<usize>> {
         let count = self.reader.records().batch_count();
         let tasks = tasks.min(count);

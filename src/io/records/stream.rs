@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::ArrowRecords;
 use crate::Result;
 
-/// Neighbouring batches of a file share parents, which one buffer decodes once.
+/// So many batches of a file reuse one buffer.
 const BATCHES_A_TASK: usize = 4;
 
 /// The iterator of [`ArrowRecords::batches`]. It decodes on the current rayon pool, and ends after
