@@ -31,8 +31,7 @@ pub struct Modelled {
 
 impl Modelled {
     pub fn open(fields: &mut Fields) -> Result<Self> {
-        let mut blob = || fields.varint().and_then(|length| fields.skip(length));
-        Ok(Self { model: blob()?, lexicon: blob()?, both: OnceLock::new() })
+        Ok(Self { model: fields.skip_blob()?, lexicon: fields.skip_blob()?, both: OnceLock::new() })
     }
 
     pub fn tables<'a>(&'a self, body: Body<'a>) -> Result<Tables<'a>> {
