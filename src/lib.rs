@@ -26,7 +26,7 @@ mod io;
 
 pub use bigc_format::{Batch, Batches, Csr, NeighborLists};
 pub use bigc_format::{Edges, Error as FileError, Info, Name, Neighbors, Reader, Side, StoreInfo};
-pub use bigc_format::{Field, Records, Schema, TimeUnit, ValueInfo, ValueType, Values};
+pub use bigc_format::{Field, Records, Run, Schema, TimeUnit, ValueInfo, ValueType, Values};
 pub use compress::control::Phase;
 pub use compress::options::{Codec, Index, Level, Options, Order, Tune};
 pub use compress::{Compressed, Compressor, Summary, compress, reorder};

@@ -39,7 +39,7 @@ mod writer;
 pub use error::{Error, Result};
 pub use names::Name;
 pub use reader::{
-    Batches, Csr, Edges, Info, NeighborLists, Neighbors, Reader, Records, StoreInfo, ValueInfo,
+    Batches, Csr, Edges, Info, NeighborLists, Neighbors, Reader, Records, Run, StoreInfo, ValueInfo,
 };
 pub use rows::Batch;
 pub use side::Side;

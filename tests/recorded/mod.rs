@@ -95,6 +95,22 @@ pub fn scanned(reader: &Reader, columns: &[usize]) -> Result<Vec<Record>, FileEr
         list.extend(listed(&records, reader.stored_side(), columns.len()));
     }
     list.sort();
+    let (mut plain, mut ascending) = (Vec::new(), Vec::new());
+    for run in records.runs(2)? {
+        let add = |piece: &Records, list: &mut Vec<Record>| -> Result<(), FileError> {
+            list.extend(listed(piece, reader.stored_side(), columns.len()));
+            Ok(())
+        };
+        records.scan(&run, |piece| add(piece, &mut plain))?;
+        records.scan_ascending(&run, |piece| {
+            assert!(piece.rows().all(|(_, own)| piece.neighbors()[own].is_sorted()));
+            add(piece, &mut ascending)
+        })?;
+    }
+    for mut other in [plain, ascending] {
+        other.sort();
+        assert!(other == list);
+    }
     Ok(list)
 }
 

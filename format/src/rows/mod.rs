@@ -83,6 +83,12 @@ impl Rows {
         self.batch_blocks.count() as usize - 1
     }
 
+    /// The edges that some `batches` declare.
+    pub fn edges_in(&self, body: Body, batches: &std::ops::Range<usize>) -> Result<u64> {
+        let edges = |batch: usize| self.batch_edges.piece(body, batch as u64);
+        batches.clone().map(|batch| edges(batch).map(|own| own.end - own.start)).sum()
+    }
+
     /// The batch that holds `row`.
     pub fn batch_of(&self, body: Body, row: u32) -> Result<usize> {
         let block = self.index.block_of(body, row)?.index;

@@ -20,6 +20,7 @@ pub use self::codebook::{Codebook, StoredCodebook};
 pub use self::dictionary::{Cell, Dictionary, Oddity};
 pub use self::grid::Grid;
 pub use self::keys::{Float, MOST_DIGITS, key_range};
+pub use self::model::Blocks;
 pub use self::notation::{Exponent, Notation};
 pub use self::schema::{Field, Schema, TimeUnit, ValueType, Values};
 pub use self::section::{StoredValues, TOO_LONG, ValueReader, Workspace};

@@ -67,7 +67,6 @@ pub struct ValueReader<'a> {
 #[derive(Default)]
 pub struct Workspace {
     scratch: Scratch,
-    blocks: Blocks,
     repeats: Vec<u64>,
     pairs: Sheet,
 }
@@ -95,10 +94,11 @@ impl StoredValues {
         self.columns[column].0.len()
     }
 
-    /// The block that holds `row`, and that block's first row.
+    /// The block that holds `row`, and that block's rows.
     #[inline]
-    pub fn block_of(&self, body: Body, row: u32) -> Result<(u64, u32)> {
-        self.block_rows.piece_with(body, row.into()).map(|(block, rows)| (block, rows.start as u32))
+    pub fn block_of(&self, body: Body, row: u32) -> Result<(u64, Range<u32>)> {
+        let (block, rows) = self.block_rows.piece_with(body, row.into())?;
+        Ok((block, rows.start as u32..u32::try_from(rows.end).map_err(|_| Error::Damaged(BROKEN))?))
     }
 }
 
@@ -117,38 +117,31 @@ impl<'a> ValueReader<'a> {
     }
 
     /// Turns a sheet of edges into one of records, with the codes of `columns`, which are from
-    /// [`Self::with_needs`]. Its rows start at `first_row`, as `first_block` must.
+    /// [`Self::with_needs`]. Its rows are those of `blocks`.
     pub fn decode(
         self,
-        (first_block, first_row): (u64, u32),
+        blocks: &Blocks,
         columns: &[usize],
         sheet: &mut Sheet,
         work: &mut Workspace,
     ) -> Result<()> {
         let body = self.file.body();
-        self.find_blocks((first_block, first_row), sheet.vertices.len(), &mut work.blocks)?;
         let skipped =
             |&[start, end]: &[usize; 2]| end - 1 - start + sheet.records(&(start..end - 1)).len();
         ensure(
             !self.stored.is_seekable
-                || work.blocks.rows.array_windows().all(|rows| skipped(rows) <= MOST_SKIPPED),
+                || blocks.rows.array_windows().all(|rows| skipped(rows) <= MOST_SKIPPED),
             TOO_LONG,
         )?;
         if !self.stored.repeats.0.is_empty() {
             let repeats = self.open(&self.stored.repeats, None)?;
-            repeats.decode(body, sheet, &work.blocks, &mut work.scratch, &mut work.repeats)?;
+            repeats.decode(body, sheet, blocks, &mut work.scratch, &mut work.repeats)?;
             self.expand(sheet, work)?;
         }
         sheet.codes.resize_with(self.stored.columns.len(), Vec::new);
         for &column in columns {
             let mut codes = std::mem::take(&mut sheet.codes[column]);
-            self.column(column)?.decode(
-                body,
-                sheet,
-                &work.blocks,
-                &mut work.scratch,
-                &mut codes,
-            )?;
+            self.column(column)?.decode(body, sheet, blocks, &mut work.scratch, &mut codes)?;
             let count = self.catalog.codebook(self.file, column)?.book.code_count();
             ensure(all_below(&codes, count), "a value is out of range")?;
             sheet.codes[column] = codes;
@@ -166,29 +159,24 @@ impl<'a> ValueReader<'a> {
         (0..self.stored.columns.len()).try_for_each(|column| self.column(column)?.verify(body))
     }
 
-    /// Those that cover `rows` rows, from the first of a block.
-    fn find_blocks(
+    /// Lists the blocks at `indexes`, which cover `rows` and start with them.
+    pub fn list_blocks(
         self,
-        (first, first_row): (u64, u32),
-        rows: usize,
-        blocks: &mut Blocks,
+        indexes: Range<u64>,
+        rows: Range<u32>,
+        out: &mut Blocks,
     ) -> Result<()> {
-        blocks.first = first;
-        blocks.rows.clear();
-        blocks.rows.push(0);
-        // A query reads one block, and knows it.
-        if rows > 1 {
-            let (body, bounds) = (self.file.body(), &self.stored.block_rows);
-            let (last, _) = bounds.piece_with(body, u64::from(first_row) + rows as u64 - 1)?;
-            if last != first {
-                bounds.for_each(body, first + 1..last + 1, |row| {
-                    blocks.rows.push(row.wrapping_sub(first_row.into()).min(rows as u64) as usize);
-                    Ok(())
-                })?;
-            }
+        out.clear();
+        if !rows.is_empty() {
+            ensure(!indexes.is_empty(), BROKEN)?;
+            self.stored.block_rows.for_each(self.file.body(), indexes.clone(), |row| {
+                out.rows.push(row.wrapping_sub(rows.start.into()).min(rows.len() as u64) as usize);
+                Ok(())
+            })?;
+            out.runs.push(indexes);
         }
-        blocks.rows.extend((rows > 0).then_some(rows));
-        ensure(blocks.rows.is_sorted_by(|a, b| a < b), BROKEN)
+        out.rows.push(rows.len());
+        ensure(out.rows[0] == 0 && out.rows.is_sorted_by(|a, b| a < b), BROKEN)
     }
 
     /// Gives each edge of `sheet` as many more records as `work.repeats` says.

@@ -52,6 +52,35 @@ impl Sheet {
         self.starts.push(self.neighbors.len());
     }
 
+    /// Adds some `records` of `other` to the row that is not ended yet.
+    #[inline]
+    pub fn copy_records(&mut self, other: &Sheet, records: Range<usize>) {
+        self.neighbors.extend_from_slice(&other.neighbors[records.clone()]);
+        for (ours, known) in self.columns_known_to(other) {
+            ours.extend_from_slice(&known[records.clone()]);
+        }
+    }
+
+    /// As [`Self::copy_records`], taking those at these `places` among `records`.
+    #[inline]
+    pub fn pick_records(&mut self, other: &Sheet, records: Range<usize>, places: &[u32]) {
+        fn pick<T: Copy>(ours: &mut Vec<T>, theirs: &[T], places: &[u32]) {
+            ours.extend(places.iter().map(|&place| theirs[place as usize]));
+        }
+        pick(&mut self.neighbors, &other.neighbors[records.clone()], places);
+        for (ours, known) in self.columns_known_to(other) {
+            pick(ours, &known[records.clone()], places);
+        }
+    }
+
+    #[inline]
+    fn columns_known_to<'a>(
+        &'a mut self,
+        other: &'a Sheet,
+    ) -> impl Iterator<Item = (&'a mut Vec<u64>, &'a Vec<u64>)> {
+        self.codes.iter_mut().zip(&other.codes).filter(|(_, known)| !known.is_empty())
+    }
+
     pub fn all_rows(&self) -> Range<usize> {
         0..self.vertices.len()
     }

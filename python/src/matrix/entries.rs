@@ -3,8 +3,7 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use bigc::{Error, Field, Records, Result, Side, ValueType, Values};
-use rayon::prelude::*;
+use bigc::{Error, Field, Records, Result, Run, ValueType, Values};
 
 use super::Matrix;
 use super::number::Number;
@@ -43,7 +42,6 @@ impl Combine {
 /// A reusable buffer for some lines of a matrix: rows, or columns if they are of the right side.
 pub struct Entries<'m, T> {
     matrix: &'m Matrix,
-    records: Records<'m>,
     lines: Vec<(u32, Range<usize>)>,
     /// Used only if the file has repeated pairs.
     distinct: Vec<u32>,
@@ -51,12 +49,32 @@ pub struct Entries<'m, T> {
     imaginary: Vec<T>,
 }
 
+/// What [`Entries`] holds.
+#[derive(Clone, Copy)]
+pub struct Lines<'a, T> {
+    spans: &'a [(u32, Range<usize>)],
+    pub indices: &'a [u32],
+    pub data: &'a [T],
+}
+
+impl<'a, T> Lines<'a, T> {
+    /// Each line's vertex, indices and data.
+    pub fn iter(&self) -> impl Iterator<Item = (u32, &'a [u32], &'a [T])> + Clone + use<'a, T> {
+        let Self { spans, indices, data } = *self;
+        spans.iter().map(|(vertex, own)| (*vertex, &indices[own.clone()], &data[own.clone()]))
+    }
+}
+
 impl Matrix {
-    /// Shares the batches of the file out in `tasks` runs, each of which reuses one buffer.
-    pub(super) fn batch_runs(&self, tasks: usize) -> impl ParallelIterator<Item = Range<usize>> {
-        let count = self.reader.records().batch_count();
-        let tasks = tasks.min(count);
-        (0..tasks).into_par_iter().map(move |task| task * count / tasks..(task + 1) * count / tasks)
+    /// The runs of a scan, in an equal share for each thread.
+    pub(super) fn shares(&self) -> Result<Vec<Vec<Run>>> {
+        let threads = rayon::current_num_threads();
+        let runs = self.records()?.runs(threads)?;
+        Ok(runs.chunks(runs.len().div_ceil(threads).max(1)).map(Vec::from).collect())
+    }
+
+    pub(super) fn records(&self) -> Result<Records<'_>> {
+        Ok(self.reader.records_with(&self.columns)?)
     }
 
     fn has_repeats(&self) -> bool {
@@ -70,36 +88,20 @@ impl Matrix {
 }
 
 impl<'m, T: Number> Entries<'m, T> {
-    pub fn new(matrix: &'m Matrix) -> Result<Self> {
-        let records = matrix.reader.records_with(&matrix.columns)?;
+    pub fn new(matrix: &'m Matrix) -> Self {
         let (lines, distinct, data, imaginary) = Default::default();
-        Ok(Self { matrix, records, lines, distinct, data, imaginary })
+        Self { matrix, lines, distinct, data, imaginary }
     }
 
-    /// Reads lines of the stored side, whose indices need not ascend.
-    pub fn read_batch(&mut self, index: usize) -> Result<()> {
-        self.records.read_batch(index)?;
-        self.convert()
+    /// The rows of `records` as lines.
+    pub fn read<'a>(&'a mut self, records: &'a Records) -> Result<Lines<'a, T>> {
+        self.convert(records)?;
+        let indices = if self.matrix.has_repeats() { &self.distinct } else { records.neighbors() };
+        Ok(Lines { spans: &self.lines, indices, data: &self.data[..indices.len()] })
     }
 
-    /// Reads lines whose indices ascend.
-    pub fn read_many(&mut self, side: Side, vertices: &[u32]) -> Result<()> {
-        self.records.read_many(side, vertices)?;
-        self.convert()
-    }
-
-    /// Each line's vertex, indices and data.
-    pub fn lines(&self) -> impl Iterator<Item = (u32, &[u32], &[T])> {
-        let indices = match self.matrix.has_repeats() {
-            true => &self.distinct,
-            false => self.records.neighbors(),
-        };
-        (self.lines.iter())
-            .map(|(vertex, own)| (*vertex, &indices[own.clone()], &self.data[own.clone()]))
-    }
-
-    fn convert(&mut self) -> Result<()> {
-        let Self { matrix, records, lines, data, imaginary, .. } = self;
+    fn convert(&mut self, records: &Records) -> Result<()> {
+        let Self { matrix, lines, data, imaginary, .. } = self;
         lines.clear();
         lines.extend(records.rows());
         data.clear();
@@ -112,13 +114,13 @@ impl<'m, T: Number> Entries<'m, T> {
             data.iter_mut().zip(imaginary).for_each(|(own, part)| *own = own.with_imaginary(*part));
         }
         if matrix.has_repeats() {
-            self.combine_repeats();
+            self.combine_repeats(records);
         }
         Ok(())
     }
 
-    fn combine_repeats(&mut self) {
-        let Self { matrix, records, lines, distinct, data, .. } = self;
+    fn combine_repeats(&mut self, records: &Records) {
+        let Self { matrix, lines, distinct, data, .. } = self;
         distinct.clear();
         for (_, own) in lines {
             let (start, mut record) = (distinct.len(), own.start);

@@ -1,10 +1,11 @@
 //! A file as a sparse matrix, whose rows are the left vertices.
 
+mod arrays;
 mod entries;
 mod number;
 mod product;
 mod select;
-mod sort;
+mod whole;
 
 use std::sync::Arc;
 
@@ -54,7 +55,7 @@ impl Matrix {
         macro_rules! typed {
             ($($number:ty),*) => {$(
                 if kind.is_equiv_to(&dtype::<$number>(kind.py())) {
-                    return select::select::<$number>(kind.py(), self, picks);
+                    return select::select::<$number>(kind.py(), self, picks)?.into_tuple();
                 }
             )*};
         }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
-use bigc::{Result, Side};
+use bigc::{Records, Result, Run, Side};
 use numpy::{PyReadonlyArray2, PyReadwriteArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use rayon::prelude::*;
@@ -45,12 +45,12 @@ impl<T> Dense<'_, T> {
 /// Each stored line gives one row of the result.
 fn gather<T: Number>(matrix: &Matrix, factor: Dense<T>, out: &mut [T]) -> Result<()> {
     let out = Mutex::new(out);
-    matrix.batch_runs(4 * rayon::current_num_threads()).try_for_each(|mut batches| {
-        let (mut entries, mut sums) = (Entries::<T>::new(matrix)?, Vec::new());
-        batches.try_for_each(|index| {
-            entries.read_batch(index)?;
+    let runs = matrix.records()?.runs(rayon::current_num_threads())?;
+    runs.par_iter().try_for_each(|run| {
+        let (mut entries, mut sums) = (Entries::<T>::new(matrix), Vec::new());
+        matrix.records()?.scan(run, |records| {
             sums.clear();
-            for (_, indices, data) in entries.lines() {
+            for (_, indices, data) in entries.read(records)?.iter() {
                 let (start, terms) = (sums.len(), indices.iter().zip(data));
                 if factor.width == 1 {
                     let terms = terms.map(|(&at, value)| value.times(factor.cells[at as usize]));
@@ -63,7 +63,7 @@ fn gather<T: Number>(matrix: &Matrix, factor: Dense<T>, out: &mut [T]) -> Result
                 }
             }
             let mut out = out.lock().unwrap_or_else(PoisonError::into_inner);
-            for ((vertex, ..), sum) in entries.lines().zip(sums.chunks(factor.width)) {
+            for ((vertex, _), sum) in records.rows().zip(sums.chunks(factor.width)) {
                 out[factor.row(vertex)].copy_from_slice(sum);
             }
             Ok(())
@@ -75,11 +75,10 @@ fn gather<T: Number>(matrix: &Matrix, factor: Dense<T>, out: &mut [T]) -> Result
 /// added in a fixed order: a product of floats is the same each time.
 fn scatter<T: Number>(matrix: &Matrix, factor: Dense<T>, out: &mut [T]) -> Result<()> {
     let size = out.len();
-    let part = |batches: Range<usize>| {
-        let (mut entries, mut sums) = (Entries::<T>::new(matrix)?, vec![T::default(); size]);
-        for index in batches {
-            entries.read_batch(index)?;
-            for (vertex, indices, data) in entries.lines() {
+    let part = |runs: Vec<Run>| {
+        let (mut entries, mut sums) = (Entries::<T>::new(matrix), vec![T::default(); size]);
+        let mut add = |records: &Records| -> Result<()> {
+            for (vertex, indices, data) in entries.read(records)?.iter() {
                 let (row, terms) = (&factor.cells[factor.row(vertex)], indices.iter().zip(data));
                 match *row {
                     [only] => terms.for_each(|(&index, value)| {
@@ -90,10 +89,13 @@ fn scatter<T: Number>(matrix: &Matrix, factor: Dense<T>, out: &mut [T]) -> Resul
                     }),
                 }
             }
-        }
+            Ok(())
+        };
+        let mut records = matrix.records()?;
+        runs.iter().try_for_each(|run| records.scan(run, &mut add))?;
         Ok(sums)
     };
-    let parts = matrix.batch_runs(rayon::current_num_threads()).map(part);
+    let parts = matrix.shares()?.into_par_iter().map(part);
     for part in parts.collect::<Result<Vec<_>>>()? {
         out.par_iter_mut().zip(part).for_each(|(sum, term)| *sum = sum.plus(term));
     }

@@ -4,49 +4,52 @@ use std::collections::VecDeque;
 
 use arrow_array::{RecordBatch, RecordBatchReader};
 use arrow_schema::{ArrowError, SchemaRef};
+use bigc_format::Run;
 use rayon::prelude::*;
 
 use super::ArrowRecords;
 use crate::Result;
 
-/// So many batches of a file reuse one buffer.
-const BATCHES_A_TASK: usize = 4;
+/// Each thread holds a run, and more than these would outrun any consumer.
+const MOST_THREADS: usize = 8;
 
 /// The iterator of [`ArrowRecords::batches`]. It decodes on the current rayon pool, and ends after
 /// an error, which is an [`ArrowError::ExternalError`] that holds an [`Error`](crate::Error).
 #[derive(Debug)]
 pub struct ArrowBatches {
     table: ArrowRecords,
-    /// The first of the file's batches that is not decoded yet; `None` at the end.
-    next: Option<usize>,
+    /// The runs that are still to come, once the scan has started.
+    runs: Option<VecDeque<Run>>,
     ready: VecDeque<RecordBatch>,
 }
 
 impl ArrowBatches {
     pub(super) fn new(table: ArrowRecords) -> Self {
-        Self { table, next: Some(0), ready: VecDeque::new() }
+        Self { table, runs: None, ready: VecDeque::new() }
     }
 
-    fn decode_from(&mut self, start: usize) -> Result<()> {
-        let (table, reader) = (&self.table, &self.table.reader);
-        // A batch of a file that is not made for queries has millions of edges.
-        let is_small = reader.info()?.stores[0].is_seekable;
-        let step = if is_small { BATCHES_A_TASK } else { 1 };
-        let count = reader.records().batch_count();
-        let end = count.min(start + step * rayon::current_num_threads());
-        let task = |first: usize| {
-            let (mut records, mut batches) = (reader.records_with(&table.columns)?, Vec::new());
-            for index in first..end.min(first + step) {
-                records.read_batch(index)?;
-                batches.extend(table.convert(&records, reader.stored_side(), true)?);
-            }
+    /// Decodes a run on each thread. Returns whether there was any.
+    fn decode_wave(&mut self) -> Result<bool> {
+        let (table, threads) = (&self.table, rayon::current_num_threads().min(MOST_THREADS));
+        let new_buffer = || table.reader.records_with(&table.columns);
+        let mut runs = match self.runs.replace(VecDeque::new()) {
+            Some(runs) => runs,
+            None => new_buffer()?.runs(threads)?.into(),
+        };
+        let decode = |run| {
+            let mut batches = Vec::new();
+            new_buffer()?.scan(&run, |piece| {
+                let side = table.reader.stored_side();
+                table.convert(piece, side, true).map(|own| batches.extend(own))
+            })?;
             Ok(batches)
         };
-        let tasks: Vec<_> =
-            (start..end).into_par_iter().step_by(step).map(task).collect::<Result<_>>()?;
-        self.ready.extend(tasks.into_iter().flatten());
-        self.next = (end < count).then_some(end);
-        Ok(())
+        let wave: Vec<_> =
+            runs.par_drain(..threads.min(runs.len())).map(decode).collect::<Result<_>>()?;
+        self.runs = Some(runs);
+        let is_any = !wave.is_empty();
+        self.ready.extend(wave.into_iter().flatten());
+        Ok(is_any)
     }
 }
 
@@ -55,9 +58,10 @@ impl Iterator for ArrowBatches {
 
     fn next(&mut self) -> Option<Self::Item> {
         while self.ready.is_empty() {
-            let start = self.next.take()?;
-            if let Err(error) = self.decode_from(start) {
-                return Some(Err(ArrowError::ExternalError(error.into())));
+            match self.decode_wave() {
+                Ok(true) => {}
+                Ok(false) => return None,
+                Err(error) => return Some(Err(ArrowError::ExternalError(error.into()))),
             }
         }
         self.ready.pop_front().map(Ok)

@@ -1,6 +1,7 @@
 //! Edges together with their values.
 
 mod ascending;
+mod scan;
 mod source;
 mod typed;
 mod whole;
@@ -9,12 +10,16 @@ use std::fmt;
 use std::ops::Range;
 
 use self::ascending::RecordSorter;
-use self::source::RowSource;
+pub use self::scan::Run;
+use self::source::{Origin, RowSource};
 use self::typed::TypedColumn;
 use super::Reader;
 use crate::store::Store;
 use crate::values::{Cell, Dictionary, Notation, Sheet};
 use crate::{Error, Result, Schema, Side, Values};
+
+/// The vertices whose rows are decoded together.
+const GROUP_VERTICES: usize = 256;
 
 /// A reusable buffer for the records of some vertices, which [`Reader::records`] makes.
 ///
@@ -92,9 +97,9 @@ impl<'r> Records<'r> {
         self.fill(|records| {
             vertices.iter().try_for_each(|&vertex| reader.check_vertex(side, vertex))?;
             match reader.store(side) {
-                Some(store) if store.rows.decoder.is_seekable() => {
-                    vertices.iter().try_for_each(|&vertex| records.take_row(store, vertex))
-                }
+                Some(store) if store.rows.decoder.is_seekable() => vertices
+                    .chunks(GROUP_VERTICES)
+                    .try_for_each(|own| records.take_rows(store, own)),
                 store => records.take_from_scan(store.unwrap_or(&reader.stores[0]), side, vertices),
             }
         })
@@ -106,7 +111,7 @@ impl<'r> Records<'r> {
     }
 
     /// Reads some rows of [`Reader::stored_side`], in stored order, which need not ascend. The
-    /// batches hold each record once, and threads may share them out.
+    /// batches hold each record once, and threads may share them out. [`Self::scan`] is quicker.
     ///
     /// # Panics
     ///
@@ -173,6 +178,7 @@ impl<'r> Records<'r> {
     /// Replaces the records by those that `take` finds.
     fn fill(&mut self, take: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         self.found.clear();
+        self.found.codes.resize_with(self.reader.value_count(), Vec::new);
         let typed = take(self)
             .and_then(|()| self.columns.iter_mut().try_for_each(|column| column.fill(&self.found)));
         typed.inspect_err(|_| {
@@ -182,15 +188,18 @@ impl<'r> Records<'r> {
     }
 
     fn take_batch(&mut self, store: &Store, index: usize) -> Result<()> {
-        self.source.read_batch(self.reader, store, &self.wanted, index)?;
+        let origin = Origin { reader: self.reader, store, wanted: &self.wanted };
+        self.source.read_batch(origin, index)?;
         std::mem::swap(&mut self.found, &mut self.source.sheet);
         Ok(())
     }
 
-    fn take_row(&mut self, store: &Store, vertex: u32) -> Result<()> {
-        let own = self.source.read_row(self.reader, store, &self.wanted, vertex)?;
-        self.sorter.append(&self.source.sheet, own, store.rows.columns, &mut self.found);
-        self.found.end_row(vertex);
+    fn take_rows(&mut self, store: &Store, vertices: &[u32]) -> Result<()> {
+        let Self { reader, wanted, found, source, sorter, .. } = self;
+        source.read_rows(Origin { reader, store, wanted }, vertices)?;
+        for &row in &source.places {
+            sorter.append(&source.sheet, row, store.rows.columns, found);
+        }
         Ok(())
     }
 }

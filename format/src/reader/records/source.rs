@@ -6,91 +6,147 @@ use crate::entries::MOST_SKIPPED;
 use crate::error::ensure;
 use crate::rows::{Batch, Gather, Query};
 use crate::store::Store;
-use crate::values::{Sheet, TOO_LONG, Workspace};
+use crate::values::{Blocks, Sheet, TOO_LONG, Workspace};
 use crate::{Reader, Result, Side};
+
+/// What rows are read from, and the value columns that are wanted of them.
+#[derive(Clone, Copy)]
+pub struct Origin<'a> {
+    pub reader: &'a Reader,
+    pub store: &'a Store,
+    pub wanted: &'a [usize],
+}
+
+impl Origin<'_> {
+    /// The block of values that holds `row`, and its rows. Without values, a row stands alone.
+    #[inline]
+    fn block_of(&self, row: u32) -> Result<(u64, Range<u32>)> {
+        match self.reader.value_reader(self.store.side) {
+            Some(values) => values.stored.block_of(self.reader.file.body(), row),
+            None => Ok((0, row..row + 1)),
+        }
+    }
+}
 
 #[derive(Default)]
 pub struct RowSource {
     /// The rows last read.
     pub sheet: Sheet,
-    batch: Batch,
+    /// For each vertex that was last asked for, its row in the sheet.
+    pub places: Vec<usize>,
+    pub batch: Batch,
     query: Query,
+    /// Each question's stored row, with the question's number.
+    asked: Vec<(u32, usize)>,
     rows: Vec<u32>,
     gather: Gather,
+    blocks: Blocks,
     work: Workspace,
     /// The columns to decode for the side last read.
     needed: Option<(Side, Vec<usize>)>,
 }
 
 impl RowSource {
-    pub fn read_batch(
-        &mut self,
-        reader: &Reader,
-        store: &Store,
-        wanted: &[usize],
-        index: usize,
-    ) -> Result<()> {
-        let body = reader.file.body();
-        store.read_batches(body, index..index + 1, &mut self.batch)?;
-        self.sheet.clear();
-        self.batch.rows().for_each(|(vertex, neighbors)| self.sheet.push_row(vertex, neighbors));
-        let first_row = self.batch.stored_rows().start;
-        let (block, start) = first_of_block(reader, store, first_row)?;
-        ensure(start == first_row, "a batch does not start a block of values")?;
-        self.decode_values(reader, store, wanted, (block, first_row))
+    pub fn read_batch(&mut self, origin: Origin, index: usize) -> Result<()> {
+        let mut batch = std::mem::take(&mut self.batch);
+        origin.store.read_batches(origin.reader.file.body(), index..index + 1, &mut batch)?;
+        self.read_piece(origin, &mut batch.rows(), batch.stored_rows().start, usize::MAX)?;
+        self.batch = batch;
+        Ok(())
     }
 
-    /// Reads the row of `vertex`, and those before it in its block of values. Returns its records.
-    pub fn read_row(
+    /// Takes the next of `lists`, which start at `first_row`, until they have `least` edges and
+    /// rows and a block of values ends.
+    pub fn read_piece<'b>(
         &mut self,
-        reader: &Reader,
-        store: &Store,
-        wanted: &[usize],
-        vertex: u32,
-    ) -> Result<Range<usize>> {
-        let (body, sheet) = (reader.file.body(), &mut self.sheet);
-        let row = store.row_of(body, vertex)?;
-        let (block, first_row) = first_of_block(reader, store, row)?;
+        origin: Origin,
+        lists: &mut impl Iterator<Item = (u32, &'b [u32])>,
+        first_row: u32,
+        least: usize,
+    ) -> Result<()> {
+        let sheet = &mut self.sheet;
         sheet.clear();
-        ensure(row - first_row <= MOST_SKIPPED as u32, TOO_LONG)?;
-        if first_row == row {
-            store.rows.read_row(body, row, &mut self.query)?;
-            sheet.push_row(row, &self.query.row);
+        for (vertex, neighbors) in lists.by_ref() {
+            sheet.push_row(vertex, neighbors);
+            if sheet.neighbors.len() + sheet.vertices.len() >= least {
+                break;
+            }
+        }
+        let Some(values) = origin.reader.value_reader(origin.store.side) else { return Ok(()) };
+        let (first_block, rows) = origin.block_of(first_row)?;
+        ensure(rows.start == first_row, "a batch does not start a block of values")?;
+        let next_row = first_row + sheet.vertices.len() as u32;
+        let (last_block, rows) = origin.block_of(first_row.max(next_row.saturating_sub(1)))?;
+        for (vertex, neighbors) in lists.take((rows.end - next_row) as usize) {
+            sheet.push_row(vertex, neighbors);
+        }
+        let span = first_row..first_row + sheet.vertices.len() as u32;
+        values.list_blocks(first_block..last_block + 1, span, &mut self.blocks)?;
+        self.decode_values(origin)
+    }
+
+    /// Reads the rows of `vertices`, and those before them in their blocks of values.
+    pub fn read_rows(&mut self, origin: Origin, vertices: &[u32]) -> Result<()> {
+        self.find_rows(origin, vertices)?;
+        let Self { sheet, places, query, rows, gather, blocks, .. } = self;
+        let (body, store) = (origin.reader.file.body(), origin.store);
+        sheet.clear();
+        if let [row] = rows[..] {
+            store.rows.read_row(body, row, query)?;
+            sheet.push_row(row, &query.row);
         } else {
-            self.rows.clear();
-            self.rows.extend(first_row..=row);
-            store.rows.gather(body, &self.rows, &mut self.gather, |place, entries, entry| {
-                ensure(place + sheet.neighbors.len() <= MOST_SKIPPED, TOO_LONG)?;
-                sheet.push_row(self.rows[place], entries.columns(entry));
+            let mut block = 0;
+            store.rows.gather(body, rows, gather, |place, entries, entry| {
+                block += usize::from(place == blocks.rows[block + 1]);
+                let first = blocks.rows[block];
+                ensure(
+                    place - first + sheet.records(&(first..place)).len() <= MOST_SKIPPED,
+                    TOO_LONG,
+                )?;
+                sheet.push_row(rows[place], entries.columns(entry));
                 Ok(())
             })?;
         }
-        let last = sheet.vertices.len() - 1;
-        store.to_vertices(body, &mut sheet.vertices[..last], &mut sheet.neighbors)?;
-        sheet.vertices[last] = vertex;
-        self.decode_values(reader, store, wanted, (block, first_row))?;
-        Ok(self.sheet.records(&(last..last + 1)))
+        // The last row was asked for, so its vertex is known. Often it is the only one.
+        let known = rows.len() - 1;
+        store.to_vertices(body, &mut sheet.vertices[..known], &mut sheet.neighbors)?;
+        places.iter().zip(vertices).for_each(|(&place, &vertex)| sheet.vertices[place] = vertex);
+        self.decode_values(origin)
     }
 
-    fn decode_values(
-        &mut self,
-        reader: &Reader,
-        store: &Store,
-        wanted: &[usize],
-        first: (u64, u32),
-    ) -> Result<()> {
+    /// Lists the stored rows to read for `vertices`, their blocks, and each vertex's place.
+    fn find_rows(&mut self, origin: Origin, vertices: &[u32]) -> Result<()> {
+        let Self { places, asked, rows, blocks, .. } = self;
+        asked.clear();
+        for (question, &vertex) in vertices.iter().enumerate() {
+            asked.push((origin.store.row_of(origin.reader.file.body(), vertex)?, question));
+        }
+        asked.sort_unstable();
+        places.resize(vertices.len(), 0);
+        rows.clear();
+        blocks.clear();
+        let mut left = 0..0;
+        for &(row, question) in asked.iter() {
+            if row >= left.end {
+                let (block, own) = origin.block_of(row)?;
+                ensure(own.start >= left.end, "blocks of values overlap")?;
+                blocks.push(block, rows.len());
+                left = own;
+            }
+            ensure(row.saturating_sub(left.start) <= MOST_SKIPPED as u32, TOO_LONG)?;
+            rows.extend(left.start..row + 1);
+            (left.start, places[question]) = (row + 1, rows.len() - 1);
+        }
+        blocks.rows.push(rows.len());
+        Ok(())
+    }
+
+    fn decode_values(&mut self, Origin { reader, store, wanted }: Origin) -> Result<()> {
         let Some(values) = reader.value_reader(store.side) else { return Ok(()) };
         let (_, needed) = match &mut self.needed {
             Some(known) if known.0 == store.side => known,
             other => other.insert((store.side, values.with_needs(wanted)?)),
         };
-        values.decode(first, needed, &mut self.sheet, &mut self.work)
+        values.decode(&self.blocks, needed, &mut self.sheet, &mut self.work)
     }
-}
-
-/// The block of values that holds `row`, and its first row. Without values, a row stands alone.
-fn first_of_block(reader: &Reader, store: &Store, row: u32) -> Result<(u64, u32)> {
-    reader
-        .value_reader(store.side)
-        .map_or(Ok((0, row)), |values| values.stored.block_of(reader.file.body(), row))
 }

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::Records;
-use super::source::RowSource;
+use super::source::{Origin, RowSource};
 use crate::error::ensure;
 use crate::reader::scans::scatter;
 use crate::store::Store;
@@ -22,7 +22,7 @@ impl Records<'_> {
         vertices.iter().for_each(|&vertex| is_asked[vertex as usize] = true);
         // Each record found becomes a row of its own.
         let search = |source: &mut RowSource, index| {
-            source.read_batch(reader, store, wanted, index)?;
+            source.read_batch(Origin { reader, store, wanted }, index)?;
             let (sheet, mut found) = (&source.sheet, Sheet::default());
             found.codes.resize(sheet.codes.len(), Vec::new());
             for (row, records) in sheet.rows(&sheet.all_rows()) {
@@ -30,12 +30,9 @@ impl Records<'_> {
                     let mut ends = [row, sheet.neighbors[record]];
                     ends.rotate_left(usize::from(side != store.side));
                     if is_asked[ends[0] as usize] {
-                        found.push_row(ends[0], &ends[1..]);
-                        found
-                            .codes
-                            .iter_mut()
-                            .zip(&sheet.codes)
-                            .for_each(|(ours, theirs)| ours.extend(theirs.get(record)));
+                        found.copy_records(sheet, record..record + 1);
+                        found.neighbors[found.vertices.len()] = ends[1];
+                        found.end_row(ends[0]);
                     }
                 }
             }
@@ -55,12 +52,7 @@ impl Records<'_> {
             for &(piece, at) in
                 all[before..].iter().take_while(|&&(piece, at)| piece.vertices[at] == vertex)
             {
-                self.found.neighbors.push(piece.neighbors[at]);
-                self.found
-                    .codes
-                    .iter_mut()
-                    .zip(&piece.codes)
-                    .for_each(|(ours, theirs)| ours.extend(theirs.get(at)));
+                self.found.copy_records(piece, at..at + 1);
             }
             self.found.end_row(vertex);
         }

@@ -69,6 +69,26 @@ impl StoredClasses {
         }
     }
 
+    /// Adds `weight` times the class of each of `groups` to its context.
+    fn add_to<G: Copy + Into<u64>>(
+        &self,
+        body: Body,
+        groups: &[G],
+        weight: u64,
+        contexts: &mut [u64],
+    ) -> Result<()> {
+        let known = &self.known[..];
+        for (context, &group) in contexts.iter_mut().zip(groups) {
+            let group = group.into() as usize;
+            *context += weight
+                * match known[group].load(Ordering::Relaxed) {
+                    0 => u64::from(self.decode_around(body, group)?),
+                    class => u64::from(class) - 1,
+                };
+        }
+        Ok(())
+    }
+
     #[cold]
     fn decode_around(&self, body: Body, group: usize) -> Result<u8> {
         let block = group / BLOCK_GROUPS;
@@ -89,29 +109,32 @@ impl StoredClasses {
     }
 }
 
-/// Replaces `contexts` by what the `classings` give each record: its classes, as the digits of a number.
+/// Replaces `contexts` by what the `classings` give each record: its classes, as the digits of a
+/// number, times `unit`.
 pub fn class_contexts(
     body: Body,
     classings: &[(Group, StoredClasses)],
+    unit: usize,
     sheet: &Sheet,
     contexts: &mut Vec<u64>,
 ) -> Result<()> {
-    let weighed = classings.iter().rev().scan(1, |weight, (group, classes)| {
-        let next = *weight * u64::from(classes.count);
-        Some((*group, classes, std::mem::replace(weight, next)))
-    });
     contexts.clear();
-    for (vertex, records) in sheet.rows(&sheet.all_rows()) {
-        let mut context = 0;
-        for (_, classes, weight) in weighed.clone().filter(|(group, ..)| *group == Group::Row) {
-            context += weight * u64::from(classes.get(body, vertex as usize)?);
+    contexts.resize(sheet.neighbors.len(), 0);
+    let mut weight = unit as u64;
+    for (group, classes) in classings.iter().rev() {
+        match *group {
+            Group::Row => {
+                for (vertex, records) in sheet.rows(&sheet.all_rows()) {
+                    let own = weight * u64::from(classes.get(body, vertex as usize)?);
+                    contexts[records].iter_mut().for_each(|context| *context += own);
+                }
+            }
+            Group::Neighbor => classes.add_to(body, &sheet.neighbors, weight, contexts)?,
+            Group::Column(column) => {
+                classes.add_to(body, &sheet.codes[column], weight, contexts)?
+            }
         }
-        contexts.resize(records.end, context);
-    }
-    for (group, classes, weight) in weighed.filter(|(group, ..)| *group != Group::Row) {
-        sheet.try_each_group(group, contexts, |context, id| {
-            classes.get(body, id).map(|class| *context += weight * u64::from(class))
-        })?;
+        weight *= u64::from(classes.count);
     }
     Ok(())
 }

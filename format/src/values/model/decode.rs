@@ -3,23 +3,40 @@
 use std::ops::Range;
 
 use super::classes::{StoredClasses, class_contexts};
-use super::factors::{ERROR, error_context};
-use super::row_sets::{RowSet, pieces};
+use super::factors::{ERROR, Scale, error_context};
+use super::row_sets::{RowSet, pieces, rivals_context};
 use super::sets::StoredSets;
-use super::{ColumnModel, MOST_PREVIOUS, NUMBER, Source, pair_context, set_context};
+use super::tracks::{COUNTS_ON, NO_MEMBER, Numbers, Picks};
+use super::{ColumnModel, NUMBER, Source, pair_context, set_context};
+use crate::Result;
 use crate::container::Body;
 use crate::values::Sheet;
-use crate::values::tokens::{Stream, TokenReader};
-use crate::{Error, Result};
+use crate::values::tokens::{LANES, Previous, Stream};
 
-const NO_MEMBER: Error = Error::Damaged("a value is not in its set");
-
-/// Consecutive blocks of values, which cover a sheet. The last may be read only in part.
+/// The blocks of values that cover a sheet. Each may be read only in part.
 #[derive(Default)]
 pub struct Blocks {
-    pub first: u64,
+    /// Their indexes, in runs of consecutive ones.
+    pub runs: Vec<Range<u64>>,
     /// The row of the sheet that each starts at, then the number of rows.
     pub rows: Vec<usize>,
+}
+
+impl Blocks {
+    pub fn clear(&mut self) {
+        self.runs.clear();
+        self.rows.clear();
+    }
+
+    /// Adds the block `index`, which starts at `row` of the sheet.
+    #[inline]
+    pub fn push(&mut self, index: u64, row: usize) {
+        match self.runs.last_mut() {
+            Some(run) if run.end == index => run.end += 1,
+            _ => self.runs.push(index..index + 1),
+        }
+        self.rows.push(row);
+    }
 }
 
 /// Working memory for decoding.
@@ -27,14 +44,15 @@ pub struct Blocks {
 pub struct Scratch {
     /// The first record of each block, then the number of records.
     bounds: Vec<usize>,
-    offsets: Vec<u64>,
-    set: RowSet,
+    offsets: Vec<Range<u64>>,
+    sets: [RowSet; LANES],
 }
 
 pub struct ColumnDecoder {
     pub model: ColumnModel<StoredClasses, StoredSets>,
     /// The number of contexts that the source alone has.
     pub(super) own_contexts: usize,
+    pub(super) previous: Previous,
     pub(super) stream: Stream,
 }
 
@@ -49,41 +67,57 @@ impl ColumnDecoder {
         scratch: &mut Scratch,
         codes: &mut Vec<u64>,
     ) -> Result<()> {
-        let Scratch { bounds, offsets, set } = scratch;
-        class_contexts(body, &self.model.classes, sheet, codes)?;
-        if let Source::RowSet { .. } | Source::Multiple(..) = self.model.source {
-            return (blocks.first..).zip(blocks.rows.array_windows()).try_for_each(
-                |(index, &[start, end])| {
-                    let mut numbers = Numbers {
-                        decoder: self,
-                        tokens: self.stream.block(body, index)?,
-                        previous: 0,
-                    };
-                    numbers.read_block(body, sheet, &(start..end), set, codes)?;
-                    numbers.tokens.finish()
-                },
-            );
-        }
+        let Scratch { bounds, offsets, sets } = scratch;
+        class_contexts(body, &self.model.classes, self.own_contexts, sheet, codes)?;
         bounds.clear();
         bounds.extend(blocks.rows.iter().map(|&row| sheet.starts[row]));
         self.add_own_contexts(body, sheet, bounds, codes)?;
-        let (stream, blocks) = (&self.stream, (blocks.first, &bounds[..]));
-        if self.model.previous_bounds.is_empty() {
-            stream.read_blocks(body, blocks, offsets, codes, |context, _| context as usize)?;
-        } else {
-            // As `context_after`, with a fixed number of comparisons.
-            let (given, mut limits) = (&self.model.previous_bounds, [i64::MAX; MOST_PREVIOUS]);
-            limits[..given.len()].copy_from_slice(given);
-            let context = |known, previous| {
-                let reached = limits.iter().filter(|&&limit| limit <= previous).count();
-                known as usize * (given.len() + 1) + reached.min(given.len())
-            };
-            stream.read_blocks(body, blocks, offsets, codes, context)?;
+        let runs = (&blocks.runs[..], offsets);
+        match &self.model.source {
+            Source::Multiple(scale, factors) => {
+                self.read_multiples(body, sheet, blocks, (scale, factors), codes)
+            }
+            Source::RowSet { .. } => {
+                let tracks = sets.each_mut().map(|set| Picks::new(sheet, &blocks.rows, set));
+                self.stream.read_blocks(body, runs, &self.previous, tracks, codes)
+            }
+            _ => {
+                let tracks = [(); LANES].map(|()| Numbers { bounds, block: None });
+                self.stream.read_blocks(body, runs, &self.previous, tracks, codes)?;
+                self.numbers_to_codes(body, sheet, bounds, codes)
+            }
         }
-        self.numbers_to_codes(body, sheet, bounds, codes)
     }
 
-    /// For the sources whose contexts do not depend on their numbers.
+    /// Each multiple is followed by its error, so these are read block by block.
+    fn read_multiples(
+        &self,
+        body: Body,
+        sheet: &Sheet,
+        blocks: &Blocks,
+        (scale, factors): (&Scale, &[StoredSets; 2]),
+        codes: &mut [u64],
+    ) -> Result<()> {
+        let indexes = blocks.runs.iter().cloned().flatten();
+        indexes.zip(blocks.rows.array_windows()).try_for_each(|(index, &[start, end])| {
+            let (mut tokens, mut multiple) = (self.stream.block(body, index)?, 0);
+            for (vertex, records) in sheet.rows(&(start..end)) {
+                let own = scale.factor(factors[0].get(body, vertex as usize)?);
+                for (&neighbor, code) in
+                    sheet.neighbors[records.clone()].iter().zip(&mut codes[records])
+                {
+                    let unit = own * scale.factor(factors[1].get(body, neighbor as usize)?);
+                    multiple =
+                        tokens.read(NUMBER, self.model.context_after(*code as usize, multiple));
+                    let error = tokens.read(ERROR, error_context(multiple));
+                    *code = scale.predict(multiple, unit).wrapping_add_signed(error);
+                }
+            }
+            tokens.finish()
+        })
+    }
+
+    /// Adds what the source's contexts are before any number is read.
     fn add_own_contexts(
         &self,
         body: Body,
@@ -91,9 +125,7 @@ impl ColumnDecoder {
         bounds: &[usize],
         contexts: &mut [u64],
     ) -> Result<()> {
-        let add = |context: &mut u64, own: usize| {
-            *context = *context * self.own_contexts as u64 + own as u64
-        };
+        let add = |context: &mut u64, own: usize| *context += own as u64;
         match &self.model.source {
             Source::AfterPair => {
                 sheet
@@ -105,6 +137,17 @@ impl ColumnDecoder {
                 for &[start, end] in bounds.array_windows() {
                     (start..end)
                         .for_each(|record| add(&mut contexts[record], usize::from(record > start)));
+                }
+            }
+            Source::RowSet { is_sorted: true } => {
+                for piece in sheet.rows(&sheet.all_rows()).flat_map(|(_, records)| pieces(records))
+                {
+                    for ((is_first, left), context) in
+                        sheet.places(piece.clone()).zip(&mut contexts[piece])
+                    {
+                        *context +=
+                            rivals_context(left) as u64 + if is_first { 0 } else { COUNTS_ON };
+                    }
                 }
             }
             Source::Set(group, sets) => {
@@ -171,67 +214,5 @@ impl ColumnDecoder {
             _ => {}
         }
         self.stream.verify(body)
-    }
-}
-
-/// The numbers of one block in turn, for the sources that have other tokens between them.
-struct Numbers<'a> {
-    decoder: &'a ColumnDecoder,
-    tokens: TokenReader<'a>,
-    previous: i64,
-}
-
-impl Numbers<'_> {
-    /// That of a record whose classes and whose source give these contexts.
-    #[inline(always)]
-    fn next(&mut self, of_classes: u64, own: usize) -> i64 {
-        let ColumnDecoder { model, own_contexts, .. } = self.decoder;
-        let context = model.context_after(of_classes as usize * own_contexts + own, self.previous);
-        self.previous = self.tokens.read(NUMBER, context);
-        self.previous
-    }
-
-    /// Replaces the contexts of the classes by the codes, in `rows`.
-    #[inline(always)]
-    fn read_block(
-        &mut self,
-        body: Body,
-        sheet: &Sheet,
-        rows: &Range<usize>,
-        set: &mut RowSet,
-        codes: &mut [u64],
-    ) -> Result<()> {
-        match &self.decoder.model.source {
-            Source::RowSet { is_sorted } => {
-                set.start_block();
-                for piece in sheet.rows(rows).flat_map(|(_, records)| pieces(records)) {
-                    set.read(&mut self.tokens, piece.len())?;
-                    for (place, code) in sheet.places(piece.clone()).zip(&mut codes[piece]) {
-                        let (floor, context) = set.next_pick(*is_sorted, place);
-                        let pick = self.next(*code, context).wrapping_add(floor as i64);
-                        *code = pick
-                            .try_into()
-                            .ok()
-                            .and_then(|pick| set.pick(pick))
-                            .ok_or(NO_MEMBER)?;
-                    }
-                }
-            }
-            Source::Multiple(scale, factors) => {
-                for (vertex, records) in sheet.rows(rows) {
-                    let own = scale.factor(factors[0].get(body, vertex as usize)?);
-                    for (&neighbor, code) in
-                        sheet.neighbors[records.clone()].iter().zip(&mut codes[records])
-                    {
-                        let unit = own * scale.factor(factors[1].get(body, neighbor as usize)?);
-                        let multiple = self.next(*code, 0);
-                        let error = self.tokens.read(ERROR, error_context(multiple));
-                        *code = scale.predict(multiple, unit).wrapping_add_signed(error);
-                    }
-                }
-            }
-            _ => unreachable!("the other sources are read in lanes"),
-        }
-        Ok(())
     }
 }

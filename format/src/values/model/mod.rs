@@ -11,6 +11,7 @@ mod factors;
 mod row_sets;
 mod sets;
 mod storage;
+mod tracks;
 
 pub use self::classes::{Classes, MOST_CLASSES};
 pub use self::decode::{Blocks, ColumnDecoder, Scratch};

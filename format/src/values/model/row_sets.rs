@@ -15,6 +15,9 @@ use crate::values::tokens::{Token, TokenReader};
 const PIECE_RECORDS: usize = 4096;
 /// The uses of a member that is never withdrawn.
 const MANY: u8 = 3;
+/// So many picks, which for counts and ratings is nearly all, need only one look-up.
+const STEADY_PLACES: usize = 32;
+const UNSTEADY: u64 = u64::MAX;
 const RANGES: usize = 44;
 const PAIR_SIZES: usize = 4;
 const GAP_SIZES: usize = 17;
@@ -40,10 +43,24 @@ pub struct RowSet {
     members: Vec<(u64, u8)>,
     /// The members that can still be picked.
     live: Vec<u16>,
+    /// The code at each of the first places, or `UNSTEADY` unless its member is never withdrawn.
+    steady: [u64; STEADY_PLACES],
+    /// The class of the number of live members.
+    range: usize,
     /// The place of the last pick in `live`.
     last_pick: usize,
     /// The first member of the block's last set.
     first: Option<u64>,
+}
+
+#[inline(always)]
+fn range_class(members: usize) -> usize {
+    count_class(members, 2, RANGES)
+}
+
+/// The part of a sorted pick's context that tells how many records of its pair are `left`.
+pub fn rivals_context(left: usize) -> usize {
+    RANGES * count_class(left, 1, PAIR_SIZES)
 }
 
 fn gap_context(previous_gap: u64) -> usize {
@@ -119,14 +136,32 @@ impl RowSet {
     fn start_picks(&mut self) {
         self.live.clear();
         self.live.extend(0..self.members.len() as u16);
+        self.range = range_class(self.live.len());
+        self.steady.fill(UNSTEADY);
+        (0..self.live.len().min(STEADY_PLACES)).for_each(|place| self.note_steady(place));
+    }
+
+    fn note_steady(&mut self, place: usize) {
+        let member = self.live.get(place).map(|&member| self.members[usize::from(member)]);
+        self.steady[place] = if let Some((code, MANY)) = member { code } else { UNSTEADY };
     }
 
     /// What the next pick counts from, and its context. The record has this place in its pair.
     #[inline]
     pub fn next_pick(&self, is_sorted: bool, (is_first, left): (bool, usize)) -> (usize, usize) {
-        let floor = if is_sorted && !is_first { self.last_pick } else { 0 };
-        let rivals = if is_sorted { count_class(left, 1, PAIR_SIZES) } else { 0 };
-        (floor, rivals * RANGES + count_class(self.live.len() - floor, 2, RANGES))
+        let (floor, range) = self.next_range(is_sorted && !is_first);
+        (floor, if is_sorted { rivals_context(left) + range } else { range })
+    }
+
+    /// What the next pick counts from, and the class of the number of members from there on.
+    #[inline(always)]
+    pub fn next_range(&self, counts_on: bool) -> (usize, usize) {
+        if counts_on {
+            // As a branch, this lets the other picks start before the last one is known.
+            std::hint::cold_path();
+            return (self.last_pick, range_class(self.live.len() - self.last_pick));
+        }
+        (0, self.range)
     }
 
     pub fn place_of(&self, code: u64) -> usize {
@@ -134,14 +169,30 @@ impl RowSet {
     }
 
     /// The code at `place` among the live members.
-    #[inline]
+    #[inline(always)]
     pub fn pick(&mut self, place: usize) -> Option<u64> {
+        self.last_pick = place;
+        match self.steady.get(place) {
+            None | Some(&UNSTEADY) => self.pick_unsteady(place),
+            code => code.copied(),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn pick_unsteady(&mut self, place: usize) -> Option<u64> {
+        self.last_pick = place.min(self.live.len());
         let (code, uses) = &mut self.members[usize::from(*self.live.get(place)?)];
         *uses -= u8::from(*uses < MANY);
+        let code = *code;
         if *uses == 0 {
             self.live.remove(place);
+            self.range = range_class(self.live.len());
+            if place < STEADY_PLACES {
+                self.steady.copy_within(place + 1.., place);
+                self.note_steady(STEADY_PLACES - 1);
+            }
         }
-        self.last_pick = place;
-        Some(*code)
+        Some(code)
     }
 }

@@ -7,7 +7,7 @@ use super::sets::StoredSets;
 use super::{ColumnDecoder, ColumnModel, MOST_CONTEXTS, MOST_PREVIOUS, NUMBER, Scale, Source};
 use crate::container::{Fields, put_varint};
 use crate::error::ensure;
-use crate::values::tokens::{Stream, put_stream};
+use crate::values::tokens::{Previous, Stream, put_stream};
 use crate::values::{Group, Sheet};
 use crate::{Error, Result};
 
@@ -151,6 +151,7 @@ impl ColumnDecoder {
         let contexts = model.contexts(of_classes);
         ensure(contexts[NUMBER] <= MOST_CONTEXTS, BROKEN)?;
         let stream = Stream::open(&mut fields, &contexts, around.blocks)?;
-        Ok(Self { own_contexts: model.source.contexts()[NUMBER], model, stream })
+        let previous = Previous::new(&model.previous_bounds);
+        Ok(Self { own_contexts: model.source.contexts()[NUMBER], model, previous, stream })
     }
 }

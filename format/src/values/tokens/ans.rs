@@ -28,12 +28,16 @@ pub fn frequencies(counts: &[u64], log: u8) -> Vec<u16> {
 /// symbol's slots are spread evenly.
 pub fn slots(frequencies: &[u16]) -> impl Iterator<Item = (u8, u16)> {
     let mut slots = Vec::new();
-    for (symbol, &frequency) in (0..=u8::MAX).zip(frequencies) {
-        let place = |rank: u16| ((2 * u32::from(rank) + 1) << 16) / u32::from(frequency);
-        slots.extend((0..frequency).map(|rank| (place(rank), symbol, frequency + rank)));
+    for (symbol, &frequency) in (0..).zip(frequencies) {
+        let frequency = u32::from(frequency);
+        slots.extend((0..frequency).map(|rank| (((2 * rank + 1) << 16) / frequency) << 8 | symbol));
     }
-    slots.sort();
-    slots.into_iter().map(|(_, symbol, number)| (symbol, number))
+    radsort::sort(&mut slots);
+    let mut next = frequencies.to_vec();
+    slots.into_iter().map(move |slot| {
+        let number = &mut next[usize::from(slot as u8)];
+        (slot as u8, std::mem::replace(number, *number + 1))
+    })
 }
 
 /// Steps a state backwards, from the last token of a block to the first.

@@ -9,11 +9,14 @@ mod bins;
 mod cluster;
 mod lanes;
 mod model;
+mod previous;
 mod read;
 mod tally;
 mod write;
 
 pub use self::bins::Binning;
+pub use self::lanes::{LANES, Track};
+pub use self::previous::Previous;
 pub use self::read::{Stream, TokenReader};
 pub use self::tally::{Histograms, estimate_bits};
 pub use self::write::put_stream;

@@ -57,24 +57,39 @@ impl Tables {
         }
     }
 
-    pub fn is_narrow(&self) -> bool {
-        self.firsts.is_none()
+    pub fn narrow(&self) -> Option<NarrowTables<'_>> {
+        self.firsts.is_none().then(|| self.as_narrow())
+    }
+
+    #[inline(always)]
+    fn as_narrow(&self) -> NarrowTables<'_> {
+        NarrowTables { starts: &self.starts, slots: &self.slots }
     }
 
     #[inline(always)]
     pub fn read(&self, bytes: &[u8], context: usize, cursor: &mut Cursor) -> i64 {
         let Some(firsts) = &self.firsts else {
-            return self.read_narrow(window(bytes, cursor.position), context, cursor);
+            return self.as_narrow().read(window(bytes, cursor.position), context, cursor);
         };
-        let (slot, mut bits) = (self.slot(context, cursor), BitReader::new(bytes, cursor.position));
+        let slot = self.as_narrow().slot(context, cursor);
+        let mut bits = BitReader::new(bytes, cursor.position);
         let raw = bits.read((slot.length - slot.state_bits).into());
         cursor.pass(slot, bits.read(slot.state_bits.into()));
         firsts[slot.first as usize].wrapping_add(raw.cast_signed())
     }
+}
 
+/// A copy of this stays in registers while numbers are stored.
+#[derive(Clone, Copy)]
+pub(super) struct NarrowTables<'a> {
+    starts: &'a [u32],
+    slots: &'a [Slot],
+}
+
+impl<'a> NarrowTables<'a> {
     /// `window` holds the bits at the cursor.
     #[inline(always)]
-    pub fn read_narrow(&self, window: u64, context: usize, cursor: &mut Cursor) -> i64 {
+    pub fn read(self, window: u64, context: usize, cursor: &mut Cursor) -> i64 {
         let slot = self.slot(context, cursor);
         let both = (window >> 1).wrapping_shr(!u32::from(slot.length));
         cursor.pass(slot, both & !u64::MAX.wrapping_shl(slot.state_bits.into()));
@@ -82,7 +97,7 @@ impl Tables {
     }
 
     #[inline(always)]
-    fn slot(&self, context: usize, cursor: &Cursor) -> &Slot {
+    fn slot(self, context: usize, cursor: &Cursor) -> &'a Slot {
         &self.slots[(self.starts[context] + cursor.state) as usize]
     }
 }
@@ -101,11 +116,6 @@ impl Cursor {
     fn pass(&mut self, slot: &Slot, added: u64) {
         self.position += u64::from(slot.length);
         (self.state, self.surplus) = (u32::from(slot.next) + added as u32, slot.state_bits);
-    }
-
-    #[inline]
-    pub fn check_end(self, end: u64) -> Result<()> {
-        ensure(self.position <= end + u64::from(self.surplus), "a block runs past its end")
     }
 }
 
@@ -141,30 +151,45 @@ impl Stream {
             .offsets
             .as_ref()
             .map_or(Ok(0..0), |offsets| offsets.bits_of(body, block, &self.data))?;
-        let bytes = body.bits(place.clone())?.bytes();
-        let cursor = self.cursor(bytes, place.start);
-        Ok(TokenReader { models: &self.models, bytes, cursor, end: place.end })
+        Ok(self.reader(body.bits(place.clone())?.bytes(), place))
     }
 
-    /// Lists where each of `blocks` starts, and then where the last ends, as bits of the bytes returned.
+    /// For the block at these `bits`.
+    #[inline(always)]
+    pub(super) fn reader<'a>(&'a self, bytes: &'a [u8], bits: Range<u64>) -> TokenReader<'a> {
+        TokenReader {
+            models: &self.models,
+            bytes,
+            cursor: self.cursor(bytes, bits.start),
+            end: bits.end,
+        }
+    }
+
+    /// Lists where each block of `runs` lies, as bits of the bytes returned.
     #[inline]
     pub(super) fn offsets<'a>(
         &self,
         body: Body<'a>,
-        blocks: Range<u64>,
-        out: &mut Vec<u64>,
+        runs: &[Range<u64>],
+        out: &mut Vec<Range<u64>>,
     ) -> Result<&'a [u8]> {
         out.clear();
         let Some(offsets) = &self.offsets else {
-            out.resize((blocks.end - blocks.start) as usize + 1, 0);
+            out.extend(runs.iter().cloned().flatten().map(|_| 0..0));
             return Ok(&[]);
         };
         let (origin, size) = (self.data.start as u64 * 8, self.data.len() as u64 * 8);
-        offsets.for_each(body, blocks.start..blocks.end + 1, |offset| {
-            ensure(offset <= size, BROKEN).map(|()| out.push(origin + offset))
-        })?;
-        ensure(out.is_sorted(), BROKEN)?;
-        Ok(body.bits(out[0]..out[out.len() - 1])?.bytes())
+        let mut bytes: &[u8] = &[];
+        for run in runs {
+            let (first, mut last) = (out.len(), None);
+            offsets.for_each(body, run.start..run.end + 1, |offset| {
+                ensure(offset <= size && last <= Some(offset), BROKEN)?;
+                out.extend(last.replace(offset).map(|start| origin + start..origin + offset));
+                Ok(())
+            })?;
+            bytes = body.bits(out[first].start..out[out.len() - 1].end)?.bytes();
+        }
+        Ok(bytes)
     }
 
     /// At the first token of the block that starts at bit `start`.
@@ -179,7 +204,7 @@ impl Stream {
 pub struct TokenReader<'a> {
     models: &'a [Tables],
     bytes: &'a [u8],
-    cursor: Cursor,
+    pub(super) cursor: Cursor,
     end: u64,
 }
 
@@ -189,8 +214,15 @@ impl TokenReader<'_> {
         self.models[model].read(self.bytes, context, &mut self.cursor)
     }
 
+    /// Turns to another block, which ends at bit `end`.
+    #[inline(always)]
+    pub(super) fn restart(&mut self, cursor: Cursor, end: u64) {
+        (self.cursor, self.end) = (cursor, end);
+    }
+
     #[inline]
-    pub fn finish(self) -> Result<()> {
-        self.cursor.check_end(self.end)
+    pub fn finish(&self) -> Result<()> {
+        let Cursor { position, surplus, .. } = self.cursor;
+        ensure(position <= self.end + u64::from(surplus), "a block runs past its end")
     }
 }

@@ -187,9 +187,11 @@ fn time_records(reader: &Reader, vertices: &[u32]) -> Result<[Option<f64>; 2]> {
     }
     let mut records = reader.records();
     let scan = best_time(|| {
-        for batch in 0..records.batch_count() {
-            records.read_batch(batch)?;
-            consume(black_box(&records).neighbors());
+        for run in records.runs(1)? {
+            records.scan(&run, |piece| -> Result<()> {
+                consume(black_box(piece).neighbors());
+                Ok(())
+            })?;
         }
         Ok(reader.edge_count())
     })?;
