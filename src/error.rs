@@ -19,10 +19,10 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The operating system could not read an input.
+    /// The operating system could not read an input, or use a dataset's folder or the temporary one.
     #[error("{}: {cause}", path.display())]
     Io {
-        /// The input.
+        /// The file or the folder.
         path: PathBuf,
         /// What the operating system said.
         cause: io::Error,
@@ -58,6 +58,19 @@ pub enum Error {
     /// Maps or an order do not belong to the graph or the file that they were given with.
     #[error("{0}")]
     Maps(String),
+    /// A dataset's manifest or part is missing, swapped or damaged, or its folder cannot be written
+    /// as asked. The dataset is unchanged.
+    #[error("{}: {cause}", path.display())]
+    #[non_exhaustive]
+    Dataset {
+        /// The folder, or the file in it that is at fault.
+        path: PathBuf,
+        /// What is wrong, and the way out.
+        cause: String,
+    },
+    /// What was to be added to a dataset has other columns or types, or another stored side.
+    #[error("{0}")]
+    Schema(String),
     /// The writer failed.
     #[error(transparent)]
     Write(io::Error),
@@ -69,11 +82,27 @@ pub enum Error {
     File(#[from] bigc_format::Error),
 }
 
+impl Error {
+    pub(crate) fn dataset(path: &Path, cause: impl ToString) -> Self {
+        Self::Dataset { path: path.into(), cause: cause.to_string() }
+    }
+
+    /// For `map_err`.
+    pub(crate) fn io(path: &Path) -> impl Fn(io::Error) -> Self {
+        move |cause| Self::Io { path: path.into(), cause }
+    }
+}
+
 /// A fault in an input, before it is known which file that is.
 #[derive(Debug)]
 pub(crate) enum Fault {
     Io(io::Error),
-    Data { line: Option<u64>, cause: String },
+    Data {
+        line: Option<u64>,
+        cause: String,
+    },
+    /// Not the input's fault, or one that names its file already.
+    Other(Box<Error>),
 }
 
 impl Fault {
@@ -112,6 +141,7 @@ impl Fault {
         match self {
             Self::Io(cause) => Error::Io { path, cause },
             Self::Data { line, cause } => Error::Input { path, line, cause },
+            Self::Other(error) => *error,
         }
     }
 }
@@ -131,7 +161,10 @@ impl From<io::Error> for Fault {
 
 impl From<Error> for Fault {
     fn from(error: Error) -> Self {
-        Self::new(error.to_string())
+        match error {
+            Error::Edges(_) | Error::File(_) => Self::new(error.to_string()),
+            other => Self::Other(other.into()),
+        }
     }
 }
 
@@ -140,6 +173,7 @@ impl From<Fault> for Error {
         match fault {
             Fault::Io(cause) => Self::Edges(cause.to_string()),
             Fault::Data { cause, .. } => Self::Edges(cause),
+            Fault::Other(error) => *error,
         }
     }
 }

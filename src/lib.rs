@@ -20,9 +20,12 @@
 #![deny(missing_docs)]
 
 mod compress;
+mod dataset;
 mod error;
 mod graph;
 mod io;
+mod manifest;
+mod spill;
 
 pub use bigc_format::{Batch, Batches, Csr, NeighborLists};
 pub use bigc_format::{Edges, Error as FileError, Info, Name, Neighbors, Reader, Side, StoreInfo};
@@ -30,6 +33,7 @@ pub use bigc_format::{Field, Records, Run, Schema, TimeUnit, ValueInfo, ValueTyp
 pub use compress::control::Phase;
 pub use compress::options::{Codec, Index, Level, Options, Order, Tune};
 pub use compress::{Compressed, Compressor, Summary, compress, reorder};
+pub use dataset::{Dataset, DatasetWriter, WriteMode};
 pub use error::{Error, Result};
 pub use graph::{ColumnBuilder, Graph, GraphBuilder, Maps, ValueColumn};
 #[cfg(feature = "arrow")]
@@ -37,6 +41,8 @@ pub use io::{ArrowBatches, ArrowRecords};
 pub use io::{
     ExportOptions, Format, Formulas, ReadOptions, Report, export_unsorted, export_unsorted_with,
 };
+pub use manifest::{Manifest, Part};
+pub use spill::parse_size;
 
 /// Switches for measurements, and helpers that the binary and the benchmarks share with the
 /// library. They may change in any release.
@@ -47,6 +53,7 @@ pub mod internals {
     pub use crate::compress::control::Stop;
     pub use crate::compress::options::{References, Similarity};
     pub use crate::compress::order::{Bisection, Thoroughness, bisect};
+    pub use crate::dataset::{abandon_writes, sync_folder};
     pub use crate::error::{counted, excerpt};
     pub use crate::io::{Compression, find_values, freqs_beside, without_compression};
 }

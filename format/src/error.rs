@@ -21,6 +21,9 @@ pub enum Error {
     /// The bytes do not start like a bigc file.
     #[error("not a bigc file; `bigc compress` makes one")]
     NotBigc,
+    /// The file only lists the parts of a dataset.
+    #[error("this is the manifest of a dataset; open its folder instead")]
+    Manifest,
     /// The file uses something that only a later release knows.
     #[error("the file uses {0}, which this release does not know; upgrade bigc to read it")]
     Unsupported(String),

@@ -11,6 +11,7 @@ mod bits;
 mod codecs;
 #[allow(missing_docs, reason = "public through `raw` alone")]
 mod codes;
+#[allow(missing_docs, reason = "public through `raw` alone")]
 mod container;
 #[allow(missing_docs, reason = "public through `raw` alone")]
 mod entries;
@@ -18,6 +19,8 @@ mod error;
 mod lazy;
 #[allow(missing_docs, reason = "public through `raw` alone")]
 mod lists;
+#[allow(missing_docs, reason = "public through `raw` alone")]
+mod manifest;
 mod model;
 #[allow(missing_docs, reason = "public through `raw` alone")]
 mod names;
@@ -53,6 +56,8 @@ pub mod raw {
     pub use crate::codes::Code;
     pub use crate::entries::{Blocks, Difference, EncodedRows, Forest, MOST_DEPTH, NO_PARENT};
     pub use crate::lists::{Lists, inverse, running_totals};
+    pub use crate::manifest::{Fields, manifest_file, put_blob, put_field, put_varint};
+    pub use crate::manifest::{read_field, read_manifest};
     pub use crate::names::{NameTable, TextNames};
     pub use crate::order::ClassOrder;
     pub use crate::rows::{Piece, rows_section};

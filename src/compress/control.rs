@@ -21,6 +21,8 @@ pub enum Phase {
     CodingValues,
     /// Coding the names, and putting the file together.
     WritingNames,
+    /// Sorting the edges of a dataset on disk, or gathering its next part.
+    Sorting,
 }
 
 impl fmt::Display for Phase {
@@ -32,6 +34,7 @@ impl fmt::Display for Phase {
             Self::Coding => "coding",
             Self::CodingValues => "coding values",
             Self::WritingNames => "writing names",
+            Self::Sorting => "sorting",
         })
     }
 }

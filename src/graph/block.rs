@@ -31,8 +31,14 @@ impl Block {
         Self { lefts: heads, starts: Some(starts), rights }
     }
 
-    pub fn ends(&self, side: Side) -> &[u32] {
-        [&self.lefts, &self.rights][side]
+    pub fn edges(&self) -> u64 {
+        self.rights.len() as u64
+    }
+
+    /// Each edge as its left end above its right one.
+    pub fn pairs(&self) -> impl Iterator<Item = u64> {
+        let pair = |left: u32| move |&right: &u32| u64::from(left) << 32 | u64::from(right);
+        self.all_runs().flat_map(move |(left, rights)| rights.iter().map(pair(left)))
     }
 
     pub fn ends_mut(&mut self, side: Side) -> &mut [u32] {

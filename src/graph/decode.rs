@@ -1,6 +1,6 @@
 //! A whole bigc file back to a graph.
 
-use bigc_format::raw::NameTable;
+use bigc_format::raw::{Lists, NameTable};
 use bigc_format::{Reader, Records, Schema, Side};
 use rayon::prelude::*;
 
@@ -27,6 +27,14 @@ impl Graph {
             Some((schema, columns)) => decode_records(reader, names, schema, columns),
             None => Ok(Graph { names, lists: reader.lists(Side::Left)?, table: None }),
         }
+    }
+
+    /// The vertices of a file, with none of its edges.
+    pub(crate) fn vertices_of(reader: &Reader) -> Result<Graph> {
+        let names = [reader.name_table(Side::Left)?, reader.name_table(Side::Right)?];
+        let offsets = vec![0; names[Side::Left].count() as usize + 1];
+        let lists = Lists::from_parts(offsets, Vec::new(), names[Side::Right].count());
+        Ok(Graph { names, lists, table: None })
     }
 }
 
@@ -58,14 +66,10 @@ fn decode_records(
     let batches = (0..records.batch_count()).into_par_iter().map_init(new_buffer, read);
     let mut batches: Vec<Vec<Vec<u64>>> = batches.collect::<Result<_>>()?;
 
-    let column = |(place, &index): (usize, &usize)| {
-        let codes: Vec<u64> =
-            batches.iter_mut().flat_map(|batch| std::mem::take(&mut batch[place])).collect();
-        let (distinct, ranks) = rank_numbers(&codes);
-        let (notation, cells) = records.cells(place, &distinct)?;
-        Ok(ValueColumn::new(schema.values[index].clone(), notation.clone(), &cells, ranks))
+    let codes = |place: usize| -> Vec<u64> {
+        batches.iter_mut().flat_map(|batch| std::mem::take(&mut batch[place])).collect()
     };
-    let columns = columns.iter().enumerate().map(column).collect::<Result<_>>()?;
+    let columns = value_columns(&records, schema, columns, codes)?;
     let is_relabelled = reader.info()?.is_relabelled;
     let end = |side: Side| match is_relabelled {
         true => End::Typed(end_field(schema.ends[side].name.clone(), &names[side])),
@@ -76,4 +80,19 @@ fn decode_records(
         .finish_with_values(Some(shape), Attached { ends: Some(Side::BOTH.map(end)), columns })?;
     graph.table.iter_mut().for_each(|table| table.is_named = schema.is_named);
     Ok(Graph { names, ..graph })
+}
+
+/// The `columns` that `records` reads, of the records that have `codes(place)` in each.
+pub(super) fn value_columns(
+    records: &Records,
+    schema: &Schema,
+    columns: &[usize],
+    mut codes: impl FnMut(usize) -> Vec<u64>,
+) -> Result<Vec<ValueColumn>> {
+    let column = |(place, &index): (usize, &usize)| {
+        let (distinct, ranks) = rank_numbers(&codes(place));
+        let (notation, cells) = records.cells(place, &distinct)?;
+        Ok(ValueColumn::new(schema.values[index].clone(), notation.clone(), &cells, ranks))
+    };
+    columns.iter().enumerate().map(column).collect()
 }

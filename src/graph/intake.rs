@@ -6,16 +6,17 @@ use std::sync::Mutex;
 use bigc_format::raw::NameTable;
 use bigc_format::{Field, Name, Schema, Side};
 
-use super::Graph;
 use super::assemble::assemble;
 use super::block::Block;
 use super::keys::{Interner, Key, MAX_VERTICES, check_name};
-use super::names::{end_field, numbered};
+use super::names::{end_field_for, numbered};
 use super::ranks::{rank, replace};
+use super::repeats::Repeats;
 use super::values::{FieldSink, Fields, MAX_RECORDS, Table, ValueColumn, assemble_records};
+use super::{Graph, NameKind};
 use crate::error::{Fault, counted, excerpt};
 
-const BLOCK_EDGES: usize = 1 << 17;
+pub(super) const BLOCK_EDGES: usize = 1 << 17;
 
 /// The vertices that a matrix declares, with or without edges: `counts` ids from `first`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,6 +50,17 @@ pub enum End {
     Typed(Field),
 }
 
+impl End {
+    /// What an input does not say follows from the `kinds` of its names.
+    pub fn fields(ends: Option<&[End; 2]>, kinds: [NameKind; 2]) -> [Field; 2] {
+        Side::BOTH.map(|side| match ends.map(|ends| &ends[side]) {
+            Some(End::Typed(field)) => field.clone(),
+            Some(End::Named(name)) => end_field_for(name.clone(), kinds[side]),
+            None => end_field_for(side.to_string(), kinds[side]),
+        })
+    }
+}
+
 #[derive(Default)]
 pub struct Intake {
     interners: [Interner; 2],
@@ -62,6 +74,7 @@ pub struct Intake {
     listed: Mutex<[Vec<u32>; 2]>,
     /// The buffers of earlier sinks. Fresh ones would cost a page fault for every 512 edges.
     spare: Mutex<Vec<[Vec<u32>; 2]>>,
+    repeats: Repeats,
 }
 
 impl Intake {
@@ -83,7 +96,27 @@ impl Intake {
     /// The number of edges so far, repeats included.
     pub fn pairs(&self) -> u64 {
         let blocks = self.blocks.lock().unwrap();
-        blocks.iter().map(|(_, block)| block.ends(Side::Right).len() as u64).sum()
+        self.repeats.dropped + blocks.iter().map(|(_, block)| block.edges()).sum::<u64>()
+    }
+
+    /// The number of vertices that were added apart from any edge, repeats included.
+    pub fn listed(&self) -> u64 {
+        self.listed.lock().unwrap().iter().map(|keys| keys.len() as u64).sum()
+    }
+
+    /// The number of names on `side` that are no small ids, and their bytes.
+    pub fn interned(&self, side: Side) -> (u64, u64) {
+        self.interners[side].size()
+    }
+
+    /// For a graph without values: drops the repeated pairs, once they are most of what is held.
+    pub fn thin_out(&mut self) {
+        if self.repeats.thin_out(self.blocks.get_mut().unwrap()) {
+            for keys in self.listed.get_mut().unwrap() {
+                keys.sort_unstable();
+                keys.dedup();
+            }
+        }
     }
 
     /// With a `shape`, every name given must be an id that it holds.
@@ -106,13 +139,8 @@ impl Intake {
         let (lists, starts) =
             assemble_records(blocks, names[0].count(), names[1].count(), &mut columns);
         return_freed_memory();
-        let field = |side: Side| match ends.as_ref().map(|ends| &ends[side]) {
-            Some(End::Typed(field)) => field.clone(),
-            Some(End::Named(name)) => end_field(name.clone(), &names[side]),
-            None => end_field(side.to_string(), &names[side]),
-        };
-        let table =
-            Table { ends: Side::BOTH.map(field), is_named: ends.is_some(), starts, columns };
+        let fields = End::fields(ends.as_ref(), names.each_ref().map(NameKind::of));
+        let table = Table { ends: fields, is_named: ends.is_some(), starts, columns };
         Ok(Graph { names, lists, table: Some(table) })
     }
 
@@ -158,7 +186,7 @@ fn check_columns(columns: &[ValueColumn], records: u64) -> Result<(), Fault> {
 
 /// The blocks were many small allocations. glibc would keep them (7 bytes an edge, measured on
 /// 250 M edges) and never use them for the large arrays that come next.
-fn return_freed_memory() {
+pub fn return_freed_memory() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     {
         // SAFETY: this is glibc's signature, and the function touches only memory that is free.
@@ -183,7 +211,7 @@ pub struct SinkInto<I: Deref<Target = Intake>> {
 }
 
 impl<I: Deref<Target = Intake>> SinkInto<I> {
-    pub(super) fn new(intake: I, place: u64) -> Self {
+    pub fn new(intake: I, place: u64) -> Self {
         let ends = intake.spare.lock().unwrap().pop().unwrap_or_default();
         let (listed, recent) = Default::default();
         Self { fields: FieldSink::new(&intake.fields), intake, place, ends, listed, recent }

@@ -28,7 +28,7 @@ impl Key {
     }
 
     #[inline]
-    pub(super) fn id(self) -> Option<u32> {
+    pub fn id(self) -> Option<u32> {
         (self.0 < INTERNED).then_some(self.0)
     }
 
@@ -58,6 +58,12 @@ impl Interner {
         let index = self.shards[number as usize].lock().unwrap().insert(hash as u32, name);
         let index = index.filter(|&index| index < INTERNED / SHARDS).ok_or_else(too_many)?;
         Ok(Key(INTERNED + index * SHARDS + number))
+    }
+
+    /// The number of names, and their bytes.
+    pub fn size(&self) -> (u64, u64) {
+        let sizes = self.shards.iter().map(|shard| shard.lock().unwrap().size());
+        sizes.fold((0, 0), |sum, size| (sum.0 + size.0, sum.1 + size.1))
     }
 
     pub fn into_shards(self) -> Vec<TextNames> {

@@ -4,21 +4,33 @@ mod assemble;
 mod block;
 mod builder;
 mod decode;
+mod distinct;
+mod excerpt;
 mod intake;
 mod keys;
+mod kinds;
 mod maps;
 mod name_set;
 mod names;
 mod ranks;
+mod repeats;
+mod sets;
 pub(crate) mod values;
+
+use std::ops::Range;
 
 use bigc_format::raw::{Lists, NameTable, inverse};
 use bigc_format::{Name, Schema, Side};
 
 pub use builder::GraphBuilder;
 pub(crate) use decode::all_columns;
-pub(crate) use intake::{Attached, End, Intake, Shape, Sink, justified_vertices};
-pub(crate) use keys::Key;
+pub(crate) use distinct::DistinctCount;
+pub(crate) use excerpt::Excerpt;
+pub(crate) use intake::{
+    Attached, End, Intake, Shape, Sink, SinkInto, justified_vertices, return_freed_memory,
+};
+pub(crate) use keys::{Key, MAX_VERTICES};
+pub(crate) use kinds::{NameKind, compare_names, find_name, names_before, number_of};
 pub use maps::Maps;
 pub(crate) use names::{end_field, numbered, push_name};
 pub use values::{ColumnBuilder, ValueColumn};
@@ -67,6 +79,11 @@ impl Graph {
     /// ```
     pub fn name(&self, side: Side, vertex: u32) -> Option<Name<'_>> {
         (vertex < self.vertex_count(side)).then(|| self.names[side].get(vertex))
+    }
+
+    /// The vertex called `name`, which may be text or an integer.
+    pub fn find<'a>(&self, side: Side, name: impl Into<Name<'a>>) -> Option<u32> {
+        find_name(&self.names[side], name.into())
     }
 
     /// The number of distinct edges.
@@ -129,6 +146,29 @@ impl Graph {
         let edges = || edges_when_rearranged(&self.lists, lefts, Some(rights));
         let table = self.table.as_ref().map(|table| table.rearranged(&edges()));
         Graph { names, lists: self.lists.rearranged(Some(lefts), Some(rights)), table }
+    }
+
+    pub(crate) fn columns(&self) -> &[ValueColumn] {
+        self.table.as_ref().map_or(&[], |table| &table.columns)
+    }
+
+    pub(crate) fn columns_mut(&mut self) -> &mut [ValueColumn] {
+        self.table.as_mut().map_or(&mut [], |table| &mut table.columns)
+    }
+
+    /// The records of one edge.
+    pub(crate) fn records(&self, edge: usize) -> Range<usize> {
+        self.table.as_ref().map_or(edge..edge + 1, |table| table.records(edge..edge + 1))
+    }
+
+    /// Whether each vertex of `side` has an edge.
+    pub(crate) fn linked(&self, side: Side) -> Vec<bool> {
+        if side == Side::Left {
+            return self.lists.iter().map(|row| !row.is_empty()).collect();
+        }
+        let mut linked = vec![false; self.lists.columns() as usize];
+        self.lists.items().iter().for_each(|&right| linked[right as usize] = true);
+        linked
     }
 
     fn check_order(&self, order: &[Vec<u32>; 2]) -> Result<()> {

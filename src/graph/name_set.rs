@@ -45,6 +45,11 @@ impl NameSet {
         Some(self.count - 1)
     }
 
+    /// The number of names, and their bytes.
+    pub fn size(&self) -> (u64, u64) {
+        (self.count.into(), (self.records.len() - RECORD_HEADER * self.count as usize) as u64)
+    }
+
     /// The names in the order of their numbers.
     pub fn into_names(self) -> TextNames {
         let (mut names, mut end) = (TextNames::default(), 0);

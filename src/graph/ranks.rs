@@ -55,7 +55,7 @@ pub fn replace(keys: &mut [&mut [u32]], rank: impl Fn(u32) -> u32 + Sync) {
     keys.par_iter_mut().for_each(|keys| keys.iter_mut().for_each(|key| *key = rank(*key)));
 }
 
-fn unsigned_table(ids: Vec<u64>) -> NameTable {
+pub fn unsigned_table(ids: Vec<u64>) -> NameTable {
     match ids[..] {
         [first, .., last] if last - first >= ids.len() as u64 => NameTable::Unsigned(ids),
         _ => NameTable::Range { first: ids.first().copied().unwrap_or(0), count: ids.len() as u32 },

@@ -13,7 +13,7 @@ mod write;
 
 pub use compression::{Compression, without_compression};
 pub use format::{Format, freqs_beside};
-pub use read::{ReadOptions, find_values};
+pub use read::{Input, ReadOptions, Spilled, Target, find_values};
 #[cfg(feature = "arrow")]
 pub use records::{ArrowBatches, ArrowRecords};
 pub use write::{ExportOptions, Formulas, export_unsorted, export_unsorted_with};

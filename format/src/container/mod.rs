@@ -34,6 +34,7 @@ pub enum Section {
     ColumnOrder(Side),
     Values(Side),
     Schema,
+    Manifest,
     Notes,
     MapsDigest,
     Padding,
@@ -51,6 +52,7 @@ impl Section {
             Self::ColumnOrder(side) => [7, 8][side],
             Self::Values(side) => [9, 10][side],
             Self::Schema => 11,
+            Self::Manifest => 12,
             Self::Notes => Self::FIRST_OPTIONAL,
             Self::MapsDigest => Self::FIRST_OPTIONAL + 1,
             Self::Padding => Self::FIRST_OPTIONAL + 2,
@@ -58,7 +60,7 @@ impl Section {
     }
 
     fn is_readable(kind: u16) -> bool {
-        matches!(kind, 1..=11 | Self::FIRST_OPTIONAL..)
+        matches!(kind, 1..=12 | Self::FIRST_OPTIONAL..)
     }
 }
 
@@ -119,6 +121,13 @@ impl Container {
 
     pub fn file_bytes(&self) -> usize {
         (*self.bytes).as_ref().len()
+    }
+
+    /// The header's checksum, and below it a checksum of the pages' checksums.
+    pub fn digest(&self) -> u64 {
+        let file = (*self.bytes).as_ref();
+        let header = LittleEndian::read_u32(&file[self.body.start - CHECKSUM_BYTES..]);
+        u64::from(header) << 32 | u64::from(crc32fast::hash(&file[self.body.end..]))
     }
 
     #[inline]

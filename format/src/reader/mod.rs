@@ -1,6 +1,7 @@
 //! The public face of an open file.
 
 mod csr;
+mod digest;
 mod distinct;
 mod edges;
 mod info;
@@ -77,6 +78,7 @@ impl Reader {
     /// Opens a file that is already in memory.
     pub fn from_bytes(bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Result<Self> {
         let file = Container::new(Box::new(bytes))?;
+        crate::manifest::refuse(&file)?;
         let names =
             |side| Names::open(file.fields(Section::Names(side)), file.counts.vertices[side]);
         let names = [names(Side::Left)?, names(Side::Right)?];

@@ -33,7 +33,7 @@ pub fn schema_section(schema: &Schema, records: u64, codebooks: &[Vec<u8>]) -> V
     out
 }
 
-fn put_field(out: &mut Vec<u8>, field: &Field) {
+pub fn put_field(out: &mut Vec<u8>, field: &Field) {
     [&field.name, &field.hint].iter().for_each(|text| put_blob(out, text.as_bytes()));
     out.push(field.is_nullable.into());
     match &field.kind {
@@ -50,7 +50,7 @@ fn put_field(out: &mut Vec<u8>, field: &Field) {
     }
 }
 
-fn read_field(fields: &mut Fields) -> Result<Field> {
+pub fn read_field(fields: &mut Fields) -> Result<Field> {
     let (name, hint, is_nullable) = (fields.text()?.into(), fields.text()?.into(), fields.flag()?);
     let unit = |fields: &mut Fields| {
         TimeUnit::ALL.get(usize::from(fields.byte()?)).copied().ok_or(Error::Damaged(BROKEN))

@@ -15,7 +15,7 @@ mod section;
 mod sheet;
 mod tokens;
 
-pub use self::catalog::{Catalog, cell_count, schema_section};
+pub use self::catalog::{Catalog, cell_count, put_field, read_field, schema_section};
 pub use self::codebook::{Codebook, StoredCodebook};
 pub use self::dictionary::{Cell, Dictionary, Oddity};
 pub use self::grid::Grid;

@@ -1,5 +1,7 @@
 //! Columns from values that already have a type.
 
+use std::collections::BTreeMap;
+
 use bigc_format::raw::{Cell, Float, MOST_DIGITS, Notation, Oddity, key_range};
 use bigc_format::{Field, ValueType, Values};
 use foldhash::HashMap;
@@ -17,14 +19,50 @@ pub struct ColumnBuilder {
     /// The number of each distinct value, in order of first appearance. `None` is the null.
     keys: HashMap<Option<i128>, u32>,
     texts: HashMap<Box<str>, u32>,
+    /// Those that have a spelling.
+    oddities: BTreeMap<Oddity, u32>,
+    text_bytes: u64,
+    notation: Notation,
     cells: Vec<u32>,
 }
 
 impl ColumnBuilder {
     /// A column with no values yet.
     pub fn new(field: Field) -> Self {
-        let (keys, texts, cells) = Default::default();
-        Self { field, keys, texts, cells }
+        Self::in_notation(Notation::usual_for(&field.kind), field)
+    }
+
+    pub(crate) fn in_notation(notation: Notation, field: Field) -> Self {
+        let (keys, texts, oddities, cells) = Default::default();
+        Self { field, keys, texts, oddities, text_bytes: 0, notation, cells }
+    }
+
+    /// Builds the column of the values so far, and starts anew.
+    pub(crate) fn take(&mut self) -> Result<ValueColumn> {
+        let empty = Self::in_notation(self.notation.clone(), self.field.clone());
+        std::mem::replace(self, empty).build()
+    }
+
+    /// The number of distinct values, and the bytes of their texts.
+    pub(crate) fn size(&self) -> (u64, u64) {
+        (self.next_number().into(), self.text_bytes)
+    }
+
+    /// Appends a cell of a column of the same type and notation.
+    pub(crate) fn push(&mut self, cell: Cell) {
+        let next = self.next_number();
+        let (number, text) = match cell {
+            Cell::Text(text) => match self.texts.get(text) {
+                Some(&number) => (number, text),
+                None => (*self.texts.entry(text.into()).or_insert(next), text),
+            },
+            Cell::Odd(oddity @ Oddity { spelling: Some(text), .. }) => {
+                (*self.oddities.entry(oddity.clone()).or_insert(next), &**text)
+            }
+            plain => (*self.keys.entry(plain.key()).or_insert(next), ""),
+        };
+        self.text_bytes += if number == next { text.len() as u64 } else { 0 };
+        self.cells.push(number);
     }
 
     /// Appends `values`, of which those that `nulls` marks are null.
@@ -57,13 +95,13 @@ impl ColumnBuilder {
             return Err(self.refusal(&format!("is past the limit of {MOST_DIGITS} digits")));
         }
         let null = Oddity::default();
-        let mut found = vec![Cell::Odd(&null); self.keys.len() + self.texts.len()];
+        let mut found = vec![Cell::Odd(&null); self.next_number() as usize];
         for (key, &number) in &self.keys {
             found[number as usize] = key.map_or(Cell::Odd(&null), Cell::Key);
         }
         self.texts.iter().for_each(|(text, &number)| found[number as usize] = Cell::Text(text));
-        let notation = Notation::usual_for(&self.field.kind);
-        Ok(ValueColumn::new(self.field, notation, &found, self.cells))
+        self.oddities.iter().for_each(|(odd, &number)| found[number as usize] = Cell::Odd(odd));
+        Ok(ValueColumn::new(self.field, self.notation, &found, self.cells))
     }
 
     fn extend_keys<T: Copy>(
@@ -85,13 +123,9 @@ impl ColumnBuilder {
         let texts = self.present(texts, nulls)?;
         texts.clone().flatten().try_for_each(check_length)?;
         for text in texts {
-            match text.map(|text| (text, self.texts.get(text))) {
+            match text {
                 None => self.push_key(None),
-                Some((_, Some(&number))) => self.cells.push(number),
-                Some((text, None)) => {
-                    self.cells.push(self.next_number());
-                    self.texts.insert(text.into(), self.next_number());
-                }
+                Some(text) => self.push(Cell::Text(text)),
             }
         }
         Ok(())
@@ -103,7 +137,7 @@ impl ColumnBuilder {
     }
 
     fn next_number(&self) -> u32 {
-        (self.keys.len() + self.texts.len()) as u32
+        (self.keys.len() + self.texts.len() + self.oddities.len()) as u32
     }
 
     /// Each value, or `None` for a null.

@@ -42,6 +42,21 @@ impl ValueColumn {
         Self { field, dictionary, cells }
     }
 
+    /// The column whose record `r` is the text `texts.get(cells[r])`.
+    pub(crate) fn of_texts(field: Field, texts: &TextNames, cells: Vec<u32>) -> Self {
+        Self::new(field, Notation::default(), &Vec::from_iter(texts.iter().map(Cell::Text)), cells)
+    }
+
+    pub(crate) fn nulls(field: Field, records: usize) -> Self {
+        let (notation, null) = (Notation::usual_for(&field.kind), Oddity::default());
+        Self::new(field, notation, &[Cell::Odd(&null)][..records.min(1)], vec![0; records])
+    }
+
+    /// Whether it holds anything but plain nulls.
+    pub(crate) fn is_filled(&self) -> bool {
+        self.dictionary.ordinary_count() > 0 || self.dictionary.oddities != [Oddity::default()]
+    }
+
     /// Each cell as text.
     pub(crate) fn spellings(&self) -> TextNames {
         let Self { field, dictionary, .. } = self;

@@ -3,12 +3,14 @@
 
 use std::sync::Mutex;
 
-use bigc_format::Name;
+use bigc_format::raw::NameTable;
+use bigc_format::{Field, Name, ValueType};
 
 use super::ValueColumn;
 use super::infer::typed_column;
 use crate::error::{Fault, excerpt};
 use crate::graph::keys::{Interner, Key};
+use crate::graph::names::spelled_out;
 use crate::graph::ranks::rank;
 
 const MAX_FIELD_BYTES: usize = 16 << 20;
@@ -27,19 +29,43 @@ impl Fields {
         Self { interners: (0..columns).map(|_| Interner::default()).collect(), ..Self::default() }
     }
 
+    pub fn count(&self) -> usize {
+        self.interners.len()
+    }
+
+    /// For each column, the number of distinct fields that are no small integers, and their bytes.
+    pub fn sizes(&self) -> impl Iterator<Item = (u64, u64)> {
+        self.interners.iter().map(Interner::size)
+    }
+
     /// The columns, one for each of `names`, with their records in the order of the input.
     pub fn into_columns(self, names: Vec<String>) -> Result<Vec<ValueColumn>, Fault> {
+        let column = |(name, spelled): (String, Result<(NameTable, _), Fault>)| {
+            spelled.map(|(spellings, cells)| typed_column(name, &spellings, cells))
+        };
+        names.into_iter().zip(self.into_spellings()).map(column).collect()
+    }
+
+    /// The same as nameless columns of text, for an input whose types are told later.
+    pub fn into_texts(self) -> Result<Vec<ValueColumn>, Fault> {
+        let column = |(spellings, cells): (NameTable, _)| {
+            let spellings = (0..spellings.count()).map(|index| spellings.get(index));
+            let field = Field::new("", ValueType::Text);
+            ValueColumn::of_texts(field, &spelled_out(spellings), cells)
+        };
+        self.into_spellings().map(|spelled| spelled.map(column)).collect()
+    }
+
+    /// For each column, its distinct fields and which of them each record has.
+    fn into_spellings(self) -> impl Iterator<Item = Result<(NameTable, Vec<u32>), Fault>> {
         let mut pieces = self.pieces.into_inner().unwrap();
         pieces.sort_by_key(|&(place, _)| place);
-        let column = |(index, (interner, name))| {
+        self.interners.into_iter().enumerate().map(move |(index, interner)| {
             let mut own: Vec<Vec<u32>> =
                 pieces.iter_mut().map(|(_, keys)| std::mem::take(&mut keys[index])).collect();
             let spellings = rank(own.iter_mut().map(Vec::as_mut_slice).collect(), interner)?;
-            let cells = own.concat();
-            drop(own);
-            Ok(typed_column(name, &spellings, cells))
-        };
-        (0usize..).zip(self.interners.into_iter().zip(names)).map(column).collect()
+            Ok((spellings, own.concat()))
+        })
     }
 }
 

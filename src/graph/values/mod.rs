@@ -4,6 +4,7 @@
 mod assemble;
 mod builder;
 mod column;
+mod concatenate;
 mod fields;
 mod infer;
 
@@ -16,8 +17,9 @@ use rayon::prelude::*;
 pub use self::assemble::{MAX_RECORDS, assemble_records};
 pub use self::builder::ColumnBuilder;
 pub use self::column::{ValueColumn, rank_numbers};
+pub use self::concatenate::concatenated;
 pub use self::fields::{FieldSink, Fields, column_of_fields};
-pub use self::infer::is_null_word;
+pub use self::infer::{Survey, Typing, is_null_word};
 
 /// Records stand in the order of their edges, and those of one edge in the order of their cells.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,6 +32,13 @@ pub struct Table {
 }
 
 impl Table {
+    /// The table of a graph with no edges.
+    pub fn empty(schema: &Schema) -> Self {
+        let columns = schema.values.iter().map(|field| ValueColumn::nulls(field.clone(), 0));
+        let (ends, is_named) = (schema.ends.clone(), schema.is_named);
+        Self { ends, is_named, starts: None, columns: columns.collect() }
+    }
+
     pub fn schema(&self) -> Schema {
         let values = self.columns.iter().map(|column| column.field.clone()).collect();
         let mut schema = Schema::new(self.ends.clone(), values);

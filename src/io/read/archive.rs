@@ -1,12 +1,13 @@
 //! Tar and zip archives that hold one graph, as KONECT, SuiteSparse and Cell Ranger publish them.
 
 use std::collections::BTreeMap;
-use std::io::{self, BufReader, Read, Seek};
+use std::io::{self, Read, Seek};
 use std::path::Path;
 
 use zip::ZipArchive;
 use zip::result::ZipError;
 
+use super::cursor::FileCursor;
 use super::members::{self, Kind, kind_of};
 use super::source::Source;
 use super::{Format, Reading, npz};
@@ -34,7 +35,7 @@ pub fn read_tar(source: Source, reading: &mut Reading) -> Result<(), Fault> {
                 return Err(members::several(first, &path));
             }
             (kind, None) if kind != Kind::Paper && put_aside.keys().all(|&other| kind < other) => {
-                let mut file = tempfile::tempfile()?;
+                let mut file = reading.temporary_file()?;
                 io::copy(&mut entry, &mut file)?;
                 put_aside.insert(kind, file);
             }
@@ -55,7 +56,8 @@ pub fn read_tar(source: Source, reading: &mut Reading) -> Result<(), Fault> {
 
 pub fn read_zip(source: Source, reading: &mut Reading) -> Result<(), Fault> {
     let layers = source.layers;
-    let mut archive = ZipArchive::new(BufReader::new(source.into_file()?))?;
+    let file = source.into_file(reading)?;
+    let mut archive = ZipArchive::new(FileCursor::new(&file))?;
     let names = archive.file_names().map(|name| Ok(name?.to_string()));
     let mut names = names.collect::<Result<Vec<_>, Fault>>()?;
     names.retain(|name| !name.ends_with(['/', '\\']));

@@ -8,15 +8,10 @@ use bigc_format::Field;
 
 use super::columns::list;
 use super::parquet::add_batch;
-use super::{Format, ReadOptions, Reading, Report};
+use super::{Format, Input, ReadOptions, Reading, Report};
 use crate::error::{Fault, excerpt};
-use crate::graph::values::Table;
-use crate::graph::{Attached, End};
 use crate::io::arrow::{end_field_of, named_rows, value_field_of};
 use crate::{ColumnBuilder, Graph, Result};
-
-/// A larger batch is taken in slices, as its values are widened on the way.
-const SLICE_ROWS: usize = 1 << 17;
 
 impl Graph {
     /// Reads a stream of Arrow batches. The options mean what they do for Parquet, and messages
@@ -42,14 +37,16 @@ impl Graph {
         batches: impl RecordBatchReader,
         options: &ReadOptions,
     ) -> Result<(Graph, Report)> {
-        let (name, mut ends) = (Path::new("the table"), None);
-        let (mut graph, report) = super::read(name.into(), options, |reading| {
-            ends = Some(read_batches(batches, reading).map_err(|fault| fault.in_file(name))?);
-            reading.end_part().map_err(|fault| fault.in_file(name))
-        })?;
-        let bare = |ends| Table { ends, is_named: true, starts: None, columns: Vec::new() };
-        graph.table = graph.table.or(ends.map(bare));
-        Ok((graph, report))
+        Input::arrow(batches).into_graph(options)
+    }
+}
+
+impl<'i> Input<'i> {
+    pub fn arrow(batches: impl RecordBatchReader + 'i) -> Self {
+        Self::new(Path::new("the table"), |reading| {
+            reading.kept_ends = Some(read_batches(batches, reading)?);
+            reading.end_part()
+        })
     }
 }
 
@@ -71,7 +68,7 @@ fn read_batches(
     let kept = reading.wanted().map_or(Ok(Vec::new()), |wanted| wanted.locate(&labels, ends))?;
     let chosen = [&ends[..], &kept].concat();
     let builder = |&column: &usize| value_field(schema.field(column)).map(ColumnBuilder::new);
-    let mut builders = kept.iter().map(builder).collect::<Result<Vec<_>, _>>()?;
+    reading.builders = kept.iter().map(builder).collect::<Result<_, _>>()?;
     let end_fields = || -> Result<_, Fault> {
         Ok([end_field(schema.field(ends[0]))?, end_field(schema.field(ends[1]))?])
     };
@@ -85,9 +82,11 @@ fn read_batches(
             check_names(&batch, rows)?;
         }
         end_fields()?;
-        for start in (0..batch.num_rows()).step_by(SLICE_ROWS) {
-            let slice = batch.slice(start, SLICE_ROWS.min(batch.num_rows() - start));
-            add_batch(slice.columns().to_vec(), rows, &mut builders, reading)?;
+        // A large batch is taken in slices, as its values are widened on the way.
+        let step = reading.step(kept.len());
+        for start in (0..batch.num_rows()).step_by(step) {
+            let slice = batch.slice(start, step.min(batch.num_rows() - start));
+            add_batch(slice.columns().to_vec(), rows, reading)?;
             rows += slice.num_rows() as u64;
         }
     }
@@ -96,8 +95,7 @@ fn read_batches(
     let lost: Vec<&str> = lost.map(|column| labels[column]).collect();
     reading.left_out.add_columns(if lost.is_empty() { 0 } else { rows }, &lost);
     chosen.iter().for_each(|&column| report_meaning(schema.field(column), reading));
-    let columns = builders.into_iter().map(ColumnBuilder::build).collect::<Result<_, _>>()?;
-    reading.keep_typed(Attached { ends: Some(end_fields()?.map(End::Typed)), columns });
+    reading.keep_built(Some(end_fields()?))?;
     end_fields()
 }
 

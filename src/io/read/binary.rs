@@ -1,6 +1,6 @@
 //! Lists of little-endian words: PISA's `.docs` and `.freqs`, and Zuckerli's input file.
 
-use std::io::{BufRead, BufReader, ErrorKind, Read};
+use std::io::{BufRead, BufReader, BufWriter, Cursor, ErrorKind, Read, Seek, SeekFrom, Write};
 
 use bigc_format::{Field, Side, ValueType, Values};
 
@@ -8,7 +8,7 @@ use super::source::Source;
 use super::{Format, Reading};
 use crate::ColumnBuilder;
 use crate::error::{Fault, excerpt};
-use crate::graph::{Attached, Shape, Sink};
+use crate::graph::Shape;
 use crate::io::format::{DOCS_MAGIC, ZUCKERLI_MAGIC};
 use crate::io::{freqs_beside, without_compression};
 
@@ -18,16 +18,14 @@ pub fn read_docs(source: Source, reading: &mut Reading) -> Result<(), Fault> {
     let mut freqs = Frequencies::beside(&source, reading)?;
     let mut words = Words::after(DOCS_MAGIC, source.stream, Format::Docs)?;
     let mut shape = Shape { first: 0, counts: [0, words.u32()?] };
-    let mut sink = reading.intake.sink();
+    let mut lists = ListFeed::new(reading);
     while !words.at_end()? {
         let length = words.u32()?;
-        words.list(shape.counts[0], length, shape, &mut sink)?;
-        if let Some(freqs) = &mut freqs {
-            freqs.list(length).map_err(|fault| fault.within(&freqs.name))?;
-        }
+        freqs.iter_mut().try_for_each(|freqs| freqs.start_list(length))?;
+        lists.add(&mut words, (shape.counts[0], length), shape, freqs.as_mut())?;
         shape.counts[0] += 1;
     }
-    drop(sink);
+    lists.flush()?;
     if let Some(freqs) = freqs {
         freqs.finish(reading)?;
     }
@@ -39,7 +37,6 @@ pub fn read_docs(source: Source, reading: &mut Reading) -> Result<(), Fault> {
 struct Frequencies {
     name: String,
     words: Words<Box<dyn Read>>,
-    column: ColumnBuilder,
 }
 
 impl Frequencies {
@@ -60,7 +57,8 @@ impl Frequencies {
                 let words = Words::new(source.map_err(|fault| fault.within(&name))?.stream);
                 let mut field = Field::new(Self::COLUMN, ValueType::UInt32);
                 field.is_nullable = false;
-                return Ok(Some(Self { name, words, column: ColumnBuilder::new(field) }));
+                reading.builders = vec![ColumnBuilder::new(field)];
+                return Ok(Some(Self { name, words }));
             }
             Some(_) => {
                 reading.note(format!("the frequencies in {name} are not stored without `values`"))
@@ -75,20 +73,22 @@ impl Frequencies {
         Ok(None)
     }
 
-    fn list(&mut self, length: u64) -> Result<(), Fault> {
-        if self.words.u32()? != length {
-            return Err(Self::mismatch());
+    fn start_list(&mut self, length: u64) -> Result<(), Fault> {
+        match self.next()? == length {
+            true => Ok(()),
+            false => Err(Self::mismatch().within(&self.name)),
         }
-        let counts = (0..length).map(|_| self.words.u32()).collect::<Result<Vec<_>, _>>()?;
-        Ok(self.column.extend(Values::UInt(&counts), None)?)
+    }
+
+    fn next(&mut self) -> Result<u64, Fault> {
+        self.words.u32().map_err(|fault| fault.within(&self.name))
     }
 
     fn finish(mut self, reading: &mut Reading) -> Result<(), Fault> {
         if !self.words.at_end()? {
             return Err(Self::mismatch().within(&self.name));
         }
-        reading.keep_typed(Attached { ends: None, columns: vec![self.column.build()?] });
-        Ok(())
+        reading.keep_built(None)
     }
 
     fn mismatch() -> Fault {
@@ -103,20 +103,84 @@ pub fn read_zuckerli(stream: impl Read, reading: &mut Reading) -> Result<(), Fau
     let mut words = Words::after(ZUCKERLI_MAGIC, stream, Format::Zuckerli)?;
     let count = words.u32()?;
     let shape = Shape { first: 0, counts: [count; 2] };
-    let offsets = (0..=count).map(|_| words.take().map(u64::from_le_bytes));
-    let offsets = offsets.collect::<Result<Vec<_>, _>>()?;
-    if offsets[0] != 0 || !offsets.is_sorted() {
-        return Err(Fault::damaged("its offsets do not rise from 0"));
+    // Within a budget, the offsets wait on disk for their lists.
+    let mut degrees: Box<dyn Aside> = match reading.budget() {
+        Some(budget) => Box::new(budget.file()?),
+        None => Box::new(Cursor::new(Vec::new())),
+    };
+    let (mut aside, mut start) = (BufWriter::new(&mut degrees), 0);
+    for vertex in 0..=count {
+        let end = u64::from_le_bytes(words.take()?);
+        if end < start || vertex == 0 && end > 0 {
+            return Err(Fault::damaged("its offsets do not rise from 0"));
+        }
+        aside.write_all(&(end - std::mem::replace(&mut start, end)).to_le_bytes())?;
     }
-    let mut sink = reading.intake.sink();
-    for (ends, row) in offsets.windows(2).zip(0..) {
-        words.list(row, ends[1] - ends[0], shape, &mut sink)?;
+    aside.seek(SeekFrom::Start(8))?;
+    drop(aside);
+    let (mut degrees, mut lists) = (Words::new(degrees), ListFeed::new(reading));
+    for row in 0..count {
+        lists.add(&mut words, (row, u64::from_le_bytes(degrees.take()?)), shape, None)?;
     }
+    lists.flush()?;
     if !words.at_end()? {
         return Err(Fault::damaged("bytes follow its last list"));
     }
     reading.part.shape = Some(shape);
     Ok(())
+}
+
+trait Aside: Read + Write + Seek {}
+
+impl<T: Read + Write + Seek> Aside for T {}
+
+/// Passes lists on a step at a time, however long each is.
+struct ListFeed<'f, 'r> {
+    reading: &'f mut Reading<'r>,
+    step: usize,
+    edges: Vec<[u64; 2]>,
+    frequencies: Vec<u64>,
+}
+
+impl<'f, 'r> ListFeed<'f, 'r> {
+    fn new(reading: &'f mut Reading<'r>) -> Self {
+        let step = reading.step(reading.builders.len());
+        Self { reading, step, edges: Vec::new(), frequencies: Vec::new() }
+    }
+
+    fn add(
+        &mut self,
+        words: &mut Words<impl Read>,
+        (row, length): (u64, u64),
+        shape: Shape,
+        mut freqs: Option<&mut Frequencies>,
+    ) -> Result<(), Fault> {
+        for _ in 0..length {
+            let (column, count) = (words.u32()?, shape.counts[1]);
+            if !shape.holds(Side::Right, column) {
+                return Err(Fault::damaged(format!(
+                    "list {row} holds {column}, not below {count}"
+                )));
+            }
+            self.edges.push([row, column]);
+            self.frequencies.extend(freqs.as_mut().map(|freqs| freqs.next()).transpose()?);
+            if self.edges.len() == self.step {
+                self.flush()?;
+            }
+        }
+        Ok(())
+    }
+
+    fn flush(&mut self) -> Result<(), Fault> {
+        let mut sink = self.reading.intake.sink();
+        self.edges.drain(..).try_for_each(|[row, column]| sink.id_edge(row, column))?;
+        drop(sink);
+        for builder in &mut self.reading.builders {
+            builder.extend(Values::UInt(&self.frequencies), None)?;
+        }
+        self.frequencies.clear();
+        self.reading.relieve()
+    }
 }
 
 pub struct Words<R>(BufReader<R>);
@@ -157,19 +221,5 @@ impl<R: Read> Words<R> {
     #[inline]
     pub fn u32(&mut self) -> Result<u64, Fault> {
         Ok(u32::from_le_bytes(self.take()?).into())
-    }
-
-    fn list(&mut self, row: u64, length: u64, shape: Shape, sink: &mut Sink) -> Result<(), Fault> {
-        for _ in 0..length {
-            let column = self.u32()?;
-            if !shape.holds(Side::Right, column) {
-                let count = shape.counts[1];
-                return Err(Fault::damaged(format!(
-                    "list {row} holds {column}, not below {count}"
-                )));
-            }
-            sink.id_edge(row, column)?;
-        }
-        Ok(())
     }
 }

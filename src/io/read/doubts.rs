@@ -11,12 +11,10 @@ const NULLS: [&str; 7] = ["\\N", "NULL", "null", "NA", "NaN", "None", "#N/A"];
 /// So many names stand for all of a side.
 const SAMPLED_NAMES: usize = 1000;
 
-pub fn about_names(graph: &Graph) -> impl Iterator<Item = String> {
-    Side::BOTH.into_iter().filter_map(|side| {
-        let NameTable::Text(names) = &graph.names[side] else { return None };
-        let doubt = stray_text(names).or_else(|| null(names)).or_else(|| lists(names))?;
-        Some(format!("the {side} side is text: {doubt}"))
-    })
+pub fn about_side(graph: &Graph, side: Side) -> Option<String> {
+    let NameTable::Text(names) = &graph.names[side] else { return None };
+    let doubt = stray_text(names).or_else(|| null(names)).or_else(|| lists(names))?;
+    Some(format!("the {side} side is text: {doubt}"))
 }
 
 /// Looks for a column that numbers the `rows` or holds the kind of edge.

@@ -1,11 +1,11 @@
 //! Joins the value columns of several inputs, or of the parts of one table.
 
-use bigc_format::raw::{Cell, Oddity, TextNames};
+use bigc_format::raw::TextNames;
 use bigc_format::{Field, ValueType};
 
 use crate::error::{Fault, excerpt};
-use crate::graph::Attached;
-use crate::graph::values::column_of_fields;
+use crate::graph::values::{column_of_fields, concatenated};
+use crate::graph::{Attached, End};
 use crate::{Report, ValueColumn};
 
 /// The values of one file.
@@ -17,25 +17,44 @@ pub struct PartValues {
 }
 
 /// One part's share of a column. Without cells, it is that many nulls.
-struct Share {
-    records: usize,
-    column: Option<ValueColumn>,
-    is_typed: bool,
+pub struct Share {
+    pub records: usize,
+    pub column: Option<ValueColumn>,
+    /// Which of the part's columns that was.
+    pub place: usize,
+    pub is_typed: bool,
 }
 
-/// Columns go by their names, or by their order in a part that names none. Each of `parts` comes
-/// with its number of records.
-pub fn join(mut parts: Vec<(u64, PartValues)>, report: &mut Report) -> Result<Attached, Fault> {
-    match parts.iter().any(|&(records, _)| records > 0) {
-        true => parts.retain(|&(records, _)| records > 0),
-        false => parts.truncate(1),
+/// One column, with a share for each part.
+pub struct Shares {
+    pub name: String,
+    pub shares: Vec<Share>,
+}
+
+/// Each of `parts` comes with its number of records.
+pub fn join(parts: Vec<(u64, PartValues)>, report: &mut Report) -> Result<Attached, Fault> {
+    let (ends, columns) = align(parts, report);
+    let columns = columns.into_iter().map(|shares| shares.join(report));
+    Ok(Attached { ends, columns: columns.collect::<Result<_, _>>()? })
+}
+
+/// Columns go by their names, or by their order in a part that names none. Parts with no records have
+/// no say, unless there are no others.
+pub fn align(
+    mut parts: Vec<(u64, PartValues)>,
+    report: &mut Report,
+) -> (Option<[End; 2]>, Vec<Shares>) {
+    let has_records = parts.iter().any(|&(records, _)| records > 0);
+    for (index, (records, part)) in parts.iter_mut().enumerate() {
+        if *records == 0 && (has_records || index > 0) {
+            *part = PartValues::default();
+        }
     }
-    let model = parts.iter().position(|(_, part)| part.attached.ends.is_some()).unwrap_or(0);
-    if parts.len() <= 1 {
-        return Ok(parts.pop().unwrap_or_default().1.attached);
-    }
+    let model = parts.iter().position(|(_, part)| part.attached.ends.is_some());
+    let model = model.or(parts.iter().position(|&(records, _)| records > 0)).unwrap_or(0);
+    let Some((_, PartValues { attached, .. })) = parts.get(model) else { return (None, vec![]) };
     let name = |column: &ValueColumn| column.field.name.clone();
-    let mut names: Vec<String> = parts[model].1.attached.columns.iter().map(name).collect();
+    let mut names: Vec<String> = attached.columns.iter().map(name).collect();
     for (_, PartValues { attached: Attached { ends, columns }, .. }) in &mut parts {
         if ends.is_none() && columns.len() == names.len() {
             columns.iter_mut().zip(&names).for_each(|(c, name)| c.field.name.clone_from(name));
@@ -49,96 +68,105 @@ pub fn join(mut parts: Vec<(u64, PartValues)>, report: &mut Report) -> Result<At
         }
     }
     let ends = parts[model].1.attached.ends.take();
-    let join = |name: String| {
-        let share = |(records, part): &mut (u64, PartValues)| {
-            let columns = &mut part.attached.columns;
-            let index = columns.iter().position(|column| column.field.name == name);
-            let column = index.map(|index| columns.remove(index));
-            Share { records: *records as usize, column, is_typed: part.is_typed }
-        };
-        let shares = parts.iter_mut().map(share).collect();
-        join_column(name, shares, report)
+    let mut unshared: Vec<Vec<(usize, ValueColumn)>> = (parts.iter_mut())
+        .map(|(_, part)| part.attached.columns.drain(..).enumerate().collect())
+        .collect();
+    let gather = |name: String| {
+        let share =
+            |((records, part), columns): (&(u64, PartValues), &mut Vec<(_, ValueColumn)>)| {
+                let index = columns.iter().position(|(_, column)| column.field.name == name);
+                let (place, column) = index.map(|index| columns.remove(index)).unzip();
+                let (records, place) = (*records as usize, place.unwrap_or(0));
+                Share { records, column, place, is_typed: part.is_typed }
+            };
+        let shares = parts.iter().zip(&mut unshared).map(share).collect();
+        Shares::new(name, shares, report)
     };
-    Ok(Attached { ends, columns: names.into_iter().map(join).collect::<Result<_, _>>()? })
+    (ends, names.into_iter().map(gather).collect())
 }
 
-fn join_column(
-    name: String,
-    mut shares: Vec<Share>,
-    report: &mut Report,
-) -> Result<ValueColumn, Fault> {
-    if shares.iter().any(|share| share.column.is_none()) {
-        let name = excerpt(&name);
-        report
-            .notes
-            .push(format!("some parts lack the column {name}, so it is null for their rows"));
-    }
-    // Writers give a part that has only nulls a type of its own.
-    let is_filled = |share: &Share| {
-        let dictionary = share.column.as_ref().map(|column| &column.dictionary);
-        dictionary.is_some_and(|d| d.ordinary_count() > 0 || d.oddities != [Oddity::default()])
-    };
-    if shares.iter().any(is_filled) {
-        shares.iter_mut().filter(|share| !is_filled(share)).for_each(|share| share.column = None);
-    }
-    let columns = || shares.iter().filter_map(|share| share.column.as_ref());
-    let first = columns().next().expect("the name is that of some part's column");
-    let is_alike = |column: &ValueColumn| {
-        column.field.kind == first.field.kind
-            && column.dictionary.notation == first.dictionary.notation
-    };
-    let mut joined = match columns().all(is_alike) {
-        true => concatenated(first, &shares),
-        false => respelled(name, &shares, report)?,
-    };
-    let has_one_hint = columns().all(|column| column.field.hint == first.field.hint);
-    joined.field.hint = if has_one_hint { first.field.hint.clone() } else { String::new() };
-    Ok(joined)
-}
-
-fn concatenated(first: &ValueColumn, shares: &[Share]) -> ValueColumn {
-    let (null, mut field) = (Oddity::default(), first.field.clone());
-    let (mut found, mut cells) = (Vec::new(), Vec::new());
-    for Share { records, column, .. } in shares {
-        let start = found.len() as u32;
-        field.is_nullable |= column.as_ref().is_none_or(|column| column.field.is_nullable);
-        match column {
-            Some(ValueColumn { dictionary, cells: own, .. }) => {
-                found.extend((0..dictionary.count() as u32).map(|cell| dictionary.cell(cell)));
-                cells.extend(own.iter().map(|cell| start + cell));
-            }
-            None => {
-                found.push(Cell::Odd(&null));
-                cells.resize(cells.len() + records, start);
-            }
+impl Shares {
+    fn new(name: String, mut shares: Vec<Share>, report: &mut Report) -> Self {
+        if shares.iter().any(|share| share.column.is_none() && share.records > 0) {
+            let name = excerpt(&name);
+            report
+                .notes
+                .push(format!("some parts lack the column {name}, so it is null for their rows"));
         }
+        // Writers give a part that has only nulls a type of its own.
+        if shares.iter().flat_map(|share| &share.column).any(ValueColumn::is_filled) {
+            shares.iter_mut().for_each(|share| drop(share.column.take_if(|c| !c.is_filled())));
+        }
+        Self { name, shares }
     }
-    ValueColumn::new(field, first.dictionary.notation.clone(), &found, cells)
-}
 
-/// Tells the type anew, as if all shares had been one text.
-fn respelled(name: String, shares: &[Share], report: &mut Report) -> Result<ValueColumn, Fault> {
-    let spellings = shares.iter().map(|share| share.column.as_ref().map(ValueColumn::spellings));
-    let spellings: Vec<TextNames> = spellings.map(Option::unwrap_or_default).collect();
-    let texts = shares.iter().zip(&spellings).flat_map(|(share, spellings)| {
-        let text = |record| share.column.as_ref().map_or("", |c| spellings.get(c.cells[record]));
-        (0..share.records).map(text)
-    });
-    let joined = column_of_fields(name, texts)?;
-    let typed =
-        shares.iter().filter(|share| share.is_typed).filter_map(|share| share.column.as_ref());
-    let Field { name, kind, .. } = &joined.field;
-    let is_changed = |own: &&ValueType| *own != kind && !(is_integer(own) && is_integer(kind));
-    if let Some(own) = typed.map(|column| &column.field.kind).find(is_changed) {
-        report.losses.push(format!(
+    pub fn columns(&self) -> impl Iterator<Item = &ValueColumn> {
+        self.shares.iter().filter_map(|share| share.column.as_ref())
+    }
+
+    pub fn typed_columns(&self) -> impl Iterator<Item = &ValueColumn> {
+        self.shares.iter().filter(|share| share.is_typed).filter_map(|share| share.column.as_ref())
+    }
+
+    pub fn first(&self) -> &ValueColumn {
+        self.columns().next().expect("the name is that of some part's column")
+    }
+
+    /// Whether all parts state one type.
+    pub fn are_typed_alike(&self) -> bool {
+        self.typed_columns().count() == self.columns().count()
+            && self.columns().all(|column| column.field.kind == self.first().field.kind)
+    }
+
+    /// That of all parts, if they agree.
+    pub fn hint(&self) -> String {
+        let hint = &self.first().field.hint;
+        if self.columns().all(|c| c.field.hint == *hint) { hint.clone() } else { String::new() }
+    }
+
+    /// What is lost if the type was told anew, as that of `field`.
+    pub fn loss(&self, Field { name, kind, .. }: &Field) -> Option<String> {
+        let is_changed = |own: &&ValueType| *own != kind && !(is_integer(own) && is_integer(kind));
+        let own = self.typed_columns().map(|column| &column.field.kind).find(is_changed)?;
+        Some(format!(
             "the type {own} of the column {} not stored: the parts disagree, so it is {kind}",
             excerpt(name)
-        ));
+        ))
     }
-    Ok(joined)
+
+    fn join(mut self, report: &mut Report) -> Result<ValueColumn, Fault> {
+        self.shares.retain(|share| share.records > 0 || share.column.is_some());
+        if let [only] = &mut self.shares[..] {
+            return Ok(only.column.take().expect("the name is that of some part's column"));
+        }
+        let is_alike = |column: &ValueColumn| {
+            column.field.kind == self.first().field.kind
+                && column.dictionary.notation == self.first().dictionary.notation
+        };
+        let shares = self.shares.iter().map(|share| (share.records, share.column.as_ref()));
+        let mut joined = match self.are_typed_alike() || self.columns().all(is_alike) {
+            true => concatenated(&Vec::from_iter(shares)),
+            false => self.respelled()?,
+        };
+        report.losses.extend(self.loss(&joined.field));
+        joined.field.hint = self.hint();
+        Ok(joined)
+    }
+
+    /// Tells the type anew, as if all shares had been one text.
+    fn respelled(&self) -> Result<ValueColumn, Fault> {
+        let spellings = self.shares.iter().map(|s| s.column.as_ref().map(ValueColumn::spellings));
+        let spellings: Vec<TextNames> = spellings.map(Option::unwrap_or_default).collect();
+        let texts = self.shares.iter().zip(&spellings).flat_map(|(share, spellings)| {
+            let text =
+                |record| share.column.as_ref().map_or("", |c| spellings.get(c.cells[record]));
+            (0..share.records).map(text)
+        });
+        column_of_fields(self.name.clone(), texts)
+    }
 }
 
-fn is_integer(kind: &ValueType) -> bool {
+pub fn is_integer(kind: &ValueType) -> bool {
     use ValueType::*;
     matches!(kind, Int8 | Int16 | Int32 | Int64 | UInt8 | UInt16 | UInt32 | UInt64)
 }

@@ -9,9 +9,12 @@ mod batches;
 mod bigc;
 mod binary;
 mod columns;
+mod conform;
+mod cursor;
 mod doubts;
 mod ends;
 mod evidence;
+mod finish;
 mod folder;
 mod foreign;
 mod gzip;
@@ -22,25 +25,30 @@ mod members;
 mod npy;
 mod npz;
 mod options;
+mod overflow;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod partitions;
 mod reading;
 mod settings;
 mod source;
+mod spilled;
 pub mod text;
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
 pub use columns::{find_values, list};
+pub use conform::Target;
 pub use options::ReadOptions;
 use reading::Reading;
 use settings::Settings;
 use source::Source;
+pub use spilled::Spilled;
 
 use super::{Format, Report};
 use crate::error::{Fault, excerpt};
+use crate::manifest::Store;
 use crate::{Error, Graph, Result};
 
 impl Graph {
@@ -65,23 +73,7 @@ impl Graph {
     /// Reads several files or folders as one graph. They may differ in format, and their columns
     /// are matched by name.
     pub fn read_all(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<(Graph, Report)> {
-        let name = match paths {
-            [] => return Err(Error::Options("there is no input; give at least one".into())),
-            [only] => only.as_ref().to_owned(),
-            [first, rest @ ..] => {
-                format!("{} and {} more", first.as_ref().display(), rest.len()).into()
-            }
-        };
-        read(name, options, |reading| {
-            paths.iter().map(AsRef::as_ref).try_for_each(|path| {
-                reading.part.name = (paths.len() > 1).then(|| excerpt(&path.to_string_lossy()));
-                let read = match path.is_dir() {
-                    true => folder::read(path, reading),
-                    false => Source::open(path).and_then(|source| reading.read(source)),
-                };
-                read.map_err(|fault| fault.in_file(path))
-            })
-        })
+        Input::paths(paths)?.into_graph(options)
     }
 
     /// Like [`Self::read_with`] for a stream. Messages call it `name`, whose extension hints at
@@ -91,27 +83,66 @@ impl Graph {
         name: impl AsRef<Path>,
         options: &ReadOptions,
     ) -> Result<(Graph, Report)> {
-        let name = name.as_ref();
-        read(name.into(), options, |reading| {
-            let read = Source::new(stream, name).and_then(|source| reading.read(source));
-            read.map_err(|fault| fault.in_file(name))
-        })
+        Input::stream(stream, name.as_ref()).into_graph(options)
     }
 }
 
-fn read(
-    path: PathBuf,
-    options: &ReadOptions,
-    feed: impl FnOnce(&mut Reading) -> Result<()>,
-) -> Result<(Graph, Report)> {
-    let settings = &Settings::new(options)?;
-    let mut reading = Reading::new(settings);
-    feed(&mut reading)?;
-    let (graph, report) = reading.finish().map_err(|fault| fault.in_file(&path))?;
-    if options.strict && !report.losses.is_empty() {
-        return Err(Error::Loss { path, losses: report.losses });
+/// Anything that a graph is read from.
+pub struct Input<'i> {
+    /// What messages call it.
+    name: PathBuf,
+    feed: Box<Feed<'i>>,
+}
+
+type Feed<'i> = dyn FnOnce(&mut Reading) -> Result<()> + 'i;
+
+impl<'i> Input<'i> {
+    /// An input whose faults are all of the file `name`.
+    fn new(name: &'i Path, feed: impl FnOnce(&mut Reading) -> Result<(), Fault> + 'i) -> Self {
+        let feed = move |reading: &mut Reading| feed(reading).map_err(|fault| fault.in_file(name));
+        Self { name: name.into(), feed: Box::new(feed) }
     }
-    Ok((graph, report))
+
+    pub fn paths(paths: &'i [impl AsRef<Path>]) -> Result<Self> {
+        let name = match paths {
+            [] => return Err(Error::Options("there is no input; give at least one".into())),
+            [only] => only.as_ref().to_owned(),
+            [first, rest @ ..] => {
+                format!("{} and {} more", first.as_ref().display(), rest.len()).into()
+            }
+        };
+        let feed = |reading: &mut Reading| {
+            paths.iter().map(AsRef::as_ref).try_for_each(|path| {
+                reading.part.name = (paths.len() > 1).then(|| excerpt(&path.to_string_lossy()));
+                let read = match path.is_dir() {
+                    _ if Store::is_at(path) => bigc::read_dataset(&Store::open(path)?, reading),
+                    true => folder::read(path, reading),
+                    false => Source::open(path).and_then(|source| reading.read(source)),
+                };
+                read.map_err(|fault| fault.in_file(path))
+            })
+        };
+        Ok(Self { name, feed: Box::new(feed) })
+    }
+
+    pub fn stream(stream: impl Read + 'i, name: &'i Path) -> Self {
+        Self::new(name, |reading| reading.read(Source::new(stream, name)?))
+    }
+
+    pub fn dataset(store: &'i Store) -> Self {
+        Self::new(store.folder(), |reading| bigc::read_dataset(store, reading))
+    }
+
+    pub fn graph(graph: &'i Graph) -> Self {
+        Self::new(Path::new("the graph"), |reading| bigc::read_graph(graph, reading))
+    }
+
+    fn into_graph(self, options: &ReadOptions) -> Result<(Graph, Report)> {
+        let settings = Settings::new(options)?;
+        let mut reading = Reading::new(&settings, None);
+        (self.feed)(&mut reading)?;
+        reading.into_graph(self.name)
+    }
 }
 
 impl Reading<'_> {
@@ -128,7 +159,7 @@ impl Reading<'_> {
             foreign::check_binary(&source.head, &source.name)?;
         }
         match self.settings.from.or(signed).or(Format::from_name(&source.name)) {
-            _ if source.is_bigc() => bigc::read(source.stream, self),
+            _ if source.is_bigc() => bigc::read(source, self),
             Some(Format::Npz) => self.refuse_impostor(&source, "an .npz"),
             Some(Format::Parquet)
                 if !b"PAR1".starts_with(&source.head[..source.head.len().min(4)]) =>

@@ -5,14 +5,13 @@ use std::io::Read;
 use bigc_format::{Field, ValueType, Values};
 
 use super::binary::Words;
+use crate::ColumnBuilder;
 use crate::error::{Fault, excerpt};
 use crate::io::format::{NPY_MAGIC, NUMPY_TYPES};
 use crate::io::hints;
-use crate::{ColumnBuilder, ValueColumn};
 
 const MAX_HEADER_BYTES: u64 = 1 << 16;
 const MAX_ITEM_BYTES: usize = 64;
-const BATCH_ITEMS: u64 = 1 << 16;
 
 pub struct Array<R> {
     words: Words<R>,
@@ -62,7 +61,7 @@ impl<R: Read> Array<R> {
         if !matches!(self.kind, 'i' | 'u') || self.item_bytes > 8 {
             return Err(Fault::damaged("its indices are not integers"));
         }
-        let bits = self.bits()?;
+        let bits = self.bits(self.item_bytes)?;
         match self.kind == 'i' && bits >> (8 * self.item_bytes - 1) == 1 {
             true => Err(Fault::damaged("an index is negative")),
             false => Ok(bits),
@@ -70,11 +69,11 @@ impl<R: Read> Array<R> {
     }
 
     #[inline]
-    fn bits(&mut self) -> Result<u64, Fault> {
+    fn bits(&mut self, size: usize) -> Result<u64, Fault> {
         let mut bytes = [0; 8];
-        self.words.fill(&mut bytes[..self.item_bytes])?;
+        self.words.fill(&mut bytes[..size])?;
         if self.big_endian {
-            bytes[..self.item_bytes].reverse();
+            bytes[..size].reverse();
         }
         Ok(u64::from_le_bytes(bytes))
     }
@@ -100,7 +99,7 @@ impl<R: Read> Array<R> {
             _ => return Ok(self.length == 0),
         };
         for _ in 0..self.length {
-            if self.bits()? != one {
+            if self.bits(self.item_bytes)? != one {
                 return Ok(false);
             }
         }
@@ -112,36 +111,40 @@ impl<R: Read> Array<R> {
         if self.kind == 'c' { &["real", "imaginary"] } else { &["value"] }
     }
 
-    /// A column for each of [`Self::labels`].
-    pub fn into_columns(mut self) -> Result<Vec<ValueColumn>, Fault> {
-        let (labels, is_complex) = (self.labels(), self.kind == 'c');
-        let stated = (if is_complex { 'f' } else { self.kind }, self.item_bytes / labels.len());
-        let Some((_, size, kind)) = NUMPY_TYPES.into_iter().find(|own| (own.0, own.1) == stated)
-        else {
-            return Err(Fault::new(format!(
+    /// The type of each part of a value, and its bytes.
+    fn part_type(&self) -> Result<(ValueType, usize), Fault> {
+        let letter = if self.kind == 'c' { 'f' } else { self.kind };
+        let stated = (letter, self.item_bytes / self.labels().len());
+        let found = NUMPY_TYPES.into_iter().find(|own| (own.0, own.1) == stated);
+        found.map(|(_, size, kind)| (kind, size)).ok_or_else(|| {
+            Fault::new(format!(
                 "values of the dtype {} are not read; cast them with astype, or leave out `values`",
                 excerpt(&format!("{}{}", self.kind, self.item_bytes))
-            )));
-        };
-        self.item_bytes = size;
-        let builder = |&label| {
-            let mut field = Field::new(label, kind.clone());
-            field.is_nullable = false;
-            if is_complex {
-                hints::add(&mut field, hints::COMPLEX);
-            }
-            ColumnBuilder::new(field)
-        };
-        let mut builders: Vec<_> = labels.iter().map(builder).collect();
-        for start in (0..self.length).step_by(BATCH_ITEMS as usize) {
-            let count = BATCH_ITEMS.min(self.length - start) as usize * labels.len();
-            let bits = (0..count).map(|_| self.bits()).collect::<Result<Vec<_>, _>>()?;
-            for (part, builder) in builders.iter_mut().enumerate() {
-                extend(builder, &kind, size, bits[part..].iter().copied().step_by(labels.len()))?;
-            }
+            ))
+        })
+    }
+
+    /// An empty column for one of [`Self::labels`].
+    pub fn builder(&self, part: usize) -> Result<ColumnBuilder, Fault> {
+        let mut field = Field::new(self.labels()[part], self.part_type()?.0);
+        field.is_nullable = false;
+        if self.kind == 'c' {
+            hints::add(&mut field, hints::COMPLEX);
         }
-        self.finish()?;
-        builders.into_iter().map(|builder| Ok(builder.build()?)).collect()
+        Ok(ColumnBuilder::new(field))
+    }
+
+    /// Reads `count` values, and appends some of their parts to those parts' builders.
+    pub fn extend<'b>(
+        &mut self,
+        count: usize,
+        mut builders: impl Iterator<Item = (usize, &'b mut ColumnBuilder)>,
+    ) -> Result<(), Fault> {
+        let ((kind, size), parts) = (self.part_type()?, self.labels().len());
+        let bits = (0..count * parts).map(|_| self.bits(size)).collect::<Result<Vec<_>, _>>()?;
+        Ok(builders.try_for_each(|(part, builder)| {
+            extend(builder, &kind, size, bits[part..].iter().copied().step_by(parts))
+        })?)
     }
 
     /// Reads on to the end, which is where the archive checks its checksum.

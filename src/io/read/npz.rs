@@ -1,7 +1,6 @@
-//! Sparse matrices as `scipy.sparse.save_npz` writes them.
+//! Sparse matrices as `scipy.sparse.save_npz` writes them. The arrays are read side by side.
 
 use std::io::{Read, Seek};
-use std::iter::repeat_n;
 
 use bigc_format::Side;
 use zip::ZipArchive;
@@ -10,48 +9,43 @@ use zip::result::ZipError;
 use super::npy::Array;
 use super::{Format, Reading};
 use crate::error::{Fault, excerpt};
-use crate::graph::{Attached, Shape, Sink};
+use crate::graph::Shape;
 
-pub fn read(mut archive: ZipArchive<impl Read + Seek>, reading: &mut Reading) -> Result<(), Fault> {
+pub fn read<R: Read + Seek + Clone>(
+    mut archive: ZipArchive<R>,
+    reading: &mut Reading,
+) -> Result<(), Fault> {
     let layout = array(&mut archive, "format")?.text()?;
     reading.found(Format::Npz, format!("a SciPy {layout} matrix"))?;
     let Ok(counts) = array(&mut archive, "shape")?.indices()?.try_into() else {
         return Err(Fault::new("the array does not have two dimensions; reshape it to a matrix"));
     };
-    let shape = Shape { first: 0, counts };
-    let entries = match layout.as_str() {
-        "csr" => read_compressed(&mut archive, Side::Left, shape, reading)?,
-        "csc" => read_compressed(&mut archive, Side::Right, shape, reading)?,
-        "coo" if archive.index_for_name("coords.npy").is_some() => {
-            read_coordinates(array(&mut archive, "coords")?, shape, reading)?
+    let (shape, [mut first, mut second]) =
+        (Shape { first: 0, counts }, [(); 2].map(|()| archive.clone()));
+    let mut matrix = Matrix { archive, shape, reading };
+    match layout.as_str() {
+        "csr" | "csc" => {
+            let side = if layout == "csr" { Side::Left } else { Side::Right };
+            matrix.read_compressed(
+                array(&mut first, "indptr")?,
+                array(&mut second, "indices")?,
+                side,
+            )
+        }
+        "coo" if first.index_for_name("coords.npy").is_some() => {
+            matrix.read_coordinates(array(&mut first, "coords")?, array(&mut second, "coords")?)
         }
         "coo" => {
-            let rows = array(&mut archive, "row")?.indices()?;
-            let columns = array(&mut archive, "col")?;
-            same_length(rows.len() as u64, columns.length)?;
-            add_entries(rows.into_iter(), columns, Side::Left, shape, reading)?
+            let (mut rows, mut columns) = (array(&mut first, "row")?, array(&mut second, "col")?);
+            same_length(rows.length, columns.length)?;
+            matrix.add_entries(rows.length, || Ok([rows.index()?, columns.index()?]))?;
+            rows.finish().and_then(|()| columns.finish())
         }
-        other => {
-            let cause = format!("the layout {} is not read; save matrix.tocsr()", excerpt(other));
-            return Err(Fault::new(cause));
-        }
-    };
-    let values = array(&mut archive, "data")?;
-    same_length(entries, values.length)?;
-    let kept = reading.kept_among(values.labels())?;
-    if kept.is_empty() {
-        reading.left_out.entries += if values.holds_only_ones()? { 0 } else { entries };
-    } else {
-        if kept.len() < values.labels().len() {
-            reading.left_out.add_columns(entries, &[values.labels()[1 - kept[0]]]);
-        }
-        let mut columns = values.into_columns()?;
-        columns.rotate_left(kept[0]);
-        columns.truncate(kept.len());
-        reading.keep_typed(Attached { ends: None, columns });
+        other => Err(Fault::new(format!(
+            "the layout {} is not read; save matrix.tocsr()",
+            excerpt(other)
+        ))),
     }
-    reading.part.shape = Some(shape);
-    Ok(())
 }
 
 fn array<'a>(
@@ -68,65 +62,101 @@ fn array<'a>(
     }
 }
 
-/// Reads a matrix that lists the neighbours of each vertex of `side` in turn.
-fn read_compressed(
-    archive: &mut ZipArchive<impl Read + Seek>,
-    side: Side,
+struct Matrix<'m, 'r, R> {
+    archive: ZipArchive<R>,
     shape: Shape,
-    reading: &Reading,
-) -> Result<u64, Fault> {
-    let offsets = array(archive, "indptr")?.indices()?;
-    if offsets.first() != Some(&0) || !offsets.is_sorted() {
-        return Err(Fault::damaged("indptr does not rise from 0"));
-    }
-    same_length(offsets.len() as u64 - 1, shape.counts[side])?;
-    let others = array(archive, "indices")?;
-    same_length(offsets[offsets.len() - 1], others.length)?;
-    let degrees = offsets.windows(2).map(|ends| (ends[1] - ends[0]) as usize);
-    let owners = (0..).zip(degrees).flat_map(|(owner, degree)| repeat_n(owner, degree));
-    add_entries(owners, others, side, shape, reading)
+    reading: &'m mut Reading<'r>,
 }
 
-/// Adds an edge from each of `owners`, on `side`, to the next of `others`. Returns their number.
-fn add_entries(
-    owners: impl Iterator<Item = u64>,
-    mut others: Array<impl Read>,
-    side: Side,
-    shape: Shape,
-    reading: &Reading,
-) -> Result<u64, Fault> {
-    let mut sink = reading.intake.sink();
-    for owner in owners {
-        let mut ends = [others.index()?; 2];
-        ends[side] = owner;
-        add_entry(ends, shape, &mut sink)?;
+impl<R: Read + Seek> Matrix<'_, '_, R> {
+    /// Reads a matrix that lists the neighbours of each vertex of `side` in turn.
+    fn read_compressed(
+        &mut self,
+        mut offsets: Array<impl Read>,
+        mut others: Array<impl Read>,
+        side: Side,
+    ) -> Result<(), Fault> {
+        let (falls, count) = (|| Fault::damaged("indptr does not rise from 0"), offsets.length);
+        if count == 0 || offsets.index()? != 0 {
+            return Err(falls());
+        }
+        same_length(count - 1, self.shape.counts[side])?;
+        // The vertices whose lists have started, and where the last of those ends.
+        let (mut started, mut end, mut entries) = (0, 0, 0..others.length);
+        let mut pass_to = |entry: u64| {
+            while end <= entry && started < count - 1 {
+                let next = offsets.index()?;
+                (started, end) = (started + 1, if next < end { return Err(falls()) } else { next });
+            }
+            Ok((started, end))
+        };
+        self.add_entries(others.length, || {
+            let entry = entries.next().expect("each entry is asked for once");
+            let (started, end) = pass_to(entry)?;
+            same_length(end, if end <= entry { entries.end } else { end })?;
+            let mut ends = [others.index()?; 2];
+            ends[side] = started - 1;
+            Ok(ends)
+        })?;
+        same_length(pass_to(u64::MAX)?.1, others.length)?;
+        offsets.finish().and_then(|()| others.finish())
     }
-    let entries = others.length;
-    others.finish().map(|()| entries)
-}
 
-/// Reads an array of two rows, the entries' rows and their columns. Returns the number of entries.
-fn read_coordinates(
-    mut coords: Array<impl Read>,
-    shape: Shape,
-    reading: &Reading,
-) -> Result<u64, Fault> {
-    let (entries, mut sink) = (coords.length / 2, reading.intake.sink());
-    let rows = 0..if coords.is_by_columns { 0 } else { entries };
-    let mut rows = rows.map(|_| coords.index()).collect::<Result<Vec<_>, _>>()?.into_iter();
-    for _ in 0..entries {
-        let row = rows.next().map_or_else(|| coords.index(), Ok)?;
-        add_entry([row, coords.index()?], shape, &mut sink)?;
+    /// Reads an array of two rows, the entries' rows and their columns, which is open twice.
+    fn read_coordinates(
+        &mut self,
+        mut rows: Array<impl Read>,
+        mut coords: Array<impl Read>,
+    ) -> Result<(), Fault> {
+        let (entries, is_in_pairs) = (coords.length / 2, coords.is_by_columns);
+        (0..if is_in_pairs { 0 } else { entries }).try_for_each(|_| coords.index().map(drop))?;
+        self.add_entries(entries, || {
+            Ok([if is_in_pairs { coords.index() } else { rows.index() }?, coords.index()?])
+        })?;
+        coords.finish()
     }
-    coords.finish().map(|()| entries)
-}
 
-#[inline]
-fn add_entry(ends: [u64; 2], shape: Shape, sink: &mut Sink) -> Result<(), Fault> {
-    if !Side::BOTH.iter().all(|&side| shape.holds(side, ends[side])) {
-        return Err(Fault::damaged(format!("{ends:?} is outside the shape {:?}", shape.counts)));
+    /// Adds so many `entries`, whose ends `next` gives, with their values.
+    fn add_entries(
+        &mut self,
+        entries: u64,
+        mut next: impl FnMut() -> Result<[u64; 2], Fault>,
+    ) -> Result<(), Fault> {
+        let Self { archive, shape, reading } = self;
+        let mut values = array(archive, "data")?;
+        same_length(entries, values.length)?;
+        let kept = reading.kept_among(values.labels())?;
+        reading.builders =
+            kept.iter().map(|&part| values.builder(part)).collect::<Result<_, _>>()?;
+        let step = reading.step(kept.len()) as u64;
+        for count in (0..entries).step_by(step as usize).map(|start| step.min(entries - start)) {
+            let mut sink = reading.intake.sink();
+            for _ in 0..count {
+                let ends = next()?;
+                if !Side::BOTH.iter().all(|&side| shape.holds(side, ends[side])) {
+                    let counts = shape.counts;
+                    return Err(Fault::damaged(format!(
+                        "{ends:?} is outside the shape {counts:?}"
+                    )));
+                }
+                sink.id_edge(ends[0], ends[1])?;
+            }
+            drop(sink);
+            if !kept.is_empty() {
+                values.extend(count as usize, kept.iter().copied().zip(&mut reading.builders))?;
+            }
+            reading.relieve()?;
+        }
+        reading.part.shape = Some(*shape);
+        if kept.is_empty() {
+            reading.left_out.entries += if values.holds_only_ones()? { 0 } else { entries };
+            return Ok(());
+        }
+        if kept.len() < values.labels().len() {
+            reading.left_out.add_columns(entries, &[values.labels()[1 - kept[0]]]);
+        }
+        values.finish().and_then(|()| reading.keep_built(None))
     }
-    sink.id_edge(ends[0], ends[1])
 }
 
 fn same_length(one: u64, other: u64) -> Result<(), Fault> {

@@ -2,19 +2,20 @@
 
 use std::iter::repeat_n;
 
-use bigc_format::{Schema, Side};
+use bigc_format::{Field, Schema};
 
 use super::columns::{Wanted, borrowed, list};
-use super::join::{PartValues, join};
+use super::join::PartValues;
 use super::left_out::LeftOut;
+use super::overflow::Overflow;
 use super::partitions::partitions_of;
 use super::settings::Settings;
 use super::text::Precedent;
-use super::{Format, Report, doubts};
-use crate::error::{Fault, counted, excerpt};
+use super::{Format, Report};
+use crate::error::{Fault, excerpt};
 use crate::graph::values::{Fields, column_of_fields};
-use crate::graph::{Attached, End, Intake, Shape, justified_vertices};
-use crate::{Graph, ValueColumn};
+use crate::graph::{Attached, End, Intake, Shape};
+use crate::{ColumnBuilder, ValueColumn};
 
 /// Past this many, the notes on many files repeat each other.
 const MOST_NOTES: usize = 24;
@@ -22,16 +23,23 @@ const MOST_NOTES: usize = 24;
 pub struct Reading<'a> {
     pub settings: &'a Settings,
     pub intake: Intake,
+    /// The value columns of a file that states their types.
+    pub builders: Vec<ColumnBuilder>,
+    /// `None` if all is held in memory.
+    pub overflow: Option<Overflow<'a>>,
     /// The file that is being read.
     pub part: Part,
-    earlier: Vec<(u64, Part)>,
-    earlier_records: u64,
+    /// The files before it, each with its number of records.
+    pub earlier: Vec<(u64, Part)>,
+    pub earlier_records: u64,
     /// The names of the left and the right column in the first file that had any.
     pub end_names: Option<[String; 2]>,
     /// The first table of text that had any rows.
     pub precedent: Option<Precedent>,
     /// Whether the first two of several columns were taken for want of a choice.
     pub guessed_columns: bool,
+    /// The columns of the names, if even a graph without values is to keep them.
+    pub kept_ends: Option<[Field; 2]>,
     pub left_out: LeftOut,
     pub report: Report,
 }
@@ -47,17 +55,24 @@ pub struct Part {
     pub values: PartValues,
     /// Whether it has values that are kept without being asked for.
     pub insists_on_values: bool,
+    /// Whether its pairs may be in other files too with nothing lost, as in a dataset.
+    pub is_of_union: bool,
     /// The `name=value` folders that it lies in.
     pub partitions: Vec<(String, String)>,
+    /// The number of its value columns that do not come from those.
+    pub own_columns: usize,
 }
 
 impl<'a> Reading<'a> {
-    pub fn new(settings: &'a Settings) -> Self {
-        let (intake, part, earlier, left_out, report) = Default::default();
+    pub fn new(settings: &'a Settings, overflow: Option<Overflow<'a>>) -> Self {
+        let (intake, builders, kept_ends, part, earlier, left_out, report) = Default::default();
         let (earlier_records, end_names, precedent, guessed_columns) = Default::default();
         Self {
             settings,
             intake,
+            builders,
+            overflow,
+            kept_ends,
             part,
             earlier,
             earlier_records,
@@ -71,7 +86,14 @@ impl<'a> Reading<'a> {
 
     /// The number of records of this file so far.
     pub fn records(&self) -> u64 {
-        self.intake.pairs() - self.earlier_records
+        let handed_over = self.overflow.as_ref().map_or(0, |overflow| overflow.pairs);
+        handed_over + self.intake.pairs() - self.earlier_records
+    }
+
+    /// Whether every row is a record, as far as is known yet.
+    pub fn keeps_repeats(&self) -> bool {
+        let mut parts = self.earlier.iter().map(|(_, part)| part).chain([&self.part]);
+        self.settings.values.is_some() || parts.any(|part| part.insists_on_values)
     }
 
     /// Announces a file that is one part of a table. `path` has slashes between its folders.
@@ -93,8 +115,8 @@ impl<'a> Reading<'a> {
         self.describe(Some(format), description.into())
     }
 
-    pub fn found_bigc(&mut self) -> Result<(), Fault> {
-        self.describe(None, "a bigc file".into())
+    pub fn found_bigc(&mut self, description: &str) -> Result<(), Fault> {
+        self.describe(None, description.into())
     }
 
     fn describe(&mut self, format: Option<Format>, description: String) -> Result<(), Fault> {
@@ -189,20 +211,41 @@ impl<'a> Reading<'a> {
         ends: Option<[String; 2]>,
         names: Vec<String>,
     ) -> Result<&mut Vec<ValueColumn>, Fault> {
-        let columns = std::mem::take(&mut self.intake.fields).into_columns(names)?;
+        self.hand_over()?;
+        let fields = std::mem::take(&mut self.intake.fields);
+        let columns = match self.overflow.as_mut().map(Overflow::take_stubs) {
+            Some(mut stubs) => {
+                stubs.iter_mut().zip(names).for_each(|(stub, name)| stub.field.name = name);
+                stubs
+            }
+            None => fields.into_columns(names)?,
+        };
         self.part.values.attached =
             Attached { ends: ends.map(|ends| ends.map(End::Named)), columns };
         Ok(&mut self.part.values.attached.columns)
     }
 
-    pub fn keep_typed(&mut self, attached: Attached) {
+    /// Turns what the [`Self::builders`] took into the file's columns.
+    pub fn keep_built(&mut self, ends: Option<[Field; 2]>) -> Result<(), Fault> {
+        self.hand_over()?;
+        let built = self.builders.drain(..).map(ColumnBuilder::build).collect::<Result<_, _>>()?;
+        self.keep_typed(ends, built);
+        Ok(())
+    }
+
+    /// Within a budget, the chunks have the `columns` already.
+    pub fn keep_typed(&mut self, ends: Option<[Field; 2]>, columns: Vec<ValueColumn>) {
+        let columns = self.overflow.as_mut().map_or(columns, Overflow::take_stubs);
+        let attached = Attached { ends: ends.map(|ends| ends.map(End::Typed)), columns };
         self.part.values = PartValues { attached, is_typed: true };
     }
 
     /// Closes the file that was being read.
     pub fn end_part(&mut self) -> Result<(), Fault> {
+        self.hand_over()?;
         let (records, mut part) = (self.records(), std::mem::take(&mut self.part));
         let mut lost = Vec::new();
+        part.own_columns = part.values.attached.columns.len();
         for (name, value) in std::mem::take(&mut part.partitions) {
             let is_kept = match &self.settings.values {
                 Some(Wanted::These(columns)) => columns.contains(&name),
@@ -210,7 +253,8 @@ impl<'a> Reading<'a> {
             };
             match is_kept {
                 true => {
-                    let column = column_of_fields(name, repeat_n(&*value, records as usize))?;
+                    let count = if self.overflow.is_some() { records.min(1) } else { records };
+                    let column = column_of_fields(name, repeat_n(&*value, count as usize))?;
                     part.values.attached.columns.push(column);
                 }
                 false => lost.push(name),
@@ -224,63 +268,5 @@ impl<'a> Reading<'a> {
         self.earlier_records += records;
         self.intake.start_next_input();
         Ok(())
-    }
-
-    pub fn finish(mut self) -> Result<(Graph, Report), Fault> {
-        let (pairs, shape) = (self.earlier_records, self.shape()?);
-        let Self { settings, intake, earlier, guessed_columns, left_out, mut report, .. } = self;
-        let insisting = earlier.iter().filter(|(_, part)| part.insists_on_values).count();
-        if settings.values.is_none() && (1..earlier.len()).contains(&insisting) {
-            return Err(Fault::new(
-                "a bigc file with values is among other inputs; keep the values of all with \
-                 `values`, or of none with `no_values`",
-            ));
-        }
-        if earlier.len() > 1 {
-            report.format += &format!(" in {}", counted(earlier.len() as u64, "part"));
-        }
-        report.losses.extend(left_out.losses(settings.values.is_some()));
-        let graph = if settings.values.is_some() || insisting > 0 {
-            let parts = earlier.into_iter().map(|(records, part)| (records, part.values));
-            intake.finish_with_values(shape, join(parts.collect(), &mut report)?)?
-        } else {
-            intake.finish(shape)?
-        };
-        if pairs > graph.record_count() {
-            let repeats = counted(pairs - graph.record_count(), "repeated pair");
-            report.losses.push(format!("{repeats} not stored without `values`"));
-        }
-        if pairs == 0 {
-            report.notes.push("the input holds no edges".into());
-        }
-        report.notes.extend(doubts::about_names(&graph));
-        report.notes.extend(doubts::about_columns(&graph, pairs).filter(|_| guessed_columns));
-        Ok((graph, report))
-    }
-
-    /// The shape of a lone file. Those of several are added as vertices instead.
-    fn shape(&mut self) -> Result<Option<Shape>, Fault> {
-        let shapes = self.earlier.iter().filter_map(|(_, part)| part.shape);
-        let mut shapes: Vec<Shape> = shapes.filter(|_| !self.settings.drop_isolated).collect();
-        let limit = justified_vertices(self.earlier_records);
-        let mut counts = shapes.iter().map(|shape| shape.counts);
-        if let Some([rows, columns]) = counts.find(|&[rows, columns]| rows.max(columns) > limit) {
-            return Err(Fault::new(format!(
-                "the declared shape, {rows} × {columns}, is past the limit of {limit} vertices a \
-                 side for so few edges; `drop_isolated` keeps only the vertices that have an edge"
-            )));
-        }
-        if self.earlier.len() == 1 {
-            return Ok(shapes.pop());
-        }
-        let mut sink = self.intake.sink();
-        for (side, first) in Side::BOTH.into_iter().flat_map(|side| [(side, 0), (side, 1)]) {
-            let counts = shapes.iter().filter(|shape| shape.first == first).map(|s| s.counts[side]);
-            for id in (first.into()..).take(counts.max().unwrap_or(0) as usize) {
-                let key = sink.name_key(side, u64::into(id))?;
-                sink.vertex(side, key);
-            }
-        }
-        Ok(None)
     }
 }

@@ -25,6 +25,7 @@ pub struct Settings {
     pub encoding: Option<&'static Encoding>,
     pub skip_incomplete: bool,
     pub drop_isolated: bool,
+    pub strict: bool,
 }
 
 impl Settings {
@@ -37,6 +38,7 @@ impl Settings {
             skip,
             skip_incomplete,
             drop_isolated,
+            strict,
             ..
         } = *options;
         let (header, no_header) = (options.header == Some(true), options.header == Some(false));
@@ -77,6 +79,7 @@ impl Settings {
             encoding,
             skip_incomplete,
             drop_isolated,
+            strict,
         })
     }
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use bigc_format::Reader;
 
-use super::gzip;
+use super::{Reading, gzip};
 use crate::error::Fault;
 use crate::io::Compression;
 
@@ -83,16 +83,21 @@ impl<'a> Source<'a> {
         self.head.starts_with(b"PK\x03\x04") || self.head.starts_with(b"PK\x05\x06\0")
     }
 
+    /// Whether it is the file `name`, and not packed.
+    pub fn is_plain_file(&self) -> bool {
+        self.file.is_some()
+    }
+
     pub fn is_bigc(&self) -> bool {
         !matches!(Reader::from_bytes(self.head.clone()), Err(bigc_format::Error::NotBigc))
     }
 
     /// For formats that are read from the end. A stream goes into a nameless temporary file.
-    pub fn into_file(mut self) -> Result<File, Fault> {
+    pub fn into_file(mut self, reading: &Reading) -> Result<File, Fault> {
         let mut file = match self.file {
             Some(file) => file,
             None => {
-                let mut file = tempfile::tempfile()?;
+                let mut file = reading.temporary_file()?;
                 io::copy(&mut self.stream, &mut file)?;
                 file
             }

@@ -4,12 +4,14 @@
 //! otherwise is kept beside its value, as an oddity.
 
 mod numbers;
+mod survey;
 mod times;
 
 use bigc_format::raw::{Cell, NameTable, Notation, Oddity, TextNames};
 use bigc_format::{Field, Name, ValueType};
 use rayon::prelude::*;
 
+pub use self::survey::Survey;
 use super::ValueColumn;
 
 const NULL_WORDS: [&str; 12] =
@@ -30,13 +32,13 @@ pub fn is_null_word(text: &str) -> bool {
 
 /// One way to take a column.
 #[derive(Clone)]
-struct Typing {
-    kind: ValueType,
-    notation: Notation,
+pub struct Typing {
+    pub kind: ValueType,
+    pub notation: Notation,
 }
 
 impl Typing {
-    fn usual(kind: ValueType) -> Self {
+    pub fn usual(kind: ValueType) -> Self {
         Self { notation: Notation::usual_for(&kind), kind }
     }
 
@@ -57,6 +59,24 @@ impl Typing {
         let (key, mut spelled) = (self.key(text), String::new());
         key.inspect(|&key| self.notation.spell(&self.kind, key, &mut spelled));
         (key, key.is_some() && spelled == text)
+    }
+
+    /// The column of `field`, whose type is this one, and whose record `r` was typed as
+    /// `texts.get(cells[r])`.
+    pub fn column(&self, field: Field, texts: &TextNames, cells: Vec<u32>) -> ValueColumn {
+        if self.kind == ValueType::Text {
+            return ValueColumn::of_texts(field, texts, cells);
+        }
+        let read = |index| match self.read(texts.get(index)) {
+            (Some(key), true) => Ok(key),
+            (key, _) => Err(Box::new(Oddity { key, spelling: Some(texts.get(index).into()) })),
+        };
+        let read: Vec<_> = (0..texts.count()).into_par_iter().map(read).collect();
+        let found: Vec<Cell> = read
+            .iter()
+            .map(|read| read.as_ref().map_or_else(|odd| Cell::Odd(odd), |&key| Cell::Key(key)))
+            .collect();
+        ValueColumn::new(field, self.notation.clone(), &found, cells)
     }
 
     fn fits(&self, sample: &[&str]) -> usize {
@@ -102,43 +122,33 @@ pub fn typed_column(name: String, spellings: &NameTable, cells: Vec<u32>) -> Val
         let found: Vec<Cell> = (0..spellings.count()).map(key).map(Cell::Key).collect();
         return ValueColumn::new(Field::new(name, kind), Notation::default(), &found, cells);
     };
-    let Some(typing) = typing_of(texts, &cells) else {
-        let found: Vec<Cell> = texts.iter().map(Cell::Text).collect();
-        return ValueColumn::new(
-            Field::new(name, ValueType::Text),
-            Notation::default(),
-            &found,
-            cells,
-        );
+    let are_rare = |strays: &[u32]| {
+        STRAY_SHARE * cells.par_iter().filter(|cell| strays.contains(cell)).count() <= cells.len()
     };
-    let read = |index| match typing.read(texts.get(index)) {
-        (Some(key), true) => Ok(key),
-        (key, _) => Err(Box::new(Oddity { key, spelling: Some(texts.get(index).into()) })),
-    };
-    let read: Vec<_> = (0..texts.count()).into_par_iter().map(read).collect();
-    let found: Vec<Cell> = read
-        .iter()
-        .map(|read| read.as_ref().map_or_else(|odd| Cell::Odd(odd), |&key| Cell::Key(key)))
-        .collect();
-    ValueColumn::new(Field::new(name, typing.kind), typing.notation, &found, cells)
+    let typing = typing_of(texts, are_rare);
+    typing.column(Field::new(name, typing.kind.clone()), texts, cells)
 }
 
-/// `None` for a column of text.
-fn typing_of(texts: &TextNames, cells: &[u32]) -> Option<Typing> {
-    let filled: Vec<&str> = texts.iter().filter(|text| !is_null_word(text)).collect();
-    let sample: Vec<&str> =
-        filled.iter().copied().step_by(filled.len().div_ceil(SAMPLE).max(1)).collect();
+/// `are_rare` says whether some of the sorted `texts` are in few enough records to be strays.
+fn typing_of(texts: &TextNames, are_rare: impl Fn(&[u32]) -> bool) -> Typing {
+    let (filled, sample) = filled_and_sample(texts);
     let families = [numbers::typing, times::typing, booleans];
     let has_few_strays = |typing: &Typing| {
         let is_stray = |&index: &u32| {
             typing.key(texts.get(index)).is_none() && !is_null_word(texts.get(index))
         };
         let strays: Vec<u32> = (0..texts.count()).filter(is_stray).take(MOST_STRAYS + 1).collect();
-        let stray_records = || cells.par_iter().filter(|cell| strays.contains(cell)).count();
-        strays.len() < filled.len().min(MOST_STRAYS + 1)
-            && STRAY_SHARE * stray_records() <= cells.len()
+        strays.len() < filled.len().min(MOST_STRAYS + 1) && are_rare(&strays)
     };
-    families.iter().filter_map(|typing| typing(&filled, &sample)).find(has_few_strays)
+    let typing = families.iter().filter_map(|typing| typing(&filled, &sample)).find(has_few_strays);
+    typing.unwrap_or(Typing::usual(ValueType::Text))
+}
+
+/// The texts that are no nulls, and those of them that a notation is fitted to.
+fn filled_and_sample(texts: &TextNames) -> (Vec<&str>, Vec<&str>) {
+    let filled: Vec<&str> = texts.iter().filter(|text| !is_null_word(text)).collect();
+    let sample = filled.iter().copied().step_by(filled.len().div_ceil(SAMPLE).max(1)).collect();
+    (filled, sample)
 }
 
 fn booleans(_all: &[&str], _sample: &[&str]) -> Option<Typing> {

@@ -95,14 +95,8 @@ pub(super) fn key(typing: &Typing, text: &str) -> Option<i128> {
 pub(super) fn typing(all: &[&str], sample: &[&str]) -> Option<Typing> {
     let numerals = || all.iter().filter_map(|text| Numeral::parse(text.trim_ascii()));
     sample.iter().find(|text| Numeral::parse(text.trim_ascii()).is_some())?;
-    // Three digits after every comma may as well be thousands, so they are left as text.
-    let has_decimal_comma = numerals().any(|n| n.point == Some(',') && n.fraction.len() != 3)
-        && !numerals().any(|n| n.point == Some('.'));
-    let fitted = |kind| {
-        let mut typing = Typing::usual(kind);
-        typing.notation.has_decimal_comma = has_decimal_comma;
-        typing.refined(sample, proposals)
-    };
+    let has_decimal_comma = has_decimal_comma(all);
+    let fitted = |kind| fitted(kind, has_decimal_comma, sample);
     let has_infinity = || {
         all.iter()
             .any(|text| text.parse().is_ok_and(f64::is_infinite) && Numeral::parse(text).is_none())
@@ -138,8 +132,21 @@ pub(super) fn typing(all: &[&str], sample: &[&str]) -> Option<Typing> {
     Some(decimal.filter(|decimal| decimal.fits(sample) > float.fits(sample)).unwrap_or(float))
 }
 
+/// Three digits after every comma may as well be thousands, so they are left as text.
+pub(super) fn has_decimal_comma(all: &[&str]) -> bool {
+    let numerals = || all.iter().filter_map(|text| Numeral::parse(text.trim_ascii()));
+    numerals().any(|n| n.point == Some(',') && n.fraction.len() != 3)
+        && !numerals().any(|n| n.point == Some('.'))
+}
+
+pub(super) fn fitted(kind: ValueType, has_decimal_comma: bool, sample: &[&str]) -> Typing {
+    let mut typing = Typing::usual(kind);
+    typing.notation.has_decimal_comma = has_decimal_comma;
+    typing.refined(sample, proposals)
+}
+
 /// Whether `text` is no number, or says no more than its 32-bit float does in `narrow`.
-fn is_float32(narrow: &Typing, text: &str) -> bool {
+pub(super) fn is_float32(narrow: &Typing, text: &str) -> bool {
     let wide = Typing { kind: ValueType::Float64, ..narrow.clone() };
     let mut spelled = String::new();
     narrow.key(text).inspect(|&key| narrow.notation.spell(&narrow.kind, key, &mut spelled));

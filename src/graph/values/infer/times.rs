@@ -87,7 +87,7 @@ pub(super) fn typing(all: &[&str], sample: &[&str]) -> Option<Typing> {
     Some(Typing::usual(ValueType::Timestamp { unit, zone }).refined(sample, proposals))
 }
 
-fn proposals(_: &Notation, text: &str) -> Vec<Notation> {
+pub(super) fn proposals(_: &Notation, text: &str) -> Vec<Notation> {
     let Some(Moment { has_space, has_seconds, fraction, suffix, offset_minutes, .. }) =
         Moment::parse(text)
     else {

@@ -24,15 +24,12 @@ use super::source::Source;
 use super::{Format, Reading};
 use crate::ColumnBuilder;
 use crate::error::{Fault, excerpt};
-use crate::graph::{Attached, End};
 use crate::io::arrow::{end_field_of, extend_column, keys_of_names, named_rows, value_field_of};
 use schema::{Column, Place, Table};
 
-const BATCH_ROWS: usize = 1 << 17;
-
 pub fn read(source: Source, reading: &mut Reading) -> Result<(), Fault> {
     reading.found(Format::Parquet, "Parquet")?;
-    let file = source.into_file()?;
+    let file = source.into_file(reading)?;
     // The parquet crate panics on some damaged files.
     catch_unwind(AssertUnwindSafe(|| read_table(file, reading)))
         .unwrap_or_else(|_| Err(Fault::damaged("its pages contradict each other")))
@@ -48,10 +45,10 @@ fn read_table(file: File, reading: &mut Reading) -> Result<(), Fault> {
     table.prepare(&chosen, &file)?;
     let end_fields = [end_field(&table.columns[ends[0]])?, end_field(&table.columns[ends[1]])?];
     let builder = |&column: &usize| value_field(&table.columns[column]).map(ColumnBuilder::new);
-    let mut builders = kept.iter().map(builder).collect::<Result<Vec<_>, _>>()?;
+    reading.builders = kept.iter().map(builder).collect::<Result<_, _>>()?;
 
     let places: Vec<Place> = chosen.iter().map(|&column| table.columns[column].place).collect();
-    let rows = read_batches(file, &table, &places, &mut builders, reading)?;
+    let rows = read_batches(file, &table, &places, reading)?;
 
     let lost = (0..labels.len()).filter(|column| !chosen.contains(column));
     let lost: Vec<&str> = lost.map(|column| labels[column]).collect();
@@ -62,9 +59,7 @@ fn read_table(file: File, reading: &mut Reading) -> Result<(), Fault> {
             reading.lose(format!("the order of the categories of the column {name} not stored"));
         }
     }
-    let columns = builders.into_iter().map(ColumnBuilder::build).collect::<Result<_, _>>()?;
-    reading.keep_typed(Attached { ends: Some(end_fields.map(End::Typed)), columns });
-    Ok(())
+    reading.keep_built(Some(end_fields))
 }
 
 fn choose_ends(table: &Table, labels: &[&str], reading: &mut Reading) -> Result<[usize; 2], Fault> {
@@ -121,12 +116,11 @@ fn value_field(Column { field, is_in_struct, .. }: &Column) -> Result<Field, Fau
     })
 }
 
-/// Reads `places`: the two ends, then one for each of `builders`. Returns the number of rows.
+/// Reads `places`: the two ends, then one for each of the builders. Returns the number of rows.
 fn read_batches(
     file: File,
     table: &Table,
     places: &[Place],
-    builders: &mut [ColumnBuilder],
     reading: &mut Reading,
 ) -> Result<u64, Fault> {
     let leaves = places.iter().filter_map(|place| match *place {
@@ -135,8 +129,8 @@ fn read_batches(
     });
     let mask = ProjectionMask::leaves(table.metadata.parquet_schema(), leaves.clone());
     let batches = ParquetRecordBatchReaderBuilder::new_with_metadata(file, table.metadata.clone());
-    let mut rows = 0;
-    for batch in batches.with_projection(mask).with_batch_size(BATCH_ROWS).build()? {
+    let (mut rows, step) = (0, reading.step(reading.builders.len()));
+    for batch in batches.with_projection(mask).with_batch_size(step).build()? {
         let (batch, mut stored) = (batch?, Vec::new());
         batch.columns().iter().try_for_each(|array| flatten(array.clone(), &mut stored))?;
         let array = |place: &Place| match *place {
@@ -149,7 +143,7 @@ fn read_batches(
                 Arc::new(Int64Array::from_iter_values(ids.take(batch.num_rows())))
             }
         };
-        add_batch(places.iter().map(array).collect(), rows, builders, reading)?;
+        add_batch(places.iter().map(array).collect(), rows, reading)?;
         rows += batch.num_rows() as u64;
     }
     if table.row_count() != i128::from(rows) {
@@ -171,7 +165,6 @@ fn flatten(array: ArrayRef, leaves: &mut Vec<ArrayRef>) -> Result<(), ArrowError
 pub(super) fn add_batch(
     mut arrays: Vec<ArrayRef>,
     rows_before: u64,
-    builders: &mut [ColumnBuilder],
     reading: &mut Reading,
 ) -> Result<(), Fault> {
     let named = named_rows(&arrays[0])?.into_iter().zip(named_rows(&arrays[1])?);
@@ -189,14 +182,15 @@ pub(super) fn add_batch(
     }
     let intake = &reading.intake;
     let keys = |side: Side| keys_of_names(&arrays[side as usize], side, &mut intake.sink());
-    let values = builders.par_iter_mut().zip(&arrays[2..]);
+    let values = reading.builders.par_iter_mut().zip(&arrays[2..]);
     let ((lefts, rights), extended) = rayon::join(
         || rayon::join(|| keys(Side::Left), || keys(Side::Right)),
         || values.try_for_each(|(builder, array)| extend_column(builder, array)),
     );
     let mut sink = intake.sink();
     lefts?.into_iter().zip(rights?).for_each(|(left, right)| sink.edge(left, right));
-    extended
+    drop(sink);
+    extended.and_then(|()| reading.relieve())
 }
 
 impl From<ParquetError> for Fault {

@@ -8,13 +8,15 @@ use super::records::{Records, Syntax, count_lines, line_length};
 use super::tally::Tally;
 use super::{is_marked, is_remark};
 use crate::error::Fault;
-use crate::graph::{Intake, Sink};
-use crate::io::read::Settings;
+use crate::graph::Sink;
+use crate::io::read::Reading;
 
 const CHUNK_BYTES: usize = 1 << 20;
 /// Chunks in memory at a time, for each thread.
 const CHUNKS_PER_THREAD: usize = 8;
 const MAX_CHUNKS: usize = 128;
+/// The memory that a byte of text may take once it is parsed.
+const BYTES_A_BYTE: u64 = 32;
 /// The longest record with two names, and the longest with all the neighbours of a vertex.
 pub const MAX_ROW_BYTES: usize = 16 << 20;
 pub const MAX_LIST_BYTES: usize = 1 << 30;
@@ -27,15 +29,20 @@ pub struct Text<R> {
     line: u64,
     /// The start of the line after `lines`.
     partial: Vec<u8>,
+    /// The most text that the budget lets it hold.
+    most_bytes: usize,
     /// The buffers of parsed chunks, to be filled again without page faults.
     spare: Arc<Mutex<Vec<Vec<u8>>>>,
 }
 
 impl<R: Read> Text<R> {
-    pub fn open(stream: R, settings: &Settings) -> Result<Self, Fault> {
+    pub fn open(stream: R, reading: &Reading) -> Result<Self, Fault> {
+        let (settings, room) = (reading.settings, reading.budget().map(|budget| budget.room()));
+        let most_bytes = room.and_then(|room| usize::try_from(room / BYTES_A_BYTE).ok());
+        let most_bytes = most_bytes.unwrap_or(usize::MAX).max(CHUNK_BYTES);
         let transcoder = Transcoder::new(stream, settings.encoding)?;
         let (lines, partial, spare) = Default::default();
-        let mut text = Self { transcoder, lines, line: 1, partial, spare };
+        let mut text = Self { transcoder, lines, line: 1, partial, most_bytes, spare };
         text.read_more()?;
         text.skip_lines(settings.skip, MAX_ROW_BYTES)?;
         Ok(text)
@@ -121,13 +128,15 @@ impl<R: Read> Text<R> {
         &mut self,
         syntax: Syntax,
         longest: usize,
-        intake: &Intake,
+        reading: &mut Reading,
         parse: impl Fn(Records, &mut Sink, &mut Tally) -> Result<(), Fault> + Sync,
     ) -> Result<Tally, Fault> {
         let wave = (CHUNKS_PER_THREAD * rayon::current_num_threads()).min(MAX_CHUNKS);
+        let wave = wave.min(self.most_bytes / CHUNK_BYTES);
         let (mut total, parse) = (Tally::default(), &parse);
         while !(self.transcoder.at_end && self.lines.is_empty()) {
             let mut outcomes: Vec<_> = (0..wave).map(|_| Ok(Tally::default())).collect();
+            let intake = &reading.intake;
             // This thread reads, and then helps the others to parse.
             rayon::in_place_scope(|scope| {
                 for outcome in &mut outcomes {
@@ -148,6 +157,7 @@ impl<R: Read> Text<R> {
             for outcome in outcomes {
                 total.append(outcome?);
             }
+            reading.relieve()?;
         }
         Ok(total)
     }
@@ -174,7 +184,15 @@ impl<R: Read> Text<R> {
 
     /// Reads more, unless the record that is still open is already too long.
     fn extend(&mut self, longest: usize) -> Result<(), Fault> {
-        if self.lines.len().max(self.partial.len()) > longest {
+        let length = self.lines.len().max(self.partial.len());
+        if length > self.most_bytes && length <= longest {
+            let cause = format!(
+                "the line is longer than a {BYTES_A_BYTE}nd of the budget; raise `memory`, write \
+                 an edge a line, or look for a quote that is never closed"
+            );
+            return Err(Fault::at(self.line, cause));
+        }
+        if length > longest {
             let cause = format!(
                 "the line is past the limit of {} MiB; look for a quote that is never closed, or \
                  use `from = adjacency` if a line lists many neighbours",

@@ -80,7 +80,7 @@ pub fn read(text: &mut Text<impl Read>, reading: &mut Reading) -> Result<(), Fau
         skip_incomplete: reading.settings.skip_incomplete,
     };
     reading.expect_fields(kept.len())?;
-    let tally = text.parse(LINES, MAX_ROW_BYTES, &reading.intake, |records, sink, tally| {
+    let tally = text.parse(LINES, MAX_ROW_BYTES, reading, |records, sink, tally| {
         keys.parse(records, sink, tally)
     })?;
     tally.report(reading)?;

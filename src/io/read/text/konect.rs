@@ -44,7 +44,7 @@ pub fn read(text: &mut Text<impl Read>, reading: &mut Reading) -> Result<(), Fau
     let tally = text.parse(
         Syntax { delimiter, ..Syntax::WORDS },
         MAX_ROW_BYTES,
-        &reading.intake,
+        reading,
         |records, sink, tally| network.parse(records, sink, tally),
     )?;
     if let Some((line, declared, shape)) = network.declared {

@@ -87,7 +87,7 @@ pub fn read(
             text.line()
         ));
     }
-    tally.append(text.parse(syntax, MAX_LIST_BYTES, &reading.intake, |records, sink, tally| {
+    tally.append(text.parse(syntax, MAX_LIST_BYTES, reading, |records, sink, tally| {
         layout.parse(records, sink, tally)
     })?);
     tally.report(reading)?;

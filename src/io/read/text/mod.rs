@@ -22,7 +22,7 @@ use chunks::{MAX_ROW_BYTES, Text};
 
 pub(super) fn read(source: Source, reading: &mut Reading) -> Result<(), Fault> {
     let settings = reading.settings;
-    let mut text = Text::open(source.stream, settings)?;
+    let mut text = Text::open(source.stream, reading)?;
     let banner = Format::from_banner(text.head()).filter(|&format| {
         !(settings.verbatim || settings.columns.is_some() && format == Format::Adjacency)
     });

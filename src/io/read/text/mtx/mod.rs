@@ -28,10 +28,9 @@ pub fn read(text: &mut Text<impl Read>, reading: &mut Reading) -> Result<(), Fau
     let preamble = Preamble::read(text, reading)?;
     let matrix = Matrix { kept: reading.kept_among(preamble.labels())?, preamble };
     reading.expect_fields(matrix.kept.len())?;
-    let tally =
-        text.parse(Syntax::WORDS, MAX_ROW_BYTES, &reading.intake, |records, sink, tally| {
-            matrix.parse(records, sink, tally)
-        })?;
+    let tally = text.parse(Syntax::WORDS, MAX_ROW_BYTES, reading, |records, sink, tally| {
+        matrix.parse(records, sink, tally)
+    })?;
     let Size { line, shape, entries: declared } = matrix.preamble.size;
     let entries = reading.records() - tally.lines(Seen::Mirrored);
     if entries != declared {
@@ -109,7 +108,7 @@ impl Matrix {
         }
         sink.id_edge(row, column)?;
         for (index, &part) in self.kept.iter().enumerate() {
-            sink.field(index, values[part])?;
+            sink.field(index, checked_number(values[part])?)?;
         }
         if symmetry != Symmetry::General && row != column {
             sink.id_edge(column, row)?;
@@ -129,15 +128,6 @@ impl Matrix {
     fn keep_values(&self, reading: &mut Reading) -> Result<(), Fault> {
         let names = self.kept.iter().map(|&part| self.preamble.labels()[part].into());
         for column in reading.keep_fields(None, names.collect())? {
-            let dictionary = &column.dictionary;
-            let odd = dictionary.oddities.iter().filter_map(|oddity| oddity.spelling.as_deref());
-            if let Some(word) = dictionary.texts.iter().chain(odd).find(|w| parse_real(w).is_none())
-            {
-                let word = excerpt(word);
-                return Err(Fault::new(format!(
-                    "the value {word} is no number; mend it, or leave out `values`"
-                )));
-            }
             if let Some(field) = self.preamble.field {
                 hints::set(&mut column.field, hints::MTX, field);
             }
@@ -153,6 +143,18 @@ impl Matrix {
             true => "",
             false => ". With no banner it may be a plain edge list, which `from = tsv` reads",
         }
+    }
+}
+
+#[inline]
+fn checked_number(word: &str) -> Result<&str, Fault> {
+    let is_count = !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit());
+    match is_count || parse_real(word).is_some() {
+        true => Ok(word),
+        false => Err(Fault::new(format!(
+            "the value {} is no number; mend it, or leave out `values`",
+            excerpt(word)
+        ))),
     }
 }
 

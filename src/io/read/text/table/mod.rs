@@ -65,12 +65,9 @@ pub fn read(
     let further = Further::new(&layout)?;
     reading.expect_fields(further.kept.len())?;
     let mut tally = std::mem::take(&mut layout.opening);
-    tally.append(text.parse(
-        layout.syntax,
-        MAX_ROW_BYTES,
-        &reading.intake,
-        |records, sink, tally| layout.parse(&further, records, sink, tally),
-    )?);
+    tally.append(text.parse(layout.syntax, MAX_ROW_BYTES, reading, |records, sink, tally| {
+        layout.parse(&further, records, sink, tally)
+    })?);
     tally.report(reading)?;
     further.conclude(&layout, tally.lines(Seen::FurtherValues), reading)?;
     reading.guessed_columns = layout.width > layout.columns[1] + 1 && settings.columns.is_none();

@@ -1,0 +1,25 @@
+//! The container of a dataset's manifest. The `bigc` crate knows its fields.
+
+use crate::container::{Container, Counts, Section, write_container};
+pub use crate::container::{Fields, put_blob, put_varint};
+use crate::error::ensure;
+pub use crate::values::{put_field, read_field};
+use crate::{Error, Result};
+
+pub fn manifest_file(section: Vec<u8>) -> Vec<u8> {
+    write_container(Counts { vertices: [0, 0], edges: 0 }, 0, vec![(Section::Manifest, section)])
+}
+
+/// What `read` makes of the manifest section, all of which it must take.
+pub fn read_manifest<T>(file: Vec<u8>, read: impl FnOnce(&mut Fields) -> Result<T>) -> Result<T> {
+    let file = Container::new(Box::new(file))?;
+    file.body().check_all()?;
+    let mut fields = file.fields(Section::Manifest).ok_or(Error::Damaged("it is no manifest"))?;
+    let manifest = read(&mut fields)?;
+    ensure(fields.rest().is_empty(), "bytes follow its last part").map(|()| manifest)
+}
+
+/// For a file that should hold a graph.
+pub fn refuse(file: &Container) -> Result<()> {
+    file.place(Section::Manifest).map_or(Ok(()), |_| Err(Error::Manifest))
+}

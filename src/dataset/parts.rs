@@ -1,0 +1,67 @@
+//! Sorts an input by the stored side, cuts it into ranges, and compresses each as a part.
+
+use bigc_format::{Reader, Side};
+
+use super::folder::{Folder, Staging};
+use super::side::smaller_side;
+use crate::io::Spilled;
+use crate::manifest::PartId;
+use crate::spill::{Budget, Cutter, Load, Prices, Sorter};
+use crate::{Compressor, Graph, Index, Manifest, Options, Part, Phase, Result};
+
+pub struct PartWriter<'a> {
+    pub folder: Folder<'a>,
+    pub staging: &'a Staging,
+    pub options: &'a Options,
+    pub budget: &'a Budget<'a>,
+    pub progress: &'a (dyn Fn(Phase) + Sync),
+}
+
+impl PartWriter<'_> {
+    /// Returns the manifest of the new parts. `index` takes the place of the options' own.
+    pub fn write(&self, input: Spilled, index: Index) -> Result<Manifest> {
+        let mut options = Options { index, ..self.options.clone() };
+        let least = Prices::of_compressing(&options).of(&Load::default());
+        self.budget.require(2 * least, "compressing at this level")?;
+        // The compressor itself chooses the side of a lone part.
+        let is_lone = Prices::of_compressing(&options).of(&input.load) < self.budget.room() / 8 * 7;
+        if index == Index::Auto && !is_lone {
+            (self.progress)(Phase::Planning);
+            let size = |graph: &Graph, options: &Options| Ok(self.compress(graph, options)?.len());
+            let side = smaller_side(&input, &options, self.budget, size)?;
+            options.index = [Index::Left, Index::Right][side];
+        }
+
+        (self.progress)(Phase::Sorting);
+        let side = if options.index == Index::Right { Side::Right } else { Side::Left };
+        let (model, keeps_repeats) = (input.model.clone(), input.keeps_repeats);
+        let mut sorter = Sorter::new(self.budget, &model, side, keeps_repeats);
+        input.for_each(|chunk| sorter.add(chunk))?;
+        drop(input);
+
+        let (schema, memory, parts) = (model.schema(), self.budget.bytes, Vec::new());
+        let has_both_sides = index == Index::Both;
+        let mut new = Manifest { side, has_both_sides, keeps_repeats, schema, memory, parts };
+        let mut cutter = Cutter::new(sorter, Prices::of_compressing(&options))?;
+        while let Some(piece) = cutter.next_piece()? {
+            Manifest::check_count(new.parts.len() + 1)?;
+            let id = PartId { write: self.staging.write, number: new.parts.len() as u64 };
+            let bytes = self.compress(&piece, &options)?;
+            self.folder.put(self.staging, &id.file_name(), &bytes)?;
+            let reader = Reader::from_bytes(bytes)?;
+            new.parts.push(Part::describe(id, &reader)?);
+            new.side = reader.stored_side();
+            options.index = new.index();
+            (self.progress)(Phase::Sorting);
+        }
+        self.budget.check_cancelled().map(|()| new)
+    }
+
+    fn compress(&self, graph: &Graph, options: &Options) -> Result<Vec<u8>> {
+        let (compressor, mut bytes) = (Compressor::new(options).on_progress(self.progress), vec![]);
+        let compressor =
+            self.budget.cancel.map_or(compressor, |flag| compressor.cancelled_by(flag));
+        self.budget.in_pool(|| compressor.write(graph, &mut bytes))?;
+        Ok(bytes)
+    }
+}

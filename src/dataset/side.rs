@@ -1,0 +1,75 @@
+//! Estimates which side gives the smaller dataset.
+//!
+//! Every part repeats the names of the other side, and finds parents only among its own rows, so the
+//! answer for one file does not carry over. Each side gets a trial part instead: many short ranges of
+//! its names, spread evenly over the edges.
+
+use bigc_format::raw::NameTable;
+use bigc_format::{Name, Side};
+
+use crate::graph::{NameKind, names_before, number_of};
+use crate::io::Spilled;
+use crate::spill::{Budget, Cutter, Prices, Sorter};
+use crate::{Graph, Index, Level, Options, Result};
+
+/// The ranges of names in a trial part.
+const RANGES: u64 = 128;
+/// A trial part has no more than this share of the records, unless they are few.
+const LEAST_SHARES: u64 = 8;
+const RECORDS: std::ops::RangeInclusive<u64> = 1 << 18..=1 << 23;
+
+/// `size` compresses a graph.
+pub fn smaller_side(
+    input: &Spilled,
+    options: &Options,
+    budget: &Budget,
+    size: impl Fn(&Graph, &Options) -> Result<usize>,
+) -> Result<Side> {
+    let level = if options.level == Level::Fast { Level::Fast } else { Level::Default };
+    let trial =
+        |side: Side| Options { level, index: [Index::Left, Index::Right][side], ..options.clone() };
+    let prices = Prices::of_compressing(&trial(Side::Left));
+    let records = input.load.records.max(1);
+    let wanted = (records / LEAST_SHARES).clamp(*RECORDS.start(), *RECORDS.end());
+    let shares = records.div_ceil(wanted).max(prices.of(&input.load).div_ceil(budget.room()));
+    let shares = shares.min(records.div_ceil(*RECORDS.start() / 8));
+    let bounds = bounds(input, records.div_ceil(RANGES * shares))?;
+    let rate = |side: Side| -> Result<f64> {
+        let is_sampled = |name: Name| {
+            let range = names_before(&bounds[side], name).unwrap_or(0);
+            u64::from(range).is_multiple_of(shares)
+        };
+        let mut sorter = Sorter::new(budget, &input.model, side, input.keeps_repeats);
+        input.for_each(|chunk| sorter.add_rows(chunk, |name| name.is_some_and(is_sampled)))?;
+        let Some(part) = Cutter::new(sorter, prices)?.next_piece()? else { return Ok(f64::MAX) };
+        Ok(size(&part, &trial(side))? as f64 / part.record_count().max(1) as f64)
+    };
+    Ok(if rate(Side::Right)? < rate(Side::Left)? { Side::Right } else { Side::Left })
+}
+
+/// For each side, the sorted names of about one in `step` of all records.
+fn bounds(input: &Spilled, step: u64) -> Result<[NameTable; 2]> {
+    let (mut bounds, mut passed) = ([Vec::new(), Vec::new()], [0; 2]);
+    input.for_each(|chunk| {
+        let lefts = chunk.lists.iter().map(|row| row.len() as u32).collect();
+        for (side, degrees) in Side::BOTH.into_iter().zip([lefts, chunk.lists.column_degrees()]) {
+            for (vertex, degree) in (0..).zip(degrees) {
+                passed[side] += u64::from(degree);
+                while passed[side] >= step {
+                    passed[side] -= step;
+                    bounds[side].push(chunk.names[side].get(vertex).to_string());
+                }
+            }
+        }
+        Ok(())
+    })?;
+    Ok(Side::BOTH.map(|side| {
+        let (kind, names) = (input.model.kinds()[side], &mut bounds[side]);
+        match kind {
+            NameKind::Text => names.sort_unstable(),
+            _ => names.sort_by_cached_key(|name| number_of(name.into())),
+        }
+        names.dedup();
+        kind.table(names.iter().map(|name| Name::Text(name)))
+    }))
+}

@@ -1,0 +1,140 @@
+//! Some of a file's records as a graph of their own.
+
+use std::mem::take;
+use std::ops::Range;
+
+use bigc_format::raw::NameTable;
+use bigc_format::{Name, Reader, Records, Side};
+
+use super::decode::value_columns;
+use super::intake::{Attached, End, Intake};
+use super::keys::too_many;
+use super::{Graph, Key, NameKind, end_field};
+use crate::Result;
+
+/// Collects records under the numbers of their vertices, and looks the names up at the end.
+pub struct Excerpt<'r> {
+    reader: &'r Reader,
+    /// As [`Graph::decode_with`] takes them.
+    columns: Option<&'r [usize]>,
+    records: Records<'r>,
+    intake: Intake,
+    codes: Vec<Vec<u64>>,
+    /// The records and lone vertices so far.
+    count: usize,
+}
+
+impl<'r> Excerpt<'r> {
+    pub fn new(reader: &'r Reader, columns: Option<&'r [usize]>) -> Result<Self> {
+        let wanted = columns.unwrap_or_default();
+        let (records, codes) = (reader.records_with(wanted)?, vec![Vec::new(); wanted.len()]);
+        Ok(Self { reader, columns, records, intake: Intake::default(), codes, count: 0 })
+    }
+
+    /// The graph of some distinct `vertices` and their edges.
+    pub fn of(mut self, side: Side, vertices: &[u32]) -> Result<Graph> {
+        self.records.read_many(side, vertices)?;
+        self.add_vertices(side, vertices)?;
+        self.add_records(side, 0..self.records.len())?;
+        let reader = self.reader;
+        self.take_graph(&|side, vertex| Ok(reader.name(side, vertex)?))
+    }
+
+    /// Hands the whole file to `visit` in graphs of up to `most` records, or of as many vertices that
+    /// have no edge. `names` are the file's.
+    pub fn slices(
+        mut self,
+        names: &[NameTable; 2],
+        most: usize,
+        keeps_isolated: bool,
+        mut visit: impl FnMut(Graph) -> Result<()>,
+    ) -> Result<()> {
+        let (side, name) =
+            (self.reader.stored_side(), |side: Side, vertex| Ok(names[side].get(vertex)));
+        let mut linked = names.each_ref().map(|names| vec![false; names.count() as usize]);
+        for batch in 0..self.records.batch_count() {
+            self.records.read_batch(batch)?;
+            for (vertex, own) in self.records.rows() {
+                linked[side][vertex as usize] |= !own.is_empty();
+            }
+            self.records.neighbors().iter().for_each(|&v| linked[side.other()][v as usize] = true);
+            let mut rest = 0..self.records.len();
+            while !rest.is_empty() {
+                if self.count == most {
+                    visit(self.take_graph(&name)?)?;
+                }
+                let end = rest.end.min(rest.start + most - self.count);
+                self.add_records(side, rest.start..end)?;
+                rest.start = end;
+            }
+        }
+        for side in Side::BOTH.into_iter().filter(|_| keeps_isolated) {
+            let mut lone = (0..).zip(&linked[side]).filter(|pair| !pair.1).map(|pair| pair.0);
+            while let Some(first) = lone.next() {
+                if self.count == most {
+                    visit(self.take_graph(&name)?)?;
+                }
+                let vertices = [first].into_iter().chain(&mut lone).take(most - self.count);
+                self.add_vertices(side, &Vec::from_iter(vertices))?;
+            }
+        }
+        visit(self.take_graph(&name)?)
+    }
+
+    fn add_vertices(&mut self, side: Side, vertices: &[u32]) -> Result<()> {
+        let mut sink = self.intake.sink();
+        self.count += vertices.len();
+        vertices.iter().try_for_each(|&vertex| key(vertex).map(|key| sink.vertex(side, key)))
+    }
+
+    /// Adds some of the records that were read last, which are rows of `side`.
+    fn add_records(&mut self, side: Side, span: Range<usize>) -> Result<()> {
+        let mut sink = self.intake.sink();
+        for (vertex, own) in self.records.rows() {
+            for record in own.start.max(span.start)..own.end.min(span.end) {
+                let ends = [key(vertex)?, key(self.records.neighbors()[record])?];
+                sink.edge(ends[side], ends[side.other()]);
+            }
+        }
+        for (place, codes) in self.codes.iter_mut().enumerate() {
+            codes.extend(&self.records.codes(place)[span.clone()]);
+        }
+        self.count += span.len();
+        Ok(())
+    }
+
+    fn take_graph<'n>(&mut self, name: &impl Fn(Side, u32) -> Result<Name<'n>>) -> Result<Graph> {
+        let (intake, _) = (take(&mut self.intake), take(&mut self.count));
+        let mut graph = match self.reader.schema().zip(self.columns) {
+            None => intake.finish(None)?,
+            Some((schema, columns)) => {
+                let codes = |place: usize| take(&mut self.codes[place]);
+                let columns = value_columns(&self.records, schema, columns, codes)?;
+                let ends = Some(schema.ends.clone().map(End::Typed));
+                let mut graph = intake.finish_with_values(None, Attached { ends, columns })?;
+                graph.table.iter_mut().for_each(|table| table.is_named = schema.is_named);
+                graph
+            }
+        };
+        for side in Side::BOTH {
+            let named =
+                (0..graph.vertex_count(side)).map(|rank| match graph.names[side].get(rank) {
+                    Name::Unsigned(vertex) => name(side, vertex as u32),
+                    _ => unreachable!("the intake was given numbers"),
+                });
+            let names = named.collect::<Result<Vec<Name>>>()?;
+            graph.names[side] = NameKind::ending_in(names.last().copied()).table(names.into_iter());
+        }
+        if let Some(table) = &mut graph.table
+            && self.reader.info()?.is_relabelled
+        {
+            let end = |side: Side| end_field(table.ends[side].name.clone(), &graph.names[side]);
+            table.ends = Side::BOTH.map(end);
+        }
+        Ok(graph)
+    }
+}
+
+fn key(vertex: u32) -> Result<Key> {
+    Ok(Key::of_id(vertex.into()).ok_or_else(too_many)?)
+}

@@ -1,0 +1,118 @@
+//! A manifest's bytes.
+
+use bigc_format::raw::{Fields, manifest_file, put_blob, put_field, put_varint};
+use bigc_format::raw::{read_field, read_manifest};
+use bigc_format::{Error, Name, Result, Schema, Side};
+use foldhash::HashSet;
+
+use super::part::bounds_of;
+use super::{Manifest, Part, PartId, fields_of};
+use crate::graph::compare_names;
+
+const UNSIGNED: u8 = 2;
+const SIGNED: u8 = 3;
+const TEXT: u8 = 4;
+/// Flipping the sign bit maps signed ids to unsigned ones in the same order.
+const SIGN: u64 = 1 << 63;
+
+impl Manifest {
+    /// Reads and checks a whole manifest.
+    pub fn from_bytes(bytes: &[u8]) -> crate::Result<Manifest> {
+        Ok(read_manifest(bytes.to_vec(), Self::read)?)
+    }
+
+    /// The whole file.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let sides = if self.has_both_sides { 2 } else { self.side as u8 };
+        let mut out = vec![sides, u8::from(self.schema.is_some()) + u8::from(self.keeps_repeats)];
+        if let Some(schema) = &self.schema {
+            out.push(schema.is_named.into());
+            put_varint(&mut out, schema.values.len() as u64);
+            fields_of(schema).for_each(|field| put_field(&mut out, field));
+        }
+        put_varint(&mut out, self.memory);
+        put_varint(&mut out, self.parts.len() as u64);
+        self.parts.iter().for_each(|part| put_part(&mut out, part));
+        manifest_file(out)
+    }
+
+    fn read(fields: &mut Fields) -> Result<Self> {
+        let (sides, contents) = (fields.byte()?, fields.byte()?);
+        if sides > 2 || contents > 2 {
+            return Err(Error::Unsupported(format!("a manifest of kind {sides}, {contents}")));
+        }
+        let schema = (contents > 0).then(|| read_schema(fields, contents == 2)).transpose()?;
+        let (memory, count) = (fields.varint()?, fields.varint()?);
+        ensure(count <= Self::MOST_PARTS as u64, "it lists too many parts")?;
+        let parts: Vec<Part> = (0..count).map(|_| read_part(fields)).collect::<Result<_>>()?;
+        let ids: HashSet<PartId> = parts.iter().map(|part| part.id).collect();
+        ensure(ids.len() == parts.len(), "it lists a part twice")?;
+        let mut sizes = parts.iter().flat_map(|part| [part.file_bytes, part.records]);
+        ensure(sizes.try_fold(0, u64::checked_add).is_some(), "its counts are too large")?;
+        let is_set = parts.iter().all(|part| part.records == part.edges);
+        ensure(is_set || contents == 2, "a set of pairs has repeats")?;
+        let (side, has_both_sides) = (Side::BOTH[usize::from(sides % 2)], sides == 2);
+        Ok(Self { side, has_both_sides, keeps_repeats: contents == 2, schema, memory, parts })
+    }
+}
+
+fn read_schema(fields: &mut Fields, has_values: bool) -> Result<Schema> {
+    let (is_named, count) = (fields.flag()?, fields.varint()?);
+    let most = if has_values { Schema::MOST_VALUES as u64 } else { 0 };
+    ensure(count <= most, "it has too many value columns")?;
+    let ends = [read_field(fields)?, read_field(fields)?];
+    let mut schema =
+        Schema::new(ends, (0..count).map(|_| read_field(fields)).collect::<Result<_>>()?);
+    schema.is_named = is_named;
+    Ok(schema)
+}
+
+fn put_part(out: &mut Vec<u8>, part: &Part) {
+    [part.id.write, part.digest].iter().for_each(|number| out.extend(number.to_le_bytes()));
+    let numbers = [part.id.number, part.file_bytes, part.edges, part.records];
+    numbers.into_iter().for_each(|number| put_varint(out, number));
+    for side in Side::BOTH {
+        put_varint(out, part.vertices[side].into());
+        let Some(names) = part.range(side) else { continue };
+        out.push([UNSIGNED, UNSIGNED, SIGNED, TEXT][part.kind(side) as usize]);
+        names.into_iter().for_each(|name| match name {
+            Name::Unsigned(id) => put_varint(out, id),
+            Name::Signed(id) => put_varint(out, id as u64 ^ SIGN),
+            text => put_blob(out, text.to_string().as_bytes()),
+        });
+    }
+}
+
+fn read_part(fields: &mut Fields) -> Result<Part> {
+    let mut word =
+        || Ok::<_, Error>(fields.bytes(8)?.iter().rfold(0, |w, &b| w << 8 | u64::from(b)));
+    let (write, digest) = (word()?, word()?);
+    let (id, file_bytes) = (PartId { write, number: fields.varint()? }, fields.varint()?);
+    let (edges, records) = (fields.varint()?, fields.varint()?);
+    ensure(edges <= records, "a part has more edges than records")?;
+    let mut side = || {
+        let count = u32::try_from(fields.varint()?);
+        let count = count.map_err(|_| Error::Damaged("a part has too many vertices"))?;
+        Ok::<_, Error>((count, bounds_of(&if count > 0 { read_range(fields)? } else { vec![] })))
+    };
+    let (left, right) = (side()?, side()?);
+    let (vertices, bounds) = ([left.0, right.0], [left.1, right.1]);
+    Ok(Part { id, file_bytes, digest, edges, records, vertices, bounds })
+}
+
+fn read_range<'a>(fields: &mut Fields<'a>) -> Result<Vec<Name<'a>>> {
+    let kind = fields.byte()?;
+    let mut name = || match kind {
+        UNSIGNED => Ok(Name::Unsigned(fields.varint()?)),
+        SIGNED => Ok(Name::Signed((fields.varint()? ^ SIGN) as i64)),
+        TEXT => Ok(Name::Text(fields.text()?)),
+        _ => Err(Error::Unsupported(format!("names of kind {kind}"))),
+    };
+    let (first, last) = (name()?, name()?);
+    let rises = compare_names(first, last).is_some_and(|order| order.is_le());
+    ensure(rises, "a part's names are out of order").map(|()| vec![first, last])
+}
+
+fn ensure(condition: bool, reason: &'static str) -> Result<()> {
+    if condition { Ok(()) } else { Err(Error::Damaged(reason)) }
+}

@@ -1,0 +1,169 @@
+//! What a dataset consists of: its manifest, and the parts that it lists.
+
+mod bytes;
+mod part;
+mod store;
+
+use bigc_format::{Error as FileError, Field, Name, Schema, Side};
+use foldhash::HashSet;
+
+pub use self::part::Part;
+pub(crate) use self::part::PartId;
+pub(crate) use self::store::{Store, read_manifest};
+use crate::error::excerpt;
+use crate::graph::NameKind;
+use crate::{Error, Graph, Index, Result};
+
+/// The list of a dataset's parts, and what they have in common. SPEC.md defines its bytes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Manifest {
+    pub(crate) side: Side,
+    /// Whether the parts have the other side's lists too.
+    pub(crate) has_both_sides: bool,
+    pub(crate) keeps_repeats: bool,
+    pub(crate) schema: Option<Schema>,
+    pub(crate) memory: u64,
+    pub(crate) parts: Vec<Part>,
+}
+
+impl Manifest {
+    /// Its name in the dataset's folder.
+    pub const FILE_NAME: &str = "manifest.bigc";
+    /// The most parts that a dataset may have.
+    pub const MOST_PARTS: usize = 1 << 20;
+
+    /// The parts, the oldest first.
+    pub fn parts(&self) -> &[Part] {
+        &self.parts
+    }
+
+    /// The side that was cut into ranges of names, and whose lists every part stores.
+    pub fn stored_side(&self) -> Side {
+        self.side
+    }
+
+    /// What further parts are compressed with: [`Index::Left`], [`Index::Right`] or [`Index::Both`].
+    pub fn index(&self) -> Index {
+        if self.has_both_sides { Index::Both } else { [Index::Left, Index::Right][self.side] }
+    }
+
+    /// What the names of `side` are over all parts: `unsigned`, `signed` or `text`.
+    pub fn name_kind(&self, side: Side) -> &'static str {
+        ["unsigned", "unsigned", "signed", "text"][self.kinds()[side] as usize]
+    }
+
+    /// The names and types of the columns, if the dataset has values or came from Arrow.
+    pub fn schema(&self) -> Option<&Schema> {
+        self.schema.as_ref()
+    }
+
+    /// Whether every record of every part counts. If not, the dataset is the union of its parts.
+    pub fn keeps_repeats(&self) -> bool {
+        self.keeps_repeats
+    }
+
+    /// The largest budget, in bytes, that a part was written in.
+    pub fn memory(&self) -> u64 {
+        self.memory
+    }
+
+    /// The indices of the parts whose range on `side` can hold `name`.
+    pub fn parts_with<'a>(&self, side: Side, name: impl Into<Name<'a>>) -> Vec<usize> {
+        let name = name.into();
+        (0..self.parts.len()).filter(|&index| self.parts[index].may_hold(side, name)).collect()
+    }
+
+    /// Takes in the parts of `other` that are not listed yet. A manifest with no parts takes its
+    /// schema too.
+    ///
+    /// Fails with [`Error::Schema`], and changes nothing, if the columns, their types or the stored
+    /// side differ.
+    pub fn append(&mut self, other: &Manifest) -> Result<()> {
+        if self.parts.is_empty() && !other.parts.is_empty() {
+            self.clone_from(other);
+            return Ok(());
+        }
+        if self.keeps_repeats != other.keeps_repeats || !self.has_columns_of(other) {
+            return Err(Error::Schema(format!(
+                "the new parts have another schema: {}, and the dataset has {}; convert them, or \
+                 write a dataset of their own",
+                other.describe(),
+                self.describe()
+            )));
+        }
+        if self.index() != other.index() && !other.parts.is_empty() {
+            let [own, new] = [self.index(), other.index()].map(|i| format!("{i:?}").to_lowercase());
+            return Err(Error::Schema(format!(
+                "the new parts were written with `index = {new}`, and the dataset with \
+                 `index = {own}`; write them again"
+            )));
+        }
+        let listed: HashSet<PartId> = self.parts.iter().map(|part| part.id).collect();
+        let new = Vec::from_iter(other.parts.iter().filter(|part| !listed.contains(&part.id)));
+        Self::check_count(self.parts.len() + new.len())?;
+        self.parts.extend(new.into_iter().cloned());
+        self.memory = self.memory.max(other.memory);
+        self.schema = self.schema.take().zip(other.schema.as_ref()).map(|(mut own, other)| {
+            let fields = own.ends.iter_mut().chain(&mut own.values).zip(fields_of(other));
+            fields.for_each(|(own, other)| own.is_nullable |= other.is_nullable);
+            own
+        });
+        Ok(())
+    }
+
+    pub(crate) fn check_count(parts: usize) -> Result<()> {
+        match parts > Self::MOST_PARTS {
+            true => Err(Error::Options(format!(
+                "{parts} parts are past the limit of {}; compact the dataset, or raise `memory`",
+                Self::MOST_PARTS
+            ))),
+            false => Ok(()),
+        }
+    }
+
+    pub(crate) fn kinds(&self) -> [NameKind; 2] {
+        let kinds = |side| self.parts.iter().map(move |part| part.kind(side));
+        Side::BOTH.map(|side| kinds(side).fold(NameKind::default(), NameKind::join))
+    }
+
+    /// The graph with no vertices that all answers with these `columns` are like.
+    pub(crate) fn model(&self, columns: Option<&[usize]>) -> Result<Graph> {
+        let fields = self.schema().map_or(&[][..], |schema| &schema.values);
+        let field =
+            |&index: &usize| fields.get(index).cloned().ok_or(FileError::NoSuchColumn(index));
+        let values = columns.map(|all| all.iter().map(field).collect()).transpose()?;
+        let schema = self.schema.clone().zip(values).map(|(mut schema, values)| {
+            schema.values = values;
+            schema
+        });
+        Ok(Graph::model(self.kinds(), schema.as_ref()))
+    }
+
+    /// The parts before the one at `index` that may have a pair of its.
+    pub(crate) fn earlier_rivals(&self, index: usize) -> impl Iterator<Item = usize> {
+        (0..index).filter(move |&earlier| self.parts[earlier].may_share_pairs(&self.parts[index]))
+    }
+
+    #[allow(dead_code)]
+    pub(crate) fn may_repeat_pairs(&self) -> bool {
+        (0..self.parts.len()).any(|index| self.earlier_rivals(index).next().is_some())
+    }
+
+    /// A set of pairs need not name its columns.
+    fn has_columns_of(&self, other: &Manifest) -> bool {
+        let Some((own, other)) = self.schema().zip(other.schema()) else { return true };
+        let key = |field: &Field| (field.name.clone(), field.kind.clone());
+        fields_of(own).map(key).eq(fields_of(other).map(key))
+    }
+
+    fn describe(&self) -> String {
+        let field = |field: &Field| format!("{} {}", excerpt(&field.name), field.kind);
+        let columns = self.schema().map(|all| Vec::from_iter(fields_of(all).map(field)).join(", "));
+        let what = if self.keeps_repeats { "records" } else { "a set of pairs" };
+        columns.map_or(what.into(), |columns| format!("{what} of {columns}"))
+    }
+}
+
+fn fields_of(schema: &Schema) -> impl Iterator<Item = &Field> {
+    schema.ends.iter().chain(&schema.values)
+}

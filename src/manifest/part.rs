@@ -1,0 +1,125 @@
+//! What a manifest says of one part.
+
+use std::cmp::Ordering;
+
+use bigc_format::raw::NameTable;
+use bigc_format::{Name, Reader, Result, Side};
+
+use crate::graph::{NameKind, compare_names};
+
+/// A part's file is named after these numbers, so a manifest cannot point outside its folder.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct PartId {
+    /// Drawn at random for each write. No pair is in two parts of one write, unless one of them has
+    /// more records than edges.
+    pub write: u64,
+    pub number: u64,
+}
+
+impl PartId {
+    pub fn file_name(self) -> String {
+        format!("part-{:016x}-{:05}.bigc", self.write, self.number)
+    }
+
+    pub fn of_file(name: &str) -> Option<Self> {
+        let (write, number) = name.strip_prefix("part-")?.strip_suffix(".bigc")?.split_once('-')?;
+        let id = Self { write: u64::from_str_radix(write, 16).ok()?, number: number.parse().ok()? };
+        (id.file_name() == name).then_some(id)
+    }
+}
+
+/// One file of a dataset, as its [`Manifest`](crate::Manifest) lists it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Part {
+    pub(crate) id: PartId,
+    pub(super) file_bytes: u64,
+    pub(super) digest: u64,
+    pub(super) edges: u64,
+    pub(super) records: u64,
+    pub(super) vertices: [u32; 2],
+    /// For each side, its first and its last name, or none.
+    pub(super) bounds: [NameTable; 2],
+}
+
+impl Part {
+    pub(crate) fn describe(id: PartId, reader: &Reader) -> Result<Self> {
+        let vertices = Side::BOTH.map(|side| reader.vertex_count(side));
+        let bounds = |side: Side| -> Result<NameTable> {
+            let ends = vertices[side].checked_sub(1).into_iter().flat_map(|last| [0, last]);
+            Ok(bounds_of(&ends.map(|end| reader.name(side, end)).collect::<Result<Vec<_>>>()?))
+        };
+        Ok(Self {
+            id,
+            file_bytes: reader.info()?.file_bytes,
+            digest: reader.digest(),
+            edges: reader.edge_count(),
+            records: reader.record_count(),
+            vertices,
+            bounds: [bounds(Side::Left)?, bounds(Side::Right)?],
+        })
+    }
+
+    /// Its name in the dataset's folder.
+    pub fn file_name(&self) -> String {
+        self.id.file_name()
+    }
+
+    /// The size of its file.
+    pub fn file_bytes(&self) -> u64 {
+        self.file_bytes
+    }
+
+    /// The number of its edges, some of which other parts may have too.
+    pub fn edge_count(&self) -> u64 {
+        self.edges
+    }
+
+    /// The number of its records, which without values is that of its edges.
+    pub fn record_count(&self) -> u64 {
+        self.records
+    }
+
+    /// The number of its vertices on `side`.
+    pub fn vertex_count(&self, side: Side) -> u32 {
+        self.vertices[side]
+    }
+
+    /// Its first and its last name on `side`, if it has any. Integers are in the order of their
+    /// values, and text in that of its bytes. A part may have integers where others have text.
+    pub fn range(&self, side: Side) -> Option<[Name<'_>; 2]> {
+        (self.vertices[side] > 0).then(|| [0, 1].map(|end| self.bounds[side].get(end)))
+    }
+
+    /// Whether `name` is in its range on `side`.
+    pub fn may_hold<'a>(&self, side: Side, name: impl Into<Name<'a>>) -> bool {
+        let (name, Some([first, last])) = (name.into(), self.range(side)) else { return false };
+        compare_names(name, first).is_some_and(Ordering::is_ge)
+            && compare_names(name, last).is_some_and(Ordering::is_le)
+    }
+
+    pub(crate) fn kind(&self, side: Side) -> NameKind {
+        NameKind::of(&self.bounds[side])
+    }
+
+    pub(super) fn may_share_pairs(&self, other: &Part) -> bool {
+        let overlaps = |side: Side| {
+            let is_text = |part: &Part| part.kind(side) == NameKind::Text;
+            self.range(side).zip(other.range(side)).is_some_and(|([own, _], [theirs, _])| {
+                is_text(self) != is_text(other)
+                    || self.may_hold(side, theirs)
+                    || other.may_hold(side, own)
+            })
+        };
+        // One write cuts through the records of a pair only if it has a great many.
+        let has_repeats = self.records > self.edges || other.records > other.edges;
+        (self.id.write != other.id.write || has_repeats) && Side::BOTH.into_iter().all(overlaps)
+    }
+}
+
+/// The table of a first and a last name, which may be equal, or of none.
+pub(super) fn bounds_of(names: &[Name]) -> NameTable {
+    match *names {
+        [Name::Unsigned(first), Name::Unsigned(last)] => NameTable::Unsigned(vec![first, last]),
+        _ => NameKind::ending_in(names.last().copied()).table(names.iter().copied()),
+    }
+}

@@ -1,0 +1,44 @@
+//! The distinct names of one side of several graphs, in order.
+
+use bigc_format::raw::{Lists, NameTable, running_totals};
+use bigc_format::{Name, Side};
+
+use super::merge::Step;
+use super::{Budget, Sorter};
+use crate::graph::numbered;
+use crate::{Graph, Result};
+
+/// It sorts a graph in which the vertices that have an edge are joined to one column.
+pub struct Census<'a>(Sorter<'a>);
+
+impl<'a> Census<'a> {
+    pub fn new(budget: &'a Budget<'a>) -> Self {
+        static BARE: std::sync::LazyLock<Graph> =
+            std::sync::LazyLock::new(|| Graph::model(Default::default(), None));
+        Self(Sorter::new(budget, &BARE, Side::Left, false))
+    }
+
+    /// Adds `names`, which are of one kind with all others, and whether each has an edge.
+    pub fn add(&mut self, names: NameTable, linked: &[bool]) -> Result<()> {
+        let offsets = running_totals(linked.iter().map(|&is_linked| is_linked.into()));
+        let items = vec![0; offsets[linked.len()]];
+        let lists = Lists::from_parts(offsets, items, 1);
+        self.0.add(Graph { names: [names, numbered(0, 1)], lists, table: None })
+    }
+
+    /// Calls `visit` with each name, and whether it has an edge in any graph.
+    pub fn for_each(self, mut visit: impl FnMut(Name, bool) -> Result<()>) -> Result<()> {
+        let (budget, mut merge) = (self.0.budget, self.0.finish()?);
+        let failure = |cause| budget.failure(cause);
+        let mut step = merge.advance().map_err(failure)?;
+        while step.is_some() {
+            let (row, mut is_linked) = (merge.record.row.clone(), !merge.record.column.is_none());
+            step = merge.advance().map_err(failure)?;
+            if step == Some(Step::NewColumn) {
+                (is_linked, step) = (true, merge.advance().map_err(failure)?);
+            }
+            row.name().map_err(failure)?.map_or(Ok(()), |name| visit(name, is_linked))?;
+        }
+        Ok(())
+    }
+}

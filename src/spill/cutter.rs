@@ -1,0 +1,171 @@
+//! Cuts sorted records into graphs that each fit the budget.
+
+use std::io;
+use std::sync::Arc;
+
+use bigc_format::{Name, Side};
+
+use super::merge::{Merge, Step};
+use super::run::Record;
+use super::sorter::Sorting;
+use super::wire::Get;
+use super::{Budget, Load, Prices, Sorter};
+use crate::graph::return_freed_memory;
+use crate::graph::values::MAX_RECORDS;
+use crate::graph::{Attached, DistinctCount, Intake, Key, MAX_VERTICES, SinkInto};
+use crate::{ColumnBuilder, Graph, Result};
+
+/// A piece is weighed each time that about this share of the room has been added.
+const WEIGHINGS: u64 = 512;
+/// A full piece takes this share more, to finish its last row, and again for its last pair.
+const GRACE: u64 = 64;
+/// What is taken for a record between two weighings, besides its texts.
+const RECORD_BYTES: u64 = 128;
+
+pub struct Cutter<'a> {
+    budget: &'a Budget<'a>,
+    sorting: Sorting<'a>,
+    prices: Prices,
+    merge: Merge,
+    /// How the merge's record follows the last one taken. `None` at the end.
+    next: Option<Step>,
+}
+
+impl<'a> Cutter<'a> {
+    /// `prices` are those of what will be done with each piece.
+    pub fn new(sorter: Sorter<'a>, prices: Prices) -> Result<Self> {
+        let (budget, sorting, mut merge) = (sorter.budget, sorter.sorting, sorter.finish()?);
+        let next = merge.advance().map_err(|cause| budget.failure(cause))?;
+        Ok(Self { budget, sorting, prices, merge, next })
+    }
+
+    /// The next range of rows. It starts with the rest of a row that the last piece had no room for.
+    pub fn next_piece(&mut self) -> Result<Option<Graph>> {
+        if self.next.is_none() {
+            return Ok(None);
+        }
+        return_freed_memory();
+        let (room, failure) = (self.budget.room(), |cause| self.budget.failure(cause));
+        let (mut piece, mut unweighed, mut weight) = (Piece::new(self.sorting), 0, 0);
+        while let Some(step) = self.next {
+            let grace = [2, 1, 0][step as usize] * (room / GRACE);
+            if weight >= room - grace {
+                break;
+            }
+            let record = &self.merge.record;
+            piece.add(record, step, failure)?;
+            unweighed += RECORD_BYTES + 4 * record.text_bytes() as u64;
+            if unweighed >= room / WEIGHINGS {
+                self.budget.check_cancelled()?;
+                let load = piece.load();
+                let is_at_limit = load.records >= MAX_RECORDS / 2
+                    || load.rows.max(load.columns) >= u64::from(MAX_VERTICES / 2);
+                (weight, unweighed) = (if is_at_limit { room } else { self.prices.of(&load) }, 0);
+            }
+            self.next = self.merge.advance().map_err(failure)?;
+        }
+        let graph = piece.finish()?;
+        return_freed_memory();
+        Ok(Some(graph))
+    }
+}
+
+struct Piece<'a> {
+    sorting: Sorting<'a>,
+    intake: Arc<Intake>,
+    sink: SinkInto<Arc<Intake>>,
+    builders: Vec<ColumnBuilder>,
+    buffer: Vec<u8>,
+    /// The key of the present row, once it has been asked for.
+    row: Option<Key>,
+    rows: u64,
+    records: u64,
+    /// The columns that the intake does not count.
+    small_ids: DistinctCount<5>,
+}
+
+impl<'a> Piece<'a> {
+    fn new(sorting: Sorting<'a>) -> Self {
+        let intake = Arc::new(Intake::default());
+        let builders = sorting.model.columns().iter().map(|column| {
+            ColumnBuilder::in_notation(column.dictionary.notation.clone(), column.field.clone())
+        });
+        let (sink, builders) = (SinkInto::new(intake.clone(), 0), builders.collect());
+        let (buffer, row, rows, records, small_ids) = Default::default();
+        Self { sorting, intake, sink, builders, buffer, row, rows, records, small_ids }
+    }
+
+    #[inline]
+    fn add(
+        &mut self,
+        record: &Record,
+        step: Step,
+        failure: impl Fn(io::Error) -> crate::Error,
+    ) -> Result<()> {
+        let side = self.sorting.side;
+        if step == Step::NewRow || self.row.is_none() {
+            self.row = self.key(side, record.row.name().map_err(&failure)?)?;
+            self.rows += u64::from(self.row.is_some());
+        }
+        let column = self.key(side.other(), record.column.name().map_err(&failure)?)?;
+        column.and_then(Key::id).inspect(|&id| self.small_ids.add(id.into()));
+        match (self.row, column) {
+            (Some(row), Some(column)) => {
+                let (ends, mut cells) = ([row, column], &record.cells[..]);
+                self.sink.edge(ends[side], ends[side.other()]);
+                self.records += 1;
+                for builder in &mut self.builders {
+                    cells
+                        .get_cell(&mut self.buffer, |cell| builder.push(cell))
+                        .map_err(&failure)?;
+                }
+            }
+            (Some(row), None) => self.sink.vertex(side, row),
+            (None, column) => {
+                column.into_iter().for_each(|key| self.sink.vertex(side.other(), key))
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn key(&mut self, side: Side, name: Option<Name>) -> Result<Option<Key>> {
+        Ok(name.map(|name| self.sink.name_key(side, name)).transpose()?)
+    }
+
+    fn load(&self) -> Load {
+        let (side, kinds) = (self.sorting.side, self.sorting.model.kinds());
+        let interned = Side::BOTH.map(|side| self.intake.interned(side));
+        let mut load = Load {
+            records: self.records,
+            rows: self.rows,
+            columns: self.small_ids.estimate() + interned[side.other()].0,
+            width: self.sorting.keeps_repeats.then_some(self.builders.len() as u64),
+            ..Load::default()
+        };
+        for (side, vertices) in [(side, load.rows), (side.other(), load.columns)] {
+            load.add_names(interned[side]);
+            if kinds[side] == crate::graph::NameKind::Text {
+                // The small ids among them are spelled out later.
+                let ids = vertices - interned[side].0;
+                load.add_names((ids, 10 * ids));
+            }
+        }
+        self.builders.iter().for_each(|builder| load.add_values(builder.size()));
+        load
+    }
+
+    fn finish(self) -> Result<Graph> {
+        drop((self.sink, self.small_ids));
+        let intake = Arc::into_inner(self.intake).expect("the only sink is gone");
+        let graph = match self.sorting.keeps_repeats {
+            true => {
+                let columns = self.builders.into_iter().map(ColumnBuilder::build);
+                let columns = columns.collect::<Result<_>>()?;
+                intake.finish_with_values(None, Attached { ends: None, columns })?
+            }
+            false => intake.finish(None)?,
+        };
+        Ok(graph.like(self.sorting.model))
+    }
+}

@@ -1,0 +1,115 @@
+//! Estimates the peak memory of a task from the size of its graph.
+//!
+//! The library cannot count its allocations, so the prices are upper bounds that were measured on
+//! graphs of many shapes. `benches/datasets.py` checks them.
+
+use bigc_format::Side;
+use bigc_format::raw::NameTable;
+
+use crate::{Graph, Index, Level, Options};
+
+/// The size of a graph.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Load {
+    pub records: u64,
+    /// The vertices of the side that it is sorted by, and those of the other.
+    pub rows: u64,
+    pub columns: u64,
+    /// The names that are no small ids, and their bytes.
+    pub names: (u64, u64),
+    /// The number of value columns, if it has records.
+    pub width: Option<u64>,
+    /// The distinct values of all columns, and the bytes of their texts.
+    pub values: (u64, u64),
+}
+
+/// The bytes that each of these takes at the peak.
+#[derive(Clone, Copy, Debug)]
+pub struct Prices {
+    fixed: u64,
+    edge: u64,
+    row: u64,
+    column: u64,
+    name: u64,
+    text_byte: u64,
+    /// What an edge takes more for being a record, and for each of its values.
+    record: u64,
+    cell: u64,
+    value: u64,
+}
+
+impl Prices {
+    /// For building a graph, and for sorting it or writing it out. An intake does not count the
+    /// distinct small ids, so its edges and cells pay for them.
+    pub const HOLDING: Self = Self {
+        fixed: 0,
+        edge: 80,
+        row: 48,
+        column: 48,
+        name: 64,
+        text_byte: 4,
+        record: 24,
+        cell: 96,
+        value: 96,
+    };
+
+    pub fn of_compressing(options: &Options) -> Self {
+        let one_side = Self {
+            fixed: 6 << 20,
+            edge: 22,
+            row: 90,
+            column: 70,
+            name: 24,
+            text_byte: 3,
+            record: 16,
+            cell: 16,
+            value: 128,
+        };
+        let prices = match options.index {
+            Index::Left | Index::Right => one_side,
+            _ => Self { edge: 28, row: 130, column: 130, ..one_side },
+        };
+        match options.level {
+            Level::Max => Self { edge: 2 * prices.edge, ..prices },
+            _ => prices,
+        }
+    }
+
+    pub fn of(&self, load: &Load) -> u64 {
+        let values = load.width.map_or(0, |width| self.record + width * self.cell);
+        self.fixed
+            + load.records * (self.edge + values)
+            + load.rows * self.row
+            + load.columns * self.column
+            + load.names.0 * self.name
+            + load.values.0 * self.value
+            + (load.names.1 + load.values.1) * self.text_byte
+    }
+}
+
+impl Load {
+    pub fn add_names(&mut self, (count, bytes): (u64, u64)) {
+        self.names = (self.names.0 + count, self.names.1 + bytes);
+    }
+
+    pub fn add_values(&mut self, (count, bytes): (u64, u64)) {
+        self.values = (self.values.0 + count, self.values.1 + bytes);
+    }
+
+    /// Adds a graph that may share no name and no value with the rest. Its left side is the rows.
+    pub fn add_graph(&mut self, graph: &Graph) {
+        self.records += graph.record_count();
+        self.rows += u64::from(graph.vertex_count(Side::Left));
+        self.columns += u64::from(graph.vertex_count(Side::Right));
+        for names in &graph.names {
+            if let NameTable::Text(texts) = names {
+                self.add_names((texts.count().into(), texts.iter().map(|t| t.len() as u64).sum()));
+            }
+        }
+        self.width = self.width.max(graph.table.as_ref().map(|table| table.columns.len() as u64));
+        for column in graph.columns() {
+            let bytes = column.dictionary.texts.iter().map(|text| text.len() as u64).sum();
+            self.add_values((column.dictionary.count() as u64, bytes));
+        }
+    }
+}

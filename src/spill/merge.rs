@@ -1,0 +1,106 @@
+//! Merges runs into one sorted stream of records.
+
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+use std::collections::binary_heap::PeekMut;
+use std::fs::File;
+use std::io;
+use std::mem::swap;
+
+use super::run::{Label, Record, RunReader};
+
+/// How a record differs from the one before.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Step {
+    NewRow,
+    NewColumn,
+    SamePair,
+}
+
+/// Rows are compared once, and not for each of their records: a run waits in one heap until its row
+/// comes, and is then in another.
+pub struct Merge {
+    waiting: BinaryHeap<Least<false>>,
+    in_row: BinaryHeap<Least<true>>,
+    keeps_repeats: bool,
+    pub record: Record,
+}
+
+impl Merge {
+    pub fn new(runs: Vec<File>, has_cells: bool, keeps_repeats: bool) -> io::Result<Self> {
+        let mut waiting = BinaryHeap::new();
+        for mut run in runs.into_iter().map(|file| Box::new(RunReader::new(file, has_cells))) {
+            waiting.extend(run.advance()?.map(|_| Least(run)));
+        }
+        Ok(Self { waiting, in_row: BinaryHeap::new(), keeps_repeats, record: Record::default() })
+    }
+
+    /// Moves on to the next [`Self::record`]. `None` at the end.
+    #[inline]
+    pub fn advance(&mut self) -> io::Result<Option<Step>> {
+        loop {
+            let is_new_row = self.in_row.is_empty();
+            if is_new_row {
+                self.start_row();
+            }
+            let Some(mut least) = self.in_row.peek_mut() else { return Ok(None) };
+            let (own, record) = (&mut least.0.record, &mut self.record);
+            let step = match is_new_row {
+                true => Step::NewRow,
+                false if own.column == record.column => Step::SamePair,
+                false => Step::NewColumn,
+            };
+            swap(&mut own.column, &mut record.column);
+            swap(&mut own.cells, &mut record.cells);
+            match least.0.advance()? {
+                Some(false) => {}
+                Some(true) => self.waiting.push(Least(PeekMut::pop(least).0)),
+                None => drop(PeekMut::pop(least)),
+            }
+            if step != Step::SamePair || self.keeps_repeats && record.is_edge() {
+                return Ok(Some(step));
+            }
+        }
+    }
+
+    fn start_row(&mut self) {
+        let Some(first) = self.waiting.peek() else { return };
+        self.record.row.clone_from(first.label());
+        while let Some(next) = self.waiting.peek_mut().filter(|run| *run.label() == self.record.row)
+        {
+            self.in_row.push(Least(PeekMut::pop(next).0));
+        }
+    }
+}
+
+/// A run that is the greater for having the lesser row, or column.
+struct Least<const BY_COLUMN: bool>(Box<RunReader>);
+
+impl<const BY_COLUMN: bool> Least<BY_COLUMN> {
+    #[inline]
+    fn label(&self) -> &Label {
+        if BY_COLUMN { &self.0.record.column } else { &self.0.record.row }
+    }
+}
+
+impl<const BY_COLUMN: bool> Ord for Least<BY_COLUMN> {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        other.label().cmp(self.label())
+    }
+}
+
+impl<const BY_COLUMN: bool> PartialOrd for Least<BY_COLUMN> {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl<const BY_COLUMN: bool> PartialEq for Least<BY_COLUMN> {
+    fn eq(&self, other: &Self) -> bool {
+        self.label() == other.label()
+    }
+}
+
+impl<const BY_COLUMN: bool> Eq for Least<BY_COLUMN> {}

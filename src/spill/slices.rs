@@ -1,0 +1,67 @@
+//! A bigc file as a series of graphs that each fit the budget.
+
+use bigc_format::{Name, Reader, Side};
+
+use super::{Budget, Load, Prices};
+use crate::graph::{Excerpt, return_freed_memory};
+use crate::{Graph, Result};
+
+/// The names whose mean length stands for that of all.
+const SAMPLED_NAMES: u32 = 64;
+/// For a vertex: its name or where that ends, its place in an order, and its share of one long row.
+const VERTEX_BYTES: u64 = 28;
+/// The decoder of the mixing codec has large models, and a batch of it millions of edges.
+const MIXING_BYTES_AN_EDGE: u64 = 24;
+const MOST_MIXING_BYTES: u64 = 128 << 20;
+
+/// Calls `visit` with graphs that together are the file, with the `columns` that
+/// [`Graph::decode_with`] takes.
+pub fn for_each_slice(
+    reader: &Reader,
+    columns: Option<&[usize]>,
+    keeps_isolated: bool,
+    budget: &Budget,
+    mut visit: impl FnMut(Graph) -> Result<()>,
+) -> Result<()> {
+    let (held, text_bytes) = held_bytes(reader)?;
+    budget.require(need_of_slices(reader)?, "decoding the file")?;
+    let width = columns.map(|columns| columns.len() as u64);
+    let record = Load { records: 1, width, names: (0, text_bytes), ..Load::default() };
+    let most = ((budget.room() - held) / Prices::HOLDING.of(&record)).clamp(1, 1 << 30);
+    let names = [reader.name_table(Side::Left)?, reader.name_table(Side::Right)?];
+    return_freed_memory();
+    Excerpt::new(reader, columns)?.slices(&names, most as usize, keeps_isolated, |slice| {
+        budget.check_cancelled()?;
+        visit(slice).map(|()| return_freed_memory())
+    })
+}
+
+/// The least room that [`for_each_slice`] works in. Text names are held twice while they are decoded.
+pub fn need_of_slices(reader: &Reader) -> Result<u64> {
+    Ok(held_bytes(reader)?.0 / 2 * 3)
+}
+
+/// What stays in memory while a file is read, and the mean bytes of an edge's two names.
+fn held_bytes(reader: &Reader) -> Result<(u64, u64)> {
+    let info = reader.info()?;
+    let (mut held, mut text_bytes) = (info.file_bytes, 0);
+    for side in Side::BOTH {
+        let count = reader.vertex_count(side);
+        let sample = (0..count).step_by(count.div_ceil(SAMPLED_NAMES).max(1) as usize);
+        let mut lengths = Vec::new();
+        for vertex in sample {
+            lengths.push(if let Name::Text(text) = reader.name(side, vertex)? {
+                text.len()
+            } else {
+                0
+            });
+        }
+        let mean = (lengths.iter().sum::<usize>() / lengths.len().max(1)) as u64;
+        held += u64::from(count) * (VERTEX_BYTES + mean);
+        text_bytes += mean;
+    }
+    if !info.stores[0].is_seekable {
+        held += MOST_MIXING_BYTES.min(MIXING_BYTES_AN_EDGE * reader.record_count());
+    }
+    Ok((held, text_bytes))
+}

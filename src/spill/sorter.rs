@@ -1,0 +1,145 @@
+//! Sorts the records of any number of graphs by one side's names.
+
+use std::fs::File;
+use std::io;
+
+use bigc_format::{Name, Side};
+
+use super::Budget;
+use super::merge::{Merge, Step};
+use super::run::{Label, RunWriter};
+use super::wire::Put;
+use crate::{Graph, Result};
+
+/// The most runs that are merged at once. Each has an open file and a buffer.
+const MOST_RUNS: usize = 48;
+
+#[derive(Clone, Copy)]
+pub struct Sorting<'a> {
+    /// A graph with no vertices, which gives the kinds of names, the fields and the notations.
+    pub model: &'a Graph,
+    pub side: Side,
+    pub keeps_repeats: bool,
+}
+
+pub struct Sorter<'a> {
+    pub(super) budget: &'a Budget<'a>,
+    pub(super) sorting: Sorting<'a>,
+    /// Each with the number of merges that made it, which falls from first to last.
+    runs: Vec<(u32, File)>,
+}
+
+impl<'a> Sorter<'a> {
+    pub fn new(budget: &'a Budget<'a>, model: &'a Graph, side: Side, keeps_repeats: bool) -> Self {
+        Self { budget, sorting: Sorting { model, side, keeps_repeats }, runs: Vec::new() }
+    }
+
+    /// Adds a graph that is like the model.
+    pub fn add(&mut self, graph: Graph) -> Result<()> {
+        self.add_rows(graph, |_| true)
+    }
+
+    /// The same for the rows whose names `is_wanted` accepts. `None` stands for the columns that
+    /// have no edge.
+    pub fn add_rows(
+        &mut self,
+        mut graph: Graph,
+        is_wanted: impl FnMut(Option<Name>) -> bool,
+    ) -> Result<()> {
+        if self.sorting.side == Side::Right {
+            graph = graph.transposed();
+        }
+        let run = write_run(&graph, is_wanted, self.writer()?);
+        self.runs.push((0, run.map_err(|cause| self.budget.failure(cause))?));
+        drop(graph);
+        while let Some([(oldest, _), .., (newest, _)]) = self.runs.last_chunk::<MOST_RUNS>()
+            && oldest == newest
+        {
+            self.merge_newest()?;
+        }
+        Ok(())
+    }
+
+    /// The number of distinct edges in all graphs.
+    pub fn count_pairs(self) -> Result<u64> {
+        let (budget, mut merge, mut count) = (self.budget, self.finish()?, 0);
+        while let Some(step) = merge.advance().map_err(|cause| budget.failure(cause))? {
+            count += u64::from(step != Step::SamePair && merge.record.is_edge());
+        }
+        Ok(count)
+    }
+
+    pub(super) fn finish(mut self) -> Result<Merge> {
+        while self.runs.len() > MOST_RUNS {
+            self.merge_newest()?;
+        }
+        self.take_runs(0)
+    }
+
+    fn merge_newest(&mut self) -> Result<()> {
+        let first = self.runs.len() - MOST_RUNS;
+        let (level, mut merge) = (self.runs[first].0 + 1, self.take_runs(first)?);
+        let (mut out, failure) = (self.writer()?, |cause| self.budget.failure(cause));
+        while let Some(step) = merge.advance().map_err(failure)? {
+            if step == Step::NewRow {
+                self.budget.check_cancelled()?;
+                out.start_row(&merge.record.row).map_err(failure)?;
+            }
+            out.push(&merge.record.column, &merge.record.cells).map_err(failure)?;
+        }
+        self.runs.push((level, out.finish().map_err(failure)?));
+        Ok(())
+    }
+
+    fn take_runs(&mut self, first: usize) -> Result<Merge> {
+        let runs = self.runs.drain(first..).map(|(_, file)| file).collect();
+        let merge = Merge::new(runs, self.has_cells(), self.sorting.keeps_repeats);
+        merge.map_err(|cause| self.budget.failure(cause))
+    }
+
+    fn writer(&self) -> Result<RunWriter> {
+        Ok(RunWriter::new(self.budget.file()?, self.has_cells()))
+    }
+
+    fn has_cells(&self) -> bool {
+        !self.sorting.model.columns().is_empty()
+    }
+}
+
+/// The rows are the left side.
+fn write_run(
+    graph: &Graph,
+    mut is_wanted: impl FnMut(Option<Name>) -> bool,
+    mut out: RunWriter,
+) -> io::Result<File> {
+    let (mut label, mut cells, [rows, columns]) = (Label::NONE, Vec::new(), &graph.names);
+    let linked = if is_wanted(None) { graph.linked(Side::Right) } else { Vec::new() };
+    let lone = (0..).zip(linked).filter(|&(_, is_linked)| !is_linked);
+    for (index, (column, _)) in lone.enumerate() {
+        if index == 0 {
+            out.start_row(&Label::NONE)?;
+        }
+        label.set(Some(columns.get(column)));
+        out.push(&label, &[])?;
+    }
+    for row in (0..rows.count()).filter(|&row| is_wanted(Some(rows.get(row)))) {
+        label.set(Some(rows.get(row)));
+        out.start_row(&label)?;
+        if graph.lists.degree(row) == 0 {
+            out.push(&Label::NONE, &[])?;
+        }
+        for (&column, edge) in
+            graph.lists.row(row).iter().zip(graph.lists.offsets()[row as usize]..)
+        {
+            label.set(Some(columns.get(column)));
+            for record in graph.records(edge) {
+                cells.clear();
+                for values in graph.columns() {
+                    cells.put_cell(values.dictionary.cell(values.cells[record]))?;
+                }
+                out.push(&label, &cells)?;
+            }
+        }
+    }
+    out.finish()
+}

@@ -1,0 +1,111 @@
+//! The numbers, texts and cells of temporary files. Only the process that wrote one reads it.
+
+use std::io::{self, BufRead, Read, Write};
+
+use bigc_format::raw::{Cell, Oddity};
+
+pub const BUFFER_BYTES: usize = 1 << 16;
+
+pub trait Put: Write {
+    #[inline]
+    fn put(&mut self, mut number: u128) -> io::Result<()> {
+        while number >= 0x80 {
+            self.write_all(&[number as u8 | 0x80])?;
+            number >>= 7;
+        }
+        self.write_all(&[number as u8])
+    }
+
+    fn put_signed(&mut self, number: i128) -> io::Result<()> {
+        self.put(((number << 1) ^ (number >> 127)) as u128)
+    }
+
+    #[inline]
+    fn put_bytes(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.put(bytes.len() as u128)?;
+        self.write_all(bytes)
+    }
+
+    fn put_words(&mut self, words: &[u32]) -> io::Result<()> {
+        self.put(words.len() as u128)?;
+        words.chunks(BUFFER_BYTES).try_for_each(|words| {
+            self.write_all(Vec::from_iter(words.iter().map(|w| w.to_ne_bytes())).as_flattened())
+        })
+    }
+
+    /// A byte says whether it is an oddity, has a key and has a text. Those two follow.
+    fn put_cell(&mut self, cell: Cell) -> io::Result<()> {
+        let (is_odd, key, text) = match cell {
+            Cell::Key(key) => (false, Some(key), None),
+            Cell::Text(text) => (false, None, Some(text)),
+            Cell::Odd(oddity) => (true, oddity.key, oddity.spelling.as_deref()),
+        };
+        let [odd, keyed, spelled] = [is_odd, key.is_some(), text.is_some()].map(u8::from);
+        self.write_all(&[odd << 2 | keyed << 1 | spelled])?;
+        key.map_or(Ok(()), |key| self.put_signed(key))?;
+        text.map_or(Ok(()), |text| self.put_bytes(text.as_bytes()))
+    }
+}
+
+impl<W: Write> Put for W {}
+
+pub trait Get: BufRead + Sized {
+    #[inline]
+    fn get(&mut self) -> io::Result<u128> {
+        let (mut number, mut shift, mut byte) = (0, 0, [0x80]);
+        while byte[0] >= 0x80 {
+            self.read_exact(&mut byte)?;
+            number |= u128::from(byte[0] & 0x7F).unbounded_shl(shift);
+            shift += 7;
+        }
+        Ok(number)
+    }
+
+    fn get_count(&mut self) -> io::Result<usize> {
+        self.get().map(|count| count as usize)
+    }
+
+    fn get_signed(&mut self) -> io::Result<i128> {
+        self.get().map(|number| (number >> 1) as i128 ^ -((number & 1) as i128))
+    }
+
+    #[inline]
+    fn get_bytes(&mut self, bytes: &mut Vec<u8>) -> io::Result<()> {
+        bytes.resize(self.get_count()?, 0);
+        self.read_exact(bytes)
+    }
+
+    fn get_text<'b>(&mut self, buffer: &'b mut Vec<u8>) -> io::Result<&'b str> {
+        self.get_bytes(buffer)?;
+        text_of(buffer)
+    }
+
+    fn get_words(&mut self) -> io::Result<Vec<u32>> {
+        let (mut words, mut bytes) = (vec![0; self.get_count()?], Vec::new());
+        for words in words.chunks_mut(BUFFER_BYTES) {
+            bytes.resize(words.len(), [0; 4]);
+            Read::read_exact(self, bytes.as_flattened_mut())?;
+            words.iter_mut().zip(&bytes).for_each(|(word, own)| *word = u32::from_ne_bytes(*own));
+        }
+        Ok(words)
+    }
+
+    /// Lends the next cell to `take`.
+    fn get_cell(&mut self, buffer: &mut Vec<u8>, take: impl FnOnce(Cell)) -> io::Result<()> {
+        let flags = self.get()?;
+        let key = (flags & 2 != 0).then(|| self.get_signed()).transpose()?;
+        let text = if flags & 1 != 0 { Some(self.get_text(buffer)?) } else { None };
+        match (flags & 4 != 0, key) {
+            (true, _) => take(Cell::Odd(&Oddity { key, spelling: text.map(String::from) })),
+            (false, Some(key)) => take(Cell::Key(key)),
+            (false, None) => take(Cell::Text(text.unwrap_or_default())),
+        }
+        Ok(())
+    }
+}
+
+impl<R: BufRead> Get for R {}
+
+pub fn text_of(bytes: &[u8]) -> io::Result<&str> {
+    str::from_utf8(bytes).map_err(io::Error::other)
+}
