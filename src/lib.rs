@@ -37,7 +37,7 @@ pub use dataset::{Dataset, DatasetWriter, WriteMode};
 pub use error::{Error, Result};
 pub use graph::{ColumnBuilder, Graph, GraphBuilder, Maps, ValueColumn};
 #[cfg(feature = "arrow")]
-pub use io::{ArrowBatches, ArrowRecords};
+pub use io::{ArrowBatches, ArrowDataset, ArrowRecords};
 pub use io::{
     ExportOptions, Format, Formulas, ReadOptions, Report, export_unsorted, export_unsorted_with,
 };

@@ -32,7 +32,7 @@ pub(crate) use intake::{
 pub(crate) use keys::{Key, MAX_VERTICES};
 pub(crate) use kinds::{NameKind, compare_names, find_name, names_before, number_of};
 pub use maps::Maps;
-pub(crate) use names::{end_field, numbered, push_name};
+pub(crate) use names::{end_field, end_field_for, numbered, push_name};
 pub use values::{ColumnBuilder, ValueColumn};
 use values::{Table, edges_when_rearranged, edges_when_transposed};
 

@@ -11,7 +11,7 @@ pub use self::part::Part;
 pub(crate) use self::part::PartId;
 pub(crate) use self::store::{Store, read_manifest};
 use crate::error::excerpt;
-use crate::graph::NameKind;
+use crate::graph::{NameKind, end_field_for};
 use crate::{Error, Graph, Index, Result};
 
 /// The list of a dataset's parts, and what they have in common. SPEC.md defines its bytes.
@@ -55,6 +55,14 @@ impl Manifest {
     /// The names and types of the columns, if the dataset has values or came from Arrow.
     pub fn schema(&self) -> Option<&Schema> {
         self.schema.as_ref()
+    }
+
+    /// The column of the names of `side`: the schema's, or else the plainest that holds them.
+    pub fn end_field(&self, side: Side) -> Field {
+        match self.schema() {
+            Some(schema) => schema.ends[side].clone(),
+            None => end_field_for(side.to_string(), self.kinds()[side]),
+        }
     }
 
     /// Whether every record of every part counts. If not, the dataset is the union of its parts.

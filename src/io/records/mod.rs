@@ -1,5 +1,7 @@
-//! The records of an open file as Arrow batches.
+//! The records of an open file or dataset as Arrow batches.
 
+mod dataset;
+mod layout;
 mod names;
 mod stream;
 
@@ -7,19 +9,15 @@ use std::fmt;
 use std::iter::repeat_n;
 use std::sync::Arc;
 
-use arrow_array::RecordBatch;
-use arrow_schema::{ArrowError, Schema as ArrowSchema, SchemaRef};
+use arrow_array::{ArrayRef, RecordBatch};
+use arrow_schema::SchemaRef;
 use bigc_format::{Field, Reader, Records, Side};
-use rayon::prelude::*;
 
-use self::names::NameColumn;
+pub use self::dataset::ArrowDataset;
+use self::layout::{Layout, MOST_ROWS};
+use self::names::{NameColumn, field_of_names};
 pub use self::stream::ArrowBatches;
-use super::arrow::{array_of, arrow_field};
-use crate::{ColumnBuilder, Error, Graph, Result, ValueColumn};
-
-/// So many of the longest names still fit the 32-bit offsets of Arrow's usual strings.
-const MOST_ROWS: usize = 1 << 15;
-const MOST_TEXT_BYTES: usize = 1 << 30;
+use crate::{ColumnBuilder, Graph, Result};
 
 /// A file as an Arrow table: the left names, the right names and some value columns, under the
 /// names and types that they came with. Making one decodes no list, and clones share their names.
@@ -41,62 +39,65 @@ const MOST_TEXT_BYTES: usize = 1 << 30;
 #[derive(Clone)]
 pub struct ArrowRecords {
     reader: Arc<Reader>,
-    columns: Vec<usize>,
-    fields: Vec<Field>,
+    layout: Arc<Layout>,
     names: Arc<[NameColumn; 2]>,
-    schema: SchemaRef,
 }
 
 impl ArrowRecords {
     /// The table with these value columns, by their index in the file's schema.
     pub fn new(reader: Arc<Reader>, columns: &[usize]) -> Result<Self> {
-        let names = [NameColumn::new(&reader, Side::Left)?, NameColumn::new(&reader, Side::Right)?];
-        let mut arrow: Vec<_> = names.iter().map(|names| names.arrow.clone()).collect();
         let mut fields = Vec::new();
-        for &column in columns {
-            let distinct = usize::try_from(reader.most_distinct(column)?).unwrap_or(usize::MAX);
-            let field = &reader.schema().expect("a file with a column has a schema").values[column];
-            arrow.push(arrow_field(field, distinct));
-            fields.push(field.clone());
+        for side in Side::BOTH {
+            fields.push((field_of_names(&reader, side)?, reader.vertex_count(side).into()));
         }
-        let schema = Arc::new(ArrowSchema::new(arrow));
-        Ok(Self { reader, columns: columns.to_vec(), fields, names: names.into(), schema })
+        for &column in columns {
+            let distinct = reader.most_distinct(column)?;
+            let field = &reader.schema().expect("a file with a column has a schema").values[column];
+            fields.push((field.clone(), distinct));
+        }
+        Ok(Self::with_layout(reader, Layout::new(columns, fields).into()))
+    }
+
+    fn with_layout(reader: Arc<Reader>, layout: Arc<Layout>) -> Self {
+        let names = Side::BOTH.map(|side| NameColumn::new(reader.clone(), layout.clone(), side));
+        Self { reader, layout, names: names.into() }
     }
 
     /// The schema of every batch.
     pub fn schema(&self) -> SchemaRef {
-        self.schema.clone()
+        self.layout.schema.clone()
+    }
+
+    /// The name of each vertex of `side`, in arrays of its column's type.
+    pub fn names(&self, side: Side) -> Result<Vec<ArrayRef>> {
+        self.names[side].keep_all()?;
+        let vertices = Vec::from_iter(0..self.reader.vertex_count(side));
+        vertices.chunks(MOST_ROWS).map(|vertices| self.names[side].array(vertices)).collect()
     }
 
     /// The records of `vertices`, in their order and then by neighbour.
     pub fn read(&self, side: Side, vertices: &[u32]) -> Result<Vec<RecordBatch>> {
-        let mut records = self.reader.records_with(&self.columns)?;
+        let mut records = self.new_buffer()?;
         records.read_many(side, vertices)?;
-        self.convert(&records, side, false)
+        self.convert(&records, side)
     }
 
     /// All records, ascending by left and then by right vertex.
     pub fn read_all(&self) -> Result<Vec<RecordBatch>> {
-        let Graph { lists, table, .. } = Graph::decode_with(&self.reader, Some(&self.columns))?;
-        let mut ends = [(); 2].map(|()| Vec::with_capacity(lists.edges()));
-        for (left, edges) in (0..).zip(lists.offsets().windows(2)) {
-            for edge in edges[0]..edges[1] {
-                let count = table.as_ref().map_or(1, |table| table.records(edge..edge + 1).len());
-                ends[0].extend(repeat_n(left, count));
-                ends[1].extend(repeat_n(lists.items()[edge], count));
-            }
-        }
-        drop(lists);
-        self.cut(&ends, table.as_ref().map_or(&[], |table| &table.columns), true)
+        self.layout.cut_graph(Graph::decode_with(&self.reader, Some(&self.layout.columns))?)
     }
 
-    /// All records in stored order. The stream holds the names and a few batches for each thread.
+    /// All records in stored order. The stream holds the names, and a run for each of a few threads.
     pub fn batches(&self) -> ArrowBatches {
         ArrowBatches::new(self.clone())
     }
 
+    fn new_buffer(&self) -> Result<Records<'_>> {
+        Ok(self.reader.records_with(&self.layout.columns)?)
+    }
+
     /// `records` holds rows of `side`.
-    fn convert(&self, records: &Records, side: Side, is_scan: bool) -> Result<Vec<RecordBatch>> {
+    fn convert(&self, records: &Records, side: Side) -> Result<Vec<RecordBatch>> {
         let mut ends = [Vec::with_capacity(records.len()), records.neighbors().to_vec()];
         records.rows().for_each(|(vertex, own)| ends[0].extend(repeat_n(vertex, own.len())));
         ends.rotate_left(side as usize);
@@ -105,42 +106,14 @@ impl ArrowRecords {
             column.extend(records.values(place), records.nulls(place))?;
             column.build()
         };
-        let columns: Vec<_> = self.fields.iter().enumerate().map(column).collect::<Result<_>>()?;
-        self.cut(&ends, &columns, is_scan)
-    }
-
-    fn cut(
-        &self,
-        ends: &[Vec<u32>; 2],
-        columns: &[ValueColumn],
-        is_scan: bool,
-    ) -> Result<Vec<RecordBatch>> {
-        let texts = columns.iter().flat_map(|column| column.dictionary.texts.iter());
-        let rows = (MOST_TEXT_BYTES / texts.map(str::len).fold(1, usize::max)).clamp(1, MOST_ROWS);
-        if is_scan {
-            self.names.iter().try_for_each(|names| names.keep_all(&self.reader))?;
-        }
-        let batch = |start: usize| {
-            let span = start..ends[0].len().min(start + rows);
-            let names = (self.names.iter().zip(ends))
-                .map(|(names, vertices)| names.array(&self.reader, &vertices[span.clone()]));
-            let values = columns.iter().zip(&self.schema.fields()[2..]).map(|(column, field)| {
-                array_of(field.data_type(), &column.dictionary, &column.cells[span.clone()])
-                    .map_err(refusal)
-            });
-            let arrays = names.chain(values).collect::<Result<_>>()?;
-            RecordBatch::try_new(self.schema(), arrays).map_err(refusal)
-        };
-        (0..ends[0].len()).into_par_iter().step_by(rows).map(batch).collect()
+        let fields = self.layout.fields[2..].iter().enumerate();
+        let columns: Vec<_> = fields.map(column).collect::<Result<_>>()?;
+        self.layout.cut(&ends, &columns, |side, vertices| self.names[side].array(vertices))
     }
 }
 
 impl fmt::Debug for ArrowRecords {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("ArrowRecords").field("schema", &self.schema).finish_non_exhaustive()
+        f.debug_struct("ArrowRecords").field("schema", &self.layout.schema).finish_non_exhaustive()
     }
-}
-
-fn refusal(cause: ArrowError) -> Error {
-    Error::Export(format!("Arrow cannot hold the records ({cause})"))
 }

@@ -1,44 +1,33 @@
 //! The names of one side as a column.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use arrow_array::{ArrayRef, UInt32Array};
-use arrow_schema::Field as ArrowField;
 use arrow_select::take::take;
 use bigc_format::raw::NameTable;
-use bigc_format::{Error as FileError, Field, Name, Reader, Side};
+use bigc_format::{Field, Name, Reader, Side};
 
-use super::{MOST_TEXT_BYTES, refusal};
+use super::layout::{Layout, MOST_TEXT_BYTES, refusal};
 use crate::Result;
 use crate::graph::end_field;
 use crate::graph::values::rank_numbers;
-use crate::io::arrow::{array_of, arrow_field, names_as_column};
 
 pub struct NameColumn {
+    reader: Arc<Reader>,
+    layout: Arc<Layout>,
     side: Side,
-    field: Field,
-    pub arrow: ArrowField,
     /// Every name, once a scan has asked for them; `None` if one array cannot hold them.
     all: OnceLock<Option<ArrayRef>>,
 }
 
 impl NameColumn {
-    pub fn new(reader: &Reader, side: Side) -> Result<Self> {
-        let count = reader.vertex_count(side);
-        let stated = reader.schema().map(|schema| &schema.ends[side]);
-        let field = match stated {
-            Some(field) if !reader.info()?.is_relabelled => field.clone(),
-            _ => {
-                let last = table_of(reader, side, count.checked_sub(1).into_iter())?;
-                end_field(stated.map_or(side.to_string(), |field| field.name.clone()), &last)
-            }
-        };
-        Ok(Self { side, arrow: arrow_field(&field, count as usize), field, all: OnceLock::new() })
+    pub fn new(reader: Arc<Reader>, layout: Arc<Layout>, side: Side) -> Self {
+        Self { reader, layout, side, all: OnceLock::new() }
     }
 
-    pub fn keep_all(&self, reader: &Reader) -> Result<()> {
+    pub fn keep_all(&self) -> Result<()> {
         if self.all.get().is_none() {
-            let names = reader.name_table(self.side)?;
+            let names = self.reader.name_table(self.side)?;
             let fits = match &names {
                 NameTable::Text(texts) => {
                     texts.iter().map(str::len).sum::<usize>() <= MOST_TEXT_BYTES
@@ -52,21 +41,31 @@ impl NameColumn {
         Ok(())
     }
 
-    pub fn array(&self, reader: &Reader, vertices: &[u32]) -> Result<ArrayRef> {
+    pub fn array(&self, vertices: &[u32]) -> Result<ArrayRef> {
         if let Some(Some(all)) = self.all.get() {
             return take(all, &UInt32Array::from(vertices.to_vec()), None).map_err(refusal);
         }
         let vertices: Vec<u64> = vertices.iter().map(|&vertex| vertex.into()).collect();
         let (distinct, ranks) = rank_numbers(&vertices);
-        self.pick(&table_of(reader, self.side, distinct.iter().map(|&own| own as u32))?, &ranks)
+        let names = table_of(&self.reader, self.side, distinct.iter().map(|&own| own as u32))?;
+        self.pick(&names, &ranks)
     }
 
     fn pick(&self, names: &NameTable, ranks: &[u32]) -> Result<ArrayRef> {
-        let (field, dictionary) = names_as_column(&self.field, names);
-        if field != self.field {
-            return Err(FileError::Damaged("its names do not fit their column").into());
+        self.layout.array(self.side as usize, &self.layout.cells_of(self.side, names)?, ranks)
+    }
+}
+
+/// The column that the names of `side` came in, or else the plainest that holds them.
+pub fn field_of_names(reader: &Reader, side: Side) -> Result<Field> {
+    let stated = reader.schema().map(|schema| &schema.ends[side]);
+    match stated {
+        Some(field) if !reader.info()?.is_relabelled => Ok(field.clone()),
+        _ => {
+            let last =
+                table_of(reader, side, reader.vertex_count(side).checked_sub(1).into_iter())?;
+            Ok(end_field(stated.map_or(side.to_string(), |field| field.name.clone()), &last))
         }
-        array_of(self.arrow.data_type(), &dictionary, ranks).map_err(refusal)
     }
 }
 

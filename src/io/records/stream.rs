@@ -8,13 +8,14 @@ use bigc_format::Run;
 use rayon::prelude::*;
 
 use super::ArrowRecords;
-use crate::Result;
+use super::names::NameColumn;
+use crate::{Error, Result};
 
 /// Each thread holds a run, and more than these would outrun any consumer.
 const MOST_THREADS: usize = 8;
 
 /// The iterator of [`ArrowRecords::batches`]. It decodes on the current rayon pool, and ends after
-/// an error, which is an [`ArrowError::ExternalError`] that holds an [`Error`](crate::Error).
+/// an error, which is an [`ArrowError::ExternalError`] that holds an [`Error`].
 #[derive(Debug)]
 pub struct ArrowBatches {
     table: ArrowRecords,
@@ -31,16 +32,18 @@ impl ArrowBatches {
     /// Decodes a run on each thread. Returns whether there was any.
     fn decode_wave(&mut self) -> Result<bool> {
         let (table, threads) = (&self.table, rayon::current_num_threads().min(MOST_THREADS));
-        let new_buffer = || table.reader.records_with(&table.columns);
         let mut runs = match self.runs.replace(VecDeque::new()) {
             Some(runs) => runs,
-            None => new_buffer()?.runs(threads)?.into(),
+            None => {
+                table.names.par_iter().try_for_each(NameColumn::keep_all)?;
+                table.new_buffer()?.runs(threads)?.into()
+            }
         };
         let decode = |run| {
             let mut batches = Vec::new();
-            new_buffer()?.scan(&run, |piece| {
+            table.new_buffer()?.scan(&run, |piece| {
                 let side = table.reader.stored_side();
-                table.convert(piece, side, true).map(|own| batches.extend(own))
+                table.convert(piece, side).map(|own| batches.extend(own))
             })?;
             Ok(batches)
         };
@@ -61,7 +64,7 @@ impl Iterator for ArrowBatches {
             match self.decode_wave() {
                 Ok(true) => {}
                 Ok(false) => return None,
-                Err(error) => return Some(Err(ArrowError::ExternalError(error.into()))),
+                Err(error) => return Some(Err(external(error))),
             }
         }
         self.ready.pop_front().map(Ok)
@@ -72,4 +75,8 @@ impl RecordBatchReader for ArrowBatches {
     fn schema(&self) -> SchemaRef {
         self.table.schema()
     }
+}
+
+pub(super) fn external(error: Error) -> ArrowError {
+    ArrowError::ExternalError(error.into())
 }

@@ -1,0 +1,132 @@
+//! The columns of a table, and how decoded records are cut into its batches.
+
+use std::iter::repeat_n;
+use std::sync::Arc;
+
+use arrow_array::{ArrayRef, RecordBatch};
+use arrow_schema::{ArrowError, Schema as ArrowSchema, SchemaRef};
+use bigc_format::raw::{Dictionary, NameTable};
+use bigc_format::{Error as FileError, Field, Side};
+use rayon::prelude::*;
+
+use crate::io::arrow::{array_of, arrow_field, names_as_column};
+use crate::{Error, Graph, Result, ValueColumn};
+
+/// So many of the longest names still fit the 32-bit offsets of Arrow's usual strings.
+pub const MOST_ROWS: usize = 1 << 15;
+pub const MOST_TEXT_BYTES: usize = 1 << 30;
+
+/// The left and the right vertex of each record.
+pub type Ends = [Vec<u32>; 2];
+
+pub struct Layout {
+    /// The index of each value column in the file or dataset.
+    pub columns: Vec<usize>,
+    /// The left names, the right names, then the values.
+    pub fields: Vec<Field>,
+    pub schema: SchemaRef,
+}
+
+impl Layout {
+    /// Each of `fields` comes with a bound on its distinct values.
+    pub fn new(columns: &[usize], fields: Vec<(Field, u64)>) -> Self {
+        let arrow = |(field, distinct): &(Field, u64)| {
+            arrow_field(field, usize::try_from(*distinct).unwrap_or(usize::MAX))
+        };
+        let schema = Arc::new(ArrowSchema::new(Vec::from_iter(fields.iter().map(arrow))));
+        let fields = fields.into_iter().map(|(field, _)| field).collect();
+        Self { columns: columns.to_vec(), fields, schema }
+    }
+
+    /// The names of `side` as the cells of its column.
+    pub fn cells_of(&self, side: Side, names: &NameTable) -> Result<Dictionary> {
+        let (field, cells) = names_as_column(&self.fields[side as usize], names);
+        match field == self.fields[side as usize] {
+            true => Ok(cells),
+            false => Err(FileError::Damaged("its names do not fit their column").into()),
+        }
+    }
+
+    /// Some cells of `dictionary` as the column at `place`.
+    pub fn array(&self, place: usize, dictionary: &Dictionary, cells: &[u32]) -> Result<ArrayRef> {
+        array_of(self.schema.field(place).data_type(), dictionary, cells).map_err(refusal)
+    }
+
+    /// All records of `graph`, ascending by left and then by right vertex.
+    pub fn cut_graph(&self, graph: Graph) -> Result<Vec<RecordBatch>> {
+        let ends = ends_of(&graph, 0..graph.vertex_count(Side::Left));
+        let Graph { names, table, lists } = graph;
+        drop(lists);
+        self.cut_named(&ends, table.as_ref().map_or(&[], |table| &table.columns), &names)
+    }
+
+    /// The records of some `vertices` of `graph`, in their order and then by neighbour.
+    pub fn cut_rows(
+        &self,
+        graph: &Graph,
+        side: Side,
+        vertices: &[u32],
+    ) -> Result<Vec<RecordBatch>> {
+        let transposed = (side == Side::Right).then(|| graph.transposed());
+        let rows = transposed.as_ref().unwrap_or(graph);
+        let mut ends = ends_of(rows, vertices.iter().copied());
+        ends.rotate_left(side as usize);
+        let columns = rows.table.as_ref().map_or(Vec::new(), |table| {
+            let offsets = rows.lists.offsets();
+            let records =
+                |&row: &u32| table.records(offsets[row as usize]..offsets[row as usize + 1]);
+            let order =
+                Vec::from_iter(vertices.iter().flat_map(records).map(|record| record as u32));
+            table.columns.iter().map(|column| column.rearranged(&order)).collect()
+        });
+        self.cut_named(&ends, &columns, &graph.names)
+    }
+
+    fn cut_named(
+        &self,
+        ends: &Ends,
+        columns: &[ValueColumn],
+        names: &[NameTable; 2],
+    ) -> Result<Vec<RecordBatch>> {
+        let cells = [self.cells_of(Side::Left, &names[0])?, self.cells_of(Side::Right, &names[1])?];
+        self.cut(ends, columns, |side, vertices| self.array(side as usize, &cells[side], vertices))
+    }
+
+    /// `names` gives those of some vertices as their column.
+    pub fn cut(
+        &self,
+        ends: &Ends,
+        columns: &[ValueColumn],
+        names: impl Fn(Side, &[u32]) -> Result<ArrayRef> + Sync,
+    ) -> Result<Vec<RecordBatch>> {
+        let texts = columns.iter().flat_map(|column| column.dictionary.texts.iter());
+        let rows = (MOST_TEXT_BYTES / texts.map(str::len).fold(1, usize::max)).clamp(1, MOST_ROWS);
+        let batch = |start: usize| {
+            let span = start..ends[0].len().min(start + rows);
+            let names = Side::BOTH.map(|side| names(side, &ends[side][span.clone()]));
+            let values = (2..).zip(columns).map(|(place, column)| {
+                self.array(place, &column.dictionary, &column.cells[span.clone()])
+            });
+            let arrays = names.into_iter().chain(values).collect::<Result<_>>()?;
+            RecordBatch::try_new(self.schema.clone(), arrays).map_err(refusal)
+        };
+        (0..ends[0].len()).into_par_iter().step_by(rows).map(batch).collect()
+    }
+}
+
+/// Those of the records of some left vertices.
+fn ends_of(Graph { lists, table, .. }: &Graph, lefts: impl Iterator<Item = u32>) -> Ends {
+    let mut ends = [(); 2].map(|()| Vec::with_capacity(lists.edges()));
+    for left in lefts {
+        for (edge, &right) in (lists.offsets()[left as usize]..).zip(lists.row(left)) {
+            let count = table.as_ref().map_or(1, |table| table.records(edge..edge + 1).len());
+            ends[0].extend(repeat_n(left, count));
+            ends[1].extend(repeat_n(right, count));
+        }
+    }
+    ends
+}
+
+pub fn refusal(cause: ArrowError) -> Error {
+    Error::Export(format!("Arrow cannot hold the records ({cause})"))
+}
