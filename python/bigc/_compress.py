@@ -1,19 +1,26 @@
-"""`bigc.compress`"""
+"""`bigc.compress`, `bigc.append` and `bigc.compact`"""
 
+import dataclasses
 import os
 import warnings
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from pathlib import Path
-from typing import Any, BinaryIO, Literal, TypedDict, Unpack
+from typing import Any, BinaryIO, Literal, TypeAlias, TypedDict, Unpack
 
 from ._columns import listed
-from ._inputs import Request, read
-from ._native import Settings
+from ._folders import LocalFolder, folder_at, is_url
+from ._inputs import Request, prepare
+from ._native import Input, Manifest, Stream, Writer
 from ._optional import is_sparse
-from ._output import Output
+from ._output import Output, is_private
 from ._progress import Progress
+from ._remote import RemoteFolder
+from ._writing import Job
 
-MOST_THREADS = 1024
+Place: TypeAlias = str | os.PathLike[str]
+Index: TypeAlias = Literal["auto", "left", "right", "both"]
+Level: TypeAlias = Literal["fast", "default", "max"]
+Tune: TypeAlias = Literal["size", "queries"]
 
 
 class FileOptions(TypedDict, total=False):
@@ -32,25 +39,29 @@ class FileOptions(TypedDict, total=False):
 
 def compress(
     data: Any,
-    output: str | os.PathLike[str] | BinaryIO,
+    output: Place | BinaryIO,
     *,
     left: Hashable | None = None,
     right: Hashable | None = None,
     values: Iterable[Hashable] | None = None,
-    index: Literal["auto", "left", "right", "both"] | None = None,
-    level: Literal["fast", "default", "max"] = "default",
-    tune: Literal["size", "queries"] = "size",
+    index: Index | None = None,
+    level: Level = "default",
+    tune: Tune = "size",
     skip_incomplete: bool = False,
+    memory: int | str | None = None,
+    temp_dir: Place | None = None,
+    storage_options: Mapping[str, Any] | None = None,
     threads: int | None = None,
     progress: bool | None = None,
     **file_options: Unpack[FileOptions],
 ) -> None:
-    """Compresses a table of edges or a sparse matrix into a bigc file.
+    """Compresses a table of edges or a sparse matrix into a bigc file, or into a dataset.
 
     Args:
         data: A pandas frame or series, any Arrow stream (Polars, pyarrow, DuckDB), a scipy.sparse
             array, a tuple of two arrays of names, or the path of a file that the command reads.
-        output: A path, which is replaced whole or not at all, or a binary file.
+        output: A path, which is replaced whole or not at all, or a binary file. With `memory`,
+            the path or fsspec URL of a folder.
         left, right: The columns of the names. By default they are the first two.
         values: The further columns to keep. By default all; `[]` keeps just the set of pairs.
         index: The side that is quick to ask. By default a matrix's rows (for CSC its columns), and
@@ -58,37 +69,143 @@ def compress(
         level: The trade between time and size. A query on a "max" file can take seconds.
         tune: Whether to favour a small file or quick queries.
         skip_incomplete: Leave out rows with a null or empty name, instead of refusing them.
+        memory: Stay within so many bytes, such as "512M", and write a dataset.
+        temp_dir: Where to keep what does not fit `memory`.
+        storage_options: fsspec's options for a URL.
         threads: By default one for each core. It does not change the file.
         progress: Whether to show progress. By default only in a terminal or a notebook.
         file_options: For a path, what should not be left to detection.
     """
-    for option in file_options.keys() - FileOptions.__annotations__:
-        raise TypeError(f"compress() got an unexpected keyword argument {option!r}")
-    if (left is None) != (right is None):
-        raise TypeError("give both `left` and `right`, or neither")
-    if threads is not None and not 1 <= threads <= MOST_THREADS:
-        raise ValueError(f"`threads` is from 1 to {MOST_THREADS}, not {threads}")
-    if (tune, level) == ("queries", "max"):
-        raise ValueError("a file of `level='max'` is slow to ask; leave that out, or `tune`")
-    settings = Settings(level, index or _quick_side(data), tune)
-    if any(isinstance(path, str) and "://" in path for path in (data, output)):
-        raise ValueError("`compress` takes no URL; an output may be a file that fsspec has opened")
-    source = Path(data).expanduser() if isinstance(data, (str, os.PathLike)) else None
+    request = _request(left, right, values, skip_incomplete, file_options)
+    job = Job(level, index or _quick_side(data), tune, threads, memory, temp_dir)
+    data = _local(data)
+    if memory is not None:
+        if not isinstance(output, (str, os.PathLike)):
+            raise TypeError("with `memory` the output is a folder, so give its path or URL")
+        _write_parts(data, request, folder_at(output, storage_options), job, progress, True)
+        return
+    if temp_dir is not None or storage_options or is_url(output):
+        raise ValueError(
+            "a URL, `storage_options` and `temp_dir` are for a dataset, which `memory` asks for; "
+            "the output of a single file may be one that fsspec has opened"
+        )
+    source = data if isinstance(data, Path) else None
     write = (Output(output, source) if isinstance(output, (str, os.PathLike)) else output).write
 
     with Progress(progress) as line:
-        ends = None if left is None else (left, right)
-        kept = None if values is None else listed(values)
-        request = Request(ends, kept, skip_incomplete, dict(file_options), threads, line.show)
-        graph = read(source or data, request)
+        graph, options = prepare(data, request)
+        if isinstance(graph, Path):
+            graph = Input.from_path(graph, options, threads, line.show)
+        elif isinstance(graph, Stream):
+            graph = Input.from_stream(graph, options, threads, line.show)
         for warning in graph.warnings:
             line.clear()
             warnings.warn(warning, stacklevel=2)
         line.step = "compressing"
-        write(graph.compress(settings, threads, line.show))
+        write(graph.compress(job.settings(), threads, line.show))
 
 
-def _quick_side(data: Any) -> str:
+def append(
+    data: Any,
+    dataset: Place,
+    *,
+    left: Hashable | None = None,
+    right: Hashable | None = None,
+    values: Iterable[Hashable] | None = None,
+    index: Index | None = None,
+    level: Level = "default",
+    tune: Tune = "size",
+    skip_incomplete: bool = False,
+    memory: int | str | None = None,
+    temp_dir: Place | None = None,
+    storage_options: Mapping[str, Any] | None = None,
+    threads: int | None = None,
+    progress: bool | None = None,
+    **file_options: Unpack[FileOptions],
+) -> None:
+    """Adds `data` to a dataset as new parts, and makes the dataset if there is none.
+
+    The arguments are those of `compress`. The columns must be the dataset's, and `index` and
+    `memory` default to its own. Either all of `data` is added or nothing is.
+    """
+    request = _request(left, right, values, skip_incomplete, file_options)
+    folder = folder_at(dataset, storage_options)
+    index = index or ("auto" if folder.manifest() else _quick_side(data))
+    job = Job(level, index, tune, threads, memory, temp_dir)
+    _write_parts(_local(data), request, folder, job, progress, False)
+
+
+def compact(
+    dataset: Place,
+    *,
+    level: Level = "default",
+    tune: Tune = "size",
+    memory: int | str | None = None,
+    temp_dir: Place | None = None,
+    storage_options: Mapping[str, Any] | None = None,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> None:
+    """Merges the parts of a dataset, which makes it smaller and quicker to ask.
+
+    The options are those of `compress`; `memory` defaults to the dataset's own.
+    """
+    job = Job(level, "auto", tune, threads, memory, temp_dir)
+    with Progress(progress) as line:
+        folder = folder_at(dataset, storage_options)
+        folder.compact(job, lambda writer: writer.compact(threads, line.show))
+
+
+def _write_parts(
+    data: Any,
+    request: Request,
+    folder: LocalFolder | RemoteFolder,
+    job: Job,
+    progress: bool | None,
+    overwrite: bool,
+) -> None:
+    messages: list[str] = []
+    if isinstance(data, Path):
+        job = dataclasses.replace(job, is_private=is_private(data.stat()))
+        if isinstance(folder, LocalFolder) and folder.path.exists() and folder.path.samefile(data):
+            raise ValueError(
+                f"{data} is the input, which is never changed; `compact` rewrites a dataset"
+            )
+
+    def write(writer: Writer) -> Manifest:
+        manifest, messages[:] = writer.write(*prepare(data, request), job.threads, line.show)
+        return manifest
+
+    with Progress(progress) as line:
+        folder.write(job, write, overwrite=overwrite)
+    for warning in messages:
+        warnings.warn(warning, stacklevel=3)
+
+
+def _request(
+    left: Hashable | None,
+    right: Hashable | None,
+    values: Iterable[Hashable] | None,
+    skip_incomplete: bool,
+    file_options: FileOptions,
+) -> Request:
+    for option in file_options.keys() - FileOptions.__annotations__:
+        raise TypeError(f"unexpected keyword argument {option!r}")
+    if (left is None) != (right is None):
+        raise TypeError("give both `left` and `right`, or neither")
+    ends = None if left is None else (left, right)
+    kept = None if values is None else listed(values)
+    return Request(ends, kept, skip_incomplete, dict(file_options))
+
+
+def _local(data: Any) -> Any:
+    """`data`, as a `Path` if it is one."""
+    if is_url(data):
+        raise ValueError("the input cannot be a URL; give a path, or a table that is read from it")
+    return Path(data).expanduser() if isinstance(data, (str, os.PathLike)) else data
+
+
+def _quick_side(data: Any) -> Index:
     if not is_sparse(data):
         return "auto"
     return "right" if data.format == "csc" else "left"

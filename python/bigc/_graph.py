@@ -1,21 +1,24 @@
-"""An open file."""
+"""An open file or dataset."""
 
 from __future__ import annotations
 
 import operator
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, Self, SupportsIndex, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, Self, SupportsIndex, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _pandas
 from ._columns import listed, position
+from ._folders import is_url
+from ._joined import Places
 from ._matrix import Combine, Matrix
-from ._native import File, Table
+from ._native import Dataset, DatasetTable, File, Table
 from ._optional import require
+from ._remote import RemoteFolder
 
 if TYPE_CHECKING:
     import pandas
@@ -24,19 +27,21 @@ if TYPE_CHECKING:
 
 Name: TypeAlias = str | SupportsIndex
 Source: TypeAlias = str | os.PathLike[str] | bytes | bytearray | memoryview
+Answer = TypeVar("Answer")
 SIDES = ("left", "right")
 
 
 def open(source: Source, *, storage_options: Mapping[str, Any] | None = None) -> Graph:
-    """Opens a bigc file: a path, its bytes, or an fsspec URL with its `storage_options`.
+    """Opens a bigc file or dataset: a path, bytes, or an fsspec URL with its `storage_options`.
 
-    A path is mapped into memory, and read as queries need it. A URL is fetched whole.
+    A path is mapped into memory, and read as queries need it. From a URL, a file is fetched
+    whole, and a dataset's part when it is first needed.
     """
     return Graph(source, storage_options)
 
 
 class Graph:
-    """An open bigc file, as `bigc.open` returns it. Threads may share it.
+    """An open bigc file or dataset, as `bigc.open` returns it. Threads may share it.
 
     It pickles as its path or URL, and hands its records to any reader of Arrow streams.
     """
@@ -46,11 +51,12 @@ class Graph:
     def __init__(self, source: Source, storage_options: Mapping[str, Any] | None = None) -> None:
         self._source: str | bytes
         self._storage_options = dict(storage_options or {})
-        self._whole_table: Table | None = None
-        if isinstance(source, str) and "://" in source:
+        self._whole_table: Table | DatasetTable | None = None
+        self._places: Places = {}
+        file: File | Dataset
+        if isinstance(source, str) and is_url(source):
             self._source = source
-            with require("fsspec", "opening a URL").open(source, **self._storage_options) as remote:
-                file = File.from_bytes(remote.read())
+            file = RemoteFolder(source, self._storage_options).open()
         elif self._storage_options:
             raise TypeError("`storage_options` is only an option for a URL")
         elif isinstance(source, (bytes, bytearray, memoryview)):
@@ -59,8 +65,8 @@ class Graph:
         else:
             path = Path(source).expanduser()
             self._source = str(path.absolute())
-            file = File.open(path)
-        self._open_file: File | None = file
+            file = Dataset.open(path) if path.is_dir() or Dataset.is_at(path) else File.open(path)
+        self._open_file: File | Dataset | None = file
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -95,12 +101,12 @@ class Graph:
         right: Name | Iterable[Name] | None = None,
     ) -> NDArray[np.intp]:
         """The matrix's rows for some `left` names, or its columns for some `right` names."""
-        return np.array(self._find(left, right)[1], dtype=np.intp)
+        return np.array(_ask(self._file.find, left, right), dtype=np.intp)
 
     def neighbors(self, *, left: Name | None = None, right: Name | None = None) -> NDArray[Any]:
         """The names that one vertex is joined to, each once, in the order of `names`."""
-        axis, (vertex,) = self._find(*(None if name is None else [name] for name in (left, right)))
-        return self._file.neighbors(axis, vertex)
+        file, sides = self._file, (None if name is None else [name] for name in (left, right))
+        return _ask(lambda axis, names: file.neighbors(axis, *names), *sides)
 
     def records(
         self,
@@ -111,7 +117,7 @@ class Graph:
     ) -> pyarrow.Table:
         """The records of some vertices of one side, in their order, with all or these `values`."""
         arrow = require("pyarrow", "records")
-        return arrow.table(self._table(values).read(*self._find(left, right)))
+        return arrow.table(_ask(self._table(values).read, left, right))
 
     def to_arrow(self, *, values: Iterable[str] | None = None) -> pyarrow.Table:
         """All records, sorted by left and then by right name, with all or these `values`."""
@@ -143,10 +149,11 @@ class Graph:
     def close(self) -> None:
         """Lets go of the file. Its matrices close with it, but running streams finish."""
         self._open_file = self._whole_table = None
+        self._places = {}
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
         """All records in stored order, decoded as they are asked for."""
-        return self._table(None).stream()
+        return self._table(None).scan().__arrow_c_stream__()
 
     def __arrow_c_schema__(self) -> object:
         return self._table(None).__arrow_c_schema__()
@@ -164,40 +171,49 @@ class Graph:
         origin = repr(self._source) if isinstance(self._source, str) else "in memory"
         if (file := self._open_file) is None:
             return f"<bigc.Graph {origin}, closed>"
-        counts = f"{file.edge_count:,} edges, {file.record_count:,} records, {file.size:,} bytes"
+        if isinstance(file, File):
+            counts = (
+                f"{file.edge_count:,} edges, {file.record_count:,} records, {file.size:,} bytes"
+            )
+            names = [f"{count:,} names, " for count in file.shape]
+        else:
+            # Counting a dataset's names and pairs may take a look at every part.
+            parts, names = file.manifest.parts, ["", ""]
+            counts = f"a dataset, {len(parts):,} parts, {sum(own.size for own in parts):,} bytes"
         lines = [f"<bigc.Graph {origin}: {counts}"]
-        for side, label, count, is_stored in zip(SIDES, file.ends, file.shape, file.stored):
+        for side, label, count, is_stored in zip(SIDES, file.ends, names, file.stored):
             cost = "indexed" if is_stored else "a query scans the file"
-            lines.append(f"  {side + ':':7} {label!r}, {count:,} names, {cost}")
+            lines.append(f"  {side + ':':7} {label!r}, {count}{cost}")
         values = ", ".join(f"{label!r} {kind}" for label, kind, _ in file.values)
         return "\n".join([*lines, f"  values: {values or 'none'}>"])
 
     @property
-    def _file(self) -> File:
+    def _file(self) -> File | Dataset:
         if (file := self._open_file) is None:
             raise ValueError("the bigc file is closed")
         return file
 
-    def _table(self, values: Iterable[str] | None) -> Table:
+    def _table(self, values: Iterable[str] | None) -> Table | DatasetTable:
         """The whole table is kept, and with it the names that a scan has decoded."""
         labels = [label for label, _, _ in self._file.values]
         if values is not None:
-            return Table(self._file, [position(label, labels) for label in listed(values)])
+            return self._file.table([position(label, labels) for label in listed(values)])
         if (table := self._whole_table) is None:
-            table = self._whole_table = Table(self._file, range(len(labels)))
+            table = self._whole_table = self._file.table(range(len(labels)))
         return table
 
-    def _find(self, left: Any, right: Any) -> tuple[int, list[int]]:
-        """The axis and the vertices that a call names."""
-        if (left is None) == (right is None):
-            raise TypeError("give either `left` or `right`")
-        axis, given = (1, right) if left is None else (0, left)
-        is_many = np.iterable(given) and not isinstance(given, (str, bytes))
-        names = list(given) if is_many else [given]
-        vertices = self._file.find(axis, [_spelled(name) for name in names])
-        if None in vertices:
-            raise KeyError(names[vertices.index(None)])
-        return axis, [vertex for vertex in vertices if vertex is not None]
+
+def _ask(call: Callable[[int, list[str]], Answer], left: Any, right: Any) -> Answer:
+    """Calls with the axis and the names that are given."""
+    if (left is None) == (right is None):
+        raise TypeError("give either `left` or `right`")
+    axis, given = (1, right) if left is None else (0, left)
+    is_many = np.iterable(given) and not isinstance(given, (str, bytes))
+    names = list(given) if is_many else [given]
+    try:
+        return call(axis, [_spelled(name) for name in names])
+    except KeyError as unknown:
+        raise KeyError(names[unknown.args[0]]) from None
 
 
 def _spelled(name: Any) -> str:

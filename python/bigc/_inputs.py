@@ -1,7 +1,7 @@
-"""What `compress` takes, as a graph in memory."""
+"""What `compress` takes, as the native module takes it."""
 
 import sys
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -22,11 +22,9 @@ class Request:
     """What the caller said of the input."""
 
     ends: tuple[Hashable, Hashable] | None
-    values: list[Hashable] | None
+    values: Sequence[Hashable] | None
     skip_incomplete: bool
     file_options: dict[str, Any]
-    threads: int | None
-    show: Callable[[str | None], None]
 
     def options(self, spell: Callable[[Hashable], str]) -> dict[str, Any]:
         """The library's options, where no list of values means none and an empty one all."""
@@ -40,17 +38,17 @@ class Request:
         }
 
 
-def read(data: Any, request: Request) -> Input:
+def prepare(data: Any, request: Request) -> tuple[Path | Stream | Input, dict[str, Any]]:
+    """The data, and the options to read it with."""
     if isinstance(data, Path):
-        return Input.from_path(data, request.options(str), request.threads, request.show)
+        return data, request.options(str)
     if request.file_options:
         raise TypeError(f"`{next(iter(request.file_options))}` is only an option for a path")
     if is_sparse(data):
-        return _from_sparse(data, request)
+        return _from_sparse(data, request), {}
     stream = _stream(data, request)
     # The library would take a name such as "2" for a number from 1.
-    options = request.options(lambda label: str(position(label, stream.labels) + 1))
-    return Input.from_stream(stream, options, request.threads, request.show)
+    return stream, request.options(lambda label: str(position(label, stream.labels) + 1))
 
 
 def _stream(data: Any, request: Request) -> Stream:
@@ -65,6 +63,10 @@ def _stream(data: Any, request: Request) -> Stream:
     if (polars := sys.modules.get("polars")) and isinstance(data, polars.DataFrame):
         # Polars hands a column of nulls over with a buffer that Arrow does not allow.
         data = data.cast({polars.Null: polars.String})
+    if polars and isinstance(data, polars.LazyFrame):
+        data = data.cast({polars.Null: polars.String}).collect_batches()
+    if (files := sys.modules.get("pyarrow.dataset")) and isinstance(data, files.Dataset):
+        data = data.scanner().to_reader()
     if not hasattr(data, "__arrow_c_stream__"):
         raise TypeError(
             f"cannot compress a {type(data).__name__}; give a DataFrame or other Arrow data, "

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._columns import position
 from ._indexing import plan
+from ._joined import Joined
 from ._optional import is_sparse, require
 
 if TYPE_CHECKING:
@@ -130,8 +131,10 @@ class Matrix:
         rows, columns = self.shape
         return f"<bigc.Matrix {rows:,} × {columns:,} of {self.dtype}, {self.nnz:,} entries>"
 
-    def _native(self) -> _native.Matrix:
-        return _native.Matrix(self._graph._file, self._columns, self._combine)
+    def _native(self) -> _native.Matrix | Joined:
+        if isinstance(file := self._graph._file, _native.File):
+            return _native.Matrix(file, self._columns, self._combine)
+        return Joined(file, self._graph._places, self._columns, self._combine)
 
     def _fetch(self, positions: list[NDArray[np.uint32] | None]) -> scipy.sparse.csr_array:
         """The part of the matrix at some ascending rows and columns."""

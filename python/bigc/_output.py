@@ -55,7 +55,7 @@ class Output:
         path = self._path.with_name(f".bigc-{os.urandom(8).hex()}.partial")
         old = self._path.stat() if self._path.exists() else None
         mode = stat.S_IMODE(old.st_mode) & 0o777 if old else 0o666
-        if self._source and not self._source.st_mode & stat.S_IROTH:
+        if self._source and is_private(self._source):
             mode &= 0o700
         try:
             first_mode = mode & 0o700 if old else mode
@@ -68,6 +68,10 @@ class Output:
         finally:
             with contextlib.suppress(OSError):
                 path.unlink()
+
+
+def is_private(source: os.stat_result) -> bool:
+    return not source.st_mode & stat.S_IROTH
 
 
 def _inherit(descriptor: int, old: os.stat_result, mode: int) -> None:

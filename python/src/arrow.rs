@@ -3,20 +3,18 @@
 use std::ffi::CStr;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Mutex;
+use std::sync::atomic::Ordering;
 
 use arrow_array::ffi_stream::{FFI_ArrowArrayStream, RecordBatchStreamReader};
-use arrow_array::{RecordBatch, RecordBatchIterator, RecordBatchReader};
+use arrow_array::{ArrayRef, RecordBatch, RecordBatchIterator, RecordBatchReader};
 use arrow_schema::ffi::FFI_ArrowSchema;
-use arrow_schema::{ArrowError, SchemaRef};
-use bigc::ArrowRecords;
+use arrow_schema::{ArrowError, Field, Schema, SchemaRef};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 
 use crate::errors::panic_message;
-use crate::file::File;
-use crate::side_of;
-use crate::threads::{pool, run};
+use crate::threads::{Watch, pool};
 
 const STREAM: &CStr = c"arrow_array_stream";
 const SCHEMA: &CStr = c"arrow_schema";
@@ -66,44 +64,29 @@ impl Stream {
     }
 }
 
-/// A file with some of its value columns.
-#[pyclass(frozen, module = "bigc._native")]
-pub struct Table(ArrowRecords);
-
-#[pymethods]
-impl Table {
-    #[new]
-    fn new(py: Python, file: &File, columns: Vec<usize>) -> PyResult<Self> {
-        run(py, || ArrowRecords::new(file.reader.clone(), &columns)).map(Self)
-    }
-
-    fn read(&self, py: Python, axis: usize, vertices: Vec<u32>) -> PyResult<Batches> {
-        Ok(Batches(self.0.schema(), run(py, || self.0.read(side_of(axis), &vertices))?))
-    }
-
-    fn read_all(&self, py: Python) -> PyResult<Batches> {
-        Ok(Batches(self.0.schema(), run(py, || self.0.read_all())?))
-    }
-
-    fn stream<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyCapsule>> {
-        let (pool, mut batches) = (pool(py)?, self.0.batches());
-        // A panic must not unwind into the consumer's C code.
-        let next = move || {
-            catch_unwind(AssertUnwindSafe(|| pool.install(|| batches.next())))
-                .unwrap_or_else(|panic| Some(Err(ArrowError::ComputeError(panic_message(&*panic)))))
-        };
-        export(py, self.0.schema(), std::iter::from_fn(next))
-    }
-
-    fn __arrow_c_schema__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyCapsule>> {
-        let schema = FFI_ArrowSchema::try_from(&*self.0.schema()).map_err(value_error)?;
-        PyCapsule::new_with_value(py, schema, SCHEMA)
-    }
+/// A slow stream could otherwise keep cancelled work waiting.
+pub fn until_cancelled(batches: BatchReader, watch: &Watch) -> impl RecordBatchReader {
+    let schema = batches.schema();
+    let batches = batches.map(|batch| match watch.is_cancelled.load(Ordering::Relaxed) {
+        true => Err(ArrowError::ExternalError(bigc::Error::Cancelled.into())),
+        false => batch,
+    });
+    RecordBatchIterator::new(batches, schema)
 }
 
 /// Records that are decoded already.
 #[pyclass(frozen, module = "bigc._native")]
-pub struct Batches(SchemaRef, Vec<RecordBatch>);
+pub struct Batches(pub SchemaRef, pub Vec<RecordBatch>);
+
+impl Batches {
+    pub fn of_column(field: &Field, arrays: Vec<ArrayRef>) -> PyResult<Self> {
+        let schema = SchemaRef::new(Schema::new([field.clone().into()]));
+        let batches =
+            arrays.into_iter().map(|array| RecordBatch::try_new(schema.clone(), vec![array]));
+        let batches = batches.collect::<Result<_, _>>().map_err(value_error)?;
+        Ok(Self(schema, batches))
+    }
+}
 
 #[pymethods]
 impl Batches {
@@ -117,6 +100,28 @@ impl Batches {
         drop(requested_schema);
         export(py, self.0.clone(), self.1.clone().into_iter().map(Ok))
     }
+}
+
+pub fn export_schema<'py>(py: Python<'py>, schema: &Schema) -> PyResult<Bound<'py, PyCapsule>> {
+    PyCapsule::new_with_value(py, FFI_ArrowSchema::try_from(schema).map_err(value_error)?, SCHEMA)
+}
+
+/// A stream that decodes on the shared pool. If that `needs_python`, a consumer that holds the GIL
+/// lets go of it meanwhile.
+pub fn export_scan(
+    py: Python<'_>,
+    mut batches: BatchReader,
+    needs_python: bool,
+) -> PyResult<Bound<'_, PyCapsule>> {
+    let (pool, schema) = (pool(py)?, batches.schema());
+    // A panic must not unwind into the consumer's C code.
+    let mut decode = move || {
+        catch_unwind(AssertUnwindSafe(|| pool.install(|| batches.next())))
+            .unwrap_or_else(|panic| Some(Err(ArrowError::ComputeError(panic_message(&*panic)))))
+    };
+    let next =
+        move || if needs_python { Python::attach(|py| py.detach(&mut decode)) } else { decode() };
+    export(py, schema, std::iter::from_fn(next))
 }
 
 fn export(

@@ -28,6 +28,11 @@ pub fn exception(error: impl Into<Error>) -> PyErr {
 
 /// Given a number, `OSError` becomes the subclass for it, such as `FileNotFoundError`.
 pub fn os_error(cause: io::Error, path: &Path) -> PyErr {
+    // What fetching a part raised comes back as it was.
+    let cause = match cause.downcast::<PyErr>() {
+        Ok(raised) => return raised,
+        Err(cause) => cause,
+    };
     let Some(number) = cause.raw_os_error().filter(|_| cfg!(unix)) else {
         return io::Error::new(cause.kind(), format!("{}: {cause}", path.display())).into();
     };
@@ -55,8 +60,12 @@ pub fn reworded(message: &str) -> String {
             text = text.replace(&format!("`{option} = {old}`"), &format!("`{option}={new}`"));
         }
     }
-    for (name, _) in crate::options::FORMATS {
-        text = text.replace(&format!("`from = {name}`"), &format!("`format=\"{name}\"`"));
+    for (option, keyword) in [("from", "format"), ("index", "index"), ("memory", "memory")] {
+        while let Some((before, rest)) = text.split_once(&format!("`{option} = "))
+            && let Some((value, after)) = rest.split_once('`')
+        {
+            text = format!("{before}`{keyword}=\"{value}\"`{after}");
+        }
     }
     text
 }

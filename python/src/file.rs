@@ -3,13 +3,16 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use bigc::{Error, Field, FileError, Neighbors, Reader, Side};
-use pyo3::exceptions::PyValueError;
+use bigc::{
+    ArrowRecords, Error, Field, FileError, Name, Neighbors, Reader, Schema, Side, ValueType,
+};
+use pyo3::exceptions::{PyKeyError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
 use crate::names::numpy_array;
 use crate::side_of;
+use crate::table::Table;
 use crate::threads::run;
 
 #[pyclass(frozen, module = "bigc._native")]
@@ -17,13 +20,14 @@ pub struct File {
     pub reader: Arc<Reader>,
     #[pyo3(get)]
     size: u64,
+    is_relabelled: bool,
 }
 
 #[pymethods]
 impl File {
     #[staticmethod]
     fn open(py: Python, path: PathBuf) -> PyResult<Self> {
-        match run(py, || Ok(Reader::open(&path).and_then(Self::new)))? {
+        match run(py, || Ok(Reader::open(&path).map(Arc::new).and_then(Self::new)))? {
             Ok(file) => Ok(file),
             Err(FileError::Io(cause)) => Err(crate::errors::os_error(cause, &path)),
             Err(other) => Err(PyValueError::new_err(format!("{}: {other}", path.display()))),
@@ -32,7 +36,7 @@ impl File {
 
     #[staticmethod]
     fn from_bytes(py: Python, data: PyBackedBytes) -> PyResult<Self> {
-        run(py, || Reader::from_bytes(data).and_then(Self::new).map_err(Error::from))
+        run(py, || Reader::from_bytes(data).map(Arc::new).and_then(Self::new).map_err(Error::from))
     }
 
     #[getter]
@@ -64,39 +68,81 @@ impl File {
         Side::BOTH.map(name).into()
     }
 
-    /// The name, the type and the hint of each value column.
     #[getter]
     fn values(&self) -> Vec<(&str, String, &str)> {
-        let fields: &[Field] = self.reader.schema().map_or(&[], |schema| &schema.values);
-        fields.iter().map(|field| (&*field.name, field.kind.to_string(), &*field.hint)).collect()
+        described(self.reader.schema())
     }
 
-    fn find(&self, py: Python, axis: usize, names: Vec<String>) -> PyResult<Vec<Option<u32>>> {
-        run(py, || names.iter().map(|name| Ok(self.reader.find(side_of(axis), name)?)).collect())
+    fn find(&self, py: Python, axis: usize, names: Vec<String>) -> PyResult<Vec<u32>> {
+        find_all(py, &self.reader, side_of(axis), &names)
     }
 
     fn names<'py>(&self, py: Python<'py>, axis: usize) -> PyResult<Bound<'py, PyAny>> {
-        let (reader, side) = (&self.reader, side_of(axis));
-        numpy_array(py, reader, side, || Ok((0..reader.vertex_count(side)).collect()))
+        let side = side_of(axis);
+        self.names_of(py, side, || Ok((0..self.reader.vertex_count(side)).collect()))
     }
 
     fn neighbors<'py>(
         &self,
         py: Python<'py>,
         axis: usize,
-        vertex: u32,
+        name: String,
     ) -> PyResult<Bound<'py, PyAny>> {
-        let (reader, side) = (&self.reader, side_of(axis));
-        numpy_array(py, reader, side.other(), || {
+        let (side, vertex) = (side_of(axis), self.find(py, axis, vec![name])?[0]);
+        self.names_of(py, side.other(), || {
             let mut neighbors = Neighbors::default();
-            reader.neighbors(side, vertex, &mut neighbors)?;
+            self.reader.neighbors(side, vertex, &mut neighbors)?;
             Ok(neighbors.to_vec())
         })
+    }
+
+    fn table(&self, py: Python, columns: Vec<usize>) -> PyResult<Table> {
+        let table = run(py, || ArrowRecords::new(self.reader.clone(), &columns))?;
+        Ok(Table { table, reader: self.reader.clone() })
     }
 }
 
 impl File {
-    fn new(reader: Reader) -> Result<Self, FileError> {
-        Ok(Self { size: reader.info()?.file_bytes, reader: reader.into() })
+    pub fn new(reader: Arc<Reader>) -> Result<Self, FileError> {
+        let info = reader.info()?;
+        Ok(Self { size: info.file_bytes, is_relabelled: info.is_relabelled, reader })
     }
+
+    fn names_of<'py>(
+        &self,
+        py: Python<'py>,
+        side: Side,
+        vertices: impl FnOnce() -> bigc::Result<Vec<u32>> + Send,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let (reader, name) = (&self.reader, |vertex| Ok(self.reader.name(side, vertex)?));
+        let (names, last) = run(py, || {
+            let names = vertices()?.into_iter().map(name).collect::<bigc::Result<Vec<_>>>()?;
+            Ok((names, reader.vertex_count(side).checked_sub(1).map(name).transpose()?))
+        })?;
+        let kind = match (last, reader.schema().filter(|_| !self.is_relabelled)) {
+            (Some(Name::Text(_)), _) => &ValueType::Text,
+            (_, Some(schema)) if !matches!(schema.ends[side].kind, ValueType::Decimal { .. }) => {
+                &schema.ends[side].kind
+            }
+            (Some(Name::Unsigned(id)), _) if id.cast_signed() < 0 => &ValueType::UInt64,
+            _ => &ValueType::Int64,
+        };
+        numpy_array(py, &names, kind)
+    }
+}
+
+/// The name, the type and the hint of each value column.
+pub fn described(schema: Option<&Schema>) -> Vec<(&str, String, &str)> {
+    let fields: &[Field] = schema.map_or(&[], |schema| &schema.values);
+    fields.iter().map(|field| (&*field.name, field.kind.to_string(), &*field.hint)).collect()
+}
+
+pub fn find_all(py: Python, reader: &Reader, side: Side, names: &[String]) -> PyResult<Vec<u32>> {
+    all_found(run(py, || names.iter().map(|name| Ok(reader.find(side, name)?)).collect())?)
+}
+
+/// The `KeyError` holds the place of the first name that was not found.
+pub fn all_found<T>(found: Vec<Option<T>>) -> PyResult<Vec<T>> {
+    let known = |(place, own): (usize, Option<T>)| own.ok_or_else(|| PyKeyError::new_err(place));
+    found.into_iter().enumerate().map(known).collect()
 }

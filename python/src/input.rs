@@ -1,28 +1,25 @@
 //! A graph in memory, on its way to a file.
 
 use std::path::PathBuf;
-use std::sync::atomic::Ordering;
-use std::sync::{Arc, PoisonError};
+use std::sync::Arc;
 
-use arrow_array::{RecordBatchIterator, RecordBatchReader};
-use arrow_schema::ArrowError;
 use bigc::{ColumnBuilder, Compressor, Field, Graph, Report, ValueColumn, ValueType, Values};
 use numpy::{Element, PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
 
-use crate::arrow::Stream;
+use crate::arrow::{Stream, until_cancelled};
 use crate::errors::reworded;
 use crate::options::{Settings, read_options};
-use crate::threads::{run, run_watched};
+use crate::threads::{OnCancel, run, run_watched};
 
 /// Values are widened so many at a time.
 const SLICE: usize = 1 << 14;
 
 #[pyclass(frozen, module = "bigc._native")]
 pub struct Input {
-    graph: Arc<Graph>,
+    pub graph: Arc<Graph>,
     /// What was left out unasked, and the options that had no effect.
     #[pyo3(get)]
     warnings: Vec<String>,
@@ -38,7 +35,8 @@ impl Input {
         show: &Bound<PyAny>,
     ) -> PyResult<Self> {
         let options = read_options(options)?;
-        run_watched(show, threads, move |_| Graph::read_with(path, &options)).map(Self::new)
+        run_watched(show, threads, OnCancel::Return, move |_| Graph::read_with(path, &options))
+            .map(Self::new)
     }
 
     #[staticmethod]
@@ -49,13 +47,8 @@ impl Input {
         show: &Bound<PyAny>,
     ) -> PyResult<Self> {
         let (options, batches) = (read_options(options)?, stream.take()?);
-        let read = run_watched(show, threads, move |watch| {
-            let schema = batches.schema();
-            let batches = batches.map(|batch| match watch.is_cancelled.load(Ordering::Relaxed) {
-                true => Err(ArrowError::ExternalError(bigc::Error::Cancelled.into())),
-                false => batch,
-            });
-            Graph::read_arrow(RecordBatchIterator::new(batches, schema), &options)
+        let read = run_watched(show, threads, OnCancel::Return, move |watch| {
+            Graph::read_arrow(until_cancelled(batches, watch), &options)
         });
         read.map(Self::new)
     }
@@ -86,9 +79,8 @@ impl Input {
         show: &Bound<'py, PyAny>,
     ) -> PyResult<Bound<'py, PyBytes>> {
         let (graph, options) = (self.graph.clone(), settings.0.clone());
-        let file = run_watched(show, threads, move |watch| {
-            let note =
-                |phase| *watch.phase.lock().unwrap_or_else(PoisonError::into_inner) = Some(phase);
+        let file = run_watched(show, threads, OnCancel::Return, move |watch| {
+            let note = |phase| watch.note(phase);
             let compressor = Compressor::new(&options).cancelled_by(&watch.is_cancelled);
             let mut file = Vec::new();
             compressor.on_progress(&note).write(&graph, &mut file).map(|_| file)
@@ -98,12 +90,15 @@ impl Input {
 }
 
 impl Input {
-    fn new((graph, Report { losses, ignored, .. }): (Graph, Report)) -> Self {
-        // Values are kept unless the caller says otherwise, so such a loss was asked for.
-        let losses = losses.iter().filter(|loss| !loss.contains("`values`"));
-        let warnings = losses.chain(&ignored).map(|text| reworded(text)).collect();
-        Self { graph: graph.into(), warnings }
+    fn new((graph, report): (Graph, Report)) -> Self {
+        Self { graph: graph.into(), warnings: warnings_of(&report) }
     }
+}
+
+pub fn warnings_of(Report { losses, ignored, .. }: &Report) -> Vec<String> {
+    // Values are kept unless the caller says otherwise, so such a loss was asked for.
+    let losses = losses.iter().filter(|loss| !loss.contains("`values`"));
+    losses.chain(ignored).map(|text| reworded(text)).collect()
 }
 
 fn column_of(name: &str, hint: &str, data: &Bound<PyAny>) -> PyResult<ValueColumn> {

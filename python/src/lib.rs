@@ -2,13 +2,17 @@
 //! are dressed in Python, and `_native.pyi` describes every call.
 
 mod arrow;
+mod dataset;
 mod errors;
 mod file;
 mod input;
+mod manifest;
 mod matrix;
 mod names;
 mod options;
+mod table;
 mod threads;
+mod writer;
 
 use pyo3::prelude::*;
 
@@ -20,8 +24,9 @@ mod _native {
 
     #[pymodule_export]
     use crate::{
-        arrow::Batches, arrow::Stream, arrow::Table, file::File, input::Input, matrix::Matrix,
-        options::Settings,
+        arrow::Batches, arrow::Stream, dataset::Dataset, file::File, input::Input,
+        manifest::Manifest, manifest::Part, matrix::Matrix, options::Settings, table::DatasetTable,
+        table::Scan, table::Table, writer::Writer,
     };
 
     #[pymodule_export]

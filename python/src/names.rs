@@ -5,13 +5,11 @@ use std::sync::Arc;
 use arrow_array::builder::LargeStringBuilder;
 use arrow_array::types::*;
 use arrow_array::{ArrayRef, PrimitiveArray};
-use bigc::{Name, Reader, Side, ValueType};
+use bigc::{Name, ValueType};
 use numpy::{IntoPyArray, PyArray1, PyArrayMethods};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyString;
-
-use crate::threads::run;
 
 /// An array of integers, or any sequence of `str` and `None`.
 pub fn array_of(names: &Bound<PyAny>) -> PyResult<ArrayRef> {
@@ -42,21 +40,13 @@ pub fn array_of(names: &Bound<PyAny>) -> PyResult<ArrayRef> {
     Ok(Arc::new(texts.finish()))
 }
 
-/// The names of `vertices`: as 64-bit integers, or as strings if they or their column are text.
+/// `names` as integers of this `kind`, or as strings if they or their column are text.
 pub fn numpy_array<'py>(
     py: Python<'py>,
-    reader: &Reader,
-    side: Side,
-    vertices: impl FnOnce() -> bigc::Result<Vec<u32>> + Send,
+    names: &[Name],
+    kind: &ValueType,
 ) -> PyResult<Bound<'py, PyAny>> {
-    let name = |vertex| Ok(reader.name(side, vertex)?);
-    let (names, last, is_relabelled) = run(py, || {
-        let names = vertices()?.into_iter().map(name).collect::<bigc::Result<Vec<_>>>()?;
-        let last = reader.vertex_count(side).checked_sub(1).map(name).transpose()?;
-        Ok((names, last, reader.info()?.is_relabelled))
-    })?;
-    let stated = reader.schema().filter(|_| !is_relabelled).map(|schema| &schema.ends[side].kind);
-    if stated == Some(&ValueType::Text) || matches!(last, Some(Name::Text(_))) {
+    if *kind == ValueType::Text || matches!(names.last(), Some(Name::Text(_))) {
         let texts = names.iter().map(|name| match name {
             Name::Text(text) => PyString::new(py, text).into_any().unbind(),
             id => PyString::new(py, &id.to_string()).into_any().unbind(),
@@ -69,10 +59,10 @@ pub fn numpy_array<'py>(
         _ => 0,
     });
     let ids = Vec::from_iter(bits).into_pyarray(py).into_any();
-    let is_large = matches!(last, Some(Name::Unsigned(id)) if id.cast_signed() < 0);
-    match stated {
+    let is_large = matches!(names.last(), Some(Name::Unsigned(id)) if id.cast_signed() < 0);
+    match kind {
         _ if is_large => ids.call_method1("view", ("uint64",)),
-        None | Some(ValueType::Int64 | ValueType::Decimal { .. }) => Ok(ids),
-        Some(narrow) => ids.call_method1("astype", (narrow.to_string(),)),
+        ValueType::Int64 | ValueType::Decimal { .. } => Ok(ids),
+        other => ids.call_method1("astype", (other.to_string(),)),
     }
 }

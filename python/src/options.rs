@@ -5,7 +5,7 @@ use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-pub const FORMATS: [(&str, Format); 12] = [
+const FORMATS: [(&str, Format); 12] = [
     ("tsv", Format::Tsv),
     ("csv", Format::Csv),
     ("konect", Format::Konect),

@@ -41,33 +41,56 @@ pub fn run<T: Send>(py: Python, work: impl FnOnce() -> bigc::Result<T> + Send) -
 #[derive(Default)]
 pub struct Watch {
     pub is_cancelled: AtomicBool,
-    pub phase: Mutex<Option<Phase>>,
+    phase: Mutex<Option<Phase>>,
+}
+
+impl Watch {
+    pub fn note(&self, phase: Phase) {
+        *self.phase.lock().unwrap_or_else(PoisonError::into_inner) = Some(phase);
+    }
+}
+
+/// What the caller does once it has cancelled the work.
+#[derive(Clone, Copy, PartialEq)]
+pub enum OnCancel {
+    Return,
+    /// For work that has files to remove. A second interruption ends the wait.
+    Wait,
 }
 
 /// Runs `work`, and calls `show` with its phase every tick. An exception from there or from a
-/// signal handler returns at once, and leaves the work to notice that it is cancelled.
+/// signal handler cancels the work.
 ///
 /// The work gets a pool of its own. It may wait for a stream that needs the shared one.
 pub fn run_watched<T: Send + 'static>(
     show: &Bound<PyAny>,
     threads: Option<usize>,
+    on_cancel: OnCancel,
     work: impl FnOnce(&Arc<Watch>) -> bigc::Result<T> + Send + 'static,
 ) -> PyResult<T> {
     let (py, watch, pool) = (show.py(), Arc::new(Watch::default()), new_pool(threads)?);
     let (sender, mut receiver) = mpsc::channel();
     let shared = watch.clone();
     pool.spawn(move || drop(sender.send(catch_unwind(AssertUnwindSafe(|| work(&shared))))));
-    loop {
+    let mut tick = || {
+        let receiver = &mut receiver;
+        py.detach(move || receiver.recv_timeout(TICK))
+    };
+    let interruption = loop {
         let phase = *watch.phase.lock().unwrap_or_else(PoisonError::into_inner);
         let phase = phase.map(|phase| phase.to_string());
-        py.check_signals()
-            .and_then(|()| show.call1((phase,)))
-            .inspect_err(|_| watch.is_cancelled.store(true, Ordering::Relaxed))?;
-        let receiver = &mut receiver;
-        match py.detach(move || receiver.recv_timeout(TICK)) {
+        if let Err(interruption) = py.check_signals().and_then(|()| show.call1((phase,))) {
+            break interruption;
+        }
+        match tick() {
             Ok(result) => return result.map_err(internal_error)?.map_err(exception),
             Err(RecvTimeoutError::Timeout) => {}
             Err(lost) => return Err(internal_error(Box::new(lost.to_string()))),
         }
+    };
+    watch.is_cancelled.store(true, Ordering::Relaxed);
+    while on_cancel == OnCancel::Wait && matches!(tick(), Err(RecvTimeoutError::Timeout)) {
+        py.check_signals()?;
     }
+    Err(interruption)
 }

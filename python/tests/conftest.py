@@ -1,5 +1,8 @@
 """The tests run against the installed package, each in a folder of its own."""
 
+import doctest
+import re
+import signal
 import subprocess
 import sysconfig
 from pathlib import Path
@@ -54,6 +57,14 @@ def large(tmp_path_factory):
 
 
 @pytest.fixture
+def interruptible():
+    """A job in the background of a shell starts out ignoring Ctrl-C."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)
+
+
+@pytest.fixture
 def command():
     """Runs the `bigc` command that came with the package, and checks its exit status."""
 
@@ -62,5 +73,20 @@ def command():
         done = subprocess.run([program, *arguments], capture_output=True, text=True, check=False)
         assert done.returncode == status, done.stderr
         return done
+
+    return run
+
+
+@pytest.fixture
+def run_examples():
+    """Runs all `pycon` blocks of a page, in which `names` are known."""
+
+    def run(page, **names):
+        text = page.read_text()
+        blocks = re.findall(r"^```pycon\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
+        examples = doctest.DocTestParser().get_doctest("\n".join(blocks), names, page.name, None, 0)
+        runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
+        failed, attempted = runner.run(examples)
+        assert (failed, attempted) == (0, text.count(">>> "))
 
     return run

@@ -27,6 +27,7 @@ def files():
 
 @posix
 @pytest.mark.parametrize("existing", [{}, {"g.bigc": b"old"}])
+@pytest.mark.usefixtures("interruptible")
 def test_ctrl_c_cancels_and_leaves_no_file(large, monkeypatch, existing):
     class Interrupting(io.StringIO):
         def write(self, text):
@@ -37,10 +38,8 @@ def test_ctrl_c_cancels_and_leaves_no_file(large, monkeypatch, existing):
     for name, content in existing.items():
         Path(name).write_bytes(content)
     monkeypatch.setattr(sys, "stderr", Interrupting())
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     with pytest.raises(KeyboardInterrupt):
         bigc.compress(large[0], "g.bigc", level="max", progress=True)
-    signal.signal(signal.SIGINT, previous)
     assert files() == existing
 
 

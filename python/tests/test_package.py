@@ -1,7 +1,5 @@
 """What is installed: the command, the optional packages, and the manual's examples."""
 
-import doctest
-import re
 import subprocess
 import sys
 from importlib.metadata import version
@@ -26,12 +24,21 @@ def test_the_command_comes_with_the_package(command, through_file, ratings):
 def test_numpy_is_enough():
     program = """
 import sys
-sys.modules.update(dict.fromkeys(["fsspec", "pandas", "pyarrow", "scipy"]))
+sys.modules.update(dict.fromkeys(["fsspec", "pandas", "pyarrow", "pyspark", "scipy"]))
 import bigc
 bigc.compress(([1, 1, 2], ["a", "b", "b"]), "g.bigc")
 graph = bigc.open("g.bigc")
 assert graph.neighbors(right="b").tolist() == [1, 2] and "3 edges" in repr(graph)
 assert graph.matrix().sum(1).tolist() == [2, 1]
+bigc.append(([1], ["a"]), "d.bigc")
+bigc.append(([1, 2], ["b", "b"]), "d.bigc")
+assert bigc.open("d.bigc").matrix().sum(1).tolist() == [2, 1]
+try:
+    bigc.spark
+except ImportError as error:
+    assert "pip install pyspark" in str(error)
+else:
+    sys.exit("PySpark is not missed")
 """
     subprocess.run([sys.executable, "-c", program], check=True)
 
@@ -43,7 +50,7 @@ assert graph.matrix().sum(1).tolist() == [2, 1]
         ("pyarrow", bigc.Graph.to_pandas),
         ("pandas", bigc.Graph.to_pandas),
         ("scipy.sparse", bigc.Graph.to_scipy),
-        ("fsspec", lambda _: bigc.open("memory://g.bigc")),
+        ("fsspec.core", lambda _: bigc.open("memory://g.bigc")),
     ],
 )
 def test_a_missing_package_is_named(through_file, ratings, monkeypatch, module, call):
@@ -53,11 +60,6 @@ def test_a_missing_package_is_named(through_file, ratings, monkeypatch, module, 
         call(graph)
 
 
-def test_the_examples_of_the_manual_run():
+def test_the_examples_of_the_manual_run(run_examples):
     Path("examples").symlink_to(ROOT / "examples")
-    manual = (ROOT / "docs/python.md").read_text()
-    blocks = re.findall(r"^```pycon\n(.*?)^```", manual, re.DOTALL | re.MULTILINE)
-    examples = doctest.DocTestParser().get_doctest("\n".join(blocks), {}, "manual", None, 0)
-    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
-    failed, attempted = runner.run(examples)
-    assert (failed, attempted) == (0, manual.count(">>> "))
+    run_examples(ROOT / "docs/python.md")
