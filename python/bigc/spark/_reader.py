@@ -7,7 +7,6 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 from pyspark.sql.datasource import DataSourceReader, Filter, InputPartition, IsNotNull
-from pyspark.sql.pandas.types import to_arrow_schema
 from pyspark.sql.types import StructType
 
 from .._columns import position
@@ -15,7 +14,7 @@ from .._native import Dataset, DatasetTable, Table
 from .._remote import RemoteFolder
 from ._filters import NameFilter
 from ._options import Options
-from ._types import spark_field
+from ._types import arrow_schema, spark_field
 
 # From this share of a part's names up, a scan is quicker than a query for each.
 SCAN_FROM_ONE_IN = 4
@@ -50,7 +49,7 @@ class Snapshot:
 
 class Reader(DataSourceReader):
     def __init__(self, snapshot: Snapshot, schema: StructType) -> None:
-        self._snapshot, self._schema = snapshot, to_arrow_schema(schema, timezone="UTC")
+        self._snapshot, self._schema = snapshot, arrow_schema(schema)
         self._filters: list[NameFilter] = []
         # A schema that the user gave may read names as another type, which sorts otherwise.
         own = snapshot.schema([]).fields

@@ -1,8 +1,10 @@
-"""The Spark type that holds each of Arrow's."""
+"""Spark's types and Arrow's."""
+
+import inspect
 
 import pyarrow as pa
-from pyspark.sql.pandas.types import from_arrow_type
-from pyspark.sql.types import StructField
+from pyspark.sql.pandas.types import from_arrow_type, to_arrow_schema
+from pyspark.sql.types import StructField, StructType
 
 # Spark has no unsigned integers, and one layout for each kind of value.
 STAND_INS = {
@@ -26,3 +28,10 @@ def spark_field(field: pa.Field) -> StructField:
         raise ValueError(f"Spark cannot take the times of day in {field.name!r}; choose `values`")
     own = from_arrow_type(STAND_INS.get(kind, kind), prefer_timestamp_ntz=True)
     return StructField(field.name, own)
+
+
+def arrow_schema(schema: StructType) -> pa.Schema:
+    # Spark 4.1 has no such argument, and takes UTC by itself.
+    if "timezone" in inspect.signature(to_arrow_schema).parameters:
+        return to_arrow_schema(schema, timezone="UTC")
+    return to_arrow_schema(schema)

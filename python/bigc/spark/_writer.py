@@ -8,13 +8,13 @@ from pathlib import Path
 import pyarrow as pa
 from pyspark import TaskContext
 from pyspark.sql.datasource import DataSourceArrowWriter, WriterCommitMessage
-from pyspark.sql.pandas.types import to_arrow_schema
 from pyspark.sql.types import StructType
 
 from .. import _native
 from .._folders import folder_at
 from .._inputs import Request, prepare
 from ._options import Options
+from ._types import arrow_schema
 
 
 @dataclasses.dataclass
@@ -30,7 +30,7 @@ class Writer(DataSourceArrowWriter):
         self._job = options.job("left" if self._existing is None else "auto")
         self._request = Request(options.ends, options.values, options.flag("skip_incomplete"), {})
         # Whether Spark knows a column to have no nulls varies with the query.
-        fields = to_arrow_schema(schema, timezone="UTC")
+        fields = arrow_schema(schema)
         self._schema = pa.schema(field.with_nullable(True) for field in fields)
         # Writing no rows finds a wrong column or option before any task starts.
         with tempfile.TemporaryDirectory() as scratch:
