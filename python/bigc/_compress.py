@@ -138,6 +138,7 @@ def append(
 def compact(
     dataset: Place,
     *,
+    index: Index | None = None,
     level: Level = "default",
     tune: Tune = "size",
     memory: int | str | None = None,
@@ -148,9 +149,9 @@ def compact(
 ) -> None:
     """Merges the parts of a dataset, which makes it smaller and quicker to ask.
 
-    The options are those of `compress`; `memory` defaults to the dataset's own.
+    The options are those of `compress`; `index` and `memory` default to the dataset's own.
     """
-    job = Job(level, "auto", tune, threads, memory, temp_dir)
+    job = Job(level, index or "auto", tune, threads, memory, temp_dir)
     with Progress(progress) as line:
         folder = folder_at(dataset, storage_options)
         folder.compact(job, lambda writer: writer.compact(threads, line.show))

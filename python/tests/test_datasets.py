@@ -168,8 +168,8 @@ def test_appending_keeps_old_parts_and_compacting_merges_them(place):
     assert all(files(place)[name] == old[name] for name in old if name.startswith("part-"))
     assert rows(opened) == rows(first)
     opened.close()
-    bigc.compact(place)
-    assert len(files(place)) == 2
+    bigc.compact(place, index="both")
+    assert len(files(place)) == 2 and repr(bigc.open(place)).count("indexed") == 2
     assert rows(pickle.loads(pickle.dumps(bigc.open(place)))) == rows(
         pa.table(pd.concat(pieces(5)).reset_index(drop=True))
     )
@@ -257,6 +257,21 @@ def test_a_held_lock_of_a_store_is_named(url, ratings, monkeypatch):
     with pytest.raises(TimeoutError, match="commit.lock"):
         bigc.append(ratings, url)
     assert files(url) == before
+
+
+def test_compacting_a_store_loses_no_append(url, ratings, monkeypatch):
+    bigc.append(ratings, url)
+    put_file = type(store).put_file
+
+    def append_first(*arguments):
+        monkeypatch.setattr(type(store), "put_file", put_file)
+        bigc.append(ratings, url)
+        put_file(*arguments)
+
+    monkeypatch.setattr(type(store), "put_file", append_first)
+    with pytest.raises(ValueError, match="another writer"):
+        bigc.compact(url)
+    assert bigc.open(url).record_count == 2 * len(ratings) and len(parts(url)) == 2
 
 
 def test_a_store_loses_its_leftovers_once_they_are_old(url, ratings, monkeypatch):
