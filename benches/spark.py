@@ -29,7 +29,6 @@ CASES = [
     ("bigc", "as shuffled"),
     ("bigc", "by range"),
     ("Parquet, snappy", "as shuffled"),
-    ("Parquet, snappy", "by range, sorted"),
     ("Parquet, zstd", "by range, sorted"),
 ]
 
@@ -46,7 +45,10 @@ def shuffled(spark: SparkSession, edges: Path, tasks: int, folder: Path) -> Data
     frame = spark.read.csv(str(edges), sep="\t", schema="left long, right long")
     hashes = F.xxhash64("left", "right")
     frame.repartition(tasks, hashes).sortWithinPartitions(hashes).write.parquet(str(folder))
-    return spark.read.parquet(str(folder)).coalesce(tasks)
+    # A task for each file, however small.
+    for setting in "maxPartitionBytes", "openCostInBytes":
+        spark.conf.set(f"spark.sql.files.{setting}", 1 << 40)
+    return spark.read.parquet(str(folder))
 
 
 def main() -> None:
@@ -60,6 +62,12 @@ def main() -> None:
         spark = cluster.start(scratch, args.executors, EXECUTOR_MEGABYTES)
         source = shuffled(spark, args.edges.absolute(), args.tasks, scratch / "source")
         expected = digest(source)
+        # The Python workers start outside the timings.
+        few = spark.range(0, 100, numPartitions=args.executors).selectExpr(
+            "id as left", "id as right"
+        )
+        few.write.format("bigc").mode("append").save(str(scratch / "first"))
+        digest(spark.read.format("bigc").load(str(scratch / "first")))
         print(f"{expected[0]:,} edges\n")
         print("| format | partitions | files | bytes | bits an edge | write, s | read, s |")
         print("|---|---|" + "--:|" * 5)
