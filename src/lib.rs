@@ -53,7 +53,7 @@ pub mod internals {
     pub use crate::compress::control::Stop;
     pub use crate::compress::options::{References, Similarity};
     pub use crate::compress::order::{Bisection, Thoroughness, bisect};
-    pub use crate::dataset::{abandon_writes, sync_folder};
+    pub use crate::dataset::{Export, abandon_writes, export_file, sync_folder};
     pub use crate::error::{counted, excerpt};
     pub use crate::io::{Compression, find_values, freqs_beside, without_compression};
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::{fmt, io};
 
-use bigc_format::{Name, Reader, Side};
+use bigc_format::{Info, Name, Reader, Side};
 
 use crate::graph::Excerpt;
 use crate::manifest::Store;
@@ -69,6 +69,11 @@ impl Dataset {
     /// The manifest as it was when the dataset was opened.
     pub fn manifest(&self) -> &Manifest {
         self.store.manifest()
+    }
+
+    /// The folder of the parts, which is empty if they are fetched.
+    pub fn folder(&self) -> &Path {
+        self.store.folder()
     }
 
     /// Opens the part at `index` of the manifest, and keeps it open for later calls.
@@ -138,6 +143,13 @@ impl Dataset {
             graph.map_err(self.store.blame(index))
         };
         self.union((0..self.manifest().parts().len()).map(vertices), None)
+    }
+
+    /// [Describes](Reader::info) each part, and keeps none open.
+    pub fn infos(&self) -> impl Iterator<Item = Result<Info>> {
+        (0..self.manifest().parts().len()).map(|index| {
+            self.passing(index)?.info().map_err(|cause| self.store.blame(index)(cause.into()))
+        })
     }
 
     /// Checks that every part is there and is the listed one, then [verifies](Reader::verify) it.

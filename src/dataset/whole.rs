@@ -1,4 +1,4 @@
-//! Work on all of a dataset within a budget: counting, and writing it out.
+//! Work on all of a dataset within a budget: its settings, and counting.
 
 use std::path::PathBuf;
 
@@ -81,12 +81,12 @@ impl Dataset {
         }
     }
 
-    fn budget(&self) -> Result<Budget<'static>> {
+    pub(super) fn budget(&self) -> Result<Budget<'static>> {
         let bytes = self.memory.unwrap_or(self.manifest().memory().max(LEAST_MEMORY));
         Budget::new(bytes, self.temp_dir.clone(), None)
     }
 
-    fn slices(
+    pub(super) fn slices(
         &self,
         index: usize,
         columns: Option<&[usize]>,

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use bigc_format::raw::{Lists, NameTable, inverse};
-use bigc_format::{Name, Schema, Side};
+use bigc_format::{Error, Name, Schema, Side};
 use rayon::prelude::*;
 
 use super::names::spelled_out;
@@ -118,6 +118,22 @@ impl Graph {
     pub(crate) fn model(kinds: [NameKind; 2], schema: Option<&Schema>) -> Graph {
         let names = kinds.map(|kind| kind.table(std::iter::empty()));
         Graph { names, lists: Lists::new(0), table: schema.map(Table::empty) }
+    }
+
+    /// The same with only the value columns that [`Graph::decode_with`] takes.
+    pub(crate) fn model_with(
+        kinds: [NameKind; 2],
+        schema: Option<&Schema>,
+        columns: Option<&[usize]>,
+    ) -> crate::Result<Graph> {
+        let fields = schema.map_or(&[][..], |schema| &schema.values);
+        let field = |&index: &usize| fields.get(index).cloned().ok_or(Error::NoSuchColumn(index));
+        let values = columns.map(|all| all.iter().map(field).collect()).transpose()?;
+        let schema = schema.cloned().zip(values).map(|(mut schema, values)| {
+            schema.values = values;
+            schema
+        });
+        Ok(Graph::model(kinds, schema.as_ref()))
     }
 
     pub(crate) fn kinds(&self) -> [NameKind; 2] {

@@ -3,10 +3,10 @@
 use bigc_format::raw::{NameTable, inverse};
 use bigc_format::{Reader, Side};
 
-use super::Graph;
 use super::decode::all_columns;
 use super::names::push_name;
 use super::ranks::rank_names;
+use super::{Graph, NameKind, number_of};
 use crate::error::excerpt;
 use crate::{Error, Result};
 
@@ -37,18 +37,21 @@ impl Maps {
 
     /// Fails if a name has a line break. [`Self::new`] does too, but only after the long work.
     pub fn check_names(graph: &Graph) -> Result<()> {
-        for names in &graph.names {
-            if let NameTable::Text(names) = names
-                && let Some(name) = names.iter().find(|name| name.contains(['\n', '\r']))
-            {
-                return Err(Error::Maps(format!(
-                    "a map has a name a line, so it cannot hold {}; keep the names instead of \
-                     renumbering, or take the line break out",
-                    excerpt(name)
-                )));
-            }
+        graph.names.iter().try_for_each(|names| match names {
+            NameTable::Text(names) => names.iter().try_for_each(Self::check_name),
+            _ => Ok(()),
+        })
+    }
+
+    pub(crate) fn check_name(name: &str) -> Result<()> {
+        match name.contains(['\n', '\r']) {
+            true => Err(Error::Maps(format!(
+                "a map has a name a line, so it cannot hold {}; keep the names instead of \
+                 renumbering, or take the line break out",
+                excerpt(name)
+            ))),
+            false => Ok(()),
         }
-        Ok(())
     }
 
     /// The maps with this left and right text. Lines may end in CRLF, as version control on Windows
@@ -69,19 +72,36 @@ impl Maps {
 
     /// The same with the value columns that [`Graph::decode_with`] takes.
     pub fn restore_with(&self, reader: &Reader, columns: Option<&[usize]>) -> Result<Graph> {
-        self.check_file(reader)?;
-        let rank = |side| rank_names(self.lines(side));
-        let ((lefts, left_ranks), (rights, right_ranks)) = (rank(Side::Left)?, rank(Side::Right)?);
+        let [(lefts, left_ranks), (rights, right_ranks)] = self.ranked(reader)?;
         let mut graph = Graph::decode_with(reader, columns)?;
         if let Some((table, schema)) = graph.table.as_mut().zip(reader.schema()) {
             table.ends = schema.ends.clone();
         }
-        if (lefts.count(), rights.count()) != (graph.lists.rows(), graph.lists.columns()) {
+        Ok(graph.rearranged([lefts, rights], &inverse(&left_ranks), &right_ranks))
+    }
+
+    /// For each side of `reader`, the sorted names and the rank of each vertex's.
+    pub(crate) fn ranked(&self, reader: &Reader) -> Result<[(NameTable, Vec<u32>); 2]> {
+        self.check_file(reader)?;
+        let ranked = [rank_names(self.lines(Side::Left))?, rank_names(self.lines(Side::Right))?];
+        if ranked.iter().any(|(names, ranks)| names.count() as usize != ranks.len()) {
             return Err(Error::Maps(
                 "the maps give two vertices one name; compress the input again".into(),
             ));
         }
-        Ok(graph.rearranged([lefts, rights], &inverse(&left_ranks), &right_ranks))
+        Ok(ranked)
+    }
+
+    /// Gives a share of a relabelled file the names that [`Self::ranked`] found.
+    pub(crate) fn restore_share(share: &Graph, ranked: &[(NameTable, Vec<u32>); 2]) -> Graph {
+        let [(lefts, left_order), (rights, right_order)] = Side::BOTH.map(|side| {
+            let ((names, ranks), own) = (&ranked[side], &share.names[side]);
+            let rank = |&vertex: &u32| number_of(own.get(vertex)).map_or(0, |v| ranks[v as usize]);
+            let mut order = Vec::from_iter(0..own.count());
+            order.sort_by_cached_key(rank);
+            (NameKind::of(names).table(order.iter().map(|vertex| names.get(rank(vertex)))), order)
+        });
+        share.rearranged([lefts, rights], &left_order, &inverse(&right_order))
     }
 
     pub(crate) fn spelled(graph: &Graph, order: &[Vec<u32>; 2]) -> Self {

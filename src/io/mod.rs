@@ -16,7 +16,7 @@ pub use format::{Format, freqs_beside};
 pub use read::{Input, ReadOptions, Spilled, Target, find_values};
 #[cfg(feature = "arrow")]
 pub use records::{ArrowBatches, ArrowDataset, ArrowRecords};
-pub use write::{ExportOptions, Formulas, export_unsorted, export_unsorted_with};
+pub use write::{ExportOptions, Formulas, Slices, Spooled, export_unsorted, export_unsorted_with};
 
 /// What reading or exporting a graph guessed, and what it left out. The texts are for people, and
 /// name options as an [`Error`](crate::Error) does.

@@ -4,7 +4,7 @@ mod bytes;
 mod part;
 mod store;
 
-use bigc_format::{Error as FileError, Field, Name, Schema, Side};
+use bigc_format::{Field, Name, Schema, Side};
 use foldhash::HashSet;
 
 pub use self::part::Part;
@@ -136,15 +136,7 @@ impl Manifest {
 
     /// The graph with no vertices that all answers with these `columns` are like.
     pub(crate) fn model(&self, columns: Option<&[usize]>) -> Result<Graph> {
-        let fields = self.schema().map_or(&[][..], |schema| &schema.values);
-        let field =
-            |&index: &usize| fields.get(index).cloned().ok_or(FileError::NoSuchColumn(index));
-        let values = columns.map(|all| all.iter().map(field).collect()).transpose()?;
-        let schema = self.schema.clone().zip(values).map(|(mut schema, values)| {
-            schema.values = values;
-            schema
-        });
-        Ok(Graph::model(self.kinds(), schema.as_ref()))
+        Graph::model_with(self.kinds(), self.schema(), columns)
     }
 
     /// The parts before the one at `index` that may have a pair of its.
@@ -152,7 +144,6 @@ impl Manifest {
         (0..index).filter(move |&earlier| self.parts[earlier].may_share_pairs(&self.parts[index]))
     }
 
-    #[allow(dead_code)]
     pub(crate) fn may_repeat_pairs(&self) -> bool {
         (0..self.parts.len()).any(|index| self.earlier_rivals(index).next().is_some())
     }

@@ -17,6 +17,8 @@ const BYTES_A_THREAD: u64 = 32 << 20;
 #[derive(Clone, Debug)]
 pub struct Budget<'a> {
     pub bytes: u64,
+    /// What the data cannot have of them.
+    fixed: u64,
     folder: PathBuf,
     pub cancel: Option<&'a AtomicBool>,
 }
@@ -33,12 +35,17 @@ impl<'a> Budget<'a> {
                 LEAST_MEMORY >> 20
             )));
         }
-        Ok(Self { bytes, folder: folder.unwrap_or_else(std::env::temp_dir), cancel })
+        Ok(Self {
+            bytes,
+            fixed: FIXED_BYTES,
+            folder: folder.unwrap_or_else(std::env::temp_dir),
+            cancel,
+        })
     }
 
     /// What the data may take.
     pub fn room(&self) -> u64 {
-        self.bytes - FIXED_BYTES
+        self.bytes - self.fixed
     }
 
     /// Fails unless the data may take `bytes`. `what` needs them.
@@ -47,9 +54,14 @@ impl<'a> Budget<'a> {
             true => Ok(()),
             false => Err(Error::Options(format!(
                 "{what} needs more memory than was allowed; give at least `memory = {}M`",
-                bytes.saturating_add(FIXED_BYTES).div_ceil(1 << 20)
+                bytes.saturating_add(self.fixed).div_ceil(1 << 20)
             ))),
         }
+    }
+
+    /// Takes `bytes` off the room for good.
+    pub fn set_aside(&mut self, bytes: u64, what: &str) -> Result<()> {
+        self.require(bytes + LEAST_MEMORY - FIXED_BYTES, what).map(|()| self.fixed += bytes)
     }
 
     /// Runs `work` on no more threads than there is memory for.

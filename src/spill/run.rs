@@ -49,6 +49,16 @@ impl Label {
         })
     }
 
+    pub fn put(&self, out: &mut impl Put) -> io::Result<()> {
+        out.put_signed(self.number)?;
+        out.put_bytes(&self.text)
+    }
+
+    pub fn get(&mut self, from: &mut impl Get) -> io::Result<()> {
+        self.number = from.get_signed()?;
+        from.get_bytes(&mut self.text)
+    }
+
     #[inline]
     pub fn is_none(&self) -> bool {
         self.number == Self::NONE.number
@@ -89,8 +99,7 @@ impl RunWriter {
     pub fn start_row(&mut self, row: &Label) -> io::Result<()> {
         self.last_column = 0;
         self.out.put(NEW_ROW)?;
-        self.out.put_signed(row.number)?;
-        self.out.put_bytes(&row.text)
+        row.put(&mut self.out)
     }
 
     #[inline]
@@ -137,8 +146,8 @@ impl RunReader {
         let mut start = self.from.get()?;
         let is_new_row = start == NEW_ROW;
         if is_new_row {
-            (row.number, self.last_column) = (self.from.get_signed()?, 0);
-            self.from.get_bytes(&mut row.text)?;
+            self.last_column = 0;
+            row.get(&mut self.from)?;
             start = self.from.get()?;
         }
         match start {

@@ -82,6 +82,13 @@ pub fn bits_per_edge(bits: u64, edges: u64) -> Option<f64> {
     (edges > 0).then(|| bits as f64 / edges as f64)
 }
 
+/// The end of a sentence on a size.
+pub fn rate_of(bytes: u64, records: u64, has_values: bool) -> String {
+    let each = if has_values { "a record" } else { "an edge" };
+    bits_per_edge(8 * bytes, records)
+        .map_or(String::new(), |bits| format!(", {bits:.2} bits {each}"))
+}
+
 /// What sizes are divided by.
 pub fn unit(has_values: bool) -> &'static str {
     if has_values { "record" } else { "edge" }

@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
 use bigc::internals::{counted, freqs_beside};
-use bigc::{ExportOptions, FileError, Format, Graph, ReadOptions, Reader, Report, Side};
+use bigc::{
+    Dataset, ExportOptions, FileError, Format, Graph, Manifest, ReadOptions, Reader, Report, Side,
+};
 
 use crate::output::{Guard, Output, Stream, Written};
 use crate::{Console, WrongCall};
@@ -25,7 +27,10 @@ pub fn name_of(path: &Path) -> String {
 /// The files that reading `input` may open, which no output must replace.
 pub fn files_of(input: &Path) -> Vec<PathBuf> {
     let freqs = (Format::from_name(input) == Some(Format::Docs)).then(|| freqs_beside(input));
-    [input.to_owned()].into_iter().chain(freqs).collect()
+    // A dataset is as private as its manifest.
+    let manifest =
+        (input.is_dir() && Dataset::is_at(input)).then(|| input.join(Manifest::FILE_NAME));
+    [input.to_owned()].into_iter().chain(freqs).chain(manifest).collect()
 }
 
 /// What messages call several inputs.
@@ -40,22 +45,26 @@ pub fn read_graph(path: &Path, options: &ReadOptions, console: &Console) -> Resu
     read_inputs(&[path.into()], options, console)
 }
 
-/// Reads one graph from all `paths`, and says how they were understood.
-pub fn read_inputs(paths: &[PathBuf], options: &ReadOptions, console: &Console) -> Result<Graph> {
-    let (name, is_piped) = (name_of_all(paths), paths.iter().any(|path| is_standard(path)));
+/// Returns whether the input is the standard one.
+pub fn start_reading(paths: &[PathBuf], console: &Console) -> Result<bool, WrongCall> {
+    let is_piped = paths.iter().any(|path| is_standard(path));
     if is_piped && paths.len() > 1 {
-        return Err(
-            WrongCall("standard input cannot be one of several inputs; save it first").into()
-        );
+        return Err(WrongCall("standard input cannot be one of several inputs; save it first"));
     }
     if !(is_piped && io::stdin().is_terminal()) {
-        console.phase(&format!("reading {name}"));
+        console.phase(&format!("reading {}", name_of_all(paths)));
     }
+    Ok(is_piped)
+}
+
+/// Reads one graph from all `paths`, and says how they were understood.
+pub fn read_inputs(paths: &[PathBuf], options: &ReadOptions, console: &Console) -> Result<Graph> {
+    let (name, is_piped) = (name_of_all(paths), start_reading(paths, console)?);
     let (graph, report) = match is_piped {
         true => Graph::read_from(io::stdin().lock(), &name, options)?,
         false => Graph::read_all(paths, options)?,
     };
-    let size = describe(graph.edge_count(), Side::BOTH.map(|side| graph.vertex_count(side)));
+    let size = describe(graph.edge_count(), Side::BOTH.map(|side| graph.vertex_count(side).into()));
     let values = graph.schema().map_or(String::new(), |schema| {
         let columns = counted(schema.values.len() as u64, "value column");
         format!(", in {} with {columns}", counted(graph.record_count(), "record"))
@@ -65,9 +74,15 @@ pub fn read_inputs(paths: &[PathBuf], options: &ReadOptions, console: &Console) 
     Ok(graph)
 }
 
-pub fn describe(edges: u64, [lefts, rights]: [u32; 2]) -> String {
-    let rights = counted(rights.into(), "right vertex");
+pub fn describe(edges: u64, [lefts, rights]: [u64; 2]) -> String {
+    let rights = counted(rights, "right vertex");
     format!("{} between {lefts} left and {rights}", counted(edges, "edge"))
+}
+
+/// `None` for anything but a folder or a manifest.
+pub fn open_dataset(path: &Path) -> Result<Option<Dataset>> {
+    let is_dataset = !is_standard(path) && (path.is_dir() || Dataset::is_at(path));
+    Ok(is_dataset.then(|| Dataset::open(path)).transpose()?)
 }
 
 /// Runs `work` on a bigc file, whose name goes into any error that the file causes.
@@ -99,7 +114,6 @@ pub fn keep_off_terminal(path: &Path) -> Result<(), WrongCall> {
     }
 }
 
-/// Writes a graph to `output`, and the values of a PISA index to the `.freqs` file beside it.
 pub fn export_graph(
     graph: &Graph,
     options: &ExportOptions,
@@ -107,18 +121,32 @@ pub fn export_graph(
     guard: &mut Guard,
     console: &Console,
 ) -> Result<Vec<Written>> {
-    let freqs = output.file_name().filter(|_| options.to == Format::Docs).map(freqs_beside);
     let has_values = graph.schema().is_some_and(|schema| !schema.values.is_empty());
+    export(options.to, has_values, output, guard, console, |out, freqs| match freqs {
+        Some(freqs) => graph.export_with_freqs(out, freqs, options),
+        None => graph.export(out, options),
+    })
+}
+
+/// Has `write` write to `output`, and the values of a PISA index to the `.freqs` file beside it.
+pub fn export(
+    format: Format,
+    has_values: bool,
+    output: Output,
+    guard: &mut Guard,
+    console: &Console,
+    write: impl FnOnce(&mut Stream, Option<&mut Stream>) -> bigc::Result<Report>,
+) -> Result<Vec<Written>> {
+    let freqs = output.file_name().filter(|_| format == Format::Docs).map(freqs_beside);
     let Some(freqs) = freqs.as_ref().filter(|_| has_values) else {
-        let written = write_graph(output, console, |out| graph.export(out, options))?;
+        let written = write_graph(output, console, |out| write(out, None))?;
         let stale = freqs.filter(|path| path.exists());
         console.warn(stale.map(|path| format!("{} is not of this index", path.display())));
         return Ok(vec![written]);
     };
     let mut docs = None;
     let freqs = guard.claim(freqs)?.write_compressed(|freqs| {
-        docs =
-            Some(write_graph(output, console, |out| graph.export_with_freqs(out, freqs, options))?);
+        docs = Some(write_graph(output, console, |out| write(out, Some(freqs)))?);
         Ok(())
     })?;
     Ok(docs.into_iter().chain([freqs]).collect())

@@ -4,6 +4,7 @@
 mod commands;
 mod compare;
 mod console;
+mod datasets;
 mod files;
 mod flags;
 mod memory;

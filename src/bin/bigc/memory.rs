@@ -8,7 +8,8 @@ use std::time::Duration;
 
 use crate::output::try_remove_temporaries;
 
-const MESSAGE: &str = "error: out of memory; free some, raise the limit, or use a larger machine\n";
+const MESSAGE: &str = "error: out of memory; give compress or decompress a budget such as --memory 1G, or a \
+                       smaller one than it had\n";
 
 #[global_allocator]
 static ALLOCATOR: ExitWhenFull = ExitWhenFull;
@@ -36,6 +37,16 @@ unsafe impl GlobalAlloc for ExitWhenFull {
     #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         unsafe { System.dealloc(block, layout) }
+    }
+}
+
+/// For a command with a budget. Left alone, glibc serves ever larger blocks from its heaps, where a
+/// freed one stays resident.
+pub fn return_large_blocks() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: the call only sets a parameter of the allocator, under the allocator's own lock.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 256 << 10);
     }
 }
 

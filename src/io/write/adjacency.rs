@@ -2,25 +2,44 @@
 
 use bigc_format::Side;
 
-use super::edges::{PIECE_EDGES, write_pieces};
+use super::edges::{lines_a_piece, write_pieces};
 use super::spelling::Spelling;
-use super::{Listing, Result, Stream};
+use super::{Listing, Result, Stream, Whole};
 
-pub fn write(graph: Listing, out: &mut Stream) -> Result<()> {
+/// A line's end is written with the start of the next, since the next piece may go on with it.
+pub fn write(graph: Whole, out: &mut Stream) -> Result<()> {
+    graph.rehearse(|piece| Spelling::adjacency(piece.names).map(drop))?;
+    let mut has_started = false;
+    graph.for_each(|piece| {
+        write_rows(piece, has_started, out)?;
+        has_started |= piece.lists.rows() > 0;
+        Ok(())
+    })?;
+    Ok(out.write_all(if has_started { b"\n" } else { b"" })?)
+}
+
+fn write_rows(graph: Listing, has_started: bool, out: &mut Stream) -> Result<()> {
     let (spelling, lists) = (Spelling::adjacency(graph.names)?, graph.lists);
-    // A piece is the rows that start among its edges.
-    let starts = &lists.offsets()[..lists.rows() as usize];
-    let first_row = |piece| starts.partition_point(|&start| start < piece * PIECE_EDGES) as u32;
-    let spell = |piece, text: &mut Vec<u8>| {
-        for vertex in first_row(piece)..first_row(piece + 1) {
-            spelling.push(Side::Left, vertex, text);
-            for &neighbor in lists.row(vertex) {
+    // A piece is some edges, and the names of the rows that start among them.
+    let (starts, size) =
+        (&lists.offsets()[..lists.rows() as usize], lines_a_piece(graph.names, &[]));
+    let first_row = |piece: usize| starts.partition_point(|&start| start < piece * size);
+    let spell = |piece: usize, text: &mut Vec<u8>| {
+        let mut edges = piece * size..lists.edges().min((piece + 1) * size);
+        let mut push_until = |end: usize, text: &mut Vec<u8>| {
+            for edge in edges.start..end.min(edges.end) {
                 text.push(b' ');
-                spelling.push(Side::Right, neighbor, text);
+                spelling.push(Side::Right, lists.items()[edge], text);
             }
-            text.push(b'\n');
+            edges.start = end;
+        };
+        for row in first_row(piece).max(graph.is_continued.into())..first_row(piece + 1) {
+            push_until(starts[row], text);
+            text.extend((has_started || row > 0).then_some(b'\n'));
+            spelling.push(Side::Left, row as u32, text);
         }
+        push_until(lists.edges(), text);
         Ok(())
     };
-    write_pieces(0..lists.edges() / PIECE_EDGES + 1, spell, out)
+    write_pieces(0..lists.edges() / size + 1, spell, out)
 }

@@ -2,58 +2,115 @@
 
 use std::io::{self, BufWriter, Write};
 use std::iter::repeat_n;
+use std::ops::Range;
 
-use bigc_format::raw::Lists;
+use bigc_format::Side;
 
 use super::capacity::{check_no_repeats, refuse_column, refuse_columns};
 use super::numerals::numerals;
+use super::positions::Positions;
 use super::{Listing, Result, Stream};
 use crate::Format;
 use crate::error::excerpt;
 use crate::io::format::{DOCS_MAGIC, ZUCKERLI_MAGIC};
 
-pub fn write_docs(lists: &Lists, out: &mut Stream) -> io::Result<()> {
+pub fn write_docs(matrix: Positions, out: &mut Stream) -> Result<()> {
     out.write_all(&DOCS_MAGIC)?;
-    let rows = lists.iter().flat_map(with_length);
-    write_words([lists.columns()].into_iter().chain(rows).map(u32::to_le_bytes), out)
+    out.write_all(&matrix.counts[Side::Right].to_le_bytes())?;
+    write_lists(matrix, out, |piece, lists| lists.write(|edges| matrix.items(piece, edges)))
 }
 
-/// The frequency of each edge, from the one column of `graph`.
-pub fn frequencies(graph: Listing) -> Result<Vec<u32>> {
-    let [column] = graph.columns() else {
-        return refuse_columns(Format::Docs, "one column of frequencies", graph.columns());
+/// The frequency of each edge is in the graph's one column.
+pub fn write_freqs(matrix: Positions, out: &mut Stream) -> Result<()> {
+    let columns @ [_] = matrix.graph.columns() else {
+        return refuse_columns(Format::Docs, "one column of frequencies", matrix.graph.columns());
     };
-    check_no_repeats(graph, Format::Docs)?;
-    let count = |text: &str| match text.parse::<u32>() {
-        Ok(count) => Ok(count),
-        Err(_) => {
+    check_no_repeats(matrix.graph, Format::Docs)?;
+    let count = |text: &str| {
+        text.parse::<u32>().or_else(|_| {
             let why = format!("{} is no count of 32 bits", excerpt(text));
-            refuse_column(Format::Docs, &column.field, &why)
-        }
+            refuse_column(Format::Docs, &columns[0].field, &why)
+        })
     };
-    let counts =
-        numerals(column, Format::Docs, false)?.iter().map(count).collect::<Result<Vec<_>>>()?;
-    Ok(column.cells.iter().map(|&cell| counts[cell as usize]).collect())
+    let counts = |piece: Listing| -> Result<Vec<u32>> {
+        numerals(&piece.columns()[0], Format::Docs, false)?.iter().map(count).collect()
+    };
+    matrix.graph.rehearse(|piece| counts(piece).map(drop))?;
+    write_lists(matrix, out, |piece, lists| {
+        let (counts, cells) = (counts(piece)?, &piece.columns()[0].cells);
+        lists.write(|edges| cells[edges].iter().map(|&cell| counts[cell as usize]))
+    })
 }
 
-pub fn write_freqs(lists: &Lists, frequencies: &[u32], out: &mut Stream) -> io::Result<()> {
-    let rows = lists.offsets().windows(2).map(|ends| &frequencies[ends[0]..ends[1]]);
-    write_words(rows.flat_map(with_length).map(u32::to_le_bytes), out)
+/// The lists of one piece, each to be written after its length.
+struct Lists<'l, 'o> {
+    matrix: Positions<'l>,
+    piece: Listing<'l>,
+    /// The edges of its last row that are in later pieces.
+    overhang: usize,
+    /// The first position that has no length yet.
+    next: &'l mut u32,
+    out: &'l mut Stream<'o>,
 }
 
-fn with_length(row: &[u32]) -> impl Iterator<Item = u32> {
-    [row.len() as u32].into_iter().chain(row.iter().copied())
+impl Lists<'_, '_> {
+    /// `words` gives one for each of some edges.
+    fn write<W: Iterator<Item = u32>>(self, words: impl Fn(Range<usize>) -> W) -> Result<()> {
+        let Self { matrix, piece, overhang, next, out } = self;
+        let list = |(row, ends): (u32, &[usize])| {
+            let end = matrix.position(piece, Side::Left, row) + 1;
+            let length =
+                ends[1] - ends[0] + if row + 1 == piece.lists.rows() { overhang } else { 0 };
+            // A row that an earlier piece started has its length.
+            let gap = (end - std::mem::replace(next, end)).checked_sub(1);
+            let lengths = gap.map(|gap| repeat_n(0, gap as usize).chain([length as u32]));
+            lengths.into_iter().flatten().chain(words(ends[0]..ends[1]))
+        };
+        let lists = (0..).zip(piece.lists.offsets().windows(2)).flat_map(list);
+        Ok(write_words(lists.map(u32::to_le_bytes), out)?)
+    }
 }
 
-/// Zuckerli knows one set of vertices, so the smaller side is padded to the larger.
-pub fn write_zuckerli(lists: &Lists, out: &mut Stream) -> io::Result<()> {
-    let count = lists.rows().max(lists.columns());
+fn write_lists(
+    matrix: Positions,
+    out: &mut Stream,
+    write: impl Fn(Listing, Lists) -> Result<()>,
+) -> Result<()> {
+    // For each piece, its edges of a row that started earlier, and whether it has no other row.
+    let mut openings = Vec::new();
+    matrix.graph.rehearse(|piece| {
+        let edges = if piece.is_continued { piece.lists.degree(0) } else { 0 };
+        openings.push((edges, piece.is_continued && piece.lists.rows() == 1));
+        Ok(())
+    })?;
+    let (mut later, mut next) = (openings.iter(), 0);
+    matrix.graph.for_each(|piece| {
+        later.next();
+        let within = later.clone().take_while(|opening| opening.1).count();
+        let overhang = later.clone().take(within + 1).map(|opening| opening.0).sum();
+        write(piece, Lists { matrix, piece, overhang, next: &mut next, out })
+    })
+}
+
+pub fn write_zuckerli(matrix: Positions, out: &mut Stream) -> Result<()> {
     out.write_all(&ZUCKERLI_MAGIC)?;
-    out.write_all(&count.to_le_bytes())?;
-    let padding = repeat_n(lists.edges(), (count - lists.rows()) as usize);
-    let offsets = lists.offsets().iter().copied().chain(padding);
-    write_words(offsets.map(|offset| (offset as u64).to_le_bytes()), &mut *out)?;
-    write_words(lists.items().iter().map(|item| item.to_le_bytes()), out)
+    out.write_all(&matrix.counts[Side::Left].to_le_bytes())?;
+    write_offsets(matrix, &mut *out)?;
+    write_items(matrix, out)
+}
+
+pub fn write_offsets(matrix: Positions, out: impl Write) -> Result<()> {
+    let mut out = BufWriter::with_capacity(1 << 16, out);
+    matrix.for_each_offset(|offset| out.write_all(&offset.to_le_bytes()))?;
+    Ok(out.into_inner().map(drop).map_err(io::IntoInnerError::into_error)?)
+}
+
+/// The position of each record's right end.
+pub fn write_items(matrix: Positions, mut out: impl Write) -> Result<()> {
+    matrix.graph.for_each(|piece| {
+        let items = matrix.items(piece, 0..piece.lists.edges());
+        Ok(write_words(items.map(u32::to_le_bytes), &mut out)?)
+    })
 }
 
 pub fn write_words<const N: usize>(

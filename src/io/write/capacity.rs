@@ -2,7 +2,7 @@
 
 use bigc_format::Field;
 
-use super::{Listing, Result, refuse};
+use super::{Result, Whole, refuse};
 use crate::error::{counted, excerpt};
 use crate::io::hints;
 use crate::io::read::list;
@@ -28,7 +28,7 @@ pub fn refuse_columns<T>(format: Format, room: &str, columns: &[ValueColumn]) ->
 }
 
 /// The columns of a matrix: none, one, or the two parts of a complex number.
-pub fn matrix_columns(graph: Listing<'_>, format: Format) -> Result<&[ValueColumn]> {
+pub fn matrix_columns(graph: Whole<'_>, format: Format) -> Result<&[ValueColumn]> {
     let is_part = |column: &ValueColumn| hints::has(&column.field, hints::COMPLEX);
     match graph.columns() {
         columns @ ([] | [_]) => Ok(columns),
@@ -38,7 +38,7 @@ pub fn matrix_columns(graph: Listing<'_>, format: Format) -> Result<&[ValueColum
 }
 
 /// For a format that is a set of pairs and nothing else.
-pub fn check_only_pairs(graph: Listing, format: Format) -> Result<()> {
+pub fn check_only_pairs(graph: Whole, format: Format) -> Result<()> {
     if !graph.columns().is_empty() {
         let names: Vec<&str> = graph.columns().iter().map(|column| &*column.field.name).collect();
         return refuse(format!(
@@ -50,12 +50,12 @@ pub fn check_only_pairs(graph: Listing, format: Format) -> Result<()> {
     check_no_repeats(graph, format)
 }
 
-pub fn check_no_repeats(graph: Listing, format: Format) -> Result<()> {
-    match graph.record_count() - graph.lists.edges() {
+pub fn check_no_repeats(graph: Whole, format: Format) -> Result<()> {
+    match graph.records - graph.edges {
         0 => Ok(()),
         repeats => refuse(format!(
             "{format} cannot hold the {}; `no_values` writes each pair once",
-            counted(repeats as u64, "repeated pair")
+            counted(repeats, "repeated pair")
         )),
     }
 }

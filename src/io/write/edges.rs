@@ -2,35 +2,49 @@
 
 use std::ops::Range;
 
-use bigc_format::raw::{Lists, NameTable};
+use bigc_format::raw::{Lists, NameTable, TextNames};
 use bigc_format::{Reader, Side};
 use rayon::prelude::*;
 
+use super::headed::{Headed, Opening};
 use super::isolated::Met;
 use super::spelling::Spelling;
-use super::{ExportOptions, Listing, Result, Stream};
+use super::{ExportOptions, Result, Stream, Whole};
 use crate::Format;
-use crate::io::read::text::{CSV_HEADER, VERBATIM_BANNER, reads_back};
+use crate::io::read::text::{CSV_HEADER, VERBATIM_BANNER, Witnesses, reads_back};
 
-/// The edges that one thread spells at a time.
-pub const PIECE_EDGES: usize = 1 << 15;
-const PIECES_PER_THREAD: usize = 8;
-/// At least what detection takes its sample from.
-const HEAD_BYTES: usize = 1 << 20;
+/// The most text that one thread spells at a time, unless one line is longer.
+const PIECE_BYTES: usize = 1 << 19;
+const PIECES_PER_THREAD: usize = 4;
+/// An integer and its separator.
+const ID_BYTES: usize = 21;
 
 pub fn write_table(
-    graph: Listing,
+    graph: Whole,
     options: &ExportOptions,
     out: &mut Stream,
 ) -> Result<Option<String>> {
-    let lines = Lines::for_table(graph.names, options)?;
-    let spell = |piece, text: &mut Vec<u8>| {
-        lines.push_piece(graph.lists, piece, text);
-        Ok(())
-    };
-    let mut table = Table::new(graph.names, options, out);
-    table.write(piece_count(graph.lists), spell)?;
-    table.finish()
+    let (mut table, mut witnesses) = (Headed::new(out), Witnesses::new(&["", ""]));
+    graph.rehearse(|piece| {
+        witnesses.add(piece.names, &[]);
+        Lines::for_table(piece.names, options).map(drop)
+    })?;
+    graph.for_each(|piece| {
+        let (lines, size) =
+            (Lines::for_table(piece.names, options)?, lines_a_piece(piece.names, &[]));
+        if piece.is_first {
+            witnesses.add(piece.names, &[]);
+        }
+        let spell = |index: usize, text: &mut Vec<u8>| {
+            for (vertex, row) in rows_in(piece.lists, index * size..(index + 1) * size) {
+                lines.push_row(Side::Left, vertex, row, text);
+            }
+            Ok(())
+        };
+        let count = piece.lists.edges().div_ceil(size);
+        table.write(count, spell, |head| opening(head, &witnesses.names, options))
+    })?;
+    table.finish(|head| opening(head, &witnesses.names, options))
 }
 
 /// Writes a file's edges as TSV or CSV in stored order, holding a batch for each thread, and a few
@@ -42,73 +56,44 @@ pub fn write_unsorted(
     out: &mut Stream,
 ) -> Result<Option<String>> {
     let (lines, side) = (Lines::for_table(names, options)?, reader.stored_side());
-    let mut table = Table::new(names, options, out);
+    let (mut table, size) = (Headed::new(out), lines_a_piece(names, &[]));
     reader.for_each_wave(|batches| {
-        let pieces = Vec::from_iter(batches.iter().flat_map(|batch| batch.pieces(PIECE_EDGES)));
-        table.write(pieces.len(), |piece, text| {
+        let pieces = Vec::from_iter(batches.iter().flat_map(|batch| batch.pieces(size)));
+        let spell = |piece: usize, text: &mut Vec<u8>| {
             pieces[piece].clone().for_each(|(vertex, row)| {
                 met.mark(vertex, row);
                 lines.push_row(side, vertex, row, text);
             });
             Ok(())
-        })
+        };
+        table.write(pieces.len(), spell, |head| opening(head, names, options))
     })?;
-    table.finish()
+    table.finish(|head| opening(head, names, options))
 }
 
-/// A table being written. Its first lines are held back until they tell how it must open.
-struct Table<'a, 'o> {
-    names: &'a [NameTable; 2],
-    options: &'a ExportOptions,
-    out: &'a mut Stream<'o>,
-    head: Option<Vec<u8>>,
-    note: Option<String>,
+fn opening(head: &str, names: &[NameTable; 2], options: &ExportOptions) -> Result<Opening> {
+    let cause = "some names could be taken for a header, a comment, quotes or padding";
+    Ok(if options.to == Format::Csv {
+        (format!("{CSV_HEADER}\n"), None)
+    } else if reads_back(head, names) {
+        Opening::default()
+    } else if options.banner {
+        let note = format!("{cause}, so the first line is a comment that says they are not");
+        (format!("{VERBATIM_BANNER}\n"), Some(note))
+    } else {
+        let note = format!("{cause}; read this back with `delimiter = tab` `verbatim`");
+        (String::new(), Some(note))
+    })
 }
 
-impl<'a, 'o> Table<'a, 'o> {
-    fn new(names: &'a [NameTable; 2], options: &'a ExportOptions, out: &'a mut Stream<'o>) -> Self {
-        Self { names, options, out, head: Some(Vec::new()), note: None }
-    }
-
-    /// Writes `count` more pieces.
-    fn write(
-        &mut self,
-        count: usize,
-        spell: impl Fn(usize, &mut Vec<u8>) -> Result<()> + Sync,
-    ) -> Result<()> {
-        let mut pieces = 0..count;
-        while let Some(head) = &mut self.head
-            && let Some(piece) = pieces.next()
-        {
-            spell(piece, head)?;
-            if head.len() >= HEAD_BYTES {
-                self.open()?;
-            }
-        }
-        write_pieces(pieces, spell, self.out)
-    }
-
-    /// Returns a note if the table will not be read back without help.
-    fn finish(mut self) -> Result<Option<String>> {
-        self.open().map(|()| self.note)
-    }
-
-    fn open(&mut self) -> Result<()> {
-        let Some(head) = self.head.take() else { return Ok(()) };
-        if self.options.to == Format::Csv {
-            writeln!(self.out, "{CSV_HEADER}")?;
-        } else if !reads_back(&String::from_utf8_lossy(&head), self.names) {
-            let cause = "some names could be taken for a header, a comment, quotes or padding";
-            self.note = Some(match self.options.banner {
-                true => format!("{cause}, so the first line is a comment that says they are not"),
-                false => format!("{cause}; read this back with `delimiter = tab` `verbatim`"),
-            });
-            if self.options.banner {
-                writeln!(self.out, "{VERBATIM_BANNER}")?;
-            }
-        }
-        Ok(self.out.write_all(&head)?)
-    }
+/// How many lines of these names and fields one thread spells at a time.
+pub fn lines_a_piece(names: &[NameTable; 2], fields: &[TextNames]) -> usize {
+    let longest = |texts: &TextNames| texts.iter().map(str::len).max().unwrap_or(0) + 1;
+    let names = names.iter().map(|names| match names {
+        NameTable::Text(texts) => longest(texts),
+        _ => ID_BYTES,
+    });
+    PIECE_BYTES.div_ceil(names.chain(fields.iter().map(longest)).sum())
 }
 
 /// Spells pieces in parallel, while this thread writes the wave of pieces before them.
@@ -138,10 +123,6 @@ pub fn write_pieces(
     Ok(())
 }
 
-fn piece_count(lists: &Lists) -> usize {
-    lists.edges().div_ceil(PIECE_EDGES)
-}
-
 /// The parts of rows that the edges in `span` are.
 pub fn rows_in(lists: &Lists, span: Range<usize>) -> impl Iterator<Item = (u32, &[u32])> {
     let offsets = lists.offsets();
@@ -165,12 +146,6 @@ impl<'a> Lines<'a> {
             }
             _ => Self { spelling: Spelling::tsv(names)?, separator: b'\t' },
         })
-    }
-
-    fn push_piece(&self, lists: &Lists, piece: usize, text: &mut Vec<u8>) {
-        for (vertex, row) in rows_in(lists, piece * PIECE_EDGES..(piece + 1) * PIECE_EDGES) {
-            self.push_row(Side::Left, vertex, row, text);
-        }
     }
 
     /// Appends a line for each neighbour of `vertex`, whose own name is spelled only once.

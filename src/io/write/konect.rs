@@ -1,31 +1,22 @@
 //! KONECT's `out.*` files, with up to a weight and a time.
 
-use bigc_format::raw::{NameTable, TextNames};
+use bigc_format::raw::TextNames;
 
 use super::capacity::{refuse_column, refuse_columns};
 use super::numerals::numerals;
 use super::records::{RecordLines, RecordText};
 use super::spelling::Spelling;
-use super::{Listing, Result, Stream};
+use super::{Listing, Result, Stream, Whole};
 use crate::error::excerpt;
-use crate::graph::numbered;
 use crate::io::hints;
 use crate::io::read::text::parse_real;
 use crate::{Format, Report};
 
 /// Returns whether the vertices count from 1, so that the file can declare their number.
-pub fn write(graph: Listing, out: &mut Stream, report: &mut Report) -> Result<bool> {
+pub fn write(graph: Whole, out: &mut Stream, report: &mut Report) -> Result<bool> {
     let columns = graph.columns();
     if columns.len() > 2 {
         return refuse_columns(Format::Konect, "a weight and a time", columns);
-    }
-    let fields = columns.iter().map(|column| numerals(column, Format::Konect, true));
-    let fields = fields.collect::<Result<Vec<_>>>()?;
-    if let ([weight, time], [weights, times]) = (columns, &fields[..]) {
-        let mut cells = weight.cells.iter().zip(&time.cells);
-        if cells.any(|(&w, &t)| weights.get(w).is_empty() && !times.get(t).is_empty()) {
-            return refuse_column(Format::Konect, &weight.field, "it has missing values");
-        }
     }
     for (column, role) in columns.iter().zip(["weight", "time"]) {
         if column.field.name != role {
@@ -33,22 +24,45 @@ pub fn write(graph: Listing, out: &mut Stream, report: &mut Report) -> Result<bo
             report.notes.push(format!("the column {name} was written as the {role}"));
         }
     }
-    let lines = RecordLines { names: Spelling::konect(graph.names)?, separator: b'\t' };
-    let declares = graph.names.iter().all(|names: &NameTable| *names == numbered(1, names.count()));
+    let declares =
+        graph.sides.iter().all(|side| side.count == 0 || side.ids == Some([1, side.count]));
     let stated = columns.first().and_then(|column| hints::get(&column.field, hints::KONECT));
     let stated = stated.filter(|word| word.bytes().all(|letter| letter.is_ascii_lowercase()));
-    writeln!(out, "% bip {}", stated.unwrap_or_else(|| kind_of_weights(graph, fields.first())))?;
-    if declares {
-        let lists = graph.lists;
-        writeln!(out, "% {} {} {}", graph.record_count(), lists.rows(), lists.columns())?;
-    }
-    RecordText { lines, graph, fields, is_ragged: true }.write(out).map(|()| declares)
+    let mut are_positive = columns.first().map(|_| true);
+    graph.rehearse(|piece| text_of(piece, &mut are_positive).map(drop))?;
+    graph.for_each(|piece| {
+        let text = text_of(piece, &mut are_positive)?;
+        if piece.is_first {
+            let kind = kind_of_weights(are_positive, graph.records > graph.edges);
+            writeln!(out, "% bip {}", stated.unwrap_or(kind))?;
+        }
+        if piece.is_first && declares {
+            writeln!(out, "% {} {} {}", graph.records, graph.sides[0].count, graph.sides[1].count)?;
+        }
+        text.write(out)
+    })?;
+    Ok(declares)
 }
 
-fn kind_of_weights(graph: Listing, weights: Option<&TextNames>) -> &'static str {
-    let are_positive =
-        |all: &TextNames| all.iter().filter_map(parse_real).all(|weight| weight > 0.0);
-    match (weights.map(are_positive), graph.has_repeats()) {
+/// Clears `are_positive` if a weight is not.
+fn text_of<'a>(piece: Listing<'a>, are_positive: &mut Option<bool>) -> Result<RecordText<'a>> {
+    let fields = piece.columns().iter().map(|column| numerals(column, Format::Konect, true));
+    let fields: Vec<TextNames> = fields.collect::<Result<_>>()?;
+    if let ([weight, time], [weights, times]) = (piece.columns(), &fields[..]) {
+        let mut cells = weight.cells.iter().zip(&time.cells);
+        if cells.any(|(&w, &t)| weights.get(w).is_empty() && !times.get(t).is_empty()) {
+            return refuse_column(Format::Konect, &weight.field, "it has missing values");
+        }
+    }
+    if let Some(all) = are_positive {
+        *all = *all && fields[0].iter().filter_map(parse_real).all(|weight| weight > 0.0);
+    }
+    let lines = RecordLines { names: Spelling::konect(piece.names)?, separator: b'\t' };
+    Ok(RecordText::new(lines, piece, fields, true))
+}
+
+fn kind_of_weights(are_positive: Option<bool>, has_repeats: bool) -> &'static str {
+    match (are_positive, has_repeats) {
         (None, false) => "unweighted",
         (None, true) => "positive",
         (Some(true), false) => "posweighted",

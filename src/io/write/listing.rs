@@ -1,25 +1,22 @@
-//! A graph as the writers see it.
+//! A piece of a graph as the writers see it.
 
 use std::ops::Range;
 
-use bigc_format::Side;
 use bigc_format::raw::{Lists, NameTable};
 
 use super::edges::rows_in;
 use crate::ValueColumn;
 use crate::graph::values::Table;
 
-/// A graph under the names that it is written with. Without a table, each edge is one record.
+/// A piece of a graph, under the names that it is written with. Without a table, each edge is one record.
 #[derive(Clone, Copy)]
 pub struct Listing<'a> {
     pub names: &'a [NameTable; 2],
     pub lists: &'a Lists,
     pub table: Option<&'a Table>,
-    #[cfg_attr(
-        not(feature = "parquet"),
-        expect(dead_code, reason = "only Parquet types its ends")
-    )]
-    pub is_renumbered: bool,
+    pub is_first: bool,
+    /// Whether its first row is the rest of the last row before it.
+    pub is_continued: bool,
 }
 
 impl<'a> Listing<'a> {
@@ -37,10 +34,6 @@ impl<'a> Listing<'a> {
         self.records(0..self.lists.edges()).len()
     }
 
-    pub fn has_repeats(self) -> bool {
-        self.record_count() > self.lists.edges()
-    }
-
     /// Calls `visit` with the ends and the number of each record in `span`, which may pass the last.
     pub fn for_each_record(self, span: Range<usize>, mut visit: impl FnMut([u32; 2], usize)) {
         let edge_of = |record: usize| match self.table.and_then(|table| table.starts.as_ref()) {
@@ -55,17 +48,6 @@ impl<'a> Listing<'a> {
                     visit([left, right], record);
                 }
                 edge += 1;
-            }
-        }
-    }
-
-    pub fn isolated_vertices(self, side: Side) -> usize {
-        match side {
-            Side::Left => self.lists.iter().filter(|row| row.is_empty()).count(),
-            Side::Right => {
-                let mut isolated = vec![true; self.lists.columns() as usize];
-                self.lists.items().iter().for_each(|&column| isolated[column as usize] = false);
-                isolated.into_iter().filter(|&isolated| isolated).count()
             }
         }
     }

@@ -7,6 +7,7 @@ mod adjacency;
 mod binary;
 mod capacity;
 mod edges;
+mod headed;
 mod isolated;
 mod konect;
 mod listing;
@@ -19,9 +20,11 @@ mod parquet;
 mod positions;
 mod records;
 mod spelling;
+mod spooled;
 mod table;
 mod typed;
 mod unsorted;
+mod whole;
 
 use std::io::{self, Write};
 
@@ -31,6 +34,9 @@ use capacity::check_only_pairs;
 use isolated::Met;
 use listing::Listing;
 pub use options::{ExportOptions, Formulas};
+use positions::Positions;
+pub use spooled::{Slices, Spooled};
+use whole::{Extent, Visit, Whole};
 
 use super::{Format, Report};
 use crate::error::counted;
@@ -48,6 +54,12 @@ type Result<T> = std::result::Result<T, Failure>;
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
         Self(Error::Write(error))
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self(error)
     }
 }
 
@@ -90,9 +102,6 @@ impl Graph {
         mut freqs: impl Write + Send,
         options: &ExportOptions,
     ) -> crate::Result<Report> {
-        if options.to != Format::Docs {
-            return Err(Error::Options("only `to = docs` has frequencies beside it".into()));
-        }
         self.export_to(&mut docs, Some(&mut freqs), options)
     }
 
@@ -104,11 +113,25 @@ impl Graph {
     ) -> crate::Result<Report> {
         let numbers =
             self.names.each_ref().map(|names| numbered(options.to.first_position(), names.count()));
-        let graph = Listing {
-            names: if options.renumber { &numbers } else { &self.names },
-            lists: &self.lists,
-            table: self.table.as_ref(),
+        let names = if options.renumber { &numbers } else { &self.names };
+        let mut sides = <[Extent; 2]>::default();
+        for side in Side::BOTH {
+            let linked = (0..).zip(self.linked(side));
+            linked.for_each(|(vertex, is_linked)| {
+                sides[side].add(names[side].get(vertex), is_linked)
+            });
+        }
+        let (lists, table) = (&self.lists, self.table.as_ref());
+        let piece = Listing { names, lists, table, is_first: true, is_continued: false };
+        let graph = Whole {
+            pieces: &|visit: &mut Visit| visit(piece),
+            is_split: false,
+            table,
+            sides: &sides,
+            edges: self.edge_count(),
+            records: self.record_count(),
             is_renumbered: options.renumber,
+            most_held: usize::MAX,
         };
         conclude(write(graph, options, out, freqs), options, out)
     }
@@ -133,10 +156,7 @@ pub fn export_unsorted_with(
     mut out: impl Write + Send,
     options: &ExportOptions,
 ) -> crate::Result<Report> {
-    if !matches!(options.to, Format::Tsv | Format::Csv) || options.renumber {
-        let cause = "only tsv and csv are written unsorted, and without `renumber`";
-        return Err(Error::Options(cause.into()));
-    }
+    options.check_unsorted()?;
     let names = match maps {
         Some(maps) => maps.labels(reader)?,
         None => [reader.name_table(Side::Left)?, reader.name_table(Side::Right)?],
@@ -165,28 +185,31 @@ fn conclude(
 
 /// Returns notes and losses.
 fn write(
-    graph: Listing,
+    graph: Whole,
     options: &ExportOptions,
     out: &mut Stream,
     freqs: Option<&mut Stream>,
 ) -> Result<Report> {
     let (format, mut report) = (options.to, Report::default());
-    let mut positions = || positions::of(graph, format, &mut report.notes);
+    if freqs.is_some() && format != Format::Docs {
+        return Err(Error::Options("only `to = docs` has frequencies beside it".into()).into());
+    }
+    let mut positions = || Positions::of(graph, format, &mut report.notes);
     // The sides on which the format can hold a vertex that has no edge.
     let mut complete: &[Side] = &Side::BOTH;
     match format {
-        Format::Mtx => mtx::write(Listing { lists: &*positions()?, ..graph }, out)?,
-        Format::Npz => npz::write(Listing { lists: &*positions()?, ..graph }, out, &mut report)?,
+        Format::Mtx => mtx::write(positions()?, out)?,
+        Format::Npz => npz::write(positions()?, out, &mut report)?,
         Format::Docs => {
-            write_index(Listing { lists: &*positions()?, ..graph }, out, freqs, &mut report)?;
+            write_index(positions()?, out, freqs, &mut report)?;
         }
         Format::Zuckerli => {
             check_only_pairs(graph, format)?;
-            binary::write_zuckerli(&*positions()?, out)?;
+            binary::write_zuckerli(positions()?, out)?;
         }
         Format::Tsv | Format::Csv => {
             match graph.table {
-                Some(table) => table::write(graph, table, options, out, &mut report)?,
+                Some(table) => table::write(graph, &table.schema(), options, out, &mut report)?,
                 None => report.notes.extend(edges::write_table(graph, options, out)?),
             }
             complete = &[];
@@ -226,14 +249,15 @@ fn write(
 }
 
 fn write_index(
-    graph: Listing,
+    matrix: Positions,
     docs: &mut Stream,
     freqs: Option<&mut Stream>,
     report: &mut Report,
 ) -> Result<()> {
+    let graph = matrix.graph;
     match freqs {
         Some(freqs) => {
-            binary::write_freqs(graph.lists, &binary::frequencies(graph)?, freqs)?;
+            binary::write_freqs(matrix, freqs)?;
             freqs.flush()?;
         }
         None if graph.columns().len() == 1 => {
@@ -251,5 +275,5 @@ fn write_index(
             counted(count as u64, "empty list")
         ));
     }
-    Ok(binary::write_docs(graph.lists, docs)?)
+    binary::write_docs(matrix, docs)
 }

@@ -1,40 +1,61 @@
 //! Matrix Market coordinates.
 
+use bigc_format::raw::TextNames;
+
 use super::capacity::matrix_columns;
 use super::numerals::numerals;
+use super::positions::Positions;
 use super::records::{RecordLines, RecordText};
 use super::spelling::Spelling;
 use super::{Listing, Result, Stream};
-use crate::graph::numbered;
 use crate::io::hints;
-use crate::{Format, ValueType};
+use crate::{Format, ValueColumn, ValueType};
 
-/// The vertices of `graph` are at their positions.
-pub fn write(graph: Listing, out: &mut Stream) -> Result<()> {
-    let columns = matrix_columns(graph, Format::Mtx)?;
-    let fields = columns.iter().map(|column| numerals(column, Format::Mtx, false));
-    let fields = fields.collect::<Result<Vec<_>>>()?;
-    let all = |test: fn(&str) -> bool| fields[0].iter().all(test);
-    let field = match columns {
-        [] => "pattern",
-        [column] => match (hints::get(&column.field, hints::MTX), &column.field.kind) {
+/// Whether the values of the first column are all signed integers, and all unsigned ones.
+struct Integers([bool; 2]);
+
+pub fn write(matrix: Positions, out: &mut Stream) -> Result<()> {
+    let (graph, [rows, width]) = (matrix.graph, matrix.counts);
+    let (columns, mut integers) = (matrix_columns(graph, Format::Mtx)?, Integers([true; 2]));
+    graph.rehearse(|piece| integers.fields(piece).map(drop))?;
+    graph.for_each(|piece| {
+        let fields = integers.fields(piece)?;
+        if piece.is_first {
+            writeln!(out, "%%MatrixMarket matrix coordinate {} general", integers.field(columns))?;
+            writeln!(out, "{rows} {width} {}", graph.records)?;
+        }
+        // Positions count from 1, so they are the names.
+        let lines = RecordLines { names: Spelling::as_is(piece.names), separator: b' ' };
+        RecordText::new(lines, piece, fields, false).write(out)
+    })
+}
+
+impl Integers {
+    fn fields(&mut self, piece: Listing) -> Result<Vec<TextNames>> {
+        let fields = piece.columns().iter().map(|column| numerals(column, Format::Mtx, false));
+        let fields = fields.collect::<Result<Vec<_>>>()?;
+        for (all, test) in self.0.iter_mut().zip([is::<i64>, is::<u64>]) {
+            *all = *all && fields.first().is_none_or(|first| first.iter().all(test));
+        }
+        Ok(fields)
+    }
+
+    /// The banner's word for the values.
+    fn field(&self, columns: &[ValueColumn]) -> &'static str {
+        let ([signed, unsigned], [column]) = (self.0, columns) else {
+            return if columns.is_empty() { "pattern" } else { "complex" };
+        };
+        match (hints::get(&column.field, hints::MTX), &column.field.kind) {
             (Some("double"), _) => "double",
-            (Some("unsigned-integer"), _) if all(is::<u64>) => "unsigned-integer",
+            (Some("unsigned-integer"), _) if unsigned => "unsigned-integer",
             (Some("real" | "complex"), _) | (None, ValueType::Float32 | ValueType::Float64) => {
                 "real"
             }
-            _ if all(is::<i64>) => "integer",
-            _ if all(is::<u64>) => "unsigned-integer",
+            _ if signed => "integer",
+            _ if unsigned => "unsigned-integer",
             _ => "real",
-        },
-        _ => "complex",
-    };
-    let lists = graph.lists;
-    writeln!(out, "%%MatrixMarket matrix coordinate {field} general")?;
-    writeln!(out, "{} {} {}", lists.rows(), lists.columns(), graph.record_count())?;
-    let names = [numbered(1, lists.rows()), numbered(1, lists.columns())];
-    let lines = RecordLines { names: Spelling::as_is(&names), separator: b' ' };
-    RecordText { lines, graph, fields, is_ragged: false }.write(out)
+        }
+    }
 }
 
 fn is<T: std::str::FromStr>(text: &str) -> bool {

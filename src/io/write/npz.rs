@@ -8,12 +8,13 @@ use bigc_format::raw::Float;
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
-use super::binary::write_words;
+use super::binary::{write_items, write_offsets, write_words};
 use super::capacity::{matrix_columns, refuse_column};
-use super::typed::TypedColumn;
+use super::positions::Positions;
+use super::typed::{ColumnTypes, TypedColumn};
 use super::{Listing, Result, Stream};
 use crate::io::format::{NPY_MAGIC, NUMPY_TYPES};
-use crate::{Format, Report, ValueColumn};
+use crate::{Format, Report};
 
 /// NumPy pads a header so that the values start at a multiple of 64.
 const HEADER_BYTES: usize = 128;
@@ -27,54 +28,52 @@ struct Numbers<'a> {
     cells: &'a [u32],
 }
 
-/// The vertices of `graph` are at their positions. A repeated pair is an index that a row repeats.
-pub fn write(graph: Listing, out: &mut Stream, report: &mut Report) -> Result<()> {
-    let columns = matrix_columns(graph, Format::Npz)?;
-    let parts = columns.iter().map(|column| Numbers::new(column, report));
-    let parts = parts.collect::<Result<Vec<_>>>()?;
-    let (letter, size) = match &parts[..] {
-        // Products of matrices count common neighbours, which would overflow a narrower type.
-        [] => ('i', 4),
-        [only] => (only.letter, only.size),
-        [real, other, ..] if (real.letter, other.letter, real.size) == ('f', 'f', other.size) => {
-            ('c', 2 * real.size)
+/// A repeated pair is an index that a row repeats.
+pub fn write(matrix: Positions, out: &mut Stream, report: &mut Report) -> Result<()> {
+    let (graph, records) = (matrix.graph, matrix.graph.records as usize);
+    let (columns, types) = (matrix_columns(graph, Format::Npz)?, ColumnTypes::of(graph, report)?);
+    // Products of matrices count common neighbours, which would overflow a narrower type.
+    let mut dtype = ('i', 4);
+    graph.for_each(|piece| {
+        match &Numbers::of(piece, &types)?[..] {
+            [] => {}
+            [only] => dtype = (only.letter, only.size),
+            [real, other] if (real.letter, other.letter, real.size) == ('f', 'f', other.size) => {
+                dtype = ('c', 2 * real.size);
+            }
+            _ => refuse_column(Format::Npz, &columns[1].field, "it does not match the real part")?,
         }
-        _ => {
-            return refuse_column(
-                Format::Npz,
-                &columns[1].field,
-                "it does not match the real part",
-            );
-        }
-    };
-    let (lists, records) = (graph.lists, graph.record_count());
+        Ok(())
+    })?;
     let mut archive = ZipWriter::new_stream(out);
     let zip = &mut archive;
-    let wide = |number: usize| (number as u64).to_le_bytes();
 
     start(zip, "indices", ('i', 4), Some(records))?;
-    let repeated = |(edge, &item): (usize, &u32)| {
-        repeat_n(item.to_le_bytes(), graph.records(edge..edge + 1).len())
-    };
-    write_words(lists.items().iter().enumerate().flat_map(repeated), &mut *zip)?;
-    start(zip, "indptr", ('i', 8), Some(lists.offsets().len()))?;
-    write_words(lists.offsets().iter().map(|&edge| wide(graph.records(0..edge).end)), &mut *zip)?;
+    write_items(matrix, &mut *zip)?;
+    start(zip, "indptr", ('i', 8), Some(matrix.counts[0] as usize + 1))?;
+    write_offsets(matrix, &mut *zip)?;
     start(zip, "format", ('S', 3), None)?;
     zip.write_all(b"csr")?;
     start(zip, "shape", ('i', 8), Some(2))?;
-    write_words([lists.rows(), lists.columns()].into_iter().map(|n| wide(n as usize)), &mut *zip)?;
-    start(zip, "data", (letter, size), Some(records))?;
-    match parts.is_empty() {
+    write_words(matrix.counts.into_iter().map(|count| u64::from(count).to_le_bytes()), &mut *zip)?;
+    start(zip, "data", dtype, Some(records))?;
+    match columns.is_empty() {
         true => write_words(repeat_n(1i32.to_le_bytes(), records), &mut *zip)?,
-        false => write_data(&parts, records, &mut *zip)?,
+        false => graph.for_each(|piece| {
+            Ok(write_data(&Numbers::of(piece, &types)?, piece.record_count(), &mut *zip)?)
+        })?,
     }
     archive.finish().map_err(io::Error::from)?;
     Ok(())
 }
 
 impl<'a> Numbers<'a> {
-    fn new(column: &'a ValueColumn, report: &mut Report) -> Result<Self> {
-        let TypedColumn { field, dictionary } = TypedColumn::new(column, report);
+    fn of(piece: Listing<'a>, types: &ColumnTypes) -> Result<Vec<Self>> {
+        let columns = types.apply(piece.columns()).zip(piece.columns());
+        columns.map(|(typed, column)| Self::new(typed, &column.cells)).collect()
+    }
+
+    fn new(TypedColumn { field, dictionary }: TypedColumn, cells: &'a [u32]) -> Result<Self> {
         let Some((letter, size, _)) =
             NUMPY_TYPES.into_iter().find(|(.., kind)| *kind == field.kind)
         else {
@@ -89,7 +88,7 @@ impl<'a> Numbers<'a> {
             .map(|cell| dictionary.cell(cell).key().map(bits))
             .collect()
         {
-            Some(bits) => Ok(Self { letter, size, bits, cells: &column.cells }),
+            Some(bits) => Ok(Self { letter, size, bits, cells }),
             None => refuse_column(Format::Npz, &field, "it has missing values"),
         }
     }

@@ -1,6 +1,6 @@
 //! What a user may say about an output.
 
-use crate::Format;
+use crate::{Error, Format, Result};
 
 /// How to write a graph in another format.
 #[derive(Clone, Debug)]
@@ -21,6 +21,14 @@ impl ExportOptions {
     /// The defaults: names are kept, formulas are refused, and a banner is allowed.
     pub fn new(to: Format) -> Self {
         Self { to, formulas: Formulas::Refuse, renumber: false, banner: true }
+    }
+
+    pub(crate) fn check_unsorted(&self) -> Result<()> {
+        if !matches!(self.to, Format::Tsv | Format::Csv) || self.renumber {
+            let cause = "only tsv and csv are written unsorted, and without `renumber`";
+            return Err(Error::Options(cause.into()));
+        }
+        Ok(())
     }
 
     pub(super) fn ignored(&self) -> Vec<String> {

@@ -13,44 +13,95 @@ use parquet::basic::{Compression, ZstdLevel};
 use parquet::errors::ParquetError;
 use parquet::file::properties::WriterProperties;
 
-use super::typed::TypedColumn;
-use super::{Listing, Result, Stream};
+use super::typed::{ColumnTypes, TypedColumn};
+use super::{Failure, Listing, Result, Stream, Whole};
 use crate::Report;
-use crate::graph::end_field;
+use crate::graph::{NameKind, end_field_for};
 use crate::io::arrow::{array_of, arrow_field, names_as_column};
 
 const BATCH_ROWS: usize = 1 << 16;
 /// Arrow's usual strings have 32-bit offsets.
 const BATCH_BYTES: usize = 1 << 30;
 
-pub fn write(graph: Listing, out: &mut Stream, report: &mut Report) -> Result<()> {
-    let mut columns = Vec::new();
-    for side in Side::BOTH {
-        let names = &graph.names[side];
-        let field = match graph.table {
-            Some(table) if !graph.is_renumbered => table.ends[side].clone(),
-            Some(table) => end_field(table.ends[side].name.clone(), names),
-            None => end_field(side.to_string(), names),
-        };
-        let (field, dictionary) = names_as_column(&field, names);
-        columns.push(TypedColumn { field, dictionary: Cow::Owned(dictionary) });
-    }
-    columns.extend(graph.columns().iter().map(|column| portable(TypedColumn::new(column, report))));
-    write_batches(graph, &columns, out).map_err(|error| match error {
-        // A closed pipe and a full disk must stay what they are.
-        ParquetError::External(cause) if cause.is::<io::Error>() => {
-            (*cause.downcast::<io::Error>().expect("the type was just checked")).into()
+/// What all pieces are written as.
+struct Layout {
+    ends: [Field; 2],
+    types: ColumnTypes,
+    /// For each value column, whether its keys can be counted in a thousand times finer units.
+    has_room: Vec<bool>,
+    /// For every column, at least the number of its distinct values.
+    distinct: Vec<usize>,
+}
+
+/// Only the plain and the dictionary encoding are used: some readers get the others wrong.
+pub fn write(graph: Whole, out: &mut Stream, report: &mut Report) -> Result<()> {
+    let (layout, mut out, mut file) = (Layout::of(graph, report)?, Some(out), None);
+    graph.for_each(|piece| {
+        let columns = layout.columns(piece);
+        let fields = columns.iter().zip(&layout.distinct);
+        let fields = fields.map(|(column, &distinct)| arrow_field(&column.field, distinct));
+        let schema = Arc::new(Schema::new(fields.collect::<Vec<_>>()));
+        if let Some(out) = out.take() {
+            let zstd = Compression::ZSTD(ZstdLevel::default());
+            let properties = WriterProperties::builder().set_compression(zstd).build();
+            file = Some(ArrowWriter::try_new(out, schema.clone(), Some(properties))?);
         }
-        other => io::Error::other(other).into(),
-    })
+        let file = file.as_mut().expect("the first piece opened it");
+        Ok(write_batches(piece, &columns, schema, graph.most_held, file)?)
+    })?;
+    Ok(file.map(ArrowWriter::close).transpose().map(drop)?)
+}
+
+impl Layout {
+    fn of(graph: Whole, report: &mut Report) -> Result<Self> {
+        let (types, mut has_room) =
+            (ColumnTypes::of(graph, report)?, vec![true; graph.columns().len()]);
+        let stated = graph.table.filter(|_| !graph.is_renumbered).map(|table| &table.ends);
+        let (mut kinds, mut fit) = ([NameKind::default(); 2], [true; 2]);
+        let mut distinct = vec![0; has_room.len()];
+        graph.for_each(|piece| {
+            for side in Side::BOTH {
+                let names = &piece.names[side];
+                kinds[side] = kinds[side].join(NameKind::of(names));
+                fit[side] = fit[side]
+                    && stated
+                        .is_some_and(|ends| names_as_column(&ends[side], names).0 == ends[side]);
+            }
+            for (index, column) in types.apply(piece.columns()).enumerate() {
+                has_room[index] &= has_room_for_milliseconds(&column);
+                distinct[index] += column.dictionary.count();
+            }
+            Ok(())
+        })?;
+        let end = |side: Side| {
+            let name = graph.table.map_or(side.to_string(), |table| table.ends[side].name.clone());
+            let mut plain = end_field_for(name, kinds[side]);
+            plain.is_nullable = stated.is_some_and(|ends| ends[side].is_nullable);
+            stated.filter(|_| fit[side]).map_or(plain, |ends| ends[side].clone())
+        };
+        let distinct = graph.sides.iter().map(|side| side.count as usize).chain(distinct).collect();
+        Ok(Self { ends: Side::BOTH.map(end), types, has_room, distinct })
+    }
+
+    fn columns<'a>(&self, piece: Listing<'a>) -> Vec<TypedColumn<'a>> {
+        let ends = self.ends.iter().zip(piece.names).map(|(field, names)| {
+            let (field, dictionary) = names_as_column(field, names);
+            TypedColumn { field, dictionary: Cow::Owned(dictionary) }
+        });
+        let values = self.types.apply(piece.columns()).zip(&self.has_room);
+        ends.chain(values.map(|(column, &has_room)| portable(column, has_room))).collect()
+    }
+}
+
+fn has_room_for_milliseconds(TypedColumn { field, dictionary }: &TypedColumn) -> bool {
+    let limit = if matches!(field.kind, ValueType::Time(_)) { i32::MAX.into() } else { i64::MAX };
+    let mut keys = (0..dictionary.count() as u32).filter_map(|cell| dictionary.cell(cell).key());
+    keys.all(|key| key.unsigned_abs() <= limit as u128 / 1000)
 }
 
 /// Parquet has no unit of seconds and no dates of 64 bits; readers would see bare integers.
-fn portable(mut column: TypedColumn) -> TypedColumn {
+fn portable(mut column: TypedColumn, has_room: bool) -> TypedColumn {
     let TypedColumn { field: Field { kind, hint, .. }, dictionary } = &mut column;
-    let limit = if matches!(kind, ValueType::Time(_)) { i32::MAX.into() } else { i64::MAX };
-    let mut keys = (0..dictionary.count() as u32).filter_map(|cell| dictionary.cell(cell).key());
-    let has_room = keys.all(|key| key.unsigned_abs() <= limit as u128 / 1000);
     match kind {
         ValueType::Date => hint.clear(),
         ValueType::Timestamp { unit: unit @ TimeUnit::Second, .. }
@@ -67,19 +118,17 @@ fn portable(mut column: TypedColumn) -> TypedColumn {
     column
 }
 
-/// Only the plain and the dictionary encoding are used: some readers get the others wrong.
 fn write_batches(
     graph: Listing,
     columns: &[TypedColumn],
-    out: &mut Stream,
+    schema: Arc<Schema>,
+    most_held: usize,
+    file: &mut ArrowWriter<&mut Stream>,
 ) -> parquet::errors::Result<()> {
-    let fields = columns.iter().map(|column| arrow_field(&column.field, column.dictionary.count()));
-    let schema = Arc::new(Schema::new(fields.collect::<Vec<_>>()));
-    let zstd = Compression::ZSTD(ZstdLevel::default());
-    let properties = WriterProperties::builder().set_compression(zstd).build();
-    let mut file = ArrowWriter::try_new(out, schema.clone(), Some(properties))?;
-    let texts = columns.iter().flat_map(|column| column.dictionary.texts.iter());
-    let rows = (BATCH_BYTES / texts.map(str::len).fold(1, usize::max)).clamp(1, BATCH_ROWS);
+    let longest = |column: &TypedColumn| column.dictionary.texts.iter().map(str::len).max();
+    let row_bytes: usize =
+        columns.iter().map(|c| size_of::<i128>() + longest(c).unwrap_or(0)).sum();
+    let rows = (BATCH_BYTES.min(most_held) / row_bytes).clamp(1, BATCH_ROWS);
     for start in (0..graph.record_count()).step_by(rows) {
         let span = start..graph.record_count().min(start + rows);
         let mut ends = [Vec::new(), Vec::new()];
@@ -95,6 +144,21 @@ fn write_batches(
             schema.clone(),
             arrays.collect::<std::result::Result<_, _>>()?,
         )?)?;
+        if file.memory_size() > most_held {
+            file.flush()?;
+        }
     }
-    file.close().map(drop)
+    Ok(())
+}
+
+impl From<ParquetError> for Failure {
+    fn from(error: ParquetError) -> Self {
+        match error {
+            // A closed pipe and a full disk must stay what they are.
+            ParquetError::External(cause) if cause.is::<io::Error>() => {
+                (*cause.downcast::<io::Error>().expect("the type was just checked")).into()
+            }
+            other => io::Error::other(other).into(),
+        }
+    }
 }

@@ -1,68 +1,91 @@
 //! For the formats in which a vertex has no name but its position.
 
-use std::borrow::Cow;
+use std::iter::repeat_n;
+use std::ops::Range;
 
-use bigc_format::raw::Lists;
 use bigc_format::{Name, Side};
 
-use super::{Listing, Result, refuse};
+use super::{Listing, Result, Whole, refuse};
 use crate::Format;
 use crate::error::{counted, excerpt};
 use crate::graph::justified_vertices;
 
 const WAY_OUT: &str = "`renumber` numbers the vertices in the order of their names";
 
-/// The lists with each vertex at the position that its name gives. Gaps become empty lists.
-pub fn of<'a>(
-    graph: Listing<'a>,
-    format: Format,
-    notes: &mut Vec<String>,
-) -> Result<Cow<'a, Lists>> {
-    let counts = [extent(graph, Side::Left, format)?, extent(graph, Side::Right, format)?];
-    let padded = if format == Format::Zuckerli { [counts[0].max(counts[1]); 2] } else { counts };
-    for side in Side::BOTH {
-        if let added @ 1.. = padded[side] - graph.names[side].count() {
-            let vertices = counted(added.into(), &format!("{side} vertex"));
-            notes.push(format!("{vertices} with no edge added to fill the unused positions"));
+/// A graph with each vertex at the position that its name gives. Gaps are empty lists.
+#[derive(Clone, Copy)]
+pub struct Positions<'a> {
+    pub graph: Whole<'a>,
+    /// The number of positions on each side.
+    pub counts: [u32; 2],
+    first: u64,
+}
+
+impl<'a> Positions<'a> {
+    pub fn of(graph: Whole<'a>, format: Format, notes: &mut Vec<String>) -> Result<Self> {
+        let mut counts = [extent(graph, Side::Left, format)?, extent(graph, Side::Right, format)?];
+        if format == Format::Zuckerli {
+            // Zuckerli knows one set of vertices, so the smaller side is padded to the larger.
+            counts = [counts[0].max(counts[1]); 2];
+        }
+        for side in Side::BOTH {
+            if let added @ 1.. = u64::from(counts[side]) - graph.sides[side].count {
+                let vertices = counted(added, &format!("{side} vertex"));
+                notes.push(format!("{vertices} with no edge added to fill the unused positions"));
+            }
+        }
+        Ok(Self { graph, counts, first: format.first_position() })
+    }
+
+    #[inline]
+    pub fn position(self, piece: Listing, side: Side, vertex: u32) -> u32 {
+        match piece.names[side].get(vertex) {
+            Name::Unsigned(id) => (id - self.first) as u32,
+            _ => unreachable!("`extent` accepts only unsigned ids"),
         }
     }
-    if counts == Side::BOTH.map(|side| graph.names[side].count()) {
-        return Ok(Cow::Borrowed(graph.lists));
+
+    /// The position of the right end of each record of some consecutive edges.
+    pub fn items(self, piece: Listing, edges: Range<usize>) -> impl Iterator<Item = u32> {
+        edges.flat_map(move |edge| {
+            let position = self.position(piece, Side::Right, piece.lists.items()[edge]);
+            repeat_n(position, piece.records(edge..edge + 1).len())
+        })
     }
-    let position = |side: Side, vertex| match graph.names[side].get(vertex) {
-        Name::Unsigned(id) => (id - format.first_position()) as u32,
-        _ => unreachable!("`extent` accepts only unsigned ids"),
-    };
-    let mut offsets = vec![0];
-    for (&end, vertex) in graph.lists.offsets()[1..].iter().zip(0..) {
-        offsets.resize(position(Side::Left, vertex) as usize + 1, offsets[offsets.len() - 1]);
-        offsets.push(end);
+
+    /// Calls `visit` with the number of records before each left position, then with that of all.
+    pub fn for_each_offset(self, mut visit: impl FnMut(u64) -> std::io::Result<()>) -> Result<()> {
+        let (mut next, mut before) = (0, 0);
+        self.graph.for_each(|piece| {
+            for (row, &edge) in (0..piece.lists.rows()).zip(piece.lists.offsets()) {
+                let end = self.position(piece, Side::Left, row) + 1;
+                let offset = before + piece.records(0..edge).end as u64;
+                (std::mem::replace(&mut next, end)..end).try_for_each(|_| visit(offset))?;
+            }
+            before += piece.record_count() as u64;
+            Ok(())
+        })?;
+        Ok((next..=self.counts[Side::Left]).try_for_each(|_| visit(before))?)
     }
-    let items = graph.lists.items().iter().map(|&vertex| position(Side::Right, vertex)).collect();
-    Ok(Cow::Owned(Lists::from_parts(offsets, items, counts[1])))
 }
 
 /// The number of positions up to the last vertex of a side.
-fn extent(graph: Listing, side: Side, format: Format) -> Result<u32> {
-    let (names, first) = (&graph.names[side], format.first_position());
-    let Some(last) = names.count().checked_sub(1) else { return Ok(0) };
-    let limit = justified_vertices(graph.lists.edges() as u64);
-    match (names.get(0), names.get(last)) {
-        (Name::Unsigned(low), Name::Unsigned(high)) if low >= first => {
-            if high - first >= limit.max(names.count().into()) {
-                return refuse(format!(
-                    "in {format} the {side} id {high} needs that many positions, nearly all unused; {WAY_OUT}"
-                ));
-            }
-            Ok((high - first + 1) as u32)
-        }
-        (low, _) => {
-            let mut all = (0..=last).map(|vertex| names.get(vertex).to_string());
-            let text = all.find(|name| matches!(name.into(), Name::Text(_)));
-            let name = excerpt(&text.unwrap_or(low.to_string()));
-            refuse(format!(
-                "{format} numbers vertices from {first}, so it cannot hold the {side} name {name}; {WAY_OUT}"
-            ))
-        }
+fn extent(graph: Whole, side: Side, format: Format) -> Result<u32> {
+    let (names, first) = (&graph.sides[side], format.first_position());
+    let limit = justified_vertices(graph.edges).max(names.count).min(i32::MAX as u64);
+    match names.ids {
+        _ if names.count == 0 => Ok(0),
+        Some([low, high]) if low >= first && high - first < limit => Ok((high - first + 1) as u32),
+        _ if names.count > limit => refuse(format!(
+            "{format} has no room for {} {side} vertices; use `to = parquet`",
+            names.count
+        )),
+        Some([low, high]) if low >= first => refuse(format!(
+            "in {format} the {side} id {high} needs that many positions, nearly all unused; {WAY_OUT}"
+        )),
+        _ => refuse(format!(
+            "{format} numbers vertices from {first}, so it cannot hold the {side} name {}; {WAY_OUT}",
+            excerpt(&names.example)
+        )),
     }
 }

@@ -3,7 +3,7 @@
 use bigc_format::Side;
 use bigc_format::raw::TextNames;
 
-use super::edges::{PIECE_EDGES, write_pieces};
+use super::edges::{lines_a_piece, write_pieces};
 use super::spelling::Spelling;
 use super::{Listing, Result, Stream};
 
@@ -35,24 +35,35 @@ impl RecordLines<'_> {
 
 /// All records of a graph as text, in pieces that can be spelled in parallel.
 pub struct RecordText<'a> {
-    pub lines: RecordLines<'a>,
-    pub graph: Listing<'a>,
+    lines: RecordLines<'a>,
+    graph: Listing<'a>,
     /// For each column, each cell as it is written.
     pub fields: Vec<TextNames>,
     /// Whether empty fields, which are then all at the end of their lines, are left off.
-    pub is_ragged: bool,
+    is_ragged: bool,
+    piece_records: usize,
 }
 
-impl RecordText<'_> {
+impl<'a> RecordText<'a> {
+    pub fn new(
+        lines: RecordLines<'a>,
+        graph: Listing<'a>,
+        fields: Vec<TextNames>,
+        is_ragged: bool,
+    ) -> Self {
+        let piece_records = lines_a_piece(graph.names, &fields);
+        Self { lines, graph, fields, is_ragged, piece_records }
+    }
+
     pub fn piece_count(&self) -> usize {
-        self.graph.record_count().div_ceil(PIECE_EDGES)
+        self.graph.record_count().div_ceil(self.piece_records)
     }
 
     pub fn push_piece(&self, piece: usize, text: &mut Vec<u8>) {
         let columns = self.graph.columns().iter().zip(&self.fields);
         let is_written = |field: &&str| !(self.is_ragged && field.is_empty());
         self.graph.for_each_record(
-            piece * PIECE_EDGES..(piece + 1) * PIECE_EDGES,
+            piece * self.piece_records..(piece + 1) * self.piece_records,
             |ends, record| {
                 let fields =
                     columns.clone().map(|(column, fields)| fields.get(column.cells[record]));

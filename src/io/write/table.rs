@@ -3,40 +3,51 @@
 use bigc_format::Schema;
 use bigc_format::raw::{Cell, NameTable, TextNames};
 
-use super::edges::write_pieces;
+use super::headed::{Headed, Opening};
 use super::records::{RecordLines, RecordText};
 use super::spelling::{self, Spelling, quoted};
-use super::{ExportOptions, Listing, Result, Stream};
+use super::{ExportOptions, Listing, Result, Stream, Whole};
 use crate::error::excerpt;
-use crate::graph::values::Table;
-use crate::io::read::text::{HEADED_BANNER, VERBATIM_BANNER, Written};
+use crate::io::read::text::{HEADED_BANNER, VERBATIM_BANNER, Witnesses, Written};
 use crate::{Format, Report, ValueColumn};
 
-/// At least what detection takes its sample from.
-const HEAD_BYTES: usize = 1 << 20;
-
 pub fn write(
-    graph: Listing,
-    table: &Table,
+    graph: Whole,
+    schema: &Schema,
     options: &ExportOptions,
     out: &mut Stream,
     report: &mut Report,
 ) -> Result<()> {
-    let schema = table.schema();
-    let fields = table.columns.iter().map(|column| fields(column, options, report));
-    let text = RecordText {
-        fields: fields.collect::<Result<_>>()?,
-        lines: RecordLines::for_table(graph.names, &schema, options)?,
-        graph,
-        is_ragged: false,
-    };
-    let spell = |piece, bytes: &mut Vec<u8>| {
-        text.push_piece(piece, bytes);
-        Ok(())
-    };
-    let contents = (graph.names, &schema, &text.fields[..]);
-    report.notes.extend(write_under_opening(contents, options, text.piece_count(), spell, out)?);
+    let (mut table, mut seen) = (Headed::new(out), Witnesses::new(&labels(schema)));
+    graph.rehearse(|piece| {
+        text_of(piece, schema, options, report).map(|text| seen.add(piece.names, &text.fields))
+    })?;
+    graph.for_each(|piece| {
+        let text = text_of(piece, schema, options, report)?;
+        if piece.is_first {
+            seen.add(piece.names, &text.fields);
+        }
+        let spell = |index, bytes: &mut Vec<u8>| {
+            text.push_piece(index, bytes);
+            Ok(())
+        };
+        let opening = |head: &str| opening(head, &seen.names, schema, &seen.values, options);
+        table.write(text.piece_count(), spell, opening)
+    })?;
+    let note = table.finish(|head| opening(head, &seen.names, schema, &seen.values, options))?;
+    report.notes.extend(note);
     Ok(())
+}
+
+fn text_of<'a>(
+    piece: Listing<'a>,
+    schema: &Schema,
+    options: &ExportOptions,
+    report: &mut Report,
+) -> Result<RecordText<'a>> {
+    let fields = piece.columns().iter().map(|column| fields(column, options, report));
+    let fields = fields.collect::<Result<_>>()?;
+    Ok(RecordText::new(RecordLines::for_table(piece.names, schema, options)?, piece, fields, false))
 }
 
 /// Writes `count` pieces of lines after their [`opening`], and returns its note.
@@ -47,15 +58,14 @@ pub fn write_under_opening(
     spell: impl Fn(usize, &mut Vec<u8>) -> Result<()> + Sync,
     out: &mut Stream,
 ) -> Result<Option<String>> {
-    let (mut head, mut next) = (Vec::new(), 0);
-    while next < count && head.len() < HEAD_BYTES {
-        spell(next, &mut head)?;
-        next += 1;
-    }
-    let (opening, note) = opening(&head, names, schema, values, options)?;
-    out.write_all(opening.as_bytes())?;
-    out.write_all(&head)?;
-    write_pieces(next..count, spell, out).map(|()| note)
+    let opening = |head: &str| opening(head, names, schema, values, options);
+    let mut table = Headed::new(out);
+    table.write(count, spell, opening)?;
+    table.finish(opening)
+}
+
+fn labels(schema: &Schema) -> Vec<&str> {
+    schema.ends.iter().chain(&schema.values).map(|field| &*field.name).collect()
 }
 
 impl<'a> RecordLines<'a> {
@@ -93,27 +103,26 @@ pub fn fields(
             fields.push("\"\"");
         } else {
             fields.push("");
-            report.losses.push(format!(
+            let loss = format!(
                 "the nulls and the empty texts of the column {} look alike in tsv; `to = parquet` \
                  keeps them apart",
                 excerpt(&column.field.name)
-            ));
+            );
+            report.losses.extend(Some(loss).filter(|loss| !report.losses.contains(loss)));
         }
     }
     Ok(fields)
 }
 
-/// The lines before the records, which start with `head`, and a note if they are not the usual ones
-/// or will not be read back without help. `values` are the distinct fields of each column.
+/// For records that start with `head`. `values` are the distinct fields of each column.
 fn opening(
-    head: &[u8],
+    head: &str,
     names: &[NameTable; 2],
     schema: &Schema,
     values: &[TextNames],
     options: &ExportOptions,
-) -> Result<(String, Option<String>)> {
-    let (format, head) = (options.to, String::from_utf8_lossy(head));
-    let labels: Vec<&str> = schema.ends.iter().chain(&schema.values).map(|f| &*f.name).collect();
+) -> Result<Opening> {
+    let (format, labels) = (options.to, labels(schema));
     let spelled = labels.iter().map(|label| spelling::field("column name", label, options));
     let spelled = spelled.collect::<Result<Vec<_>>>()?;
     let reads_back = |header: &str| {

@@ -1,10 +1,12 @@
 //! Columns for the formats that store values, not their spellings.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 
 use bigc_format::raw::{Dictionary, Float};
 use bigc_format::{Field, ValueType};
 
+use super::{Result, Whole};
 use crate::error::{counted, excerpt};
 use crate::graph::values::is_null_word;
 use crate::io::hints;
@@ -17,35 +19,52 @@ pub struct TypedColumn<'a> {
     pub dictionary: Cow<'a, Dictionary>,
 }
 
-impl<'a> TypedColumn<'a> {
+/// How the columns of all pieces are taken: for each, whether as reals.
+pub struct ColumnTypes(Vec<bool>);
+
+impl ColumnTypes {
     /// Reports the words that become nulls.
-    pub fn new(column: &'a ValueColumn, report: &mut Report) -> Self {
-        if let Some(reals) = Self::of_reals(column) {
-            return reals;
+    pub fn of(graph: Whole, report: &mut Report) -> Result<Self> {
+        let mut found = vec![(true, BTreeSet::<String>::new()); graph.columns().len()];
+        graph.for_each(|piece| {
+            for (column, (are_reals, words)) in piece.columns().iter().zip(&mut found) {
+                *are_reals = *are_reals && reals(column).is_some();
+                let nulls = column.dictionary.oddities.iter().filter(|oddity| oddity.key.is_none());
+                let spelled = nulls.filter_map(|oddity| oddity.spelling.as_deref());
+                words.extend(spelled.filter(|word| !is_null_word(word)).map(String::from));
+            }
+            Ok(())
+        })?;
+        for (ValueColumn { field, .. }, (are_reals, words)) in graph.columns().iter().zip(&found) {
+            if let Some(first) = words.first().filter(|_| !are_reals) {
+                report.losses.push(format!(
+                    "{} such as {} in the {} column {} written as null; `to = csv` keeps every word",
+                    counted(words.len() as u64, "word"),
+                    excerpt(first),
+                    field.kind,
+                    excerpt(&field.name)
+                ));
+            }
         }
-        let nulls = column.dictionary.oddities.iter().filter(|oddity| oddity.key.is_none());
-        let words = nulls.filter_map(|oddity| oddity.spelling.as_deref());
-        let words: Vec<_> = words.filter(|word| !is_null_word(word)).collect();
-        if let Some(first) = words.first() {
-            report.losses.push(format!(
-                "{} such as {} in the {} column {} written as null; `to = csv` keeps every word",
-                counted(words.len() as u64, "word"),
-                excerpt(first),
-                column.field.kind,
-                excerpt(&column.field.name)
-            ));
-        }
-        Self { field: column.field.clone(), dictionary: Cow::Borrowed(&column.dictionary) }
+        Ok(Self(found.into_iter().map(|(are_reals, _)| are_reals).collect()))
     }
 
-    /// Matrix Market's reals are doubles, though narrower numbers may spell the same.
-    fn of_reals(column: &ValueColumn) -> Option<Self> {
-        hints::get(&column.field, hints::MTX).filter(|field| !field.ends_with("integer"))?;
-        let spellings = column.spellings();
-        let keys = spellings.iter().map(|text| parse_real(text).map(Float::key));
-        let dictionary = Dictionary { keys: keys.collect::<Option<_>>()?, ..Dictionary::default() };
-        let mut field = column.field.clone();
-        field.kind = ValueType::Float64;
-        Some(Self { field, dictionary: Cow::Owned(dictionary) })
+    /// The `columns` of one piece.
+    pub fn apply<'a>(&self, columns: &'a [ValueColumn]) -> impl Iterator<Item = TypedColumn<'a>> {
+        columns.iter().zip(&self.0).map(|(column, &are_reals)| {
+            let (field, dictionary) = (column.field.clone(), Cow::Borrowed(&column.dictionary));
+            are_reals.then(|| reals(column)).flatten().unwrap_or(TypedColumn { field, dictionary })
+        })
     }
+}
+
+/// Matrix Market's reals are doubles, though narrower numbers may spell the same.
+fn reals(column: &ValueColumn) -> Option<TypedColumn<'static>> {
+    hints::get(&column.field, hints::MTX).filter(|field| !field.ends_with("integer"))?;
+    let spellings = column.spellings();
+    let keys = spellings.iter().map(|text| parse_real(text).map(Float::key));
+    let dictionary = Dictionary { keys: keys.collect::<Option<_>>()?, ..Dictionary::default() };
+    let mut field = column.field.clone();
+    field.kind = ValueType::Float64;
+    Some(TypedColumn { field, dictionary: Cow::Owned(dictionary) })
 }

@@ -9,7 +9,7 @@ use bigc::{Batch, NeighborLists, Neighbors, Reader};
 use serde_json::{Map, json};
 
 use crate::console::print;
-use crate::files::with_reader;
+use crate::files::{open_dataset, with_reader};
 use crate::{Console, WrongCall};
 
 /// Each figure is the best of this many runs, or of as many as start within `RUNS_TIME`. The first
@@ -31,7 +31,7 @@ Examples:
   bigc bench ratings.bigc
   bigc bench ratings.bigc --threads 4 --json")]
 pub struct Args {
-    /// The bigc file
+    /// The bigc file, or a dataset to measure the largest part of
     file: PathBuf,
     /// Print one JSON object
     #[arg(long)]
@@ -39,7 +39,16 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self, console: &Console) -> Result<()> {
+    pub fn run(mut self, console: &Console) -> Result<()> {
+        let dataset = open_dataset(&self.file)?;
+        if let Some(dataset) = &dataset {
+            let parts = dataset.manifest().parts().iter().enumerate();
+            let largest = parts.max_by_key(|(_, part)| part.record_count());
+            let (index, part) = largest.context("the dataset has no part to measure")?;
+            dataset.part(index)?;
+            self.file = dataset.folder().join(part.file_name());
+            console.summary(format_args!("note: measuring the largest part, {}", part.file_name()));
+        }
         let figures = with_reader(&self.file, |reader| self.measure(reader, console))?;
         console.end_phase();
         if self.json {

@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use bigc::internals::without_compression;
-use bigc::{Compressor, Maps};
+use bigc::{Compressor, Dataset, Maps, WriteMode};
 
-use crate::console::bits_per_edge;
+use crate::console::rate_of;
+use crate::datasets::Writing;
 use crate::files::{files_of, is_standard, keep_off_terminal, name_of_all, read_inputs};
-use crate::flags::CompressionFlags;
-use crate::flags::InputFlags;
+use crate::flags::{BudgetFlags, CompressionFlags, InputFlags};
 use crate::output::{Guard, MapOutputs, commit};
 use crate::{Console, WrongCall};
 
@@ -23,18 +23,21 @@ Examples:
   bigc compress plays.csv.gz --columns user,track    picks two columns by name
   bigc compress train.txt --from adjacency --index both
   bigc compress edges.tsv --relabel maps             smaller: the names go to maps/
+  bigc compress huge.tsv.zst --memory 4G             writes a dataset, which is a folder
   cut -f 1,3 log.tsv | bigc compress - -o log.bigc")]
 pub struct Args {
     /// Files or folders of parts, which make one graph; or - for standard input
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
-    /// The file to write, or - for standard output [default: INPUT's stem + .bigc]
+    /// The file to write, or - for standard output; with --memory, the dataset's folder [default: INPUT's stem + .bigc]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Renumber both sides from 0 and keep no names in the file; line k (from 0) of DIR/left.txt
     /// and DIR/right.txt is the name of vertex k
     #[arg(long, value_name = "DIR")]
     relabel: Option<PathBuf>,
+    #[command(flatten)]
+    budget: BudgetFlags,
     #[command(flatten)]
     input_flags: InputFlags,
     #[command(flatten)]
@@ -46,6 +49,19 @@ impl Args {
         let (options, warnings) = self.compression.for_compress(self.relabel.is_some())?;
         console.warn(warnings);
         let path = self.output.map_or_else(|| default_output(&self.inputs), Ok)?;
+        if self.budget.memory.is_some() {
+            let is_taken = path.is_file() || Dataset::is_at(&path);
+            let name = path.display();
+            ensure!(
+                force || !is_taken,
+                "cannot write {name}: it exists; replace it with --force, or name another output"
+            );
+            let mode = if force { WriteMode::Overwrite } else { WriteMode::Create };
+            let writing =
+                Writing { folder: &path, options: &options, budget: &self.budget, console };
+            return writing.write(&self.inputs, &self.input_flags.options(), mode);
+        }
+        console.warn(self.budget.idle());
         keep_off_terminal(&path)?;
         let mut guard = Guard::new(self.inputs.iter().flat_map(|input| files_of(input)), force);
         let map_files =
@@ -70,9 +86,7 @@ impl Args {
         commit(written)?;
 
         let bytes = summary.file_bytes;
-        let rate = bits_per_edge(8 * bytes, graph.record_count());
-        let each = if graph.schema().is_some() { "a record" } else { "an edge" };
-        let rate = rate.map_or(String::new(), |bits| format!(", {bits:.2} bits {each}"));
+        let rate = rate_of(bytes, graph.record_count(), graph.schema().is_some());
         let aside = if options.relabel { ", not counting the maps" } else { "" };
         console.summary(format_args!("wrote {}: {bytes} bytes{rate}{aside}", path.display()));
         Ok(())

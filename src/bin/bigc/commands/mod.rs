@@ -1,6 +1,8 @@
 //! The subcommands.
 
+mod append;
 mod bench;
+mod compact;
 mod compare;
 mod compress;
 mod decompress;
@@ -19,6 +21,8 @@ use crate::Console;
 pub enum Command {
     Compress(compress::Args),
     Decompress(decompress::Args),
+    Append(append::Args),
+    Compact(compact::Args),
     #[command(alias = "neighbours")]
     Neighbors(neighbors::Args),
     Info(info::Args),
@@ -35,6 +39,8 @@ impl Command {
         match self {
             Self::Compress(args) => args.run(force, console),
             Self::Decompress(args) => args.run(force, console),
+            Self::Append(args) => args.run(console),
+            Self::Compact(args) => args.run(console),
             Self::Neighbors(args) => args.run(),
             Self::Info(args) => args.run(),
             Self::Verify(args) => args.run(console),

@@ -4,13 +4,13 @@ use std::fmt::Write;
 use std::io;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Error, Result, anyhow, ensure};
 use bigc::internals::excerpt;
-use bigc::{Name, Reader, Side};
+use bigc::{Index, Level, Name, Options, Reader, Side, compress};
 
 use crate::WrongCall;
 use crate::console::print;
-use crate::files::{STANDARD_STREAM, is_standard, name_of, with_reader};
+use crate::files::{STANDARD_STREAM, is_standard, name_of, open_dataset, with_reader};
 use crate::flags::ValueFlags;
 
 /// Print the neighbours of vertices, without decompressing the file
@@ -27,7 +27,7 @@ Examples:
 )]
 #[command(group = clap::ArgGroup::new("side").required(true))]
 pub struct Args {
-    /// The bigc file
+    /// The bigc file or the dataset
     file: PathBuf,
     /// Left vertices; - reads a name a line from standard input
     #[arg(long, value_name = "NAME", num_args = 1.., allow_negative_numbers = true, group = "side")]
@@ -52,38 +52,68 @@ impl Args {
         if from_stdin && is_standard(&self.file) {
             return Err(WrongCall("the file and the names cannot both be on standard input").into());
         }
-        with_reader(&self.file, |reader| {
-            let names = expand(given)?;
-            let vertices = names.iter().map(|name| self.find(reader, side, name));
-            let vertices = vertices.collect::<Result<Vec<_>>>()?;
-            let prefix = |name: &String| match from_stdin || names.len() > 1 {
-                true => check_single_field("name", name).map(|()| format!("{name}\t")),
-                false => Ok(String::new()),
-            };
-            let prefixes = names.iter().map(prefix).collect::<Result<_>>()?;
-            let question = Question { reader, side, vertices, prefixes };
-            // Nothing is printed until every answer is known to be sound.
-            print(match self.values.columns(reader)? {
-                _ if self.count => question.counts()?,
-                Some(columns) => question.records(&columns)?,
-                None => question.neighbors()?,
-            })
+        let is_one = !from_stdin && given.len() == 1;
+        let Some(dataset) = open_dataset(&self.file)? else {
+            return with_reader(&self.file, |reader| {
+                let columns = self.values.columns(reader.schema())?;
+                self.answer(reader, side, &expand(given)?, is_one, columns)
+            });
+        };
+        let (columns, names) = (self.values.columns(dataset.manifest().schema())?, expand(given)?);
+        let columns = columns.filter(|_| !self.count);
+        let asked = Vec::from_iter(names.iter().map(Name::from));
+        let found = dataset.select(side, &asked, columns.as_deref())?;
+        if let Some(name) = names.iter().find(|name| found.find(side, *name).is_none()) {
+            return Err(self.absence(side, name, dataset.contains(side.other(), name)?, false));
+        }
+        // What the parts hold of these vertices is asked as one small file.
+        let mut options = Options::default();
+        (options.level, options.index) = (Level::Fast, [Index::Left, Index::Right][side]);
+        let reader = Reader::from_bytes(compress(&found, &options).bytes)?;
+        self.answer(&reader, side, &names, is_one, columns.map(|all| (0..all.len()).collect()))
+    }
+
+    /// Unless there `is_one` name, each line starts with the name that it is of.
+    fn answer(
+        &self,
+        reader: &Reader,
+        side: Side,
+        names: &[String],
+        is_one: bool,
+        columns: Option<Vec<usize>>,
+    ) -> Result<()> {
+        let find = |name: &String| match reader.find(side, name)? {
+            Some(vertex) => Ok(vertex),
+            None => {
+                let is_opposite = reader.find(side.other(), name)?.is_some();
+                Err(self.absence(side, name, is_opposite, reader.info()?.is_relabelled))
+            }
+        };
+        let prefix = |name: &String| match is_one {
+            true => Ok(String::new()),
+            false => check_single_field("name", name).map(|()| format!("{name}\t")),
+        };
+        let vertices = names.iter().map(find).collect::<Result<_>>()?;
+        let prefixes = names.iter().map(prefix).collect::<Result<_>>()?;
+        let question = Question { reader, side, vertices, prefixes };
+        // Nothing is printed until every answer is known to be sound.
+        print(match columns {
+            _ if self.count => question.counts()?,
+            Some(columns) => question.records(&columns)?,
+            None => question.neighbors()?,
         })
     }
 
-    fn find(&self, reader: &Reader, side: Side, name: &str) -> Result<u32> {
-        if let Some(vertex) = reader.find(side, name)? {
-            return Ok(vertex);
-        }
-        let hint = match reader.find(side.other(), name)? {
-            _ if reader.info()?.is_relabelled => {
+    fn absence(&self, side: Side, name: &str, is_opposite: bool, is_relabelled: bool) -> Error {
+        let hint = match (is_relabelled, is_opposite) {
+            (true, _) => {
                 "the file is relabelled, so give the name's line number, from 0, in its map".into()
             }
-            Some(_) => format!("there is a {0} one, so try --{0}", side.other()),
-            None => "names must match exactly as they were typed".into(),
+            (_, true) => format!("there is a {0} one, so try --{0}", side.other()),
+            _ => "names must match exactly as they were typed".into(),
         };
         let (file, name) = (name_of(&self.file), excerpt(name));
-        Err(anyhow!("{file}: there is no {side} vertex {name}; {hint}"))
+        anyhow!("{file}: there is no {side} vertex {name}; {hint}")
     }
 }
 

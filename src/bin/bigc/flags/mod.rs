@@ -1,5 +1,6 @@
 //! The groups of flags that several subcommands share, each standing for a library's options.
 
+mod budget;
 mod compression;
 mod export;
 mod input;
@@ -8,6 +9,7 @@ mod values;
 use bigc::Format;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
+pub use self::budget::BudgetFlags;
 pub use self::compression::CompressionFlags;
 pub use self::export::ExportFlags;
 pub use self::input::InputFlags;

@@ -1,7 +1,7 @@
 //! The flags that pick the value columns of a bigc file.
 
 use anyhow::{Result, bail};
-use bigc::Reader;
+use bigc::Schema;
 use bigc::internals::find_values;
 
 #[derive(clap::Args)]
@@ -16,9 +16,9 @@ pub struct ValueFlags {
 
 impl ValueFlags {
     /// The indices of the columns in the file's schema; `None` for the pairs alone.
-    pub fn columns(&self, reader: &Reader) -> Result<Option<Vec<usize>>> {
+    pub fn columns(&self, schema: Option<&Schema>) -> Result<Option<Vec<usize>>> {
         let named = self.values.as_deref().unwrap_or_default();
-        match reader.schema() {
+        match schema {
             Some(schema) if !self.no_values => Ok(Some(find_values(schema, named)?)),
             None if !named.is_empty() => bail!("the file has no values, so leave out --values"),
             _ => Ok(None),

@@ -5,9 +5,11 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
+use bigc::{Dataset, Manifest};
 use same_file::Handle;
 
 use super::{Access, Output, Place, Temporary, create_beside, sync_folder};
+use crate::WrongCall;
 use crate::files::{STANDARD_STREAM, is_standard};
 
 /// Knows the files that a command reads and writes.
@@ -44,6 +46,36 @@ impl Guard {
         Ok(Output { name: name.into(), place })
     }
 
+    /// Checks that the dataset `name` is no input, and returns who may read its new files.
+    pub fn claim_dataset(&self, name: &Path) -> Result<Access> {
+        let check = || {
+            let is_stream =
+                is_standard(name) || name.starts_with("/dev") && !name.starts_with("/dev/shm");
+            ensure!(!is_stream, WrongCall("a dataset is a folder, and not a stream; name one"));
+            if let Ok(path) = name.canonicalize() {
+                let is_within = |input: &PathBuf| {
+                    let input = input.canonicalize().unwrap_or_default();
+                    input == path
+                        || input.parent() == Some(&path)
+                            && input.extension() == Some("bigc".as_ref())
+                };
+                ensure!(
+                    !self.inputs.iter().any(is_within),
+                    "it is the input, which is never changed; name another output, or use `bigc compact`"
+                );
+            }
+            let old = Some(name).filter(|name| name.is_file()).map(Handle::from_path);
+            old.into_iter().flatten().try_for_each(|old| self.check_not_input(&old))
+        };
+        check().with_context(|| format!("cannot write {}", name.display()))?;
+        Ok(self.access(&if name.is_file() { name.into() } else { name.join(Manifest::FILE_NAME) }))
+    }
+
+    fn access(&self, replaced: &Path) -> Access {
+        let inputs = self.inputs.iter().filter_map(|input| stored_metadata(input)).collect();
+        Access { inputs, replaced: replaced.metadata().ok() }
+    }
+
     fn place(&mut self, name: &Path) -> Result<Place> {
         if [STANDARD_STREAM, "/dev/stdout", "/dev/fd/1"].iter().any(|s| name == Path::new(s)) {
             if let Ok(stdout) = Handle::stdout() {
@@ -52,6 +84,9 @@ impl Guard {
             return Ok(Place::Stdout);
         }
         let path = match fs::metadata(name) {
+            Ok(old) if old.is_dir() && Dataset::is_at(name) => {
+                bail!("it is a dataset, which no file replaces; remove it, or name another output")
+            }
             Ok(old) if old.is_dir() => bail!("it is a folder; name a file"),
             Ok(old) if !old.is_file() => return Ok(Place::Special),
             Ok(_) => {
@@ -61,8 +96,10 @@ impl Guard {
                 }
                 let holds =
                     |input: &PathBuf| input.canonicalize().is_ok_and(|i| path.starts_with(i));
-                let is_part =
-                    self.inputs.iter().any(holds) && path.extension() != Some("bigc".as_ref());
+                // A folder of tables is read without its bigc files.
+                let is_read = path.extension() != Some("bigc".as_ref())
+                    || path.parent().is_some_and(Dataset::is_at);
+                let is_part = self.inputs.iter().any(holds) && is_read;
                 ensure!(!is_part, "it is part of the input; name another output");
                 ensure!(self.force, "it exists; replace it with --force, or name another output");
                 path
@@ -71,8 +108,7 @@ impl Guard {
             Err(error) => return Err(error.into()),
         };
         ensure!(!self.claimed.contains(&path), "it is named for two outputs; name another");
-        let inputs = self.inputs.iter().filter_map(|input| stored_metadata(input)).collect();
-        let access = Access { inputs, replaced: path.metadata().ok() };
+        let access = self.access(&path);
         // Better to learn now than after the work that the folder is read-only.
         create_beside(&path, &access)?;
         self.claimed.push(path.clone());

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use bigc::{Maps, Side};
 
-use super::{Guard, Output, Written};
+use super::{Guard, Output, Stream, Written};
 
 pub fn map_paths(folder: &Path) -> [PathBuf; 2] {
     Side::BOTH.map(|side| folder.join(format!("{side}.txt")))
@@ -22,9 +22,14 @@ impl MapOutputs {
     }
 
     pub fn write(self, maps: &Maps) -> Result<Vec<Written>> {
-        let write = |(file, side): (Output, Side)| {
-            file.write(|out| Ok(out.write_all(maps.text(side).as_bytes())?))
-        };
+        self.write_with(|side, out| Ok(out.write_all(maps.text(side).as_bytes())?))
+    }
+
+    pub fn write_with(
+        self,
+        fill: impl Fn(Side, &mut Stream) -> Result<()>,
+    ) -> Result<Vec<Written>> {
+        let write = |(file, side): (Output, Side)| file.write(|out| fill(side, out));
         self.0.into_iter().zip(Side::BOTH).map(write).collect()
     }
 }

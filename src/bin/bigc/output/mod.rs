@@ -14,9 +14,9 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use bigc::internals::Compression;
+use bigc::internals::{Compression, sync_folder};
 
-use self::access::Access;
+pub use self::access::Access;
 pub use self::guard::Guard;
 pub use self::maps::{MapOutputs, map_paths};
 use self::packed::packed;
@@ -107,17 +107,6 @@ pub fn commit(outputs: impl IntoIterator<Item = Written>) -> Result<()> {
     folders
         .into_iter()
         .try_for_each(|folder| sync_folder(folder).with_context(|| cannot_write(folder)))
-}
-
-/// Makes a new name in `folder` survive a power cut. Not every system can open or sync a folder.
-fn sync_folder(folder: &Path) -> io::Result<()> {
-    use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
-    match File::open(folder).and_then(|folder| folder.sync_all()) {
-        Err(error) if !matches!(error.kind(), InvalidInput | PermissionDenied | Unsupported) => {
-            Err(error)
-        }
-        _ => Ok(()),
-    }
 }
 
 fn create_beside(path: &Path, access: &Access) -> io::Result<(File, Temporary)> {

@@ -5,6 +5,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use bigc::internals::abandon_writes;
+
 static PENDING: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 /// A file or an empty folder that is removed on drop, on a signal, and when memory runs out.
@@ -45,6 +47,7 @@ fn remove(path: &Path) {
 /// No other is made until the result is dropped.
 #[cfg(unix)]
 pub fn remove_temporaries() -> impl Sized {
+    abandon_writes(true);
     let pending = hold_signals();
     pending.iter().rev().for_each(|path| remove(path));
     pending
@@ -52,6 +55,7 @@ pub fn remove_temporaries() -> impl Sized {
 
 /// For a thread that is about to exit, and may hold the list itself.
 pub fn try_remove_temporaries() {
+    abandon_writes(false);
     if let Ok(pending) = PENDING.try_lock() {
         pending.iter().rev().for_each(|path| remove(path));
         std::mem::forget(pending);

@@ -13,7 +13,9 @@ mod table;
 mod tally;
 
 pub(super) use records::Delimiter;
-pub use table::{CSV_HEADER, HEADED_BANNER, Precedent, VERBATIM_BANNER, Written, reads_back};
+pub use table::{
+    CSV_HEADER, HEADED_BANNER, Precedent, VERBATIM_BANNER, Witnesses, Written, reads_back,
+};
 
 use super::source::Source;
 use super::{Format, Reading, foreign};

@@ -12,6 +12,7 @@ mod precedent;
 mod read_back;
 mod separator;
 mod syntax;
+mod witnesses;
 
 use std::io::Read;
 
@@ -33,6 +34,7 @@ pub use precedent::Precedent;
 use precedent::settle_layout;
 pub use read_back::{Written, reads_back};
 use syntax::Head;
+pub use witnesses::Witnesses;
 
 /// The header that bigc writes, which needs no further evidence.
 pub const CSV_HEADER: &str = "left,right";

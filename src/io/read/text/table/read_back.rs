@@ -1,4 +1,6 @@
 //! Tells a writer whether detection would misread the table that it is about to write.
+//!
+//! What is asked here of single names and values, `witnesses.rs` must ask too.
 
 use bigc_format::Side;
 use bigc_format::raw::{NameTable, TextNames};
@@ -7,6 +9,7 @@ use super::further::Further;
 use super::layout::TableLayout;
 use super::obey_first_line;
 use super::syntax::Head;
+use super::witnesses::is_padded;
 use crate::io::Compression;
 use crate::io::read::evidence::Weight;
 use crate::io::read::text::records::{BYTE_ORDER_MARK, Delimiter, Syntax, count_lines};
@@ -71,11 +74,10 @@ impl Written<'_> {
             let NameTable::Text(names) = &self.names[side] else { return false };
             names.iter().any(|name| {
                 let bare = name.trim_ascii();
-                let is_padded = bare.len() < name.len() && (bare.is_empty() || is_number(bare));
                 let is_comment = is_remark(bare) || is_marked(bare) && layout.numeric[Side::Left];
                 let loses_start =
                     side == Side::Left && (is_comment || name.starts_with(BYTE_ORDER_MARK));
-                is_padded || loses_start || pairs_quotes(name)
+                is_padded(name) || loses_start || pairs_quotes(name)
             })
         });
         has_doubtful_end || self.values.iter().flat_map(TextNames::iter).any(pairs_quotes)

@@ -1,0 +1,73 @@
+//! Writing a dataset, as `compress --memory`, `append` and `compact` do.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use bigc::internals::counted;
+use bigc::{DatasetWriter, Manifest, Options, Part, ReadOptions, WriteMode};
+
+use crate::Console;
+use crate::console::rate_of;
+use crate::files::{files_of, name_of_all, start_reading};
+use crate::flags::BudgetFlags;
+use crate::memory::return_large_blocks;
+use crate::output::Guard;
+
+pub struct Writing<'a> {
+    pub folder: &'a Path,
+    pub options: &'a Options,
+    pub budget: &'a BudgetFlags,
+    pub console: &'a Console,
+}
+
+impl Writing<'_> {
+    pub fn write(&self, inputs: &[PathBuf], options: &ReadOptions, mode: WriteMode) -> Result<()> {
+        let (name, is_piped) = (name_of_all(inputs), start_reading(inputs, self.console)?);
+        let (manifest, report) = self.with_writer(inputs, |writer| match is_piped {
+            true => writer.mode(mode).write_stream(io::stdin().lock(), &name, options),
+            false => writer.mode(mode).write_paths(inputs, options),
+        })?;
+        self.console.summary(format_args!("read {name} as {}", report.format));
+        self.console.report(&report);
+        self.sum_up(&manifest);
+        Ok(())
+    }
+
+    pub fn compact(&self) -> Result<()> {
+        self.console.phase("reading the parts");
+        self.with_writer(&[], |writer| writer.compact()).map(|manifest| self.sum_up(&manifest))
+    }
+
+    fn with_writer<T>(
+        &self,
+        inputs: &[PathBuf],
+        work: impl FnOnce(DatasetWriter) -> bigc::Result<T>,
+    ) -> Result<T> {
+        let guard = Guard::new(inputs.iter().flat_map(|input| files_of(input)), false);
+        let access = guard.claim_dataset(self.folder)?;
+        let create = |path: &Path| access.create(path);
+        let progress = |phase: bigc::Phase| self.console.phase(&phase.to_string());
+        let writer = DatasetWriter::new(self.folder, self.options);
+        return_large_blocks();
+        Ok(work(self.budget.for_writer(writer.on_progress(&progress).creating_with(&create)))?)
+    }
+
+    fn sum_up(&self, manifest: &Manifest) {
+        let (bytes, parts) = (bytes_of(manifest), manifest.parts());
+        let records = parts.iter().map(Part::record_count).sum();
+        let unit = if manifest.keeps_repeats() { "record" } else { "edge" };
+        self.console.summary(format_args!(
+            "wrote {}: {} in {}, {bytes} bytes{}",
+            self.folder.display(),
+            counted(records, unit),
+            counted(parts.len() as u64, "part"),
+            rate_of(bytes, records, manifest.keeps_repeats()),
+        ));
+    }
+}
+
+/// The size of the parts and the manifest.
+pub fn bytes_of(manifest: &Manifest) -> u64 {
+    manifest.parts().iter().map(Part::file_bytes).sum::<u64>() + manifest.to_bytes().len() as u64
+}

@@ -1,0 +1,55 @@
+//! A table whose first lines are held back until they tell how it must open.
+
+use super::edges::write_pieces;
+use super::{Result, Stream};
+
+/// At least what detection takes its sample from.
+const HEAD_BYTES: usize = 1 << 20;
+
+/// The lines before the records, and a note if they are not the usual ones or will not be read back
+/// without help.
+pub type Opening = (String, Option<String>);
+
+pub struct Headed<'a, 'o> {
+    out: &'a mut Stream<'o>,
+    head: Option<Vec<u8>>,
+    note: Option<String>,
+}
+
+impl<'a, 'o> Headed<'a, 'o> {
+    pub fn new(out: &'a mut Stream<'o>) -> Self {
+        Self { out, head: Some(Vec::new()), note: None }
+    }
+
+    /// Writes `count` more pieces. `opening` is given the first lines.
+    pub fn write(
+        &mut self,
+        count: usize,
+        spell: impl Fn(usize, &mut Vec<u8>) -> Result<()> + Sync,
+        opening: impl Fn(&str) -> Result<Opening>,
+    ) -> Result<()> {
+        let mut pieces = 0..count;
+        while let Some(head) = &mut self.head
+            && let Some(piece) = pieces.next()
+        {
+            spell(piece, head)?;
+            if head.len() >= HEAD_BYTES {
+                self.open(&opening)?;
+            }
+        }
+        write_pieces(pieces, spell, self.out)
+    }
+
+    /// Returns the opening's note.
+    pub fn finish(mut self, opening: impl Fn(&str) -> Result<Opening>) -> Result<Option<String>> {
+        self.open(opening).map(|()| self.note)
+    }
+
+    fn open(&mut self, opening: impl Fn(&str) -> Result<Opening>) -> Result<()> {
+        let Some(head) = self.head.take() else { return Ok(()) };
+        let lines;
+        (lines, self.note) = opening(&String::from_utf8_lossy(&head))?;
+        self.out.write_all(lines.as_bytes())?;
+        Ok(self.out.write_all(&head)?)
+    }
+}

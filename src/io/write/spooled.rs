@@ -1,0 +1,170 @@
+//! Exports a graph that does not fit in memory: it is sorted into pieces on disk first.
+
+use std::io::Write;
+
+use bigc_format::raw::NameTable;
+use bigc_format::{Name, Side};
+
+use super::{ExportOptions, Extent, Failure, Listing, Stream, Visit, Whole, conclude, write};
+use crate::graph::push_name;
+use crate::spill::{Budget, Census, Cutter, Prices, Roll, Sorter, Spool};
+use crate::{Error, Graph, Maps, Report, Result};
+
+/// A writer may hold this share of the room back.
+const HELD_SHARE: u64 = 8;
+
+/// Hands out graphs that together are the one to export, each like the model.
+pub type Slices<'s> = dyn Fn(&mut dyn FnMut(Graph) -> Result<()>) -> Result<()> + Sync + 's;
+
+pub struct Spooled<'a> {
+    budget: &'a Budget<'a>,
+    model: &'a Graph,
+    pieces: Pieces<'a>,
+    /// The names of each side.
+    rolls: [Roll<'a>; 2],
+    sides: [Extent; 2],
+    edges: u64,
+    records: u64,
+}
+
+enum Pieces<'a> {
+    Sorted(Spool<'a>),
+    Unsorted(&'a Slices<'a>),
+}
+
+impl<'a> Spooled<'a> {
+    /// Without `keeps_repeats`, a pair that several slices have comes once.
+    pub fn sorted(
+        slices: &Slices,
+        model: &'a Graph,
+        keeps_repeats: bool,
+        budget: &'a Budget<'a>,
+    ) -> Result<Self> {
+        let mut sorter = Sorter::new(budget, model, Side::Left, keeps_repeats);
+        slices(&mut |slice| sorter.add(slice))?;
+        let (mut cutter, mut spool) = (Cutter::new(sorter, Prices::HOLDING)?, Spool::new(budget)?);
+        while let Some(piece) = cutter.next_piece()? {
+            spool.push(&piece)?;
+        }
+        drop(cutter);
+        Self::new(Pieces::Sorted(spool), model, budget)
+    }
+
+    /// The slices as they come, for TSV or CSV. Only their names go to disk.
+    pub fn unsorted(
+        slices: &'a Slices<'a>,
+        model: &'a Graph,
+        budget: &'a Budget<'a>,
+    ) -> Result<Self> {
+        Self::new(Pieces::Unsorted(slices), model, budget)
+    }
+
+    fn new(pieces: Pieces<'a>, model: &'a Graph, budget: &'a Budget<'a>) -> Result<Self> {
+        let (mut censuses, mut edges, mut records) = ([(); 2].map(|()| Census::new(budget)), 0, 0);
+        pieces.for_each(model, &mut |piece| {
+            (edges, records) = (edges + piece.edge_count(), records + piece.record_count());
+            let linked = Side::BOTH.map(|side| piece.linked(side));
+            let mut sides = censuses.iter_mut().zip(piece.names).zip(linked);
+            sides.try_for_each(|((census, names), linked)| census.add(names, &linked))
+        })?;
+        let mut sides = <[Extent; 2]>::default();
+        let mut rolls = [Roll::new(budget)?, Roll::new(budget)?];
+        for ((census, extent), roll) in censuses.into_iter().zip(&mut sides).zip(&mut rolls) {
+            census.for_each(|name, is_linked| {
+                extent.add(name, is_linked);
+                roll.push(name)
+            })?;
+            roll.flush()?;
+        }
+        Ok(Self { budget, model, pieces, rolls, sides, edges, records })
+    }
+
+    /// As [`Graph::export`], or with `freqs` as [`Graph::export_with_freqs`].
+    pub fn export(
+        &self,
+        out: &mut Stream,
+        freqs: Option<&mut Stream>,
+        options: &ExportOptions,
+    ) -> Result<Report> {
+        let first = options.to.first_position();
+        let renumbered = options.renumber.then(|| self.renumbered(first)).transpose()?;
+        let (pieces, mut sides) = (renumbered.as_ref().unwrap_or(&self.pieces), self.sides.clone());
+        let mut model = self.model.clone();
+        if options.renumber {
+            sides = sides.map(|side| side.renumbered(first));
+            model.names = Graph::model(Default::default(), None).names;
+        }
+        let pieces = |visit: &mut Visit| {
+            let (mut is_first, mut last_row) = (true, None);
+            Ok(pieces.for_each(&model, &mut |Graph { names, lists, table }| {
+                let row = |row: u32| (row < lists.rows()).then(|| names[0].get(row).to_string());
+                let is_continued = last_row.is_some() && row(0) == last_row;
+                let (names, table) = (&names, table.as_ref());
+                let piece = Listing { names, lists: &lists, table, is_first, is_continued };
+                (is_first, last_row) = (false, row(lists.rows().wrapping_sub(1)));
+                visit(piece).map_err(|Failure(error)| error)
+            })?)
+        };
+        self.budget.in_pool(|| {
+            let graph = Whole {
+                pieces: &pieces,
+                is_split: true,
+                table: model.table.as_ref(),
+                sides: &sides,
+                edges: self.edges,
+                records: self.records,
+                is_renumbered: options.renumber,
+                most_held: usize::try_from(self.budget.room() / HELD_SHARE).unwrap_or(usize::MAX),
+            };
+            conclude(write(graph, options, out, freqs), options, out)
+        })
+    }
+
+    /// Writes a side's names in their order, one a line, as [`Maps`] have them.
+    pub fn write_names(&self, side: Side, mut out: impl Write) -> Result<()> {
+        let mut line = Vec::new();
+        self.rolls[side].for_each(|name| {
+            if let Name::Text(text) = name {
+                Maps::check_name(text)?;
+            }
+            line.clear();
+            push_name(name, &mut line);
+            line.push(b'\n');
+            out.write_all(&line).map_err(Error::Write)
+        })
+    }
+
+    /// The pieces with each name replaced by `first` plus its rank among all.
+    fn renumbered(&self, first: u64) -> Result<Pieces<'a>> {
+        let mut spool = Spool::new(self.budget)?;
+        self.pieces.for_each(self.model, &mut |mut piece| {
+            for (names, roll) in piece.names.iter_mut().zip(&self.rolls) {
+                let ranks = roll.ranks(names)?;
+                *names = NameTable::Unsigned(ranks.into_iter().map(|rank| first + rank).collect());
+            }
+            spool.push(&piece)
+        })?;
+        Ok(Pieces::Sorted(spool))
+    }
+}
+
+impl Pieces<'_> {
+    /// The model stands in for a graph with no pieces.
+    fn for_each(&self, model: &Graph, visit: &mut dyn FnMut(Graph) -> Result<()>) -> Result<()> {
+        let mut is_empty = true;
+        let mut visit_one = |piece: Graph| {
+            is_empty = false;
+            visit(piece)
+        };
+        match self {
+            Self::Unsorted(slices) => slices(&mut visit_one)?,
+            Self::Sorted(spool) => spool.for_each(|_, mut piece| {
+                for (column, model) in piece.columns_mut().iter_mut().zip(model.columns()) {
+                    column.dictionary.notation.clone_from(&model.dictionary.notation);
+                }
+                visit_one(piece.like(model))
+            })?,
+        }
+        if is_empty { visit(model.clone()) } else { Ok(()) }
+    }
+}

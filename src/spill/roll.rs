@@ -1,0 +1,68 @@
+//! The sorted names of one side, in a temporary file.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, BufWriter, Seek, Write};
+
+use bigc_format::Name;
+use bigc_format::raw::NameTable;
+
+use super::Budget;
+use super::run::Label;
+use super::wire::BUFFER_BYTES;
+use crate::Result;
+
+pub struct Roll<'a> {
+    budget: &'a Budget<'a>,
+    file: BufWriter<File>,
+    label: Label,
+}
+
+impl<'a> Roll<'a> {
+    pub fn new(budget: &'a Budget<'a>) -> Result<Self> {
+        let file = BufWriter::with_capacity(BUFFER_BYTES, budget.file()?);
+        Ok(Self { budget, file, label: Label::NONE })
+    }
+
+    pub fn push(&mut self, name: Name) -> Result<()> {
+        self.label.set(Some(name));
+        self.label.put(&mut self.file).map_err(|cause| self.budget.failure(cause))
+    }
+
+    /// It is called after the last name, and before any is read.
+    pub fn flush(&mut self) -> Result<()> {
+        self.file.flush().map_err(|cause| self.budget.failure(cause))
+    }
+
+    pub fn for_each(&self, mut visit: impl FnMut(Name) -> Result<()>) -> Result<()> {
+        let (failure, mut label) = (|cause| self.budget.failure(cause), Label::NONE);
+        let mut from = self.rewound().map_err(failure)?;
+        while !from.fill_buf().map_err(failure)?.is_empty() {
+            label.get(&mut from).map_err(failure)?;
+            label.name().map_err(failure)?.map_or(Ok(()), &mut visit)?;
+        }
+        Ok(())
+    }
+
+    /// The place of each of `names`, all of which it has.
+    pub fn ranks(&self, names: &NameTable) -> Result<Vec<u64>> {
+        let search = || {
+            let (mut from, mut passed) = (self.rewound()?, 0);
+            let (mut label, mut wanted) = (Label::NONE, Label::NONE);
+            let rank = |vertex: u32| {
+                wanted.set(Some(names.get(vertex)));
+                while label != wanted {
+                    label.get(&mut from)?;
+                    passed += 1;
+                }
+                Ok(passed - 1)
+            };
+            (0..names.count()).map(rank).collect::<io::Result<_>>()
+        };
+        search().map_err(|cause| self.budget.failure(cause))
+    }
+
+    fn rewound(&self) -> io::Result<BufReader<&File>> {
+        let mut from = BufReader::with_capacity(BUFFER_BYTES, self.file.get_ref());
+        from.rewind().map(|()| from)
+    }
+}
