@@ -1,8 +1,10 @@
-//! Writes a generated edge list to standard output, for `benches/scale.py`.
+//! Writes a generated edge list to standard output, for `benches/scale.py` and `datasets.py`.
 //!
-//! `generate SHAPE EDGES`, where SHAPE is `power-law`, `one-row`, `equal-rows` or `shared-column`.
+//! `generate SHAPE EDGES`, where SHAPE is `power-law`, `one-row`, `equal-rows` or `shared-column`. A
+//! checksum of the lines, which does not depend on their order, goes to standard error.
+//! `generate checksum` gives that of standard input.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufRead, BufReader, BufWriter, Write};
 use std::process::ExitCode;
 
 const MEAN_DEGREE: u64 = 25;
@@ -14,18 +16,50 @@ fn main() -> ExitCode {
         [shape, edges] => {
             edges.parse().map_err(io::Error::other).and_then(|edges| write(shape, edges))
         }
-        _ => Err(io::Error::other("usage: generate SHAPE EDGES")),
+        [word] if word == "checksum" => checksum_of_input(),
+        _ => Err(io::Error::other("usage: generate SHAPE EDGES, or generate checksum")),
     };
     written.map_or_else(
         |error| {
             eprintln!("{error}");
             ExitCode::FAILURE
         },
-        |()| ExitCode::SUCCESS,
+        |Checksum { lines, sum }| {
+            eprintln!("{lines} lines, {sum:016x}");
+            ExitCode::SUCCESS
+        },
     )
 }
 
-fn write(shape: &str, edges: u64) -> io::Result<()> {
+#[derive(Default)]
+struct Checksum {
+    lines: u64,
+    sum: u64,
+}
+
+impl Checksum {
+    fn add(&mut self, line: &[u8]) {
+        let mix = |hash: u64, bytes: &[u8]| {
+            let word = bytes.iter().fold(0, |word, &byte| word << 8 | u64::from(byte));
+            let product = u128::from(hash ^ word) * 0x9E37_79B9_7F4A_7C15;
+            (product >> 64) as u64 ^ product as u64
+        };
+        self.sum = self.sum.wrapping_add(line.chunks(8).fold(line.len() as u64, mix));
+        self.lines += 1;
+    }
+}
+
+fn checksum_of_input() -> io::Result<Checksum> {
+    let mut input = BufReader::with_capacity(1 << 16, io::stdin());
+    let (mut checksum, mut line) = (Checksum::default(), Vec::new());
+    while input.read_until(b'\n', &mut line)? > 0 {
+        checksum.add(&line);
+        line.clear();
+    }
+    Ok(checksum)
+}
+
+fn write(shape: &str, edges: u64) -> io::Result<Checksum> {
     let mut random = fastrand::Rng::with_seed(1);
     let fill: fn(&mut fastrand::Rng, u64) -> Vec<u64> = match shape {
         "power-law" => power_law_row,
@@ -34,16 +68,21 @@ fn write(shape: &str, edges: u64) -> io::Result<()> {
         "shared-column" => |random, edges| vec![0, 1 + random.u64(..edges)],
         _ => return Err(io::Error::other(format!("there is no shape {shape}"))),
     };
-    let mut out = BufWriter::new(io::stdout().lock());
-    let (mut row, mut written) = (0, 0);
-    while written < edges {
+    let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+    let (mut row, mut checksum) = (0u64, Checksum::default());
+    while checksum.lines < edges {
+        let mut line = format!("{row}\t").into_bytes();
+        let start = line.len();
         for column in fill(&mut random, edges) {
-            writeln!(out, "{row}\t{column}")?;
-            written += 1;
+            line.truncate(start);
+            line.extend(itoa::Buffer::new().format(column).as_bytes());
+            line.push(b'\n');
+            out.write_all(&line)?;
+            checksum.add(&line);
         }
         row += 1;
     }
-    out.flush()
+    out.flush().map(|()| checksum)
 }
 
 /// Degrees are Pareto-distributed and popularity follows Zipf's law. Half of a row's columns come

@@ -1,5 +1,14 @@
 //! Datasets are read as one file of the same input would be, and survive whatever happens to a writer.
 
+#[path = "datasets/commands.rs"]
+mod commands;
 mod common;
+#[path = "datasets/damage.rs"]
+mod damage;
+#[path = "datasets/exports.rs"]
+mod exports;
 #[path = "datasets/library.rs"]
 mod library;
+#[cfg(unix)]
+#[path = "datasets/writers.rs"]
+mod writers;
