@@ -21,10 +21,10 @@ impl PartWriter<'_> {
     /// Returns the manifest of the new parts. `index` takes the place of the options' own.
     pub fn write(&self, input: Spilled, index: Index) -> Result<Manifest> {
         let mut options = Options { index, ..self.options.clone() };
-        let least = Prices::of_compressing(&options).of(&Load::default());
+        let least = self.prices(&options).of(&Load::default());
         self.budget.require(2 * least, "compressing at this level")?;
         // The compressor itself chooses the side of a lone part.
-        let is_lone = Prices::of_compressing(&options).of(&input.load) < self.budget.room() / 8 * 7;
+        let is_lone = self.prices(&options).of(&input.load) < self.budget.room() / 8 * 7;
         if index == Index::Auto && !is_lone {
             (self.progress)(Phase::Planning);
             let size = |graph: &Graph, options: &Options| Ok(self.compress(graph, options)?.len());
@@ -42,7 +42,7 @@ impl PartWriter<'_> {
         let (schema, memory, parts) = (model.schema(), self.budget.bytes, Vec::new());
         let has_both_sides = index == Index::Both;
         let mut new = Manifest { side, has_both_sides, keeps_repeats, schema, memory, parts };
-        let mut cutter = Cutter::new(sorter, Prices::of_compressing(&options))?;
+        let mut cutter = Cutter::new(sorter, self.prices(&options))?;
         while let Some(piece) = cutter.next_piece()? {
             Manifest::check_count(new.parts.len() + 1)?;
             let id = PartId { write: self.staging.write, number: new.parts.len() as u64 };
@@ -57,11 +57,15 @@ impl PartWriter<'_> {
         self.budget.check_cancelled().map(|()| new)
     }
 
+    fn prices(&self, options: &Options) -> Prices {
+        Prices::of_compressing(options, self.budget.threads(options.level))
+    }
+
     fn compress(&self, graph: &Graph, options: &Options) -> Result<Vec<u8>> {
         let (compressor, mut bytes) = (Compressor::new(options).on_progress(self.progress), vec![]);
         let compressor =
             self.budget.cancel.map_or(compressor, |flag| compressor.cancelled_by(flag));
-        self.budget.in_pool(|| compressor.write(graph, &mut bytes))?;
+        self.budget.in_pool(options.level, || compressor.write(graph, &mut bytes))?;
         Ok(bytes)
     }
 }

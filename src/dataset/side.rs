@@ -28,23 +28,35 @@ pub fn smaller_side(
     let level = if options.level == Level::Fast { Level::Fast } else { Level::Default };
     let trial =
         |side: Side| Options { level, index: [Index::Left, Index::Right][side], ..options.clone() };
-    let prices = Prices::of_compressing(&trial(Side::Left));
+    let prices = Prices::of_compressing(&trial(Side::Left), budget.threads(level));
     let records = input.load.records.max(1);
     let wanted = (records / LEAST_SHARES).clamp(*RECORDS.start(), *RECORDS.end());
     let shares = records.div_ceil(wanted).max(prices.of(&input.load).div_ceil(budget.room()));
     let shares = shares.min(records.div_ceil(*RECORDS.start() / 8));
     let bounds = bounds(input, records.div_ceil(RANGES * shares))?;
     let rate = |side: Side| -> Result<f64> {
-        let is_sampled = |name: Name| {
-            let range = names_before(&bounds[side], name).unwrap_or(0);
-            u64::from(range).is_multiple_of(shares)
-        };
         let mut sorter = Sorter::new(budget, &input.model, side, input.keeps_repeats);
-        input.for_each(|chunk| sorter.add_rows(chunk, |name| name.is_some_and(is_sampled)))?;
+        input.for_each(|chunk| {
+            let wanted = sampled(&chunk.names[side], &bounds[side], shares as usize);
+            sorter.add(chunk.restricted(side, &wanted))
+        })?;
         let Some(part) = Cutter::new(sorter, prices)?.next_piece()? else { return Ok(f64::MAX) };
         Ok(size(&part, &trial(side))? as f64 / part.record_count().max(1) as f64)
     };
     Ok(if rate(Side::Right)? < rate(Side::Left)? { Side::Right } else { Side::Left })
+}
+
+/// Which of `names` are in every so many of the ranges that start at `bounds`.
+fn sampled(names: &NameTable, bounds: &NameTable, every: usize) -> Vec<bool> {
+    let start = |range: u32| match range < bounds.count() {
+        true => names_before(names, bounds.get(range)).unwrap_or(0) as usize,
+        false => names.count() as usize,
+    };
+    let mut wanted = vec![false; names.count() as usize];
+    for range in (0..bounds.count()).step_by(every) {
+        wanted[start(range)..start(range + 1)].fill(true);
+    }
+    wanted
 }
 
 /// For each side, the sorted names of about one in `step` of all records.

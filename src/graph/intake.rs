@@ -13,7 +13,7 @@ use super::names::{end_field_for, numbered};
 use super::ranks::{rank, replace};
 use super::repeats::Repeats;
 use super::values::{FieldSink, Fields, MAX_RECORDS, Table, ValueColumn, assemble_records};
-use super::{Graph, NameKind};
+use super::{DistinctCount, Graph, NameKind};
 use crate::error::{Fault, counted, excerpt};
 
 pub(super) const BLOCK_EDGES: usize = 1 << 17;
@@ -75,6 +75,8 @@ pub struct Intake {
     /// The buffers of earlier sinks. Fresh ones would cost a page fault for every 512 edges.
     spare: Mutex<Vec<[Vec<u32>; 2]>>,
     repeats: Repeats,
+    /// The number of blocks whose keys are in the count beside it.
+    distinct: (usize, DistinctCount<5>),
 }
 
 impl Intake {
@@ -99,9 +101,21 @@ impl Intake {
         self.repeats.dropped + blocks.iter().map(|(_, block)| block.edges()).sum::<u64>()
     }
 
-    /// The number of vertices that were added apart from any edge, repeats included.
-    pub fn listed(&self) -> u64 {
-        self.listed.lock().unwrap().iter().map(|keys| keys.len() as u64).sum()
+    /// About the number of vertices on both sides. Those that were added apart from an edge count each
+    /// time.
+    pub fn vertices(&mut self) -> u64 {
+        let (blocks, (counted, distinct)) = (self.blocks.get_mut().unwrap(), &mut self.distinct);
+        for (_, block) in &mut blocks[*counted..] {
+            for side in Side::BOTH {
+                block
+                    .ends_mut(side)
+                    .iter()
+                    .for_each(|&key| distinct.add(u64::from(key) << 1 | side as u64));
+            }
+        }
+        *counted = blocks.len();
+        distinct.estimate()
+            + self.listed.get_mut().unwrap().iter().map(|keys| keys.len() as u64).sum::<u64>()
     }
 
     /// The number of names on `side` that are no small ids, and their bytes.

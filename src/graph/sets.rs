@@ -1,10 +1,10 @@
-//! Graphs as sets of edges: several joined by their names, and one less another.
+//! Graphs as sets of edges: several joined by their names, a share of one, and one less another.
 
 use bigc_format::raw::Lists;
 use bigc_format::{Reader, Side};
 
 use super::intake::{Attached, Intake};
-use super::values::concatenated;
+use super::values::{concatenated, rank_numbers};
 use super::{Graph, Key, find_name};
 use crate::Result;
 use crate::error::Fault;
@@ -58,6 +58,33 @@ impl Graph {
         let columns = (0..shares.first().map_or(0, |share| share.1.len())).map(column).collect();
         drop(shares);
         Ok(intake.finish_with_values(None, Attached { ends: None, columns })?)
+    }
+
+    /// The edges of the vertices of `side` that are `wanted`, and no vertex without an edge. The columns
+    /// may keep cells that no record has.
+    pub(crate) fn restricted(&self, side: Side, wanted: &[bool]) -> Graph {
+        let (mut offsets, mut items, mut edges, mut lefts) = (vec![0], vec![], vec![], vec![]);
+        for left in
+            (0..self.lists.rows()).filter(|&left| side == Side::Right || wanted[left as usize])
+        {
+            let own = self.lists.row(left).iter().zip(self.lists.offsets()[left as usize]..);
+            for (&right, edge) in own.filter(|own| side == Side::Left || wanted[*own.0 as usize]) {
+                items.push(u64::from(right));
+                edges.push(edge as u32);
+            }
+            if offsets.last() != Some(&items.len()) {
+                offsets.push(items.len());
+                lefts.push(u64::from(left));
+            }
+        }
+        let (rights, items) = rank_numbers(&items);
+        let lists = Lists::from_parts(offsets, items, rights.len() as u32);
+        let names = |side: Side, vertices: Vec<u64>| {
+            let names = vertices.into_iter().map(|vertex| self.names[side].get(vertex as u32));
+            self.kinds()[side].table(names)
+        };
+        let table = self.table.as_ref().map(|table| table.rearranged(&edges));
+        Graph { names: [names(Side::Left, lefts), names(Side::Right, rights)], lists, table }
     }
 
     /// Drops the edges that the file has too. The graph must have no values or repeats.

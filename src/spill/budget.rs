@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::error::excerpt;
-use crate::{Error, Result};
+use crate::{Error, Level, Result};
 
 pub const LEAST_MEMORY: u64 = 32 << 20;
 /// The program itself, its stacks and its small buffers.
@@ -64,9 +64,15 @@ impl<'a> Budget<'a> {
         self.require(bytes + LEAST_MEMORY - FIXED_BYTES, what).map(|()| self.fixed += bytes)
     }
 
-    /// Runs `work` on no more threads than there is memory for.
-    pub fn in_pool<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
-        let most = (self.bytes / BYTES_A_THREAD) as usize;
+    /// The most threads that there is memory for.
+    pub fn threads(&self, level: Level) -> usize {
+        let each = if level == Level::Max { 8 * BYTES_A_THREAD } else { BYTES_A_THREAD };
+        (self.bytes / each).max(1) as usize
+    }
+
+    /// Runs `work` on no more threads than that.
+    pub fn in_pool<T: Send>(&self, level: Level, work: impl FnOnce() -> T + Send) -> T {
+        let most = self.threads(level);
         let smaller = || rayon::ThreadPoolBuilder::new().num_threads(most).build().ok();
         match (most < rayon::current_num_threads()).then(smaller).flatten() {
             Some(pool) => pool.install(work),

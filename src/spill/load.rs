@@ -1,7 +1,7 @@
 //! Estimates the peak memory of a task from the size of its graph.
 //!
 //! The library cannot count its allocations, so the prices are upper bounds that were measured on
-//! graphs of many shapes. `benches/datasets.py` checks them.
+//! graphs of many shapes. `benches/datasets.py` shows whether they still hold.
 
 use bigc_format::Side;
 use bigc_format::raw::NameTable;
@@ -39,40 +39,45 @@ pub struct Prices {
 }
 
 impl Prices {
-    /// For building a graph, and for sorting it or writing it out. An intake does not count the
-    /// distinct small ids, so its edges and cells pay for them.
+    /// For building a graph, and for sorting it or writing it out. Integer names may have to be
+    /// spelled out, and the distinct small integers of a text's column are not counted.
     pub const HOLDING: Self = Self {
         fixed: 0,
-        edge: 80,
-        row: 48,
-        column: 48,
-        name: 64,
+        edge: 24,
+        row: 80,
+        column: 80,
+        name: 32,
         text_byte: 4,
-        record: 24,
+        record: 32,
         cell: 96,
         value: 96,
     };
 
-    pub fn of_compressing(options: &Options) -> Self {
+    /// On at most so many `threads`.
+    pub fn of_compressing(options: &Options, threads: usize) -> Self {
         let one_side = Self {
             fixed: 6 << 20,
             edge: 22,
             row: 90,
-            column: 70,
+            column: 80,
             name: 24,
             text_byte: 3,
             record: 16,
             cell: 16,
             value: 128,
         };
-        let prices = match options.index {
+        let mut prices = match options.index {
             Index::Left | Index::Right => one_side,
             _ => Self { edge: 28, row: 130, column: 130, ..one_side },
         };
-        match options.level {
-            Level::Max => Self { edge: 2 * prices.edge, ..prices },
-            _ => prices,
+        if options.level == Level::Max {
+            // Each thread has a model of its own, and up to four plans are written at once.
+            prices.fixed += threads as u64 * (24 << 20);
+            prices.edge *= 2;
+            prices.column += 64 * threads.min(4) as u64;
+            prices.row = prices.row.max(prices.column);
         }
+        prices
     }
 
     pub fn of(&self, load: &Load) -> u64 {

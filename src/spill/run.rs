@@ -2,6 +2,7 @@
 //!
 //! A vertex with no edge is a record whose other name is [`Label::NONE`].
 
+use std::cmp::Ordering;
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Seek};
 
@@ -18,7 +19,7 @@ const TEXT_COLUMN: u128 = 3;
 const FIRST_STEP: u128 = 4;
 
 /// A name. Those of one side sort as its names do, since all are integers or all are text.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, Default)]
 pub struct Label {
     number: i128,
     /// Empty for an integer.
@@ -65,6 +66,33 @@ impl Label {
     }
 }
 
+impl Ord for Label {
+    /// Comparing two empty texts would cost a call, and a slow one.
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        match self.text.is_empty() || other.text.is_empty() {
+            true => self.number.cmp(&other.number),
+            false => self.text.cmp(&other.text),
+        }
+    }
+}
+
+impl PartialOrd for Label {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Label {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Label {}
+
 #[derive(Default)]
 pub struct Record {
     pub row: Label,
@@ -109,7 +137,7 @@ impl RunWriter {
         } else if column.text.is_empty() {
             // Steps wrap around in 65 bits, so a negative id needs no sign.
             let step = column.number - std::mem::replace(&mut self.last_column, column.number);
-            self.out.put(FIRST_STEP + step.rem_euclid(SPAN) as u128)?;
+            self.out.put(FIRST_STEP + (step & (SPAN - 1)) as u128)?;
         } else {
             self.out.put(TEXT_COLUMN)?;
             self.out.put_bytes(&column.text)?;

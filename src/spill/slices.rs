@@ -24,21 +24,23 @@ pub fn for_each_slice(
     mut visit: impl FnMut(Graph) -> Result<()>,
 ) -> Result<()> {
     let (held, text_bytes) = held_bytes(reader)?;
-    budget.require(need_of_slices(reader)?, "decoding the file")?;
+    // Text names are held twice while they are decoded.
+    budget.require(held / 2 * 3, "decoding the file")?;
     let width = columns.map(|columns| columns.len() as u64);
-    let record = Load { records: 1, width, names: (0, text_bytes), ..Load::default() };
-    let most = ((budget.room() - held) / Prices::HOLDING.of(&record)).clamp(1, 1 << 30);
+    let record = Load { records: 1, width, ..Load::default() };
+    let named = Load { rows: 2, names: (0, text_bytes), ..record };
+    // A slice may have two new vertices for each record, but no more than the file has.
+    let vertices = Side::BOTH.map(|side| u64::from(reader.vertex_count(side)));
+    let all = Load { rows: vertices[0] + vertices[1], names: (0, held), ..Load::default() };
+    let (room, price) = (budget.room() - held, |load| Prices::HOLDING.of(load));
+    let most = (room / price(&named)).max(room.saturating_sub(price(&all)) / price(&record));
+    let most = most.clamp(1, 1 << 30);
     let names = [reader.name_table(Side::Left)?, reader.name_table(Side::Right)?];
     return_freed_memory();
     Excerpt::new(reader, columns)?.slices(&names, most as usize, keeps_isolated, |slice| {
         budget.check_cancelled()?;
         visit(slice).map(|()| return_freed_memory())
     })
-}
-
-/// The least room that [`for_each_slice`] works in. Text names are held twice while they are decoded.
-pub fn need_of_slices(reader: &Reader) -> Result<u64> {
-    Ok(held_bytes(reader)?.0 / 2 * 3)
 }
 
 /// What stays in memory while a file is read, and the mean bytes of an edge's two names.

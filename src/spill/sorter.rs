@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io;
 
-use bigc_format::{Name, Side};
+use bigc_format::Side;
 
 use super::Budget;
 use super::merge::{Merge, Step};
@@ -35,21 +35,11 @@ impl<'a> Sorter<'a> {
     }
 
     /// Adds a graph that is like the model.
-    pub fn add(&mut self, graph: Graph) -> Result<()> {
-        self.add_rows(graph, |_| true)
-    }
-
-    /// The same for the rows whose names `is_wanted` accepts. `None` stands for the columns that
-    /// have no edge.
-    pub fn add_rows(
-        &mut self,
-        mut graph: Graph,
-        is_wanted: impl FnMut(Option<Name>) -> bool,
-    ) -> Result<()> {
+    pub fn add(&mut self, mut graph: Graph) -> Result<()> {
         if self.sorting.side == Side::Right {
             graph = graph.transposed();
         }
-        let run = write_run(&graph, is_wanted, self.writer()?);
+        let run = write_run(&graph, self.writer()?);
         self.runs.push((0, run.map_err(|cause| self.budget.failure(cause))?));
         drop(graph);
         while let Some([(oldest, _), .., (newest, _)]) = self.runs.last_chunk::<MOST_RUNS>()
@@ -107,14 +97,9 @@ impl<'a> Sorter<'a> {
 }
 
 /// The rows are the left side.
-fn write_run(
-    graph: &Graph,
-    mut is_wanted: impl FnMut(Option<Name>) -> bool,
-    mut out: RunWriter,
-) -> io::Result<File> {
+fn write_run(graph: &Graph, mut out: RunWriter) -> io::Result<File> {
     let (mut label, mut cells, [rows, columns]) = (Label::NONE, Vec::new(), &graph.names);
-    let linked = if is_wanted(None) { graph.linked(Side::Right) } else { Vec::new() };
-    let lone = (0..).zip(linked).filter(|&(_, is_linked)| !is_linked);
+    let lone = (0..).zip(graph.linked(Side::Right)).filter(|&(_, is_linked)| !is_linked);
     for (index, (column, _)) in lone.enumerate() {
         if index == 0 {
             out.start_row(&Label::NONE)?;
@@ -122,7 +107,7 @@ fn write_run(
         label.set(Some(columns.get(column)));
         out.push(&label, &[])?;
     }
-    for row in (0..rows.count()).filter(|&row| is_wanted(Some(rows.get(row)))) {
+    for row in 0..rows.count() {
         label.set(Some(rows.get(row)));
         out.start_row(&label)?;
         if graph.lists.degree(row) == 0 {

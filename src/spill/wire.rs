@@ -50,8 +50,17 @@ pub trait Put: Write {
 impl<W: Write> Put for W {}
 
 pub trait Get: BufRead + Sized {
-    #[inline]
+    #[inline(always)]
     fn get(&mut self) -> io::Result<u128> {
+        // Nearly all numbers are short, and lie whole in the buffer.
+        if let [first, second, third, ..] = *self.fill_buf()?
+            && first & second & third < 0x80
+        {
+            let length = 1 + usize::from(first >= 0x80) + usize::from(first & second >= 0x80);
+            let [first, second, third] = [first, second, third].map(|byte| u32::from(byte & 0x7F));
+            self.consume(length);
+            return Ok(((first | second << 7 | third << 14) & ((1 << (7 * length)) - 1)).into());
+        }
         let (mut number, mut shift, mut byte) = (0, 0, [0x80]);
         while byte[0] >= 0x80 {
             self.read_exact(&mut byte)?;
@@ -72,7 +81,7 @@ pub trait Get: BufRead + Sized {
     #[inline]
     fn get_bytes(&mut self, bytes: &mut Vec<u8>) -> io::Result<()> {
         bytes.resize(self.get_count()?, 0);
-        self.read_exact(bytes)
+        if bytes.is_empty() { Ok(()) } else { self.read_exact(bytes) }
     }
 
     fn get_text<'b>(&mut self, buffer: &'b mut Vec<u8>) -> io::Result<&'b str> {

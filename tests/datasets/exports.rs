@@ -15,7 +15,7 @@ fn exports_alike(sandbox: &Sandbox, others: &[&str], flags: &str) -> String {
     whole.said
 }
 
-/// Also reads the output back, both ways.
+/// Reads the output back, both ways. The bytes of a packed format depend on how it was fed.
 #[track_caller]
 fn round_trips(sandbox: &Sandbox, format: &str, flags: &str) {
     for (source, budget) in [("g.bigc", ""), ("d", "--memory 32M")] {
@@ -43,12 +43,12 @@ fn pairs_with_gaps_and_a_row_that_spans_pieces() {
         &lines(400_000, |k, _| format!("{}\t{}", row(k), k % 360_000 * 2 + 1)),
         "--index right",
     );
-    for format in
-        ["tsv", "adjacency", "konect", "mtx", "docs", "zuckerli", "npz", "docs --renumber"]
-    {
+    for format in ["tsv", "adjacency", "konect", "mtx", "docs", "zuckerli", "docs --renumber"] {
         exports_alike(&sandbox, &["d"], &format!("--to {format}"));
     }
-    round_trips(&sandbox, "zuckerli", "");
+    for format in ["zuckerli", "npz"] {
+        round_trips(&sandbox, format, "");
+    }
 }
 
 #[test]
@@ -58,8 +58,7 @@ fn values_in_every_format_that_holds_them() {
         format!("%%MatrixMarket matrix coordinate integer general\n20000 70 130000\n{entries}");
     let sandbox = compressed("m.mtx", &matrix, "--values");
     assert!(exports_alike(&sandbox, &["d", "g.bigc"], "").contains("with no edge not written"));
-    for flags in ["--to csv", "--to konect", "--to mtx", "--to npz", "--no-values", "--to zuckerli"]
-    {
+    for flags in ["--to csv", "--to konect", "--to mtx", "--no-values", "--to zuckerli"] {
         exports_alike(&sandbox, &["d"], flags);
     }
     for format in ["parquet", "npz", "docs"] {

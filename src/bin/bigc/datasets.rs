@@ -49,7 +49,7 @@ impl Writing<'_> {
         let create = |path: &Path| access.create(path);
         let progress = |phase: bigc::Phase| self.console.phase(&phase.to_string());
         let writer = DatasetWriter::new(self.folder, self.options);
-        return_large_blocks();
+        return_large_blocks(self.budget.memory);
         Ok(work(self.budget.for_writer(writer.on_progress(&progress).creating_with(&create)))?)
     }
 

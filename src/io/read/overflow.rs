@@ -94,9 +94,10 @@ impl Reading<'_> {
             return Ok(());
         };
         budget.check_cancelled()?;
-        let (fields, records) = (&self.intake.fields, self.intake.pairs());
+        let (rows, records) = (self.intake.vertices(), self.intake.pairs());
+        let fields = &self.intake.fields;
         let width = self.keeps_repeats().then_some((fields.count() + self.builders.len()) as u64);
-        let mut load = Load { records, rows: self.intake.listed(), width, ..Load::default() };
+        let mut load = Load { records, rows, width, ..Load::default() };
         Side::BOTH.into_iter().for_each(|side| load.add_names(self.intake.interned(side)));
         let sizes = fields.sizes().chain(self.builders.iter().map(ColumnBuilder::size));
         sizes.for_each(|size| load.add_values(size));
@@ -109,7 +110,7 @@ impl Reading<'_> {
 
     /// The number of records in a step, if each has `width` values.
     pub fn step(&self, width: usize) -> usize {
-        let record = Load { records: 1, width: Some(width as u64), ..Load::default() };
+        let record = Load { records: 1, rows: 1, width: Some(width as u64), ..Load::default() };
         let most = self.budget().map(|budget| budget.room() / 16 / Prices::HOLDING.of(&record));
         most.unwrap_or(STEP_EDGES).clamp(1, STEP_EDGES) as usize
     }

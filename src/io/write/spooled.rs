@@ -8,7 +8,7 @@ use bigc_format::{Name, Side};
 use super::{ExportOptions, Extent, Failure, Listing, Stream, Visit, Whole, conclude, write};
 use crate::graph::push_name;
 use crate::spill::{Budget, Census, Cutter, Prices, Roll, Sorter, Spool};
-use crate::{Error, Graph, Maps, Report, Result};
+use crate::{Error, Graph, Level, Maps, Report, Result};
 
 /// A writer may hold this share of the room back.
 const HELD_SHARE: u64 = 8;
@@ -105,7 +105,7 @@ impl<'a> Spooled<'a> {
                 visit(piece).map_err(|Failure(error)| error)
             })?)
         };
-        self.budget.in_pool(|| {
+        self.budget.in_pool(Level::Default, || {
             let graph = Whole {
                 pieces: &pieces,
                 is_split: true,

@@ -83,7 +83,7 @@ impl Args {
         let columns = self.values.columns(dataset.manifest().schema())?;
         let (dataset, columns) = (self.budget.for_dataset(dataset), columns.as_deref());
         console.phase("decoding");
-        return_large_blocks();
+        return_large_blocks(self.budget.memory);
         dataset
             .with_export(columns, !self.unsorted, |export| outputs.write_export(export, columns))?
     }
@@ -96,7 +96,7 @@ impl Args {
         let maps = self.map.as_ref().map(|folder| read_maps(folder, reader, console));
         let maps = maps.transpose().with_context(|| name_of(&self.file))?;
         if let Some(memory) = self.budget.memory {
-            return_large_blocks();
+            return_large_blocks(self.budget.memory);
             let budget = (memory, self.budget.temp_dir.as_deref());
             let write = |export: &Export| outputs.write_export(export, columns);
             return export_file((reader, maps.as_ref()), columns, budget, write)?;
