@@ -139,7 +139,7 @@ impl Folder<'_> {
             let old = self.current(change, true)?;
             let next = self.changed(old.clone(), new, change)?;
             self.put(&staging, Manifest::FILE_NAME, &next.to_bytes())?;
-            self.condemn_rest(old.as_ref(), new, change).map_err(self.failure())?;
+            self.condemn_rest(old.as_ref(), change).map_err(self.failure())?;
             let _uninterrupted = hold_live();
             if is_staged { self.check_parts(new) } else { self.take_parts(&staging, new) }?;
             let manifests = [&staging.path, self.path].map(|at| at.join(Manifest::FILE_NAME));
@@ -173,16 +173,11 @@ impl Folder<'_> {
     }
 
     /// Marks the parts that `change` leaves unlisted, so that they go even if this process does.
-    fn condemn_rest(
-        &self,
-        old: Option<&Manifest>,
-        new: &Manifest,
-        change: Change,
-    ) -> io::Result<()> {
+    fn condemn_rest(&self, old: Option<&Manifest>, change: Change) -> io::Result<()> {
         if matches!(change, Change::Create | Change::Append) {
             return Ok(());
         }
-        let mut rest: Vec<PartId> = match old {
+        let rest: Vec<PartId> = match old {
             Some(old) => {
                 old.parts().iter().map(|part| part.id).chain(old_parts(self.path)?).collect()
             }
@@ -192,7 +187,6 @@ impl Folder<'_> {
             }
             None => Vec::new(),
         };
-        rest.retain(|id| new.parts().iter().all(|part| part.id != *id));
         condemn(self.path, rest.into_iter())
     }
 

@@ -1,18 +1,20 @@
 //! Collects edges from any number of threads.
 
-use std::ops::Deref;
+mod sink;
+
 use std::sync::Mutex;
 
 use bigc_format::raw::NameTable;
-use bigc_format::{Field, Name, Schema, Side};
+use bigc_format::{Field, Schema, Side};
 
+pub use self::sink::{Sink, SinkInto};
 use super::assemble::assemble;
 use super::block::Block;
-use super::keys::{Interner, Key, MAX_VERTICES, check_name};
+use super::keys::{Interner, MAX_VERTICES};
 use super::names::{end_field_for, numbered};
 use super::ranks::{rank, replace};
 use super::repeats::Repeats;
-use super::values::{FieldSink, Fields, MAX_RECORDS, Table, ValueColumn, assemble_records};
+use super::values::{Fields, MAX_RECORDS, Table, ValueColumn, assemble_records};
 use super::{DistinctCount, Graph, NameKind};
 use crate::error::{Fault, counted, excerpt};
 
@@ -208,103 +210,5 @@ pub fn return_freed_memory() {
             safe fn malloc_trim(keep: usize) -> std::ffi::c_int;
         }
         malloc_trim(0);
-    }
-}
-
-pub type Sink<'a> = SinkInto<&'a Intake>;
-
-/// One thread's way into an [`Intake`]. What it took is handed over when it is dropped.
-pub struct SinkInto<I: Deref<Target = Intake>> {
-    intake: I,
-    place: u64,
-    ends: [Vec<u32>; 2],
-    listed: [Vec<u32>; 2],
-    fields: FieldSink,
-    /// Each side's last interned name: edge lists tend to be grouped by one side.
-    recent: [(String, Key); 2],
-}
-
-impl<I: Deref<Target = Intake>> SinkInto<I> {
-    pub fn new(intake: I, place: u64) -> Self {
-        let ends = intake.spare.lock().unwrap().pop().unwrap_or_default();
-        let (listed, recent) = Default::default();
-        Self { fields: FieldSink::new(&intake.fields), intake, place, ends, listed, recent }
-    }
-
-    #[inline]
-    pub fn edge(&mut self, left: Key, right: Key) {
-        self.ends[0].push(left.0);
-        self.ends[1].push(right.0);
-        if self.ends[0].len() == BLOCK_EDGES {
-            self.flush();
-        }
-    }
-
-    #[inline]
-    pub fn id_edge(&mut self, left: u64, right: u64) -> Result<(), Fault> {
-        let left = self.name_key(Side::Left, left.into())?;
-        let right = self.name_key(Side::Right, right.into())?;
-        self.edge(left, right);
-        Ok(())
-    }
-
-    /// Adds the field of one value column. Each column takes one for every edge.
-    #[inline]
-    pub fn field(&mut self, column: usize, text: &str) -> Result<(), Fault> {
-        self.fields.push(&self.intake.fields, column, text)
-    }
-
-    /// Adds a vertex that may have no edge.
-    pub fn vertex(&mut self, side: Side, key: Key) {
-        self.listed[side].push(key.0);
-    }
-
-    /// The key of a name as typed. Asking for it may make the name a vertex.
-    #[inline]
-    pub fn key(&mut self, side: Side, text: &str) -> Result<Key, Fault> {
-        match Name::from(text) {
-            Name::Unsigned(id) if let Some(key) = Key::of_id(id) => Ok(key),
-            _ => self.intern(side, text),
-        }
-    }
-
-    #[inline]
-    pub fn name_key(&mut self, side: Side, name: Name) -> Result<Key, Fault> {
-        match name {
-            Name::Unsigned(id) if let Some(key) = Key::of_id(id) => Ok(key),
-            Name::Signed(id) if let Some(key) = Key::of_id(id as u64) => Ok(key),
-            Name::Unsigned(id) => self.intern(side, itoa::Buffer::new().format(id)),
-            Name::Signed(id) => self.intern(side, itoa::Buffer::new().format(id)),
-            Name::Text(text) => self.key(side, text),
-            other => self.key(side, &other.to_string()),
-        }
-    }
-
-    fn intern(&mut self, side: Side, text: &str) -> Result<Key, Fault> {
-        let (name, key) = &mut self.recent[side];
-        if text != name || text.is_empty() {
-            check_name(text)?;
-            *key = self.intake.interners[side].key(text)?;
-            text.clone_into(name);
-        }
-        Ok(*key)
-    }
-
-    #[cold]
-    fn flush(&mut self) {
-        let block = Block::new(&self.ends[0], &self.ends[1]);
-        self.intake.blocks.lock().unwrap().push((self.place, block));
-        self.ends.iter_mut().for_each(Vec::clear);
-    }
-}
-
-impl<I: Deref<Target = Intake>> Drop for SinkInto<I> {
-    fn drop(&mut self) {
-        self.flush();
-        std::mem::take(&mut self.fields).hand_over(&self.intake.fields, self.place);
-        for side in Side::BOTH {
-            self.intake.listed.lock().unwrap()[side].append(&mut self.listed[side]);
-        }
-        self.intake.spare.lock().unwrap().push(std::mem::take(&mut self.ends));
     }
 }
