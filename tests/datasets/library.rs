@@ -105,6 +105,21 @@ fn a_row_and_a_pair_larger_than_the_budget_are_split() {
 }
 
 #[test]
+fn a_list_on_a_line_that_is_too_long_to_hold_is_read_in_pieces() {
+    let long =
+        lines(
+            330_000,
+            |k, _| if k % 1000 == 0 { format!("\"#é {k}\"") } else { format!("{k}000") },
+        );
+    let text = format!("7 {0}\n8 1 2\n9 {0}", long.trim_end().replace('\n', " "));
+    for format in [Format::Adjacency, Format::Baskets] {
+        let mut read = ReadOptions::default();
+        read.from = Some(format);
+        is_as_one_file("g.txt", &text, &read, Index::Left);
+    }
+}
+
+#[test]
 fn types_are_told_from_the_whole_input() {
     const ROWS: u32 = 120_000;
     let row = |k: u32, r: &mut fastrand::Rng| {

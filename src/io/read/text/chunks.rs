@@ -4,6 +4,7 @@ use std::io::Read;
 use std::sync::{Arc, Mutex};
 
 use super::encoding::Transcoder;
+use super::long_line::break_list;
 use super::records::{Records, Syntax, count_lines, line_length};
 use super::tally::Tally;
 use super::{is_marked, is_remark};
@@ -23,7 +24,7 @@ pub const MAX_LIST_BYTES: usize = 1 << 30;
 
 pub struct Text<R> {
     transcoder: Transcoder<R>,
-    /// Whole lines that are not parsed yet.
+    /// Whole lines that are not parsed yet. A long list may have only its start there.
     lines: String,
     /// The number of the first of `lines`.
     line: u64,
@@ -31,6 +32,8 @@ pub struct Text<R> {
     partial: Vec<u8>,
     /// The most text that the budget lets it hold.
     most_bytes: usize,
+    /// If long lines are lists that may be broken: the number of fields before the neighbours.
+    own_fields: Option<usize>,
     /// The buffers of parsed chunks, to be filled again without page faults.
     spare: Arc<Mutex<Vec<Vec<u8>>>>,
 }
@@ -42,10 +45,16 @@ impl<R: Read> Text<R> {
         let most_bytes = most_bytes.unwrap_or(usize::MAX).max(CHUNK_BYTES);
         let transcoder = Transcoder::new(stream, settings.encoding)?;
         let (lines, partial, spare) = Default::default();
-        let mut text = Self { transcoder, lines, line: 1, partial, most_bytes, spare };
+        let mut text =
+            Self { transcoder, lines, line: 1, partial, most_bytes, own_fields: None, spare };
         text.read_more()?;
         text.skip_lines(settings.skip, MAX_ROW_BYTES)?;
         Ok(text)
+    }
+
+    /// Within a budget, lets a long line be parsed as several that repeat its first `own` fields.
+    pub fn allow_breaks(&mut self, own: usize) {
+        self.own_fields = (self.most_bytes < usize::MAX).then_some(own);
     }
 
     /// The lines that detection goes by.
@@ -78,6 +87,9 @@ impl<R: Read> Text<R> {
         while self.line < goal {
             if skipped < self.lines.len() {
                 skipped += line_length(&self.lines[skipped..]).1;
+                if skipped == self.lines.len() && self.ends_within_line() {
+                    return Err(self.past_budget());
+                }
                 self.line += 1;
             } else if self.transcoder.at_end {
                 break;
@@ -166,6 +178,12 @@ impl<R: Read> Text<R> {
     fn next_chunk(&mut self, syntax: Syntax, longest: usize) -> Result<(u64, String), Fault> {
         let mut whole = self.whole_records(syntax);
         while whole == 0 && !self.transcoder.at_end {
+            if let Some(own) = self.own_fields.filter(|_| !self.lines.contains(['\n', '\r']))
+                && let Some((end, rest)) = break_list(&self.lines, syntax, own)
+            {
+                self.lines.truncate(end);
+                return Ok((self.line, std::mem::replace(&mut self.lines, rest)));
+            }
             self.extend(longest)?;
             whole = self.whole_records(syntax);
         }
@@ -178,19 +196,30 @@ impl<R: Read> Text<R> {
     fn whole_records(&self, syntax: Syntax) -> usize {
         match self.transcoder.at_end {
             true => self.lines.len(),
-            false => self.head_records(syntax).closed_length(),
+            false => {
+                let ended = self.lines.rfind(['\n', '\r']).map_or(0, |last| last + 1);
+                Records::new(&self.lines[..ended], self.line, syntax).closed_length()
+            }
         }
+    }
+
+    fn ends_within_line(&self) -> bool {
+        !self.transcoder.at_end && !self.lines.ends_with(['\n', '\r'])
+    }
+
+    fn past_budget(&self) -> Fault {
+        let cause = "the line is too long for the budget; raise `memory`, or look for a quote \
+                     that is never closed";
+        Fault::at(self.line, cause)
     }
 
     /// Reads more, unless the record that is still open is already too long.
     fn extend(&mut self, longest: usize) -> Result<(), Fault> {
         let length = self.lines.len().max(self.partial.len());
-        if length > self.most_bytes && length <= longest {
-            let cause = format!(
-                "the line is longer than a {BYTES_A_BYTE}nd of the budget; raise `memory`, write \
-                 an edge a line, or look for a quote that is never closed"
-            );
-            return Err(Fault::at(self.line, cause));
+        // A list is broken only once a chunk of it has been read.
+        let spare = if self.own_fields.is_some() { 2 * CHUNK_BYTES } else { 0 };
+        if length.saturating_sub(spare) > self.most_bytes && length <= longest {
+            return Err(self.past_budget());
         }
         if length > longest {
             let cause = format!(
@@ -213,7 +242,9 @@ impl<R: Read> Text<R> {
         if !self.transcoder.at_end {
             // A carriage return at the very end may be half of a line end.
             let searched = bytes.strip_suffix(b"\r").unwrap_or(&bytes);
-            let end = memchr::memrchr2(b'\n', b'\r', searched).map_or(0, |last| last + 1);
+            let within = || self.own_fields.and_then(|_| searched.iter().rposition(u8::is_ascii));
+            let end = memchr::memrchr2(b'\n', b'\r', searched).or_else(within);
+            let end = end.map_or(0, |last| last + 1);
             self.partial = bytes.split_off(end);
         }
         let first_line = || self.line + count_lines(self.lines.as_bytes());

@@ -38,8 +38,9 @@ pub fn read(
     reading: &mut Reading,
 ) -> Result<(), Fault> {
     let settings = reading.settings;
-    text.fill_head(MAX_LIST_BYTES)?;
     let is_gmt = format == Format::Gmt;
+    text.allow_breaks(usize::from(format != Format::Baskets) + usize::from(is_gmt));
+    text.fill_head(MAX_LIST_BYTES)?;
     let values: &[&str] = if is_gmt { &[DESCRIPTION] } else { &[] };
     let kept = reading.kept_among(values)?;
     reading.expect_fields(kept.len())?;

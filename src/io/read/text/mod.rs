@@ -7,6 +7,7 @@ mod id_rows;
 mod jsonl;
 mod konect;
 mod lists;
+mod long_line;
 mod mtx;
 mod records;
 mod table;
