@@ -125,7 +125,7 @@ class Graph:
 
     def note(self, program: str, file: str, times: Figures) -> None:
         for key, time in times.items():
-            if "ns" in key.split("_"):
+            if time and "ns" in key.split("_"):
                 place = (program, file, key)
                 self.best[place] = min(time, self.best.get(place, time))
 

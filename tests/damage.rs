@@ -11,10 +11,10 @@ use std::collections::HashSet;
 
 use bigc::{FileError, Index, Neighbors, Options, Order, Reader, Side};
 use bigc_format::raw::entropy::Anchoring;
-use bigc_format::raw::{Lists, MOST_DEPTH, NO_PARENT};
+use bigc_format::raw::{Lists, MOST_DEPTH, NO_PARENT, StoredSide};
 use common::Sandbox;
 use damaged::parts::{self, COUNTS, PAGE_BYTES, Parts, sealed};
-use damaged::specimens::{self, Codec, Specimen, file_of, plain_store};
+use damaged::specimens::{self, Codec, Specimen, file_of};
 use damaged::{Verdict, tables};
 use fastrand::Rng;
 use generated::{Naming, Recipe, Structure};
@@ -102,8 +102,13 @@ fn forged_mixing_files_do_no_harm() {
 }
 
 #[test]
+fn forged_shifts_and_digit_orders_do_no_harm() {
+    forge_everywhere(specimens::shifted().file);
+}
+
+#[test]
 fn forged_values_do_no_harm() {
-    assert_eq!(examine_all(tables::all()), [Verdict::Valid; 3]);
+    assert_eq!(examine_all(tables::all()), [Verdict::Valid; 4]);
     tables::all().into_iter().for_each(forge_everywhere);
 }
 
@@ -187,7 +192,7 @@ fn sections_that_are_doubled_missing_or_of_another_kind_do_no_harm() {
 fn with_parents(codec: Codec, parents: &[u32]) -> Vec<u8> {
     let mut lists = Lists::new(parents.len() as u32 + 3);
     (3..lists.columns()).for_each(|own| lists.push(&[0, 1, 2, own]));
-    file_of(&lists, None, vec![plain_store(Side::Left, codec.encode(&lists, parents))])
+    file_of(&lists, None, vec![StoredSide::new(Side::Left, codec.encode(&lists, parents))])
 }
 
 const CODECS_WITH_REFERENCES: [Codec; 3] =

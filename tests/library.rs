@@ -158,11 +158,12 @@ fn the_command_line_takes_the_librarys_maps() {
         &lists,
         zeta::encode(Forest { lists: &lists, parents: &[NO_PARENT] }, None, Default::default()),
     );
-    let stores = vec![StoredSide { side: Side::Left, rows, row_order: None, column_order: None }];
+    let stores = vec![StoredSide::new(Side::Left, rows)];
     let contents = Contents {
         vertices: [1, 1],
         edges: 1,
         names: None,
+        digit_orders: [None, None],
         stores,
         table: None,
         notes: vec![],

@@ -6,7 +6,9 @@ mod oracle;
 
 use std::ops::Range;
 
-use bigc::{Codec, FileError, Graph, Index, Level, Neighbors, Options, Order, Reader, Side, Tune};
+use bigc::{
+    Codec, FileError, Graph, Index, Info, Level, Neighbors, Options, Order, Reader, Side, Tune,
+};
 use bigc_format::raw::{Code, MOST_DEPTH};
 use common::{Sandbox, seeded};
 use generated::{Naming, Recipe, Structure, matrix_market};
@@ -157,6 +159,12 @@ proptest! {
     }
 
     #[test]
+    fn numbered_names_answer_every_question(recipe in medium(), mut options in options()) {
+        options.order = Order::Auto;
+        round_trip(&recipe.numbered(["u", "item_"]), &options, 20);
+    }
+
+    #[test]
     fn level_max_is_never_larger_than_the_default(
         recipe in prop_oneof![3 => small(), 1 => medium()],
         mut options in options(),
@@ -286,4 +294,51 @@ fn one_reader_serves_many_threads() {
         std::thread::spawn(move || shared.1.check(&shared.0, 50))
     });
     threads.into_iter().for_each(|thread| thread.join().unwrap());
+}
+
+/// The matrix of a grid with these sides, in which a point is joined to all within one step.
+fn stencil(sides: &[u32]) -> (Graph, Model) {
+    let (mut edges, mut points) = (vec![(0, 0)], 1);
+    for &side in sides {
+        let line = (0..side).flat_map(|a| (a.max(1) - 1..side.min(a + 2)).map(move |b| (a, b)));
+        let lifted = |(a, b)| edges.iter().map(move |(l, r)| (a * points + l, b * points + r));
+        (edges, points) = (line.flat_map(lifted).collect(), points * side);
+    }
+    generated::matrix(edges.into_iter().collect(), [points; 2])
+}
+
+#[test]
+fn a_stencil_takes_little_room_however_large_it_is() {
+    for sides in [&[90_000][..], &[100, 150], &[2, 2000], &[17, 12, 20]] {
+        let graph = stencil(sides);
+        for (codec, index, relabel) in [(0, 0, false), (2, 2, true), (2, 3, false)] {
+            let options = chosen(CODECS[codec], INDEXES[index], Order::Auto, relabel);
+            let bytes = round_trip(&graph, &options, 50).info().unwrap().file_bytes;
+            assert!(bytes < 1500, "{sides:?} takes {bytes} bytes");
+        }
+    }
+}
+
+#[test]
+fn many_short_runs_of_shifted_rows_are_found_and_read() {
+    let size = [12_000, 100_000, 4];
+    let graph = Recipe { structure: Structure::Shifted, size, naming: None, seed: 1 }.make();
+    let info = round_trip(&graph, &chosen(CODECS[2], Index::Left, Order::Auto, false), 300)
+        .info()
+        .unwrap();
+    assert!(info.file_bytes < graph.0.edge_count() / 2, "{info:?}");
+}
+
+#[test]
+fn a_prefix_on_every_number_costs_little() {
+    for structure in [Structure::Runs, Structure::Drift, Structure::Shifted] {
+        let recipe = Recipe { structure, size: [3000, 3000, 8], naming: None, seed: 1 };
+        let plain = bigc::compress(&recipe.numbered(["", ""]).0, &Options::default()).bytes;
+        let prefixed = round_trip(&recipe.numbered(["u", "item_"]), &Options::default(), 200);
+        let [plain, prefixed] = [Reader::from_bytes(plain).unwrap(), prefixed].map(|reader| {
+            let Info { bits, file_bytes, .. } = reader.info().unwrap();
+            file_bytes - bits.iter().find(|(part, _)| *part == "names").unwrap().1 / 8
+        });
+        assert!(prefixed <= plain + 80, "{structure:?}: {prefixed} bytes against {plain}");
+    }
 }

@@ -80,7 +80,7 @@ def edited_example(offset: int, byte: int) -> bytes:
     ("offset", "byte", "feature"),
     [
         (8, 2, "version 2"),
-        (0x26, 12, "section kind 12"),
+        (0x26, 99, "section kind 99"),
         (0x8C, 6, "names kind 6"),
         (0xA8, 4, "codec 4"),
     ],
@@ -161,6 +161,22 @@ def test_fresh_file_with_ordered_right_rows_decodes(bigc: Callable[..., object])
     bigc("compress", "graph.tsv", "--index", "right", "--order", "dual")
     data = Path("graph.bigc").read_bytes()
     assert Kind.RIGHT_ROW_ORDER in read_container(data).sections
+    assert decode(data).tsv() == text
+
+
+def test_fresh_file_with_shifts_and_digit_orders_decodes(bigc: Callable[..., object]) -> None:
+    rng, rows = random.Random(1), [{0, 7, 90}]
+    while len(rows) < 6000:
+        distance, shift = rng.randint(1, len(rows)), rng.randint(-5, 40)
+        for _ in range(rng.randrange(12)):
+            rows.append({abs(column + shift) for column in rows[-distance]})
+        rows += [set(rng.sample(range(900), 9)) for _ in range(rng.random() < 0.2)]
+    lines = [(f"u{r}", f"item_{c}") for r, row in enumerate(rows) for c in row]
+    text = "".join(f"{left}\t{right}\n" for left, right in sorted(lines)).encode()
+    Path("graph.tsv").write_bytes(text)
+    bigc("compress", "graph.tsv", "--no-header", "--index", "both")
+    data = Path("graph.bigc").read_bytes()
+    assert {Kind.LEFT_SHIFTS, Kind.RIGHT_DIGIT_ORDER} <= read_container(data).sections.keys()
     assert decode(data).tsv() == text
 
 

@@ -55,8 +55,7 @@ fn projected(records: &[Record], columns: &[usize], maps: Option<&[Vec<u32>; 2]>
     records
 }
 
-fn round_trip(recipe: &Recipe, options: &Options) {
-    let (graph, records) = recipe.make();
+fn round_trip((graph, records): (Graph, Vec<Record>), options: &Options) -> Reader {
     let compressed = bigc::compress(&graph, options);
     let (reader, maps) = (Reader::from_bytes(compressed.bytes).unwrap(), compressed.maps.as_ref());
     reader.verify().unwrap();
@@ -83,6 +82,7 @@ fn round_trip(recipe: &Recipe, options: &Options) {
         None => Graph::decode(&reader),
     };
     assert!(decoded.unwrap() == graph);
+    reader
 }
 
 fn compressed(graph: &Graph) -> Reader {
@@ -94,7 +94,7 @@ proptest! {
 
     #[test]
     fn small_tables_come_back(recipe in recipes(1..20, 0..60), options in options()) {
-        round_trip(&recipe, &options);
+        round_trip(recipe.make(), &options);
     }
 }
 
@@ -103,7 +103,12 @@ proptest! {
 
     #[test]
     fn tables_of_many_blocks_come_back(recipe in recipes(2..300, 500..3000), options in options()) {
-        round_trip(&recipe, &options);
+        round_trip(recipe.make(), &options);
+    }
+
+    #[test]
+    fn tables_that_repeat_come_back(recipe in recipes(1..20, 1..60), copies in 2..40u32, options in options()) {
+        round_trip(recipe.tiled(copies), &options);
     }
 
     #[test]
@@ -132,7 +137,7 @@ fn one_pair_may_have_more_records_than_a_set_holds() {
     let columns =
         vec![(ValueType::Int64, Pattern::Sessions, true), (ValueType::Text, Pattern::Echo, false)];
     let recipe = Recipe { vertices: [2, 1], pairs: 3, repeats: 9000, columns, seed: 2 };
-    round_trip(&recipe, &Options::default());
+    round_trip(recipe.make(), &Options::default());
 }
 
 #[test]
@@ -151,6 +156,17 @@ fn a_column_costs_what_its_pattern_leaves_open() {
         let bits = reader.info().unwrap().values[0].bits as f64 / reader.record_count() as f64;
         assert!(bits <= most_bits, "{pattern:?}: {bits}");
     }
+}
+
+#[test]
+fn values_that_repeat_with_their_rows_are_paid_for_once() {
+    let columns =
+        vec![(ValueType::Float64, Pattern::Noise, true), (ValueType::Text, Pattern::Counts, false)];
+    let recipe = Recipe { vertices: [30, 40], pairs: 150, repeats: 2, columns, seed: 4 };
+    let [once, often] = [1, 500].map(|copies| {
+        round_trip(recipe.tiled(copies), &Options::default()).info().unwrap().file_bytes
+    });
+    assert!(often < once + 600, "{often} bytes against {once}");
 }
 
 #[test]

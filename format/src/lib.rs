@@ -29,6 +29,8 @@ mod order;
 mod reader;
 #[allow(missing_docs, reason = "public through `raw` alone")]
 mod rows;
+#[allow(missing_docs, reason = "public in part through `raw` alone")]
+mod runs;
 mod sequence;
 mod side;
 mod simd;
@@ -59,13 +61,14 @@ pub mod raw {
     pub use crate::manifest::{Fields, manifest_file, put_blob, put_field, put_varint};
     pub use crate::manifest::{read_field, read_manifest};
     pub use crate::names::{NameTable, TextNames};
-    pub use crate::order::ClassOrder;
+    pub use crate::order::{ClassOrder, by_digits};
     pub use crate::rows::{Piece, rows_section};
+    pub use crate::runs::{Repeated, Run, ShiftedRows, listed_rows, runs_section, shifts_section};
     pub use crate::values::writing as values;
     pub use crate::values::{
         Cell, Dictionary, Exponent, Float, MOST_DIGITS, Notation, Oddity, key_range,
     };
-    pub use crate::writer::{Contents, StoredSide, StoredTable};
+    pub use crate::writer::{Contents, StoredRecords, StoredSide, StoredTable};
 }
 
 /// The same `cases` on every run.

@@ -1,34 +1,38 @@
 //! One side's lists together with the orders that they were stored in.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use crate::Result;
 use crate::container::{Body, Container, Section};
-use crate::order::Order;
-use crate::rows::{Batch, Query, Rows};
+use crate::order::{DigitOrder, Order};
+use crate::rows::{AllRows, Batch, Query};
 use crate::side::Side;
 use crate::sort::Sorter;
 
 pub struct Store {
     pub side: Side,
-    pub rows: Rows,
+    pub rows: AllRows,
     row_order: Option<Order>,
     column_order: Option<Order>,
 }
 
 impl Store {
     /// The store of the lists of `side`, if the file has one.
-    pub fn open(file: &Container, side: Side) -> Result<Option<Self>> {
-        let Some(fields) = file.fields(Section::Rows(side)) else { return Ok(None) };
-        let (rows, columns) = (file.counts.vertices[side], file.counts.vertices[side.other()]);
-        let order = |section, count| {
-            file.fields(section).map(|fields| Order::open(fields, count)).transpose()
+    pub fn open(
+        file: &Container,
+        side: Side,
+        digit_orders: &[Option<Arc<DigitOrder>>; 2],
+    ) -> Result<Option<Self>> {
+        let Some(rows) = AllRows::open(file, side)? else { return Ok(None) };
+        let order = |section, of: Side| {
+            Order::open(digit_orders[of].clone(), file.fields(section), file.counts.vertices[of])
         };
         Ok(Some(Self {
             side,
-            rows: Rows::open(fields, rows, columns, file.counts.edges)?,
-            row_order: order(Section::RowOrder(side), rows)?,
-            column_order: order(Section::ColumnOrder(side), columns)?,
+            rows,
+            row_order: order(Section::RowOrder(side), side)?,
+            column_order: order(Section::ColumnOrder(side), side.other())?,
         }))
     }
 

@@ -5,18 +5,24 @@ use crate::container::{Counts, Section, write_container};
 use crate::names::{NameTable, names_section};
 use crate::values::cell_count;
 
-/// One side's rows section, with the order sections that it needs.
+/// One side's rows section, with the shifts and the orders that it needs.
 pub struct StoredSide {
     pub side: Side,
     pub rows: Vec<u8>,
+    pub shifts: Option<Vec<u8>>,
     pub row_order: Option<Vec<u8>>,
     pub column_order: Option<Vec<u8>>,
 }
 
 impl StoredSide {
+    /// With no shifts and no orders.
+    pub fn new(side: Side, rows: Vec<u8>) -> Self {
+        Self { side, rows, shifts: None, row_order: None, column_order: None }
+    }
+
     pub fn bytes(&self) -> usize {
         self.rows.len()
-            + [&self.row_order, &self.column_order]
+            + [&self.shifts, &self.row_order, &self.column_order]
                 .into_iter()
                 .flatten()
                 .map(Vec::len)
@@ -30,7 +36,20 @@ pub struct StoredTable {
     pub columns: usize,
     pub schema: Vec<u8>,
     /// One for each stored side.
-    pub values: Vec<(Side, Vec<u8>)>,
+    pub values: Vec<StoredRecords>,
+}
+
+/// One side's values section, and its runs of rows that repeat the records of others.
+pub struct StoredRecords {
+    pub side: Side,
+    pub values: Vec<u8>,
+    pub runs: Option<Vec<u8>>,
+}
+
+impl StoredRecords {
+    pub fn bytes(&self) -> usize {
+        self.values.len() + self.runs.as_ref().map_or(0, Vec::len)
+    }
 }
 
 /// Everything that goes into a file.
@@ -39,6 +58,8 @@ pub struct Contents<'a> {
     pub edges: u64,
     /// `None` for a relabelled file.
     pub names: Option<&'a [NameTable; 2]>,
+    /// The section of each side that is taken in the order of its numbers of digits.
+    pub digit_orders: [Option<Vec<u8>>; 2],
     pub stores: Vec<StoredSide>,
     pub table: Option<StoredTable>,
     /// Keys and values for people to read. Keys hold no `=`, and neither holds a line break.
@@ -60,15 +81,22 @@ impl Contents<'_> {
             sections
                 .extend(Side::BOTH.map(|side| (Section::Names(side), names_section(&names[side]))));
         }
-        for StoredSide { side, rows, row_order, column_order } in self.stores {
+        for (side, order) in Side::BOTH.into_iter().zip(self.digit_orders) {
+            sections.extend(order.map(|order| (Section::DigitOrder(side), order)));
+        }
+        for StoredSide { side, rows, shifts, row_order, column_order } in self.stores {
             sections.extend(row_order.map(|order| (Section::RowOrder(side), order)));
             sections.extend(column_order.map(|order| (Section::ColumnOrder(side), order)));
+            sections.extend(shifts.map(|shifts| (Section::Shifts(side), shifts)));
             sections.push((Section::Rows(side), rows));
         }
         let cells = self.table.as_ref().map_or(0, |table| cell_count(table.records, table.columns));
         if let Some(StoredTable { schema, values, .. }) = self.table {
             sections.push((Section::Schema, schema));
-            sections.extend(values.into_iter().map(|(side, bytes)| (Section::Values(side), bytes)));
+            for StoredRecords { side, values, runs } in values {
+                sections.extend(runs.map(|runs| (Section::RecordRuns(side), runs)));
+                sections.push((Section::Values(side), values));
+            }
         }
         write_container(Counts { vertices: self.vertices, edges: self.edges }, cells, sections)
     }

@@ -4,9 +4,10 @@ use bigc_format::raw::{Contents, StoredSide};
 
 use super::codec::{Placement, WrittenSide, passes};
 use super::control::Control;
+use super::digits::Ranked;
 use super::plan::{Effort, Job, best_side, maps_by_side};
 use super::values::ValueWriter;
-use crate::{Graph, Index, Maps, Options, Phase, Result, Side, Tune};
+use crate::{Graph, Index, Maps, Options, Order, Phase, Result, Side, Tune};
 
 /// The bytes, and after relabelling the vertex at each position of each side.
 pub type File = (Vec<u8>, Option<[Vec<u32>; 2]>);
@@ -21,6 +22,10 @@ pub fn smallest(graph: &Graph, options: &Options, control: Control) -> Result<Fi
             [values.estimate(graph, Side::Left)?, values.estimate(graph, Side::Right)?];
         value_bits = [left, right].map(|bits| bits - left.min(right));
     }
+    // An order of the columns would slow queries down.
+    let is_free_to_order =
+        options.order == Order::Auto && (options.relabel || options.tune == Tune::Size);
+    let ranked = if is_free_to_order { Ranked::by_digits(graph) } else { Ranked::as_named(graph) };
     let mut files = Vec::new();
     for (level, codec) in passes(options) {
         let effort = Effort::new(level, options, &*codec, graph.lists.edges());
@@ -32,19 +37,24 @@ pub fn smallest(graph: &Graph, options: &Options, control: Control) -> Result<Fi
             value_bits,
             control,
         };
-        files.push(write(graph, values.as_ref(), job)?);
+        files.push(write(graph, &ranked, values.as_ref(), job)?);
     }
     Ok(files.into_iter().min_by_key(|(bytes, _)| bytes.len()).expect("there is a pass"))
 }
 
-fn write(graph: &Graph, values: Option<&ValueWriter>, job: Job) -> Result<File> {
+fn write(graph: &Graph, ranked: &Ranked, values: Option<&ValueWriter>, job: Job) -> Result<File> {
     let options = job.options;
     let sides: &[Side] = match options.index {
         Index::Left => &[Side::Left],
         Index::Right => &[Side::Right],
         Index::Auto | Index::Both => &Side::BOTH,
     };
-    let mut written = vec![best_side(&job, &graph.lists, sides)?];
+    let write_side = |job: &Job, ranked: &Ranked, sides: &[Side]| -> Result<WrittenSide> {
+        let mut written = best_side(job, &ranked.lists, sides)?;
+        ranked.to_vertices(&mut written.placement);
+        Ok(written)
+    };
+    let mut written = vec![write_side(&job, ranked, sides)?];
     let maps = options.relabel.then(|| renumber(&mut written[0].placement, graph));
     let needs_graph = values.is_some() || options.index == Index::Both;
     let renumbered =
@@ -53,7 +63,8 @@ fn write(graph: &Graph, values: Option<&ValueWriter>, job: Job) -> Result<File> 
     if options.index == Index::Both {
         // The first side has fixed the numbering, so the second pays for its own orders.
         let (job, other) = (Job { is_relabelled: false, ..job }, written[0].stored.side.other());
-        written.push(best_side(&job, &as_stored.lists, &[other])?);
+        let renumbered = renumbered.as_ref().map(Ranked::as_named);
+        written.push(write_side(&job, renumbered.as_ref().unwrap_or(ranked), &[other])?);
     }
 
     let mut notes = vec![
@@ -79,6 +90,7 @@ fn write(graph: &Graph, values: Option<&ValueWriter>, job: Job) -> Result<File> 
         vertices: Side::BOTH.map(|side| graph.vertex_count(side)),
         edges: graph.edge_count(),
         names: maps.is_none().then_some(&graph.names),
+        digit_orders: if maps.is_none() { ranked.sections() } else { [None, None] },
         stores,
         table,
         notes,

@@ -2,11 +2,13 @@
 
 mod codec;
 pub mod control;
+mod digits;
 mod file;
 pub mod options;
 pub mod order;
 mod plan;
 mod reference;
+mod runs;
 mod values;
 
 use std::fmt;

@@ -1,12 +1,16 @@
 //! Small files that have every kind of section between them. They are put together by hand, since
 //! the planner would find that orders and references do not pay in so small a graph.
 
+use std::collections::BTreeSet;
+
 use bigc::{Reader, Side};
 use bigc_format::raw::entropy::{self, Anchoring, Zones};
 use bigc_format::raw::{
     Blocks, ClassOrder, Contents, Forest, Lists, NO_PARENT, NameTable, StoredSide,
 };
-use bigc_format::raw::{inverse, mixing, rows_section, zeta};
+use bigc_format::raw::{
+    Run, TextNames, by_digits, inverse, mixing, rows_section, shifts_section, zeta,
+};
 
 use super::parts::Parts;
 use crate::oracle::Model;
@@ -74,7 +78,7 @@ fn modelled_text() -> Specimen {
     names.iter().for_each(|_| lists.push(&[0]));
     let rows = Codec::Zeta.encode(&lists, &vec![NO_PARENT; names.len()]);
     let tables = [NameTable::Text(names.iter().map(String::as_str).collect()), range(1)];
-    with_text(5, file_of(&lists, Some(&tables), vec![plain_store(Side::Left, rows)]))
+    with_text(5, file_of(&lists, Some(&tables), vec![StoredSide::new(Side::Left, rows)]))
 }
 
 /// Both kinds of text names.
@@ -91,8 +95,42 @@ fn with_text(kind: u8, file: Vec<u8>) -> Specimen {
     Specimen { file, model }
 }
 
-pub fn all() -> [Specimen; 4] {
-    [zeta(), entropy(), relabelled(), mixing()]
+/// Runs that shift up and down, and that repeat other runs, between names in the order of their digits.
+pub fn shifted() -> Specimen {
+    let run = |rows, distance, shift: i32| Run { rows, distance, shift: shift.cast_unsigned() };
+    let runs = [run(3..7, 2, 3), run(8..9, 8, 0), run(9..14, 5, -1)];
+    let (mut stored, mut listed) = (Lists::new(COLUMNS), Lists::new(COLUMNS));
+    for row in 0..16 {
+        let list = match runs.iter().find(|run| run.rows.contains(&row)) {
+            Some(run) => Vec::from_iter(
+                stored.row(row - run.distance).iter().map(|column| column.wrapping_add(run.shift)),
+            ),
+            None => Vec::from_iter((1..=row % 4).map(|index| row / 2 + index * index)),
+        };
+        stored.push(&list);
+    }
+    let shifts = shifts_section(&stored, &runs);
+    shifts.listed.iter().for_each(|&row| listed.push(stored.row(row)));
+    let rows = Codec::Zeta.encode(&listed, &vec![NO_PARENT; shifts.listed.len()]);
+    let store = StoredSide { shifts: Some(shifts.section), ..StoredSide::new(Side::Left, rows) };
+
+    let names = [stored.rows(), COLUMNS].map(|count| {
+        let names = BTreeSet::from_iter((0..count).map(|number| format!("n{number}")));
+        TextNames::from_iter(names.iter().map(String::as_str))
+    });
+    let [(rows, left_order), (columns, right_order)] =
+        names.each_ref().map(|names| by_digits(names).unwrap());
+    let (left, names) =
+        (stored.rearranged(Some(&inverse(&rows)), Some(&columns)), names.map(NameTable::Text));
+    let digit_orders = [Some(left_order), Some(right_order)];
+    checked(
+        &left,
+        Contents { digit_orders, ..contents_of(&left, Some(&names), vec![store]) }.into_file(),
+    )
+}
+
+pub fn all() -> [Specimen; 5] {
+    [zeta(), entropy(), relabelled(), mixing(), shifted()]
 }
 
 const COLUMNS: u32 = 24;
@@ -126,16 +164,20 @@ fn specimen(codec: Codec, names: Option<[NameTable; 2]>, sides: &[Side]) -> Spec
         Side::Left => StoredSide {
             side,
             rows: codec.encode(&stored, &ROWS.map(|(_, parent)| parent)),
+            shifts: None,
             row_order: Some(row_order.clone()),
             column_order: Some(column_order.clone()),
         },
         Side::Right => {
             let parent = |row: u32| if row.is_multiple_of(4) { NO_PARENT } else { row & (row - 1) };
             let parents: Vec<_> = (0..COLUMNS).map(parent).collect();
-            plain_store(side, codec.encode(&left.transposed(), &parents))
+            StoredSide::new(side, codec.encode(&left.transposed(), &parents))
         }
     };
-    let file = file_of(&left, names.as_ref(), sides.iter().map(store).collect());
+    checked(&left, file_of(&left, names.as_ref(), sides.iter().map(store).collect()))
+}
+
+fn checked(left: &Lists, file: Vec<u8>) -> Specimen {
     let model = Model::scanned(&Reader::from_bytes(file.clone()).unwrap()).unwrap();
     assert!(left.iter().eq(model.lists(Side::Left)));
     Specimen { file, model }
@@ -149,19 +191,23 @@ fn order(count: u32) -> (Vec<u32>, Vec<u8>) {
     (vertices, ClassOrder { classes: &classes, levels: 3 }.section())
 }
 
-pub fn plain_store(side: Side, rows: Vec<u8>) -> StoredSide {
-    StoredSide { side, rows, row_order: None, column_order: None }
+pub fn file_of(left: &Lists, names: Option<&[NameTable; 2]>, stores: Vec<StoredSide>) -> Vec<u8> {
+    contents_of(left, names, stores).into_file()
 }
 
-pub fn file_of(left: &Lists, names: Option<&[NameTable; 2]>, stores: Vec<StoredSide>) -> Vec<u8> {
+fn contents_of<'a>(
+    left: &Lists,
+    names: Option<&'a [NameTable; 2]>,
+    stores: Vec<StoredSide>,
+) -> Contents<'a> {
     Contents {
         vertices: [left.rows(), left.columns()],
         edges: left.edges() as u64,
         names,
+        digit_orders: [None, None],
         stores,
         table: None,
         notes: vec![("a", "b".into())],
         maps_digest: names.is_none().then_some(7),
     }
-    .into_file()
 }

@@ -4,10 +4,11 @@ use bigc::{Field, Schema, Side, ValueType};
 use bigc_format::raw::values::{Classes, Codebook, ColumnModel, Grid, Group, Scale, Sets, Sheet};
 use bigc_format::raw::values::{Source, schema_section, values_section};
 use bigc_format::raw::{
-    Contents, Float, Lists, NO_PARENT, NameTable, Notation, Oddity, StoredTable,
+    Contents, Float, Lists, NO_PARENT, NameTable, Notation, Oddity, StoredSide, StoredTable,
 };
+use bigc_format::raw::{Repeated, Run, StoredRecords, runs_section};
 
-use super::specimens::{Codec, plain_store};
+use super::specimens::Codec;
 
 const ROWS: [&[u32]; 4] = [&[0, 2], &[], &[0, 1, 2], &[1]];
 const COLUMNS: u32 = 3;
@@ -20,8 +21,15 @@ const CODE_COUNT: u64 = 4;
 
 type Column = (ValueType, Codebook, ColumnModel);
 
-pub fn all() -> [Vec<u8>; 3] {
-    [differences(), sets(), multiples()]
+pub fn all() -> [Vec<u8>; 4] {
+    [differences(), sets(), multiples(), repeating()]
+}
+
+/// Twice the rows, of which the second half repeats the records of the first.
+fn repeating() -> Vec<u8> {
+    let column =
+        (ValueType::Int32, codebook(Grid::Keys, None), ColumnModel::new(Source::AfterPair));
+    file_of_copies(vec![column], 2)
 }
 
 fn differences() -> Vec<u8> {
@@ -79,16 +87,20 @@ fn codebook(grid: Grid, list: Option<NameTable>) -> Codebook {
 }
 
 fn file(columns: Vec<Column>) -> Vec<u8> {
+    file_of_copies(columns, 1)
+}
+
+fn file_of_copies(columns: Vec<Column>, copies: usize) -> Vec<u8> {
     let (mut lists, mut pairs, mut records) =
         (Lists::new(COLUMNS), Sheet::default(), Sheet::default());
     let mut repeats = REPEATS.iter();
     for (vertex, row) in (0..).zip(ROWS) {
-        lists.push(row);
         pairs.push_row(vertex, row);
         let copies =
             row.iter().zip(&mut repeats).flat_map(|(&to, &more)| vec![to; more as usize + 1]);
         records.push_row(vertex, &Vec::from_iter(copies));
     }
+    ROWS.repeat(copies).iter().for_each(|row| lists.push(row));
     records.codes = vec![CODES.into(); columns.len()];
     let repeats = ColumnModel::new(Source::AfterRecord).write(&pairs, &REPEATS, &BOUNDS);
     let (mut fields, mut codebooks, mut coded) = (Vec::new(), Vec::new(), Vec::new());
@@ -98,17 +110,25 @@ fn file(columns: Vec<Column>) -> Vec<u8> {
         coded.push(model.write(&records, &CODES, &BOUNDS));
     }
     let schema = Schema::new(["l", "r"].map(|name| Field::new(name, ValueType::Int64)), fields);
+    let (count, rows, distance) = ((copies * CODES.len()) as u64, lists.rows(), ROWS.len() as u32);
+    let run = Run { rows: distance..rows, distance, shift: 0 };
+    let runs = (copies > 1).then(|| runs_section(rows, &[run], Repeated::Records));
+    let values = values_section(&[BOUNDS[0], BOUNDS[1], rows as usize], 0, &repeats, &coded);
     let table = StoredTable {
-        records: CODES.len() as u64,
+        records: count,
         columns: coded.len(),
-        schema: schema_section(&schema, CODES.len() as u64, &codebooks),
-        values: vec![(Side::Left, values_section(&BOUNDS, 0, &repeats, &coded))],
+        schema: schema_section(&schema, count, &codebooks),
+        values: vec![StoredRecords { side: Side::Left, values, runs }],
     };
     Contents {
         vertices: [lists.rows(), COLUMNS],
         edges: lists.edges() as u64,
         names: None,
-        stores: vec![plain_store(Side::Left, Codec::Zeta.encode(&lists, &[NO_PARENT; ROWS.len()]))],
+        stores: vec![StoredSide::new(
+            Side::Left,
+            Codec::Zeta.encode(&lists, &vec![NO_PARENT; rows as usize]),
+        )],
+        digit_orders: [None, None],
         table: Some(table),
         notes: Vec::new(),
         maps_digest: None,

@@ -29,13 +29,35 @@ pub struct Recipe {
 impl Recipe {
     pub fn make(&self) -> (Graph, Model) {
         let mut rng = Rng::with_seed(self.seed);
-        let rows = self.structure.rows(self.size, &mut rng);
-        let edges =
-            rows.iter().zip(0..).flat_map(|(list, row)| list.iter().map(move |&c| (row, c)));
+        let edges = self.edges(&mut rng);
         match self.naming {
-            Some(naming) => named(edges.collect(), naming, &mut rng),
-            None => matrix(edges.collect(), [rows.len() as u32 + 2, self.size[1] + 2]),
+            Some(naming) => named(edges, naming, &mut rng),
+            None => matrix(edges.into_iter().collect(), [self.size[0] + 2, self.size[1] + 2]),
         }
+    }
+
+    /// The graph with each vertex called by its side's prefix and its number.
+    pub fn numbered(&self, prefixes: [&str; 2]) -> (Graph, Model) {
+        let name = |side: Side, ends: (u32, u32)| {
+            format!("{}{}", prefixes[side], <[u32; 2]>::from(ends)[side])
+        };
+        let edges = self.edges(&mut Rng::with_seed(self.seed));
+        let pairs =
+            Vec::from_iter(edges.iter().map(|&ends| Side::BOTH.map(|side| name(side, ends))));
+        let graph = Graph::from_edges(pairs.iter().map(|[left, right]| (left, right))).unwrap();
+        let names = Side::BOTH.map(|side| {
+            Vec::from_iter(BTreeSet::from_iter(pairs.iter().map(|pair| pair[side].clone())))
+        });
+        let rank =
+            |side: Side, pair: &[String; 2]| names[side].binary_search(&pair[side]).unwrap() as u32;
+        let edges =
+            pairs.iter().map(|pair| (rank(Side::Left, pair), rank(Side::Right, pair))).collect();
+        (graph, Model { names, edges })
+    }
+
+    fn edges(&self, rng: &mut Rng) -> Vec<(u32, u32)> {
+        let rows = self.structure.rows(self.size, rng).into_iter().zip(0..);
+        rows.flat_map(|(list, row)| list.into_iter().map(move |column| (row, column))).collect()
     }
 }
 
@@ -52,7 +74,7 @@ fn named(mut edges: Vec<(u32, u32)>, naming: [Naming; 2], rng: &mut Rng) -> (Gra
     (Graph::from_edges(pairs).unwrap(), Model { names, edges: BTreeSet::from_iter(edges) })
 }
 
-fn matrix(edges: BTreeSet<(u32, u32)>, counts: [u32; 2]) -> (Graph, Model) {
+pub fn matrix(edges: BTreeSet<(u32, u32)>, counts: [u32; 2]) -> (Graph, Model) {
     let names = counts.map(|count| (1..=count).map(|index| index.to_string()).collect());
     let model = Model { names, edges };
     let text = matrix_market(&model);

@@ -24,10 +24,12 @@ pub enum Structure {
     /// One row has every column.
     HugeRow,
     Complete,
+    /// Stretches of earlier rows, shifted, as in a mesh.
+    Shifted,
 }
 
 impl Structure {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 10] = [
         Self::Uniform,
         Self::Skewed,
         Self::Clusters,
@@ -37,6 +39,7 @@ impl Structure {
         Self::Runs,
         Self::HugeRow,
         Self::Complete,
+        Self::Shifted,
     ];
 
     pub fn rows(self, [count, columns, degree]: [u32; 3], rng: &mut Rng) -> Vec<Row> {
@@ -49,6 +52,7 @@ impl Structure {
             row
         };
         let mut rows: Vec<Row> = Vec::new();
+        let (mut distance, mut shift) = (1, 1);
         for index in 0..count as usize {
             let length = rng.u32(..=2 * degree);
             let row = match self {
@@ -70,6 +74,13 @@ impl Structure {
                 Self::Runs => {
                     let starts: Row = uniform(2, rng);
                     starts.into_iter().flat_map(|at| at..columns.min(at + length / 2)).collect()
+                }
+                Self::Shifted if index > 0 && rng.u32(..40) > 0 => {
+                    if rng.u32(..10) == 0 {
+                        (distance, shift) = (rng.usize(1..=index), rng.u32(..columns + 2) % 7);
+                    }
+                    let moved = |column| (column + columns + shift).saturating_sub(3) % columns;
+                    rows[index - distance].iter().map(moved).collect()
                 }
                 Self::HugeRow if index == count as usize / 2 => (0..columns).collect(),
                 Self::Complete => (0..columns.min(degree)).collect(),

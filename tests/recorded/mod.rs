@@ -26,6 +26,11 @@ pub struct Recipe {
 impl Recipe {
     /// The graph, and its records, sorted.
     pub fn make(&self) -> (Graph, Vec<Record>) {
+        self.tiled(1)
+    }
+
+    /// As [`Self::make`], with so many copies of the table along the diagonal.
+    pub fn tiled(&self, copies: u32) -> (Graph, Vec<Record>) {
         let (mut rng, mut builder) = (Rng::with_seed(self.seed), GraphBuilder::new());
         let mut records: Vec<Record> = Vec::new();
         for _ in 0..self.pairs {
@@ -34,16 +39,23 @@ impl Recipe {
             records.extend(vec![(ends, Vec::new()); rng.u32(1..=self.repeats) as usize]);
         }
         rng.shuffle(&mut records);
+        let tile = records.len();
+        for index in 0..tile * (copies as usize - 1) {
+            let ends = Side::BOTH.map(|side| records[index].0[side] + self.vertices[side]);
+            records.push((ends, Vec::new()));
+        }
         for side in Side::BOTH {
-            (0..self.vertices[side]).for_each(|vertex| builder.add_vertex(side, vertex).unwrap());
+            (0..copies * self.vertices[side])
+                .for_each(|vertex| builder.add_vertex(side, vertex).unwrap());
         }
         records.iter().for_each(|&([left, right], _)| builder.add_edge(left, right).unwrap());
-        let (mut columns, mut numbers) = (Vec::new(), vec![0; records.len()]);
+        let (mut columns, mut numbers) = (Vec::new(), vec![0; tile]);
         for (index, (kind, pattern, has_nulls)) in self.columns.iter().enumerate() {
             for ((ends, _), number) in records.iter().zip(&mut numbers) {
                 *number = pattern.number(*ends, *number, &mut rng);
             }
             let nulls: Vec<bool> = numbers.iter().map(|_| *has_nulls && rng.u8(..8) == 0).collect();
+            let (numbers, nulls) = (numbers.repeat(copies as usize), nulls.repeat(copies as usize));
             let field = Field::new(format!("column {index}"), kind.clone());
             let (column, shown) = columns::column(field, *pattern, &records, &numbers, &nulls);
             records.iter_mut().zip(shown).for_each(|((_, values), shown)| values.push(shown));

@@ -26,6 +26,20 @@ class Kind(IntEnum):
     LEFT_VALUES = 9
     RIGHT_VALUES = 10
     SCHEMA = 11
+    LEFT_SHIFTS = 13
+    RIGHT_SHIFTS = 14
+    LEFT_DIGIT_ORDER = 15
+    RIGHT_DIGIT_ORDER = 16
+    LEFT_RECORD_RUNS = 17
+    RIGHT_RECORD_RUNS = 18
+
+
+NEEDS = {
+    Kind.LEFT_SHIFTS: Kind.LEFT_ROWS,
+    Kind.RIGHT_SHIFTS: Kind.RIGHT_ROWS,
+    Kind.LEFT_RECORD_RUNS: Kind.LEFT_VALUES,
+    Kind.RIGHT_RECORD_RUNS: Kind.RIGHT_VALUES,
+}
 
 
 @dataclass(frozen=True)
@@ -62,6 +76,8 @@ def read_container(data: bytes) -> Container:
     for rows, values in (Kind.LEFT_ROWS, Kind.LEFT_VALUES), (Kind.RIGHT_ROWS, Kind.RIGHT_VALUES):
         expected = rows in sections and Kind.SCHEMA in sections
         require((values in sections) == expected, "a values section is missing or out of place")
+    for kind, needed in NEEDS.items():
+        require(kind not in sections or needed in sections, "runs lack the section they are for")
     require(edges <= left * right, "there are more edges than pairs of vertices")
     require(left + right + edges <= MOST_ITEMS_PER_BYTE * len(data), "the file lacks padding")
     return Container(left, right, edges, sections)

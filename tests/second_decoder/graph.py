@@ -6,9 +6,11 @@ from functools import cache
 
 from .container import Container, Kind, read_container
 from .errors import require
-from .names import read_names
-from .orders import read_order
-from .rows import read_rows
+from .names import DEFLATED_TEXT, MODELLED_TEXT, read_names
+from .orders import read_order, read_ranks
+from .rows import Rows, read_rows
+from .runs import Run, read_runs, read_shifted
+from .streams import ByteReader
 from .values import Schema, ValuesSection, read_schema, read_values
 
 Edge = tuple[int, int]
@@ -56,10 +58,26 @@ class Side:
     row_order: Kind
     column_order: Kind
     values: Kind
+    shifts: Kind
+    record_runs: Kind
 
 
-LEFT = Side(Kind.LEFT_ROWS, Kind.LEFT_ROW_ORDER, Kind.LEFT_COLUMN_ORDER, Kind.LEFT_VALUES)
-RIGHT = Side(Kind.RIGHT_ROWS, Kind.RIGHT_ROW_ORDER, Kind.RIGHT_COLUMN_ORDER, Kind.RIGHT_VALUES)
+LEFT = Side(
+    Kind.LEFT_ROWS,
+    Kind.LEFT_ROW_ORDER,
+    Kind.LEFT_COLUMN_ORDER,
+    Kind.LEFT_VALUES,
+    Kind.LEFT_SHIFTS,
+    Kind.LEFT_RECORD_RUNS,
+)
+RIGHT = Side(
+    Kind.RIGHT_ROWS,
+    Kind.RIGHT_ROW_ORDER,
+    Kind.RIGHT_COLUMN_ORDER,
+    Kind.RIGHT_VALUES,
+    Kind.RIGHT_SHIFTS,
+    Kind.RIGHT_RECORD_RUNS,
+)
 
 
 @dataclass(frozen=True)
@@ -77,8 +95,14 @@ def decode(data: bytes) -> Graph:
     schema = None
     if Kind.SCHEMA in file.sections:
         schema = read_schema(file.sections[Kind.SCHEMA], file.edge_count, len(data))
+    left_names, left = _read_side(file, Kind.LEFT_NAMES, Kind.LEFT_DIGIT_ORDER, file.left_count)
+    right_names, right = _read_side(
+        file, Kind.RIGHT_NAMES, Kind.RIGHT_DIGIT_ORDER, file.right_count
+    )
     copies = [
-        _read_copy(file, side, schema) for side in (LEFT, RIGHT) if side.rows in file.sections
+        _read_copy(file, side, ranked, schema)
+        for side, ranked in ((LEFT, (left, right)), (RIGHT, (right, left)))
+        if side.rows in file.sections
     ]
     first, last = copies[0], copies[-1]
     require(first.edges == last.edges, "the two rows sections hold different edges")
@@ -87,30 +111,77 @@ def decode(data: bytes) -> Graph:
     if schema is not None:
         _check_keys(schema, first.records)
         values = Values(schema, first.records, [copy.values for copy in copies if copy.values])
-    return Graph(
-        read_names(file.sections.get(Kind.LEFT_NAMES), file.left_count),
-        read_names(file.sections.get(Kind.RIGHT_NAMES), file.right_count),
-        first.edges,
-        values,
-    )
+    return Graph(left_names, right_names, first.edges, values)
 
 
-def _read_copy(file: Container, side: Side, schema: Schema | None) -> Copy:
-    row_count, column_count = file.left_count, file.right_count
-    if side is RIGHT:
-        row_count, column_count = column_count, row_count
-    row_order = read_order(file.sections.get(side.row_order), row_count)
-    column_order = read_order(file.sections.get(side.column_order), column_count)
-    rows = read_rows(file.sections[side.rows], row_count, column_count, file.edge_count)
+def _read_side(
+    file: Container, names: Kind, digit_order: Kind, count: int
+) -> tuple[list[str], list[int]]:
+    """The names, and the vertex at each rank."""
+    section = file.sections.get(names)
+    found = read_names(section, count)
+    are_text = section is not None and section[0] in (DEFLATED_TEXT, MODELLED_TEXT)
+    return found, read_ranks(file.sections.get(digit_order), found, are_text)
+
+
+def _read_copy(
+    file: Container, side: Side, ranked: tuple[list[int], list[int]], schema: Schema | None
+) -> Copy:
+    row_order = read_order(file.sections.get(side.row_order), ranked[0])
+    column_order = read_order(file.sections.get(side.column_order), ranked[1])
+    counts = len(row_order), len(column_order), file.edge_count
+    if side.shifts in file.sections:
+        rows = read_shifted(file.sections[side.shifts], file.sections[side.rows], *counts)
+    else:
+        rows = read_rows(file.sections[side.rows], *counts)
     edges = [(row_order[r], column_order[c]) for r, row in enumerate(rows.columns) for c in row]
     values, records = None, []
     if schema is not None:
-        values = read_values(file.sections[side.values], schema, rows, row_order, column_order)
-        records = values.tuples()
+        section, orders = file.sections[side.values], (row_order, column_order)
+        if side.record_runs in file.sections:
+            require(not rows.in_segments, "rows in the mixing codec have runs of records")
+            runs = read_runs(
+                ByteReader(file.sections[side.record_runs]), counts[0], with_shifts=False
+            )
+            values = read_values(section, schema, _listed(rows, runs), *orders, runs)
+            records = _repeated(values.tuples(), rows, runs, *orders)
+        else:
+            values = read_values(section, schema, rows, *orders, [None] * counts[0])
+            records = values.tuples()
+        require(len(records) == schema.record_count, "the records do not add up")
     if side is RIGHT:
         edges = [(u, v) for v, u in edges]
         records = [(u, v, *codes) for v, u, *codes in records]
     return Copy(sorted(edges), sorted(records), values)
+
+
+def _listed(rows: Rows, runs: list[Run | None]) -> Rows:
+    """The rows as their values section sees them. It starts a block after each run."""
+    columns = [[] if run else row for run, row in zip(runs, rows.columns, strict=True)]
+    starts = [row for row in range(1, len(runs)) if runs[row - 1] and not runs[row]]
+    return Rows(columns, starts, in_segments=False)
+
+
+def _repeated(
+    listed: list[Record],
+    rows: Rows,
+    runs: list[Run | None],
+    row_order: list[int],
+    column_order: list[int],
+) -> list[Record]:
+    """Gives each edge of a run the codes of the edge that it repeats."""
+    codes: dict[Edge, list[list[int]]] = {}
+    for vertex, neighbour, *own in listed:
+        codes.setdefault((vertex, neighbour), []).append(own)
+    edges = [
+        [(v, column_order[c]) for c in row] for v, row in zip(row_order, rows.columns, strict=True)
+    ]
+    for row, run in enumerate(runs):
+        if run:
+            old = edges[row - run.distance]
+            require(len(old) == len(edges[row]), "a row repeats the records of an unlike one")
+            codes.update(zip(edges[row], [codes[edge] for edge in old], strict=True))
+    return [(*edge, *own) for edge, records in codes.items() for own in records]
 
 
 def _check_keys(schema: Schema, records: list[Record]) -> None:

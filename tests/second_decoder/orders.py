@@ -1,5 +1,9 @@
 """Order sections (§8)."""
 
+import string
+from collections import Counter
+from itertools import accumulate, product
+
 from .arithmetic import ArithmeticDecoder, Tree, learned_bits
 from .errors import require
 from .integers import classify, divide_up
@@ -7,14 +11,34 @@ from .sequences import read_sequence
 from .streams import ByteReader, piece
 
 CHUNK_BITS = 4096
+CHUNK_VERTICES = 1024
 CONTEXTS = 1024
 EVEN_STEP = 32
 SHARE_BOUNDS = (1, 4, 12, 32, 64, 128, 192)
 
 
-def read_order(section: bytes | None, count: int) -> list[int]:
-    """The vertex at each position."""
-    order = list(range(count))
+def read_ranks(section: bytes | None, names: list[str], are_text: bool) -> list[int]:
+    """The vertex at each rank (§8.1)."""
+    if section is None:
+        return list(range(len(names)))
+    require(are_text, "a digit order has no text names")
+    fields = ByteReader(section)
+    fewest, starts = fields.unsigned(8), read_sequence(fields, searchable=True)
+    digits = [min(sum(map(name.count, string.digits)), 255) for name in names]
+    chunks = divide_up(len(names), CHUNK_VERTICES)
+    classes = (len(starts) - 1) // chunks if chunks else 0
+    sizes = Counter((digits[v] - fewest, v // CHUNK_VERTICES) for v in range(len(names)))
+    found = [0, *accumulate(sizes[group] for group in product(range(classes), range(chunks)))]
+    require(
+        classes <= 256 and starts == found and found[-1] == len(names),
+        "a digit order does not agree with the names",
+    )
+    return sorted(range(len(names)), key=digits.__getitem__)
+
+
+def read_order(section: bytes | None, ranked: list[int]) -> list[int]:
+    """The vertex at each position, given that at each rank."""
+    order, count = ranked.copy(), len(ranked)
     if section is None:
         return order
     fields = ByteReader(section)

@@ -35,6 +35,9 @@ pub enum Section {
     Values(Side),
     Schema,
     Manifest,
+    Shifts(Side),
+    DigitOrder(Side),
+    RecordRuns(Side),
     Notes,
     MapsDigest,
     Padding,
@@ -53,6 +56,9 @@ impl Section {
             Self::Values(side) => [9, 10][side],
             Self::Schema => 11,
             Self::Manifest => 12,
+            Self::Shifts(side) => [13, 14][side],
+            Self::DigitOrder(side) => [15, 16][side],
+            Self::RecordRuns(side) => [17, 18][side],
             Self::Notes => Self::FIRST_OPTIONAL,
             Self::MapsDigest => Self::FIRST_OPTIONAL + 1,
             Self::Padding => Self::FIRST_OPTIONAL + 2,
@@ -60,7 +66,7 @@ impl Section {
     }
 
     fn is_readable(kind: u16) -> bool {
-        matches!(kind, 1..=12 | Self::FIRST_OPTIONAL..)
+        matches!(kind, 1..=18 | Self::FIRST_OPTIONAL..)
     }
 }
 

@@ -77,18 +77,6 @@ impl Entries {
         let index = entries.partition_point(|entry| entry.rows.end <= row);
         (entries.get(index)?.rows.start <= row).then_some(within.start + index)
     }
-
-    /// Like [`Self::find`] among entries that leave no row out, for a row near entry `index`.
-    #[inline(always)]
-    pub fn find_near(&self, index: usize, row: u32) -> Option<usize> {
-        // Every entry has a row, so the answer is no more entries away than it is rows away.
-        let own = self.entries[index].rows.start;
-        let reach = own.abs_diff(row) as usize;
-        match row < own {
-            true => self.find(index.saturating_sub(reach)..index, row),
-            false => self.find(index..self.entries.len().min(index + reach + 1), row),
-        }
-    }
 }
 
 /// Where a resolved parent is: an entry of the same [`Entries`], or of others.

@@ -4,9 +4,11 @@ mod ids;
 mod table;
 mod text;
 
+use std::sync::Arc;
+
 use self::ids::Ids;
 pub use self::table::{Name, NameTable, TextNames};
-use self::text::Texts;
+pub use self::text::Texts;
 use crate::container::{Body, Container, Fields, put_varint};
 use crate::error::ensure;
 use crate::{Error, Result};
@@ -42,10 +44,14 @@ pub fn names_section(table: &NameTable) -> Vec<u8> {
 
 /// The names of one side of an open file.
 pub enum Names {
-    Range { first: u64, count: u32 },
+    Range {
+        first: u64,
+        count: u32,
+    },
     Unsigned(Ids),
     Signed(Ids),
-    Text(Texts),
+    /// Shared with an order that follows from them.
+    Text(Arc<Texts>),
 }
 
 impl Names {
@@ -61,7 +67,7 @@ impl Names {
             UNSIGNED => Ids::open(fields, count).map(Self::Unsigned),
             SIGNED => Ids::open(fields, count).map(Self::Signed),
             kind @ (DEFLATED_TEXT | MODELLED_TEXT) => {
-                Texts::open(kind, fields, count).map(Self::Text)
+                Texts::open(kind, fields, count).map(Arc::new).map(Self::Text)
             }
             kind => Err(Error::Unsupported(format!("names of kind {kind}"))),
         }

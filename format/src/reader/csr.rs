@@ -59,7 +59,7 @@ impl Reader {
             }));
             items.extend(piece);
         }
-        let is_whole = offsets.len() - 1 == store.rows.rows as usize
+        let is_whole = offsets.len() - 1 == store.rows.count as usize
             && items.len() as u64 == self.edge_count();
         ensure(is_whole, "its batches do not add up")?;
         let mut lists = Lists::from_parts(offsets, items, store.rows.columns);

@@ -4,6 +4,7 @@ use byteorder::{ByteOrder, LittleEndian};
 
 use super::Reader;
 use crate::container::{Section, VERSION};
+use crate::entries::Part;
 use crate::store::Store;
 use crate::{Error, Field, Result, Side};
 
@@ -74,9 +75,9 @@ impl Reader {
         let has_names = |side| self.file.place(Section::Names(side)).is_some();
         let describe = |store: &Store| StoreInfo {
             side: store.side,
-            codec: store.rows.decoder.name(),
-            blocks: store.rows.block_count(),
-            is_seekable: store.rows.decoder.is_seekable(),
+            codec: store.rows.listed.decoder.name(),
+            blocks: store.rows.listed.block_count(),
+            is_seekable: store.rows.is_seekable(),
         };
         Ok(Info {
             version: VERSION,
@@ -134,18 +135,23 @@ impl Reader {
         };
         let coded = ["degrees", "references", "copies", "gaps"].into_iter().enumerate();
         let mut bits: Vec<_> = coded
-            .map(|(part, name)| (name, in_stores(&|store| store.rows.spent.0[part])))
+            .map(|(part, name)| (name, in_stores(&|store| store.rows.listed.spent.0[part])))
             .collect();
+        bits[Part::References as usize].1 =
+            bits[Part::References as usize].1.saturating_add(in_sections(Section::Shifts));
+        let orders = [Section::RowOrder, Section::ColumnOrder, Section::DigitOrder];
         bits.extend([
-            ("tables", in_stores(&|store| store.rows.table_bytes as u64 * 8)),
-            ("index", in_stores(&|store| store.rows.index_bytes as u64 * 8)),
-            ("orders", in_sections(Section::RowOrder) + in_sections(Section::ColumnOrder)),
+            ("tables", in_stores(&|store| store.rows.listed.table_bytes as u64 * 8)),
+            ("index", in_stores(&|store| store.rows.listed.index_bytes as u64 * 8)),
+            ("orders", orders.into_iter().map(in_sections).sum()),
             ("names", in_sections(Section::Names)),
         ]);
         if let Some(schema) = self.file.place(Section::Schema) {
             let repeats: u64 =
                 self.values.iter().flatten().map(|values| 8 * values.repeats_bytes() as u64).sum();
-            let all = in_sections(Section::Values) + 8 * schema.len() as u64;
+            let all = in_sections(Section::Values)
+                + in_sections(Section::RecordRuns)
+                + 8 * schema.len() as u64;
             bits.extend([("repeats", repeats), ("values", all - repeats)]);
         }
         let rest = bits

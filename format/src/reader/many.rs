@@ -128,8 +128,8 @@ impl Reader {
         vertices.iter().try_for_each(|&vertex| self.check_vertex(side, vertex))?;
         let (store, body) = (self.store(side).unwrap_or(&self.stores[0]), self.file.body());
         // Long blocks that are nearly all needed are better decoded in parallel.
-        let is_few = vertices.len() as u64 <= store.rows.block_count();
-        if store.side != side || !(store.rows.decoder.is_seekable() || is_few) {
+        let is_few = vertices.len() as u64 <= store.rows.listed.block_count();
+        if store.side != side || !(store.rows.is_seekable() || is_few) {
             return self.scan_for_lists(store, side, vertices, keep);
         }
 
@@ -141,9 +141,8 @@ impl Reader {
         asked.sort_unstable_by_key(|&(row, _)| row);
         rows.clear();
         rows.extend(asked.iter().map(|&(row, _)| row));
-        store.rows.gather(body, rows, gather, |place, entries, entry| {
-            let neighbors = store.neighbors_in(body, entries.columns(entry), list, sorter)?;
-            keep(asked[place].1, neighbors);
+        store.rows.gather(body, rows, gather, |place, columns| {
+            keep(asked[place].1, store.neighbors_in(body, columns, list, sorter)?);
             Ok(())
         })
     }

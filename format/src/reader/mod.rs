@@ -14,6 +14,7 @@ use std::fmt;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
+use std::sync::Arc;
 
 use memmap2::Mmap;
 
@@ -27,6 +28,7 @@ pub use self::scans::Batches;
 use crate::container::{Container, Section};
 use crate::error::ensure;
 use crate::names::Names;
+use crate::order::DigitOrder;
 use crate::store::Store;
 use crate::values::{Catalog, StoredValues, ValueReader};
 use crate::{Error, Name, Result, Side};
@@ -82,7 +84,15 @@ impl Reader {
         let names =
             |side| Names::open(file.fields(Section::Names(side)), file.counts.vertices[side]);
         let names = [names(Side::Left)?, names(Side::Right)?];
-        let stores = Side::BOTH.into_iter().filter_map(|side| Store::open(&file, side).transpose());
+        let digit_order = |side| {
+            let open = |fields| DigitOrder::open(fields, &names[side], file.counts.vertices[side]);
+            file.fields(Section::DigitOrder(side))
+                .map(|fields| open(fields).map(Arc::new))
+                .transpose()
+        };
+        let digit_orders = [digit_order(Side::Left)?, digit_order(Side::Right)?];
+        let store = |side| Store::open(&file, side, &digit_orders).transpose();
+        let stores = Side::BOTH.into_iter().filter_map(store);
         let stores: Vec<Store> = stores.collect::<Result<_>>()?;
         ensure(!stores.is_empty(), "it holds no lists")?;
         let (catalog, mut values) = (Catalog::open(&file)?, [None, None]);
@@ -91,7 +101,10 @@ impl Reader {
                 Some((catalog, store)) => {
                     values[side] = Some(StoredValues::open(&file, catalog, store)?)
                 }
-                None => ensure(file.place(Section::Values(side)).is_none(), "it has stray values")?,
+                None => {
+                    let mut strays = [Section::Values(side), Section::RecordRuns(side)].into_iter();
+                    ensure(strays.all(|stray| file.place(stray).is_none()), "it has stray values")?
+                }
             }
         }
         Ok(Self { file, names, stores, catalog, values })

@@ -15,9 +15,9 @@ use crate::error::ensure;
 use crate::lazy::get_or_decode;
 use crate::sequence::Sequence;
 
-const WRONG_EDGES: &str = "a batch does not hold the edges it declares";
+pub const WRONG_EDGES: &str = "a batch does not hold the edges it declares";
 /// The batches that a scan reads as one. Fewer would leave lanes idle beside the longest rows.
-const JOINED: usize = 8;
+pub const JOINED: usize = 8;
 /// The same where many parents are far, since one outside is decoded twice.
 const JOINED_FOR_PARENTS: usize = 40;
 /// Gathering a parent takes about as long as decoding this many values, besides its own.
@@ -39,13 +39,16 @@ pub struct Batch {
     /// For each row, the vertex it stands for, if that is not the row's own number.
     pub(super) vertices: Vec<u32>,
     /// For each batch of the file that this one joins, its end among the entries, and its edges.
-    parts: Vec<(usize, u64)>,
+    pub(super) parts: Vec<(usize, u64)>,
     blocks: Vec<Block>,
     lockstep: Lockstep,
     /// The parents outside, ascending, each with a child.
     strays: Vec<(u32, usize)>,
-    parents: Vec<u32>,
-    gather: Gather,
+    /// The entry of each row, while children are resolved.
+    owners: Vec<u32>,
+    /// The rows to gather.
+    pub(super) asked: Vec<u32>,
+    pub(super) gather: Gather,
 }
 
 impl Batch {
@@ -95,6 +98,14 @@ impl Batch {
         self.parts.clear();
     }
 
+    /// Checks that each part, with its entries resolved, has the edges that it declares.
+    pub(super) fn check_edges(&self) -> Result<()> {
+        let edges_of = |entry: &Entry| u64::from(entry.residuals) * entry.rows.len() as u64;
+        let is_right =
+            self.parts().all(|(entries, edges)| entries.iter().map(edges_of).sum::<u64>() == edges);
+        ensure(is_right, WRONG_EDGES)
+    }
+
     /// The entries of each part, and the edges that it declares.
     fn parts(&self) -> impl Iterator<Item = (&[Entry], u64)> {
         self.parts.iter().scan(0, |start, &(end, edges)| {
@@ -109,19 +120,23 @@ impl fmt::Debug for Batch {
     }
 }
 
+/// About equal runs of at most `joined` of `count` batches: at least `least`, if there are as many.
+pub fn shared_out(count: usize, joined: usize, least: usize) -> Vec<Range<usize>> {
+    let runs = count.div_ceil(joined).max(least).min(count) as u64;
+    let bound = |run: u64| (run * count as u64 / runs) as usize;
+    (0..runs).map(|run| bound(run)..bound(run + 1)).collect()
+}
+
 impl Rows {
-    /// Shares the batches out into runs for [`Self::read_batches`]: about equal ones, and at least
-    /// `least` if there are as many batches.
-    pub fn runs(&self, body: Body, least: usize) -> Result<Vec<Range<usize>>> {
-        let count = self.batch_count();
-        let joined = match self.decoder.is_seekable() {
-            true if count > JOINED && self.has_far_parents(body)? => JOINED_FOR_PARENTS,
+    /// The batches that a scan should read as one.
+    pub(super) fn joined(&self, body: Body) -> Result<usize> {
+        Ok(match self.decoder.is_seekable() {
+            true if self.batch_count() > JOINED && self.has_far_parents(body)? => {
+                JOINED_FOR_PARENTS
+            }
             true => JOINED,
             false => 1,
-        };
-        let runs = count.div_ceil(joined).max(least).min(count) as u64;
-        let bound = |run: u64| (run * count as u64 / runs) as usize;
-        Ok((0..runs).map(|run| bound(run)..bound(run + 1)).collect())
+        })
     }
 
     /// Judges by one batch whether gathering parents would add a quarter to a scan.
@@ -182,7 +197,7 @@ impl Rows {
 
     fn resolve(&self, body: Body, batch: &mut Batch) -> Result<()> {
         let budget = batch.edge_count();
-        let Batch { entries, rows, strays, parents, gather, .. } = batch;
+        let Batch { entries, rows, strays, asked: parents, gather, owners, .. } = batch;
         let is_stray = |entry: &Entry| !entry.is_resolved() && !rows.contains(&entry.parent);
         let children = entries.entries.iter().zip(0..).filter(|(entry, _)| is_stray(entry));
         strays.clear();
@@ -190,6 +205,20 @@ impl Rows {
         strays.sort_unstable();
         parents.clear();
         parents.extend(strays.iter().map(|&(parent, _)| parent));
+        owners.clear();
+        if entries.entries.iter().any(|entry| !entry.is_resolved()) {
+            // Each entry marks its end, so counting the marks needs no branch on its repeats.
+            owners.resize(rows.len() + 1, 0);
+            entries
+                .entries
+                .iter()
+                .for_each(|entry| owners[(entry.rows.end - rows.start) as usize] = 1);
+            owners.pop();
+            owners.iter_mut().fold(0, |before, owner| {
+                *owner += before;
+                *owner
+            });
+        }
 
         dispatch!(self.level, simd => {
             let mut resolver = Resolver { simd, columns: self.columns, budget };
@@ -199,16 +228,12 @@ impl Rows {
             })?;
             for index in 0..entries.entries.len() {
                 resolver.resolve_chain(entries, index, |entries, child| {
-                    entries.find_near(child, entries.entries[child].parent)
+                    let place = entries.entries[child].parent.wrapping_sub(rows.start);
+                    owners.get(place as usize).map(|&owner| owner as usize)
                 })?;
             }
             Result::<()>::Ok(())
         })?;
-
-        let edges_of = |entry: &Entry| u64::from(entry.residuals) * entry.rows.len() as u64;
-        let is_right = batch
-            .parts()
-            .all(|(entries, edges)| entries.iter().map(edges_of).sum::<u64>() == edges);
-        ensure(is_right, WRONG_EDGES)
+        batch.check_edges()
     }
 }

@@ -6,6 +6,7 @@ use std::ops::Range;
 use fearless_simd::dispatch;
 
 use super::Rows;
+use super::all::Shifting;
 use crate::codecs::entropy::Lockstep;
 use crate::container::Body;
 use crate::entries::{Block, Entries, MOST_DEPTH, Resolver, TOO_DEEP};
@@ -31,6 +32,7 @@ pub struct Gather {
     /// Entries whose parents are to be looked for.
     orphans: Vec<usize>,
     missing: Vec<u32>,
+    pub(super) shifting: Shifting,
 }
 
 impl Rows {

@@ -3,6 +3,7 @@
 //! A *block* is the least that is read for a query. A *batch* is a run of blocks that one thread
 //! writes. A scan reads several as one.
 
+mod all;
 mod batch;
 mod gather;
 mod index;
@@ -16,6 +17,7 @@ use std::sync::OnceLock;
 
 use fearless_simd::Level;
 
+pub use self::all::AllRows;
 pub use self::batch::Batch;
 pub use self::gather::Gather;
 use self::index::BlockIndex;
@@ -81,12 +83,6 @@ impl Rows {
 
     pub fn batch_count(&self) -> usize {
         self.batch_blocks.count() as usize - 1
-    }
-
-    /// The edges that some `batches` declare.
-    pub fn edges_in(&self, body: Body, batches: &std::ops::Range<usize>) -> Result<u64> {
-        let edges = |batch: usize| self.batch_edges.piece(body, batch as u64);
-        batches.clone().map(|batch| edges(batch).map(|own| own.end - own.start)).sum()
     }
 
     /// The batch that holds `row`.

@@ -11,6 +11,7 @@ use crate::container::{Body, Container, Section, put_blob, put_varint};
 use crate::entries::MOST_SKIPPED;
 use crate::error::ensure;
 use crate::lazy::get_or_decode;
+use crate::runs::{Repeated, Runs};
 use crate::sequence::{Access, Sequence, put_sequence};
 use crate::store::Store;
 use crate::{Error, Result, Side};
@@ -53,6 +54,8 @@ pub struct StoredValues {
     leader: usize,
     repeats: Lazy,
     columns: Vec<Lazy>,
+    /// The rows that have the records of others, and none in this section.
+    pub runs: Option<Runs>,
 }
 
 /// The parts of an open file that one side's values are read from.
@@ -73,7 +76,7 @@ pub struct Workspace {
 
 impl StoredValues {
     pub fn open(file: &Container, catalog: &Catalog, store: &Store) -> Result<Self> {
-        let (side, is_seekable) = (store.side, store.rows.decoder.is_seekable());
+        let (side, is_seekable) = (store.side, store.rows.is_seekable());
         let mut fields = file.fields(Section::Values(side)).ok_or(Error::Damaged(BROKEN))?;
         let block_rows =
             Sequence::open_bounds(&mut fields, Access::ByValue, file.counts.vertices[side].into())?;
@@ -82,7 +85,12 @@ impl StoredValues {
         let repeats: Lazy = lazy()?;
         let columns = catalog.schema.values.iter().map(|_| lazy()).collect::<Result<_>>()?;
         ensure(repeats.0.is_empty() == (catalog.records == file.counts.edges), BROKEN)?;
-        Ok(Self { side, is_seekable, block_rows, leader, repeats, columns })
+        let runs = file.fields(Section::RecordRuns(side));
+        let runs = runs
+            .map(|fields| Runs::open(fields, store.rows.count, Repeated::Records))
+            .transpose()?;
+        ensure(is_seekable || runs.is_none(), BROKEN)?;
+        Ok(Self { side, is_seekable, block_rows, leader, repeats, columns, runs })
     }
 
     /// The bytes that say how many records each pair has.
@@ -153,6 +161,7 @@ impl<'a> ValueReader<'a> {
     pub fn verify(self) -> Result<()> {
         let (body, repeats) = (self.file.body(), &self.stored.repeats);
         self.stored.block_rows.verify(body, Access::ByValue)?;
+        self.stored.runs.iter().try_for_each(|runs| runs.verify(body))?;
         if !repeats.0.is_empty() {
             self.open(repeats, None)?.verify(body)?;
         }

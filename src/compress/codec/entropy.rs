@@ -54,6 +54,10 @@ impl RowCodec for Entropy {
         true
     }
 
+    fn takes_shifts(&self) -> bool {
+        true
+    }
+
     fn fit(&self, trial: &Trial) -> Box<dyn Fit> {
         let anchorings: &[Anchoring] =
             if trial.lays_out { &[Anchoring::Sorted] } else { &[Anchoring::Off, Anchoring::Loose] };

@@ -52,6 +52,11 @@ pub trait RowCodec: Sync {
     /// Whether it gains from sorted siblings, so that their earlier order does not matter.
     fn sorts_siblings(&self) -> bool;
 
+    /// Whether rows that are earlier ones, shifted, are left out of its lists.
+    fn takes_shifts(&self) -> bool {
+        false
+    }
+
     /// Whether a query decodes little.
     fn is_seekable(&self) -> bool {
         true

@@ -37,6 +37,18 @@ impl Job<'_> {
 
     /// Rows are laid out along the reference trees if their order is free, or paid for anyway.
     pub fn lays_out(&self, order: RowOrder) -> bool {
-        self.options.techniques.tree_layout && (self.is_relabelled || order != RowOrder::Input)
+        self.options.techniques.tree_layout
+            && match order {
+                RowOrder::Shifted => false,
+                RowOrder::Input => self.is_relabelled,
+                RowOrder::Sorted | RowOrder::Asked => true,
+            }
+    }
+
+    /// Shifts need the input order on both sides, and are references of a kind.
+    pub fn may_shift(&self) -> bool {
+        self.codec.takes_shifts()
+            && matches!(self.order(), Order::Auto | Order::Input)
+            && self.options.techniques.references.is_none()
     }
 }

@@ -5,7 +5,7 @@
 use std::borrow::Cow;
 
 use bigc_format::Side;
-use bigc_format::raw::Lists;
+use bigc_format::raw::{Lists, ShiftedRows};
 
 use crate::compress::reference::{Distinct, Groups};
 
@@ -16,6 +16,8 @@ pub enum RowOrder {
     Sorted,
     /// The one that the options name.
     Asked,
+    /// The input order, without the rows that are shifts of others.
+    Shifted,
 }
 
 pub struct RowSource<'a> {
@@ -24,7 +26,8 @@ pub struct RowSource<'a> {
     pub side: Side,
     pub order: RowOrder,
     groups: Groups,
-    /// What the file spends on undoing the order of the rows.
+    pub shifts: Option<ShiftedRows>,
+    /// What the file spends on undoing the order of the rows, or on their shifts.
     pub order_bits: f64,
 }
 
@@ -52,7 +55,19 @@ impl<'a> RowSource<'a> {
         is_free: bool,
     ) -> Self {
         let order_bits = if is_free || order == RowOrder::Input { 0.0 } else { groups.entropy() };
-        Self { left, side, order, groups, order_bits }
+        Self { left, side, order, groups, shifts: None, order_bits }
+    }
+
+    /// `lists` are those of `side`.
+    pub fn shifted(left: &'a Lists, side: Side, lists: &Lists, shifts: ShiftedRows) -> Self {
+        let groups = Groups::new(lists, Some(shifts.listed.clone()));
+        let order_bits = 8.0 * shifts.section.len() as f64;
+        Self { left, side, order: RowOrder::Shifted, groups, shifts: Some(shifts), order_bits }
+    }
+
+    /// The rows in the input order of the columns, for `lists` that are those of the side.
+    pub fn rows_of(&self, lists: &Lists) -> Distinct {
+        Distinct::new(lists, self.groups.clone(), None)
     }
 
     /// The rows, with column `c` renumbered `positions[c]`.

@@ -13,6 +13,7 @@ use super::rows::{RowOrder, RowSource, lists_of};
 use crate::compress::codec::{Fit, Trial};
 use crate::compress::order::{self, Bisection, Permutations};
 use crate::compress::reference::{Distinct, Groups, Sample};
+use crate::compress::runs;
 use crate::{Order, Phase, Result};
 
 /// Bits for degree classes that are as good as a full sort.
@@ -41,8 +42,13 @@ impl Plan<'_> {
 /// The best plan of each side and each family of column orders, the most promising first.
 pub fn plans<'a>(job: &'a Job, left: &'a Lists, sides: &[Side]) -> Result<Vec<Plan<'a>>> {
     job.control.start(Phase::Planning)?;
-    let trials = sides.iter().map(|&side| Trials::without_bisection(job, left, side));
-    let mut trials: Vec<Trials> = trials.collect::<Result<_>>()?;
+    let mut trials = Vec::new();
+    for &side in sides {
+        job.control.stop.check()?;
+        let lists = lists_of(left, side);
+        trials.extend(Trials::with_shifts(job, left, side, &lists));
+        trials.push(Trials::without_bisection(job, left, side, lists)?);
+    }
     if job.order() == Order::Auto && job.effort.bisection.is_some() {
         let least = trials.iter().map(|trials| trials.best().bits()).fold(f64::INFINITY, f64::min);
         trials
@@ -71,9 +77,12 @@ struct Trials<'a> {
 
 impl<'a> Trials<'a> {
     /// The order that was asked for; for `auto`, the input order and degree classes.
-    fn without_bisection(job: &'a Job, left: &'a Lists, side: Side) -> Result<Self> {
-        job.control.stop.check()?;
-        let lists = lists_of(left, side);
+    fn without_bisection(
+        job: &'a Job,
+        left: &'a Lists,
+        side: Side,
+        lists: Cow<Lists>,
+    ) -> Result<Self> {
         let asked = match job.order() {
             Order::Auto | Order::Input => Permutations::default(),
             order => order::paper_order(
@@ -91,18 +100,14 @@ impl<'a> Trials<'a> {
             }
             None => (RowOrder::Input, Groups::new(&lists, None)),
         };
-        let rows = Distinct::new(&lists, groups.clone(), None);
+        let source = RowSource::new(left, side, order, groups, job.is_relabelled);
+        let rows = source.rows_of(&lists);
         drop(lists);
         let name = if job.order() == Order::Degree { "degree" } else { "bisection" };
         let columns = asked.columns.map_or_else(ColumnOrder::input, |classes| {
             ColumnOrder::new(name, classes, job.is_relabelled)
         });
-        let mut trials = Self::new(
-            job,
-            RowSource::new(left, side, order, groups, job.is_relabelled),
-            rows,
-            columns,
-        );
+        let mut trials = Self::new(job, source, rows, columns);
         if job.order() == Order::Auto {
             let bits =
                 if job.is_relabelled { &[FINEST_DEGREE_BITS] } else { job.effort.degree_bits };
@@ -117,6 +122,14 @@ impl<'a> Trials<'a> {
             trials.plans.extend(plans.reduce_with(cheaper));
         }
         Ok(trials)
+    }
+
+    /// `None` unless many of `lists`, which are those of `side`, are shifts of earlier ones.
+    fn with_shifts(job: &'a Job, left: &'a Lists, side: Side, lists: &Lists) -> Option<Self> {
+        let shifts = job.may_shift().then(|| runs::find_shifts(lists))??;
+        let source = RowSource::shifted(left, side, lists, shifts);
+        let rows = source.rows_of(lists);
+        Some(Self::new(job, source, rows, ColumnOrder::input()))
     }
 
     fn new(job: &'a Job, source: RowSource<'a>, rows: Distinct, columns: ColumnOrder) -> Self {
@@ -164,7 +177,8 @@ impl<'a> Trials<'a> {
     /// Bisects the columns once. Where the order is paid for, the best number of levels is sought.
     fn try_bisection(&mut self) -> Result<()> {
         let job = self.job;
-        let Some(thoroughness) = job.effort.bisection else { return Ok(()) };
+        let bisection = job.effort.bisection.filter(|_| self.source.shifts.is_none());
+        let Some(thoroughness) = bisection else { return Ok(()) };
         let settings = Bisection { swap_flip: job.options.techniques.swap_flip, thoroughness };
         let columns = self.source.rows(None).lists.transposed();
         let classes = order::bisect(Cow::Owned(columns), &settings, job.control.stop)?;
@@ -187,9 +201,9 @@ impl<'a> Trials<'a> {
         }
         let lists = lists_of(left, self.source.side);
         let groups = Groups::sorted(&lists);
-        let rows = Distinct::new(&lists, groups.clone(), None);
-        drop(lists);
         let source = RowSource::new(left, self.source.side, RowOrder::Sorted, groups, false);
+        let rows = source.rows_of(&lists);
+        drop(lists);
         Some(Self::new(self.job, source, rows, self.best().columns.clone()))
     }
 }

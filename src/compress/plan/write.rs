@@ -28,9 +28,15 @@ impl Contender for Plan<'_> {
         let batch_rows = encoded.batch_rows();
         let rows = rows_section(&lists, encoded);
 
-        let mut stored = StoredSide { side, rows, row_order: None, column_order: None };
+        let mut stored = StoredSide::new(side, rows);
         drop((lists, parents));
-        if !job.is_relabelled {
+        let mut placement =
+            Placement { side, rows: groups.vertices().to_vec(), columns, batch_rows };
+        if let Some(shifts) = &self.source.shifts {
+            stored.shifts = Some(shifts.section.clone());
+            placement = Placement::in_input_order(side, shifts.rows);
+            placement.batch_rows.clone_from(&shifts.batch_rows);
+        } else if !job.is_relabelled {
             stored.row_order = order_section(&ascending_runs(groups.vertices()));
             stored.column_order = self.columns.classes.as_ref().and_then(order_section);
         }
@@ -39,9 +45,9 @@ impl Contender for Plan<'_> {
             RowOrder::Input => "input",
             RowOrder::Sorted => "sorted",
             RowOrder::Asked => "as asked",
+            RowOrder::Shifted => "input with shifts",
         };
         let note = format!("rows {row_order}, columns {}", self.columns.name);
-        let placement = Placement { side, rows: groups.vertices().to_vec(), columns, batch_rows };
         Ok(WrittenSide {
             stored,
             placement,

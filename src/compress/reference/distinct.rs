@@ -5,6 +5,8 @@ use std::sync::Arc;
 use bigc_format::raw::{Lists, NO_PARENT};
 use rayon::prelude::*;
 
+use crate::compress::runs::mix;
+
 /// A run of repeats starts afresh once it has this many rows and this many edges. A batch cannot end
 /// inside a run, and a scan holds whole batches.
 const LONGEST_RUN: (usize, usize) = (256, 1 << 17);
@@ -75,9 +77,7 @@ impl Distinct {
 
     /// About what share of the lists equal an earlier one that they are not adjacent to.
     pub fn share_of_far_repeats(&self) -> f64 {
-        let mix = |hash: u64, &column: &u32| {
-            (hash ^ u64::from(column)).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(26)
-        };
+        let mix = |hash: u64, &column: &u32| mix(hash, column.into());
         let hashes = (0..self.lists.rows())
             .into_par_iter()
             .map(|row| self.lists.row(row).iter().fold(1, mix));

@@ -130,7 +130,8 @@ fn reassign(
     symbols: &mut Symbols,
     subject: &Subject,
 ) {
-    let (sheet, rows, count) = (subject.sheet, subject.all_rows(), usize::from(classes.count));
+    let (sheet, rows, count) =
+        (subject.sheet, subject.sheet.all_rows(), usize::from(classes.count));
     let mut histograms = Histograms::new(symbols.context_count, symbols.binning.count());
     let records = symbols.contexts.iter_mut().zip(&symbols.ranges);
     sheet.for_each_group(group, &rows, records, |(context, &range), id| {

@@ -22,7 +22,7 @@ pub fn find(subject: &Subject, scale: Scale) -> Option<[Sets; 2]> {
     let sides = [Group::Row, Group::Neighbor].map(|group| Witnesses::new(subject, group, scale));
     let mut factors = sides.each_ref().map(|side| vec![f64::NAN; side.starts.len() - 1]);
     let (longest, _) =
-        subject.sheet.rows(&subject.all_rows()).max_by_key(|(_, records)| records.len())?;
+        subject.sheet.rows(&subject.sheet.all_rows()).max_by_key(|(_, records)| records.len())?;
     factors[0][longest as usize] = 1.0;
     for (turn, side) in [1, 0].into_iter().cycle().take(2 * ROUNDS).enumerate() {
         let verdicts: Vec<Verdict> = (0..factors[side].len())
@@ -67,7 +67,7 @@ struct Verdict {
 impl Witnesses {
     fn new(subject: &Subject, group: Group, scale: Scale) -> Self {
         let for_each = |visit: &mut dyn FnMut(usize, u32, u64)| {
-            for (row, records) in subject.sheet.rows(&subject.all_rows()) {
+            for (row, records) in subject.sheet.rows(&subject.sheet.all_rows()) {
                 for (&neighbor, &code) in
                     subject.sheet.neighbors[records.clone()].iter().zip(&subject.codes[records])
                 {

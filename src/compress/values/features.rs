@@ -215,7 +215,7 @@ impl<'a> Greedy<'a> {
             let sampled = previous.map(|&range| classes.of_group[usize::from(range)]).collect();
             return Vec::from_iter(trial(Feature::Previous, classes, sampled, 0.0));
         };
-        let (sheet, rows) = (self.subject.sheet, self.subject.all_rows());
+        let (sheet, rows) = (self.subject.sheet, self.subject.sheet.all_rows());
         let (mut means, mut ids) = (Means::new(groups), Vec::with_capacity(self.contexts.len()));
         sheet.for_each_group(
             group,
@@ -262,7 +262,7 @@ impl<'a> Greedy<'a> {
             return;
         };
         let (sheet, rows, mut means) =
-            (self.subject.sheet, self.subject.all_rows(), Means::new(count.into()));
+            (self.subject.sheet, self.subject.sheet.all_rows(), Means::new(count.into()));
         sheet.for_each_group(group, &rows, &self.scores, |&score, id| {
             means.add(classes.of_group[id].into(), score.into())
         });

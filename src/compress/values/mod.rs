@@ -4,12 +4,13 @@ mod classes;
 mod codebook;
 mod factors;
 mod features;
+mod repeating;
 mod search;
 mod sets;
 mod view;
 
-use bigc_format::raw::StoredTable;
 use bigc_format::raw::values::{decoding_order, schema_section, values_section};
+use bigc_format::raw::{Repeated, StoredRecords, StoredTable, runs_section};
 use rayon::prelude::*;
 
 use self::codebook::Numbering;
@@ -67,16 +68,21 @@ impl<'a> ValueWriter<'a> {
         is_seekable: bool,
     ) -> Result<StoredTable> {
         let section = |placement: &Placement| {
-            let (view, shortlists) =
-                (self.view(graph, placement, is_seekable), &self.shortlists[placement.side]);
-            let mut columns = self.for_each_subject(&view, |index, subject| {
-                let Choice { mut model, .. } =
-                    subject.choose(shortlists.as_ref().map(|all| &all[index]));
-                classes::refine(&mut model, &subject);
-                model.write(subject.sheet, subject.codes, subject.bounds)
-            })?;
-            let repeats = columns.split_off(self.numberings.len()).concat();
-            Ok((placement.side, values_section(&view.bounds, self.leader, &repeats, &columns)))
+            let (side, view) = (placement.side, self.view(graph, placement, is_seekable));
+            let values = self.section(&view, self.shortlists[side].as_deref())?;
+            let whole = StoredRecords { side, values, runs: None };
+            // A scan asks for the rows that are repeated by queries.
+            let Some(runs) = is_seekable.then(|| repeating::find_runs(&view.records)).flatten()
+            else {
+                return Ok(whole);
+            };
+            let values = self.section(&view.without(&runs), None)?;
+            let runs = Some(runs_section(graph.vertex_count(side), &runs, Repeated::Records));
+            Ok(std::cmp::min_by_key(
+                whole,
+                StoredRecords { side, values, runs },
+                StoredRecords::bytes,
+            ))
         };
         let values = placements.iter().map(section).collect::<Result<_>>()?;
         let codebooks: Vec<Vec<u8>> =
@@ -84,6 +90,16 @@ impl<'a> ValueWriter<'a> {
         let records = graph.record_count();
         let schema = schema_section(&self.table.schema(), records, &codebooks);
         Ok(StoredTable { records, columns: codebooks.len(), schema, values })
+    }
+
+    fn section(&self, view: &View, shortlists: Option<&[Shortlist]>) -> Result<Vec<u8>> {
+        let mut columns = self.for_each_subject(view, |index, subject| {
+            let Choice { mut model, .. } = subject.choose(shortlists.map(|all| &all[index]));
+            classes::refine(&mut model, &subject);
+            model.write(subject.sheet, subject.codes, subject.bounds)
+        })?;
+        let repeats = columns.split_off(self.numberings.len()).concat();
+        Ok(values_section(&view.bounds, self.leader, &repeats, &columns))
     }
 
     fn view(&self, graph: &Graph, placement: &Placement, is_seekable: bool) -> View {

@@ -98,10 +98,6 @@ impl<'a> Subject<'a> {
         Self { earlier, is_sorted: is_leader && self.has_repeats, scale, ..self }
     }
 
-    pub fn all_rows(&self) -> Range<usize> {
-        0..self.sheet.vertices.len()
-    }
-
     pub fn blocks(&self) -> impl ExactSizeIterator<Item = Range<usize>> + Clone + use<'a> {
         self.bounds.windows(2).map(|ends| ends[0]..ends[1])
     }

@@ -49,11 +49,16 @@ fn for_each_tally(
     mut visit: impl FnMut(&mut [(Reverse<usize>, u64)]),
 ) {
     let for_each_code = |visit: &mut dyn FnMut(usize, u64)| {
-        subject.sheet.for_each_group(group, &subject.all_rows(), subject.codes, |&code, id| {
-            if id.trailing_zeros() >= shift {
-                visit(id >> shift, code);
-            }
-        });
+        subject.sheet.for_each_group(
+            group,
+            &subject.sheet.all_rows(),
+            subject.codes,
+            |&code, id| {
+                if id.trailing_zeros() >= shift {
+                    visit(id >> shift, code);
+                }
+            },
+        );
     };
     let mut sizes = vec![0; count.div_ceil(1 << shift)];
     for_each_code(&mut |id, _| sizes[id] += 1);

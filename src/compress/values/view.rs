@@ -1,7 +1,7 @@
 //! A graph's records in the order in which one side stores them, cut into blocks.
 
-use bigc_format::raw::inverse;
 use bigc_format::raw::values::Sheet;
+use bigc_format::raw::{Run, inverse, listed_rows};
 use rayon::prelude::*;
 
 use super::codebook::Numbering;
@@ -23,6 +23,7 @@ pub struct View {
     pub pairs: Option<(Sheet, Vec<u64>)>,
     /// The first row of each block, then the number of rows.
     pub bounds: Vec<usize>,
+    block_weight: usize,
     /// The number of vertices on the other side.
     pub neighbor_count: usize,
 }
@@ -74,8 +75,40 @@ impl View {
             records,
             pairs,
             bounds,
+            block_weight: weight,
             neighbor_count: graph.vertex_count(placement.side.other()) as usize,
         }
+    }
+
+    /// The view in which the rows of `runs` have no records. The row after each starts a block.
+    pub fn without(&self, runs: &[Run]) -> Self {
+        let count = self.records.vertices.len() as u32;
+        let listed = || listed_rows(count, runs).map(|row| row as usize);
+        let thinned = |sheet: &Sheet| {
+            let (mut kept, mut listed) = (Sheet::default(), listed().peekable());
+            kept.codes.resize(sheet.codes.len(), Vec::new());
+            for (row, (vertex, records)) in sheet.rows(&sheet.all_rows()).enumerate() {
+                if listed.next_if_eq(&row).is_some() {
+                    kept.copy_records(sheet, records);
+                }
+                kept.end_row(vertex);
+            }
+            kept
+        };
+        let pairs = self.pairs.as_ref().map(|(pairs, repeats)| {
+            let own = listed().flat_map(|row| &repeats[pairs.records(&(row..row + 1))]);
+            (thinned(pairs), own.copied().collect())
+        });
+        let (records, mut bounds) = (thinned(&self.records), Vec::<usize>::new());
+        let (edges, mut next) = (pairs.as_ref().map_or(&records, |(pairs, _)| pairs), usize::MAX);
+        for row in listed() {
+            if row != next || is_full(edges, &bounds, row, self.block_weight) {
+                bounds.push(row);
+            }
+            next = row + 1;
+        }
+        bounds.push(count as usize);
+        Self { records, pairs, bounds, ..*self }
     }
 
     pub fn block_count(&self) -> usize {
@@ -102,17 +135,17 @@ fn placed_edges(graph: &Graph, placement: &Placement) -> (Sheet, Vec<u32>) {
 /// A scan decodes each batch by itself, so each starts a block.
 fn block_bounds(pairs: &Sheet, batch_rows: &[u32], weight: usize) -> Vec<usize> {
     let (mut bounds, mut batch_rows) = (Vec::new(), batch_rows.iter().peekable());
-    let weight_before = |row: usize| pairs.starts[row] + row;
     for row in 0..pairs.vertices.len() {
         let starts_batch = batch_rows.next_if(|&&first| first as usize == row).is_some();
-        if starts_batch
-            || bounds
-                .last()
-                .is_none_or(|&first| weight_before(row) - weight_before(first) >= weight)
-        {
+        if starts_batch || is_full(pairs, &bounds, row, weight) {
             bounds.push(row);
         }
     }
     bounds.push(pairs.vertices.len());
     bounds
+}
+
+/// Whether the block at the last of `bounds`, if there is one, has no room for `row`.
+fn is_full(pairs: &Sheet, bounds: &[usize], row: usize, weight: usize) -> bool {
+    bounds.last().is_none_or(|&first| row - first + pairs.records(&(first..row)).len() >= weight)
 }

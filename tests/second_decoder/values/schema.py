@@ -23,6 +23,7 @@ class Field:
 @dataclass(frozen=True)
 class Schema:
     record_count: int
+    has_repeats: bool
     named: bool
     fields: list[Field]
     """Of the left names, the right names, and each value column."""
@@ -44,4 +45,4 @@ def read_schema(section: bytes, edge_count: int, file_length: int) -> Schema:
         for _ in range(2 + columns)
     ]
     codebooks = [read_codebook(reader.blob(), field.value_type, records) for field in fields[2:]]
-    return Schema(records, named, fields, codebooks)
+    return Schema(records, records > edge_count, named, fields, codebooks)

@@ -1,11 +1,13 @@
 """Values sections (§12.3)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
 from ..errors import require
 from ..integers import ascends_strictly
 from ..rows import Rows
+from ..runs import Run
 from ..sequences import read_sequence, spans
 from ..streams import ByteReader
 from .columns import Column, read_column
@@ -28,11 +30,16 @@ class ValuesSection:
 
 
 def read_values(
-    section: bytes, schema: Schema, rows: Rows, row_order: list[int], column_order: list[int]
+    section: bytes,
+    schema: Schema,
+    rows: Rows,
+    row_order: list[int],
+    column_order: list[int],
+    runs: Sequence[Run | None],
 ) -> ValuesSection:
     fields = ByteReader(section)
     block_rows = read_sequence(fields, searchable=True)
-    _check_blocks(block_rows, rows)
+    _check_blocks(block_rows, rows, runs)
     leader, repeats_blob = fields.varint(), fields.blob()
     blobs = [fields.blob() for _ in schema.codebooks]
 
@@ -40,7 +47,7 @@ def read_values(
     adjacency = Adjacency(row_order, neighbours, len(column_order))
     counts = [1] * sum(map(len, neighbours))
     require(
-        bool(repeats_blob) == (schema.record_count > len(counts)),
+        bool(repeats_blob) == schema.has_repeats,
         "the repeats do not match the number of records",
     )
     records = lay_out(adjacency, block_rows, counts, schema.record_count)
@@ -48,7 +55,7 @@ def read_values(
     if repeats_blob:
         repeats = read_column(repeats_blob, records)
         counts = [code + 1 for code in repeats.codes]
-        require(sum(counts) == schema.record_count, "the records do not add up")
+        require(sum(counts) <= schema.record_count, "the records do not add up")
         records = lay_out(adjacency, block_rows, counts, schema.record_count)
 
     columns = {}
@@ -60,12 +67,13 @@ def read_values(
     return ValuesSection(records, repeats, [columns[index] for index in range(len(blobs))])
 
 
-def _check_blocks(block_rows: list[int], rows: Rows) -> None:
+def _check_blocks(block_rows: list[int], rows: Rows, runs: Sequence[Run | None]) -> None:
     require(spans(block_rows, len(rows.columns)), "the blocks of values do not span the rows")
     require(ascends_strictly(block_rows), "a block of values has no rows")
     require(set(rows.batch_starts) <= set(block_rows), "a batch starts inside a block of values")
     if rows.in_segments:
         return
     for start, end in pairwise(block_rows):
-        items = sum(1 + len(row) for row in rows.columns[start : end - 1])
+        listed = rows.columns[start : start + runs[start:end].count(None)]
+        items = sum(1 + len(row) for row in listed[:-1])
         require(items <= MOST_ITEMS_BEFORE_LAST_ROW, "a block of values is too long")

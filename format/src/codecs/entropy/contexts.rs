@@ -1,5 +1,6 @@
 //! Which context each token is coded in.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::symbols::{BACKWARD_LINK, number_symbol};
@@ -104,6 +105,8 @@ impl History {
     /// The first gap after anchored values.
     pub const ANCHORED: Self = Self { class: 3, mean: 0 };
     pub const AFTER_GAPS: u32 = 4;
+    /// Above every size, and so every mean.
+    const MEANS: u32 = 12 * 128;
 
     /// One of the four above, by whether the token is anchored and whether its list has a value.
     #[inline(always)]
@@ -114,18 +117,31 @@ impl History {
     /// After one more run or gap.
     #[inline(always)]
     pub fn after(self, symbol: u8) -> Self {
-        self.after_size(Self::size(symbol), Self::first_class(symbol < UPPER))
+        self.pulled(Self::pull(symbol))
+    }
+
+    /// A symbol's size, raised for a gap by so much that one sum gives both the mean and the class.
+    #[inline(always)]
+    pub fn pull(symbol: u8) -> u32 {
+        Self::size(symbol) + 4 * Self::MEANS * u32::from(symbol < UPPER)
     }
 
     #[inline(always)]
-    pub fn after_size(self, size: u32, first_class: u32) -> Self {
-        let mean = (3 * if self.class < Self::AFTER_GAPS { size } else { self.mean } + size) / 4;
-        Self { class: first_class + mean / 128, mean }
+    pub fn pulled(self, pull: u32) -> Self {
+        let mean = if self.class < Self::AFTER_GAPS { pull % (4 * Self::MEANS) } else { self.mean };
+        Self { mean, ..self }.pulled_after_gaps(pull)
+    }
+
+    #[inline(always)]
+    pub fn pulled_after_gaps(self, pull: u32) -> Self {
+        let sum = (3 * self.mean + pull) / 4;
+        let raise = select_unpredictable(pull >= 4 * Self::MEANS, Self::MEANS, 0);
+        Self { class: Self::AFTER_GAPS + sum / 128, mean: sum - raise }
     }
 
     /// About the logarithm of a gap, and 0 for a run.
     #[inline(always)]
-    pub fn size(symbol: u8) -> u32 {
+    fn size(symbol: u8) -> u32 {
         static SIZE: [u16; 256] = table!(|symbol| match symbol {
             0..8 => 21 * [4, 6, 8, 9, 10, 11, 12, 12][symbol],
             8..68 => 21 * (symbol as u16 + 5),

@@ -9,7 +9,7 @@ use fearless_simd::u32x8;
 
 use super::Decoder;
 use super::contexts::{History, List, least_alike};
-use super::gap_tables::Effect;
+use super::gap_tables::{CLASSES, Effect};
 use super::path::Sibling;
 use super::symbols::{RELEASE, SHARE, UPPER};
 use crate::Result;
@@ -77,6 +77,8 @@ impl Gaps {
 
 /// [`Gaps`] while they are read. These numbers are wide enough for any token.
 struct Walk<'a> {
+    decoder: &'a Decoder,
+    list: List,
     /// The list's room, and [`OVERSHOOT`] more.
     out: &'a mut [u32],
     /// If a run is cut short by the list's end, this is negative, and `next` as much too large.
@@ -85,10 +87,20 @@ struct Walk<'a> {
     history: History,
 }
 
-impl Walk<'_> {
-    /// Takes a gap as a run of one, since the two alternate too randomly to branch on.
+impl<'a> Walk<'a> {
+    /// The next token's code under each history.
     #[inline(always)]
-    fn take(&mut self, simd: impl Simd, Effect { advance, values, history }: Effect) {
+    fn codes(&self) -> &'a [u8; CLASSES] {
+        self.decoder.gaps.codes(self.list, self.next as u32, self.left as u64)
+    }
+
+    /// Reads a token, and returns its [`History::pull`]. A gap is taken as a run of one, since the
+    /// two alternate too randomly to branch on.
+    #[inline(always)]
+    fn read(&mut self, simd: impl Simd, bits: &mut BitReader, codes: &[u8; CLASSES]) -> u32 {
+        let code = codes[self.history.class as usize % CLASSES];
+        let Effect { advance, values, pull } =
+            self.decoder.gaps.read(&self.decoder.body, bits, code);
         let (place, next) = (self.out.len() - OVERSHOOT - self.left as usize, self.next + advance);
         let run = u32x8::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7]) + (next - values) as u32;
         run.store_slice(&mut self.out[place..place + OVERSHOOT]);
@@ -98,7 +110,8 @@ impl Walk<'_> {
                 (run + written as u32).store_slice(&mut self.out[place + written..][..OVERSHOOT]);
             }
         }
-        (self.next, self.left, self.history) = (next, self.left - values as i64, history);
+        (self.next, self.left) = (next, self.left - values as i64);
+        pull
     }
 }
 
@@ -115,35 +128,24 @@ impl Decoder {
     ) -> Result<()> {
         self.read_anchored(bits, &mut gaps, columns, values)?;
         let Gaps { list, end, left, next, history, .. } = gaps;
-        let (tables, out) = (&self.gaps, &mut values[gaps.place()..end + OVERSHOOT]);
-        let mut walk = Walk { out, left: left.into(), next: next.into(), history };
+        let out = &mut values[gaps.place()..end + OVERSHOOT];
+        let mut walk =
+            Walk { decoder: self, list, out, left: left.into(), next: next.into(), history };
+        if walk.left > 0 {
+            let pull = walk.read(simd, bits, walk.codes());
+            walk.history = walk.history.pulled(pull);
+        }
         while left >= STEADY && walk.left >= LEAST_STEADY && walk.next < columns.into() {
-            let (next, left) = (walk.next as u32, walk.left as u32);
-            let (zone_end, least) = (self.contexts.zone_end(list, next), least_alike(left));
-            let parts = (tables.zone_part(list, next), tables.length_part(left.into()));
-            let is_steady = |walk: &Walk| walk.next < zone_end && walk.left >= least.into();
-            if self.ignores_history && walk.history.class >= History::AFTER_GAPS {
-                let (history, code) = (walk.history, tables.code(parts, walk.history));
-                while is_steady(&walk) {
-                    walk.take(
-                        simd,
-                        Effect { history, ..tables.read(&self.body, bits, code, history) },
-                    );
-                }
-            }
-            while is_steady(&walk) {
-                let code = tables.code(parts, walk.history);
-                walk.take(simd, tables.read(&self.body, bits, code, walk.history));
-                if self.ignores_history {
-                    break;
-                }
+            let (codes, least) = (walk.codes(), least_alike(walk.left as u32));
+            let zone_end = self.contexts.zone_end(list, walk.next as u32);
+            while walk.next < zone_end && walk.left >= least.into() {
+                let pull = walk.read(simd, bits, codes);
+                walk.history = walk.history.pulled_after_gaps(pull);
             }
         }
         while walk.left > 0 {
-            let parts =
-                (tables.zone_part(list, walk.next as u32), tables.length_part(walk.left as u64));
-            let code = tables.code(parts, walk.history);
-            walk.take(simd, tables.read(&self.body, bits, code, walk.history));
+            let pull = walk.read(simd, bits, walk.codes());
+            walk.history = walk.history.pulled_after_gaps(pull);
         }
         ensure(walk.next.wrapping_add_signed(walk.left) <= columns.into(), OUT_OF_RANGE)
     }

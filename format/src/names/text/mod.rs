@@ -98,11 +98,32 @@ impl Texts {
     }
 
     pub fn get(&self, body: Body, vertex: u32) -> Result<&str> {
+        self.place_of(body, vertex).map(|(names, index)| names.get(index))
+    }
+
+    /// Visits the names of `vertices` in turn.
+    pub fn for_each(
+        &self,
+        body: Body,
+        mut vertices: Range<u32>,
+        mut visit: impl FnMut(&str) -> Result<()>,
+    ) -> Result<()> {
+        while !vertices.is_empty() {
+            let (names, first) = self.place_of(body, vertices.start)?;
+            (first..names.count())
+                .zip(&mut vertices)
+                .try_for_each(|(index, _)| visit(names.get(index)))?;
+        }
+        Ok(())
+    }
+
+    /// The names of the block that holds `vertex`, and its index among them.
+    #[inline(always)]
+    fn place_of(&self, body: Body, vertex: u32) -> Result<(&TextNames, u32)> {
         let block = self.firsts.last_at_most(body, vertex.into())?.ok_or(Error::Damaged(BROKEN))?;
         let Block { first_vertex, names } = self.block(body, block)?;
         let index = vertex.wrapping_sub(*first_vertex);
-        ensure(index < names.count(), BROKEN)?;
-        Ok(names.get(index))
+        ensure(index < names.count(), BROKEN).map(|()| (names, index))
     }
 
     /// A binary search over the blocks' first names, then in one block.

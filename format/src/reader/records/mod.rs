@@ -1,6 +1,7 @@
 //! Edges together with their values.
 
 mod ascending;
+mod repeated;
 mod scan;
 mod source;
 mod typed;
@@ -97,7 +98,7 @@ impl<'r> Records<'r> {
         self.fill(|records| {
             vertices.iter().try_for_each(|&vertex| reader.check_vertex(side, vertex))?;
             match reader.store(side) {
-                Some(store) if store.rows.decoder.is_seekable() => vertices
+                Some(store) if store.rows.is_seekable() => vertices
                     .chunks(GROUP_VERTICES)
                     .try_for_each(|own| records.take_rows(store, own)),
                 store => records.take_from_scan(store.unwrap_or(&reader.stores[0]), side, vertices),

@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
+use super::repeated::Borrower;
 use crate::entries::MOST_SKIPPED;
 use crate::error::ensure;
 use crate::rows::{Batch, Gather, Query};
+use crate::runs::Runs;
 use crate::store::Store;
 use crate::values::{Blocks, Sheet, TOO_LONG, Workspace};
 use crate::{Reader, Result, Side};
@@ -17,7 +19,13 @@ pub struct Origin<'a> {
     pub wanted: &'a [usize],
 }
 
-impl Origin<'_> {
+impl<'a> Origin<'a> {
+    /// The runs of rows that repeat the records of others, if there are any.
+    #[inline]
+    fn runs(&self) -> Option<&'a Runs> {
+        self.reader.values[self.store.side].as_ref()?.runs.as_ref()
+    }
+
     /// The block of values that holds `row`, and its rows. Without values, a row stands alone.
     #[inline]
     fn block_of(&self, row: u32) -> Result<(u64, Range<u32>)> {
@@ -42,6 +50,7 @@ pub struct RowSource {
     gather: Gather,
     blocks: Blocks,
     work: Workspace,
+    borrower: Option<Box<Borrower>>,
     /// The columns to decode for the side last read.
     needed: Option<(Side, Vec<usize>)>,
 }
@@ -73,6 +82,10 @@ impl RowSource {
             }
         }
         let Some(values) = origin.reader.value_reader(origin.store.side) else { return Ok(()) };
+        if let Some(runs) = origin.runs() {
+            let rows = first_row..first_row + sheet.vertices.len() as u32;
+            return self.borrower.get_or_insert_default().add_records(origin, runs, rows, sheet);
+        }
         let (first_block, rows) = origin.block_of(first_row)?;
         ensure(rows.start == first_row, "a batch does not start a block of values")?;
         let next_row = first_row + sheet.vertices.len() as u32;
@@ -87,8 +100,46 @@ impl RowSource {
 
     /// Reads the rows of `vertices`, and those before them in their blocks of values.
     pub fn read_rows(&mut self, origin: Origin, vertices: &[u32]) -> Result<()> {
-        self.find_rows(origin, vertices)?;
-        let Self { sheet, places, query, rows, gather, blocks, .. } = self;
+        let (body, store, runs) = (origin.reader.file.body(), origin.store, origin.runs());
+        let alone = |row| Ok((0, row..row + 1));
+        self.find_rows(vertices.iter().map(|&vertex| store.row_of(body, vertex)), |row| {
+            if runs.is_some() { alone(row) } else { origin.block_of(row) }
+        })?;
+        self.read_lists(origin)?;
+        // The last row was asked for, so its vertex is known. Often it is the only one.
+        let Self { sheet, places, rows, borrower, .. } = self;
+        store.to_vertices(body, &mut sheet.vertices[..rows.len() - 1], &mut sheet.neighbors)?;
+        places.iter().zip(vertices).for_each(|(&place, &vertex)| sheet.vertices[place] = vertex);
+        match runs {
+            Some(runs) => {
+                let rows = rows.iter().copied();
+                borrower.get_or_insert_default().add_records(origin, runs, rows, sheet)
+            }
+            None => self.decode_values(origin),
+        }
+    }
+
+    /// As [`Self::read_rows`], for stored `rows` that are in none of `runs`.
+    pub fn read_listed(
+        &mut self,
+        origin: Origin,
+        runs: &Runs,
+        rows: impl ExactSizeIterator<Item = Result<u32>>,
+    ) -> Result<()> {
+        let body = origin.reader.file.body();
+        self.find_rows(rows, |row| {
+            let ((block, rows), stretch) = (origin.block_of(row)?, runs.stretch_of(body, row)?);
+            ensure(rows.start >= stretch.start, "a run does not end its block of values")?;
+            Ok((block, rows.start..rows.end.min(stretch.run.rows.start)))
+        })?;
+        self.read_lists(origin)?;
+        origin.store.to_vertices(body, &mut self.sheet.vertices, &mut self.sheet.neighbors)?;
+        self.decode_values(origin)
+    }
+
+    /// Fills the sheet with the rows that have been found, in positions.
+    fn read_lists(&mut self, origin: Origin) -> Result<()> {
+        let Self { sheet, query, rows, gather, blocks, .. } = self;
         let (body, store) = (origin.reader.file.body(), origin.store);
         sheet.clear();
         if let [row] = rows[..] {
@@ -96,39 +147,39 @@ impl RowSource {
             sheet.push_row(row, &query.row);
         } else {
             let mut block = 0;
-            store.rows.gather(body, rows, gather, |place, entries, entry| {
+            store.rows.gather(body, rows, gather, |place, columns| {
                 block += usize::from(place == blocks.rows[block + 1]);
                 let first = blocks.rows[block];
                 ensure(
                     place - first + sheet.records(&(first..place)).len() <= MOST_SKIPPED,
                     TOO_LONG,
                 )?;
-                sheet.push_row(rows[place], entries.columns(entry));
+                sheet.push_row(rows[place], columns);
                 Ok(())
             })?;
         }
-        // The last row was asked for, so its vertex is known. Often it is the only one.
-        let known = rows.len() - 1;
-        store.to_vertices(body, &mut sheet.vertices[..known], &mut sheet.neighbors)?;
-        places.iter().zip(vertices).for_each(|(&place, &vertex)| sheet.vertices[place] = vertex);
-        self.decode_values(origin)
+        Ok(())
     }
 
-    /// Lists the stored rows to read for `vertices`, their blocks, and each vertex's place.
-    fn find_rows(&mut self, origin: Origin, vertices: &[u32]) -> Result<()> {
+    /// Lists the stored rows to read for `questions`, their blocks, and each question's place.
+    fn find_rows(
+        &mut self,
+        questions: impl ExactSizeIterator<Item = Result<u32>>,
+        block_of: impl Fn(u32) -> Result<(u64, Range<u32>)>,
+    ) -> Result<()> {
         let Self { places, asked, rows, blocks, .. } = self;
+        places.resize(questions.len(), 0);
         asked.clear();
-        for (question, &vertex) in vertices.iter().enumerate() {
-            asked.push((origin.store.row_of(origin.reader.file.body(), vertex)?, question));
+        for (question, row) in questions.enumerate() {
+            asked.push((row?, question));
         }
         asked.sort_unstable();
-        places.resize(vertices.len(), 0);
         rows.clear();
         blocks.clear();
         let mut left = 0..0;
         for &(row, question) in asked.iter() {
             if row >= left.end {
-                let (block, own) = origin.block_of(row)?;
+                let (block, own) = block_of(row)?;
                 ensure(own.start >= left.end, "blocks of values overlap")?;
                 blocks.push(block, rows.len());
                 left = own;

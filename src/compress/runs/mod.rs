@@ -1,0 +1,10 @@
+//! Finds the rows that repeat earlier ones: most rows of a mesh, a stencil or a linear program are
+//! an earlier row shifted, and often have its values too.
+
+mod cover;
+mod patterns;
+mod shapes;
+
+pub use self::cover::cover;
+pub use self::patterns::{Patterns, mix};
+pub use self::shapes::find_shifts;
