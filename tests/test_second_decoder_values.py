@@ -192,6 +192,11 @@ def test_tables_use_every_kind_of_context(seen):
     assert any(each.bounds for each in contexts)
 
 
+def test_a_stencil_has_shifts_runs_of_records_and_digit_orders(text_files):
+    kinds = {Kind.LEFT_SHIFTS, Kind.LEFT_RECORD_RUNS, Kind.LEFT_DIGIT_ORDER, Kind.RIGHT_DIGIT_ORDER}
+    assert kinds <= read_container(text_files["stencil", "--index left"]).sections.keys()
+
+
 def test_tables_have_repeats_and_lack_them(seen):
     assert {section.repeats is None for each in seen for section in each.sections} == {True, False}
 

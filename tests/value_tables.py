@@ -152,6 +152,17 @@ def wide(rng: Random) -> str:
     return tsv("user item count", rows)
 
 
+def stencil(rng: Random) -> str:
+    """Rows that are earlier ones, shifted, and that mostly have their values too."""
+    patterns = [[(step, rng.random()) for step in (0, 1, 1, 40, 81)] for _ in range(7)]
+    rows = (
+        (f"r{u}", f"c{u + step}", rng.random() if u % 97 == 0 else weight)
+        for u in range(1500)
+        for step, weight in patterns[u % 40 % 7]
+    )
+    return tsv("row column weight", rows)
+
+
 TABLES = {
     make.__name__: make(Random(1))
     for make in (
@@ -166,5 +177,6 @@ TABLES = {
         spellings,
         bare_repeats,
         wide,
+        stencil,
     )
 }

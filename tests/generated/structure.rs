@@ -79,7 +79,8 @@ impl Structure {
                     if rng.u32(..10) == 0 {
                         (distance, shift) = (rng.usize(1..=index), rng.u32(..columns + 2) % 7);
                     }
-                    let moved = |column| (column + columns + shift).saturating_sub(3) % columns;
+                    let moved =
+                        |column: &u32| (column + columns + shift).saturating_sub(3) % columns;
                     rows[index - distance].iter().map(moved).collect()
                 }
                 Self::HugeRow if index == count as usize / 2 => (0..columns).collect(),

@@ -33,7 +33,7 @@ impl Blocks {
     /// The time that one more block must save, over as many queries as there are entries.
     fn price(self) -> u64 {
         match self {
-            Self::Usual => 300,
+            Self::Usual => 400,
             Self::Sorted => 380,
             Self::Short => 20,
         }

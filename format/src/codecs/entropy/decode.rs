@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
-use super::contexts::{BODY, Contexts, HEAD, LastEntry, List, residual_count};
+use super::contexts::{BODY, Contexts, HEAD, LastEntry, List, history_groups, residual_count};
 use super::gap_tables::GapTables;
 use super::gaps::{Gaps, OVERSHOOT};
 use super::lockstep::Tables;
@@ -27,6 +27,8 @@ pub struct Decoder {
     pub(super) heads: ModelDecoder,
     pub(super) body: ModelDecoder,
     pub(super) gaps: GapTables,
+    /// Whether no code depends on the gaps before its token.
+    pub(super) ignores_history: bool,
     /// Built when lanes first need it.
     pub(super) tables: OnceLock<Option<Tables>>,
 }
@@ -71,6 +73,8 @@ impl Decoder {
         Ok(Self {
             level: crate::simd::level(),
             is_anchored: anchoring == 1,
+            ignores_history: history_groups()
+                .all(|group| body.map()[group].array_windows().all(|[a, b]| a == b)),
             gaps: GapTables::new(&contexts, &body),
             contexts,
             heads,

@@ -94,11 +94,15 @@ impl<'a> Walk<'a> {
         self.decoder.gaps.codes(self.list, self.next as u32, self.left as u64)
     }
 
+    #[inline(always)]
+    fn code(&self, codes: &[u8; CLASSES]) -> u8 {
+        codes[self.history.class as usize % CLASSES]
+    }
+
     /// Reads a token, and returns its [`History::pull`]. A gap is taken as a run of one, since the
     /// two alternate too randomly to branch on.
     #[inline(always)]
-    fn read(&mut self, simd: impl Simd, bits: &mut BitReader, codes: &[u8; CLASSES]) -> u32 {
-        let code = codes[self.history.class as usize % CLASSES];
+    fn read(&mut self, simd: impl Simd, bits: &mut BitReader, code: u8) -> u32 {
         let Effect { advance, values, pull } =
             self.decoder.gaps.read(&self.decoder.body, bits, code);
         let (place, next) = (self.out.len() - OVERSHOOT - self.left as usize, self.next + advance);
@@ -132,19 +136,23 @@ impl Decoder {
         let mut walk =
             Walk { decoder: self, list, out, left: left.into(), next: next.into(), history };
         if walk.left > 0 {
-            let pull = walk.read(simd, bits, walk.codes());
+            let pull = walk.read(simd, bits, walk.code(walk.codes()));
             walk.history = walk.history.pulled(pull);
         }
         while left >= STEADY && walk.left >= LEAST_STEADY && walk.next < columns.into() {
             let (codes, least) = (walk.codes(), least_alike(walk.left as u32));
             let zone_end = self.contexts.zone_end(list, walk.next as u32);
-            while walk.next < zone_end && walk.left >= least.into() {
-                let pull = walk.read(simd, bits, codes);
+            let (code, least) = (walk.code(codes), i64::from(least));
+            while self.ignores_history && walk.next < zone_end && walk.left >= least {
+                walk.read(simd, bits, code);
+            }
+            while walk.next < zone_end && walk.left >= least {
+                let pull = walk.read(simd, bits, walk.code(codes));
                 walk.history = walk.history.pulled_after_gaps(pull);
             }
         }
         while walk.left > 0 {
-            let pull = walk.read(simd, bits, walk.codes());
+            let pull = walk.read(simd, bits, walk.code(walk.codes()));
             walk.history = walk.history.pulled_after_gaps(pull);
         }
         ensure(walk.next.wrapping_add_signed(walk.left) <= columns.into(), OUT_OF_RANGE)
