@@ -5,7 +5,7 @@ use bigc_format::raw::{Contents, StoredSide};
 use super::codec::{Placement, WrittenSide, passes};
 use super::control::Control;
 use super::digits::Ranked;
-use super::plan::{Effort, Job, best_side, maps_by_side};
+use super::plan::{Effort, Job, best_side, maps_by_side, plans};
 use super::values::ValueWriter;
 use crate::{Graph, Index, Maps, Options, Order, Phase, Result, Side, Tune};
 
@@ -26,35 +26,46 @@ pub fn smallest(graph: &Graph, options: &Options, control: Control) -> Result<Fi
     let is_free_to_order =
         options.order == Order::Auto && (options.relabel || options.tune == Tune::Size);
     let ranked = if is_free_to_order { Ranked::by_digits(graph) } else { Ranked::as_named(graph) };
-    let mut files = Vec::new();
-    for (level, codec) in passes(options) {
-        let effort = Effort::new(level, options, &*codec, graph.lists.edges());
-        let job = Job {
-            options,
-            codec: &*codec,
-            effort,
-            is_relabelled: options.relabel,
-            value_bits,
-            control,
-        };
-        files.push(write(graph, &ranked, values.as_ref(), job)?);
-    }
-    Ok(files.into_iter().min_by_key(|(bytes, _)| bytes.len()).expect("there is a pass"))
-}
-
-fn write(graph: &Graph, ranked: &Ranked, values: Option<&ValueWriter>, job: Job) -> Result<File> {
-    let options = job.options;
+    let (passes, edges) = (passes(options), graph.lists.edges());
+    let jobs = passes.iter().map(|(level, codec)| Job {
+        options,
+        codec: &**codec,
+        effort: Effort::new(*level, options, &**codec, edges),
+        is_relabelled: options.relabel,
+        value_bits,
+        control,
+    });
+    let jobs = Vec::from_iter(jobs);
+    // The first codec's estimates serve them all.
+    let effort = jobs[0].effort.planning_for(&jobs[jobs.len() - 1].effort);
+    let planner = Job { effort, ..jobs[0] };
     let sides: &[Side] = match options.index {
         Index::Left => &[Side::Left],
         Index::Right => &[Side::Right],
         Index::Auto | Index::Both => &Side::BOTH,
     };
-    let write_side = |job: &Job, ranked: &Ranked, sides: &[Side]| -> Result<WrittenSide> {
-        let mut written = best_side(job, &ranked.lists, sides)?;
-        ranked.to_vertices(&mut written.placement);
-        Ok(written)
-    };
-    let mut written = vec![write_side(&job, ranked, sides)?];
+    let (plans, mut files) = (plans(&planner, &ranked.lists, sides)?, Vec::new());
+    for job in jobs {
+        if let Some(first) = best_side(&job, &plans)? {
+            files.extend(write(graph, &ranked, values.as_ref(), [planner, job], first)?);
+        }
+    }
+    Ok(files
+        .into_iter()
+        .min_by_key(|(bytes, _)| bytes.len())
+        .expect("the first codec takes any plan"))
+}
+
+/// The file that starts with the side `first`, unless `job` takes no plan for a second side.
+fn write(
+    graph: &Graph,
+    ranked: &Ranked,
+    values: Option<&ValueWriter>,
+    [planner, job]: [Job; 2],
+    first: WrittenSide,
+) -> Result<Option<File>> {
+    let (options, mut written) = (job.options, vec![first]);
+    ranked.to_vertices(&mut written[0].placement);
     let maps = options.relabel.then(|| renumber(&mut written[0].placement, graph));
     let needs_graph = values.is_some() || options.index == Index::Both;
     let renumbered =
@@ -62,9 +73,15 @@ fn write(graph: &Graph, ranked: &Ranked, values: Option<&ValueWriter>, job: Job)
     let as_stored = renumbered.as_ref().unwrap_or(graph);
     if options.index == Index::Both {
         // The first side has fixed the numbering, so the second pays for its own orders.
-        let (job, other) = (Job { is_relabelled: false, ..job }, written[0].stored.side.other());
+        let [planner, job] = [planner, job].map(|job| Job { is_relabelled: false, ..job });
         let renumbered = renumbered.as_ref().map(Ranked::as_named);
-        written.push(write_side(&job, renumbered.as_ref().unwrap_or(ranked), &[other])?);
+        let (ranked, other) =
+            (renumbered.as_ref().unwrap_or(ranked), written[0].stored.side.other());
+        let Some(mut second) = best_side(&job, &plans(&planner, &ranked.lists, &[other])?)? else {
+            return Ok(None);
+        };
+        ranked.to_vertices(&mut second.placement);
+        written.push(second);
     }
 
     let mut notes = vec![
@@ -96,7 +113,7 @@ fn write(graph: &Graph, ranked: &Ranked, values: Option<&ValueWriter>, job: Job)
         notes,
         maps_digest: maps.as_ref().map(|order| Maps::spelled(graph, order).digest()),
     };
-    Ok((contents.into_file(), maps))
+    Ok(Some((contents.into_file(), maps)))
 }
 
 /// Calls each vertex by its position in `placement`. Returns the vertex that each position had.

@@ -1,4 +1,4 @@
-"""Runs of rows that repeat earlier ones (§13)."""
+"""Runs of rows that repeat earlier ones (§14)."""
 
 from dataclasses import dataclass
 from itertools import pairwise

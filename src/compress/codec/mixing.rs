@@ -10,8 +10,8 @@ use super::{Coding, Contender, Fit, Parents, RowCodec, Trial, WrittenSide};
 use crate::compress::control::Stop;
 use crate::{Error, Level, Result, Tune};
 
-/// The share of a file that is worth a much slower decoder, or one more pass.
-const LEAST_GAIN: f64 = 0.015;
+/// The share of a file that is worth a slower decoder, or one more pass.
+const LEAST_GAIN: f64 = 0.007;
 
 pub struct Mixing;
 

@@ -57,7 +57,7 @@ pub trait RowCodec: Sync {
         false
     }
 
-    /// Whether a query decodes little.
+    /// Whether a query decodes little, which only fixed codes allow.
     fn is_seekable(&self) -> bool {
         true
     }

@@ -10,6 +10,9 @@ use crate::{Level, Options, Tune};
 
 /// How far a window of references reaches, as in Zuckerli.
 const WINDOW: u32 = 32;
+/// Below this many edges mixing seldom wins, and a finer bisection is as often worse as better. With
+/// the default plans, the highest level is never larger there.
+const SMALL: usize = 1 << 16;
 /// From this many edges, the last percent is not worth a slower bisection.
 const LARGE: usize = 1 << 23;
 /// From this many edges, nearly every step of a search misses the cache. The default level then
@@ -45,7 +48,7 @@ impl Effort {
             Level::Fast => default.for_speed(),
             Level::Default if edges >= HUGE => default.for_huge_graphs(),
             Level::Default => default,
-            Level::Max => default.for_size(options.relabel),
+            Level::Max => default.for_size(options.relabel, edges),
         };
         if options.tune == Tune::Queries {
             effort.most_depth = 1;
@@ -117,22 +120,20 @@ impl Effort {
     }
 
     /// Mixing takes most of the time, so a search half as long again hardly shows.
-    fn for_size(self, has_free_orders: bool) -> Self {
+    fn for_size(self, has_free_orders: bool, edges: usize) -> Self {
+        let finer = if has_free_orders { Thoroughness::Thorough } else { Thoroughness::Moderate };
+        // The estimates are of another codec than the one that writes, so the margins are wide.
+        let (bisection, bisection_margin) = match edges {
+            ..SMALL => (self.bisection, self.bisection_margin),
+            _ => (Some(finer), self.bisection_margin.max(1.5)),
+        };
         Self {
-            bisection: Some(if has_free_orders {
-                Thoroughness::Thorough
-            } else {
-                Thoroughness::Moderate
-            }),
-            // The estimates are of another codec than the one that writes, so the margins are wide.
-            bisection_margin: self.bisection_margin.max(1.5),
+            bisection,
+            bisection_margin,
             writing_margin: 1.25,
             same_sample_margin: 1.25,
             // Each side, bisected and not.
             most_written: 4,
-            // The mixing codec learns popular columns and popular rows by itself.
-            degree_bits: &[],
-            pays_for_row_orders: false,
             search: ParentSearch::Anywhere {
                 visits_per_edge: 48,
                 visits_per_column: 128,
@@ -140,6 +141,11 @@ impl Effort {
             },
             ..self
         }
+    }
+
+    /// For plans that will also be written with the `greater` effort.
+    pub fn planning_for(self, greater: &Self) -> Self {
+        Self { bisection: greater.bisection, bisection_margin: greater.bisection_margin, ..self }
     }
 
     pub fn sample_size(&self, edges: usize) -> usize {

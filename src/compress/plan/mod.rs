@@ -10,27 +10,32 @@ mod write;
 
 use std::sync::Arc;
 
-use bigc_format::Side;
-use bigc_format::raw::Lists;
-
 pub use self::effort::Effort;
 pub use self::job::Job;
 pub use self::rows::{lists_of, maps_by_side};
-use self::search::{Plan, plans};
+use self::search::Plan;
+pub use self::search::plans;
+use self::write::Attempt;
 use super::codec::{Contender, WrittenSide};
 use crate::Result;
 
-/// The smallest way to store one of `sides`, for the graph whose left lists are `left`.
-pub fn best_side(job: &Job, left: &Lists, sides: &[Side]) -> Result<WrittenSide> {
-    let plans = close_to_the_best(plans(job, left, sides)?, &job.effort);
-    job.codec.smallest(&plans.iter().map(|plan| plan as &dyn Contender).collect::<Vec<_>>())
+/// The smallest side that `job` writes from any of `plans`, unless its codec takes none of them.
+pub fn best_side(job: &Job, plans: &[Plan]) -> Result<Option<WrittenSide>> {
+    let taken = plans.iter().filter(|plan| job.codec.is_seekable() || !plan.is_for_fixed_codes());
+    let close = close_to_the_best(taken, &job.effort);
+    let attempts = Vec::from_iter(close.into_iter().map(|plan| Attempt { job, plan }));
+    let contenders = Vec::from_iter(attempts.iter().map(|attempt| attempt as &dyn Contender));
+    (!contenders.is_empty()).then(|| job.codec.smallest(&contenders)).transpose()
 }
 
 /// The plans that estimates cannot tell from the best, which is first. Writing them will.
-fn close_to_the_best<'a>(plans: Vec<Plan<'a>>, effort: &Effort) -> Vec<Plan<'a>> {
-    let mut kept: Vec<Plan> = Vec::new();
+fn close_to_the_best<'a>(
+    plans: impl Iterator<Item = &'a Plan<'a>>,
+    effort: &Effort,
+) -> Vec<&'a Plan<'a>> {
+    let mut kept: Vec<&Plan> = Vec::new();
     for plan in plans {
-        let is_close = |better: &Plan| match Arc::ptr_eq(&better.source, &plan.source) {
+        let is_close = |better: &&Plan| match Arc::ptr_eq(&better.source, &plan.source) {
             true => plan.bits() <= better.bits() * effort.same_sample_margin,
             false => plan.bits() <= better.bits() * effort.writing_margin,
         };

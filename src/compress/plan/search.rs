@@ -16,6 +16,7 @@ use crate::compress::reference::{Distinct, Groups, Sample};
 use crate::compress::runs;
 use crate::{Order, Phase, Result};
 
+const BY_DEGREE: &str = "degree";
 /// Bits for degree classes that are as good as a full sort.
 const FINEST_DEGREE_BITS: u8 = 7;
 /// A far reference buys similarity as cheaply as moving the row does. So paying for a row order can
@@ -31,6 +32,15 @@ pub struct Plan<'a> {
 }
 
 impl Plan<'_> {
+    /// Whether it pays for what an adaptive codec learns by itself: which columns are popular, or
+    /// which rows repeat.
+    pub fn is_for_fixed_codes(&self) -> bool {
+        let pays_for_orders = !self.job.is_relabelled && self.job.order() == Order::Auto;
+        let is_sorted = self.source.order == RowOrder::Sorted;
+        self.source.shifts.is_some()
+            || pays_for_orders && (is_sorted || self.columns.name.starts_with(BY_DEGREE))
+    }
+
     pub fn bits(&self) -> f64 {
         self.fit.bits()
             + self.columns.bits
@@ -103,7 +113,7 @@ impl<'a> Trials<'a> {
         let source = RowSource::new(left, side, order, groups, job.is_relabelled);
         let rows = source.rows_of(&lists);
         drop(lists);
-        let name = if job.order() == Order::Degree { "degree" } else { "bisection" };
+        let name = if job.order() == Order::Degree { BY_DEGREE } else { "bisection" };
         let columns = asked.columns.map_or_else(ColumnOrder::input, |classes| {
             ColumnOrder::new(name, classes, job.is_relabelled)
         });
@@ -113,7 +123,7 @@ impl<'a> Trials<'a> {
                 if job.is_relabelled { &[FINEST_DEGREE_BITS] } else { job.effort.degree_bits };
             let by_degree = |&bits| {
                 ColumnOrder::new(
-                    "degree",
+                    BY_DEGREE,
                     order::degree_classes(&trials.column_degrees, bits),
                     job.is_relabelled,
                 )

@@ -3,20 +3,27 @@
 use bigc_format::raw::{Forest, MOST_DEPTH, NO_PARENT, StoredSide, inverse, rows_section};
 
 use super::columns::{ascending_runs, order_section};
+use super::job::Job;
 use super::rows::RowOrder;
 use super::search::Plan;
 use crate::compress::codec::{Coding, Contender, Fit, Parents, Placement, WrittenSide};
 use crate::compress::reference::{Distinct, Limits, Siblings, choose_parents, depth_first};
 use crate::{Phase, Result};
 
-impl Contender for Plan<'_> {
+/// A plan, and the job that writes it.
+pub struct Attempt<'a> {
+    pub job: &'a Job<'a>,
+    pub plan: &'a Plan<'a>,
+}
+
+impl Contender for Attempt<'_> {
     fn fit(&self) -> &dyn Fit {
-        &*self.fit
+        &*self.plan.fit
     }
 
     fn write(&self, coding: Coding) -> Result<WrittenSide> {
-        let (job, side, columns) = (self.job, self.source.side, self.columns.columns());
-        let lays_out = coding.parents != Parents::None && job.lays_out(self.source.order);
+        let (job, side, columns) = (self.job, self.plan.source.side, self.plan.columns.columns());
+        let lays_out = coding.parents != Parents::None && job.lays_out(self.plan.source.order);
         job.control.start(Phase::ChoosingReferences)?;
         let (rows, parents) = self.arranged_rows(columns.as_deref(), coding.parents, lays_out)?;
 
@@ -32,22 +39,22 @@ impl Contender for Plan<'_> {
         drop((lists, parents));
         let mut placement =
             Placement { side, rows: groups.vertices().to_vec(), columns, batch_rows };
-        if let Some(shifts) = &self.source.shifts {
+        if let Some(shifts) = &self.plan.source.shifts {
             stored.shifts = Some(shifts.section.clone());
             placement = Placement::in_input_order(side, shifts.rows);
             placement.batch_rows.clone_from(&shifts.batch_rows);
         } else if !job.is_relabelled {
             stored.row_order = order_section(&ascending_runs(groups.vertices()));
-            stored.column_order = self.columns.classes.as_ref().and_then(order_section);
+            stored.column_order = self.plan.columns.classes.as_ref().and_then(order_section);
         }
-        let row_order = match self.source.order {
+        let row_order = match self.plan.source.order {
             _ if lays_out => "along trees",
             RowOrder::Input => "input",
             RowOrder::Sorted => "sorted",
             RowOrder::Asked => "as asked",
             RowOrder::Shifted => "input with shifts",
         };
-        let note = format!("rows {row_order}, columns {}", self.columns.name);
+        let note = format!("rows {row_order}, columns {}", self.plan.columns.name);
         Ok(WrittenSide {
             stored,
             placement,
@@ -57,7 +64,7 @@ impl Contender for Plan<'_> {
     }
 }
 
-impl Plan<'_> {
+impl Attempt<'_> {
     /// The rows as they will stand in the file, and their parents.
     fn arranged_rows(
         &self,
@@ -65,8 +72,8 @@ impl Plan<'_> {
         parents: Parents,
         lays_out: bool,
     ) -> Result<(Distinct, Vec<u32>)> {
-        let mut rows = self.source.rows(columns.map(inverse).as_deref());
-        if columns.is_some() && self.source.order == RowOrder::Sorted {
+        let mut rows = self.plan.source.rows(columns.map(inverse).as_deref());
+        if columns.is_some() && self.plan.source.order == RowOrder::Sorted {
             rows = rows.into_sorted();
         }
         let (effort, stop) = (self.job.effort, self.job.control.stop);
@@ -82,7 +89,7 @@ impl Plan<'_> {
                 return Ok((rows, parents));
             }
         };
-        let parents = choose_parents(&rows, effort.search, &*self.fit, limits, stop)?;
+        let parents = choose_parents(&rows, effort.search, &*self.plan.fit, limits, stop)?;
         if !lays_out {
             return Ok((rows, parents));
         }

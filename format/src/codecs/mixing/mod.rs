@@ -15,16 +15,16 @@ mod tree;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use fearless_simd::{Level, Simd, dispatch};
+use fearless_simd::{Simd, dispatch};
 use rayon::prelude::*;
 
 use self::segment::Segment;
 use super::MIXING;
-use crate::Result;
 use crate::arithmetic::{Decoder, Encoder};
 use crate::container::Fields;
 use crate::entries::{Collector, EncodedBatch, EncodedRows, Forest, NO_PARENT};
 use crate::error::ensure;
+use crate::{Result, simd};
 
 /// How much the models remember. Most of the time goes into waiting for memory, so less is quicker.
 #[derive(Clone, Copy, PartialEq)]
@@ -48,15 +48,18 @@ impl Recall {
 
 /// The edges and rows of a segment. Longer ones learn more; shorter ones decode on more cores.
 const SEGMENT_WEIGHT: usize = 1 << 23;
+/// From this weight up there are two segments. That takes about 1 % more room, and half the time.
+const HALVED_WEIGHT: usize = 1 << 18;
 
 /// Writes `forest`, unless `stop` is set meanwhile. Parents after their row or outside its segment
 /// are not used.
 pub fn encode(forest: Forest, recall: Recall, stop: &AtomicBool) -> Option<EncodedRows> {
     let lists = forest.lists;
     let weight = lists.edges() + lists.rows() as usize;
-    let segments = forest.batches(weight.div_ceil(weight.div_ceil(SEGMENT_WEIGHT).max(1)));
+    let count = weight.div_ceil(SEGMENT_WEIGHT).max(1 + usize::from(weight >= HALVED_WEIGHT));
+    let segments = forest.batches(weight.div_ceil(count));
     let write =
-        |rows| dispatch!(Level::new(), simd => encode_segment(simd, forest, rows, recall, stop));
+        |rows| dispatch!(simd::level(), simd => encode_segment(simd, forest, rows, recall, stop));
     let batches = segments.into_par_iter().map(write).collect::<Option<_>>()?;
     Some(EncodedRows { fields: vec![MIXING, recall.line_bits, recall.candidates], batches })
 }
@@ -92,7 +95,7 @@ fn encode_segment(
 
 /// Reads the entries that `block` asks for from a segment with `edges` edges.
 pub fn decode(bytes: &[u8], edges: u64, recall: Recall, block: Collector) -> Result<()> {
-    dispatch!(Level::new(), simd => decode_segment(simd, bytes, edges, recall, block))
+    dispatch!(simd::level(), simd => decode_segment(simd, bytes, edges, recall, block))
 }
 
 #[inline(always)]
@@ -115,6 +118,8 @@ fn decode_segment(
 
 #[cfg(test)]
 mod tests {
+    use fearless_simd::Level;
+
     use super::*;
 
     #[test]
