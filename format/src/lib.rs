@@ -63,7 +63,9 @@ pub mod raw {
     pub use crate::names::{NameTable, TextNames};
     pub use crate::order::{ClassOrder, by_digits};
     pub use crate::rows::{Piece, rows_section};
-    pub use crate::runs::{Repeated, Run, ShiftedRows, listed_rows, runs_section, shifts_section};
+    pub use crate::runs::{
+        Repeated, RowRun, ShiftedRows, listed_rows, runs_section, shifts_section,
+    };
     pub use crate::values::writing as values;
     pub use crate::values::{
         Cell, Dictionary, Exponent, Float, MOST_DIGITS, Notation, Oddity, key_range,

@@ -5,9 +5,11 @@
 use std::borrow::Cow;
 
 use bigc_format::raw::{Lists, NameTable, by_digits, inverse};
+use foldhash::HashSet;
 
 use super::codec::Placement;
 use super::plan::lists_of;
+use super::runs::mix;
 use crate::{Graph, Side};
 
 /// About the edges that the two orders are compared on.
@@ -70,9 +72,15 @@ fn saved_bits(lists: &Lists, order: &[u32]) -> f64 {
     let sampled = Vec::from_iter((0..lists.rows()).step_by(step));
     let bits = |positions: Option<&[u32]>| {
         let sample = lists.rearranged(Some(&sampled), positions);
-        let gaps =
-            sample.iter().flat_map(|list| list.array_windows().map(|[low, high]| high - low));
-        gaps.map(|gap| 1.0 + f64::from(gap).log2()).sum::<f64>() * step as f64
+        // A list with the gaps of an earlier one is a shift of it, which costs about one gap.
+        let mut shapes = HashSet::default();
+        let list_bits = |list: &[u32]| {
+            let gaps = list.array_windows().map(|[low, high]| high - low);
+            let is_new = shapes.insert(gaps.clone().map(u64::from).fold(1, mix));
+            let paid = gaps.take(if is_new { usize::MAX } else { 1 });
+            paid.map(|gap| 1.0 + f64::from(gap).log2()).sum::<f64>()
+        };
+        sample.iter().map(list_bits).sum::<f64>() * step as f64
     };
     (1.0 - LEAST_GAIN) * bits(None) - bits(Some(&inverse(order)))
 }

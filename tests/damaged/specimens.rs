@@ -9,7 +9,7 @@ use bigc_format::raw::{
     Blocks, ClassOrder, Contents, Forest, Lists, NO_PARENT, NameTable, StoredSide,
 };
 use bigc_format::raw::{
-    Run, TextNames, by_digits, inverse, mixing, rows_section, shifts_section, zeta,
+    RowRun, TextNames, by_digits, inverse, mixing, rows_section, shifts_section, zeta,
 };
 
 use super::parts::Parts;
@@ -97,7 +97,7 @@ fn with_text(kind: u8, file: Vec<u8>) -> Specimen {
 
 /// Runs that shift up and down, and that repeat other runs, between names in the order of their digits.
 pub fn shifted() -> Specimen {
-    let run = |rows, distance, shift: i32| Run { rows, distance, shift: shift.cast_unsigned() };
+    let run = |rows, distance, shift: i32| RowRun { rows, distance, shift: shift.cast_unsigned() };
     let runs = [run(3..7, 2, 3), run(8..9, 8, 0), run(9..14, 5, -1)];
     let (mut stored, mut listed) = (Lists::new(COLUMNS), Lists::new(COLUMNS));
     for row in 0..16 {

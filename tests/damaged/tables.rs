@@ -6,7 +6,7 @@ use bigc_format::raw::values::{Source, schema_section, values_section};
 use bigc_format::raw::{
     Contents, Float, Lists, NO_PARENT, NameTable, Notation, Oddity, StoredSide, StoredTable,
 };
-use bigc_format::raw::{Repeated, Run, StoredRecords, runs_section};
+use bigc_format::raw::{Repeated, RowRun, StoredRecords, runs_section};
 
 use super::specimens::Codec;
 
@@ -111,7 +111,7 @@ fn file_of_copies(columns: Vec<Column>, copies: usize) -> Vec<u8> {
     }
     let schema = Schema::new(["l", "r"].map(|name| Field::new(name, ValueType::Int64)), fields);
     let (count, rows, distance) = ((copies * CODES.len()) as u64, lists.rows(), ROWS.len() as u32);
-    let run = Run { rows: distance..rows, distance, shift: 0 };
+    let run = RowRun { rows: distance..rows, distance, shift: 0 };
     let runs = (copies > 1).then(|| runs_section(rows, &[run], Repeated::Records));
     let values = values_section(&[BOUNDS[0], BOUNDS[1], rows as usize], 0, &repeats, &coded);
     let table = StoredTable {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Repeated, Run};
+use super::{Repeated, RowRun};
 use crate::arithmetic::{BitCoder, LearnedBit, PROBABILITY_BITS, code_with_tree};
 use crate::bits::bit_length;
 
@@ -41,11 +41,11 @@ impl<C: BitCoder> RunCoder<C> {
 
     /// Codes the next run among the rows that are `left` in the block, and returns it if it fits.
     /// An empty run at their end says that they are all listed. A decoder ignores `run`.
-    pub fn code(&mut self, left: Range<u32>, run: &Run) -> Option<Run> {
+    pub fn code(&mut self, left: Range<u32>, run: &RowRun) -> Option<RowRun> {
         let start =
             left.start.checked_add(self.number(0, run.rows.start.wrapping_sub(left.start))?)?;
         if start == left.end {
-            return Some(Run { rows: start..start, ..Run::default() });
+            return Some(RowRun { rows: start..start, ..RowRun::default() });
         }
         let rows = self.number(1, (run.rows.len() as u32).wrapping_sub(1))?.checked_add(1)?;
         let distance = self.number(2, run.distance.wrapping_sub(1))?.checked_add(1)?;
@@ -58,7 +58,7 @@ impl<C: BitCoder> RunCoder<C> {
             Repeated::Records => 0,
         };
         let end = start.checked_add(rows).filter(|&end| end <= left.end && distance <= start)?;
-        Some(Run { rows: start..end, distance, shift })
+        Some(RowRun { rows: start..end, distance, shift })
     }
 
     fn number(&mut self, field: usize, number: u32) -> Option<u32> {

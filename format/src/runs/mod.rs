@@ -26,7 +26,7 @@ const BROKEN: &str = "its runs contradict its rows";
 
 /// Each of `rows` is the row `distance` before it, with `shift` added to each column.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Run {
+pub struct RowRun {
     pub rows: Range<u32>,
     pub distance: u32,
     /// It is added modulo 2^32, so it may stand for a negative number.
@@ -39,7 +39,7 @@ pub struct Stretch {
     pub start: u32,
     /// The number of row `start` among the listed rows.
     first_listed: u32,
-    pub run: Run,
+    pub run: RowRun,
 }
 
 /// How a row follows from a listed one.
@@ -147,7 +147,7 @@ impl Runs {
         let (mut start, mut first_listed, mut stretches) =
             (rows.start as u32, listed.start, Vec::new());
         while u64::from(start) < rows.end {
-            let run = coder.code(start..rows.end as u32, &Run::default());
+            let run = coder.code(start..rows.end as u32, &RowRun::default());
             let run = run.filter(|_| stretches.len() <= MOST_RUNS).ok_or(Error::Damaged(BROKEN))?;
             let (gap, end) = (run.rows.start - start, run.rows.end);
             stretches.push(Stretch { start, first_listed: first_listed as u32, run });

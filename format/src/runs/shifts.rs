@@ -1,6 +1,6 @@
 //! A shifts section: the runs of rows that a rows section leaves out, and the batches of all rows.
 
-use super::{BROKEN, Repeated, Run, Runs, listed_rows, runs_section};
+use super::{BROKEN, Repeated, RowRun, Runs, listed_rows, runs_section};
 use crate::container::{Body, Counts, Fields, put_varint};
 use crate::entries::{BATCH_WEIGHT, Forest, NO_PARENT};
 use crate::error::ensure;
@@ -19,7 +19,7 @@ pub struct ShiftedRows {
 }
 
 /// The section for `runs` of `lists`.
-pub fn shifts_section(lists: &Lists, runs: &[Run]) -> ShiftedRows {
+pub fn shifts_section(lists: &Lists, runs: &[RowRun]) -> ShiftedRows {
     let (rows, mut section) = (lists.rows(), Vec::new());
     let (listed, parents) =
         (Vec::from_iter(listed_rows(rows, runs)), vec![NO_PARENT; rows as usize]);

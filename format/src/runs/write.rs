@@ -3,12 +3,12 @@
 use rayon::prelude::*;
 
 use super::coding::RunCoder;
-use super::{MOST_RUNS, Repeated, Run};
+use super::{MOST_RUNS, Repeated, RowRun};
 use crate::arithmetic::Encoder;
 use crate::sequence::{Access, bounds, put_sequence};
 
 /// Those of `rows` rows that none of the ascending `runs` covers.
-pub fn listed_rows(rows: u32, runs: &[Run]) -> impl Iterator<Item = u32> {
+pub fn listed_rows(rows: u32, runs: &[RowRun]) -> impl Iterator<Item = u32> {
     let starts = [0].into_iter().chain(runs.iter().map(|run| run.rows.end));
     starts
         .zip(runs.iter().map(|run| run.rows.start).chain([rows]))
@@ -16,10 +16,10 @@ pub fn listed_rows(rows: u32, runs: &[Run]) -> impl Iterator<Item = u32> {
 }
 
 /// The bytes for `runs` among `rows` rows. They ascend, and there is at least one.
-pub fn runs_section(rows: u32, runs: &[Run], repeated: Repeated) -> Vec<u8> {
+pub fn runs_section(rows: u32, runs: &[RowRun], repeated: Repeated) -> Vec<u8> {
     let later_starts = runs.iter().step_by(MOST_RUNS).skip(1).map(|run| run.rows.start);
     let ends = Vec::from_iter([0].into_iter().chain(later_starts).chain([rows]));
-    let block = |(runs, ends): (&[Run], &[u32])| {
+    let block = |(runs, ends): (&[RowRun], &[u32])| {
         let covered: usize = runs.iter().map(|run| run.rows.len()).sum();
         ((ends[1] - ends[0]) as usize - covered, stream(runs, ends[0], ends[1], repeated))
     };
@@ -34,9 +34,9 @@ pub fn runs_section(rows: u32, runs: &[Run], repeated: Repeated) -> Vec<u8> {
     section
 }
 
-fn stream(runs: &[Run], mut start: u32, end: u32, repeated: Repeated) -> Vec<u8> {
+fn stream(runs: &[RowRun], mut start: u32, end: u32, repeated: Repeated) -> Vec<u8> {
     let (mut coder, mut runs) = (RunCoder::new(Encoder::default(), repeated), runs.iter());
-    let none = Run { rows: end..end, ..Run::default() };
+    let none = RowRun { rows: end..end, ..RowRun::default() };
     while start < end {
         let run = coder.code(start..end, runs.next().unwrap_or(&none));
         start = run.expect("a run lies in its block, after the rows that it repeats").rows.end;

@@ -1,6 +1,6 @@
 //! Covers rows with runs, greedily, as LZ77 covers bytes with matches.
 
-use bigc_format::raw::{Lists, Run};
+use bigc_format::raw::{Lists, RowRun};
 use foldhash::{HashMap, HashMapExt};
 
 use super::patterns::{Patterns, mix, number_bits};
@@ -23,7 +23,7 @@ const LEAST_SAVING: f64 = 0.05;
 const NONE: u32 = u32::MAX;
 
 /// The runs, if they promise to pay. They repeat the `shifted` lists, or else records.
-pub fn cover(patterns: &Patterns, shifted: Option<&Lists>) -> Option<Vec<Run>> {
+pub fn cover(patterns: &Patterns, shifted: Option<&Lists>) -> Option<Vec<RowRun>> {
     let (count, rows) = (patterns.ids.len(), patterns.rows());
     let least_saved = SECTION_BITS + LEAST_SAVING * patterns.bits(0..rows);
     if patterns.repeated_bits() <= least_saved {
@@ -68,12 +68,12 @@ struct Search<'a> {
     /// For each row so far, the runs between it and a listed row.
     depths: Vec<u8>,
     /// The latest first.
-    recent: [Run; RECENT],
+    recent: [RowRun; RECENT],
 }
 
 impl Search<'_> {
     /// The longest run that starts by making `start` of `source`, and its saving.
-    fn run_from(&self, source: u32, start: u32) -> Option<(Run, f64)> {
+    fn run_from(&self, source: u32, start: u32) -> Option<(RowRun, f64)> {
         let ids = &self.patterns.ids;
         let follows = |shift: u32, (source, row): (u32, u32)| {
             ids[source as usize] == ids[row as usize]
@@ -86,7 +86,7 @@ impl Search<'_> {
         let (distance, shift) = (start - source, self.shift_between(source, start).unwrap_or(0));
         let pairs = (source..).zip(start..self.patterns.rows());
         let length = pairs.take_while(|&pair| follows(shift, pair)).count() as u32;
-        let run = Run { rows: start..start + length, distance, shift };
+        let run = RowRun { rows: start..start + length, distance, shift };
         let is_plain = self.shifted.is_some() && shift == 0;
         let most = if is_plain { REFERENCE_BITS * f64::from(length) } else { f64::INFINITY };
         let saving = self.patterns.bits(run.rows.clone()).min(most) - self.bits(&run);
@@ -100,10 +100,11 @@ impl Search<'_> {
         Some(lists.row(row).first()?.wrapping_sub(*lists.row(source).first()?))
     }
 
-    fn bits(&self, run: &Run) -> f64 {
-        let length = |run: &Run| run.rows.len() as u32;
-        let drift = |run: &Run| run.shift.wrapping_sub(run.distance).cast_signed().unsigned_abs();
-        let unless_recent = |number: fn(&Run) -> u32| {
+    fn bits(&self, run: &RowRun) -> f64 {
+        let length = |run: &RowRun| run.rows.len() as u32;
+        let drift =
+            |run: &RowRun| run.shift.wrapping_sub(run.distance).cast_signed().unsigned_abs();
+        let unless_recent = |number: fn(&RowRun) -> u32| {
             let is_recent = self.recent.iter().any(|recent| number(recent) == number(run));
             if is_recent { 1.0 } else { number_bits(number(run)) }
         };
@@ -111,7 +112,7 @@ impl Search<'_> {
         RUN_BITS + unless_recent(length) + unless_recent(|run| run.distance) + own
     }
 
-    fn take(&mut self, run: &Run) {
+    fn take(&mut self, run: &RowRun) {
         for row in run.rows.clone() {
             let source = row - run.distance;
             self.depths.push(self.depths[source as usize] + u8::from(source < run.rows.start));

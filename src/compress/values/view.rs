@@ -1,7 +1,7 @@
 //! A graph's records in the order in which one side stores them, cut into blocks.
 
 use bigc_format::raw::values::Sheet;
-use bigc_format::raw::{Run, inverse, listed_rows};
+use bigc_format::raw::{RowRun, inverse, listed_rows};
 use rayon::prelude::*;
 
 use super::codebook::Numbering;
@@ -81,7 +81,7 @@ impl View {
     }
 
     /// The view in which the rows of `runs` have no records. The row after each starts a block.
-    pub fn without(&self, runs: &[Run]) -> Self {
+    pub fn without(&self, runs: &[RowRun]) -> Self {
         let count = self.records.vertices.len() as u32;
         let listed = || listed_rows(count, runs).map(|row| row as usize);
         let thinned = |sheet: &Sheet| {
