@@ -33,8 +33,9 @@ fn write_rows(graph: Listing, has_started: bool, out: &mut Stream) -> Result<()>
             }
             edges.start = end;
         };
-        for row in first_row(piece).max(graph.is_continued.into())..first_row(piece + 1) {
-            push_until(starts[row], text);
+        let first = first_row(piece).max(graph.is_continued.into());
+        for (row, &start) in starts[..first_row(piece + 1)].iter().enumerate().skip(first) {
+            push_until(start, text);
             text.extend((has_started || row > 0).then_some(b'\n'));
             spelling.push(Side::Left, row as u32, text);
         }
