@@ -33,6 +33,7 @@ CASES = [
     ("ratings", "--level max"),
     ("visits", "--level max --index both"),
     ("prices", "--index both"),
+    ("stencil", "--index both"),
     ("sessions", "--index right"),
     ("weights", "--index right --order dual"),
     ("ratings", "--index left --order dual --codec zeta"),

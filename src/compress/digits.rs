@@ -31,12 +31,18 @@ impl<'a> Ranked<'a> {
     }
 
     pub fn by_digits(graph: &'a Graph) -> Self {
-        let orders = Side::BOTH.map(|side| {
+        let candidates = Side::BOTH.map(|side| {
             let NameTable::Text(names) = &graph.names[side] else { return None };
-            by_digits(names).filter(|(order, section)| {
-                saved_bits(&lists_of(&graph.lists, side.other()), order)
-                    > 8.0 * section.len() as f64
-            })
+            let (order, section) = by_digits(names)?;
+            let gain = gain(&lists_of(&graph.lists, side.other()), &order, section.len());
+            Some((gain, (order, section)))
+        });
+        // The gaps do not show all that an order is good for: shifts need it on both sides.
+        let either_gains = candidates.iter().flatten().any(|&(gain, _)| gain > LEAST_GAIN);
+        let orders = candidates.map(|candidate| {
+            candidate
+                .filter(|&(gain, _)| either_gains && gain > -LEAST_GAIN)
+                .map(|(_, order)| order)
         });
         let [left, right] =
             orders.each_ref().map(|order| order.as_ref().map(|(order, _)| &order[..]));
@@ -66,8 +72,8 @@ impl<'a> Ranked<'a> {
     }
 }
 
-/// About what `order` of the columns saves on the gaps of `lists`, beyond [`LEAST_GAIN`].
-fn saved_bits(lists: &Lists, order: &[u32]) -> f64 {
+/// About the share that `order` of the columns saves on the gaps of `lists`, after its own `bytes`.
+fn gain(lists: &Lists, order: &[u32], bytes: usize) -> f64 {
     let step = (lists.edges() / SAMPLED_EDGES).clamp(1, (lists.rows() as usize / 64).max(1));
     let sampled = Vec::from_iter((0..lists.rows()).step_by(step));
     let bits = |positions: Option<&[u32]>| {
@@ -82,5 +88,5 @@ fn saved_bits(lists: &Lists, order: &[u32]) -> f64 {
         };
         sample.iter().map(list_bits).sum::<f64>() * step as f64
     };
-    (1.0 - LEAST_GAIN) * bits(None) - bits(Some(&inverse(order)))
+    1.0 - (bits(Some(&inverse(order))) + 8.0 * bytes as f64) / bits(None)
 }
