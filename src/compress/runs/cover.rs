@@ -42,7 +42,10 @@ pub fn cover(patterns: &Patterns, shifted: Option<&Lists>) -> Option<Vec<RowRun>
         let recent = search.recent.iter().filter_map(|run| row.checked_sub(run.distance));
         let others =
             all.latest(pattern).chain(starts.latest(pattern)).chain(after_step.insert(step, row));
+        // A row that is free starts no run. Each of many would match all the rest, to no gain.
+        let is_costly = patterns.bits(row..row + 1) > 0.0;
         let best = (recent.chain(others).chain([pattern]))
+            .take_while(|_| is_costly)
             .filter_map(|source| search.run_from(source, row))
             .reduce(|best, next| if next.1 > best.1 { next } else { best });
 
