@@ -17,10 +17,10 @@ pub fn assemble(mut blocks: Vec<Block>, rows: u32, columns: u32) -> Lists {
     let buckets = (rows as usize).div_ceil(1 << shift);
     let bounds: Vec<_> = blocks.par_iter_mut().map(|block| block.group(shift, buckets)).collect();
     let pieces = |bucket: usize| {
-        let runs = move |bounds: &Vec<u32>| bounds[bucket] as usize..bounds[bucket + 1] as usize;
-        blocks.iter().zip(bounds.iter().map(runs))
+        let streaks = move |bounds: &Vec<u32>| bounds[bucket] as usize..bounds[bucket + 1] as usize;
+        blocks.iter().zip(bounds.iter().map(streaks))
     };
-    let size = |bucket| pieces(bucket).map(|(block, runs)| block.rights_of(runs).len()).sum();
+    let size = |bucket| pieces(bucket).map(|(block, streaks)| block.rights_of(streaks).len()).sum();
     let sizes: Vec<usize> = (0..buckets).into_par_iter().map(size).collect();
 
     let mut items = vec![0; sizes.iter().sum()];
@@ -54,17 +54,17 @@ fn scatter<'a>(
     rows: usize,
     room: &mut [u32],
 ) -> Vec<usize> {
-    let runs = pieces.flat_map(|(block, runs)| block.runs(runs));
+    let streaks = pieces.flat_map(|(block, streaks)| block.streaks(streaks));
     let mut counts = vec![0; rows];
-    runs.clone().for_each(|(row, run)| counts[(row - first) as usize] += run.len());
+    streaks.clone().for_each(|(row, streak)| counts[(row - first) as usize] += streak.len());
     let mut next = running_totals(counts.into_iter());
-    runs.for_each(|(row, run)| {
+    streaks.for_each(|(row, streak)| {
         let at = &mut next[(row - first) as usize];
-        match run {
+        match streak {
             [only] => room[*at] = *only,
-            _ => room[*at..*at + run.len()].copy_from_slice(run),
+            _ => room[*at..*at + streak.len()].copy_from_slice(streak),
         }
-        *at += run.len();
+        *at += streak.len();
     });
     next
 }

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use bigc_format::{Name, Side};
 
 use super::merge::{Merge, Step};
-use super::run::Record;
 use super::sorter::Sorting;
+use super::tape::Record;
 use super::wire::Get;
 use super::{Budget, Load, Prices, Sorter};
 use crate::graph::return_freed_memory;

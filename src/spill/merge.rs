@@ -1,4 +1,4 @@
-//! Merges runs into one sorted stream of records.
+//! Merges tapes into one sorted stream of records.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
@@ -7,7 +7,7 @@ use std::fs::File;
 use std::io;
 use std::mem::swap;
 
-use super::run::{Label, Record, RunReader};
+use super::tape::{Label, Record, TapeReader};
 
 /// How a record differs from the one before.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -17,7 +17,7 @@ pub enum Step {
     SamePair,
 }
 
-/// Rows are compared once, and not for each of their records: a run waits in one heap until its row
+/// Rows are compared once, and not for each of their records: a tape waits in one heap until its row
 /// comes, and is then in another.
 pub struct Merge {
     waiting: BinaryHeap<Least<false>>,
@@ -27,10 +27,10 @@ pub struct Merge {
 }
 
 impl Merge {
-    pub fn new(runs: Vec<File>, has_cells: bool, keeps_repeats: bool) -> io::Result<Self> {
+    pub fn new(tapes: Vec<File>, has_cells: bool, keeps_repeats: bool) -> io::Result<Self> {
         let mut waiting = BinaryHeap::new();
-        for mut run in runs.into_iter().map(|file| Box::new(RunReader::new(file, has_cells))) {
-            waiting.extend(run.advance()?.map(|_| Least(run)));
+        for mut tape in tapes.into_iter().map(|file| Box::new(TapeReader::new(file, has_cells))) {
+            waiting.extend(tape.advance()?.map(|_| Least(tape)));
         }
         Ok(Self { waiting, in_row: BinaryHeap::new(), keeps_repeats, record: Record::default() })
     }
@@ -66,15 +66,16 @@ impl Merge {
     fn start_row(&mut self) {
         let Some(first) = self.waiting.peek() else { return };
         self.record.row.clone_from(first.label());
-        while let Some(next) = self.waiting.peek_mut().filter(|run| *run.label() == self.record.row)
+        while let Some(next) =
+            self.waiting.peek_mut().filter(|tape| *tape.label() == self.record.row)
         {
             self.in_row.push(Least(PeekMut::pop(next).0));
         }
     }
 }
 
-/// A run that is the greater for having the lesser row, or column.
-struct Least<const BY_COLUMN: bool>(Box<RunReader>);
+/// A tape that is the greater for having the lesser row, or column.
+struct Least<const BY_COLUMN: bool>(Box<TapeReader>);
 
 impl<const BY_COLUMN: bool> Least<BY_COLUMN> {
     #[inline]

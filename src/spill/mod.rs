@@ -1,8 +1,8 @@
 //! Graphs that do not fit in memory: kept in temporary files, sorted there, and cut into pieces that
 //! do fit.
 //!
-//! A [`Spool`] holds graphs as they come. A [`Sorter`] turns each graph into a run of records in the
-//! order of one side's names and merges the runs, and a [`Cutter`] makes graphs of the merged records
+//! A [`Spool`] holds graphs as they come. A [`Sorter`] turns each graph into a tape of records in the
+//! order of one side's names and merges the tapes, and a [`Cutter`] makes graphs of the merged records
 //! again. Every file is nameless, so it is private and goes when the process does.
 
 mod budget;
@@ -11,10 +11,10 @@ mod cutter;
 mod load;
 mod merge;
 mod roll;
-mod run;
 mod slices;
 mod sorter;
 mod spool;
+mod tape;
 mod wire;
 
 pub use budget::{Budget, LEAST_MEMORY, parse_size};

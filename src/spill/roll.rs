@@ -7,7 +7,7 @@ use bigc_format::Name;
 use bigc_format::raw::NameTable;
 
 use super::Budget;
-use super::run::Label;
+use super::tape::Label;
 use super::wire::BUFFER_BYTES;
 use crate::Result;
 

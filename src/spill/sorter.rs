@@ -7,12 +7,12 @@ use bigc_format::Side;
 
 use super::Budget;
 use super::merge::{Merge, Step};
-use super::run::{Label, RunWriter};
+use super::tape::{Label, TapeWriter};
 use super::wire::Put;
 use crate::{Graph, Result};
 
-/// The most runs that are merged at once. Each has an open file and a buffer.
-const MOST_RUNS: usize = 48;
+/// The most tapes that are merged at once. Each has an open file and a buffer.
+const MOST_TAPES: usize = 48;
 
 #[derive(Clone, Copy)]
 pub struct Sorting<'a> {
@@ -26,12 +26,12 @@ pub struct Sorter<'a> {
     pub(super) budget: &'a Budget<'a>,
     pub(super) sorting: Sorting<'a>,
     /// Each with the number of merges that made it, which falls from first to last.
-    runs: Vec<(u32, File)>,
+    tapes: Vec<(u32, File)>,
 }
 
 impl<'a> Sorter<'a> {
     pub fn new(budget: &'a Budget<'a>, model: &'a Graph, side: Side, keeps_repeats: bool) -> Self {
-        Self { budget, sorting: Sorting { model, side, keeps_repeats }, runs: Vec::new() }
+        Self { budget, sorting: Sorting { model, side, keeps_repeats }, tapes: Vec::new() }
     }
 
     /// Adds a graph that is like the model.
@@ -39,10 +39,10 @@ impl<'a> Sorter<'a> {
         if self.sorting.side == Side::Right {
             graph = graph.transposed();
         }
-        let run = write_run(&graph, self.writer()?);
-        self.runs.push((0, run.map_err(|cause| self.budget.failure(cause))?));
+        let tape = write_tape(&graph, self.writer()?);
+        self.tapes.push((0, tape.map_err(|cause| self.budget.failure(cause))?));
         drop(graph);
-        while let Some([(oldest, _), .., (newest, _)]) = self.runs.last_chunk::<MOST_RUNS>()
+        while let Some([(oldest, _), .., (newest, _)]) = self.tapes.last_chunk::<MOST_TAPES>()
             && oldest == newest
         {
             self.merge_newest()?;
@@ -60,15 +60,15 @@ impl<'a> Sorter<'a> {
     }
 
     pub(super) fn finish(mut self) -> Result<Merge> {
-        while self.runs.len() > MOST_RUNS {
+        while self.tapes.len() > MOST_TAPES {
             self.merge_newest()?;
         }
-        self.take_runs(0)
+        self.take_tapes(0)
     }
 
     fn merge_newest(&mut self) -> Result<()> {
-        let first = self.runs.len() - MOST_RUNS;
-        let (level, mut merge) = (self.runs[first].0 + 1, self.take_runs(first)?);
+        let first = self.tapes.len() - MOST_TAPES;
+        let (level, mut merge) = (self.tapes[first].0 + 1, self.take_tapes(first)?);
         let (mut out, failure) = (self.writer()?, |cause| self.budget.failure(cause));
         while let Some(step) = merge.advance().map_err(failure)? {
             if step == Step::NewRow {
@@ -77,18 +77,18 @@ impl<'a> Sorter<'a> {
             }
             out.push(&merge.record.column, &merge.record.cells).map_err(failure)?;
         }
-        self.runs.push((level, out.finish().map_err(failure)?));
+        self.tapes.push((level, out.finish().map_err(failure)?));
         Ok(())
     }
 
-    fn take_runs(&mut self, first: usize) -> Result<Merge> {
-        let runs = self.runs.drain(first..).map(|(_, file)| file).collect();
-        let merge = Merge::new(runs, self.has_cells(), self.sorting.keeps_repeats);
+    fn take_tapes(&mut self, first: usize) -> Result<Merge> {
+        let tapes = self.tapes.drain(first..).map(|(_, file)| file).collect();
+        let merge = Merge::new(tapes, self.has_cells(), self.sorting.keeps_repeats);
         merge.map_err(|cause| self.budget.failure(cause))
     }
 
-    fn writer(&self) -> Result<RunWriter> {
-        Ok(RunWriter::new(self.budget.file()?, self.has_cells()))
+    fn writer(&self) -> Result<TapeWriter> {
+        Ok(TapeWriter::new(self.budget.file()?, self.has_cells()))
     }
 
     fn has_cells(&self) -> bool {
@@ -97,7 +97,7 @@ impl<'a> Sorter<'a> {
 }
 
 /// The rows are the left side.
-fn write_run(graph: &Graph, mut out: RunWriter) -> io::Result<File> {
+fn write_tape(graph: &Graph, mut out: TapeWriter) -> io::Result<File> {
     let (mut label, mut cells, [rows, columns]) = (Label::NONE, Vec::new(), &graph.names);
     let lone = (0..).zip(graph.linked(Side::Right)).filter(|&(_, is_linked)| !is_linked);
     for (index, (column, _)) in lone.enumerate() {

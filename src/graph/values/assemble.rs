@@ -42,13 +42,13 @@ pub fn assemble_records(
 
 /// Where each row starts, and each record as its right end above its number in the input.
 fn by_row(blocks: &[Block], rows: u32) -> (Vec<usize>, Vec<u64>) {
-    let runs = || blocks.iter().flat_map(Block::all_runs);
+    let streaks = || blocks.iter().flat_map(Block::all_streaks);
     let mut counts = vec![0; rows as usize];
-    runs().for_each(|(left, rights)| counts[left as usize] += rights.len());
+    streaks().for_each(|(left, rights)| counts[left as usize] += rights.len());
     let bounds = running_totals(counts.iter().copied());
     let (mut next, mut records, mut numbers) =
         (bounds.clone(), vec![0; bounds[rows as usize]], 0..);
-    runs().for_each(|(left, rights)| {
+    streaks().for_each(|(left, rights)| {
         let next = &mut next[left as usize];
         for (&right, number) in rights.iter().zip(&mut numbers) {
             records[*next] = u64::from(right) << 32 | number;

@@ -1,4 +1,4 @@
-//! A run: records in a temporary file, sorted by the name of their row and then of their column.
+//! A tape: records in a temporary file, sorted by the name of their row and then of their column.
 //!
 //! A vertex with no edge is a record whose other name is [`Label::NONE`].
 
@@ -11,12 +11,14 @@ use bigc_format::Name;
 use super::wire::{BUFFER_BYTES, Get, Put, text_of};
 use crate::graph::number_of;
 
-/// What starts a record, or ends the run. A larger number is the step from the column before.
+/// What starts a record, or ends the tape. A larger number is the step from the column before.
 const END: u128 = 0;
 const NEW_ROW: u128 = 1;
 const NO_COLUMN: u128 = 2;
 const TEXT_COLUMN: u128 = 3;
 const FIRST_STEP: u128 = 4;
+/// Steps wrap around here, so a negative id needs no sign.
+const SPAN: i128 = 1 << 65;
 
 /// A name. Those of one side sort as its names do, since all are integers or all are text.
 #[derive(Clone, Debug, Default)]
@@ -112,13 +114,13 @@ impl Record {
     }
 }
 
-pub struct RunWriter {
+pub struct TapeWriter {
     out: BufWriter<File>,
     has_cells: bool,
     last_column: i128,
 }
 
-impl RunWriter {
+impl TapeWriter {
     pub fn new(file: File, has_cells: bool) -> Self {
         Self { out: BufWriter::with_capacity(BUFFER_BYTES, file), has_cells, last_column: 0 }
     }
@@ -135,7 +137,6 @@ impl RunWriter {
         if column.is_none() {
             self.out.put(NO_COLUMN)?;
         } else if column.text.is_empty() {
-            // Steps wrap around in 65 bits, so a negative id needs no sign.
             let step = column.number - std::mem::replace(&mut self.last_column, column.number);
             self.out.put(FIRST_STEP + (step & (SPAN - 1)) as u128)?;
         } else {
@@ -152,16 +153,14 @@ impl RunWriter {
     }
 }
 
-const SPAN: i128 = 1 << 65;
-
-pub struct RunReader {
+pub struct TapeReader {
     from: BufReader<File>,
     has_cells: bool,
     last_column: i128,
     pub record: Record,
 }
 
-impl RunReader {
+impl TapeReader {
     pub fn new(file: File, has_cells: bool) -> Self {
         let from = BufReader::with_capacity(BUFFER_BYTES, file);
         Self { from, has_cells, last_column: 0, record: Record::default() }
