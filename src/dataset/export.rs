@@ -8,7 +8,7 @@ use bigc_format::raw::Notation;
 use bigc_format::{Reader, Side};
 
 use super::Dataset;
-use crate::graph::{NameKind, end_field_for};
+use crate::graph::NameKind;
 use crate::io::{Slices, Spooled};
 use crate::spill::{Budget, for_each_slice};
 use crate::{ExportOptions, Graph, Maps, Report, Result};
@@ -117,11 +117,8 @@ pub fn export_file<T>(
     let (kinds, columns) = ([kind(Side::Left)?, kind(Side::Right)?], reader.schema().and(columns));
     let mut model = Graph::model_with(kinds, reader.schema(), columns)?;
     take_notations(&mut model, reader, columns)?;
-    if let Some(table) = model.table.as_mut().filter(|_| maps.is_none())
-        && reader.info()?.is_relabelled
-    {
-        table.ends =
-            Side::BOTH.map(|side| end_field_for(table.ends[side].name.clone(), kinds[side]));
+    if maps.is_none() && reader.info()?.is_relabelled {
+        model.retype_ends();
     }
     let slices = |visit: &mut dyn FnMut(Graph) -> Result<()>| {
         for_each_slice(reader, columns, true, &budget, |slice| match &ranked {

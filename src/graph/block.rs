@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use bigc_format::Side;
 
+pub const BLOCK_EDGES: usize = 1 << 17;
+
 /// Holds *streaks*: consecutive edges that share their left end. The ends are keys at first, and
 /// later ranks.
 pub struct Block {

@@ -6,7 +6,6 @@ use rayon::prelude::*;
 
 use super::intake::{Attached, End, Intake, Shape};
 use super::keys::too_many;
-use super::names::end_field;
 use super::values::{ValueColumn, rank_numbers};
 use super::{Graph, Key};
 use crate::Result;
@@ -51,9 +50,7 @@ fn decode_records(
     let (intake, records) = (Intake::default(), reader.records_with(columns)?);
     let read = |own: &mut Records, index: usize| -> Result<Vec<Vec<u64>>> {
         own.read_batch(index)?;
-        let (mut sink, key) = (intake.sink_at(index as u64), |vertex: u32| {
-            Key::of_id(vertex.into()).ok_or_else(too_many)
-        });
+        let mut sink = intake.sink_at(index as u64);
         for (vertex, range) in own.rows() {
             for &neighbor in &own.neighbors()[range] {
                 let ends = [key(vertex)?, key(neighbor)?];
@@ -70,16 +67,20 @@ fn decode_records(
         batches.iter_mut().flat_map(|batch| std::mem::take(&mut batch[place])).collect()
     };
     let columns = value_columns(&records, schema, columns, codes)?;
-    let is_relabelled = reader.info()?.is_relabelled;
-    let end = |side: Side| match is_relabelled {
-        true => End::Typed(end_field(schema.ends[side].name.clone(), &names[side])),
-        false => End::Typed(schema.ends[side].clone()),
-    };
+    let ends = Some(schema.ends.clone().map(End::Typed));
     let shape = Shape { first: 0, counts: Side::BOTH.map(|side| reader.vertex_count(side).into()) };
-    let mut graph = intake
-        .finish_with_values(Some(shape), Attached { ends: Some(Side::BOTH.map(end)), columns })?;
+    let mut graph = intake.finish_with_values(Some(shape), Attached { ends, columns })?;
     graph.table.iter_mut().for_each(|table| table.is_named = schema.is_named);
-    Ok(Graph { names, ..graph })
+    graph.names = names;
+    if reader.info()?.is_relabelled {
+        graph.retype_ends();
+    }
+    Ok(graph)
+}
+
+/// A vertex's number stands in for its name until the graph is built.
+pub(super) fn key(vertex: u32) -> Result<Key> {
+    Ok(Key::of_id(vertex.into()).ok_or_else(too_many)?)
 }
 
 /// The `columns` that `records` reads, of the records that have `codes(place)` in each.

@@ -6,10 +6,9 @@ use std::ops::Range;
 use bigc_format::raw::NameTable;
 use bigc_format::{Name, Reader, Records, Side};
 
-use super::decode::value_columns;
+use super::decode::{key, value_columns};
 use super::intake::{Attached, End, Intake};
-use super::keys::too_many;
-use super::{Graph, Key, NameKind, end_field};
+use super::{Graph, NameKind};
 use crate::Result;
 
 /// Collects records under the numbers of their vertices, and looks the names up at the end.
@@ -125,16 +124,9 @@ impl<'r> Excerpt<'r> {
             let names = named.collect::<Result<Vec<Name>>>()?;
             graph.names[side] = NameKind::ending_in(names.last().copied()).table(names.into_iter());
         }
-        if let Some(table) = &mut graph.table
-            && self.reader.info()?.is_relabelled
-        {
-            let end = |side: Side| end_field(table.ends[side].name.clone(), &graph.names[side]);
-            table.ends = Side::BOTH.map(end);
+        if graph.table.is_some() && self.reader.info()?.is_relabelled {
+            graph.retype_ends();
         }
         Ok(graph)
     }
-}
-
-fn key(vertex: u32) -> Result<Key> {
-    Ok(Key::of_id(vertex.into()).ok_or_else(too_many)?)
 }

@@ -2,13 +2,12 @@
 
 use std::cmp::Ordering;
 
-use bigc_format::raw::{Lists, NameTable, inverse};
-use bigc_format::{Error, Name, Schema, Side};
+use bigc_format::raw::NameTable;
+use bigc_format::{Field, Name, ValueType};
 use rayon::prelude::*;
 
 use super::names::spelled_out;
-use super::values::Table;
-use super::{Graph, numbered};
+use super::ranks::unsigned_table;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum NameKind {
@@ -72,7 +71,7 @@ impl NameKind {
         let numbers = names.map(|name| number_of(name).expect("the kind is of integers"));
         match self {
             Self::Signed => NameTable::Signed(numbers.map(|id| id as i64).collect()),
-            _ => super::ranks::unsigned_table(numbers.map(|id| id as u64).collect()),
+            _ => unsigned_table(numbers.map(|id| id as u64).collect()),
         }
     }
 }
@@ -113,62 +112,18 @@ pub fn find_name(names: &NameTable, name: Name) -> Option<u32> {
     compare_names(name, names.get(vertex))?.is_eq().then_some(vertex)
 }
 
-impl Graph {
-    /// A graph with no vertices that stands for these kinds of names and this schema.
-    pub(crate) fn model(kinds: [NameKind; 2], schema: Option<&Schema>) -> Graph {
-        let names = kinds.map(|kind| kind.table(std::iter::empty()));
-        Graph { names, lists: Lists::new(0), table: schema.map(Table::empty) }
-    }
+/// A column of the plainest type that holds `names`.
+pub fn end_field(name: String, names: &NameTable) -> Field {
+    end_field_for(name, NameKind::of(names))
+}
 
-    /// The same with only the value columns that [`Graph::decode_with`] takes.
-    pub(crate) fn model_with(
-        kinds: [NameKind; 2],
-        schema: Option<&Schema>,
-        columns: Option<&[usize]>,
-    ) -> crate::Result<Graph> {
-        let fields = schema.map_or(&[][..], |schema| &schema.values);
-        let field = |&index: &usize| fields.get(index).cloned().ok_or(Error::NoSuchColumn(index));
-        let values = columns.map(|all| all.iter().map(field).collect()).transpose()?;
-        let schema = schema.cloned().zip(values).map(|(mut schema, values)| {
-            schema.values = values;
-            schema
-        });
-        Ok(Graph::model(kinds, schema.as_ref()))
-    }
-
-    pub(crate) fn kinds(&self) -> [NameKind; 2] {
-        self.names.each_ref().map(NameKind::of)
-    }
-
-    /// The graph with the kinds of names and the fields of `model`, which has as many columns.
-    pub(crate) fn like(self, model: &Graph) -> Graph {
-        let mut graph = self.with_kinds(model.kinds());
-        graph.table = model.table.as_ref().map(|model| {
-            let mut table = graph.table.take().unwrap_or_else(|| model.clone());
-            (table.ends, table.is_named) = (model.ends.clone(), model.is_named);
-            for (column, model) in table.columns.iter_mut().zip(&model.columns) {
-                column.field.clone_from(&model.field);
-            }
-            table
-        });
-        graph
-    }
-
-    /// The graph as a share of one whose sides are of these `kinds`. Integers that become text take
-    /// its order.
-    fn with_kinds(mut self, kinds: [NameKind; 2]) -> Graph {
-        let mut orders = [None, None];
-        for side in Side::BOTH {
-            let names = std::mem::replace(&mut self.names[side], numbered(0, 0));
-            (self.names[side], orders[side]) = kinds[side].convert(names);
-        }
-        if orders == [None, None] {
-            return self;
-        }
-        let [lefts, rights] = Side::BOTH.map(|side| {
-            orders[side].take().unwrap_or_else(|| (0..self.vertex_count(side)).collect())
-        });
-        let names = std::mem::replace(&mut self.names, [numbered(0, 0), numbered(0, 0)]);
-        self.rearranged(names, &lefts, &inverse(&rights))
-    }
+pub fn end_field_for(name: String, names: NameKind) -> Field {
+    let kind = match names {
+        NameKind::Text => ValueType::Text,
+        NameKind::Wide => ValueType::UInt64,
+        NameKind::Natural | NameKind::Signed => ValueType::Int64,
+    };
+    let mut field = Field::new(name, kind);
+    field.is_nullable = false;
+    field
 }

@@ -1,5 +1,6 @@
 //! A bipartite graph in memory, and how one is built: names to keys, keys to ranks, ranks to lists.
 
+mod allocator;
 mod assemble;
 mod block;
 mod builder;
@@ -10,6 +11,7 @@ mod intake;
 mod keys;
 mod kinds;
 mod maps;
+mod model;
 mod name_set;
 mod names;
 mod ranks;
@@ -22,17 +24,18 @@ use std::ops::Range;
 use bigc_format::raw::{Lists, NameTable, inverse};
 use bigc_format::{Name, Schema, Side};
 
+pub(crate) use allocator::return_freed_memory;
 pub use builder::GraphBuilder;
 pub(crate) use decode::all_columns;
 pub(crate) use distinct::DistinctCount;
 pub(crate) use excerpt::Excerpt;
-pub(crate) use intake::{
-    Attached, End, Intake, Shape, Sink, SinkInto, justified_vertices, return_freed_memory,
-};
+pub(crate) use intake::{Attached, End, Intake, Shape, Sink, SinkInto, justified_vertices};
 pub(crate) use keys::{Key, MAX_VERTICES};
-pub(crate) use kinds::{NameKind, compare_names, find_name, names_before, number_of};
+pub(crate) use kinds::{
+    NameKind, compare_names, end_field, end_field_for, find_name, names_before, number_of,
+};
 pub use maps::Maps;
-pub(crate) use names::{end_field, end_field_for, numbered, push_name};
+pub(crate) use names::{numbered, push_name};
 pub use values::{ColumnBuilder, ValueColumn};
 use values::{Table, edges_when_rearranged, edges_when_transposed};
 
@@ -134,10 +137,15 @@ impl Graph {
         self.check_order(order)?;
         let names = Side::BOTH.map(|side| numbered(0, self.vertex_count(side)));
         let mut graph = self.rearranged(names, &order[0], &inverse(&order[1]));
-        if let Some(Table { ends, .. }) = &mut graph.table {
-            *ends = Side::BOTH.map(|side| end_field(ends[side].name.clone(), &graph.names[side]));
-        }
+        graph.retype_ends();
         Ok(graph)
+    }
+
+    /// Gives the columns of the names the plainest types that hold them, as renumbering asks for.
+    pub(crate) fn retype_ends(&mut self) {
+        if let Some(Table { ends, .. }) = &mut self.table {
+            *ends = Side::BOTH.map(|side| end_field(ends[side].name.clone(), &self.names[side]));
+        }
     }
 
     /// The graph with these `names`, whose left vertex `k` is this one's `lefts[k]`, and in which

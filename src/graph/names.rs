@@ -1,9 +1,7 @@
 //! Making and spelling names.
 
+use bigc_format::Name;
 use bigc_format::raw::{NameTable, TextNames};
-use bigc_format::{Field, Name, ValueType};
-
-use super::NameKind;
 
 /// The names `first`, `first + 1` and so on.
 pub fn numbered(first: u64, count: u32) -> NameTable {
@@ -28,20 +26,4 @@ pub fn push_name(name: Name, text: &mut Vec<u8>) {
         Name::Text(name) => text.extend_from_slice(name.as_bytes()),
         other => text.extend_from_slice(other.to_string().as_bytes()),
     }
-}
-
-/// A column of the plainest type that holds `names`.
-pub fn end_field(name: String, names: &NameTable) -> Field {
-    end_field_for(name, NameKind::of(names))
-}
-
-pub fn end_field_for(name: String, names: NameKind) -> Field {
-    let kind = match names {
-        NameKind::Text => ValueType::Text,
-        NameKind::Wide => ValueType::UInt64,
-        NameKind::Natural | NameKind::Signed => ValueType::Int64,
-    };
-    let mut field = Field::new(name, kind);
-    field.is_nullable = false;
-    field
 }

@@ -2,9 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::block::Block;
+use super::block::{BLOCK_EDGES, Block};
 use super::distinct::DistinctCount;
-use super::intake::BLOCK_EDGES;
 
 /// Fewer edges are not worth a look.
 const LEAST_EDGES: u64 = 1 << 22;

@@ -8,17 +8,17 @@ use bigc_format::raw::NameTable;
 use bigc_format::{Field, Schema, Side};
 
 pub use self::sink::{Sink, SinkInto};
+use super::allocator::return_freed_memory;
 use super::assemble::assemble;
 use super::block::Block;
 use super::keys::{Interner, MAX_VERTICES};
-use super::names::{end_field_for, numbered};
+use super::kinds::end_field_for;
+use super::names::numbered;
 use super::ranks::{rank, replace};
 use super::repeats::Repeats;
 use super::values::{Fields, MAX_RECORDS, Table, ValueColumn, assemble_records};
 use super::{DistinctCount, Graph, NameKind};
 use crate::error::{Fault, counted, excerpt};
-
-pub(super) const BLOCK_EDGES: usize = 1 << 17;
 
 /// The vertices that a matrix declares, with or without edges: `counts` ids from `first`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -198,17 +198,4 @@ fn check_columns(columns: &[ValueColumn], records: u64) -> Result<(), Fault> {
         return Ok(());
     };
     Err(Fault::new(cause))
-}
-
-/// The blocks were many small allocations. glibc would keep them (7 bytes an edge, measured on
-/// 250 M edges) and never use them for the large arrays that come next.
-pub fn return_freed_memory() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    {
-        // SAFETY: this is glibc's signature, and the function touches only memory that is free.
-        unsafe extern "C" {
-            safe fn malloc_trim(keep: usize) -> std::ffi::c_int;
-        }
-        malloc_trim(0);
-    }
 }

@@ -4,9 +4,9 @@ use std::ops::Deref;
 
 use bigc_format::{Name, Side};
 
-use super::{BLOCK_EDGES, Intake};
+use super::Intake;
 use crate::error::Fault;
-use crate::graph::block::Block;
+use crate::graph::block::{BLOCK_EDGES, Block};
 use crate::graph::keys::{Key, check_name};
 use crate::graph::values::FieldSink;
 
