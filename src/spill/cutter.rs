@@ -12,12 +12,12 @@ use super::wire::Get;
 use super::{Budget, Load, Prices, Sorter};
 use crate::graph::return_freed_memory;
 use crate::graph::values::MAX_RECORDS;
-use crate::graph::{Attached, DistinctCount, Intake, Key, MAX_VERTICES, SinkInto};
-use crate::{ColumnBuilder, Graph, Result};
+use crate::graph::{Attached, DistinctCount, Intake, Key, MAX_VERTICES, NameKind, SinkInto};
+use crate::{ColumnBuilder, Error, Graph, Result};
 
 /// A piece is weighed each time that about this share of the room has been added.
 const WEIGHINGS: u64 = 512;
-/// A full piece takes this share more, to finish its last row, and again for its last pair.
+/// A piece keeps this share of the room free to finish its last row, and as much for its last pair.
 const GRACE: u64 = 64;
 /// What is taken for a record between two weighings, besides its texts.
 const RECORD_BYTES: u64 = 128;
@@ -48,8 +48,13 @@ impl<'a> Cutter<'a> {
         let (room, failure) = (self.budget.room(), |cause| self.budget.failure(cause));
         let (mut piece, mut unweighed, mut weight) = (Piece::new(self.sorting), 0, 0);
         while let Some(step) = self.next {
-            let grace = [2, 1, 0][step as usize] * (room / GRACE);
-            if weight >= room - grace {
+            let is_full = match step {
+                Step::NewRow => weight >= room - 2 * (room / GRACE),
+                Step::NewColumn => weight >= room - room / GRACE,
+                // Only by its repeats does a part show that it may share a pair with the next.
+                Step::SamePair => weight >= room && piece.has_repeats,
+            };
+            if is_full {
                 break;
             }
             let record = &self.merge.record;
@@ -80,6 +85,8 @@ struct Piece<'a> {
     row: Option<Key>,
     rows: u64,
     records: u64,
+    /// Whether some pair has several of the records.
+    has_repeats: bool,
     /// The columns that the intake does not count.
     small_ids: DistinctCount<5>,
 }
@@ -91,8 +98,8 @@ impl<'a> Piece<'a> {
             ColumnBuilder::in_notation(column.dictionary.notation.clone(), column.field.clone())
         });
         let (sink, builders) = (SinkInto::new(intake.clone(), 0), builders.collect());
-        let (buffer, row, rows, records, small_ids) = Default::default();
-        Self { sorting, intake, sink, builders, buffer, row, rows, records, small_ids }
+        let (buffer, row, rows, records, has_repeats, small_ids) = Default::default();
+        Self { sorting, intake, sink, builders, buffer, row, rows, records, has_repeats, small_ids }
     }
 
     #[inline]
@@ -100,7 +107,7 @@ impl<'a> Piece<'a> {
         &mut self,
         record: &Record,
         step: Step,
-        failure: impl Fn(io::Error) -> crate::Error,
+        failure: impl Fn(io::Error) -> Error,
     ) -> Result<()> {
         let side = self.sorting.side;
         if step == Step::NewRow || self.row.is_none() {
@@ -113,6 +120,7 @@ impl<'a> Piece<'a> {
             (Some(row), Some(column)) => {
                 let (ends, mut cells) = ([row, column], &record.cells[..]);
                 self.sink.edge(ends[side], ends[side.other()]);
+                self.has_repeats |= step == Step::SamePair && self.records > 0;
                 self.records += 1;
                 for builder in &mut self.builders {
                     cells
@@ -145,7 +153,7 @@ impl<'a> Piece<'a> {
         };
         for (side, vertices) in [(side, load.rows), (side.other(), load.columns)] {
             load.add_names(interned[side]);
-            if kinds[side] == crate::graph::NameKind::Text {
+            if kinds[side] == NameKind::Text {
                 // The small ids among them are spelled out later.
                 let ids = vertices - interned[side].0;
                 load.add_names((ids, 10 * ids));
@@ -167,5 +175,30 @@ impl<'a> Piece<'a> {
             false => intake.finish(None)?,
         };
         Ok(graph.like(self.sorting.model))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use bigc_format::{Field, ValueType, Values};
+
+    use super::*;
+    use crate::spill::LEAST_MEMORY;
+
+    #[test]
+    fn a_piece_that_ends_inside_a_pair_has_more_records_than_edges() {
+        let budget = Budget::new(LEAST_MEMORY, None, None).unwrap();
+        // One record is enough to fill a piece.
+        let text = "a".repeat(budget.room() as usize / 4);
+        let mut column = ColumnBuilder::new(Field::new("note", ValueType::Text));
+        column.extend(Values::Text(&[text.as_str(); 5]), None).unwrap();
+        let columns = vec![column.build().unwrap()];
+        let graph = Graph::from_csr_with_values(1, &[0, 5], &[0; 5], columns).unwrap();
+        let model = Graph::model(graph.kinds(), graph.schema().as_ref());
+        let mut sorter = Sorter::new(&budget, &model, Side::Left, true);
+        sorter.add(graph).unwrap();
+        let mut cutter = Cutter::new(sorter, Prices::HOLDING).unwrap();
+        let pieces = std::iter::from_fn(|| cutter.next_piece().unwrap());
+        assert_eq!(Vec::from_iter(pieces.map(|piece| piece.record_count())), [2, 2, 1]);
     }
 }
