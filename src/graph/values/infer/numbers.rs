@@ -75,9 +75,8 @@ pub(super) fn key(typing: &Typing, text: &str) -> Option<i128> {
     if numeral.as_ref().is_some_and(|numeral| numeral.point.is_some_and(|own| own != point)) {
         return None;
     }
-    // Rust also reads the words for infinity and NaN. A numeral that overflows is no such word.
     let with_point = || text.replacen(point, ".", 1);
-    let is_sound = |is_finite: bool| is_finite == numeral.is_some();
+    let is_sound = |is_finite: bool| if is_finite { numeral.is_some() } else { is_word(text) };
     let key = match typing.kind {
         ValueType::Float32 => {
             with_point().parse().ok().filter(|v: &f32| is_sound(v.is_finite()))?.key()
@@ -91,16 +90,19 @@ pub(super) fn key(typing: &Typing, text: &str) -> Option<i128> {
     key_range(&typing.kind).contains(&key).then_some(key)
 }
 
+/// Rust reads the words for infinity and NaN, but also takes a number that overflows for infinity.
+fn is_word(text: &str) -> bool {
+    !text.bytes().any(|byte| byte.is_ascii_digit())
+}
+
 /// The narrowest type that holds the numbers among `all`.
 pub(super) fn typing(all: &[&str], sample: &[&str]) -> Option<Typing> {
     let numerals = || all.iter().filter_map(|text| Numeral::parse(text.trim_ascii()));
     sample.iter().find(|text| Numeral::parse(text.trim_ascii()).is_some())?;
     let has_decimal_comma = has_decimal_comma(all);
     let fitted = |kind| fitted(kind, has_decimal_comma, sample);
-    let has_infinity = || {
-        all.iter()
-            .any(|text| text.parse().is_ok_and(f64::is_infinite) && Numeral::parse(text).is_none())
-    };
+    let has_infinity =
+        || all.iter().any(|text| text.parse().is_ok_and(f64::is_infinite) && is_word(text));
     if numerals().all(|numeral| numeral.is_integer()) && !has_infinity() {
         let holds = |kind: &ValueType| {
             numerals().all(|n| n.scaled(0).is_some_and(|key| key_range(kind).contains(&key)))

@@ -28,6 +28,7 @@ fn short_columns_get_the_type_that_they_show() {
         ("4,5|3,25|2", "float64", 0),
         ("1,000|2,500|12", "text", 0),
         ("1.5|1e999", "text", 0),
+        ("120345|12e3456", "text", 0),
         ("1.000000000000000001|2.500000000000000007", "decimal(19, 18)", 0),
         ("true|false|NULL", "bool", 1),
         ("True|False", "bool", 2),
