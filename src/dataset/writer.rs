@@ -157,12 +157,13 @@ impl<'a> DatasetWriter<'a> {
         let (old, path) = (store.manifest().clone(), store.folder().to_owned());
         let index =
             if self.options.index == Index::Auto { old.index() } else { self.options.index };
+        // The writer may have been given the manifest's path.
         let (budget, folder) = (self.budget(Some(&old))?, Folder { path: &path, ..self.folder });
         let (staging, options) = (folder.prepare(Change::Replace(&old))?, ReadOptions::default());
         let (input, _) =
             Spilled::read(Input::dataset(&store), &options, &budget, Some(&target(&old)))?;
         drop(store);
-        let new = self.parts(&budget, &staging).write(input, index)?;
+        let new = PartWriter { folder, ..self.parts(&budget, &staging) }.write(input, index)?;
         folder.commit(staging, &new, Change::Replace(&old))
     }
 

@@ -179,3 +179,13 @@ fn a_dataset_is_as_private_as_its_input() {
     assert!(sandbox.list("p").iter().all(|name| mode(&format!("p/{name}")) == 0o600));
     assert_eq!((mode("back.tsv"), mode("open/manifest.bigc"), mode("open")), (0o600, 0o644, 0o755));
 }
+
+#[test]
+fn compacting_by_the_path_of_the_manifest_keeps_a_dataset_private() {
+    let sandbox = two_parts();
+    let manifest = sandbox.path("d/manifest.bigc");
+    fs::set_permissions(&manifest, fs::Permissions::from_mode(0o600)).unwrap();
+    let compacted = small(&manifest, &fast(Index::Auto)).compact().unwrap();
+    let part = sandbox.path("d").join(compacted.parts()[0].file_name());
+    assert_eq!(fs::metadata(part).unwrap().permissions().mode() & 0o777, 0o600);
+}
