@@ -39,7 +39,7 @@ impl PartWriter<'_> {
         input.for_each(|chunk| sorter.add(chunk))?;
         drop(input);
 
-        let (schema, memory, parts) = (model.schema(), self.budget.bytes, Vec::new());
+        let (schema, memory, parts) = (model.schema(), self.budget.bytes, Default::default());
         let has_both_sides = index == Index::Both;
         let mut new = Manifest { side, has_both_sides, keeps_repeats, schema, memory, parts };
         let mut cutter = Cutter::new(sorter, self.prices(&options))?;

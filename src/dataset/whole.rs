@@ -17,7 +17,7 @@ impl Dataset {
         self
     }
 
-    /// Makes them keep what does not fit in `folder`, in place of the system's temporary one.
+    /// Makes counting and exporting keep what does not fit in `folder`, in place of the system's temporary one.
     #[must_use]
     pub fn with_temp_dir(mut self, folder: impl Into<PathBuf>) -> Self {
         self.temp_dir = Some(folder.into());
@@ -26,13 +26,8 @@ impl Dataset {
 
     /// The number of distinct vertices on `side`. It reads that side's names in every part.
     pub fn vertex_count(&self, side: Side) -> Result<u64> {
-        if let [] | [_] = self.manifest().parts() {
-            return Ok(self
-                .manifest()
-                .parts()
-                .iter()
-                .map(|p| u64::from(p.vertex_count(side)))
-                .sum());
+        if let [only] = self.manifest().parts() {
+            return Ok(only.vertex_count(side).into());
         }
         let (budget, model) = (self.budget()?, self.manifest().model(None)?);
         let (mut census, mut count) = (Census::new(&budget), 0);
@@ -54,16 +49,10 @@ impl Dataset {
     /// the edges of those parts.
     pub fn edge_count(&self) -> Result<u64> {
         let (manifest, parts) = (self.manifest(), self.manifest().parts());
-        let mut has_rival = vec![false; parts.len()];
-        for index in 0..parts.len() {
-            for earlier in manifest.earlier_rivals(index) {
-                (has_rival[index], has_rival[earlier]) = (true, true);
-            }
-        }
         let (budget, model) = (self.budget()?, manifest.model(None)?);
         let (mut sorter, mut count) = (Sorter::new(&budget, &model, manifest.side, false), 0);
         for (index, part) in parts.iter().enumerate() {
-            match has_rival[index] {
+            match manifest.has_rival(index) {
                 true => {
                     self.slices(index, None, &budget, |slice| sorter.add(slice.like(&model)))?
                 }

@@ -3,10 +3,9 @@
 use bigc_format::raw::{Fields, manifest_file, put_blob, put_field, put_varint};
 use bigc_format::raw::{read_field, read_manifest};
 use bigc_format::{Error, Name, Result, Schema, Side};
-use foldhash::HashSet;
 
 use super::part::bounds_of;
-use super::{Manifest, Part, PartId, fields_of};
+use super::{Manifest, Part, PartId, PartList, fields_of};
 use crate::graph::compare_names;
 
 const UNSIGNED: u8 = 2;
@@ -44,9 +43,8 @@ impl Manifest {
         let schema = (contents > 0).then(|| read_schema(fields, contents == 2)).transpose()?;
         let (memory, count) = (fields.varint()?, fields.varint()?);
         ensure(count <= Self::MOST_PARTS as u64, "it lists too many parts")?;
-        let parts: Vec<Part> = (0..count).map(|_| read_part(fields)).collect::<Result<_>>()?;
-        let ids: HashSet<PartId> = parts.iter().map(|part| part.id).collect();
-        ensure(ids.len() == parts.len(), "it lists a part twice")?;
+        let parts: PartList = (0..count).map(|_| read_part(fields)).collect::<Result<_>>()?;
+        ensure(parts.len() as u64 == count, "it lists a part twice")?;
         let mut sizes = parts.iter().flat_map(|part| [part.file_bytes, part.records]);
         ensure(sizes.try_fold(0, u64::checked_add).is_some(), "its counts are too large")?;
         let is_set = parts.iter().all(|part| part.records == part.edges);

@@ -1,12 +1,14 @@
 //! What a dataset consists of: its manifest, and the parts that it lists.
 
 mod bytes;
+mod list;
 mod part;
+mod ranges;
 mod store;
 
 use bigc_format::{Field, Name, Schema, Side};
-use foldhash::HashSet;
 
+use self::list::PartList;
 pub use self::part::Part;
 pub(crate) use self::part::PartId;
 pub(crate) use self::store::{Store, read_manifest};
@@ -23,7 +25,7 @@ pub struct Manifest {
     pub(crate) keeps_repeats: bool,
     pub(crate) schema: Option<Schema>,
     pub(crate) memory: u64,
-    pub(crate) parts: Vec<Part>,
+    pub(crate) parts: PartList,
 }
 
 impl Manifest {
@@ -77,15 +79,16 @@ impl Manifest {
 
     /// The indices of the parts whose range on `side` can hold `name`.
     pub fn parts_with<'a>(&self, side: Side, name: impl Into<Name<'a>>) -> Vec<usize> {
-        let name = name.into();
-        (0..self.parts.len()).filter(|&index| self.parts[index].may_hold(side, name)).collect()
+        let mut indices = Vec::from_iter(self.parts.holding(side, name.into()));
+        indices.sort_unstable();
+        indices
     }
 
     /// Takes in the parts of `other` that are not listed yet. A manifest with no parts takes its
     /// schema too.
     ///
     /// Fails with [`Error::Schema`], and changes nothing, if the columns, their types or the stored
-    /// side differ.
+    /// side differ; and with [`Error::Options`] past [`Self::MOST_PARTS`].
     pub fn append(&mut self, other: &Manifest) -> Result<()> {
         if self.parts.is_empty() && !other.parts.is_empty() {
             self.clone_from(other);
@@ -106,10 +109,9 @@ impl Manifest {
                  `index = {own}`; write them again"
             )));
         }
-        let listed: HashSet<PartId> = self.parts.iter().map(|part| part.id).collect();
-        let new = Vec::from_iter(other.parts.iter().filter(|part| !listed.contains(&part.id)));
+        let new = Vec::from_iter(other.parts.iter().filter(|part| !self.parts.lists(part.id)));
         Self::check_count(self.parts.len() + new.len())?;
-        self.parts.extend(new.into_iter().cloned());
+        new.into_iter().for_each(|part| self.parts.push(part.clone()));
         self.memory = self.memory.max(other.memory);
         self.schema = self.schema.take().zip(other.schema.as_ref()).map(|(mut own, other)| {
             let fields = own.ends.iter_mut().chain(&mut own.values).zip(fields_of(other));
@@ -130,8 +132,7 @@ impl Manifest {
     }
 
     pub(crate) fn kinds(&self) -> [NameKind; 2] {
-        let kinds = |side| self.parts.iter().map(move |part| part.kind(side));
-        Side::BOTH.map(|side| kinds(side).fold(NameKind::default(), NameKind::join))
+        self.parts.kinds()
     }
 
     /// The graph with no vertices that all answers with these `columns` are like.
@@ -139,13 +140,18 @@ impl Manifest {
         Graph::model_with(self.kinds(), self.schema(), columns)
     }
 
-    /// The parts before the one at `index` that may have a pair of its.
+    /// The parts before the one at `index` that may share a pair with it, in any order.
     pub(crate) fn earlier_rivals(&self, index: usize) -> impl Iterator<Item = usize> {
-        (0..index).filter(move |&earlier| self.parts[earlier].may_share_pairs(&self.parts[index]))
+        self.parts.rivals(index, index)
+    }
+
+    /// Whether any other part may share a pair with the one at `index`.
+    pub(crate) fn has_rival(&self, index: usize) -> bool {
+        self.parts.rivals(index, self.parts.len()).next().is_some()
     }
 
     pub(crate) fn may_repeat_pairs(&self) -> bool {
-        (0..self.parts.len()).any(|index| self.earlier_rivals(index).next().is_some())
+        (0..self.parts.len()).any(|index| self.has_rival(index))
     }
 
     /// A set of pairs need not name its columns.

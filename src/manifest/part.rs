@@ -97,22 +97,8 @@ impl Part {
             && compare_names(name, last).is_some_and(Ordering::is_le)
     }
 
-    pub(crate) fn kind(&self, side: Side) -> NameKind {
+    pub(super) fn kind(&self, side: Side) -> NameKind {
         NameKind::of(&self.bounds[side])
-    }
-
-    pub(super) fn may_share_pairs(&self, other: &Part) -> bool {
-        let overlaps = |side: Side| {
-            let is_text = |part: &Part| part.kind(side) == NameKind::Text;
-            self.range(side).zip(other.range(side)).is_some_and(|([own, _], [theirs, _])| {
-                is_text(self) != is_text(other)
-                    || self.may_hold(side, theirs)
-                    || other.may_hold(side, own)
-            })
-        };
-        // One write cuts through the records of a pair only if it has a great many.
-        let has_repeats = self.records > self.edges || other.records > other.edges;
-        (self.id.write != other.id.write || has_repeats) && Side::BOTH.into_iter().all(overlaps)
     }
 }
 

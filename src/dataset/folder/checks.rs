@@ -2,8 +2,10 @@
 
 use std::io;
 
+use foldhash::HashSet;
+
 use super::lock::LOCK_NAME;
-use super::staging::{name_of, write_of};
+use super::staging::write_of;
 use super::sweep::names_in;
 use super::{Change, Folder};
 use crate::error::excerpt;
@@ -24,11 +26,10 @@ impl Folder<'_> {
             return manifest;
         }
         let names = names_in(self.path).map_err(self.failure())?;
+        let marked: HashSet<u64> = names.iter().filter_map(|name| write_of(name)).collect();
         let is_own = |name: &&String| match PartId::of_file(name) {
             Some(part) => {
-                may_have_parts
-                    || change == Change::Overwrite
-                    || names.contains(&name_of(part.write))
+                may_have_parts || change == Change::Overwrite || marked.contains(&part.write)
             }
             None => {
                 *name == LOCK_NAME

@@ -161,7 +161,7 @@ impl Folder<'_> {
             (Change::Append, Some(mut old)) => old.append(new).map(|()| old),
             (Change::Replace(read), Some(mut old)) if old.parts.starts_with(&read.parts) => {
                 let mut next = new.clone();
-                old.parts.drain(..read.parts.len());
+                old.parts = old.parts[read.parts.len()..].iter().cloned().collect();
                 old.memory = if old.parts.is_empty() { new.memory } else { old.memory };
                 next.append(&old).map(|()| next)
             }

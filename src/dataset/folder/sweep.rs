@@ -8,7 +8,7 @@ use std::io;
 use std::path::Path;
 use std::time::Duration;
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 use super::lock::Lock;
 use super::staging::{name_of, write_of};
@@ -18,7 +18,7 @@ use crate::manifest::PartId;
 /// No cluster takes this long to commit.
 const ABANDONED: Duration = Duration::from_secs(7 * 24 * 3600);
 
-/// The names in a folder. One that is not Unicode is none of bigc's, and stays so.
+/// The names in a folder. One that is not Unicode is garbled, but never into one of bigc's.
 pub fn names_in(folder: &Path) -> io::Result<Vec<String>> {
     fs::read_dir(folder)?.map(|entry| Ok(entry?.file_name().to_string_lossy().into())).collect()
 }
@@ -40,14 +40,12 @@ pub fn old_parts(folder: &Path) -> io::Result<impl Iterator<Item = PartId>> {
 /// The caller has the folder's lock, and `manifest` is the present one. What cannot be removed stays
 /// for the next sweep.
 pub fn sweep(folder: &Path, manifest: Option<&Manifest>) {
-    let listed: HashSet<PartId> = manifest.iter().flat_map(|m| m.parts()).map(|p| p.id).collect();
     let names = names_in(folder).unwrap_or_default();
-    let parts = names.iter().filter_map(|name| PartId::of_file(name));
-    let unlisted: Vec<PartId> = parts.filter(|part| !listed.contains(part)).collect();
+    let unlisted = unlisted_by_write(&names, manifest);
     let is_read = File::open(folder)
         .is_ok_and(|folder| matches!(folder.try_lock(), Err(TryLockError::WouldBlock)));
     clear_dead(folder, &names, |write| {
-        let mut own = unlisted.iter().filter(|part| part.write == write);
+        let mut own = unlisted.get(&write).into_iter().flatten();
         own.all(|part| !is_read && fs::remove_file(folder.join(part.file_name())).is_ok())
     });
 }
@@ -56,9 +54,20 @@ pub fn sweep(folder: &Path, manifest: Option<&Manifest>) {
 pub fn sweep_beside(parent: &Path) {
     if !parent.join(Manifest::FILE_NAME).exists() {
         let names = names_in(parent).unwrap_or_default();
-        let parts = names.iter().filter_map(|name| PartId::of_file(name));
-        clear_dead(parent, &names, |write| !parts.clone().any(|part| part.write == write));
+        let staged = unlisted_by_write(&names, None);
+        clear_dead(parent, &names, |write| !staged.contains_key(&write));
     }
+}
+
+/// The parts among `names` that `manifest` does not list.
+fn unlisted_by_write(names: &[String], manifest: Option<&Manifest>) -> HashMap<u64, Vec<PartId>> {
+    let mut unlisted = HashMap::<u64, Vec<PartId>>::default();
+    for part in names.iter().filter_map(|name| PartId::of_file(name)) {
+        if !manifest.is_some_and(|manifest| manifest.parts.lists(part)) {
+            unlisted.entry(part.write).or_default().push(part);
+        }
+    }
+    unlisted
 }
 
 /// Removes each staging folder that nobody locks, once `settle` has dealt with its write.
