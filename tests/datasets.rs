@@ -9,6 +9,8 @@ mod damage;
 mod exports;
 #[path = "datasets/library.rs"]
 mod library;
+#[path = "datasets/limits.rs"]
+mod limits;
 #[cfg(unix)]
 #[path = "datasets/writers.rs"]
 mod writers;

@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use bigc::{ColumnBuilder, Field, Schema, ValueType, Values};
 use bigc::{
     Compressor, Error, ExportOptions, Format, Graph, GraphBuilder, Level, Maps, Options, Order,
     Phase, ReadOptions, Reader, Side,
@@ -78,6 +79,26 @@ fn csr_arrays_keep_their_shape_and_are_checked() {
             matches!(Graph::from_csr(4, offsets, indices), Err(Error::Edges(_))),
             "{offsets:?}"
         );
+    }
+}
+
+#[test]
+fn the_builders_take_the_most_value_columns_and_refuse_one_more() {
+    let field = Field::new("count", ValueType::Int64);
+    let mut column = ColumnBuilder::new(field.clone());
+    column.extend(Values::Int(&[3]), None).unwrap();
+    let column = column.build().unwrap();
+    let build = |count: usize| {
+        let (mut builder, columns) = (GraphBuilder::new(), vec![column.clone(); count]);
+        builder.add_edge(0, 0).unwrap();
+        let of_csr = Graph::from_csr_with_values(1, &[0, 1], &[0], columns.clone());
+        [of_csr, builder.build_with_values([field.clone(), field.clone()], columns)]
+    };
+    for graph in build(Schema::MOST_VALUES) {
+        assert_eq!(graph.unwrap().schema().unwrap().values.len(), Schema::MOST_VALUES);
+    }
+    for refusal in build(Schema::MOST_VALUES + 1) {
+        assert!(matches!(refusal, Err(Error::Edges(cause)) if cause.contains("limit of 4096")));
     }
 }
 

@@ -15,6 +15,8 @@ pub struct PartWriter<'a> {
     pub options: &'a Options,
     pub budget: &'a Budget<'a>,
     pub progress: &'a (dyn Fn(Phase) + Sync),
+    /// The number of parts that the new ones will join.
+    pub listed: usize,
 }
 
 impl PartWriter<'_> {
@@ -44,7 +46,7 @@ impl PartWriter<'_> {
         let mut new = Manifest { side, has_both_sides, keeps_repeats, schema, memory, parts };
         let mut cutter = Cutter::new(sorter, self.prices(&options))?;
         while let Some(piece) = cutter.next_piece()? {
-            Manifest::check_count(new.parts.len() + 1)?;
+            Manifest::check_count(self.listed + new.parts.len() + 1)?;
             let id = PartId { write: self.staging.write, number: new.parts.len() as u64 };
             let bytes = self.compress(&piece, &options)?;
             self.folder.put(self.staging, &id.file_name(), &bytes)?;

@@ -173,11 +173,14 @@ impl<'a> DatasetWriter<'a> {
         let budget = self.budget(old)?;
         let old = old.filter(|old| !old.parts().is_empty());
         let index = old.map_or(Ok(self.options.index), |old| self.index_for(old))?;
+        let is_added = is_staged || self.mode == WriteMode::Append;
+        let listed = old.filter(|_| is_added).map_or(0, |old| old.parts().len());
+        Manifest::check_count(listed + 1)?;
         let staging =
             if is_staged { self.folder.stage() } else { self.folder.prepare(self.change()?) }?;
         let (input, verdict) = Spilled::read(input, options, &budget, old.map(target).as_ref())?;
         verdict.check()?;
-        let new = self.parts(&budget, &staging).write(input, index)?;
+        let new = PartWriter { listed, ..self.parts(&budget, &staging) }.write(input, index)?;
         let report = verdict.conclude(new.parts().iter().map(Part::record_count).sum())?;
         match is_staged {
             true => self.folder.take_parts(&staging, &new).map(|()| (new, report)),
@@ -187,7 +190,7 @@ impl<'a> DatasetWriter<'a> {
 
     fn parts<'p>(&'p self, budget: &'p Budget, staging: &'p Staging) -> PartWriter<'p> {
         let Self { folder, options, progress, .. } = *self;
-        PartWriter { folder, staging, options, budget, progress }
+        PartWriter { folder, staging, options, budget, progress, listed: 0 }
     }
 
     fn budget(&self, old: Option<&Manifest>) -> Result<Budget<'a>> {
