@@ -3,6 +3,9 @@
 #[path = "datasets/commands.rs"]
 mod commands;
 mod common;
+#[allow(dead_code, reason = "the damage tests of single files use the rest")]
+#[path = "damaged/parts.rs"]
+mod container;
 #[path = "datasets/damage.rs"]
 mod damage;
 #[path = "datasets/exports.rs"]

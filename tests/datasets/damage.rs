@@ -2,13 +2,13 @@
 
 use std::fs;
 
-use bigc::{Dataset, Error, ExportOptions, Format, Manifest, Side};
+use bigc::{Dataset, Error, ExportOptions, Format, Manifest, Reader, Side};
+use bigc_format::raw::put_varint;
 
 use crate::commands::{info, two_parts};
+use crate::container::{Parts, sealed};
 
 const GOLDEN: [&str; 2] = ["tests/golden_datasets/pairs", "tests/golden_datasets/ratings"];
-/// A container with one section: the header, the table and their checksum.
-const BODY_START: usize = 42;
 
 #[test]
 fn a_missing_swapped_or_damaged_part_is_named() {
@@ -60,20 +60,74 @@ fn a_damaged_or_lost_manifest_never_costs_a_part() {
     assert_eq!(sandbox.list("d").len(), 2);
 }
 
-fn flips(bytes: &[u8]) -> impl Iterator<Item = Vec<u8>> {
-    (0..8 * bytes.len()).map(|bit| {
-        let mut flipped = bytes.to_vec();
+fn cuts_and_flips(file: &[u8]) -> impl Iterator<Item = Vec<u8>> {
+    let cuts = (0..file.len()).map(|length| file[..length].to_vec());
+    cuts.chain((0..8 * file.len()).map(|bit| {
+        let mut flipped = file.to_vec();
         flipped[bit / 8] ^= 1 << (bit % 8);
         flipped
+    }))
+}
+
+/// Every cut and flipped bit, and every cut of a section, with the file's checksums recomputed.
+fn forgeries(file: &[u8]) -> Vec<Vec<u8>> {
+    let mut forgeries = Vec::from_iter(cuts_and_flips(file).map(sealed));
+    let whole = Parts::of(file).unwrap();
+    for (index, (_, content)) in whole.sections.iter().enumerate() {
+        forgeries.extend((0..content.len()).map(|length| {
+            let mut cut = whole.clone();
+            cut.sections[index].1.truncate(length);
+            cut.file()
+        }));
+    }
+    forgeries.retain(|forged| forged != file);
+    forgeries
+}
+
+fn manifest_bytes(folder: &str) -> Vec<u8> {
+    fs::read(format!("{folder}/manifest.bigc")).unwrap()
+}
+
+/// The name and the bytes of the oldest part.
+fn first_part(folder: &str) -> (String, Vec<u8>) {
+    let name = Manifest::from_bytes(&manifest_bytes(folder)).unwrap().parts()[0].file_name();
+    let bytes = fs::read(format!("{folder}/{name}")).unwrap();
+    (name, bytes)
+}
+
+/// The dataset of `manifest` in `folder`, with `first` for its oldest part.
+fn with_first_part(folder: &'static str, manifest: &[u8], first: Vec<u8>) -> Dataset {
+    let manifest = Manifest::from_bytes(manifest).unwrap();
+    let replaced = manifest.parts()[0].file_name();
+    Dataset::from_manifest(manifest, move |name| match name == replaced {
+        true => Ok(first.clone()),
+        false => fs::read(format!("{folder}/{name}")),
     })
+}
+
+fn all_columns(dataset: &Dataset) -> Option<Vec<usize>> {
+    dataset.manifest().schema().map(|schema| Vec::from_iter(0..schema.values.len()))
+}
+
+/// Asks a forged dataset, which must not panic, and returns whether it is sound.
+fn is_sound(dataset: &Dataset) -> bool {
+    let (parts, columns) = (dataset.manifest().parts().len(), all_columns(dataset));
+    let columns = columns.as_deref();
+    let _ = dataset.select(Side::Left, &[2.into(), "ana".into()], columns);
+    let _ = dataset.decode_part(parts.saturating_sub(1), columns);
+    if dataset.verify().is_err() {
+        return false;
+    }
+    let graph = dataset.decode(columns).unwrap();
+    let _ = graph.export(Vec::new(), &ExportOptions::new(Format::Csv));
+    assert!(graph.edge_count() > 0 || parts == 0);
+    true
 }
 
 #[test]
 fn every_cut_and_flipped_bit_of_a_manifest_is_found() {
     for folder in GOLDEN {
-        let bytes = fs::read(format!("{folder}/manifest.bigc")).unwrap();
-        let cuts = (0..bytes.len()).map(|length| bytes[..length].to_vec());
-        for damaged in cuts.chain(flips(&bytes)) {
+        for damaged in cuts_and_flips(&manifest_bytes(folder)) {
             assert!(matches!(Manifest::from_bytes(&damaged), Err(Error::File(_))));
         }
     }
@@ -82,29 +136,59 @@ fn every_cut_and_flipped_bit_of_a_manifest_is_found() {
 #[test]
 fn a_forged_manifest_asks_only_for_parts_and_is_an_error_or_a_graph() {
     for folder in GOLDEN {
-        let (bytes, mut sound) = (fs::read(format!("{folder}/manifest.bigc")).unwrap(), 0);
-        for body in flips(&bytes[BODY_START..bytes.len() - 4]) {
-            let forged =
-                [&bytes[..BODY_START], &body, &crc32fast::hash(&body).to_le_bytes()].concat();
+        let (bytes, mut sound) = (manifest_bytes(folder), 0);
+        for forged in forgeries(&bytes) {
             let Ok(manifest) = Manifest::from_bytes(&forged) else { continue };
-            let columns = manifest.schema().map(|schema| Vec::from_iter(0..schema.values.len()));
-            let (parts, columns) = (manifest.parts().len(), columns.as_deref());
+            assert_eq!(forged.len(), bytes.len(), "a cut was not found");
             let dataset = Dataset::from_manifest(manifest, move |name| {
                 assert!(
                     name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-.".contains(&byte))
                 );
                 fs::read(format!("{folder}/{name}"))
             });
-            let _ = dataset.select(Side::Left, &[2.into(), "ana".into()], columns);
-            let _ = dataset.decode_part(parts.saturating_sub(1), columns);
-            if dataset.verify().is_ok() {
-                let graph = dataset.decode(columns).unwrap();
-                let _ = graph.export(Vec::new(), &ExportOptions::new(Format::Csv));
-                assert!(graph.edge_count() > 0 || parts == 0);
-                sound += 1;
-            }
+            sound += usize::from(is_sound(&dataset));
         }
         // Only the budget, the hints and the names of the columns are the manifest's alone.
         assert!((1..4 * bytes.len()).contains(&sound), "{sound}");
+    }
+}
+
+#[test]
+fn every_cut_and_flipped_bit_of_a_part_is_named_even_with_its_checksums_recomputed() {
+    for folder in GOLDEN {
+        let (manifest, (name, part)) = (manifest_bytes(folder), first_part(folder));
+        for damaged in cuts_and_flips(&part).chain(forgeries(&part)) {
+            let dataset = with_first_part(folder, &manifest, damaged);
+            let decoded = dataset.decode_part(0, all_columns(&dataset).as_deref());
+            for error in [dataset.verify().unwrap_err(), decoded.unwrap_err()] {
+                assert!(error.to_string().contains(&name), "{error}");
+            }
+        }
+    }
+}
+
+/// The digest, the number and the size in the manifest's entry for a write's first part. `None` if
+/// the file does not open.
+fn entry_of(part: &[u8]) -> Option<Vec<u8>> {
+    let mut entry = Reader::from_bytes(part.to_vec()).ok()?.digest().to_le_bytes().to_vec();
+    [0, part.len() as u64].into_iter().for_each(|number| put_varint(&mut entry, number));
+    Some(entry)
+}
+
+#[test]
+fn a_forged_part_that_the_manifest_vouches_for_is_an_error_or_a_graph() {
+    for folder in GOLDEN {
+        let (manifest, part) = (Parts::of(&manifest_bytes(folder)).unwrap(), first_part(folder).1);
+        let old = entry_of(&part).unwrap();
+        let at = manifest.sections[0].1.windows(old.len()).position(|own| own == old).unwrap();
+        let mut verdicts = Vec::new();
+        for forged in forgeries(&part) {
+            let (Some(entry), mut manifest) = (entry_of(&forged), manifest.clone()) else {
+                continue;
+            };
+            manifest.sections[0].1.splice(at..at + old.len(), entry);
+            verdicts.push(is_sound(&with_first_part(folder, &manifest.file(), forged)));
+        }
+        assert!(verdicts.contains(&true) && verdicts.contains(&false));
     }
 }
