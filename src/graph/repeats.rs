@@ -11,7 +11,7 @@ const LEAST_EDGES: u64 = 1 << 22;
 /// Sorting costs time and memory, so a sample first tells whether it would pay.
 #[derive(Default)]
 pub struct Repeats {
-    pub dropped: u64,
+    dropped: u64,
     /// The number of blocks that are in `distinct` already.
     counted: usize,
     distinct: DistinctCount<10>,
@@ -21,8 +21,9 @@ pub struct Repeats {
 
 impl Repeats {
     /// Leaves each pair once if at least half of them are repeats. Returns whether it did.
-    pub fn thin_out(&mut self, blocks: &mut Vec<(u64, Block)>) -> bool {
-        let held: u64 = blocks.iter().map(|(_, block)| block.edges()).sum();
+    /// `pairs` is the number of edges that `blocks` were ever given.
+    pub fn thin_out(&mut self, blocks: &mut Vec<(u64, Block)>, pairs: u64) -> bool {
+        let held = pairs - self.dropped;
         if held < LEAST_EDGES {
             return false;
         }

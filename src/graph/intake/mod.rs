@@ -3,6 +3,7 @@
 mod sink;
 
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use bigc_format::raw::NameTable;
 use bigc_format::{Field, Schema, Side};
@@ -70,6 +71,9 @@ pub struct Intake {
     pub fields: Fields,
     /// Where the places of the present input start, if it is one of several.
     first_place: u64,
+    /// The place after that of every block so far.
+    next_place: AtomicU64,
+    pairs: AtomicU64,
     /// Each with the place of its sink in the input.
     blocks: Mutex<Vec<(u64, Block)>>,
     /// The vertices that were added apart from any edge.
@@ -93,14 +97,18 @@ impl Intake {
 
     /// Puts the sinks that are made from now on after all earlier ones.
     pub fn start_next_input(&mut self) {
-        let places = self.blocks.get_mut().unwrap().iter().map(|&(place, _)| place + 1);
-        self.first_place = places.max().unwrap_or(0);
+        self.first_place = *self.next_place.get_mut();
+    }
+
+    fn add_block(&self, place: u64, block: Block) {
+        self.next_place.fetch_max(place + 1, Ordering::Relaxed);
+        self.pairs.fetch_add(block.edges(), Ordering::Relaxed);
+        self.blocks.lock().unwrap().push((place, block));
     }
 
     /// The number of edges so far, repeats included.
     pub fn pairs(&self) -> u64 {
-        let blocks = self.blocks.lock().unwrap();
-        self.repeats.dropped + blocks.iter().map(|(_, block)| block.edges()).sum::<u64>()
+        self.pairs.load(Ordering::Relaxed)
     }
 
     /// About the number of vertices on both sides. Those that were added apart from an edge count each
@@ -127,7 +135,7 @@ impl Intake {
 
     /// For a graph without values: drops the repeated pairs, once they are most of what is held.
     pub fn thin_out(&mut self) {
-        if self.repeats.thin_out(self.blocks.get_mut().unwrap()) {
+        if self.repeats.thin_out(self.blocks.get_mut().unwrap(), *self.pairs.get_mut()) {
             for keys in self.listed.get_mut().unwrap() {
                 keys.sort_unstable();
                 keys.dedup();

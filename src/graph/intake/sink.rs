@@ -91,8 +91,7 @@ impl<I: Deref<Target = Intake>> SinkInto<I> {
 
     #[cold]
     fn flush(&mut self) {
-        let block = Block::new(&self.ends[0], &self.ends[1]);
-        self.intake.blocks.lock().unwrap().push((self.place, block));
+        self.intake.add_block(self.place, Block::new(&self.ends[0], &self.ends[1]));
         self.ends.iter_mut().for_each(Vec::clear);
     }
 }
