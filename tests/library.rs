@@ -103,6 +103,16 @@ fn the_builders_take_the_most_value_columns_and_refuse_one_more() {
 }
 
 #[test]
+fn a_builder_refuses_names_of_a_type_that_no_file_can_state() {
+    let build = |precision: u8| {
+        let field = Field::new("id", ValueType::Decimal { precision, scale: 0 });
+        GraphBuilder::new().build_with_values([field.clone(), field], Vec::new())
+    };
+    assert!(build(38).is_ok());
+    assert!(matches!(build(39), Err(Error::Edges(_))));
+}
+
+#[test]
 fn a_compression_can_be_cancelled_in_every_phase_and_then_writes_nothing() {
     let (graph, _) = read(&many_edges(5000), |_| {}).unwrap();
     for (level, order) in [(Level::Default, Order::Auto), (Level::Max, Order::Dual)] {

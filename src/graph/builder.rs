@@ -7,6 +7,7 @@ use bigc_format::{Field, Name, Side};
 
 use super::intake::{Attached, End, Intake, Shape, SinkInto};
 use super::keys::{MAX_VERTICES, check_name, too_many};
+use super::values::check_type;
 use super::{Graph, ValueColumn};
 use crate::{Error, Result};
 
@@ -81,6 +82,7 @@ impl GraphBuilder {
     /// # Ok::<(), bigc::Error>(())
     /// ```
     pub fn build_with_values(self, ends: [Field; 2], columns: Vec<ValueColumn>) -> Result<Graph> {
+        ends.iter().try_for_each(check_type)?;
         let attached = Attached { ends: Some(ends.map(End::Typed)), columns };
         Ok(self.into_intake().finish_with_values(None, attached)?)
     }

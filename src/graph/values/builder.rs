@@ -89,11 +89,7 @@ impl ColumnBuilder {
 
     /// Sorts the distinct values. Fails for a decimal of more than 38 digits.
     pub fn build(self) -> Result<ValueColumn> {
-        if let ValueType::Decimal { precision, scale } = self.field.kind
-            && precision.max(scale) > MOST_DIGITS
-        {
-            return Err(self.refusal(&format!("is past the limit of {MOST_DIGITS} digits")));
-        }
+        check_type(&self.field)?;
         let null = Oddity::default();
         let mut found = vec![Cell::Odd(&null); self.next_number() as usize];
         for (key, &number) in &self.keys {
@@ -157,10 +153,20 @@ impl ColumnBuilder {
     }
 
     fn refusal(&self, cause: &str) -> Error {
-        Error::Edges(format!(
-            "the {} column {} {cause}",
-            self.field.kind,
-            excerpt(&self.field.name)
-        ))
+        refusal(&self.field, cause)
     }
+}
+
+/// Fails for a type that no file can state.
+pub fn check_type(field: &Field) -> Result<()> {
+    match field.kind {
+        ValueType::Decimal { precision, scale } if precision.max(scale) > MOST_DIGITS => {
+            Err(refusal(field, &format!("is past the limit of {MOST_DIGITS} digits")))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn refusal(field: &Field, cause: &str) -> Error {
+    Error::Edges(format!("the {} column {} {cause}", field.kind, excerpt(&field.name)))
 }

@@ -15,7 +15,7 @@ use bigc_format::{Field, Schema};
 use rayon::prelude::*;
 
 pub use self::assemble::{MAX_RECORDS, assemble_records};
-pub use self::builder::ColumnBuilder;
+pub use self::builder::{ColumnBuilder, check_type};
 pub use self::column::{ValueColumn, rank_numbers};
 pub use self::concatenate::concatenated;
 pub use self::fields::{FieldSink, Fields, column_of_fields};
