@@ -5,6 +5,7 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use fearless_simd::{i16x32, i32x8, i32x16, mask32x16, u32x8, u32x16};
 
+use super::ahead::Ahead;
 use super::contexts::Contexts;
 use super::step::{HALF, Half, Source, step};
 use crate::Result;
@@ -147,7 +148,8 @@ impl<S: Simd> Lanes<S> {
     #[inline(always)]
     fn step_all(&mut self, source: &Source, values: &mut [u32]) {
         let Self { simd, halves, lists, contexts } = self;
-        let writes = step::<S, true>(*simd, halves, *lists, contexts, source, values);
+        let windows = [halves[0].windows(*simd, source), halves[1].windows(*simd, source)];
+        let writes = step::<S, true>(*simd, halves, windows, *lists, contexts, source, values);
         // Loading the numbers from memory is quicker than taking them out of the registers.
         for writes in std::hint::black_box(&writes) {
             for (&place, &number) in writes.places.iter().zip(writes.numbers.iter()) {
@@ -162,8 +164,17 @@ impl<S: Simd> Lanes<S> {
         let Self { simd, halves, lists, contexts } = self;
         let starts = [halves[0].place, halves[1].place];
         let mut found = [[u32x16::splat(*simd, 0); 2]; STEPS];
+        let mut aheads = [
+            Ahead::load(*simd, source.stream, halves[0].bit),
+            Ahead::load(*simd, source.stream, halves[1].bit),
+        ];
         for found in &mut found {
-            let [low, high] = step::<S, false>(*simd, halves, *lists, contexts, source, values);
+            let (windows, bits) =
+                ([aheads[0].windows(), aheads[1].windows()], [halves[0].bit, halves[1].bit]);
+            let [low, high] =
+                step::<S, false>(*simd, halves, windows, *lists, contexts, source, values);
+            aheads[0].skip(halves[0].bit - bits[0]);
+            aheads[1].skip(halves[1].bit - bits[1]);
             *found = [low.numbers, high.numbers];
         }
         store_lanes(*simd, &found, 0, starts[0], halves[0].place, values);

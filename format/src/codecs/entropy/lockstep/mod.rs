@@ -4,6 +4,7 @@
 //! processor's caches answer. Lanes hide that wait. They read lists, roots and repeats by
 //! themselves; plain code starts their blocks, and reads the heads of children.
 
+mod ahead;
 mod contexts;
 mod feed;
 mod lanes;

@@ -6,6 +6,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{i16x32, i32x16, mask32x16, u32x16};
 
+use super::ahead::{AHEAD_BYTES, Windows};
 use super::contexts::Contexts;
 use super::load::{numbers_at, words_at};
 use super::packed::REPEAT_FLAG;
@@ -77,6 +78,7 @@ pub struct Writes<S: Simd> {
 pub fn step<S: Simd, const ALL: bool>(
     simd: S,
     [low, high]: &mut [Half<S>; 2],
+    windows: [Windows<S>; 2],
     lists: i16x32<S>,
     contexts: &Contexts<S>,
     source: &Source,
@@ -88,14 +90,13 @@ pub fn step<S: Simd, const ALL: bool>(
     };
     let contexts =
         contexts.at(lists, positions, [low.left.cast_unsigned(), high.left.cast_unsigned()]);
-    let windows = [low.windows(simd, source), high.windows(simd, source)];
     let codes = [
         source.tables.codes(simd, low.with_history::<ALL>(contexts[0])),
         source.tables.codes(simd, high.with_history::<ALL>(contexts[1])),
     ];
     let tokens = [
-        source.tables.tokens(simd, codes[0], windows[0]),
-        source.tables.tokens(simd, codes[1], windows[1]),
+        source.tables.tokens(simd, codes[0], windows[0].bits),
+        source.tables.tokens(simd, codes[1], windows[1].bits),
     ];
     [
         low.take::<ALL>(simd, source, tokens[0], windows[0], positions[0]),
@@ -138,7 +139,7 @@ impl<S: Simd> Half<S> {
         ((self.is_at_head() | self.anchors.simd_gt(0)) & !self.is_stuck).to_bitmask().count_ones()
     }
 
-    /// What the next token is told against.
+    /// The value that the next token starts from.
     #[inline(always)]
     fn positions(&self, simd: S, values: &[u32]) -> u32x16<S> {
         let anchors = numbers_at(simd, values, self.anchor_place.cast_unsigned());
@@ -152,15 +153,15 @@ impl<S: Simd> Half<S> {
         if ALL { self.left.simd_eq(0).select(heads, lists) } else { lists }
     }
 
-    /// Each lane's next bits.
+    /// For one step.
     #[inline(always)]
-    fn windows(&self, simd: S, source: &Source) -> u32x16<S> {
+    pub fn windows(&self, simd: S, source: &Source) -> Windows<S> {
         let (byte, shift) = (self.bit.cast_unsigned() >> 3, self.bit.cast_unsigned() & 7);
-        let windows = words_at(simd, source.stream, byte).swap_bytes() << shift;
-        match source.needs_two_loads() {
-            true => windows | (words_at(simd, source.stream, byte + 1) >> 24 << shift) >> 8,
-            false => windows,
+        let mut bits = words_at(simd, source.stream, byte).swap_bytes() << shift;
+        if source.needs_two_loads() {
+            bits |= (words_at(simd, source.stream, byte + 1) >> 24 << shift) >> 8;
         }
+        Windows { bits, known: i32x16::splat(simd, if source.needs_two_loads() { 32 } else { 25 }) }
     }
 
     #[inline(always)]
@@ -169,21 +170,22 @@ impl<S: Simd> Half<S> {
         simd: S,
         source: &Source,
         tokens: Tokens<S>,
-        windows: u32x16<S>,
+        windows: Windows<S>,
         positions: u32x16<S>,
     ) -> Writes<S> {
         let Tokens { length, raw_bits, leading, kind } = tokens;
         let (zero, all) = (i32x16::splat(simd, 0), mask32x16::splat(simd, ALL));
-        let raw = windows >> ((!length + 1) & 31) & !(u32x16::splat(simd, u32::MAX) << raw_bits);
+        let raw =
+            windows.bits >> ((!length + 1) & 31) & !(u32x16::splat(simd, u32::MAX) << raw_bits);
         let value = ((leading << raw_bits) + raw).cast_signed();
         let (is_at_head, is_anchored) = (self.is_at_head() & all, self.anchors.simd_gt(0) & all);
         let is_in_list = self.left.simd_gt(0) & (self.anchors.simd_eq(0) | all);
         let is_in_run = is_in_list & self.run.simd_gt(0);
         let (is_gap, is_count) = (kind.simd_eq(GAP), kind.simd_eq(COUNT));
 
-        let longest = if source.needs_two_loads() { UNUSUAL as i32 - 1 } else { 25 };
-        let is_unseen = length.cast_signed().simd_gt(longest)
-            | self.bit.simd_gt(8 * (source.stream.len() as i32 - 5));
+        let is_unseen = length.cast_signed().simd_gt(windows.known);
+        let is_unusual = length.simd_eq(UNUSUAL)
+            | self.bit.simd_gt(8 * (source.stream.len() as i32 - AHEAD_BYTES as i32));
         // A root must leave room for a repeat, and a share must end within the sibling.
         let room = is_at_head.select(self.limit - self.place - 1, self.anchors);
         let is_too_long = match ALL {
@@ -191,8 +193,9 @@ impl<S: Simd> Half<S> {
             false => is_count,
         };
         let wants = !is_in_run & (is_in_list | is_at_head);
-        let reads = wants & !(is_unseen | is_too_long);
-        self.is_stuck |= wants & !reads;
+        let reads = wants & !(is_unseen | is_unusual | is_too_long);
+        // A lane that has used up the bits that were loaded ahead only waits for more.
+        self.is_stuck |= wants & (is_unseen & all | is_unusual | is_too_long);
         self.bit = reads.select(self.bit + length.cast_signed(), self.bit);
 
         let gives = is_in_run | reads & is_in_list & !(is_anchored & kind.simd_eq(REST));
