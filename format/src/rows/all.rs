@@ -5,9 +5,9 @@ use std::ops::Range;
 use super::batch::{JOINED, WRONG_EDGES, shared_out};
 use super::{Batch, Gather, Query, Rows};
 use crate::container::{Body, Container, Section};
-use crate::entries::{Entry, MOST_DEPTH, NO_PARENT, TOO_DEEP};
+use crate::entries::{Entry, NO_PARENT};
 use crate::error::ensure;
-use crate::runs::{Descent, Shifts, Stretch, shift_list};
+use crate::runs::{Descent, Shifts, shift_list};
 use crate::{Result, Side};
 
 pub struct AllRows {
@@ -15,20 +15,6 @@ pub struct AllRows {
     pub columns: u32,
     pub listed: Rows,
     shifts: Option<Shifts>,
-}
-
-/// Working memory for gathering shifted rows.
-#[derive(Default)]
-pub struct Shifting {
-    /// For each row that is asked for. Their `listed` counts the `sources` as they were found.
-    descents: Vec<Descent>,
-    /// Each listed row that is needed, with that count.
-    sources: Vec<(u32, u32)>,
-    listed: Vec<u32>,
-    /// Their lists, and by that count where each lies.
-    lists: Vec<u32>,
-    places: Vec<Range<usize>>,
-    shifted: Vec<u32>,
 }
 
 impl AllRows {
@@ -116,15 +102,8 @@ impl AllRows {
             });
         };
         let mut shifting = std::mem::take(&mut memory.shifting);
-        shifting.trace(shifts, body, rows)?;
-        shifting.read_sources(&self.listed, body, memory)?;
-        let Shifting { descents, lists, places, shifted, .. } = &mut shifting;
-        for (place, descent) in descents.iter().enumerate() {
-            shifted.clear();
-            shifted.extend_from_slice(&lists[places[descent.listed as usize].clone()]);
-            shift_list(shifted, descent.shift, self.columns)?;
-            visit(place, shifted)?;
-        }
+        shifting.read(shifts, &self.listed, body, rows, memory)?;
+        (0..rows.len()).try_for_each(|place| visit(place, shifting.list(place, self.columns)?))?;
         memory.shifting = shifting;
         Ok(())
     }
@@ -174,58 +153,5 @@ impl AllRows {
             Ok(())
         })?;
         batch.check_edges()
-    }
-}
-
-impl Shifting {
-    /// Finds the descent of each of `rows`. In a scan, most follow from that of an earlier one.
-    fn trace(&mut self, shifts: &Shifts, body: Body, rows: &[u32]) -> Result<()> {
-        let Self { descents, sources, .. } = self;
-        descents.clear();
-        sources.clear();
-        let mut stretch = &Stretch::default();
-        for (place, &row) in rows.iter().enumerate() {
-            if row >= stretch.run.rows.end {
-                stretch = shifts.runs.stretch_of(body, row)?;
-            }
-            let run = &stretch.run;
-            let earlier = (place.checked_sub(run.distance as usize))
-                .filter(|&earlier| row >= run.rows.start && rows[earlier] == row - run.distance);
-            let descent = match earlier {
-                Some(earlier) => {
-                    let known = descents[earlier];
-                    let depth = known.depth + u8::from(rows[earlier] < run.rows.start);
-                    ensure(depth <= MOST_DEPTH, TOO_DEEP)?;
-                    Descent { shift: known.shift.wrapping_add(run.shift), depth, ..known }
-                }
-                None => {
-                    let (descent, count) =
-                        (shifts.runs.descent(body, row, stretch)?, sources.len() as u32);
-                    sources.push((descent.listed, count));
-                    Descent { listed: count, ..descent }
-                }
-            };
-            descents.push(descent);
-        }
-        Ok(())
-    }
-
-    fn read_sources(&mut self, rows: &Rows, body: Body, memory: &mut Gather) -> Result<()> {
-        let Self { sources, listed, lists, places, .. } = self;
-        sources.sort_unstable();
-        listed.clear();
-        listed.extend(sources.iter().map(|&(row, _)| row));
-        listed.dedup();
-        lists.clear();
-        places.resize(sources.len(), 0..0);
-        let mut alike = sources.chunk_by(|a, b| a.0 == b.0);
-        rows.gather(body, listed, memory, |_, entries, entry| {
-            let place = lists.len()..lists.len() + entries.columns(entry).len();
-            ensure(place.end as u64 <= rows.edges, WRONG_EDGES)?;
-            lists.extend_from_slice(entries.columns(entry));
-            let counts = alike.next().into_iter().flatten();
-            counts.for_each(|&(_, count)| places[count as usize] = place.clone());
-            Ok(())
-        })
     }
 }

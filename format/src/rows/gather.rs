@@ -6,7 +6,7 @@ use std::ops::Range;
 use fearless_simd::dispatch;
 
 use super::Rows;
-use super::all::Shifting;
+use super::shifting::Shifting;
 use crate::codecs::entropy::Lockstep;
 use crate::container::Body;
 use crate::entries::{Block, Entries, MOST_DEPTH, Resolver, TOO_DEEP};

@@ -9,6 +9,7 @@ mod gather;
 mod index;
 mod pairs;
 mod query;
+mod shifting;
 #[cfg(test)]
 mod tests;
 mod write;
