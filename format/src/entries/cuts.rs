@@ -33,8 +33,8 @@ impl Blocks {
     /// The time that one more block must save, over as many queries as there are entries.
     fn price(self) -> u64 {
         match self {
-            Self::Usual => 400,
-            Self::Sorted => 380,
+            Self::Usual => 500,
+            Self::Sorted => 600,
             Self::Short => 20,
         }
     }
