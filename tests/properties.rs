@@ -331,8 +331,9 @@ fn many_short_runs_of_shifted_rows_are_found_and_read() {
 
 #[test]
 fn a_prefix_on_every_number_costs_little() {
-    for structure in [Structure::Runs, Structure::Drift] {
-        let recipe = Recipe { structure, size: [3000, 3000, 8], naming: None, seed: 1 };
+    let shifted = (1..=5).map(|seed| (Structure::Shifted, seed));
+    for (structure, seed) in shifted.chain([(Structure::Runs, 1), (Structure::Drift, 1)]) {
+        let recipe = Recipe { structure, size: [3000, 3000, 8], naming: None, seed };
         let plain = bigc::compress(&recipe.numbered(["", ""]).0, &Options::default()).bytes;
         let prefixed = round_trip(&recipe.numbered(["u", "item_"]), &Options::default(), 200);
         let [plain, prefixed] = [Reader::from_bytes(plain).unwrap(), prefixed].map(|reader| {

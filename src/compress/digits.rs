@@ -9,20 +9,27 @@ use foldhash::HashSet;
 
 use super::codec::Placement;
 use super::plan::lists_of;
-use super::runs::mix;
+use super::runs::{find_shifts, mix};
 use crate::{Graph, Side};
 
 /// About the edges that the two orders are compared on.
 const SAMPLED_EDGES: usize = 200_000;
 /// The share of the gaps' bits that is worth translating each neighbour that a query finds.
 const LEAST_GAIN: f64 = 0.005;
+/// The share of the edges that must become shifts of others to outweigh what the gaps say.
+const LEAST_SHIFTED: f64 = 0.02;
+
+/// The vertex at each rank, and the section that says so.
+type DigitOrder = (Vec<u32>, Vec<u8>);
+/// For each side, the vertex at each rank, unless that is its own number.
+type Orders<'a> = [Option<&'a [u32]>; 2];
 
 /// A graph's lists as the planner gets them.
 pub struct Ranked<'a> {
     /// The left side's, with ranks for vertices.
     pub lists: Cow<'a, Lists>,
-    /// The vertex at each rank, and the section that says so, unless it is its own number.
-    orders: [Option<(Vec<u32>, Vec<u8>)>; 2],
+    /// `None` where each vertex is its own rank.
+    orders: [Option<DigitOrder>; 2],
 }
 
 impl<'a> Ranked<'a> {
@@ -31,21 +38,15 @@ impl<'a> Ranked<'a> {
     }
 
     pub fn by_digits(graph: &'a Graph) -> Self {
-        let candidates = Side::BOTH.map(|side| {
-            let NameTable::Text(names) = &graph.names[side] else { return None };
-            let (order, section) = by_digits(names)?;
-            let gain = gain(&lists_of(&graph.lists, side.other()), &order, section.len());
-            Some((gain, (order, section)))
+        let mut orders = Side::BOTH.map(|side| match &graph.names[side] {
+            NameTable::Text(names) => by_digits(names),
+            _ => None,
         });
-        // The gaps do not show all that an order is good for: shifts need it on both sides.
-        let either_gains = candidates.iter().flatten().any(|&(gain, _)| gain > LEAST_GAIN);
-        let orders = candidates.map(|candidate| {
-            candidate
-                .filter(|&(gain, _)| either_gains && gain > -LEAST_GAIN)
-                .map(|(_, order)| order)
-        });
-        let [left, right] =
-            orders.each_ref().map(|order| order.as_ref().map(|(order, _)| &order[..]));
+        if orders.iter().any(Option::is_some) {
+            let pays = which_pay(&graph.lists, &orders);
+            Side::BOTH.into_iter().filter(|&side| !pays[side]).for_each(|side| orders[side] = None);
+        }
+        let [left, right] = vertices(&orders);
         let lists = match left.or(right) {
             Some(_) => Cow::Owned(graph.lists.rearranged(left, right.map(inverse).as_deref())),
             None => Cow::Borrowed(&graph.lists),
@@ -70,6 +71,46 @@ impl<'a> Ranked<'a> {
     pub fn sections(&self) -> [Option<Vec<u8>>; 2] {
         self.orders.each_ref().map(|order| order.as_ref().map(|(_, section)| section.clone()))
     }
+}
+
+fn vertices(orders: &[Option<DigitOrder>; 2]) -> Orders<'_> {
+    orders.each_ref().map(|order| order.as_ref().map(|(order, _)| &order[..]))
+}
+
+/// For each side of the graph with the lists `left`, whether to take its order.
+fn which_pay(left: &Lists, orders: &[Option<DigitOrder>; 2]) -> [bool; 2] {
+    let lists = Side::BOTH.map(|side| lists_of(left, side));
+    let gains = Side::BOTH.map(|side| {
+        let (order, section) = orders[side].as_ref()?;
+        Some(gain(&lists[side.other()], order, section.len()))
+    });
+    // The gaps do not show all that an order is good for, so one that loses nothing goes along.
+    let either_gains = gains.iter().flatten().any(|&gain| gain > LEAST_GAIN);
+    let by_gaps = gains.map(|gain| either_gains && gain > Some(-LEAST_GAIN));
+
+    // Shifts need the orders of both sides, even where the gaps have no locality.
+    let all = vertices(orders);
+    let some = Side::BOTH.map(|side| all[side].filter(|_| by_gaps[side]));
+    let shifts_more = |side: Side| {
+        let share = |orders| shifted_share(&lists[side], side, orders);
+        share(all) > share(some) + LEAST_SHIFTED
+    };
+    if all != some && Side::BOTH.into_iter().any(shifts_more) { [true; 2] } else { by_gaps }
+}
+
+/// The share of the edges that runs cover, in the first of the `lists` of `side` under `orders`.
+fn shifted_share(lists: &Lists, side: Side, orders: Orders) -> f64 {
+    let vertex = |rank: u32| orders[side].map_or(rank, |order| order[rank as usize]);
+    let first = (0..lists.rows()).map(vertex).scan(0, |edges, row| {
+        *edges += lists.degree(row);
+        (*edges <= SAMPLED_EDGES).then_some(row)
+    });
+    let positions = orders[side.other()].map(inverse);
+    let sample = lists.rearranged(Some(&Vec::from_iter(first)), positions.as_deref());
+    find_shifts(&sample).map_or(0.0, |shifts| {
+        let listed: usize = shifts.listed.iter().map(|&row| sample.degree(row)).sum();
+        1.0 - listed as f64 / sample.edges() as f64
+    })
 }
 
 /// About the share that `order` of the columns saves on the gaps of `lists`, after its own `bytes`.
