@@ -1,11 +1,13 @@
 //! Has the planner write each stored side, adds the values, and puts the file together.
 
+use std::cell::OnceCell;
+
 use bigc_format::raw::{Contents, StoredSide};
 
-use super::codec::{Placement, WrittenSide, passes};
+use super::codec::{Placement, WrittenSide, passes, row_codec};
 use super::control::Control;
 use super::digits::Ranked;
-use super::plan::{Effort, Job, best_side, maps_by_side, plans};
+use super::plan::{Effort, Job, Plan, best_side, maps_by_side, plans};
 use super::values::ValueWriter;
 use crate::{Graph, Index, Maps, Options, Order, Phase, Result, Side, Tune};
 
@@ -26,17 +28,17 @@ pub fn smallest(graph: &Graph, options: &Options, control: Control) -> Result<Fi
     let is_free_to_order =
         options.order == Order::Auto && (options.relabel || options.tune == Tune::Size);
     let ranked = if is_free_to_order { Ranked::by_digits(graph) } else { Ranked::as_named(graph) };
-    let (passes, edges) = (passes(options), graph.lists.edges());
-    let jobs = passes.iter().map(|(level, codec)| Job {
+    let (codec, edges) = (row_codec(options), graph.lists.edges());
+    let jobs = passes(options).into_iter().map(|(level, writer)| Job {
         options,
-        codec: &**codec,
-        effort: Effort::new(*level, options, &**codec, edges),
+        codec: &*codec,
+        writer,
+        effort: Effort::new(level, options, &*codec, edges),
         is_relabelled: options.relabel,
         value_bits,
         control,
     });
     let jobs = Vec::from_iter(jobs);
-    // The first codec's estimates serve them all.
     let effort = jobs[0].effort.planning_for(&jobs[jobs.len() - 1].effort);
     let planner = Job { effort, ..jobs[0] };
     let sides: &[Side] = match options.index {
@@ -44,76 +46,105 @@ pub fn smallest(graph: &Graph, options: &Options, control: Control) -> Result<Fi
         Index::Right => &[Side::Right],
         Index::Auto | Index::Both => &Side::BOTH,
     };
-    let (plans, mut files) = (plans(&planner, &ranked.lists, sides)?, Vec::new());
+    let plans = plans(&planner, &ranked.lists, sides)?;
+    let planner = &Job { is_relabelled: false, ..planner };
+    let (values, second_plans) = (values.as_ref(), Default::default());
+    let assembler = Assembler { graph, ranked: &ranked, values, planner, second_plans };
+    let mut files = Vec::new();
     for job in jobs {
         if let Some(first) = best_side(&job, &plans)? {
-            files.extend(write(graph, &ranked, values.as_ref(), [planner, job], first)?);
+            files.extend(assembler.file(job, first)?);
         }
     }
     Ok(files
         .into_iter()
         .min_by_key(|(bytes, _)| bytes.len())
-        .expect("the first codec takes any plan"))
+        .expect("the first job takes any plan"))
 }
 
-/// The file that starts with the side `first`, unless `job` takes no plan for a second side.
-fn write(
-    graph: &Graph,
-    ranked: &Ranked,
-    values: Option<&ValueWriter>,
-    [planner, job]: [Job; 2],
-    first: WrittenSide,
-) -> Result<Option<File>> {
-    let (options, mut written) = (job.options, vec![first]);
-    ranked.to_vertices(&mut written[0].placement);
-    let maps = options.relabel.then(|| renumber(&mut written[0].placement, graph));
-    let needs_graph = values.is_some() || options.index == Index::Both;
-    let renumbered =
-        maps.as_ref().filter(|_| needs_graph).map(|maps| graph.reordered(maps)).transpose()?;
-    let as_stored = renumbered.as_ref().unwrap_or(graph);
-    if options.index == Index::Both {
-        // The first side has fixed the numbering, so the second pays for its own orders.
-        let [planner, job] = [planner, job].map(|job| Job { is_relabelled: false, ..job });
-        let renumbered = renumbered.as_ref().map(Ranked::as_named);
-        let (ranked, other) =
-            (renumbered.as_ref().unwrap_or(ranked), written[0].stored.side.other());
-        let Some(mut second) = best_side(&job, &plans(&planner, &ranked.lists, &[other])?)? else {
-            return Ok(None);
+/// Makes a whole file of a first side, once for each job.
+struct Assembler<'a> {
+    graph: &'a Graph,
+    ranked: &'a Ranked<'a>,
+    values: Option<&'a ValueWriter<'a>>,
+    /// For a second side. The first has fixed the numbering, so it pays for its own orders.
+    planner: &'a Job<'a>,
+    /// Those of each side, which the jobs share unless each numbers the vertices in its own way.
+    second_plans: [OnceCell<Vec<Plan<'a>>>; 2],
+}
+
+impl Assembler<'_> {
+    /// `None` if `job` takes no plan for `side`.
+    fn second_side(
+        &self,
+        job: Job,
+        side: Side,
+        renumbered: Option<&Graph>,
+    ) -> Result<Option<WrittenSide>> {
+        let (job, known) = (Job { is_relabelled: false, ..job }, &self.second_plans[side]);
+        if let Some(graph) = renumbered {
+            return best_side(&job, &plans(self.planner, &graph.lists, &[side])?);
+        }
+        let plans = match known.get() {
+            Some(plans) => plans,
+            None => {
+                let plans = plans(self.planner, &self.ranked.lists, &[side])?;
+                known.get_or_init(|| plans)
+            }
         };
-        ranked.to_vertices(&mut second.placement);
-        written.push(second);
+        let mut second = best_side(&job, plans)?;
+        second.iter_mut().for_each(|second| self.ranked.to_vertices(&mut second.placement));
+        Ok(second)
     }
 
-    let mut notes = vec![
-        ("level", format!("{:?}", options.level).to_lowercase()),
-        ("index", format!("{:?}", options.index).to_lowercase()),
-        ("order", format!("{:?}", options.order).to_lowercase().replace("recbis", "recbis-")),
-    ];
-    notes.extend((options.tune == Tune::Queries).then(|| ("tune", "queries".into())));
-    let (stores, placements): (Vec<StoredSide>, Vec<Placement>) = (written.into_iter())
-        .map(|WrittenSide { stored, placement, note, .. }| {
-            notes.push((["left", "right"][stored.side], note));
-            (stored, placement)
-        })
-        .unzip();
-    let table = values.map(|values| {
-        job.control.start(Phase::CodingValues)?;
-        values.write(as_stored, &placements, job.codec.is_seekable())
-    });
-    let table = table.transpose()?;
+    /// The file that starts with the side `first`, unless `job` takes no plan for a second side.
+    fn file(&self, job: Job, first: WrittenSide) -> Result<Option<File>> {
+        let Self { graph, ranked, values, .. } = *self;
+        let (options, mut written) = (job.options, vec![first]);
+        ranked.to_vertices(&mut written[0].placement);
+        let maps = options.relabel.then(|| renumber(&mut written[0].placement, graph));
+        let needs_graph = values.is_some() || options.index == Index::Both;
+        let renumbered =
+            maps.as_ref().filter(|_| needs_graph).map(|maps| graph.reordered(maps)).transpose()?;
+        let as_stored = renumbered.as_ref().unwrap_or(graph);
+        if options.index == Index::Both {
+            let second =
+                self.second_side(job, written[0].stored.side.other(), renumbered.as_ref())?;
+            let Some(second) = second else { return Ok(None) };
+            written.push(second);
+        }
 
-    job.control.start(Phase::WritingNames)?;
-    let contents = Contents {
-        vertices: Side::BOTH.map(|side| graph.vertex_count(side)),
-        edges: graph.edge_count(),
-        names: maps.is_none().then_some(&graph.names),
-        digit_orders: if maps.is_none() { ranked.sections() } else { [None, None] },
-        stores,
-        table,
-        notes,
-        maps_digest: maps.as_ref().map(|order| Maps::spelled(graph, order).digest()),
-    };
-    Ok(Some((contents.into_file(), maps)))
+        let mut notes = vec![
+            ("level", format!("{:?}", options.level).to_lowercase()),
+            ("index", format!("{:?}", options.index).to_lowercase()),
+            ("order", format!("{:?}", options.order).to_lowercase().replace("recbis", "recbis-")),
+        ];
+        notes.extend((options.tune == Tune::Queries).then(|| ("tune", "queries".into())));
+        let (stores, placements): (Vec<StoredSide>, Vec<Placement>) = (written.into_iter())
+            .map(|WrittenSide { stored, placement, note, .. }| {
+                notes.push((["left", "right"][stored.side], note));
+                (stored, placement)
+            })
+            .unzip();
+        let table = values.map(|values| {
+            job.control.start(Phase::CodingValues)?;
+            values.write(as_stored, &placements, job.writer.is_seekable())
+        });
+        let table = table.transpose()?;
+
+        job.control.start(Phase::WritingNames)?;
+        let contents = Contents {
+            vertices: Side::BOTH.map(|side| graph.vertex_count(side)),
+            edges: graph.edge_count(),
+            names: maps.is_none().then_some(&graph.names),
+            digit_orders: if maps.is_none() { ranked.sections() } else { [None, None] },
+            stores,
+            table,
+            notes,
+            maps_digest: maps.as_ref().map(|order| Maps::spelled(graph, order).digest()),
+        };
+        Ok(Some((contents.into_file(), maps)))
+    }
 }
 
 /// Calls each vertex by its position in `placement`. Returns the vertex that each position had.

@@ -5,54 +5,37 @@ use bigc_format::raw::Forest;
 use bigc_format::raw::mixing::{self, Recall};
 use rayon::prelude::*;
 
-use super::entropy::Entropy;
-use super::{Coding, Contender, Fit, Parents, RowCodec, Trial, WrittenSide};
+use super::{Coding, Contender, Parents, WrittenSide};
 use crate::compress::control::Stop;
-use crate::{Error, Level, Result, Tune};
+use crate::{Error, Result};
 
 /// The share of a file that is worth a slower decoder, or one more pass.
 const LEAST_GAIN: f64 = 0.007;
 
-pub struct Mixing;
-
-impl RowCodec for Mixing {
-    fn sorts_siblings(&self) -> bool {
-        true
-    }
-
-    fn is_seekable(&self) -> bool {
-        false
-    }
-
-    fn fit(&self, trial: &Trial) -> Box<dyn Fit> {
-        Entropy::new(Level::Max, Tune::Size).fit(trial)
-    }
-
-    /// Mixes every contender the quick way, with the codec left to find similar rows by itself. The
-    /// best then tries parents and a longer recall, and both together if each pays.
-    fn smallest(&self, contenders: &[&dyn Contender]) -> Result<WrittenSide> {
-        let quickly = |&contender| Ok((contender, mix(contender, Parents::None, Recall::SHORT)?));
-        let quick: Vec<_> =
-            contenders.par_iter().with_max_len(1).map(quickly).collect::<Result<_>>()?;
-        let smallest = quick.into_iter().min_by_key(|(_, written)| written.bytes());
-        let (best, quick) = smallest.expect("there is a contender");
-        let (with_parents, with_recall) = rayon::join(
-            || mix(best, Parents::Earlier, Recall::SHORT),
-            || mix(best, Parents::None, Recall::LONG),
-        );
-        let (with_parents, with_recall) = (with_parents?, with_recall?);
-        let pays = |written: &WrittenSide| {
-            1.0 - written.stored.bytes() as f64 / quick.stored.bytes() as f64 > LEAST_GAIN
-        };
-        Ok(match (pays(&with_parents), pays(&with_recall)) {
-            (true, true) => {
-                let with_both = mix(best, Parents::Earlier, Recall::LONG)?;
-                with_recall.smaller(with_both).smaller(with_parents)
-            }
-            (false, true) => with_recall,
-            (_, false) => quick.smaller(with_parents),
-        })
-    }
+/// Mixes every contender the quick way, with the codec left to find similar rows by itself. The
+/// best then tries parents and a longer recall, and both together if each pays.
+pub fn smallest(contenders: &[&dyn Contender]) -> Result<WrittenSide> {
+    let quickly = |&contender| Ok((contender, mix(contender, Parents::None, Recall::SHORT)?));
+    let quick: Vec<_> =
+        contenders.par_iter().with_max_len(1).map(quickly).collect::<Result<_>>()?;
+    let smallest = quick.into_iter().min_by_key(|(_, written)| written.bytes());
+    let (best, quick) = smallest.expect("there is a contender");
+    let (with_parents, with_recall) = rayon::join(
+        || mix(best, Parents::Earlier, Recall::SHORT),
+        || mix(best, Parents::None, Recall::LONG),
+    );
+    let (with_parents, with_recall) = (with_parents?, with_recall?);
+    let pays = |written: &WrittenSide| {
+        1.0 - written.stored.bytes() as f64 / quick.stored.bytes() as f64 > LEAST_GAIN
+    };
+    Ok(match (pays(&with_parents), pays(&with_recall)) {
+        (true, true) => {
+            let with_both = mix(best, Parents::Earlier, Recall::LONG)?;
+            with_recall.smaller(with_both).smaller(with_parents)
+        }
+        (false, true) => with_recall,
+        (_, false) => quick.smaller(with_parents),
+    })
 }
 
 fn mix(contender: &dyn Contender, parents: Parents, recall: Recall) -> Result<WrittenSide> {

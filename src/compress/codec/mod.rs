@@ -1,4 +1,5 @@
-//! What the planner needs to know of each codec. A new one is a file here and a line in [`passes`].
+//! What the planner needs to know of each codec. A new one is a file here and a line in
+//! [`row_codec`].
 
 mod entropy;
 mod mixing;
@@ -7,29 +8,31 @@ mod zeta;
 use bigc_format::raw::{Blocks, EncodedRows, Forest, StoredSide};
 
 use self::entropy::Entropy;
-use self::mixing::Mixing;
 use self::zeta::Zeta;
 use super::control::Stop;
 use super::options::References;
 use super::reference::{OrderedSample, Pricer, Siblings};
 use crate::{Codec, Level, Options, Order, Result, Side, Tune};
 
+/// The codec whose estimates the plans for `options` are made with.
+pub fn row_codec(options: &Options) -> Box<dyn RowCodec> {
+    match options.codec {
+        Codec::Entropy => Box::new(Entropy::new(options.level, options.tune)),
+        Codec::Zeta => {
+            Box::new(Zeta::new(options.level, options.techniques.code, blocks_for(options.tune)))
+        }
+    }
+}
+
 /// The files to write for `options`, each with the level of its search. The smallest is kept.
-pub fn passes(options: &Options) -> Vec<(Level, Box<dyn RowCodec>)> {
-    let blocks = blocks_for(options.tune);
-    let zeta = |level| (level, Box::new(Zeta::new(level, options.techniques.code, blocks)) as _);
-    let entropy = |level| (level, Box::new(Entropy::new(level, options.tune)) as _);
-    match (options.level, options.codec) {
-        (Level::Max, Codec::Entropy) if options.tune == Tune::Queries => {
-            vec![entropy(Level::Default)]
-        }
+pub fn passes(options: &Options) -> Vec<(Level, Writer)> {
+    match (options.level, options.codec, options.tune) {
         // Adaptive models need data to learn from, so the default can win on a small graph.
-        (Level::Max, Codec::Entropy) => {
-            vec![entropy(Level::Default), (Level::Max, Box::new(Mixing))]
+        (Level::Max, Codec::Entropy, Tune::Size) => {
+            vec![(Level::Default, Writer::AsPlanned), (Level::Max, Writer::Mixing)]
         }
-        (Level::Max, Codec::Zeta) => vec![zeta(Level::Default)],
-        (level, Codec::Entropy) => vec![entropy(level)],
-        (level, Codec::Zeta) => vec![zeta(level)],
+        (Level::Max, ..) => vec![(Level::Default, Writer::AsPlanned)],
+        (level, ..) => vec![(level, Writer::AsPlanned)],
     }
 }
 
@@ -37,7 +40,7 @@ fn blocks_for(tune: Tune) -> Blocks {
     if tune == Tune::Queries { Blocks::Short } else { Blocks::Usual }
 }
 
-/// A way to code rows.
+/// A way to code rows whose size a sample can tell.
 pub trait RowCodec: Sync {
     /// Where parents are looked for, unless that is left to the level.
     fn references(&self) -> Option<References> {
@@ -57,16 +60,29 @@ pub trait RowCodec: Sync {
         false
     }
 
-    /// Whether a query decodes little, which only fixed codes allow.
-    fn is_seekable(&self) -> bool {
-        true
-    }
-
     /// Its best settings for `trial`.
     fn fit(&self, trial: &Trial) -> Box<dyn Fit>;
+}
+
+/// What codes the rows of a plan.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Writer {
+    /// The [`RowCodec`] that the plan was made for.
+    AsPlanned,
+    Mixing,
+}
+
+impl Writer {
+    /// Whether a query decodes little, which only fixed codes allow.
+    pub fn is_seekable(self) -> bool {
+        self == Self::AsPlanned
+    }
 
     /// Writes the contenders, of which there is at least one, and returns the smallest.
-    fn smallest(&self, contenders: &[&dyn Contender]) -> Result<WrittenSide> {
+    pub fn smallest(self, contenders: &[&dyn Contender]) -> Result<WrittenSide> {
+        if self == Self::Mixing {
+            return mixing::smallest(contenders);
+        }
         let write = |contender: &&dyn Contender| {
             let fit = contender.fit();
             let encode = &|forest: Forest, _: Stop| Ok(fit.encode(forest));

@@ -4,9 +4,17 @@ use bigc_format::raw::ClassOrder;
 
 use crate::compress::order::Classes;
 
+/// Where the classes of an order come from.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Method {
+    Input,
+    Degree,
+    Bisection,
+}
+
 #[derive(Clone)]
 pub struct ColumnOrder {
-    pub name: String,
+    pub method: Method,
     /// `None` for the input order.
     pub classes: Option<Classes>,
     /// What the file spends on undoing the order.
@@ -15,17 +23,27 @@ pub struct ColumnOrder {
 
 impl ColumnOrder {
     pub fn input() -> Self {
-        Self { name: "input".into(), classes: None, bits: 0.0 }
+        Self { method: Method::Input, classes: None, bits: 0.0 }
     }
 
-    pub fn new(name: &str, classes: Classes, is_free: bool) -> Self {
-        Self::first_levels(name, &classes, classes.bits, &level_bits(&classes, is_free))
+    pub fn new(method: Method, classes: Classes, is_free: bool) -> Self {
+        Self::first_levels(method, &classes, classes.bits, &level_bits(&classes, is_free))
     }
 
     /// The coarser order given by the first `depth` bits of `classes`, which cost `level_bits`.
-    pub fn first_levels(name: &str, classes: &Classes, depth: u8, level_bits: &[f64]) -> Self {
+    pub fn first_levels(method: Method, classes: &Classes, depth: u8, level_bits: &[f64]) -> Self {
         let bits = level_bits.iter().take(depth.into()).sum();
-        Self { name: format!("{name}/{depth}"), classes: Some(classes.truncated(depth)), bits }
+        Self { method, classes: Some(classes.truncated(depth)), bits }
+    }
+
+    /// The method, and the number of levels, for the file's notes.
+    pub fn name(&self) -> String {
+        let levels = self.classes.as_ref().map_or(0, |classes| classes.bits);
+        match self.method {
+            Method::Input => "input".into(),
+            Method::Degree => format!("degree/{levels}"),
+            Method::Bisection => format!("bisection/{levels}"),
+        }
     }
 
     /// The column at each position.

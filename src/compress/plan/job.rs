@@ -2,7 +2,7 @@
 
 use super::effort::Effort;
 use super::rows::RowOrder;
-use crate::compress::codec::RowCodec;
+use crate::compress::codec::{RowCodec, Writer};
 use crate::compress::control::Control;
 use crate::{Options, Order, Tune};
 
@@ -10,6 +10,7 @@ use crate::{Options, Order, Tune};
 pub struct Job<'a> {
     pub options: &'a Options,
     pub codec: &'a dyn RowCodec,
+    pub writer: Writer,
     pub effort: Effort,
     /// Whether the orders are free.
     pub is_relabelled: bool,

@@ -13,19 +13,18 @@ use std::sync::Arc;
 pub use self::effort::Effort;
 pub use self::job::Job;
 pub use self::rows::{lists_of, maps_by_side};
-use self::search::Plan;
-pub use self::search::plans;
+pub use self::search::{Plan, plans};
 use self::write::Attempt;
 use super::codec::{Contender, WrittenSide};
 use crate::Result;
 
-/// The smallest side that `job` writes from any of `plans`, unless its codec takes none of them.
+/// The smallest side that `job` writes from any of `plans`, unless its writer takes none of them.
 pub fn best_side(job: &Job, plans: &[Plan]) -> Result<Option<WrittenSide>> {
-    let taken = plans.iter().filter(|plan| job.codec.is_seekable() || !plan.is_for_fixed_codes());
+    let taken = plans.iter().filter(|plan| job.writer.is_seekable() || !plan.is_for_fixed_codes());
     let close = close_to_the_best(taken, &job.effort);
     let attempts = Vec::from_iter(close.into_iter().map(|plan| Attempt { job, plan }));
     let contenders = Vec::from_iter(attempts.iter().map(|attempt| attempt as &dyn Contender));
-    (!contenders.is_empty()).then(|| job.codec.smallest(&contenders)).transpose()
+    (!contenders.is_empty()).then(|| job.writer.smallest(&contenders)).transpose()
 }
 
 /// The plans that estimates cannot tell from the best, which is first. Writing them will.

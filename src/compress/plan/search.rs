@@ -7,7 +7,7 @@ use bigc_format::Side;
 use bigc_format::raw::{Lists, inverse};
 use rayon::prelude::*;
 
-use super::columns::{ColumnOrder, level_bits};
+use super::columns::{ColumnOrder, Method, level_bits};
 use super::job::Job;
 use super::rows::{RowOrder, RowSource, lists_of};
 use crate::compress::codec::{Fit, Trial};
@@ -16,7 +16,6 @@ use crate::compress::reference::{Distinct, Groups, Sample};
 use crate::compress::runs;
 use crate::{Order, Phase, Result};
 
-const BY_DEGREE: &str = "degree";
 /// Bits for degree classes that are as good as a full sort.
 const FINEST_DEGREE_BITS: u8 = 7;
 /// A far reference buys similarity as cheaply as moving the row does. So paying for a row order can
@@ -38,7 +37,7 @@ impl Plan<'_> {
         let pays_for_orders = !self.job.is_relabelled && self.job.order() == Order::Auto;
         let is_sorted = self.source.order == RowOrder::Sorted;
         self.source.shifts.is_some()
-            || pays_for_orders && (is_sorted || self.columns.name.starts_with(BY_DEGREE))
+            || pays_for_orders && (is_sorted || self.columns.method == Method::Degree)
     }
 
     pub fn bits(&self) -> f64 {
@@ -113,9 +112,9 @@ impl<'a> Trials<'a> {
         let source = RowSource::new(left, side, order, groups, job.is_relabelled);
         let rows = source.rows_of(&lists);
         drop(lists);
-        let name = if job.order() == Order::Degree { BY_DEGREE } else { "bisection" };
+        let method = if job.order() == Order::Degree { Method::Degree } else { Method::Bisection };
         let columns = asked.columns.map_or_else(ColumnOrder::input, |classes| {
-            ColumnOrder::new(name, classes, job.is_relabelled)
+            ColumnOrder::new(method, classes, job.is_relabelled)
         });
         let mut trials = Self::new(job, source, rows, columns);
         if job.order() == Order::Auto {
@@ -123,7 +122,7 @@ impl<'a> Trials<'a> {
                 if job.is_relabelled { &[FINEST_DEGREE_BITS] } else { job.effort.degree_bits };
             let by_degree = |&bits| {
                 ColumnOrder::new(
-                    BY_DEGREE,
+                    Method::Degree,
                     order::degree_classes(&trials.column_degrees, bits),
                     job.is_relabelled,
                 )
@@ -193,8 +192,9 @@ impl<'a> Trials<'a> {
         let columns = self.source.rows(None).lists.transposed();
         let classes = order::bisect(Cow::Owned(columns), &settings, job.control.stop)?;
         let level_bits = level_bits(&classes, job.is_relabelled);
-        let at_depth =
-            |depth| self.plan(ColumnOrder::first_levels("bisection", &classes, depth, &level_bits));
+        let at_depth = |depth| {
+            self.plan(ColumnOrder::first_levels(Method::Bisection, &classes, depth, &level_bits))
+        };
         let plan = if job.is_relabelled {
             at_depth(classes.bits)
         } else {

@@ -54,7 +54,7 @@ impl Contender for Attempt<'_> {
             RowOrder::Asked => "as asked",
             RowOrder::Shifted => "input with shifts",
         };
-        let note = format!("rows {row_order}, columns {}", self.plan.columns.name);
+        let note = format!("rows {row_order}, columns {}", self.plan.columns.name());
         Ok(WrittenSide {
             stored,
             placement,
