@@ -1,4 +1,4 @@
-//! A row told in terms of its parent.
+//! A row as the changes that make it from its parent.
 //!
 //! *Positions* index the parent's list. *Residuals* are the row's other columns, each as its rank
 //! among the columns that the parent lacks.

@@ -9,7 +9,7 @@ use super::{MOST_DEPTH, NO_PARENT, NumberBuffer, SLACK, TOO_DEEP};
 use crate::error::ensure;
 use crate::{Error, Result};
 
-/// A run of equal rows, told as a difference from its parent.
+/// A run of equal rows, coded as a difference from its parent.
 ///
 /// Once a child is *resolved* it looks like a root: its residuals are its columns.
 #[derive(Clone, Default)]

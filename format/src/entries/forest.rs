@@ -58,7 +58,7 @@ impl Forest<'_> {
         })
     }
 
-    /// Tells `row` against its parent, and returns that.
+    /// Sets `difference` to what `row` changes in its parent, and returns the parent.
     #[inline]
     pub(super) fn set_difference(&self, row: u32, difference: &mut Difference) -> u32 {
         let (list, parent) = (self.lists.row(row), self.parents[row as usize]);

@@ -1,4 +1,4 @@
-//! What all codecs share: rows as entries, each told as a difference from its parent.
+//! What all codecs share: rows as entries, each coded as a difference from its parent.
 
 mod collect;
 mod cuts;

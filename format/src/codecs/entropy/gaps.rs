@@ -34,7 +34,7 @@ pub struct Gaps {
     /// The last value plus one.
     pub next: u32,
     pub history: History,
-    /// The sibling's values that the next ones may still be told against.
+    /// The sibling's values that the next ones may still start from.
     pub anchors: Sibling,
 }
 
@@ -195,7 +195,7 @@ impl Decoder {
         Ok(())
     }
 
-    /// Reads the values that are told against the sibling's.
+    /// Reads the values that start from those of the sibling.
     #[inline(always)]
     fn read_anchored(
         &self,

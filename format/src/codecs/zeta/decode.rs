@@ -47,7 +47,7 @@ impl BlockReader<'_> {
         self.codes[stream as usize].read(&mut self.bits)
     }
 
-    /// A column told as a folded difference from the latest first residual.
+    /// A column coded as a folded difference from the latest first residual.
     fn near_first_residual(&mut self, stream: Stream) -> Result<u64> {
         let (folded, from) = (self.number(stream), u64::from(self.first_residual));
         let column = if folded.is_multiple_of(2) {

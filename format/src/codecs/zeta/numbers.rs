@@ -30,7 +30,7 @@ pub(super) trait Sink {
 /// Feeds whole blocks to a sink.
 pub(super) struct Numbers<S> {
     pub sink: S,
-    /// The block's latest first residual, which the next one is told against.
+    /// The block's latest first residual, which the next one starts from.
     first_residual: u32,
 }
 
