@@ -1,11 +1,15 @@
 """Gives the Python tests the bigc binary: $BIGC, or else a fresh debug build."""
 
+import gc
 import json
 import os
 import subprocess
 from pathlib import Path
 
 import pytest
+
+# The second decoder makes millions of tuples and no cycles, so frequent collections only cost time.
+gc.set_threshold(200_000)
 
 
 @pytest.fixture(scope="session")

@@ -1,4 +1,4 @@
-"""Writes the parts of SPEC.md §12 field by field, for files that bigc itself would not write."""
+"""Writes the structures of SPEC.md field by field, for files that bigc itself would not write."""
 
 import struct
 import zlib
@@ -37,7 +37,7 @@ def sequence(numbers: Sequence[int], *, searchable: bool = False) -> bytes:
     return varint(count) + varint(steps) + b"\0" + int(bits, 2).to_bytes(len(bits) // 8, "big")
 
 
-class _Encoder(ArithmeticDecoder):
+class Encoder(ArithmeticDecoder):
     """Answers with the given bits, and works out the bytes that would make a decoder do so."""
 
     def __init__(self, bits: Sequence[int]) -> None:
@@ -54,15 +54,18 @@ class _Encoder(ArithmeticDecoder):
             self.position += 4
         return bit
 
+    def written(self) -> bytes:
+        return self.value.to_bytes(self.position, "big")
+
 
 def _model(contexts: int, width: int) -> bytes:
     """One bin from 0, of frequency 1 in every context."""
-    encoder = _Encoder([1] * contexts + [0, 0, 0, 1])
+    encoder = Encoder([1] * contexts + [0, 0, 0, 1])
     same = LearnedBit(encoder)
     for _ in range(contexts):
         same.read()
     Tree(encoder, 4).read()
-    return bytes([0, 0, width]) + blob(encoder.value.to_bytes(encoder.position, "big"))
+    return bytes([0, 0, width]) + blob(encoder.written())
 
 
 def stream(contexts: Sequence[int], *blocks: Sequence[int], log: int = 0, width: int = 64) -> bytes:

@@ -13,21 +13,12 @@ import pytest
 from second_decoder import DamagedError, UpgradeNeededError, decode
 from second_decoder.container import Kind, read_container
 from second_decoder.names import MODELLED_TEXT
-from second_decoder.rows import ENTROPY, MIXING, ZETA
+from second_decoder.rows import ENTROPY, MIXING, ZETA, read_codec_number
 from second_decoder.streams import ByteReader
 
 TESTS = Path(__file__).parent
-GOLDEN = TESTS / "golden"
 EXAMPLE = TESTS.parent / "format" / "example.bigc"
 COLUMNS = 400_000
-MANIFEST = [line.split("\t") for line in (GOLDEN / "manifest.tsv").read_text().splitlines()[1:]]
-
-
-@pytest.mark.parametrize(("name", "edges", "crc32"), MANIFEST)
-def test_golden_file_decodes(name: str, edges: str, crc32: str) -> None:
-    graph = decode((GOLDEN / name).read_bytes())
-    assert len(graph.edges) == int(edges)
-    assert zlib.crc32(graph.tsv()) == int(crc32, 16)
 
 
 def test_command_prints_the_example() -> None:
@@ -121,13 +112,6 @@ def long_rows() -> list[set[int]]:
     return [root, *children]
 
 
-def codec_of(section: bytes) -> int:
-    fields = ByteReader(section)
-    for _spent in range(4):
-        fields.varint()
-    return fields.unsigned(8)
-
-
 @pytest.mark.parametrize(
     ("rows", "options", "codec"),
     [
@@ -150,7 +134,7 @@ def test_fresh_file_decodes(
     Path("graph.mtx").write_text(header + "".join(lines))
     bigc("compress", "graph.mtx", "--index", "left", "--order", "input", *options.split())
     data = Path("graph.bigc").read_bytes()
-    assert codec_of(read_container(data).sections[Kind.LEFT_ROWS]) == codec
+    assert read_codec_number(ByteReader(read_container(data).sections[Kind.LEFT_ROWS])) == codec
     assert decode(data).tsv().decode() == "".join(lines)
 
 

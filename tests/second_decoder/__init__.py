@@ -3,7 +3,16 @@
 It favours likeness to the text over speed. Section signs refer to that document.
 """
 
+from .dataset import Dataset, decode_dataset
 from .errors import DamagedError, FormatError, UpgradeNeededError
 from .graph import Graph, decode
 
-__all__ = ["DamagedError", "FormatError", "Graph", "UpgradeNeededError", "decode"]
+__all__ = [
+    "DamagedError",
+    "Dataset",
+    "FormatError",
+    "Graph",
+    "UpgradeNeededError",
+    "decode",
+    "decode_dataset",
+]

@@ -1,18 +1,18 @@
-"""Prints a bigc file as `left<TAB>right` lines: one for each edge, or each record with its values."""
+"""Prints a bigc file or dataset as `left<TAB>right` lines, each with any values of its record."""
 
 import argparse
 import sys
 from pathlib import Path
 
-from . import FormatError, decode
+from . import FormatError, decode, decode_dataset
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="second_decoder", description=__doc__)
-    parser.add_argument("file", type=Path)
-    path = parser.parse_args().file
+    parser.add_argument("path", type=Path, help="a file, or the folder of a dataset")
+    path = parser.parse_args().path
     try:
-        graph = decode(path.read_bytes())
+        graph = decode_dataset(path) if path.is_dir() else decode(path.read_bytes())
     except (OSError, FormatError) as error:
         sys.exit(f"{path}: {error}")
     sys.stdout.buffer.write(graph.tsv())

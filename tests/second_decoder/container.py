@@ -26,6 +26,7 @@ class Kind(IntEnum):
     LEFT_VALUES = 9
     RIGHT_VALUES = 10
     SCHEMA = 11
+    MANIFEST = 12
     LEFT_SHIFTS = 13
     RIGHT_SHIFTS = 14
     LEFT_DIGIT_ORDER = 15
@@ -48,6 +49,8 @@ class Container:
     right_count: int
     edge_count: int
     sections: dict[int, bytes]
+    header_checksum: int
+    page_checksums: bytes
 
 
 def read_container(data: bytes) -> Container:
@@ -60,9 +63,10 @@ def read_container(data: bytes) -> Container:
     section_count = file.unsigned(16)
     left, right, edges = file.unsigned(32), file.unsigned(32), file.unsigned(64)
     table = [(file.unsigned(16), file.unsigned(64)) for _ in range(section_count)]
-    _verify_checksum(data[: file.position], file, "the header")
+    header_checksum = _verify_checksum(data[: file.position], file, "the header")
 
     body = ByteReader(file.take(sum(length for _, length in table)))
+    page_checksums = data[file.position :]
     for start in range(0, len(body.data), PAGE_BYTES):
         _verify_checksum(body.data[start : start + PAGE_BYTES], file, "a page")
     require(file.at_end(), "the file is longer than its table implies")
@@ -72,16 +76,23 @@ def read_container(data: bytes) -> Container:
     for kind in sections.keys() - set(Kind):
         if kind < FIRST_OPTIONAL_KIND:
             raise UpgradeNeededError(f"section kind {kind}")
+    if Kind.MANIFEST not in sections:
+        _check_graph_sections(sections)
+    require(edges <= left * right, "there are more edges than pairs of vertices")
+    require(left + right + edges <= MOST_ITEMS_PER_BYTE * len(data), "the file lacks padding")
+    return Container(left, right, edges, sections, header_checksum, page_checksums)
+
+
+def _check_graph_sections(sections: dict[int, bytes]) -> None:
     require(Kind.LEFT_ROWS in sections or Kind.RIGHT_ROWS in sections, "there is no rows section")
     for rows, values in (Kind.LEFT_ROWS, Kind.LEFT_VALUES), (Kind.RIGHT_ROWS, Kind.RIGHT_VALUES):
         expected = rows in sections and Kind.SCHEMA in sections
         require((values in sections) == expected, "a values section is missing or out of place")
     for kind, needed in NEEDS.items():
         require(kind not in sections or needed in sections, "runs lack the section they are for")
-    require(edges <= left * right, "there are more edges than pairs of vertices")
-    require(left + right + edges <= MOST_ITEMS_PER_BYTE * len(data), "the file lacks padding")
-    return Container(left, right, edges, sections)
 
 
-def _verify_checksum(covered: bytes, file: ByteReader, subject: str) -> None:
-    require(zlib.crc32(covered) == file.unsigned(32), f"{subject} fails its checksum")
+def _verify_checksum(covered: bytes, file: ByteReader, subject: str) -> int:
+    checksum = file.unsigned(32)
+    require(zlib.crc32(covered) == checksum, f"{subject} fails its checksum")
+    return checksum

@@ -1,6 +1,6 @@
 """Joins the sections of a file into its graph (§3) and its records (§12)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -27,27 +27,31 @@ class Values:
 
 @dataclass(frozen=True)
 class Graph:
-    left_names: list[str]
-    right_names: list[str]
+    left_names: Sequence[str]
+    right_names: Sequence[str]
     edges: list[Edge]
     """Left and right vertex numbers, sorted."""
     values: Values | None = None
 
     def tsv(self) -> bytes:
         """A line for each edge; with values, one for each record, under any header."""
-        return "".join("\t".join(line) + "\n" for line in self._lines()).encode()
+        fields = self.values.schema.fields if self.values and self.values.schema.named else []
+        header = [[field.name for field in fields]] if fields else []
+        return as_tsv([*header, *self.lines()])
 
-    def _lines(self) -> Iterator[list[str]]:
+    def lines(self) -> Iterator[list[str]]:
+        """The two names and any values of each edge or record."""
         if self.values is None:
             yield from ([self.left_names[u], self.right_names[v]] for u, v in self.edges)
             return
-        schema = self.values.schema
-        if schema.named:
-            yield [field.name for field in schema.fields]
-        writers = [cache(codebook.write) for codebook in schema.codebooks]
+        writers = [cache(codebook.write) for codebook in self.values.schema.codebooks]
         for u, v, *codes in self.values.records:
             fields = (write(code) for write, code in zip(writers, codes, strict=True))
             yield [self.left_names[u], self.right_names[v], *fields]
+
+
+def as_tsv(lines: Iterable[list[str]]) -> bytes:
+    return "".join("\t".join(line) + "\n" for line in lines).encode()
 
 
 @dataclass(frozen=True)
@@ -92,6 +96,7 @@ class Copy:
 def decode(data: bytes) -> Graph:
     """Reads the whole file, and compares its two sides if it stores both."""
     file = read_container(data)
+    require(Kind.MANIFEST not in file.sections, "a manifest holds no graph")
     schema = None
     if Kind.SCHEMA in file.sections:
         schema = read_schema(file.sections[Kind.SCHEMA], file.edge_count, len(data))
@@ -116,7 +121,7 @@ def decode(data: bytes) -> Graph:
 
 def _read_side(
     file: Container, names: Kind, digit_order: Kind, count: int
-) -> tuple[list[str], list[int]]:
+) -> tuple[Sequence[str], Sequence[int]]:
     """The names, and the vertex at each rank."""
     section = file.sections.get(names)
     found = read_names(section, count)
@@ -125,7 +130,7 @@ def _read_side(
 
 
 def _read_copy(
-    file: Container, side: Side, ranked: tuple[list[int], list[int]], schema: Schema | None
+    file: Container, side: Side, ranked: tuple[Sequence[int], Sequence[int]], schema: Schema | None
 ) -> Copy:
     row_order = read_order(file.sections.get(side.row_order), ranked[0])
     column_order = read_order(file.sections.get(side.column_order), ranked[1])
@@ -166,8 +171,8 @@ def _repeated(
     listed: list[Record],
     rows: Rows,
     runs: list[Run | None],
-    row_order: list[int],
-    column_order: list[int],
+    row_order: Sequence[int],
+    column_order: Sequence[int],
 ) -> list[Record]:
     """Gives each edge of a run the codes of the edge that it repeats."""
     codes: dict[Edge, list[list[int]]] = {}

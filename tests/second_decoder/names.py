@@ -20,19 +20,19 @@ LONGEST_SHARED_PREFIX = 255
 END_OF_NAME = 0xFF
 
 
-def read_names(section: bytes | None, count: int) -> list[str]:
+def read_names(section: bytes | None, count: int) -> Sequence[str]:
     if section is None:
-        return _decimal(range(count))
+        return _Decimals(range(count))
     fields = ByteReader(section)
     kind = fields.unsigned(8)
     if kind == RANGE:
         first = fields.varint()
         require(first + count <= 2**64, "a range of names is too high")
-        return _decimal(range(first, first + count))
+        return _Decimals(range(first, first + count))
     if kind == UNSIGNED:
-        return _decimal(_read_ids(fields, count))
+        return _Decimals(_read_ids(fields, count))
     if kind == SIGNED:
-        return _decimal([id_ - 2**63 for id_ in _read_ids(fields, count)])
+        return _Decimals([id_ - 2**63 for id_ in _read_ids(fields, count)])
     if kind == DEFLATED_TEXT:
         return _read_texts(fields, count, lambda block, _: _read_deflated_block(block))
     if kind == MODELLED_TEXT:
@@ -41,8 +41,17 @@ def read_names(section: bytes | None, count: int) -> list[str]:
     raise UpgradeNeededError(f"names kind {kind}")
 
 
-def _decimal(numbers: Sequence[int]) -> list[str]:
-    return [str(number) for number in numbers]
+class _Decimals(Sequence[str]):
+    """Spelled on demand, since a few bytes can declare millions of vertices."""
+
+    def __init__(self, numbers: Sequence[int]) -> None:
+        self.numbers = numbers
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def __getitem__(self, vertex: int) -> str:  # type: ignore[override]
+        return str(self.numbers[vertex])
 
 
 def _read_ids(fields: ByteReader, count: int) -> list[int]:

@@ -2,6 +2,7 @@
 
 import string
 from collections import Counter
+from collections.abc import Sequence
 from itertools import accumulate, product
 
 from .arithmetic import ArithmeticDecoder, Tree, learned_bits
@@ -17,10 +18,10 @@ EVEN_STEP = 32
 SHARE_BOUNDS = (1, 4, 12, 32, 64, 128, 192)
 
 
-def read_ranks(section: bytes | None, names: list[str], are_text: bool) -> list[int]:
+def read_ranks(section: bytes | None, names: Sequence[str], are_text: bool) -> Sequence[int]:
     """The vertex at each rank (§8.1)."""
     if section is None:
-        return list(range(len(names)))
+        return range(len(names))
     require(are_text, "a digit order has no text names")
     fields = ByteReader(section)
     fewest, starts = fields.unsigned(8), read_sequence(fields, searchable=True)
@@ -36,11 +37,11 @@ def read_ranks(section: bytes | None, names: list[str], are_text: bool) -> list[
     return sorted(range(len(names)), key=digits.__getitem__)
 
 
-def read_order(section: bytes | None, ranked: list[int]) -> list[int]:
+def read_order(section: bytes | None, ranked: Sequence[int]) -> Sequence[int]:
     """The vertex at each position, given that at each rank."""
-    order, count = ranked.copy(), len(ranked)
     if section is None:
-        return order
+        return ranked
+    order, count = list(ranked), len(ranked)
     fields = ByteReader(section)
     levels = fields.unsigned(8)
     require(levels <= 32, "an order has too many levels")

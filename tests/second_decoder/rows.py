@@ -34,8 +34,6 @@ class Rows:
 
 def read_rows(section: bytes, row_count: int, column_count: int, edge_count: int) -> Rows:
     fields = ByteReader(section)
-    for _spent in range(4):
-        fields.varint()
     codec = _read_codec(fields, column_count)
     batches = _read_index(fields, row_count, edge_count)
     data = fields.rest()
@@ -55,9 +53,15 @@ def read_rows(section: bytes, row_count: int, column_count: int, edge_count: int
     return Rows(rows, starts, in_segments=isinstance(codec, mixing.Recall))
 
 
+def read_codec_number(fields: ByteReader) -> int:
+    for _spent in range(4):
+        fields.varint()
+    return fields.unsigned(8)
+
+
 def _read_codec(fields: ByteReader, column_count: int) -> Codec | mixing.Recall:
     """The mixing codec stands apart, since it has no references to resolve."""
-    number = fields.unsigned(8)
+    number = read_codec_number(fields)
     if number == ZETA:
         return zeta.read_codec(fields, column_count)
     if number == ENTROPY:

@@ -84,9 +84,10 @@ class ColumnModel:
         u, w = self.weights_by_question[question], self.weights_by_experience[experience]
         mixed = sum((i32(u[j] + w[j]) >> 4) * value for j, value in enumerate(inputs))
         bit, error = self.biases.decide(slots, i32(mixed) >> 12)
+        step = (error * rate) >> 8
         for j, value in enumerate(inputs):
-            change = (value * ((error * rate) >> 8) + 32768) >> 16
-            u[j], w[j] = i32(u[j] + change), i32(w[j] + change)
+            if change := (value * step + 32768) >> 16:
+                u[j], w[j] = i32(u[j] + change), i32(w[j] + change)
         return bit
 
     def count_row(self, columns: list[int], entry: int) -> None:

@@ -20,11 +20,13 @@ class BiasSet:
         probability = squash(x + (sum(self.biases[i] >> 12 for i in chosen) >> 6))
         bit = self.decoder.decode(probability)
         error = 65536 * bit - probability
+        surprise = abs(error) >> 8
         for i in chosen:
-            rate = 4095 - (self.biases[i] & 4095)
+            bias = self.biases[i]
+            rate = 4095 - (bias & 4095)
             correction = (rate * error + 32768) >> 16
-            slowdown = (((rate * rate) >> 6) * (abs(error) >> 8)) >> 17
-            self.biases[i] = i32(self.biases[i] + 4096 * correction + slowdown)
+            slowdown = (((rate * rate) >> 6) * surprise) >> 17
+            self.biases[i] = i32(bias + 4096 * correction + slowdown)
         return bit, error
 
 

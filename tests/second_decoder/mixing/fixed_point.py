@@ -1,6 +1,7 @@
 """Fixed-point functions (§7.1)."""
 
 from bisect import bisect_right
+from functools import cache
 from itertools import accumulate
 
 from ..integers import bucket_holding
@@ -13,6 +14,7 @@ def i32(x: int) -> int:
     return (x + 2**31) % 2**32 - 2**31
 
 
+@cache
 def log(x: int) -> int:
     if x == 0:
         return 0
@@ -20,11 +22,13 @@ def log(x: int) -> int:
     return 256 * whole + FRACTIONS[((x * 256) >> whole) - 256]
 
 
+@cache
 def logit(mean: int) -> int:
     p = (mean >> 4) + 2048
     return log(2 * p + 1) - log(8191 - 2 * p)
 
 
+@cache
 def squash(x: int) -> int:
     i = (min(max(x, -4095), 4095) + 4096) // 2
     odds = (POWERS[(2 * i + 1) % 256] << (i // 128)) >> 16

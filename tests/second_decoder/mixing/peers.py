@@ -53,7 +53,8 @@ class Peers:
         return self.memory.columns[seat.place]
 
     def votes(self, bound: int) -> int:
-        return sum(seat.weight**2 for seat in self.seats if self.next_column(seat) < bound)
+        columns = self.memory.columns
+        return sum(seat.weight * seat.weight for seat in self.seats if columns[seat.place] < bound)
 
     def leader(self) -> Seat:
         return max(reversed(self.seats), key=lambda seat: seat.weight)

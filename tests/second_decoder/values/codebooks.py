@@ -1,6 +1,7 @@
 """Codebooks: what the codes of a value column stand for (§12.2)."""
 
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
@@ -46,7 +47,7 @@ class Codebook:
     first: int
     stride: int
     ordinary_count: int
-    names: list[str] | None
+    names: Sequence[str] | None
 
     @property
     def code_count(self) -> int:
@@ -118,7 +119,7 @@ def _read_grid(fields: ByteReader, value_type: ValueType) -> tuple[Grid, int]:
 
 def _read_list(
     section: bytes, value_type: ValueType, count: int, record_count: int
-) -> list[str] | None:
+) -> Sequence[str] | None:
     is_text = value_type.kind == Type.TEXT
     if not section:
         require(not (is_text and count), "a column of text has no list")

@@ -1,5 +1,6 @@
 """The records of a values section, as far as they are known when a column is decoded (§12.3)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 
@@ -13,7 +14,7 @@ ROW_VERTEX, NEIGHBOUR, FIRST_COLUMN = 0, 1, 2
 class Adjacency:
     """A rows section, with vertex numbers in place of positions."""
 
-    row_vertices: list[int]
+    row_vertices: Sequence[int]
     neighbours: list[list[int]]
     neighbour_count: int
 

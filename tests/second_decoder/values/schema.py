@@ -30,6 +30,10 @@ class Schema:
     codebooks: list[Codebook]
 
 
+def read_field(reader: ByteReader) -> Field:
+    return Field(read_text(reader), read_text(reader), read_flag(reader), read_type(reader))
+
+
 def read_schema(section: bytes, edge_count: int, file_length: int) -> Schema:
     reader = ByteReader(section)
     records, named, columns = reader.varint(), read_flag(reader), reader.varint()
@@ -40,9 +44,6 @@ def read_schema(section: bytes, edge_count: int, file_length: int) -> Schema:
         records * max(1, columns) <= MOST_ITEMS_PER_BYTE * file_length,
         "the file lacks padding for its records",
     )
-    fields = [
-        Field(read_text(reader), read_text(reader), read_flag(reader), read_type(reader))
-        for _ in range(2 + columns)
-    ]
+    fields = [read_field(reader) for _ in range(2 + columns)]
     codebooks = [read_codebook(reader.blob(), field.value_type, records) for field in fields[2:]]
     return Schema(records, records > edge_count, named, fields, codebooks)

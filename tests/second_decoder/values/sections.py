@@ -33,8 +33,8 @@ def read_values(
     section: bytes,
     schema: Schema,
     rows: Rows,
-    row_order: list[int],
-    column_order: list[int],
+    row_order: Sequence[int],
+    column_order: Sequence[int],
     runs: Sequence[Run | None],
 ) -> ValuesSection:
     fields = ByteReader(section)
