@@ -1,4 +1,4 @@
-"""Draws the README's chart: bigc's file sizes relative to Zuckerli's best."""
+"""Draws bigc's file sizes relative to Zuckerli's best."""
 
 import math
 from html import escape
@@ -32,13 +32,16 @@ def svg(ratios: dict[str, dict[str, dict[str, float]]]) -> str:
             shapes += bars(left, row_top(graphs.index(graph)), unit, levels)
 
     height = row_top(len(graphs)) + 24
+    return document(WIDTH, height, "bigc's file sizes relative to Zuckerli's best", shapes)
+
+
+def document(width: int, height: int, title: str, shapes: list[str]) -> str:
     head = (
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" '
-        f'viewBox="0 0 {WIDTH} {height}" role="img" font-family="sans-serif" font-size="13" '
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
+        f'viewBox="0 0 {width} {height}" role="img" font-family="sans-serif" font-size="13" '
         f'fill="{INK}">'
     )
-    title = "<title>bigc's file sizes relative to Zuckerli's best</title>"
-    return "\n".join([head, title, *shapes, "</svg>", ""])
+    return "\n".join([head, f"<title>{escape(title, quote=False)}</title>", *shapes, "</svg>", ""])
 
 
 def row_top(row: int) -> int:

@@ -6,11 +6,14 @@ Each peer gets the side that bigc chose, in the Dual order, for free.
 import argparse
 import csv
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 from measure import best, report, run, table
+from peers import Peer, lists_of
 
 Figures = dict[str, dict[str, float]]
+TURNS = 3
 
 
 class Bench:
@@ -29,27 +32,12 @@ class Bench:
     def side(self, packed: Path) -> str:
         return str(report(self.args.bigc, "info", packed)["stored"][0]["side"])
 
-    def as_rows(self, edges: Path, side: str, order: str, name: str) -> Path:
-        """The graph with `side` first, in the format of the extension of `name`."""
-        target = self.scratch / name
-        flags = ["--columns", "1,2" if side == "left" else "2,1", "--order", order, "--force"]
-        flags += ["--to", target.suffix[1:], "--map", str(self.scratch / "peer-maps")]
-        run(self.args.bigc, "reorder", edges, "-o", target, *flags)
-        return target
-
-    def webgraph(self, edges: Path, nodes: int) -> Path:
-        base = self.scratch / "webgraph"
-        run(self.args.webgraph, "from", "arcs", "--num-nodes", nodes, base, source=edges)
-        run(self.args.webgraph, "build", "ef", base)
-        return base
-
     def peer(self, packed: Path) -> dict[str, float]:
         """Zuckerli's nanoseconds for an edge, on the side that `packed` stores."""
         side, info = self.side(packed), report(self.args.bigc, "info", packed)
         if side in self.peers:
             return self.peers[side]
-        edges = self.as_rows(self.source, side, "dual", "dual.tsv")
-        lists = self.as_rows(edges, "left", "input", "dual.zuckerli")
+        lists = lists_of(self.args.bigc, self.source, side, "dual", self.scratch)
         plain = self.scratch / "plain.z"
         encode = [self.args.encoder, f"--input_path={lists}"]
         encoding = best(*encode, f"--output_path={plain}").seconds
@@ -59,6 +47,19 @@ class Bench:
             "decode": best(self.args.decoder, f"--input_path={plain}", runs=7).seconds * per_edge,
         }
         return self.peers[side]
+
+    def against_earlier(self, settings: dict[str, Sequence[object]]) -> Figures:
+        """The times as multiples of an earlier build's. The two take turns, which evens out noise."""
+        if not self.args.earlier:
+            return {}
+        ratios = {}
+        for name, flags in settings.items():
+            command = ["compress", self.source, "-fo", self.scratch / "turn.bigc", *flags]
+            builds = self.args.bigc, self.args.earlier
+            turns = [[run(build, *command).seconds for build in builds] for _ in range(TURNS)]
+            now, earlier = map(min, zip(*turns, strict=True))
+            ratios[name] = now / earlier
+        return {"Time as a multiple of the earlier build's": ratios}
 
     def figures(self, zuckerli_input: float) -> Figures:
         """Table title -> column -> figure."""
@@ -74,9 +75,10 @@ class Bench:
 
         zeta, _ = self.compress("zeta", "--codec", "zeta", *maps, runs=1)
         run(bigc, "decompress", zeta, sink=self.scratch / "zeta.tsv")
-        same_order = self.as_rows(self.scratch / "zeta.tsv", self.side(zeta), "input", "rows.tsv")
-        base = self.webgraph(same_order, max(info["left_vertices"], info["right_vertices"]))
-        webgraph_bytes = sum(base.with_suffix(end).stat().st_size for end in (".graph", ".ef"))
+        same_order = lists_of(
+            bigc, self.scratch / "zeta.tsv", self.side(zeta), "input", self.scratch
+        )
+        webgraph_bytes = Peer("webgraph", self.args.webgraph).build(same_order)
         return {
             "Time as a multiple of Zuckerli's": {
                 "fast": fast_seconds * per_edge / self.peer(fast)["encode"],
@@ -85,6 +87,9 @@ class Bench:
                 "max": max_seconds * per_edge / self.peer(largest)["encode"],
                 "decode max": max_decode / self.peer(largest)["decode"],
             },
+            **self.against_earlier(
+                {"default": [], "default, relabel": maps, "fast": ["--level", "fast"]}
+            ),
             "Size as a multiple of the peer's": {
                 "fast, Zuckerli unordered": 8
                 * fast.stat().st_size
@@ -101,7 +106,8 @@ def main() -> None:
     parser.add_argument("graphs", type=Path, help="a folder with NAME.tsv files and baselines.tsv")
     parser.add_argument("--encoder", type=Path, required=True, help="Zuckerli's")
     parser.add_argument("--decoder", type=Path, required=True, help="Zuckerli's")
-    parser.add_argument("--webgraph", type=Path, required=True)
+    parser.add_argument("--webgraph", type=Path, required=True, help="a peer; see peers.py")
+    parser.add_argument("--earlier", type=Path, help="another build of bigc")
     parser.add_argument("--only", nargs="+", metavar="NAME")
     args = parser.parse_args()
 

@@ -1,15 +1,7 @@
 """Prints the reading tables of docs/benchmarks.md: bigc beside webgraph-rs and Zuckerli.
 
-Each peer gets the side that bigc chose, in the Dual order. A peer is a program that prints one JSON
-object for each of two commands:
-
-    PEER build LISTS BASE   Compresses LISTS, from `bigc reorder --to zuckerli`, for random access
-                            into files whose names start with BASE. Prints their size as `bytes`.
-    PEER time BASE ROWS     Prints `scan_ns_per_edge` for a full decode, and `neighbors_ns` for one
-                            of up to 100,000 distinct random rows below ROWS. Both are the best of
-                            several runs in process, on one thread, with every neighbour summed.
-
-The files are kept in the work folder, so a second run only times.
+Each peer gets the side that bigc chose, in the Dual order; peers.py says how it is called. The files
+are kept in the work folder, so a second run only times.
 """
 
 import argparse
@@ -20,7 +12,8 @@ from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 
-from measure import output, report, run, table
+from measure import report, run, table
+from peers import Peer, lists_of
 
 Figures = dict[str, float]
 KINDS = ("exact", "relabel", "tuned")
@@ -59,18 +52,16 @@ class Graph:
 
     def __init__(self, args: argparse.Namespace, source: Path) -> None:
         self.bigc: Path = args.bigc
-        self.peers: dict[str, Path] = {"webgraph": args.webgraph, "zuckerli": args.zuckerli}
+        self.peers = {name: Peer(name, getattr(args, name)) for name in ("webgraph", "zuckerli")}
         self.best: dict[tuple[str, str, str], float] = {}
         self.source, self.name = source, source.stem
         self.folder: Path = args.work / self.name
         self.folder.mkdir(parents=True, exist_ok=True)
         self.infos = {kind: report(self.bigc, "info", self.packed(kind)) for kind in KINDS}
-        for kind in KINDS:
-            for peer in self.peers:
-                self.peer_bytes(peer, kind, "dual")
-        self.tuned_size = self.infos["tuned"]["bytes"] / self.peer_bytes(
-            "webgraph", "tuned", "input"
-        )
+        for kind, peer in product(KINDS, self.peers.values()):
+            peer.build(self.lists(kind, "dual"))
+        unordered = self.peers["webgraph"].build(self.lists("tuned", "input"))
+        self.tuned_size = self.infos["tuned"]["bytes"] / unordered
 
     def packed(self, kind: str) -> Path:
         flags: dict[str, list[object]] = {
@@ -86,20 +77,8 @@ class Graph:
     def side(self, kind: str) -> str:
         return str(self.infos[kind]["stored"][0]["side"])
 
-    def base(self, peer: str, kind: str, order: str) -> Path:
-        return self.folder / f"{self.side(kind)}-{order}-{peer}"
-
-    def peer_bytes(self, peer: str, kind: str, order: str) -> float:
-        """Has `peer` compress the side that `kind` stores, unless it has already."""
-        lists, base = self.base("lists", kind, order), self.base(peer, kind, order)
-        if not lists.exists():
-            columns = "1,2" if self.side(kind) == "left" else "2,1"
-            flags = ["--to", "zuckerli", "--order", order, "--columns", columns, "--force"]
-            run(self.bigc, "reorder", self.source, "-o", lists, "--map", self.folder, *flags)
-        built = base.with_suffix(".json")
-        if not built.exists():
-            built.write_text(output(self.peers[peer], "build", lists, base))
-        return float(json.loads(built.read_text())["bytes"])
+    def lists(self, kind: str, order: str) -> Path:
+        return lists_of(self.bigc, self.source, self.side(kind), order, self.folder)
 
     def own_times(self, kind: str, simd: str) -> Figures:
         command = [str(self.bigc), "bench", str(self.packed(kind)), "--threads", "1", "--json"]
@@ -109,10 +88,7 @@ class Graph:
 
     def peer_times(self, peer: str, kind: str) -> Figures:
         rows = self.infos[kind][f"{self.side(kind)}_vertices"]
-        times: Figures = json.loads(
-            output(self.peers[peer], "time", self.base(peer, kind, "dual"), rows)
-        )
-        return times
+        return self.peers[peer].times(self.lists(kind, "dual"), rows)
 
     def time(self, simds: list[str]) -> None:
         """Times all programs once more, those that are compared close together."""

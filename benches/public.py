@@ -1,0 +1,160 @@
+"""Measures bigc and its peers on the graphs and tables of inputs.py. benches/run calls it.
+
+Every size keeps the names. It also writes the baselines.tsv that the other scripts take.
+"""
+
+import argparse
+import csv
+import lzma
+from collections.abc import Mapping
+from itertools import product
+from pathlib import Path
+
+import columnar
+import inputs
+import tradeoff
+from measure import mean, report, run, table
+from peers import Peer, lists_of
+
+Figures = dict[str, float]
+SETTINGS = {"bigc": [], "bigc for queries": ["--tune", "queries"], "bigc max": ["--level", "max"]}
+# The keys under which bigc and the peers report each time, and the nanoseconds in its unit.
+TIMES = {
+    "query": (["neighbors_ns"], 1000),
+    "scan": (["edges_ns_per_edge", "scan_ns_per_edge"], 1),
+}
+ROUNDS = 3
+
+
+def general_bytes(source: Path, *, has_header: bool) -> dict[str, int]:
+    xz = len(lzma.compress(source.read_bytes()))
+    return columnar.sizes(source, has_header=has_header) | {"xz": xz}
+
+
+def write_baselines(folder: Path, key: str, rows: Mapping[str, Figures]) -> None:
+    with (folder / "baselines.tsv").open("w") as file:
+        writer = csv.DictWriter(file, [key, *next(iter(rows.values()))], delimiter="\t")
+        writer.writeheader()
+        writer.writerows({key: name, **row} for name, row in rows.items())
+
+
+class Graph:
+    """One graph under bigc's settings, and under the peers with the same side in the same order."""
+
+    def __init__(self, bigc: Path, source: Path, peers: list[Peer]) -> None:
+        self.bigc, self.source, self.peers = bigc, source, peers
+        folder = source.with_suffix("")
+        folder.mkdir(exist_ok=True)
+        self.files = {name: folder / f"{name}.bigc" for name in SETTINGS}
+        for name, flags in SETTINGS.items():
+            run(bigc, "compress", source, "-o", self.files[name], "--force", *flags)
+        info = report(bigc, "info", self.files["bigc"])
+        side = info["stored"][0]["side"]
+        self.edges, self.rows = info["edges"], info[f"{side}_vertices"]
+        self.lists = lists_of(bigc, source, side, "input", folder)
+        self.times: dict[tuple[str, str], float] = {}
+
+    def bits(self) -> Figures:
+        sizes: Figures = {name: path.stat().st_size for name, path in self.files.items()}
+        sizes |= {peer.name: peer.build(self.lists) for peer in self.peers}
+        sizes |= general_bytes(self.source, has_header=False)
+        return {name: 8 * size / self.edges for name, size in sizes.items()}
+
+    def zuckerli_bits(self, encoder: Path) -> Figures:
+        """Its best over both sides, both of its modes and all orders."""
+        flags = ["--zuckerli", encoder, "--without", "general,bigc"]
+        rows = report(self.bigc, "compare", self.source, *flags)["rows"]
+        rows = [row for row in rows if row["method"] == "zuckerli"]
+        kinds = {
+            "exact": [row for row in rows if row["contract"] == "exact"],
+            "relabel": [row for row in rows if row["contract"] == "relabel"],
+        }
+        kinds["input"] = [row for row in kinds["exact"] if row["order"] == "input"]
+        return {
+            f"zuckerli_{kind}": min(row["bits_per_edge"] for row in own)
+            for kind, own in kinds.items()
+        }
+
+    def time(self) -> None:
+        """Times each program that answers queries once more, and keeps its best."""
+        runs = {peer.name: peer.times(self.lists, self.rows) for peer in self.peers}
+        for name in SETTINGS.keys() - {"bigc max"}:
+            runs[name] = report(self.bigc, "bench", self.files[name], "--threads", 1)
+        for (name, figures), (what, (keys, unit)) in product(runs.items(), TIMES.items()):
+            for time in (figures[key] / unit for key in keys if key in figures):
+                self.times[name, what] = min(time, self.times.get((name, what), time))
+
+
+def measure_graphs(args: argparse.Namespace) -> None:
+    peers = [Peer("webgraph-rs", args.webgraph)]
+    peers += [Peer("Zuckerli", args.zuckerli)] if args.zuckerli else []
+    graphs = {path.stem: Graph(args.bigc, path, peers) for path in inputs.make("graphs", args.work)}
+    bits = {name: graph.bits() for name, graph in graphs.items()}
+    if args.encoder:
+        baselines = {name: graph.zuckerli_bits(args.encoder) for name, graph in graphs.items()}
+        write_baselines(args.work / "graphs", "graph", baselines)
+        for name, baseline in baselines.items():
+            bits[name]["Zuckerli's best"] = baseline["zuckerli_exact"]
+    print(f"Bits an edge\n\n{table(bits, 2)}", flush=True)
+
+    for _, graph in product(range(ROUNDS), graphs.values()):
+        graph.time()
+    timed = sorted(next(iter(graphs.values())).times)
+    for what, title in tradeoff.PANELS.items():
+        rows = {
+            name: {key[0]: graph.times[key] for key in timed if key[1] == what}
+            for name, graph in graphs.items()
+        }
+        print(f"{title}\n\n{table(rows, 1)}", flush=True)
+    points = [
+        tradeoff.Point(
+            name,
+            mean(row[name] for row in bits.values()),
+            {
+                key[1]: mean(graph.times[key] for graph in graphs.values())
+                for key in timed
+                if key[0] == name
+            },
+        )
+        for name in sorted({name for name, _ in timed})
+    ]
+    (args.work / "tradeoff.svg").write_text(tradeoff.svg(points))
+
+
+def measure_tables(args: argparse.Namespace) -> None:
+    bits, baselines = {}, {}
+    for source in inputs.make("tables", args.work):
+        packed, sizes = source.with_suffix(".bigc"), {}
+        for name in "bigc", "bigc max":
+            run(args.bigc, "compress", source, "-o", packed, "--force", "--values", *SETTINGS[name])
+            sizes[name] = packed.stat().st_size
+        records, peers = (
+            report(args.bigc, "info", packed)["records"],
+            general_bytes(source, has_header=True),
+        )
+        row = bits[source.stem] = {
+            name: 8 * size / records for name, size in (sizes | peers).items()
+        }
+        baselines[source.stem] = {
+            "parquet": row["Parquet"],
+            "best": min(map(row.__getitem__, peers)),
+        }
+    write_baselines(args.work / "tables", "table", baselines)
+    print(f"Bits a record\n\n{table(bits, 2)}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("work", type=Path, help="a folder for the inputs, the files and the chart")
+    parser.add_argument("--bigc", type=Path, required=True)
+    parser.add_argument("--webgraph", type=Path, required=True, help="a peer; see peers.py")
+    parser.add_argument("--zuckerli", type=Path, help="a peer, for Zuckerli's times")
+    parser.add_argument("--encoder", type=Path, help="Zuckerli's, for its best sizes")
+    args = parser.parse_args()
+    args.work = args.work.resolve()
+    measure_graphs(args)
+    measure_tables(args)
+
+
+if __name__ == "__main__":
+    main()
