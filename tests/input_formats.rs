@@ -212,6 +212,25 @@ fn adjacency_lists_and_baskets() {
 }
 
 #[test]
+fn a_list_may_be_of_any_length_but_a_name_in_it_may_not() {
+    let tail = " 4 \"a b\" 5\"".repeat(400_000);
+    for (flags, text, edges) in [
+        ("adjacency", format!("x \"c\nd\"{tail}\ny 4\n"), "5 edges"),
+        ("adjacency", format!("y 4\n#x{tail}\n"), "4 edges"),
+        ("adjacency --header", format!("x{tail}\ny 4 5\n"), "2 edges"),
+        ("baskets", format!("1{tail}\n#{tail}\n2 1\n"), "6 edges"),
+        ("gmt", format!("x\tna\t4{}5\n", "\t".repeat(3 << 20)), "2 edges"),
+    ] {
+        Sandbox::with("e", text).ok(&format!("compress e --from {flags}")).says(edges);
+    }
+    reads("e.adj", format!("1{}\n", " 123456789".repeat(3 << 20)), "1>123456789");
+    for format in ["adjacency", "baskets", "gmt"] {
+        let text = format!("1\t2\t3\n4\t5\t{}", "x".repeat(30 << 20));
+        refuses(&format!("e --from {format}"), text).says("line 2:").says("16 MiB");
+    }
+}
+
+#[test]
 fn inverted_indexes_and_zuckerli_inputs() {
     let docs = words(&[1, 5, 2, 0, 3, 0, 1, 3]);
     reads("index", &docs, "0>0|0>3|2>3").says("3 left and 5 right");

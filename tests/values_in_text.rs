@@ -159,6 +159,16 @@ fn an_output_with_no_place_for_the_values_names_the_way_out() {
 }
 
 #[test]
+fn the_sets_after_a_long_one_keep_their_descriptions() {
+    let long: String = (0..300_000).map(|member| format!("\t{member}000")).collect();
+    let text = format!("a\tfirst{long}\nb\tsecond\t1\t2\n");
+    let (graph, _) = Graph::read_from(text.as_bytes(), "g.gmt", &keeping(&[])).unwrap();
+    let back = export(&graph, Format::Tsv).unwrap();
+    assert!(back.ends_with("\tfirst\nb\t1\tsecond\nb\t2\tsecond\n"));
+    assert_eq!(back.matches("first").count(), 300_000);
+}
+
+#[test]
 fn frequencies_lie_beside_their_index() {
     let words = |words: &[u32]| words.iter().flat_map(|w| w.to_le_bytes()).collect::<Vec<u8>>();
     let sandbox = Sandbox::with("i.docs", words(&[1, 5, 2, 0, 3, 1, 3]));

@@ -18,9 +18,8 @@ const CHUNKS_PER_THREAD: usize = 8;
 const MAX_CHUNKS: usize = 128;
 /// The memory that a byte of text may take once it is parsed.
 const BYTES_A_BYTE: u64 = 32;
-/// The longest record with two names, and the longest with all the neighbours of a vertex.
-pub const MAX_ROW_BYTES: usize = 16 << 20;
-pub const MAX_LIST_BYTES: usize = 1 << 30;
+/// No more is read of a record that is this long, and has neither ended nor can be broken.
+const MAX_ROW_BYTES: usize = 16 << 20;
 
 pub struct Text<R> {
     transcoder: Transcoder<R>,
@@ -48,13 +47,13 @@ impl<R: Read> Text<R> {
         let mut text =
             Self { transcoder, lines, line: 1, partial, most_bytes, own_fields: None, spare };
         text.read_more()?;
-        text.skip_lines(settings.skip, MAX_ROW_BYTES)?;
+        text.skip_lines(settings.skip)?;
         Ok(text)
     }
 
-    /// Within a budget, lets a long line be parsed as several that repeat its first `own` fields.
+    /// Lets a long line be parsed as several that repeat its first `own` fields.
     pub fn allow_breaks(&mut self, own: usize) {
-        self.own_fields = (self.most_bytes < usize::MAX).then_some(own);
+        self.own_fields = Some(own);
     }
 
     /// The lines that detection goes by.
@@ -71,31 +70,28 @@ impl<R: Read> Text<R> {
     }
 
     /// Lengthens the head until it gets past any opening comments.
-    pub fn fill_head(&mut self, longest: usize) -> Result<(), Fault> {
+    pub fn fill_head(&mut self) -> Result<(), Fault> {
         let is_data = |line: &str| !is_marked(line) && !line.trim().is_empty();
         while !self.transcoder.at_end && !self.lines.lines().any(is_data) {
             if self.lines.len() > MAX_ROW_BYTES || !self.lines.lines().take(9).all(is_remark) {
                 break;
             }
-            self.extend(longest)?;
+            self.extend()?;
         }
         Ok(())
     }
 
-    pub fn skip_lines(&mut self, count: u64, longest: usize) -> Result<(), Fault> {
+    pub fn skip_lines(&mut self, count: u64) -> Result<(), Fault> {
         let (goal, mut skipped) = (self.line.saturating_add(count), 0);
         while self.line < goal {
             if skipped < self.lines.len() {
                 skipped += line_length(&self.lines[skipped..]).1;
-                if skipped == self.lines.len() && self.ends_within_line() {
-                    return Err(self.past_budget());
-                }
-                self.line += 1;
+                self.line += u64::from(skipped < self.lines.len() || !self.ends_within_line());
             } else if self.transcoder.at_end {
                 break;
             } else {
                 (self.lines, skipped) = Default::default();
-                self.extend(longest)?;
+                self.extend()?;
             }
         }
         self.lines.drain(..skipped);
@@ -119,7 +115,7 @@ impl<R: Read> Text<R> {
             self.lines.drain(..skipped);
             let is_past = !self.lines.is_empty();
             if !self.transcoder.at_end && self.lines.len() < CHUNK_BYTES / 2 {
-                self.extend(MAX_ROW_BYTES)?;
+                self.extend()?;
             }
             if is_past || self.is_all_in_head() && self.lines.is_empty() {
                 return Ok(());
@@ -139,27 +135,29 @@ impl<R: Read> Text<R> {
     pub fn parse(
         &mut self,
         syntax: Syntax,
-        longest: usize,
         reading: &mut Reading,
         parse: impl Fn(Records, &mut Sink, &mut Tally) -> Result<(), Fault> + Sync,
     ) -> Result<Tally, Fault> {
         let wave = (CHUNKS_PER_THREAD * rayon::current_num_threads()).min(MAX_CHUNKS);
         let wave = wave.min(self.most_bytes / CHUNK_BYTES);
         let (mut total, parse) = (Tally::default(), &parse);
+        // Edges and their fields are put in this order. The pieces of a list share their line.
+        let mut place = 0;
         while !(self.transcoder.at_end && self.lines.is_empty()) {
             let mut outcomes: Vec<_> = (0..wave).map(|_| Ok(Tally::default())).collect();
             let intake = &reading.intake;
             // This thread reads, and then helps the others to parse.
             rayon::in_place_scope(|scope| {
                 for outcome in &mut outcomes {
-                    let (line, chunk) = match self.next_chunk(syntax, longest) {
+                    let (line, chunk) = match self.next_chunk(syntax) {
                         Ok((_, chunk)) if chunk.is_empty() => break,
                         Ok(next) => next,
                         Err(fault) => return *outcome = Err(fault),
                     };
                     let spare = Arc::clone(&self.spare);
+                    place += 1;
                     scope.spawn(move |_| {
-                        let (mut sink, mut tally) = (intake.sink_at(line), Tally::default());
+                        let (mut sink, mut tally) = (intake.sink_at(place), Tally::default());
                         let records = Records::new(&chunk, line, syntax);
                         *outcome = parse(records, &mut sink, &mut tally).map(|()| tally);
                         spare.lock().unwrap().push(chunk.into_bytes());
@@ -175,16 +173,18 @@ impl<R: Read> Text<R> {
     }
 
     /// Whole records and the number of their first line. Empty at the end.
-    fn next_chunk(&mut self, syntax: Syntax, longest: usize) -> Result<(u64, String), Fault> {
+    fn next_chunk(&mut self, syntax: Syntax) -> Result<(u64, String), Fault> {
         let mut whole = self.whole_records(syntax);
         while whole == 0 && !self.transcoder.at_end {
-            if let Some(own) = self.own_fields.filter(|_| !self.lines.contains(['\n', '\r']))
+            if let Some(own) = self.own_fields.filter(|_| self.lines.len() >= CHUNK_BYTES)
                 && let Some((end, rest)) = break_list(&self.lines, syntax, own)
             {
+                let line = self.line;
+                self.line += count_lines(self.lines.as_bytes()) - count_lines(rest.as_bytes());
                 self.lines.truncate(end);
-                return Ok((self.line, std::mem::replace(&mut self.lines, rest)));
+                return Ok((line, std::mem::replace(&mut self.lines, rest)));
             }
-            self.extend(longest)?;
+            self.extend()?;
             whole = self.whole_records(syntax);
         }
         let rest = self.lines.split_off(whole);
@@ -207,29 +207,29 @@ impl<R: Read> Text<R> {
         !self.transcoder.at_end && !self.lines.ends_with(['\n', '\r'])
     }
 
-    fn past_budget(&self) -> Fault {
-        let cause = "the line is too long for the budget; raise `memory`, or look for a quote \
-                     that is never closed";
-        Fault::at(self.line, cause)
-    }
-
     /// Reads more, unless the record that is still open is already too long.
-    fn extend(&mut self, longest: usize) -> Result<(), Fault> {
+    fn extend(&mut self) -> Result<(), Fault> {
         let length = self.lines.len().max(self.partial.len());
         // A list is broken only once a chunk of it has been read.
-        let spare = if self.own_fields.is_some() { 2 * CHUNK_BYTES } else { 0 };
-        if length.saturating_sub(spare) > self.most_bytes && length <= longest {
-            return Err(self.past_budget());
-        }
-        if length > longest {
-            let cause = format!(
+        let allowance = if self.own_fields.is_some() { 2 * CHUNK_BYTES } else { 0 };
+        let cause = if length > MAX_ROW_BYTES {
+            let way_out = match self.own_fields {
+                Some(_) => "name the separator with `delimiter`",
+                None => "use `from = adjacency` if a line lists many neighbours",
+            };
+            format!(
                 "the line is past the limit of {} MiB; look for a quote that is never closed, or \
-                 use `from = adjacency` if a line lists many neighbours",
-                longest >> 20
-            );
-            return Err(Fault::at(self.line, cause));
-        }
-        self.read_more()
+                 {way_out}",
+                MAX_ROW_BYTES >> 20
+            )
+        } else if length.saturating_sub(allowance) > self.most_bytes {
+            "the line is too long for the budget; raise `memory`, or look for a quote that is \
+             never closed"
+                .into()
+        } else {
+            return self.read_more();
+        };
+        Err(Fault::at(self.line, cause))
     }
 
     fn read_more(&mut self) -> Result<(), Fault> {

@@ -8,7 +8,7 @@ use bigc_format::Side;
 use serde_json::value::RawValue;
 use serde_json::{Map, Value};
 
-use super::chunks::{MAX_ROW_BYTES, Text};
+use super::chunks::Text;
 use super::records::{BYTE_ORDER_MARK, Delimiter, Record, Records, Syntax};
 use super::tally::{Seen, Tally};
 use crate::error::{Fault, excerpt};
@@ -55,7 +55,7 @@ fn with_strict_numbers(line: &str) -> Cow<'_, str> {
 
 pub fn read(text: &mut Text<impl Read>, reading: &mut Reading) -> Result<(), Fault> {
     reading.found(Format::Jsonl, "JSON Lines")?;
-    text.fill_head(MAX_ROW_BYTES)?;
+    text.fill_head()?;
     if text.head().trim().is_empty() && text.is_all_in_head() {
         return Ok(());
     }
@@ -80,7 +80,7 @@ pub fn read(text: &mut Text<impl Read>, reading: &mut Reading) -> Result<(), Fau
         skip_incomplete: reading.settings.skip_incomplete,
     };
     reading.expect_fields(kept.len())?;
-    let tally = text.parse(LINES, MAX_ROW_BYTES, reading, |records, sink, tally| {
+    let tally = text.parse(LINES, reading, |records, sink, tally| {
         keys.parse(records, sink, tally)
     })?;
     tally.report(reading)?;

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use bigc_format::{Name, Side};
 
-use super::chunks::{MAX_ROW_BYTES, Text};
+use super::chunks::Text;
 use super::records::{Delimiter, Record, Records, Syntax};
 use super::tally::{Seen, Tally};
 use crate::ValueColumn;
@@ -43,7 +43,6 @@ pub fn read(text: &mut Text<impl Read>, reading: &mut Reading) -> Result<(), Fau
     let delimiter = if has_commas { Delimiter::COMMA } else { Delimiter::Blanks };
     let tally = text.parse(
         Syntax { delimiter, ..Syntax::WORDS },
-        MAX_ROW_BYTES,
         reading,
         |records, sink, tally| network.parse(records, sink, tally),
     )?;

@@ -5,7 +5,7 @@ use std::io::Read;
 
 use bigc_format::Side;
 
-use super::chunks::{MAX_LIST_BYTES, Text};
+use super::chunks::Text;
 use super::records::{Delimiter, Record, Records, Syntax};
 use super::table::sparse_vectors;
 use super::tally::{Seen, Tally};
@@ -40,7 +40,7 @@ pub fn read(
     let settings = reading.settings;
     let is_gmt = format == Format::Gmt;
     text.allow_breaks(usize::from(format != Format::Baskets) + usize::from(is_gmt));
-    text.fill_head(MAX_LIST_BYTES)?;
+    text.fill_head()?;
     let values: &[&str] = if is_gmt { &[DESCRIPTION] } else { &[] };
     let kept = reading.kept_among(values)?;
     reading.expect_fields(kept.len())?;
@@ -80,7 +80,7 @@ pub fn read(
         |row: &Record| layout.is_comment(row) || is_from_networkx && row.line == text.line();
     let opening = text.head_records(syntax).well_formed().take_while(is_opening);
     let comments = opening.map(|row| tally.add(layout.kind_of_comment(&row), &row)).count() as u64;
-    text.skip_lines(comments + u64::from(settings.header), MAX_LIST_BYTES)?;
+    text.skip_lines(comments + u64::from(settings.header))?;
     if format == Format::Baskets {
         layout.first_basket = Some(text.line());
         reading.note(format!(
@@ -88,7 +88,7 @@ pub fn read(
             text.line()
         ));
     }
-    tally.append(text.parse(syntax, MAX_LIST_BYTES, reading, |records, sink, tally| {
+    tally.append(text.parse(syntax, reading, |records, sink, tally| {
         layout.parse(records, sink, tally)
     })?);
     tally.report(reading)?;

@@ -1,31 +1,38 @@
 //! Breaks a list that is too long to hold into shorter ones of the same vertex.
 
 use super::is_marked;
-use super::records::Syntax;
+use super::records::{Delimiter, Escape, Syntax};
 
 /// For the start of a line whose first `own` fields are no neighbours: the length of a first list,
 /// and the start of the next one. `None` if it cannot be broken yet.
 pub fn break_list(start: &str, syntax: Syntax, own: usize) -> Option<(usize, String)> {
-    if is_marked(start.trim_ascii_start()) {
+    // The pieces of a basket repeat nothing that would mark a comment, and go by their line's number.
+    if own == 0 && (is_marked(start.trim_ascii_start()) || start.contains(['\n', '\r'])) {
         return None;
     }
-    let (bytes, mut is_quoted) = (start.as_bytes(), false);
-    let mut at =
-        if syntax.delimiter.length_in(b" ") > 0 { syntax.delimiter.length_in(bytes) } else { 0 };
-    let (mut fields, mut lead, mut cut) = (0, 0, None);
-    while at < bytes.len() {
-        let length = if is_quoted { 0 } else { syntax.delimiter.length_in(&bytes[at..]) };
-        is_quoted ^= syntax.quotes && bytes[at] == b'"';
-        if length > 0 {
-            let next = start[at + length..].trim_ascii_start();
-            fields += 1;
-            if fields <= own {
-                lead = at + length;
-            } else if !next.is_empty() && (own > 0 || !is_marked(next)) {
-                cut = Some((at, at + length));
-            }
+    let can_start_piece = |rest: &str| {
+        let rest = rest.trim_start_matches(' ');
+        rest.starts_with(|first: char| !first.is_ascii_whitespace())
+            && (own > 0 || !is_marked(rest))
+    };
+    let (bytes, delimiter) = (start.as_bytes(), syntax.delimiter);
+    let mut at = if delimiter == Delimiter::Blanks { delimiter.length_in(bytes) } else { 0 };
+    let (mut own_end, mut cut) = (0, None);
+    for field in 1usize.. {
+        let opened = start[at..].trim_start_matches(' ').strip_prefix('"');
+        if let Some(inside) = opened.filter(|_| syntax.quotes) {
+            let Some(length) = Escape::Doubling.quoted_length(inside.as_bytes()) else { break };
+            at = start.len() - inside.len() + length + 1;
         }
-        at += length.max(1);
+        let end = at + delimiter.field_length(&bytes[at..]);
+        at = end + delimiter.length_in(&bytes[end..]);
+        if at == end {
+            break;
+        } else if field <= own {
+            own_end = at;
+        } else if can_start_piece(&start[at..]) {
+            cut = Some((end, at));
+        }
     }
-    cut.map(|(end, next)| (end, [&start[..lead], &start[next..]].concat()))
+    cut.map(|(end, next)| (end, [&start[..own_end], &start[next..]].concat()))
 }

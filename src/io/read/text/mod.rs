@@ -21,7 +21,7 @@ pub use table::{
 use super::source::Source;
 use super::{Format, Reading, foreign};
 use crate::error::Fault;
-use chunks::{MAX_ROW_BYTES, Text};
+use chunks::Text;
 
 pub(super) fn read(source: Source, reading: &mut Reading) -> Result<(), Fault> {
     let settings = reading.settings;
@@ -39,7 +39,7 @@ pub(super) fn read(source: Source, reading: &mut Reading) -> Result<(), Fault> {
             lists::read(&mut text, format, reading)
         }
         format => {
-            text.fill_head(MAX_ROW_BYTES)?;
+            text.fill_head()?;
             reading.weigh(foreign::doubt_name(&source.name))?;
             let is_open = settings.from.is_none() && settings.delimiter.is_none();
             match is_open && jsonl::starts_with_object(text.head()) {

@@ -102,7 +102,7 @@ pub struct Records<'a> {
 
 /// How a quote is written inside a quoted field.
 #[derive(Clone, Copy, PartialEq)]
-enum Escape {
+pub enum Escape {
     Doubling,
     /// As Spark and MySQL write it.
     Backslash,
@@ -272,7 +272,7 @@ impl Escape {
     }
 
     /// The offset of the first quote that is not escaped.
-    fn quoted_length(self, bytes: &[u8]) -> Option<usize> {
+    pub fn quoted_length(self, bytes: &[u8]) -> Option<usize> {
         let (mut at, mark) = (0, self.quote().as_bytes()[0]);
         loop {
             at += memchr2(b'"', mark, bytes.get(at..)?)?;

@@ -7,7 +7,7 @@ use std::io::Read;
 
 use bigc_format::Side;
 
-use super::chunks::{MAX_ROW_BYTES, Text};
+use super::chunks::Text;
 use super::parse_real;
 use super::records::{Record, Records, Syntax};
 use super::tally::{Seen, Tally};
@@ -28,7 +28,7 @@ pub fn read(text: &mut Text<impl Read>, reading: &mut Reading) -> Result<(), Fau
     let preamble = Preamble::read(text, reading)?;
     let matrix = Matrix { kept: reading.kept_among(preamble.labels())?, preamble };
     reading.expect_fields(matrix.kept.len())?;
-    let tally = text.parse(Syntax::WORDS, MAX_ROW_BYTES, reading, |records, sink, tally| {
+    let tally = text.parse(Syntax::WORDS, reading, |records, sink, tally| {
         matrix.parse(records, sink, tally)
     })?;
     let Size { line, shape, entries: declared } = matrix.preamble.size;

@@ -6,7 +6,7 @@ use bigc_format::Side;
 
 use crate::error::{Fault, excerpt};
 use crate::graph::Shape;
-use crate::io::read::text::chunks::{MAX_ROW_BYTES, Text};
+use crate::io::read::text::chunks::Text;
 use crate::io::read::text::is_marked;
 use crate::io::read::text::records::{Record, Syntax};
 use crate::io::read::{Format, Reading};
@@ -91,7 +91,7 @@ impl Preamble {
         }
         match commented {
             Some(_) => reading.note(format!("the size is in a comment, on line {}", size.line)),
-            None => text.skip_lines(1, MAX_ROW_BYTES)?,
+            None => text.skip_lines(1)?,
         }
         Ok(Self { field, has_banner: banner.is_some(), symmetry, size })
     }

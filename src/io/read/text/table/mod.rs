@@ -18,7 +18,7 @@ use std::io::Read;
 
 use bigc_format::Side;
 
-use super::chunks::{MAX_ROW_BYTES, Text};
+use super::chunks::Text;
 use super::is_number;
 use super::records::{BYTE_ORDER_MARK, Delimiter, Record, Records, line_length};
 use super::tally::{Seen, Tally};
@@ -51,7 +51,7 @@ pub fn read(
 ) -> Result<(), Fault> {
     let mut settings = Settings { values: reading.wanted(), ..reading.settings.clone() };
     if obey_first_line(text.head(), &mut settings) {
-        text.skip_lines(1, MAX_ROW_BYTES)?;
+        text.skip_lines(1)?;
     }
     reading.weigh(foreign::doubt_text(text.head()).filter(|doubt| doubt.is_open(&settings)))?;
     let head = Head { text: text.head(), line: text.line(), settings: &settings };
@@ -62,12 +62,12 @@ pub fn read(
             .found(Format::Tsv, format!("an edge list separated by {}", layout.syntax.delimiter))?;
     }
     layout.notes.drain(..).for_each(|note| reading.note(note));
-    text.skip_lines(layout.first_line - text.line(), MAX_ROW_BYTES)?;
+    text.skip_lines(layout.first_line - text.line())?;
 
     let further = Further::new(&layout)?;
     reading.expect_fields(further.kept.len())?;
     let mut tally = std::mem::take(&mut layout.opening);
-    tally.append(text.parse(layout.syntax, MAX_ROW_BYTES, reading, |records, sink, tally| {
+    tally.append(text.parse(layout.syntax, reading, |records, sink, tally| {
         layout.parse(&further, records, sink, tally)
     })?);
     tally.report(reading)?;
