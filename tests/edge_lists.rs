@@ -218,6 +218,25 @@ fn malformed_lines_are_refused_with_the_way_out() {
 }
 
 #[test]
+fn a_wide_table_gives_its_edges_up_to_the_limits() {
+    let table = |width: usize| {
+        let labels: String = (2..width).map(|column| format!(",from{column}")).collect();
+        format!("user,item{labels}\nana,tea{}\n", ",x".repeat(width - 2))
+    };
+    reads("e.csv", table(50_000), "ana>tea").says("\"from13\", …");
+    refuses("e.csv --values", table(4099)).says("4097 value columns").says("4096");
+    refuses("e.csv", table(262_145)).says("line 1:").says("262144 columns");
+    let late = "1,2\n".repeat(2000) + "3,4" + &",5".repeat(262_143);
+    refuses("e.csv --columns 1,2", late).says("line 2001:").says("262144 columns");
+    refuses("e.csv --columns 1,4000000000", "").says("no column");
+
+    let keys: String = (0..50_000).map(|key| format!(",\"k{key}\":1")).collect();
+    let object = format!("{{\"user\":1,\"item\":2{keys}}}\n");
+    reads("e.jsonl --columns user,item", &object, "1>2").says("\"k9\", \"k10\"");
+    refuses("e.jsonl --columns user,item --values", &object).says("50000 value columns");
+}
+
+#[test]
 fn encodings_are_marked_guessed_aloud_or_asked_for() {
     let text = "Zoë\t1\r\nbo\t2\r\n";
     for mark in ["", "\u{feff}"] {

@@ -142,3 +142,16 @@ fn a_bigc_file_is_an_input_and_keeps_its_values() {
     sandbox.write("cut.bigc", &sandbox.read("r.bigc")[..40]);
     sandbox.fails(1, "compress cut.bigc -o x.bigc").says("damaged");
 }
+
+#[test]
+fn the_limit_on_value_columns_is_that_of_all_files_together() {
+    let table = |stem: &str| {
+        let labels: String = (0..2049).map(|column| format!(",{stem}{column}")).collect();
+        format!("user,item{labels}\n1,2{}\n", ",3".repeat(2049))
+    };
+    let sandbox = with_files(&[("a.csv", &table("a")), ("b.csv", &table("b"))]);
+    for flags in ["", "--memory 256M"] {
+        let arguments = format!("compress a.csv b.csv --values -o all {flags}");
+        sandbox.fails(1, &arguments).says("4098 value columns");
+    }
+}

@@ -65,7 +65,7 @@ fn read_batches(
             return Err(Fault::new(format!("an edge needs two columns, not [{}]", list(&labels))));
         }
     };
-    let kept = reading.wanted().map_or(Ok(Vec::new()), |wanted| wanted.locate(&labels, ends))?;
+    let kept = reading.kept_beside(ends, &labels)?;
     let chosen = [&ends[..], &kept].concat();
     let builder = |&column: &usize| value_field(schema.field(column)).map(ColumnBuilder::new);
     reading.builders = kept.iter().map(builder).collect::<Result<_, _>>()?;

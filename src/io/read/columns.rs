@@ -1,6 +1,11 @@
 //! The columns that a user picks, by name or by number.
 
+use bigc_format::Schema;
+
 use crate::error::{Fault, excerpt};
+
+/// The labels that a message shows.
+pub const MOST_LISTED: usize = 12;
 
 /// The two columns that hold the edges, as the user wrote them.
 #[derive(Clone, Debug)]
@@ -57,8 +62,10 @@ impl Wanted {
     /// Their indices among `labels`, of which `ends` hold the edges.
     pub fn locate(&self, labels: &[&str], ends: [usize; 2]) -> Result<Vec<usize>, Fault> {
         let Self::These(columns) = self else {
-            return Ok((0..labels.len()).filter(|index| !ends.contains(index)).collect());
+            let all = Vec::from_iter((0..labels.len()).filter(|index| !ends.contains(index)));
+            return check_value_count(all.len()).map(|()| all);
         };
+        check_value_count(columns.len())?;
         let mut indices = Vec::new();
         for column in columns {
             let index = locate("`values`", column, labels, labels.len())?;
@@ -77,6 +84,16 @@ impl Wanted {
         }
         Ok(indices)
     }
+}
+
+pub fn check_value_count(count: usize) -> Result<(), Fault> {
+    if count > Schema::MOST_VALUES {
+        return Err(Fault::new(format!(
+            "{count} value columns are past the limit of {}; pick some with `values = A,B`",
+            Schema::MOST_VALUES
+        )));
+    }
+    Ok(())
 }
 
 fn is_name(column: &str) -> bool {
@@ -120,13 +137,13 @@ pub fn borrowed(labels: &[String]) -> Vec<&str> {
 
 /// The first few of some column labels, for a message.
 pub fn list(labels: &[&str]) -> String {
-    let shown: Vec<_> = labels.iter().take(12).map(|label| excerpt(label)).collect();
+    let shown: Vec<_> = labels.iter().take(MOST_LISTED).map(|label| excerpt(label)).collect();
     shown.join(", ") + if labels.len() > shown.len() { ", …" } else { "" }
 }
 
 /// The indices in `schema` of the value columns that a user `named`, or of all if they named none.
 /// Numbers count the two ends too, as the columns of an export.
-pub fn find_values(schema: &crate::Schema, named: &[String]) -> crate::Result<Vec<usize>> {
+pub fn find_values(schema: &Schema, named: &[String]) -> crate::Result<Vec<usize>> {
     let labels: Vec<&str> = schema.ends.iter().chain(&schema.values).map(|f| &*f.name).collect();
     let found = Wanted::new(named).locate(&labels, [0, 1]);
     let found =

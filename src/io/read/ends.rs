@@ -1,5 +1,7 @@
 //! Picks the two columns that hold the edges, going by the names of all.
 
+use std::collections::HashSet;
+
 use super::evidence::{Doubt, Question, Weight};
 use super::labels::{Role, role};
 use crate::error::excerpt;
@@ -93,8 +95,9 @@ fn rival_ends(roles: &[Role]) -> Rival {
 /// The two ends of an arc, or else a user and an item in the order of the file.
 fn pair_among(roles: &[Role]) -> Option<[usize; 2]> {
     let find = |wanted: Role| roles.iter().position(|&role| role == wanted);
+    let mut tried = HashSet::new();
     let arrow = roles.iter().enumerate().find_map(|(start, &role)| match role {
-        Role::Arrow { words, is_end: false } => {
+        Role::Arrow { words, is_end: false } if tried.insert(words) => {
             Some([start, find(Role::Arrow { words, is_end: true })?])
         }
         _ => None,

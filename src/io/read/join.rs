@@ -3,6 +3,7 @@
 use bigc_format::raw::TextNames;
 use bigc_format::{Field, ValueType};
 
+use super::columns::check_value_count;
 use crate::error::{Fault, excerpt};
 use crate::graph::values::{column_of_fields, concatenated};
 use crate::graph::{Attached, End};
@@ -33,7 +34,7 @@ pub struct Shares {
 
 /// Each of `parts` comes with its number of records.
 pub fn join(parts: Vec<(u64, PartValues)>, report: &mut Report) -> Result<Attached, Fault> {
-    let (ends, columns) = align(parts, report);
+    let (ends, columns) = align(parts, report)?;
     let columns = columns.into_iter().map(|shares| shares.join(report));
     Ok(Attached { ends, columns: columns.collect::<Result<_, _>>()? })
 }
@@ -43,7 +44,7 @@ pub fn join(parts: Vec<(u64, PartValues)>, report: &mut Report) -> Result<Attach
 pub fn align(
     mut parts: Vec<(u64, PartValues)>,
     report: &mut Report,
-) -> (Option<[End; 2]>, Vec<Shares>) {
+) -> Result<(Option<[End; 2]>, Vec<Shares>), Fault> {
     let has_records = parts.iter().any(|&(records, _)| records > 0);
     for (index, (records, part)) in parts.iter_mut().enumerate() {
         if *records == 0 && (has_records || index > 0) {
@@ -52,7 +53,7 @@ pub fn align(
     }
     let model = parts.iter().position(|(_, part)| part.attached.ends.is_some());
     let model = model.or(parts.iter().position(|&(records, _)| records > 0)).unwrap_or(0);
-    let Some((_, PartValues { attached, .. })) = parts.get(model) else { return (None, vec![]) };
+    let Some((_, PartValues { attached, .. })) = parts.get(model) else { return Ok((None, vec![])) };
     let name = |column: &ValueColumn| column.field.name.clone();
     let mut names: Vec<String> = attached.columns.iter().map(name).collect();
     for (_, PartValues { attached: Attached { ends, columns }, .. }) in &mut parts {
@@ -66,6 +67,7 @@ pub fn align(
                 None => names.push(name),
             }
         }
+        check_value_count(names.len())?;
     }
     let ends = parts[model].1.attached.ends.take();
     let mut unshared: Vec<Vec<(usize, ValueColumn)>> = (parts.iter_mut())
@@ -82,7 +84,7 @@ pub fn align(
         let shares = parts.iter().zip(&mut unshared).map(share).collect();
         Shares::new(name, shares, report)
     };
-    (ends, names.into_iter().map(gather).collect())
+    Ok((ends, names.into_iter().map(gather).collect()))
 }
 
 impl Shares {

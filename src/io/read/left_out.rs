@@ -1,11 +1,12 @@
 //! Counts what is not stored, over all files of an input.
 
-use super::columns::{borrowed, list};
+use super::columns::{MOST_LISTED, borrowed, list};
 use crate::error::counted;
 
 #[derive(Default)]
 pub struct LeftOut {
-    /// The rows that hold anything in a column that is not stored, and those columns' names.
+    /// The rows that hold anything in a column that is not stored, and enough of those columns' names
+    /// for a message.
     rows: u64,
     labels: Vec<String>,
     /// Those of the present file, which are not in `rows` yet.
@@ -20,7 +21,7 @@ impl LeftOut {
     pub fn add_columns(&mut self, rows: u64, labels: &[&str]) {
         self.own_rows = self.own_rows.max(rows);
         for &label in labels.iter().filter(|_| rows > 0) {
-            if !self.labels.iter().any(|known| known == label) {
+            if self.labels.len() <= MOST_LISTED && !self.labels.iter().any(|known| known == label) {
                 self.labels.push(label.into());
             }
         }

@@ -18,6 +18,8 @@ use crate::{ColumnBuilder, Graph, Result, ValueColumn};
 
 /// The edges that a reader takes between two calls of [`Reading::relieve`], if it can choose.
 const STEP_EDGES: u64 = 1 << 17;
+/// The same for their values, which makes the steps of a wide table shorter.
+const STEP_VALUES: u64 = 1 << 24;
 
 pub struct Overflow<'a> {
     pub budget: &'a Budget<'a>,
@@ -112,7 +114,7 @@ impl Reading<'_> {
     pub fn step(&self, width: usize) -> usize {
         let record = Load { records: 1, rows: 1, width: Some(width as u64), ..Load::default() };
         let most = self.budget().map(|budget| budget.room() / 16 / Prices::HOLDING.of(&record));
-        most.unwrap_or(STEP_EDGES).clamp(1, STEP_EDGES) as usize
+        most.unwrap_or(STEP_VALUES / width.max(1) as u64).clamp(1, STEP_EDGES) as usize
     }
 
     pub fn budget(&self) -> Option<&Budget<'_>> {

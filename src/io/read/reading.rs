@@ -2,7 +2,7 @@
 
 use std::iter::repeat_n;
 
-use bigc_format::{Field, Schema};
+use bigc_format::Field;
 
 use super::columns::{Wanted, borrowed, list};
 use super::join::PartValues;
@@ -169,10 +169,14 @@ impl<'a> Reading<'a> {
         wanted
     }
 
+    /// Which of the columns with these `labels` are kept as values.
+    pub fn kept_beside(&self, ends: [usize; 2], labels: &[&str]) -> Result<Vec<usize>, Fault> {
+        self.wanted().map_or(Ok(Vec::new()), |wanted| wanted.locate(labels, ends))
+    }
+
     /// Which of the `values` of a format with fixed columns are kept. They follow the two ends.
     pub fn kept_among(&self, values: &[&str]) -> Result<Vec<usize>, Fault> {
-        let Some(wanted) = self.wanted() else { return Ok(Vec::new()) };
-        let kept = wanted.locate(&[&["left", "right"], values].concat(), [0, 1])?;
+        let kept = self.kept_beside([0, 1], &[&["left", "right"], values].concat())?;
         Ok(kept.into_iter().map(|column| column - 2).collect())
     }
 
@@ -194,15 +198,8 @@ impl<'a> Reading<'a> {
     }
 
     /// Makes the sinks take `count` fields of text with each edge.
-    pub fn expect_fields(&mut self, count: usize) -> Result<(), Fault> {
-        if count > Schema::MOST_VALUES {
-            return Err(Fault::new(format!(
-                "{count} value columns are past the limit of {}; pick some with `values = A,B`",
-                Schema::MOST_VALUES
-            )));
-        }
+    pub fn expect_fields(&mut self, count: usize) {
         self.intake.fields = Fields::new(count);
-        Ok(())
     }
 
     /// Turns the fields that the sinks took into the file's columns, with these `names`.

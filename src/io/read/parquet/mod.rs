@@ -40,7 +40,7 @@ fn read_table(file: File, reading: &mut Reading) -> Result<(), Fault> {
     let names: Vec<String> = table.columns.iter().map(|c| c.field.name().clone()).collect();
     let labels: Vec<&str> = names.iter().map(String::as_str).collect();
     let ends = choose_ends(&table, &labels, reading)?;
-    let kept = reading.wanted().map_or(Ok(Vec::new()), |wanted| wanted.locate(&labels, ends))?;
+    let kept = reading.kept_beside(ends, &labels)?;
     let chosen = [&ends[..], &kept].concat();
     table.prepare(&chosen, &file)?;
     let end_fields = [end_field(&table.columns[ends[0]])?, end_field(&table.columns[ends[1]])?];

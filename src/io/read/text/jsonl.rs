@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use std::io::Read;
 
 use bigc_format::Side;
+use foldhash::HashSet;
 use serde_json::value::RawValue;
-use serde_json::{Map, Value};
 
 use super::chunks::Text;
 use super::records::{BYTE_ORDER_MARK, Delimiter, Record, Records, Syntax};
@@ -24,6 +24,8 @@ type Object<'a> = BTreeMap<String, &'a RawValue>;
 struct Keys {
     ends: [String; 2],
     kept: Vec<String>,
+    /// The ends and the kept ones.
+    stored: HashSet<String>,
     keeps_all: bool,
     skip_incomplete: bool,
 }
@@ -59,7 +61,6 @@ pub fn read(text: &mut Text<impl Read>, reading: &mut Reading) -> Result<(), Fau
     if text.head().trim().is_empty() && text.is_all_in_head() {
         return Ok(());
     }
-    let wanted = reading.wanted();
     let names = key_names(text.head())?;
     let labels = borrowed(&names);
     let ends = match &reading.settings.columns {
@@ -72,14 +73,15 @@ pub fn read(text: &mut Text<impl Read>, reading: &mut Reading) -> Result<(), Fau
             )));
         }
     };
-    let kept = wanted.as_ref().map_or(Ok(Vec::new()), |wanted| wanted.locate(&labels, ends))?;
+    let kept = reading.kept_beside(ends, &labels)?;
     let keys = Keys {
         ends: ends.map(|column| names[column].clone()),
         kept: kept.iter().map(|&column| names[column].clone()).collect(),
-        keeps_all: wanted.as_ref().is_some_and(Wanted::is_all),
+        stored: ends.iter().chain(&kept).map(|&column| names[column].clone()).collect(),
+        keeps_all: reading.settings.values.as_ref().is_some_and(Wanted::is_all),
         skip_incomplete: reading.settings.skip_incomplete,
     };
-    reading.expect_fields(kept.len())?;
+    reading.expect_fields(kept.len());
     let tally = text.parse(LINES, reading, |records, sink, tally| {
         keys.parse(records, sink, tally)
     })?;
@@ -91,22 +93,24 @@ pub fn read(text: &mut Text<impl Read>, reading: &mut Reading) -> Result<(), Fau
 
 /// The keys that occur in `head`, in order of first appearance.
 fn key_names(head: &str) -> Result<Vec<String>, Fault> {
-    let objects = head
-        .split(['\n', '\r'])
-        .map(with_strict_numbers)
-        .filter_map(|line| serde_json::from_str::<Map<_, _>>(&line).ok());
-    let all: Map<String, Value> = objects.flatten().collect();
-    if all.is_empty() {
+    let (mut names, mut seen) = (Vec::new(), HashSet::<String>::default());
+    for line in head.split(['\n', '\r']).map(with_strict_numbers) {
+        let mut entries = Vec::from_iter(serde_json::from_str::<Object>(&line).unwrap_or_default());
+        // The values are slices of the line, so their addresses give the order of the keys.
+        entries.sort_unstable_by_key(|(_, value)| value.get().as_ptr());
+        names.extend(entries.into_iter().map(|(key, _)| key).filter(|key| seen.insert(key.clone())));
+    }
+    if names.is_empty() {
         return Err(Fault::new(
             "its lines are not JSON objects; write an object a line, as jq -c does",
         ));
     }
-    Ok(all.into_iter().map(|(key, _)| key).collect())
+    Ok(names)
 }
 
 impl Keys {
     fn stores(&self, key: &str) -> bool {
-        self.ends.iter().chain(&self.kept).any(|own| own == key)
+        self.stored.contains(key)
     }
 
     fn parse(&self, mut records: Records, sink: &mut Sink, tally: &mut Tally) -> Result<(), Fault> {

@@ -35,7 +35,7 @@ pub fn read(text: &mut Text<impl Read>, reading: &mut Reading) -> Result<(), Fau
     reading.found(Format::Konect, "a KONECT file")?;
     let mut network = Network::from_head(text.head_records(Syntax::WORDS));
     network.kept = reading.kept_among(&VALUES)?;
-    reading.expect_fields(network.kept.len())?;
+    reading.expect_fields(network.kept.len());
     // Copies of KONECT's files in other collections have commas.
     let first =
         text.head_records(Syntax::WORDS).well_formed().find(|r| r.width() > 0 && !is_comment(r));

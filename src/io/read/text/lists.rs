@@ -43,13 +43,13 @@ pub fn read(
     text.fill_head()?;
     let values: &[&str] = if is_gmt { &[DESCRIPTION] } else { &[] };
     let kept = reading.kept_among(values)?;
-    reading.expect_fields(kept.len())?;
+    reading.expect_fields(kept.len());
     reading.weigh(foreign::doubt_text(text.head()).or_else(|| doubt_lists(text.head())))?;
     let sample = sample(text.head(), settings);
     let delimiter = settings.delimiter.or(is_gmt.then_some(Delimiter::TAB));
     let delimiter = delimiter.unwrap_or_else(|| detect_delimiter(&sample));
     let quotes = settings.quotes.unwrap_or(!settings.verbatim && !is_gmt);
-    let syntax = Syntax { delimiter, quotes, dictionaries: false };
+    let syntax = Syntax { delimiter, quotes, dictionaries: false, most_fields: usize::MAX };
     let kind = match format {
         Format::Baskets => "baskets",
         Format::Gmt => "gene sets",

@@ -12,6 +12,8 @@ use super::is_marked;
 use crate::error::Fault;
 
 pub const BYTE_ORDER_MARK: char = '\u{feff}';
+/// The columns of a table. A field takes 32 bytes under each separator that detection tries.
+pub const MOST_FIELDS: usize = 1 << 18;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Syntax {
@@ -20,11 +22,13 @@ pub struct Syntax {
     pub quotes: bool,
     /// Whether a brace opens a last field, as networkx writes an edge's attributes.
     pub dictionaries: bool,
+    /// After so many fields, the rest of the line is one more.
+    pub most_fields: usize,
 }
 
 impl Syntax {
     pub const WORDS: Self =
-        Self { delimiter: Delimiter::Blanks, quotes: false, dictionaries: false };
+        Self { delimiter: Delimiter::Blanks, quotes: false, dictionaries: false, most_fields: MOST_FIELDS };
 }
 
 #[derive(Clone, Debug)]
@@ -65,6 +69,18 @@ impl Record<'_> {
     #[inline]
     pub fn width(&self) -> usize {
         self.fields.iter().rposition(|field| !field.trimmed().is_empty()).map_or(0, |last| last + 1)
+    }
+
+    #[inline]
+    pub fn check_field_count(&self) -> Result<(), Fault> {
+        if self.fields.len() <= MOST_FIELDS {
+            return Ok(());
+        }
+        let cause = format!(
+            "the line is past the limit of {MOST_FIELDS} columns; cut out those that you need, or \
+             use `from = adjacency` if a line lists many neighbours"
+        );
+        Err(Fault::at(self.line, cause))
     }
 
     /// Whether this is the line `header` again. Files that were joined keep their byte-order marks.
@@ -235,7 +251,8 @@ fn split<'a>(
     let mut at = if blanks { delimiter.length_in(bytes) } else { 0 };
     fields.clear();
     while !(blanks && ends_line(at)) {
-        if syntax.quotes && bytes.get(after_spaces(at)) == Some(&b'"') {
+        let is_past_limit = fields.len() == syntax.most_fields;
+        if syntax.quotes && !is_past_limit && bytes.get(after_spaces(at)) == Some(&b'"') {
             let start = after_spaces(at) + 1;
             let end = start + escape.quoted_length(&bytes[start..]).ok_or(BadQuote::Unclosed)?;
             let inner = &text[start..end];
@@ -247,7 +264,7 @@ fn split<'a>(
             fields.push(Field { text, quoted: true });
             at = if blanks { end + 1 } else { after_spaces(end + 1) };
         } else {
-            let is_last = syntax.dictionaries && bytes.get(at) == Some(&b'{');
+            let is_last = is_past_limit || syntax.dictionaries && bytes.get(at) == Some(&b'{');
             let end = at
                 + if is_last {
                     line_length(&text[at..]).0

@@ -27,7 +27,7 @@ pub fn read(text: &mut Text<impl Read>, reading: &mut Reading) -> Result<(), Fau
     reading.found(Format::Mtx, "a Matrix Market file")?;
     let preamble = Preamble::read(text, reading)?;
     let matrix = Matrix { kept: reading.kept_among(preamble.labels())?, preamble };
-    reading.expect_fields(matrix.kept.len())?;
+    reading.expect_fields(matrix.kept.len());
     let tally = text.parse(Syntax::WORDS, reading, |records, sink, tally| {
         matrix.parse(records, sink, tally)
     })?;

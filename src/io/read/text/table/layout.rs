@@ -7,7 +7,7 @@ use super::syntax::{Head, HeadRows};
 use super::{is_own_header, separator};
 use crate::error::Fault;
 use crate::io::read::evidence::Doubt;
-use crate::io::read::text::records::{Delimiter, Record, Syntax};
+use crate::io::read::text::records::{Delimiter, MOST_FIELDS, Record, Syntax};
 use crate::io::read::text::tally::{Seen, Tally};
 use crate::io::read::text::{is_number, is_remark};
 use crate::io::read::{Format, Settings};
@@ -39,6 +39,7 @@ pub struct TableLayout {
 impl TableLayout {
     pub fn detect(head: &Head, hint: Option<Format>) -> Result<Self, Fault> {
         let (mut sample, rival) = separator::detect(head, hint);
+        sample.rows().try_for_each(Record::check_field_count)?;
         let HeadRows { syntax, fields, width, .. } = sample;
         let mut layout = Self {
             settings: head.settings.clone(),
@@ -63,7 +64,7 @@ impl TableLayout {
                 .push("quotes around fields were removed; `quotes = false` keeps them".into());
         }
         if let Some(columns) = head.settings.columns.as_ref().filter(|c| !c.are_named()) {
-            let widest = sample.rows().map(|row| row.fields.len()).max().unwrap_or(usize::MAX);
+            let widest = sample.rows().map(|row| row.fields.len()).max().unwrap_or(MOST_FIELDS);
             layout.columns = columns.locate(&[], widest)?;
         }
         if head.settings.verbatim {

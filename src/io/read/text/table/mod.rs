@@ -65,7 +65,7 @@ pub fn read(
     text.skip_lines(layout.first_line - text.line())?;
 
     let further = Further::new(&layout)?;
-    reading.expect_fields(further.kept.len())?;
+    reading.expect_fields(further.kept.len());
     let mut tally = std::mem::take(&mut layout.opening);
     tally.append(text.parse(layout.syntax, reading, |records, sink, tally| {
         layout.parse(&further, records, sink, tally)
@@ -175,6 +175,7 @@ impl TableLayout {
         sink: &mut Sink,
         tally: &mut Tally,
     ) -> Result<(), Fault> {
+        record.check_field_count()?;
         let keeps_all = || self.settings.values.as_ref().is_some_and(Wanted::is_all);
         if !self.fits(record) || keeps_all() && record.width() > further.count() {
             return Err(self.misfit(record));

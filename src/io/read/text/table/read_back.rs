@@ -52,7 +52,7 @@ impl Written<'_> {
         let is_csv = self.format == Format::Csv;
         let delimiter = if is_csv { Delimiter::COMMA } else { Delimiter::TAB };
         let header_lines = layout.header.as_ref().map_or(0, |raw| count_lines(raw.as_bytes()) + 1);
-        layout.syntax == Syntax { delimiter, quotes: is_csv, dictionaries: false }
+        layout.syntax == Syntax { delimiter, quotes: is_csv, ..Syntax::WORDS }
             && layout.doubts.iter().all(|doubt| doubt.weight != Weight::Even)
             && layout.first_line == 1 + header_lines
             && layout.labels == self.labels.unwrap_or_default()

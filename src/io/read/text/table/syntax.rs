@@ -29,7 +29,7 @@ impl<'a> Head<'a> {
         let stated = self.settings.quotes.or(self.settings.verbatim.then_some(false));
         let quotes = stated.unwrap_or_else(|| self.is_quoted(delimiter));
         let dictionaries = self.delimiter_before_dictionaries() == Some(delimiter);
-        let syntax = Syntax { delimiter, quotes, dictionaries };
+        let syntax = Syntax { delimiter, quotes, dictionaries, ..Syntax::WORDS };
         let records = self.take(syntax);
         let mut sample = HeadRows { syntax, records, fields: 2, width: 2, support: 0 };
         sample.measure();
