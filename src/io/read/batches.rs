@@ -6,8 +6,8 @@ use arrow_array::{RecordBatch, RecordBatchReader};
 use arrow_schema::{DataType, Field as ArrowField};
 use bigc_format::Field;
 
+use super::arrays::{add_batch, report_category_order, report_unchosen};
 use super::columns::list;
-use super::parquet::add_batch;
 use super::{Format, Input, ReadOptions, Reading, Report};
 use crate::error::{Fault, excerpt};
 use crate::io::arrow::{end_field_of, named_rows, value_field_of};
@@ -91,9 +91,7 @@ fn read_batches(
         }
     }
 
-    let lost = (0..labels.len()).filter(|column| !chosen.contains(column));
-    let lost: Vec<&str> = lost.map(|column| labels[column]).collect();
-    reading.left_out.add_columns(if lost.is_empty() { 0 } else { rows }, &lost);
+    report_unchosen(&labels, &chosen, rows, reading);
     chosen.iter().for_each(|&column| report_meaning(schema.field(column), reading));
     reading.keep_built(Some(end_fields()?))?;
     end_fields()
@@ -101,13 +99,10 @@ fn read_batches(
 
 /// Reports what a column's type says beyond its stored values.
 fn report_meaning(field: &ArrowField, reading: &mut Reading) {
-    let name = excerpt(field.name());
-    if field.dict_is_ordered() == Some(true) {
-        reading.lose(format!("the order of the categories of the column {name} not stored"));
-    }
+    report_category_order(field, reading);
     let is_uuid = *field.data_type() == DataType::FixedSizeBinary(16);
     if let Some(extension) = field.extension_type_name().filter(|_| !is_uuid) {
-        let (extension, plain) = (excerpt(extension), field.data_type());
+        let (name, extension, plain) = (excerpt(field.name()), excerpt(extension), field.data_type());
         reading.lose(format!("the type {extension} of the column {name} stored as plain {plain}"));
     }
 }

@@ -106,7 +106,7 @@ impl Shares {
         self.shares.iter().filter_map(|share| share.column.as_ref())
     }
 
-    pub fn typed_columns(&self) -> impl Iterator<Item = &ValueColumn> {
+    fn typed_columns(&self) -> impl Iterator<Item = &ValueColumn> {
         self.shares.iter().filter(|share| share.is_typed).filter_map(|share| share.column.as_ref())
     }
 

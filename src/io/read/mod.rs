@@ -1,9 +1,11 @@
 //! Reads a graph from the files people have.
 //!
 //! An input is peeled (compression, archives), its format is told from its first bytes or its
-//! name, and that format's reader feeds a [`Intake`]. Every guess ends up in the [`Report`].
+//! name, and that format's reader feeds an [`Intake`](crate::graph::Intake). Every guess ends up in the [`Report`].
 
 mod archive;
+#[cfg(feature = "parquet")]
+mod arrays;
 #[cfg(feature = "arrow")]
 mod batches;
 mod bigc;

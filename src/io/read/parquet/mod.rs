@@ -9,14 +9,13 @@ use std::sync::Arc;
 use arrow_array::cast::AsArray;
 use arrow_array::{ArrayRef, BooleanArray, Int64Array};
 use arrow_schema::{ArrowError, DataType};
-use arrow_select::filter::filter;
 use arrow_select::nullif::nullif;
-use bigc_format::{Field, Side};
+use bigc_format::Field;
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
 use parquet::errors::ParquetError;
-use rayon::prelude::*;
 
+use super::arrays::{add_batch, report_category_order, report_unchosen};
 use super::columns::list;
 use super::ends::{Candidate, choose_ends_of_frame};
 use super::labels::{Role, role};
@@ -24,7 +23,7 @@ use super::source::Source;
 use super::{Format, Reading};
 use crate::ColumnBuilder;
 use crate::error::{Fault, excerpt};
-use crate::io::arrow::{end_field_of, extend_column, keys_of_names, named_rows, value_field_of};
+use crate::io::arrow::{end_field_of, value_field_of};
 use schema::{Column, Place, Table};
 
 pub fn read(source: Source, reading: &mut Reading) -> Result<(), Fault> {
@@ -50,15 +49,8 @@ fn read_table(file: File, reading: &mut Reading) -> Result<(), Fault> {
     let places: Vec<Place> = chosen.iter().map(|&column| table.columns[column].place).collect();
     let rows = read_batches(file, &table, &places, reading)?;
 
-    let lost = (0..labels.len()).filter(|column| !chosen.contains(column));
-    let lost: Vec<&str> = lost.map(|column| labels[column]).collect();
-    reading.left_out.add_columns(if lost.is_empty() { 0 } else { rows }, &lost);
-    for Column { field, .. } in kept.iter().map(|&column| &table.columns[column]) {
-        if field.dict_is_ordered() == Some(true) {
-            let name = excerpt(field.name());
-            reading.lose(format!("the order of the categories of the column {name} not stored"));
-        }
-    }
+    report_unchosen(&labels, &chosen, rows, reading);
+    kept.iter().for_each(|&column| report_category_order(&table.columns[column].field, reading));
     reading.keep_built(Some(end_fields))
 }
 
@@ -160,37 +152,6 @@ fn flatten(array: ArrayRef, leaves: &mut Vec<ArrayRef>) -> Result<(), ArrowError
     };
     let is_null: BooleanArray = (0..array.len()).map(|row| Some(array.is_null(row))).collect();
     members.iter().try_for_each(|member| flatten(nullif(member, &is_null)?, leaves))
-}
-
-pub(super) fn add_batch(
-    mut arrays: Vec<ArrayRef>,
-    rows_before: u64,
-    reading: &mut Reading,
-) -> Result<(), Fault> {
-    let named = named_rows(&arrays[0])?.into_iter().zip(named_rows(&arrays[1])?);
-    let complete: Vec<bool> = named.map(|(left, right)| left && right).collect();
-    if let Some(row) = complete.iter().position(|&complete| !complete) {
-        if !reading.settings.skip_incomplete {
-            let row = rows_before + row as u64 + 1;
-            return Err(Fault::new(format!(
-                "row {row} has a null or empty name; `skip_incomplete` leaves such rows out"
-            )));
-        }
-        let complete = BooleanArray::from(complete);
-        reading.left_out.incomplete += complete.false_count() as u64;
-        arrays = arrays.iter().map(|array| filter(array, &complete)).collect::<Result<_, _>>()?;
-    }
-    let intake = &reading.intake;
-    let keys = |side: Side| keys_of_names(&arrays[side as usize], side, &mut intake.sink());
-    let values = reading.builders.par_iter_mut().zip(&arrays[2..]);
-    let ((lefts, rights), extended) = rayon::join(
-        || rayon::join(|| keys(Side::Left), || keys(Side::Right)),
-        || values.try_for_each(|(builder, array)| extend_column(builder, array)),
-    );
-    let mut sink = intake.sink();
-    lefts?.into_iter().zip(rights?).for_each(|(left, right)| sink.edge(left, right));
-    drop(sink);
-    extended.and_then(|()| reading.relieve())
 }
 
 impl From<ParquetError> for Fault {
