@@ -266,3 +266,23 @@ fn a_damaged_matrix_or_table_is_refused_or_right() {
         }
     }
 }
+
+#[cfg(feature = "arrow")]
+#[test]
+fn the_texts_of_a_dictionary_are_not_copied_for_each_row() {
+    use std::sync::Arc;
+
+    use arrow_array::*;
+
+    let read = |name: String| {
+        let zeros = Int32Array::from(vec![0; 40_000]);
+        let names = DictionaryArray::new(zeros.clone(), Arc::new(StringArray::from(vec![name])));
+        let columns: [(_, ArrayRef); 2] = [("user", Arc::new(names)), ("item", Arc::new(zeros))];
+        let batch = RecordBatch::try_from_iter(columns).unwrap();
+        let batches = RecordBatchIterator::new([Ok(batch.clone())], batch.schema());
+        bigc::Graph::read_arrow(batches, &Default::default())
+    };
+    assert_eq!(read("ana".into()).unwrap().0.edge_count(), 1);
+    let error = read("x".repeat(70_000)).unwrap_err().to_string();
+    assert!(error.contains("65535"), "{error}");
+}

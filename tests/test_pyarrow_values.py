@@ -152,3 +152,15 @@ def test_fastparquet_reads_wide_ids(bigc):
     bigc("decompress", "t.bigc", "-o", "t.parquet")
     back = fastparquet.ParquetFile("t.parquet").to_pandas()
     assert back.values.tolist() == [[n, n * 7919 % 2**30] for n in ids.tolist()]
+
+
+def test_an_overlong_name_is_refused_before_it_is_copied_for_each_row(bigc):
+    zeros = pa.array(np.zeros(100_000, np.int32))
+    names = pa.DictionaryArray.from_arrays(zeros, pa.array(["x" * 500_000]))
+    pq.write_table(pa.table({"user": names, "item": zeros}), "t.parquet", write_statistics=False)
+    assert "65535" in bigc("compress", "t.parquet", status=1).stderr
+
+
+def test_too_many_columns_are_refused_before_any_row_is_read(bigc):
+    pq.write_table(with_ends(*[[1]] * 4097).set_column(0, "user", [[""]]), "t.parquet")
+    assert "4097 value columns" in bigc("compress", "t.parquet", "--values", status=1).stderr

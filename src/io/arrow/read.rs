@@ -2,7 +2,7 @@
 
 use arrow_array::cast::AsArray;
 use arrow_array::types::*;
-use arrow_array::{Array, ArrowPrimitiveType};
+use arrow_array::{AnyDictionaryArray, Array, ArrowPrimitiveType, OffsetSizeTrait};
 use arrow_schema::{DataType, TimeUnit};
 use bigc_format::{Side, Values};
 
@@ -134,6 +134,9 @@ fn with_values(
         }
         Dictionary(..) => {
             let dictionary = array.as_any_dictionary();
+            if let Some(texts) = picked::<i32>(dictionary).or_else(|| picked::<i64>(dictionary)) {
+                return take(Values::Text(&texts));
+            }
             let plain = arrow_select::take::take(dictionary.values(), dictionary.keys(), None);
             with_values(&plain.map_err(Fault::damaged)?, take)
         }
@@ -143,6 +146,12 @@ fn with_values(
 
 fn converted<A: ArrowPrimitiveType, T>(array: &dyn Array, to: impl Fn(A::Native) -> T) -> Vec<T> {
     array.as_primitive::<A>().values().iter().copied().map(to).collect()
+}
+
+/// The rows of a dictionary of texts. Copies could pass the 2 GiB that an array holds.
+fn picked<O: OffsetSizeTrait>(dictionary: &dyn AnyDictionaryArray) -> Option<Vec<&str>> {
+    let entries = dictionary.values().as_string_opt::<O>().filter(|entries| !entries.is_empty())?;
+    Some(dictionary.normalized_keys().into_iter().map(|key| entries.value(key)).collect())
 }
 
 fn texts<'a>(array: impl IntoIterator<Item = Option<&'a str>>) -> Vec<&'a str> {

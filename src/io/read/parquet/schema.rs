@@ -127,8 +127,8 @@ impl Table {
         })
     }
 
-    /// Sets the reader up for the `chosen` columns: texts of any total length, and legacy timestamps
-    /// in a unit that reaches them.
+    /// Sets the reader up for the `chosen` columns: texts as views, which do not copy a dictionary's
+    /// entry for each row, and legacy timestamps in a unit that reaches them.
     pub fn prepare(&mut self, chosen: &[usize], file: &File) -> Result<(), Fault> {
         let mut fields: Vec<_> = self.metadata.schema().fields().iter().cloned().collect();
         let stored = self.metadata.parquet_schema();
@@ -139,8 +139,10 @@ impl Table {
                 continue;
             };
             let read = Arc::make_mut(&mut fields[stored.get_column_root_idx(*leaf)]);
-            if *read.data_type() == DataType::Utf8 {
-                read.set_data_type(DataType::LargeUtf8);
+            match read.data_type() {
+                DataType::Utf8 => read.set_data_type(DataType::Utf8View),
+                DataType::Binary => read.set_data_type(DataType::BinaryView),
+                _ => {}
             }
             if stored.column(*leaf).physical_type() == Type::INT96
                 && !fits_nanoseconds(file, *leaf)?
