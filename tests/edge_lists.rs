@@ -155,6 +155,17 @@ fn labels_that_nobody_chose_are_a_header() {
 }
 
 #[test]
+fn an_edge_that_is_spelled_like_the_header_is_kept_among_ids() {
+    reads("e.csv --header", "0,1\n5,6\n0,1\n", "0>1|5>6");
+    reads("e.csv --header", "0,1\nana,tea\nbo,tea\n0,1\ncy,jam\n", "ana>tea|bo>tea|cy>jam");
+}
+
+#[test]
+fn a_long_row_may_follow_a_line_that_names_the_separator() {
+    reads("e.csv", format!("sep=;\n1;2;{}\n3;4;y\n", "x".repeat(2 << 20)), "1>2|3>4");
+}
+
+#[test]
 fn the_rules_and_row_counts_of_consoles_are_skipped() {
     for table in [
         " a | b\n---+---\n 1 | 2\n 3 | 4\n(2 rows)\n\n",

@@ -52,6 +52,7 @@ pub fn read(
     let mut settings = Settings { values: reading.wanted(), ..reading.settings.clone() };
     if obey_first_line(text.head(), &mut settings) {
         text.skip_lines(1)?;
+        text.fill_head()?;
     }
     reading.weigh(foreign::doubt_text(text.head()).filter(|doubt| doubt.is_open(&settings)))?;
     let head = Head { text: text.head(), line: text.line(), settings: &settings };
@@ -144,7 +145,9 @@ impl TableLayout {
         if self.settings.verbatim {
             return Ok(!record.raw.is_empty());
         }
-        if self.header.as_ref().is_some_and(|header| record.repeats(header)) {
+        // Among ids, a line like pandas' header `0,1` is an edge.
+        let is_like_ids = || self.numeric == [true; 2] && record.cells().all(is_number);
+        if self.header.as_ref().is_some_and(|header| record.repeats(header)) && !is_like_ids() {
             tally.add(Seen::RepeatedHeader, record);
             return Ok(false);
         }
