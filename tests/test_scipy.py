@@ -105,3 +105,8 @@ def test_matrix_market_values_are_what_scipy_reads(bigc, scale, symmetry):
     bigc("decompress", "m.bigc", "-o", "back.npz", "--renumber")
     for back in [scipy.io.mmread("back.mtx"), sp.load_npz("back.npz")]:
         assert back.dtype == full.dtype and np.array_equal(back.toarray(), full.toarray())
+
+
+def test_a_shape_of_many_numbers_is_refused_unread(bigc):
+    np.savez_compressed("m.npz", format="coo", shape=np.full(1000, -1))
+    assert "two dimensions" in bigc("compress", "m.npz", status=1).stderr

@@ -78,9 +78,13 @@ impl<R: Read> Array<R> {
         Ok(u64::from_le_bytes(bytes))
     }
 
-    pub fn indices(mut self) -> Result<Vec<u64>, Fault> {
-        let indices = (0..self.length).map(|_| self.index()).collect::<Result<_, _>>()?;
-        self.finish().map(|()| indices)
+    /// `None` unless the array is two indices.
+    pub fn pair(mut self) -> Result<Option<[u64; 2]>, Fault> {
+        if self.length != 2 {
+            return Ok(None);
+        }
+        let pair = [self.index()?, self.index()?];
+        self.finish().map(|()| Some(pair))
     }
 
     /// The ASCII text of an array of one string.

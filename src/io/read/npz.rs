@@ -17,7 +17,7 @@ pub fn read<R: Read + Seek + Clone>(
 ) -> Result<(), Fault> {
     let layout = array(&mut archive, "format")?.text()?;
     reading.found(Format::Npz, format!("a SciPy {layout} matrix"))?;
-    let Ok(counts) = array(&mut archive, "shape")?.indices()?.try_into() else {
+    let Some(counts) = array(&mut archive, "shape")?.pair()? else {
         return Err(Fault::new("the array does not have two dimensions; reshape it to a matrix"));
     };
     let (shape, [mut first, mut second]) =
@@ -93,7 +93,10 @@ impl<R: Read + Seek> Matrix<'_, '_, R> {
         self.add_entries(others.length, || {
             let entry = entries.next().expect("each entry is asked for once");
             let (started, end) = pass_to(entry)?;
-            same_length(end, if end <= entry { entries.end } else { end })?;
+            if end <= entry {
+                // The last list has ended before the entries do.
+                same_length(end, entries.end)?;
+            }
             let mut ends = [others.index()?; 2];
             ends[side] = started - 1;
             Ok(ends)
