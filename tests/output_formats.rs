@@ -140,6 +140,13 @@ fn positions_are_never_shifted_unasked() {
 }
 
 #[test]
+fn an_unused_position_is_an_empty_list_that_pisa_refuses() {
+    let sandbox = Sandbox::compressed("0\t0\n3\t1\n");
+    sandbox.ok("decompress g.bigc -o g.docs").says("2 empty lists");
+    assert!(!sandbox.ok("decompress g.bigc -o r.docs --renumber").said.contains("empty list"));
+}
+
+#[test]
 fn a_declared_shape_survives() {
     let matrix = "%%MatrixMarket matrix coordinate pattern general\n9 7 1\n2 3\n";
     let sandbox = Sandbox::with("m.mtx", matrix);

@@ -200,9 +200,7 @@ fn write(
     match format {
         Format::Mtx => mtx::write(positions()?, out)?,
         Format::Npz => npz::write(positions()?, out, &mut report)?,
-        Format::Docs => {
-            write_index(positions()?, out, freqs, &mut report)?;
-        }
+        Format::Docs => write_index(positions()?, out, freqs, &mut report)?,
         Format::Zuckerli => {
             check_only_pairs(graph, format)?;
             binary::write_zuckerli(positions()?, out)?;
@@ -268,11 +266,12 @@ fn write_index(
         }
         None => check_only_pairs(graph, Format::Docs)?,
     }
-    if let count @ 1.. = graph.isolated_vertices(Side::Left) {
+    let unused = u64::from(matrix.counts[Side::Left]) - graph.sides[Side::Left].count;
+    if let count @ 1.. = graph.sides[Side::Left].isolated + unused {
         report.losses.push(format!(
             "the index has {}, which PISA refuses; compress with `drop_isolated`, and write with \
              `renumber`",
-            counted(count as u64, "empty list")
+            counted(count, "empty list")
         ));
     }
     binary::write_docs(matrix, docs)
