@@ -2,7 +2,7 @@
 
 use bigc_format::Side;
 
-use super::edges::{lines_a_piece, write_pieces};
+use super::parallel::{lines_a_piece, write_pieces};
 use super::spelling::Spelling;
 use super::{Listing, Result, Stream, Whole};
 

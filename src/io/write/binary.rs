@@ -100,9 +100,7 @@ pub fn write_zuckerli(matrix: Positions, out: &mut Stream) -> Result<()> {
 }
 
 pub fn write_offsets(matrix: Positions, out: impl Write) -> Result<()> {
-    let mut out = BufWriter::with_capacity(1 << 16, out);
-    matrix.for_each_offset(|offset| out.write_all(&offset.to_le_bytes()))?;
-    Ok(out.into_inner().map(drop).map_err(io::IntoInnerError::into_error)?)
+    buffered(out, |out| matrix.for_each_offset(|offset| out.write_all(&offset.to_le_bytes())))
 }
 
 /// The position of each record's right end.
@@ -117,7 +115,15 @@ pub fn write_words<const N: usize>(
     mut words: impl Iterator<Item = [u8; N]>,
     out: impl Write,
 ) -> io::Result<()> {
+    buffered(out, |out| words.try_for_each(|word| out.write_all(&word)))
+}
+
+/// Does not flush `out` itself, which would end a block of its compression.
+pub fn buffered<W: Write, E: From<io::Error>>(
+    out: W,
+    write: impl FnOnce(&mut BufWriter<W>) -> std::result::Result<(), E>,
+) -> std::result::Result<(), E> {
     let mut out = BufWriter::with_capacity(1 << 16, out);
-    words.try_for_each(|word| out.write_all(&word))?;
-    out.into_inner().map(drop).map_err(io::IntoInnerError::into_error)
+    write(&mut out)?;
+    Ok(out.into_inner().map(drop).map_err(io::IntoInnerError::into_error)?)
 }

@@ -1,6 +1,6 @@
 //! A table whose first lines are held back until they tell how it must open.
 
-use super::edges::write_pieces;
+use super::parallel::write_pieces;
 use super::{Result, Stream};
 
 /// At least what detection takes its sample from.

@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use bigc_format::raw::{Lists, NameTable};
 
-use super::edges::rows_in;
 use crate::ValueColumn;
 use crate::graph::values::Table;
 
@@ -51,4 +50,14 @@ impl<'a> Listing<'a> {
             }
         }
     }
+}
+
+/// The parts of rows that the edges in `span` are.
+pub fn rows_in(lists: &Lists, span: Range<usize>) -> impl Iterator<Item = (u32, &[u32])> {
+    let offsets = lists.offsets();
+    let first = offsets.partition_point(|&start| start <= span.start) - 1;
+    let rows = offsets[first..].windows(2).zip(first as u32..);
+    rows.take_while(move |(ends, _)| ends[0] < span.end).map(move |(ends, row)| {
+        (row, &lists.items()[ends[0].max(span.start)..ends[1].min(span.end)])
+    })
 }

@@ -15,6 +15,7 @@ mod mtx;
 mod npz;
 mod numerals;
 mod options;
+mod parallel;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod positions;

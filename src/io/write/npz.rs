@@ -1,6 +1,6 @@
 //! A CSR matrix, as `scipy.sparse.load_npz` reads it.
 
-use std::io::{self, BufWriter, Seek, Write};
+use std::io::{self, Seek, Write};
 use std::iter::repeat_n;
 
 use bigc_format::ValueType;
@@ -8,7 +8,7 @@ use bigc_format::raw::Float;
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
-use super::binary::{write_items, write_offsets, write_words};
+use super::binary::{buffered, write_items, write_offsets, write_words};
 use super::capacity::{matrix_columns, refuse_column};
 use super::positions::Positions;
 use super::typed::{ColumnTypes, TypedColumn};
@@ -95,13 +95,14 @@ impl<'a> Numbers<'a> {
 }
 
 fn write_data(parts: &[Numbers], records: usize, out: impl Write) -> io::Result<()> {
-    let mut out = BufWriter::with_capacity(1 << 16, out);
-    for record in 0..records {
-        for Numbers { size, bits, cells, .. } in parts {
-            out.write_all(&bits[cells[record] as usize].to_le_bytes()[..*size])?;
+    buffered(out, |out| {
+        for record in 0..records {
+            for Numbers { size, bits, cells, .. } in parts {
+                out.write_all(&bits[cells[record] as usize].to_le_bytes()[..*size])?;
+            }
         }
-    }
-    out.into_inner().map(drop).map_err(io::IntoInnerError::into_error)
+        Ok(())
+    })
 }
 
 /// Starts an array of `length` values, or a scalar.

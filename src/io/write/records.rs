@@ -1,11 +1,14 @@
 //! A line for each record of a graph.
 
-use bigc_format::Side;
-use bigc_format::raw::TextNames;
+use std::ops::Range;
 
-use super::edges::{lines_a_piece, write_pieces};
+use bigc_format::Side;
+use bigc_format::raw::{NameTable, TextNames};
+
+use super::parallel::{lines_a_piece, write_pieces};
 use super::spelling::Spelling;
-use super::{Listing, Result, Stream};
+use super::{ExportOptions, Listing, Result, Stream};
+use crate::Format;
 
 /// Joins names and fields to lines.
 pub struct RecordLines<'a> {
@@ -13,7 +16,15 @@ pub struct RecordLines<'a> {
     pub separator: u8,
 }
 
-impl RecordLines<'_> {
+impl<'a> RecordLines<'a> {
+    /// For TSV or CSV, whose header would start with `label`.
+    pub fn for_table(names: &'a [NameTable; 2], label: &str, options: &ExportOptions) -> Result<Self> {
+        Ok(match options.to {
+            Format::Csv => Self { names: Spelling::csv(names, options.formulas, label)?, separator: b',' },
+            _ => Self { names: Spelling::tsv(names)?, separator: b'\t' },
+        })
+    }
+
     /// Appends the line of one record, whose `fields` are spelled and escaped already.
     #[inline]
     pub fn push<'f>(
@@ -30,6 +41,28 @@ impl RecordLines<'_> {
             text.extend_from_slice(field.as_bytes());
         }
         text.push(b'\n');
+    }
+
+    /// Appends a line for each neighbour of `vertex`, whose own name is spelled only once.
+    pub fn push_row(&self, side: Side, vertex: u32, row: &[u32], text: &mut Vec<u8>) {
+        let mut own: Option<Range<usize>> = None;
+        let mut push_own = |text: &mut Vec<u8>| match &own {
+            Some(span) => text.extend_from_within(span.clone()),
+            None => {
+                let start = text.len();
+                self.names.push(side, vertex, text);
+                own = Some(start..text.len());
+            }
+        };
+        for &neighbor in row {
+            for (end, after) in [(Side::Left, self.separator), (Side::Right, b'\n')] {
+                match end == side {
+                    true => push_own(text),
+                    false => self.names.push(end, neighbor, text),
+                }
+                text.push(after);
+            }
+        }
     }
 }
 

@@ -23,12 +23,8 @@ impl<'a> Spelling<'a> {
         Self::new(names, |_, name| check_single_field("name", name).map(|()| None))
     }
 
-    pub fn csv(names: &'a [NameTable; 2], formulas: Formulas) -> Result<Self> {
-        Self::csv_under(names, formulas, "left")
-    }
-
     /// For a table whose header starts with `label`. No line may look like a repeat of that.
-    pub fn csv_under(names: &'a [NameTable; 2], formulas: Formulas, label: &str) -> Result<Self> {
+    pub fn csv(names: &'a [NameTable; 2], formulas: Formulas, label: &str) -> Result<Self> {
         Self::new(names, |_, name| {
             Ok(csv_field("name", name, formulas)?.or_else(|| (name == label).then(|| quoted(name))))
         })

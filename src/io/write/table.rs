@@ -5,7 +5,7 @@ use bigc_format::raw::{Cell, NameTable, TextNames};
 
 use super::headed::{Headed, Opening};
 use super::records::{RecordLines, RecordText};
-use super::spelling::{self, Spelling, quoted};
+use super::spelling::{self, quoted};
 use super::{ExportOptions, Listing, Result, Stream, Whole};
 use crate::error::excerpt;
 use crate::io::read::text::{HEADED_BANNER, VERBATIM_BANNER, Witnesses, Written};
@@ -47,7 +47,8 @@ fn text_of<'a>(
 ) -> Result<RecordText<'a>> {
     let fields = piece.columns().iter().map(|column| fields(column, options, report));
     let fields = fields.collect::<Result<_>>()?;
-    Ok(RecordText::new(RecordLines::for_table(piece.names, schema, options)?, piece, fields, false))
+    let lines = RecordLines::for_table(piece.names, &schema.ends[0].name, options)?;
+    Ok(RecordText::new(lines, piece, fields, false))
 }
 
 /// Writes `count` pieces of lines after their [`opening`], and returns its note.
@@ -66,23 +67,6 @@ pub fn write_under_opening(
 
 fn labels(schema: &Schema) -> Vec<&str> {
     schema.ends.iter().chain(&schema.values).map(|field| &*field.name).collect()
-}
-
-impl<'a> RecordLines<'a> {
-    pub fn for_table(
-        names: &'a [NameTable; 2],
-        schema: &Schema,
-        options: &ExportOptions,
-    ) -> Result<Self> {
-        let first_label = &schema.ends[0].name;
-        Ok(match options.to {
-            Format::Csv => Self {
-                names: Spelling::csv_under(names, options.formulas, first_label)?,
-                separator: b',',
-            },
-            _ => Self { names: Spelling::tsv(names)?, separator: b'\t' },
-        })
-    }
 }
 
 /// Each cell of a column as it is written.

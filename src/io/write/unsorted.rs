@@ -34,7 +34,8 @@ pub fn write(
         let column = ValueColumn { field: field.clone(), dictionary, cells: Vec::new() };
         irregulars.push(Irregular { first_code, fields: fields(&column, options, &mut report)? });
     }
-    let (lines, count) = (RecordLines::for_table(names, &schema, options)?, records.batch_count());
+    let lines = RecordLines::for_table(names, &schema.ends[0].name, options)?;
+    let count = records.batch_count();
     let spare = Mutex::new(vec![records]);
     let spell = |index, text: &mut Vec<u8>| {
         let used = spare.lock().unwrap().pop();

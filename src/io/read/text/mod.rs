@@ -15,7 +15,7 @@ mod tally;
 
 pub(super) use records::Delimiter;
 pub use table::{
-    CSV_HEADER, HEADED_BANNER, Precedent, VERBATIM_BANNER, Witnesses, Written, reads_back,
+    CSV_HEADER, HEADED_BANNER, Precedent, VERBATIM_BANNER, Witnesses, Written,
 };
 
 use super::source::Source;

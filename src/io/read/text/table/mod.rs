@@ -32,7 +32,7 @@ use layout::TableLayout;
 pub use lookalikes::sparse_vectors;
 pub use precedent::Precedent;
 use precedent::settle_layout;
-pub use read_back::{Written, reads_back};
+pub use read_back::Written;
 use syntax::Head;
 pub use witnesses::Witnesses;
 

@@ -26,11 +26,6 @@ pub struct Written<'a> {
     pub labels: Option<&'a [&'a str]>,
 }
 
-/// Whether a plain TSV of these `names` that starts with `head` gives exactly its edges back.
-pub fn reads_back(head: &str, names: &[NameTable; 2]) -> bool {
-    Written { format: Format::Tsv, names, values: &[], labels: None }.reads_back(head)
-}
-
 impl Written<'_> {
     /// Whether the table, which starts with `head`, gives exactly its records and labels back.
     pub fn reads_back(&self, head: &str) -> bool {
