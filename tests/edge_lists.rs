@@ -97,6 +97,12 @@ fn a_hash_is_a_comment_only_where_it_cannot_be_a_name() {
 }
 
 #[test]
+fn comments_are_counted_though_detection_holds_only_the_first() {
+    let text = "#\n".repeat(30_000) + "user;item\n1;2\n# more\n3;4\n";
+    reads("e.txt", text, "1>2|3>4").says("30001 lines skipped as comments");
+}
+
+#[test]
 fn quotes_are_syntax_in_csv_and_elsewhere_only_on_evidence() {
     reads("e.csv", "\"Lake, The\",\"Say \"\"Hi\"\"\"\n", "Lake, The>Say \"Hi\"");
     reads("e.tsv", "\"ana\"\t1\n\"bo\"\t2\n", "ana>1|bo>2").says("--quotes no");

@@ -11,6 +11,7 @@ use crate::io::read::ends::{Candidate, choose_ends};
 use crate::io::read::evidence::{Doubt, Question, Weight};
 use crate::io::read::labels::is_known_label;
 use crate::io::read::text::records::Record;
+use crate::io::read::text::tally::Seen;
 use crate::io::read::text::{is_measure, is_number};
 
 /// How far down a header may be.
@@ -64,6 +65,10 @@ impl TableLayout {
                 self.opening.add(self.kind_of_comment(record, true), record);
             }
         }
+        // The lines that the sample lacks are remarks.
+        let pairs = sample.records.windows(2).take_while(|pair| pair[0].line < self.first_line);
+        let unsampled = pairs.map(|pair| pair[1].line - pair[0].next_line()).sum();
+        self.opening.add_lines(Seen::Comment, unsampled);
         match (header, rows.get(start)) {
             (Some(Header { row, columns, doubt }), next) => {
                 self.is_ruled =

@@ -6,6 +6,8 @@ use crate::io::read::text::{is_marked, is_number, is_remark};
 
 /// The number of records that detection goes by.
 pub const SAMPLE_ROWS: usize = 1000;
+/// Remarks do not count among those, and later ones are passed over.
+const SAMPLE_REMARKS: usize = 10_000;
 
 /// The first records of a table as one syntax splits them.
 pub struct HeadRows<'a> {
@@ -55,15 +57,19 @@ impl<'a> Head<'a> {
         self.lines().all(|line| before(line) == Some(first)).then_some(first)
     }
 
-    /// The first records, with any number of opening remarks.
+    /// The first records, after any number of opening remarks.
     fn take(&self, syntax: Syntax) -> Vec<Record<'a>> {
-        let mut rows = 0;
-        let records = Records::new(self.text, self.line, syntax).leniently();
-        let wanted = |record: &Record| {
-            rows += usize::from(!is_remark(record.raw));
-            rows <= SAMPLE_ROWS
-        };
-        records.take_while(wanted).collect()
+        let (mut records, mut rows, mut remarks) = (Vec::new(), 0, 0);
+        for record in Records::new(self.text, self.line, syntax).leniently() {
+            let is_remark = is_remark(record.raw);
+            *(if is_remark { &mut remarks } else { &mut rows }) += 1;
+            if rows > SAMPLE_ROWS {
+                break;
+            } else if !is_remark || remarks <= SAMPLE_REMARKS {
+                records.push(record);
+            }
+        }
+        records
     }
 
     /// CSV always has quoting. Elsewhere quotes are part of a name, unless the file shows
