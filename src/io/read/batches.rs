@@ -102,7 +102,8 @@ fn report_meaning(field: &ArrowField, reading: &mut Reading) {
     report_category_order(field, reading);
     let is_uuid = *field.data_type() == DataType::FixedSizeBinary(16);
     if let Some(extension) = field.extension_type_name().filter(|_| !is_uuid) {
-        let (name, extension, plain) = (excerpt(field.name()), excerpt(extension), field.data_type());
+        let (name, extension, plain) =
+            (excerpt(field.name()), excerpt(extension), field.data_type());
         reading.lose(format!("the type {extension} of the column {name} stored as plain {plain}"));
     }
 }

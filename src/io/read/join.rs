@@ -53,7 +53,9 @@ pub fn align(
     }
     let model = parts.iter().position(|(_, part)| part.attached.ends.is_some());
     let model = model.or(parts.iter().position(|&(records, _)| records > 0)).unwrap_or(0);
-    let Some((_, PartValues { attached, .. })) = parts.get(model) else { return Ok((None, vec![])) };
+    let Some((_, PartValues { attached, .. })) = parts.get(model) else {
+        return Ok((None, vec![]));
+    };
     let name = |column: &ValueColumn| column.field.name.clone();
     let mut names: Vec<String> = attached.columns.iter().map(name).collect();
     for (_, PartValues { attached: Attached { ends, columns }, .. }) in &mut parts {

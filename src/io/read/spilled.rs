@@ -56,7 +56,8 @@ impl<'a> Spilled<'a> {
 
         let own_columns = earlier.iter().map(|(_, part)| part.own_columns).collect();
         let parts = earlier.into_iter().map(|(records, part)| (records, part.values));
-        let (ends, mut columns) = align(parts.collect(), report).map_err(|fault| fault.in_file(&path))?;
+        let (ends, mut columns) =
+            align(parts.collect(), report).map_err(|fault| fault.in_file(&path))?;
         let mut schema = match target {
             Some(target) => {
                 columns = conform::columns(columns, ends.as_ref(), load.records > 0, target)?;

@@ -18,9 +18,15 @@ pub struct RecordLines<'a> {
 
 impl<'a> RecordLines<'a> {
     /// For TSV or CSV, whose header would start with `label`.
-    pub fn for_table(names: &'a [NameTable; 2], label: &str, options: &ExportOptions) -> Result<Self> {
+    pub fn for_table(
+        names: &'a [NameTable; 2],
+        label: &str,
+        options: &ExportOptions,
+    ) -> Result<Self> {
         Ok(match options.to {
-            Format::Csv => Self { names: Spelling::csv(names, options.formulas, label)?, separator: b',' },
+            Format::Csv => {
+                Self { names: Spelling::csv(names, options.formulas, label)?, separator: b',' }
+            }
             _ => Self { names: Spelling::tsv(names)?, separator: b'\t' },
         })
     }

@@ -82,9 +82,8 @@ pub fn read(text: &mut Text<impl Read>, reading: &mut Reading) -> Result<(), Fau
         skip_incomplete: reading.settings.skip_incomplete,
     };
     reading.expect_fields(kept.len());
-    let tally = text.parse(LINES, reading, |records, sink, tally| {
-        keys.parse(records, sink, tally)
-    })?;
+    let tally =
+        text.parse(LINES, reading, |records, sink, tally| keys.parse(records, sink, tally))?;
     tally.report(reading)?;
     let lost: Vec<&str> = labels.into_iter().filter(|label| !keys.stores(label)).collect();
     reading.left_out.add_columns(tally.lines(Seen::FurtherValues), &lost);
@@ -98,7 +97,8 @@ fn key_names(head: &str) -> Result<Vec<String>, Fault> {
         let mut entries = Vec::from_iter(serde_json::from_str::<Object>(&line).unwrap_or_default());
         // The values are slices of the line, so their addresses give the order of the keys.
         entries.sort_unstable_by_key(|(_, value)| value.get().as_ptr());
-        names.extend(entries.into_iter().map(|(key, _)| key).filter(|key| seen.insert(key.clone())));
+        names
+            .extend(entries.into_iter().map(|(key, _)| key).filter(|key| seen.insert(key.clone())));
     }
     if names.is_empty() {
         return Err(Fault::new(

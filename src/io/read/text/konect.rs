@@ -41,11 +41,10 @@ pub fn read(text: &mut Text<impl Read>, reading: &mut Reading) -> Result<(), Fau
         text.head_records(Syntax::WORDS).well_formed().find(|r| r.width() > 0 && !is_comment(r));
     let has_commas = first.is_some_and(|row| row.width() == 1 && row.raw.contains(','));
     let delimiter = if has_commas { Delimiter::COMMA } else { Delimiter::Blanks };
-    let tally = text.parse(
-        Syntax { delimiter, ..Syntax::WORDS },
-        reading,
-        |records, sink, tally| network.parse(records, sink, tally),
-    )?;
+    let tally =
+        text.parse(Syntax { delimiter, ..Syntax::WORDS }, reading, |records, sink, tally| {
+            network.parse(records, sink, tally)
+        })?;
     if let Some((line, declared, shape)) = network.declared {
         let edges = reading.records() - tally.lines(Seen::Mirrored);
         if edges < declared {

@@ -88,9 +88,9 @@ pub fn read(
             text.line()
         ));
     }
-    tally.append(text.parse(syntax, reading, |records, sink, tally| {
-        layout.parse(records, sink, tally)
-    })?);
+    tally.append(
+        text.parse(syntax, reading, |records, sink, tally| layout.parse(records, sink, tally))?,
+    );
     tally.report(reading)?;
     reading.left_out.add_columns(tally.lines(Seen::FurtherValues), values);
     reading.keep_fields(None, kept.iter().map(|_| DESCRIPTION.into()).collect()).map(drop)

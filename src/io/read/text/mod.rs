@@ -14,9 +14,7 @@ mod table;
 mod tally;
 
 pub(super) use records::Delimiter;
-pub use table::{
-    CSV_HEADER, HEADED_BANNER, Precedent, VERBATIM_BANNER, Witnesses, Written,
-};
+pub use table::{CSV_HEADER, HEADED_BANNER, Precedent, VERBATIM_BANNER, Witnesses, Written};
 
 use super::source::Source;
 use super::{Format, Reading, foreign};

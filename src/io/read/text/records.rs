@@ -27,8 +27,12 @@ pub struct Syntax {
 }
 
 impl Syntax {
-    pub const WORDS: Self =
-        Self { delimiter: Delimiter::Blanks, quotes: false, dictionaries: false, most_fields: MOST_FIELDS };
+    pub const WORDS: Self = Self {
+        delimiter: Delimiter::Blanks,
+        quotes: false,
+        dictionaries: false,
+        most_fields: MOST_FIELDS,
+    };
 }
 
 #[derive(Clone, Debug)]
