@@ -97,6 +97,12 @@ fn a_hash_is_a_comment_only_where_it_cannot_be_a_name() {
 }
 
 #[test]
+fn comments_are_counted_though_detection_holds_only_the_first() {
+    let text = "#\n".repeat(30_000) + "user;item\n1;2\n# more\n3;4\n";
+    reads("e.txt", text, "1>2|3>4").says("30001 lines skipped as comments");
+}
+
+#[test]
 fn quotes_are_syntax_in_csv_and_elsewhere_only_on_evidence() {
     reads("e.csv", "\"Lake, The\",\"Say \"\"Hi\"\"\"\n", "Lake, The>Say \"Hi\"");
     reads("e.tsv", "\"ana\"\t1\n\"bo\"\t2\n", "ana>1|bo>2").says("--quotes no");
@@ -152,6 +158,17 @@ fn labels_that_nobody_chose_are_a_header() {
     reads("e.tsv", "V1\tV2\nV2\tV3\nV3\tV4\n", "V1>V2|V2>V3|V3>V4");
     reads("e.csv", "0,1\n5,6\n7,8\n", "0>1|5>6|7>8").says("--header");
     reads("e.csv", "ana,book,5\nbo,pen,3\n", "ana>book|bo>pen");
+}
+
+#[test]
+fn an_edge_that_is_spelled_like_the_header_is_kept_among_ids() {
+    reads("e.csv --header", "0,1\n5,6\n0,1\n", "0>1|5>6");
+    reads("e.csv --header", "0,1\nana,tea\nbo,tea\n0,1\ncy,jam\n", "ana>tea|bo>tea|cy>jam");
+}
+
+#[test]
+fn a_long_row_may_follow_a_line_that_names_the_separator() {
+    reads("e.csv", format!("sep=;\n1;2;{}\n3;4;y\n", "x".repeat(2 << 20)), "1>2|3>4");
 }
 
 #[test]
@@ -215,6 +232,25 @@ fn malformed_lines_are_refused_with_the_way_out() {
     refuses("e.txt", b"1 2\n3 \0\n").says("line 2:").says("NUL");
     refuses("e.tsv", format!("1\t{}\n", "x".repeat(70_000))).says("65535");
     refuses("e.tsv", "x".repeat(30 << 20)).says("16 MiB");
+}
+
+#[test]
+fn a_wide_table_gives_its_edges_up_to_the_limits() {
+    let table = |width: usize| {
+        let labels: String = (2..width).map(|column| format!(",from{column}")).collect();
+        format!("user,item{labels}\nana,tea{}\n", ",x".repeat(width - 2))
+    };
+    reads("e.csv", table(50_000), "ana>tea").says("\"from13\", …");
+    refuses("e.csv --values", table(4099)).says("4097 value columns").says("4096");
+    refuses("e.csv", table(262_145)).says("line 1:").says("262144 columns");
+    let late = "1,2\n".repeat(2000) + "3,4" + &",5".repeat(262_143);
+    refuses("e.csv --columns 1,2", late).says("line 2001:").says("262144 columns");
+    refuses("e.csv --columns 1,4000000000", "").says("no column");
+
+    let keys: String = (0..50_000).map(|key| format!(",\"k{key}\":1")).collect();
+    let object = format!("{{\"user\":1,\"item\":2{keys}}}\n");
+    reads("e.jsonl --columns user,item", &object, "1>2").says("\"k9\", \"k10\"");
+    refuses("e.jsonl --columns user,item --values", &object).says("50000 value columns");
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use bigc_format::{Name, Side};
 
-use super::chunks::{MAX_ROW_BYTES, Text};
+use super::chunks::Text;
 use super::records::{Delimiter, Record, Records, Syntax};
 use super::tally::{Seen, Tally};
 use crate::ValueColumn;
@@ -35,18 +35,16 @@ pub fn read(text: &mut Text<impl Read>, reading: &mut Reading) -> Result<(), Fau
     reading.found(Format::Konect, "a KONECT file")?;
     let mut network = Network::from_head(text.head_records(Syntax::WORDS));
     network.kept = reading.kept_among(&VALUES)?;
-    reading.expect_fields(network.kept.len())?;
+    reading.expect_fields(network.kept.len());
     // Copies of KONECT's files in other collections have commas.
     let first =
         text.head_records(Syntax::WORDS).well_formed().find(|r| r.width() > 0 && !is_comment(r));
     let has_commas = first.is_some_and(|row| row.width() == 1 && row.raw.contains(','));
     let delimiter = if has_commas { Delimiter::COMMA } else { Delimiter::Blanks };
-    let tally = text.parse(
-        Syntax { delimiter, ..Syntax::WORDS },
-        MAX_ROW_BYTES,
-        reading,
-        |records, sink, tally| network.parse(records, sink, tally),
-    )?;
+    let tally =
+        text.parse(Syntax { delimiter, ..Syntax::WORDS }, reading, |records, sink, tally| {
+            network.parse(records, sink, tally)
+        })?;
     if let Some((line, declared, shape)) = network.declared {
         let edges = reading.records() - tally.lines(Seen::Mirrored);
         if edges < declared {

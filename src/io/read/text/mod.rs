@@ -14,14 +14,12 @@ mod table;
 mod tally;
 
 pub(super) use records::Delimiter;
-pub use table::{
-    CSV_HEADER, HEADED_BANNER, Precedent, VERBATIM_BANNER, Witnesses, Written, reads_back,
-};
+pub use table::{CSV_HEADER, HEADED_BANNER, Precedent, VERBATIM_BANNER, Witnesses, Written};
 
 use super::source::Source;
 use super::{Format, Reading, foreign};
 use crate::error::Fault;
-use chunks::{MAX_ROW_BYTES, Text};
+use chunks::Text;
 
 pub(super) fn read(source: Source, reading: &mut Reading) -> Result<(), Fault> {
     let settings = reading.settings;
@@ -39,7 +37,7 @@ pub(super) fn read(source: Source, reading: &mut Reading) -> Result<(), Fault> {
             lists::read(&mut text, format, reading)
         }
         format => {
-            text.fill_head(MAX_ROW_BYTES)?;
+            text.fill_head()?;
             reading.weigh(foreign::doubt_name(&source.name))?;
             let is_open = settings.from.is_none() && settings.delimiter.is_none();
             match is_open && jsonl::starts_with_object(text.head()) {

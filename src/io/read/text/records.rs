@@ -12,6 +12,8 @@ use super::is_marked;
 use crate::error::Fault;
 
 pub const BYTE_ORDER_MARK: char = '\u{feff}';
+/// The columns of a table. A field takes 32 bytes under each separator that detection tries.
+pub const MOST_FIELDS: usize = 1 << 18;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Syntax {
@@ -20,11 +22,17 @@ pub struct Syntax {
     pub quotes: bool,
     /// Whether a brace opens a last field, as networkx writes an edge's attributes.
     pub dictionaries: bool,
+    /// After so many fields, the rest of the line is one more.
+    pub most_fields: usize,
 }
 
 impl Syntax {
-    pub const WORDS: Self =
-        Self { delimiter: Delimiter::Blanks, quotes: false, dictionaries: false };
+    pub const WORDS: Self = Self {
+        delimiter: Delimiter::Blanks,
+        quotes: false,
+        dictionaries: false,
+        most_fields: MOST_FIELDS,
+    };
 }
 
 #[derive(Clone, Debug)]
@@ -67,6 +75,18 @@ impl Record<'_> {
         self.fields.iter().rposition(|field| !field.trimmed().is_empty()).map_or(0, |last| last + 1)
     }
 
+    #[inline]
+    pub fn check_field_count(&self) -> Result<(), Fault> {
+        if self.fields.len() <= MOST_FIELDS {
+            return Ok(());
+        }
+        let cause = format!(
+            "the line is past the limit of {MOST_FIELDS} columns; cut out those that you need, or \
+             use `from = adjacency` if a line lists many neighbours"
+        );
+        Err(Fault::at(self.line, cause))
+    }
+
     /// Whether this is the line `header` again. Files that were joined keep their byte-order marks.
     #[inline]
     pub fn repeats(&self, header: &str) -> bool {
@@ -102,7 +122,7 @@ pub struct Records<'a> {
 
 /// How a quote is written inside a quoted field.
 #[derive(Clone, Copy, PartialEq)]
-enum Escape {
+pub enum Escape {
     Doubling,
     /// As Spark and MySQL write it.
     Backslash,
@@ -235,7 +255,8 @@ fn split<'a>(
     let mut at = if blanks { delimiter.length_in(bytes) } else { 0 };
     fields.clear();
     while !(blanks && ends_line(at)) {
-        if syntax.quotes && bytes.get(after_spaces(at)) == Some(&b'"') {
+        let is_past_limit = fields.len() == syntax.most_fields;
+        if syntax.quotes && !is_past_limit && bytes.get(after_spaces(at)) == Some(&b'"') {
             let start = after_spaces(at) + 1;
             let end = start + escape.quoted_length(&bytes[start..]).ok_or(BadQuote::Unclosed)?;
             let inner = &text[start..end];
@@ -247,7 +268,7 @@ fn split<'a>(
             fields.push(Field { text, quoted: true });
             at = if blanks { end + 1 } else { after_spaces(end + 1) };
         } else {
-            let is_last = syntax.dictionaries && bytes.get(at) == Some(&b'{');
+            let is_last = is_past_limit || syntax.dictionaries && bytes.get(at) == Some(&b'{');
             let end = at
                 + if is_last {
                     line_length(&text[at..]).0
@@ -272,7 +293,7 @@ impl Escape {
     }
 
     /// The offset of the first quote that is not escaped.
-    fn quoted_length(self, bytes: &[u8]) -> Option<usize> {
+    pub fn quoted_length(self, bytes: &[u8]) -> Option<usize> {
         let (mut at, mark) = (0, self.quote().as_bytes()[0]);
         loop {
             at += memchr2(b'"', mark, bytes.get(at..)?)?;

@@ -7,7 +7,7 @@ use std::io::Read;
 
 use bigc_format::Side;
 
-use super::chunks::{MAX_ROW_BYTES, Text};
+use super::chunks::Text;
 use super::parse_real;
 use super::records::{Record, Records, Syntax};
 use super::tally::{Seen, Tally};
@@ -27,10 +27,9 @@ pub fn read(text: &mut Text<impl Read>, reading: &mut Reading) -> Result<(), Fau
     reading.found(Format::Mtx, "a Matrix Market file")?;
     let preamble = Preamble::read(text, reading)?;
     let matrix = Matrix { kept: reading.kept_among(preamble.labels())?, preamble };
-    reading.expect_fields(matrix.kept.len())?;
-    let tally = text.parse(Syntax::WORDS, MAX_ROW_BYTES, reading, |records, sink, tally| {
-        matrix.parse(records, sink, tally)
-    })?;
+    reading.expect_fields(matrix.kept.len());
+    let tally = text
+        .parse(Syntax::WORDS, reading, |records, sink, tally| matrix.parse(records, sink, tally))?;
     let Size { line, shape, entries: declared } = matrix.preamble.size;
     let entries = reading.records() - tally.lines(Seen::Mirrored);
     if entries != declared {

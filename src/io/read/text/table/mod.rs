@@ -18,7 +18,7 @@ use std::io::Read;
 
 use bigc_format::Side;
 
-use super::chunks::{MAX_ROW_BYTES, Text};
+use super::chunks::Text;
 use super::is_number;
 use super::records::{BYTE_ORDER_MARK, Delimiter, Record, Records, line_length};
 use super::tally::{Seen, Tally};
@@ -32,7 +32,7 @@ use layout::TableLayout;
 pub use lookalikes::sparse_vectors;
 pub use precedent::Precedent;
 use precedent::settle_layout;
-pub use read_back::{Written, reads_back};
+pub use read_back::Written;
 use syntax::Head;
 pub use witnesses::Witnesses;
 
@@ -51,7 +51,8 @@ pub fn read(
 ) -> Result<(), Fault> {
     let mut settings = Settings { values: reading.wanted(), ..reading.settings.clone() };
     if obey_first_line(text.head(), &mut settings) {
-        text.skip_lines(1, MAX_ROW_BYTES)?;
+        text.skip_lines(1)?;
+        text.fill_head()?;
     }
     reading.weigh(foreign::doubt_text(text.head()).filter(|doubt| doubt.is_open(&settings)))?;
     let head = Head { text: text.head(), line: text.line(), settings: &settings };
@@ -62,12 +63,12 @@ pub fn read(
             .found(Format::Tsv, format!("an edge list separated by {}", layout.syntax.delimiter))?;
     }
     layout.notes.drain(..).for_each(|note| reading.note(note));
-    text.skip_lines(layout.first_line - text.line(), MAX_ROW_BYTES)?;
+    text.skip_lines(layout.first_line - text.line())?;
 
     let further = Further::new(&layout)?;
-    reading.expect_fields(further.kept.len())?;
+    reading.expect_fields(further.kept.len());
     let mut tally = std::mem::take(&mut layout.opening);
-    tally.append(text.parse(layout.syntax, MAX_ROW_BYTES, reading, |records, sink, tally| {
+    tally.append(text.parse(layout.syntax, reading, |records, sink, tally| {
         layout.parse(&further, records, sink, tally)
     })?);
     tally.report(reading)?;
@@ -144,7 +145,9 @@ impl TableLayout {
         if self.settings.verbatim {
             return Ok(!record.raw.is_empty());
         }
-        if self.header.as_ref().is_some_and(|header| record.repeats(header)) {
+        // Among ids, a line like pandas' header `0,1` is an edge.
+        let is_like_ids = || self.numeric == [true; 2] && record.cells().all(is_number);
+        if self.header.as_ref().is_some_and(|header| record.repeats(header)) && !is_like_ids() {
             tally.add(Seen::RepeatedHeader, record);
             return Ok(false);
         }
@@ -175,6 +178,7 @@ impl TableLayout {
         sink: &mut Sink,
         tally: &mut Tally,
     ) -> Result<(), Fault> {
+        record.check_field_count()?;
         let keeps_all = || self.settings.values.as_ref().is_some_and(Wanted::is_all);
         if !self.fits(record) || keeps_all() && record.width() > further.count() {
             return Err(self.misfit(record));
