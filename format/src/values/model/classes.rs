@@ -47,6 +47,8 @@ pub struct StoredClasses {
     /// Each class plus one, or 0 until its block is decoded. A scan looks one up for every record,
     /// so they lie in one array.
     known: Vec<AtomicU8>,
+    /// The bits of a group that give its place in that array.
+    mask: usize,
 }
 
 impl StoredClasses {
@@ -54,7 +56,13 @@ impl StoredClasses {
         let count = fields.byte()?;
         ensure((1..=MOST_CLASSES).contains(&count), "a column has too many classes")?;
         let stream = Stream::open(fields, &[count.into()], groups.div_ceil(BLOCK_GROUPS) as u64)?;
-        Ok(Self { count, stream, known: (0..groups).map(|_| AtomicU8::new(0)).collect() })
+        // Blocks without bits are all alike. They have no index either, so an array for all of them
+        // would let a few bytes claim memory for every vertex, in each of thousands of columns.
+        let (slots, mask) = match stream.has_bits() {
+            true => (groups, usize::MAX),
+            false => (groups.min(BLOCK_GROUPS), BLOCK_GROUPS - 1),
+        };
+        Ok(Self { count, stream, known: (0..slots).map(|_| AtomicU8::new(0)).collect(), mask })
     }
 
     pub fn verify(&self, body: Body) -> Result<()> {
@@ -63,6 +71,7 @@ impl StoredClasses {
 
     #[inline(always)]
     fn get(&self, body: Body, group: usize) -> Result<u8> {
+        let group = group & self.mask;
         match self.known[group].load(Ordering::Relaxed) {
             0 => self.decode_around(body, group),
             known => Ok(known - 1),
@@ -77,9 +86,9 @@ impl StoredClasses {
         weight: u64,
         contexts: &mut [u64],
     ) -> Result<()> {
-        let known = &self.known[..];
+        let (known, mask) = (&self.known[..], self.mask);
         for (context, &group) in contexts.iter_mut().zip(groups) {
-            let group = group.into() as usize;
+            let group = group.into() as usize & mask;
             *context += weight
                 * match known[group].load(Ordering::Relaxed) {
                     0 => u64::from(self.decode_around(body, group)?),
@@ -137,4 +146,24 @@ pub fn class_contexts(
         weight *= u64::from(classes.count);
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::container::{Container, Section};
+
+    #[test]
+    fn classes_without_bits_take_the_memory_of_one_block() {
+        let mut section = Vec::new();
+        Classes::compacted([1, 0].repeat(BLOCK_GROUPS)).put(&mut section);
+        let (file, groups) = (Container::holding(section), 1 << 24);
+        let stored =
+            StoredClasses::open(&mut file.fields(Section::Notes).unwrap(), groups).unwrap();
+        assert_eq!(stored.known.len(), BLOCK_GROUPS);
+        assert_eq!(stored.get(file.body(), groups - 2).unwrap(), 1);
+        let mut contexts = [0; 3];
+        stored.add_to(file.body(), &[0u32, 4097, 9_000_000], 5, &mut contexts).unwrap();
+        assert_eq!(contexts, [5, 0, 5]);
+    }
 }

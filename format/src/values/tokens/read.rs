@@ -141,6 +141,10 @@ impl Stream {
         Ok(Self { log, models, data, offsets })
     }
 
+    pub fn has_bits(&self) -> bool {
+        self.offsets.is_some()
+    }
+
     pub fn verify(&self, body: Body) -> Result<()> {
         self.offsets.as_ref().map_or(Ok(()), |offsets| offsets.verify(body, Access::ByIndex))
     }
