@@ -1,5 +1,8 @@
 //! A list of codes for each group. A list of one is a value that its group determines.
 
+use std::collections::BTreeSet;
+use std::sync::{Mutex, PoisonError};
+
 use super::{SET_SIZES, set_context};
 use crate::Result;
 use crate::container::{Body, Fields};
@@ -16,6 +19,7 @@ const OTHER: usize = 2;
 const CONTEXTS: [usize; 3] = [SET_SIZES, 1, 1];
 /// The blocks that a size is estimated from.
 const SAMPLED_BLOCKS: usize = 64;
+const TOO_LARGE: &str = "a set is too large";
 
 #[derive(Clone)]
 pub struct Sets {
@@ -84,8 +88,10 @@ impl Sets {
 /// The sets in an open file.
 pub struct StoredSets {
     groups: usize,
-    /// The members of a block's sets cannot outnumber this.
+    /// The members of all sets cannot outnumber this.
     records: u64,
+    /// The blocks that have been decoded, and their members. Threads that race decode one twice.
+    counted: Mutex<(BTreeSet<usize>, u64)>,
     stream: Stream,
     blocks: Pieces<Sets>,
 }
@@ -94,7 +100,7 @@ impl StoredSets {
     pub fn open(fields: &mut Fields, groups: usize, records: u64) -> Result<Self> {
         let blocks = groups.div_ceil(BLOCK_GROUPS);
         let stream = Stream::open(fields, &CONTEXTS, blocks as u64)?;
-        Ok(Self { groups, records, stream, blocks: Pieces::new(blocks) })
+        Ok(Self { groups, records, counted: Mutex::default(), stream, blocks: Pieces::new(blocks) })
     }
 
     pub fn verify(&self, body: Body) -> Result<()> {
@@ -113,7 +119,7 @@ impl StoredSets {
         for _ in (block * BLOCK_GROUPS..self.groups).take(BLOCK_GROUPS) {
             let stated = tokens.read(SIZE, set_context(size + 1)).cast_unsigned();
             let room = self.records - sets.members.len() as u64;
-            ensure(stated <= room.min(Sets::LARGEST as u64), "a set is too large")?;
+            ensure(stated <= room.min(Sets::LARGEST as u64), TOO_LARGE)?;
             size = stated as usize;
             if size > 0 {
                 first = first.wrapping_add_signed(tokens.read(FIRST, 0));
@@ -124,6 +130,37 @@ impl StoredSets {
                 Some(*member)
             }));
         }
-        tokens.finish().map(|()| sets)
+        tokens.finish()?;
+        self.count(block, &sets).map(|()| sets)
+    }
+
+    /// Members may take no bits, so nothing else bounds the memory and the time of many blocks.
+    fn count(&self, block: usize, sets: &Sets) -> Result<()> {
+        let (blocks, members) = &mut *self.counted.lock().unwrap_or_else(PoisonError::into_inner);
+        if blocks.insert(block) {
+            *members += sets.members.len() as u64;
+        }
+        ensure(*members <= self.records, TOO_LARGE)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::container::{Container, Section};
+
+    #[test]
+    fn the_members_of_all_blocks_cannot_outnumber_the_records() {
+        let (mut sets, mut section, groups) = (Sets::default(), Vec::new(), 2 * BLOCK_GROUPS);
+        (0..groups).for_each(|_| sets.push([7]));
+        sets.put(&mut section);
+        let file = Container::holding(section);
+        let is_sound = |records: usize| {
+            let mut fields = file.fields(Section::Notes).unwrap();
+            let stored = StoredSets::open(&mut fields, groups, records as u64).unwrap();
+            [0, 0, 1].map(|block| stored.decode(file.body(), block).is_ok())
+        };
+        assert_eq!(is_sound(groups), [true; 3]);
+        assert_eq!(is_sound(groups - 1), [true, true, false]);
     }
 }
