@@ -105,11 +105,8 @@ impl Ids {
         let firsts = Sequence::open(&mut fields, Access::ByValue)?;
         let offsets = Sequence::open(&mut fields, Access::ByIndex)?;
         let (count, blocks) = (count as usize, (count as usize).div_ceil(BLOCK_IDS));
-        let bounds = blocks as u64 + 1;
-        ensure(
-            offsets.count() == bounds && (count == 0 || firsts.count() == bounds),
-            "ids are miscounted",
-        )?;
+        let counts = [blocks + usize::from(count > 0), blocks + 1].map(|count| count as u64);
+        ensure([firsts.count(), offsets.count()] == counts, "ids are miscounted")?;
         Ok(Self { count, model, firsts, offsets, data: fields.rest(), blocks: Pieces::new(blocks) })
     }
 
@@ -119,16 +116,11 @@ impl Ids {
     }
 
     pub fn find(&self, body: Body, id: u64) -> Result<Option<u32>> {
-        let found = self.firsts.last_at_most(body, id)?.filter(|_| self.count > 0);
-        let Some(block) = found.map(|block| (block as usize).min((self.count - 1) / BLOCK_IDS))
-        else {
-            return Ok(None);
-        };
-        Ok(self
-            .block(|| body, block)?
-            .binary_search(&id)
-            .ok()
-            .map(|index| (block * BLOCK_IDS + index) as u32))
+        let Some(bound) = self.firsts.last_at_most(body, id)? else { return Ok(None) };
+        // The last id of all starts no block.
+        let block = (bound as usize).min((self.count - 1) / BLOCK_IDS);
+        let found = self.block(|| body, block)?.binary_search(&id).ok();
+        Ok(found.map(|index| (block * BLOCK_IDS + index) as u32))
     }
 
     pub fn all(&self, body: Body) -> Result<Vec<u64>> {
@@ -175,5 +167,25 @@ impl Ids {
             }
         }
         ensure(bits.position() <= place.end, "a block runs past its end")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::container::Section;
+
+    #[test]
+    fn no_ids_have_no_firsts() {
+        let find_among_none = |firsts: &[u64]| {
+            let (mut section, model) = (Vec::new(), Model::fit(&SHAPE, &Histogram::new(&SHAPE), 1));
+            put_blob(&mut section, &model.to_bytes(&SHAPE));
+            put_sequence(&mut section, firsts, Access::ByValue);
+            put_sequence(&mut section, &[0], Access::ByIndex);
+            let file = Container::holding(section);
+            Ids::open(file.fields(Section::Notes).unwrap(), 0)?.find(file.body(), 7)
+        };
+        assert!(matches!(find_among_none(&[]), Ok(None)));
+        assert!(matches!(find_among_none(&[7]), Err(Error::Damaged(_))));
     }
 }
