@@ -1,13 +1,18 @@
 //! Whatever the table and the options, a file answers as a plain list of records does.
 
 mod common;
+#[path = "damaged/parts.rs"]
+#[allow(dead_code, reason = "the damage tests use the rest")]
+mod parts;
 mod recorded;
 
 use std::collections::BTreeSet;
 use std::ops::Range;
 
 use bigc::{Codec, FileError, Graph, Index, Level, Maps, Options, Order, Reader, Side, ValueType};
+use bigc_format::raw::values::{ColumnModel, Sheet, Source, values_section};
 use common::seeded;
+use parts::Parts;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -195,4 +200,33 @@ fn without_values_each_edge_is_a_record() {
     let reader = compressed(&Graph::from_edges([(1, 5), (1, 6), (1, 5)]).unwrap());
     assert_eq!(reader.schema(), None);
     assert_eq!(scanned(&reader, &[]).unwrap(), [([0, 0], vec![]), ([0, 1], vec![])]);
+}
+
+#[test]
+fn verifying_finds_an_empty_block_that_no_read_meets() {
+    const LEFT_VALUES: u16 = 9;
+    let mut options = Options::default();
+    options.index = Index::Left;
+    let graph =
+        Recipe { vertices: [4, 3], ..table(1, ValueType::Int8, Pattern::Constant) }.make().0;
+    let parts = Parts::of(&bigc::compress(&graph, &options).bytes).unwrap();
+    // A column of zeros has no bits, and so fits any blocks.
+    let zeros = [ColumnModel::new(Source::Plain).write(&Sheet::default(), &[], &[0])];
+    let is_sound = |bounds: &[usize]| {
+        let mut parts = parts.clone();
+        let section = parts.sections.iter_mut().find(|(kind, _)| *kind == LEFT_VALUES).unwrap();
+        section.1 = values_section(bounds, 0, &[], &zeros);
+        Reader::from_bytes(parts.file()).unwrap().verify().is_ok()
+    };
+    assert!(is_sound(&[0, 4]) && !is_sound(&[0, 0, 4]));
+}
+
+#[test]
+fn names_that_are_typed_as_too_long_a_decimal_still_make_a_file() {
+    let mut builder = bigc::GraphBuilder::new();
+    builder.add_edge(1, 2).unwrap();
+    let decimal = |digits| ValueType::Decimal { precision: digits, scale: digits };
+    let ends = ["user", "item"].map(|name| bigc::Field::new(name, decimal(76)));
+    let reader = compressed(&builder.build_with_values(ends, Vec::new()).unwrap());
+    assert_eq!(reader.schema().unwrap().ends[0].kind, decimal(38));
 }

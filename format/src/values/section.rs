@@ -114,8 +114,9 @@ impl<'a> ValueReader<'a> {
     /// `wanted` and all the columns that they need, in the order to decode them in.
     pub fn with_needs(self, wanted: &[usize]) -> Result<Vec<usize>> {
         let (mut columns, mut pending) = (Vec::new(), wanted.to_vec());
+        let mut is_listed = vec![false; self.stored.columns.len()];
         while let Some(column) = pending.pop() {
-            if !columns.contains(&column) {
+            if !std::mem::replace(&mut is_listed[column], true) {
                 columns.push(column);
                 pending.extend(self.column(column)?.model.needs());
             }
@@ -159,8 +160,12 @@ impl<'a> ValueReader<'a> {
 
     /// Checks the indexes, which decoding does not read in full.
     pub fn verify(self) -> Result<()> {
-        let (body, repeats) = (self.file.body(), &self.stored.repeats);
-        self.stored.block_rows.verify(body, Access::ByValue)?;
+        let (body, StoredValues { block_rows, repeats, .. }) = (self.file.body(), self.stored);
+        block_rows.verify(body, Access::ByValue)?;
+        let mut last = None;
+        block_rows.for_each(body, 0..block_rows.count(), |row| {
+            ensure(last.replace(row) != Some(row), "a block of values is empty")
+        })?;
         self.stored.runs.iter().try_for_each(|runs| runs.verify(body))?;
         if !repeats.0.is_empty() {
             self.open(repeats, None)?.verify(body)?;
