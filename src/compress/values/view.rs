@@ -16,6 +16,9 @@ const BLOCK_WEIGHT: usize = 32;
 const MOST_WEIGHED_STREAMS: usize = 4;
 /// Where a query decodes a whole segment anyway, blocks only serve to share the writing out.
 const SEGMENT_BLOCK_WEIGHT: usize = 1 << 14;
+/// Where there are runs, a block also ends at this many records and rows. Each piece of a scan
+/// decodes the records before a row that it repeats, and one pair can have millions.
+const MOST_BEFORE_REPEATED: usize = 1 << 13;
 
 pub struct View {
     pub records: Sheet,
@@ -102,7 +105,10 @@ impl View {
         let (records, mut bounds) = (thinned(&self.records), Vec::<usize>::new());
         let (edges, mut next) = (pairs.as_ref().map_or(&records, |(pairs, _)| pairs), usize::MAX);
         for row in listed() {
-            if row != next || is_full(edges, &bounds, row, self.block_weight) {
+            if row != next
+                || is_full(edges, &bounds, row, self.block_weight)
+                || is_full(&records, &bounds, row, MOST_BEFORE_REPEATED)
+            {
                 bounds.push(row);
             }
             next = row + 1;
@@ -146,6 +152,28 @@ fn block_bounds(pairs: &Sheet, batch_rows: &[u32], weight: usize) -> Vec<usize> 
 }
 
 /// Whether the block at the last of `bounds`, if there is one, has no room for `row`.
-fn is_full(pairs: &Sheet, bounds: &[usize], row: usize, weight: usize) -> bool {
-    bounds.last().is_none_or(|&first| row - first + pairs.records(&(first..row)).len() >= weight)
+fn is_full(sheet: &Sheet, bounds: &[usize], row: usize, weight: usize) -> bool {
+    bounds.last().is_none_or(|&first| row - first + sheet.records(&(first..row)).len() >= weight)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_row_that_runs_repeat_shares_no_block_with_a_pair_of_many_records() {
+        let bounds_after = |many: usize| {
+            let (mut pairs, mut records) = (Sheet::default(), Sheet::default());
+            for (row, count) in (0..).zip([many, 1, 1, 1]) {
+                pairs.push_row(row, &[0]);
+                records.push_row(row, &vec![0; count]);
+            }
+            let pairs = Some((pairs, vec![many as u64 - 1, 0, 0, 0]));
+            let view =
+                View { records, pairs, bounds: vec![0, 4], block_weight: 32, neighbor_count: 1 };
+            view.without(&[RowRun { rows: 2..4, distance: 1, shift: 0 }]).bounds
+        };
+        assert_eq!(bounds_after(100), [0, 4]);
+        assert_eq!(bounds_after(MOST_BEFORE_REPEATED), [0, 1, 4]);
+    }
 }
