@@ -75,7 +75,7 @@ impl Track for Picks<'_> {
     fn step(&mut self, held: u64, read: impl FnOnce(usize) -> i64) -> u64 {
         let (floor, range) = self.set.next_range(held & COUNTS_ON != 0);
         let pick = read((held & !COUNTS_ON) as usize + range).wrapping_add(floor as i64);
-        let code = pick.cast_unsigned().try_into().ok().and_then(|pick| self.set.pick(pick));
+        let code = self.set.pick(pick.cast_unsigned().try_into().unwrap_or(usize::MAX));
         code.unwrap_or_else(|| {
             std::hint::cold_path();
             self.has_failed = true;
