@@ -4,8 +4,8 @@
 
 use bigc_format::raw::values::{Classes, ColumnModel, Group, Histograms};
 
-use super::features::Symbols;
-use super::search::Subject;
+use super::subject::Subject;
+use super::symbols::Symbols;
 use crate::Level;
 
 /// The groups that the classes' means are fitted to, and the rounds of that.

@@ -7,7 +7,7 @@ use bigc_format::raw::running_totals;
 use bigc_format::raw::values::{Group, Scale, Sets};
 use rayon::prelude::*;
 
-use super::search::Subject;
+use super::subject::Subject;
 
 const ROUNDS: usize = 6;
 /// Ratios this close count as equal: a few steps of a 32-bit float.

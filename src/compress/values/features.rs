@@ -1,12 +1,13 @@
 //! Adds features to a model's context, the most useful first, for as long as one pays.
 
 use bigc_format::raw::values::{
-    Binning, Classes, ColumnModel, Group, Histograms, MOST_CONTEXTS, MOST_PREVIOUS, NUMBER, Source,
+    Classes, ColumnModel, Group, Histograms, MOST_CONTEXTS, MOST_PREVIOUS, Source,
 };
 use rayon::prelude::*;
 
 use super::classes::{self, Means};
-use super::search::Subject;
+use super::subject::Subject;
+use super::symbols::Symbols;
 use crate::Level;
 
 /// The numbers of classes that are tried.
@@ -16,8 +17,6 @@ const MOST_FEATURES: usize = 3;
 /// before makes each token wait for the last.
 const LEAST_CLASS_GAIN: f64 = 0.003;
 const LEAST_PREVIOUS_GAIN: f64 = 0.02;
-/// The blocks that one thread turns into symbols at a time.
-const BLOCKS_PER_TASK: usize = 256;
 /// The steps from the lowest quantile to the highest. A score then takes one byte.
 const SCORE_STEPS: f32 = 128.0;
 
@@ -26,63 +25,6 @@ pub enum Feature {
     /// For so many groups, at most so many classes.
     Classes(Group, usize, u8),
     Previous,
-}
-
-/// Each record's number as its range in a binning, and its context.
-pub struct Symbols {
-    pub binning: Binning,
-    pub ranges: Vec<u8>,
-    pub contexts: Vec<u16>,
-    pub context_count: usize,
-}
-
-impl Symbols {
-    pub fn new(model: &ColumnModel, subject: &Subject) -> Self {
-        let numbers = |blocks: &mut dyn Iterator<Item = std::ops::Range<usize>>| {
-            let mut tokens = Vec::new();
-            blocks.for_each(|rows| model.tokens(subject.sheet, subject.codes, &rows, &mut tokens));
-            tokens.retain(|token| usize::from(token.model) == NUMBER);
-            tokens
-        };
-        let step = (subject.codes.len() / subject.sample_size())
-            .clamp(1, (subject.bounds.len() / 16).max(1));
-        let binning = Binning::fit(
-            numbers(&mut subject.blocks().step_by(step)).iter().map(|token| token.number),
-        );
-        let (mut ranges, mut contexts) =
-            (vec![0; subject.codes.len()], vec![0; subject.codes.len()]);
-        let (mut rest, mut tasks) = ((&mut ranges[..], &mut contexts[..]), Vec::new());
-        for first in (0..subject.blocks().len()).step_by(BLOCKS_PER_TASK) {
-            let bounds =
-                &subject.bounds[first..subject.bounds.len().min(first + BLOCKS_PER_TASK + 1)];
-            let own = ..subject.sheet.records(&(bounds[0]..bounds[bounds.len() - 1])).len();
-            tasks.extend(
-                rest.0
-                    .split_off_mut(own)
-                    .zip(rest.1.split_off_mut(own))
-                    .map(|slots| (bounds, slots)),
-            );
-        }
-        tasks.into_par_iter().for_each(|(bounds, (ranges, contexts))| {
-            let tokens =
-                bounds.windows(2).flat_map(|ends| numbers(&mut std::iter::once(ends[0]..ends[1])));
-            for (token, (range, context)) in tokens.zip(ranges.iter_mut().zip(contexts)) {
-                (*range, *context) = (binning.of(token.number), token.context);
-            }
-        });
-        Self { ranges, contexts, context_count: model.number_contexts(), binning }
-    }
-
-    /// For each range, the share of the records below its middle, less one half.
-    fn quantiles(&self) -> Vec<f32> {
-        let mut counts = vec![0usize; self.binning.count()];
-        self.ranges.iter().for_each(|&range| counts[usize::from(range)] += 1);
-        let middles = counts.into_iter().scan(0, |below, count| {
-            *below += count;
-            Some((*below as f32 - count as f32 / 2.0) / self.ranges.len() as f32 - 0.5)
-        });
-        middles.collect()
-    }
 }
 
 /// A feature with its table, and the size of the symbols under it.
@@ -116,7 +58,7 @@ pub fn add_best(
     allowed: Option<&[Feature]>,
 ) -> (f64, Vec<Feature>) {
     let mut open = allowed.map_or_else(|| candidates(subject), <[_]>::to_vec);
-    // Its picks are as good as random.
+    // The picks from a row's set are as good as random.
     if open.is_empty() || matches!(model.source, Source::RowSet { .. }) {
         return (0.0, Vec::new());
     }

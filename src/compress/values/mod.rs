@@ -7,14 +7,19 @@ mod features;
 mod repeating;
 mod search;
 mod sets;
+mod subject;
+mod symbols;
 mod view;
+
+use std::cmp::Reverse;
 
 use bigc_format::raw::values::{decoding_order, schema_section, values_section};
 use bigc_format::raw::{Repeated, StoredRecords, StoredTable, runs_section};
 use rayon::prelude::*;
 
 use self::codebook::Numbering;
-use self::search::{Choice, Shortlist, Subject};
+use self::search::{Choice, Shortlist};
+use self::subject::Subject;
 use self::view::View;
 use super::codec::Placement;
 use super::control::Stop;
@@ -40,7 +45,7 @@ impl<'a> ValueWriter<'a> {
     pub fn new(table: &'a Table, level: Level, stop: Stop<'a>) -> Self {
         let numberings: Vec<Numbering> = table.columns.par_iter().map(Numbering::new).collect();
         // Sorting a pair's records saves most in the column that tells them apart best.
-        let variety = |&column: &usize| (table.columns[column].dictionary.count(), !column);
+        let variety = |&column: &usize| (table.columns[column].dictionary.count(), Reverse(column));
         let leader = (0..numberings.len())
             .max_by_key(variety)
             .filter(|_| table.starts.is_some())

@@ -2,33 +2,16 @@
 
 use std::ops::Range;
 
-use bigc_format::raw::values::{ColumnModel, Group, Scale, Sheet, Source, Token, estimate_bits};
+use bigc_format::raw::values::{ColumnModel, Group, Scale, Source, Token, estimate_bits};
 use rayon::prelude::*;
 
 use super::features::{self, Feature};
-use super::view::View;
+use super::subject::Subject;
 use super::{factors, sets};
 use crate::Level;
 
-/// A wide table tries only the first of the columns before, and the last few.
-const NEARBY_COLUMNS: usize = 4;
 /// A source that is slower to decode than the plain one must save this share.
 const LEAST_SOURCE_GAIN: f64 = 0.01;
-
-/// The codes that a model is sought for, and what it may draw on.
-pub struct Subject<'a> {
-    pub sheet: &'a Sheet,
-    pub codes: &'a [u64],
-    pub bounds: &'a [usize],
-    pub level: Level,
-    /// The groups that a class or a set may belong to, each with their number.
-    pub groups: Vec<(Group, usize)>,
-    earlier: Vec<usize>,
-    has_repeats: bool,
-    /// Whether the records of a pair ascend.
-    is_sorted: bool,
-    scale: Option<Scale>,
-}
 
 /// A source, without the tables that depend on the order and the numbering of the vertices.
 #[derive(Clone, Copy, PartialEq)]
@@ -60,57 +43,10 @@ impl Choice {
     }
 }
 
-impl<'a> Subject<'a> {
-    pub fn new(view: &'a View, sheet: &'a Sheet, codes: &'a [u64], level: Level) -> Self {
-        let groups =
-            vec![(Group::Neighbor, view.neighbor_count), (Group::Row, sheet.vertices.len())];
-        let has_repeats =
-            view.pairs.as_ref().is_some_and(|(pairs, _)| pairs.neighbors.len() < codes.len());
-        Self {
-            sheet,
-            codes,
-            bounds: &view.bounds,
-            level,
-            groups,
-            earlier: Vec::new(),
-            has_repeats,
-            is_sorted: false,
-            scale: None,
-        }
-    }
-
-    /// `earlier` are the columns that are decoded before this one, each with its number of codes.
-    pub fn in_table(
-        mut self,
-        mut earlier: Vec<(usize, u64)>,
-        is_leader: bool,
-        scale: Option<Scale>,
-    ) -> Self {
-        earlier.drain(
-            earlier.len().min(1)
-                ..earlier.len().saturating_sub(NEARBY_COLUMNS).max(earlier.len().min(1)),
-        );
-        let are_groups =
-            earlier.iter().filter(|&&(_, codes)| (2..=self.codes.len() as u64).contains(&codes));
-        self.groups
-            .extend(are_groups.map(|&(column, codes)| (Group::Column(column), codes as usize)));
-        let earlier = earlier.into_iter().map(|(column, _)| column).collect();
-        Self { earlier, is_sorted: is_leader && self.has_repeats, scale, ..self }
-    }
-
-    pub fn blocks(&self) -> impl ExactSizeIterator<Item = Range<usize>> + Clone + use<'a> {
-        self.bounds.windows(2).map(|ends| ends[0]..ends[1])
-    }
-
-    /// About how many records stand for all in an estimate.
-    pub fn sample_size(&self) -> usize {
-        let (least, most) =
-            if self.level == Level::Max { (1 << 17, 1 << 19) } else { (1 << 14, 1 << 17) };
-        (self.codes.len() / 32).clamp(least, most)
-    }
-
+impl Subject<'_> {
     pub fn choose(&self, shortlist: Option<&Shortlist>) -> Choice {
-        let blocks = self.sampled_blocks();
+        let step = self.block_step();
+        let blocks: Vec<_> = self.blocks().skip(step / 2).step_by(step).collect();
         let priced = |proposal, plain_bits| self.priced(proposal, &blocks, plain_bits);
         let plain = priced(Proposal::Plain, f64::INFINITY).expect("any codes can be plain");
         let proposals = shortlist.map_or_else(|| self.proposals(), |known| vec![known.proposal]);
@@ -149,13 +85,6 @@ impl<'a> Subject<'a> {
         proposals.extend(sets.map(|&(group, count)| Proposal::Set(group, count)));
         proposals.extend(self.scale.map(Proposal::Multiple));
         proposals
-    }
-
-    /// Every so-manieth block.
-    fn sampled_blocks(&self) -> Vec<Range<usize>> {
-        let step =
-            (self.codes.len() / self.sample_size()).clamp(1, (self.bounds.len() / 16).max(1));
-        self.blocks().skip(step / 2).step_by(step).collect()
     }
 
     /// `None` if a quick look shows that the proposal cannot beat `plain_bits`.

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use bigc_format::raw::running_totals;
 use bigc_format::raw::values::{Group, Sets};
 
-use super::search::Subject;
+use super::subject::Subject;
 
 /// Sets are worth building if a look at some groups puts them below this share of the plain size.
 const PROMISING_SHARE: f64 = 0.9;

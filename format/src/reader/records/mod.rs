@@ -1,6 +1,7 @@
 //! Edges together with their values.
 
 mod ascending;
+mod decoder;
 mod repeated;
 mod scan;
 mod source;
@@ -11,8 +12,9 @@ use std::fmt;
 use std::ops::Range;
 
 use self::ascending::RecordSorter;
+use self::decoder::Origin;
 pub use self::scan::Run;
-use self::source::{Origin, RowSource};
+use self::source::RowSource;
 use self::typed::TypedColumn;
 use super::Reader;
 use crate::store::Store;
@@ -191,15 +193,15 @@ impl<'r> Records<'r> {
     fn take_batch(&mut self, store: &Store, index: usize) -> Result<()> {
         let origin = Origin { reader: self.reader, store, wanted: &self.wanted };
         self.source.read_batch(origin, index)?;
-        std::mem::swap(&mut self.found, &mut self.source.sheet);
+        std::mem::swap(&mut self.found, &mut self.source.decoder.sheet);
         Ok(())
     }
 
     fn take_rows(&mut self, store: &Store, vertices: &[u32]) -> Result<()> {
         let Self { reader, wanted, found, source, sorter, .. } = self;
         source.read_rows(Origin { reader, store, wanted }, vertices)?;
-        for &row in &source.places {
-            sorter.append(&source.sheet, row, store.rows.columns, found);
+        for &row in &source.decoder.places {
+            sorter.append(&source.decoder.sheet, row, store.rows.columns, found);
         }
         Ok(())
     }

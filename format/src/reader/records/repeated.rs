@@ -1,6 +1,6 @@
 //! Gives rows the records of the listed rows that they repeat.
 
-use super::source::{Origin, RowSource};
+use super::decoder::{Origin, RowDecoder};
 use crate::error::ensure;
 use crate::runs::Runs;
 use crate::values::Sheet;
@@ -10,7 +10,7 @@ const UNLIKE: &str = "a row repeats the records of an unlike one";
 
 #[derive(Default)]
 pub struct Borrower {
-    lender: RowSource,
+    lender: RowDecoder,
     edges: Sheet,
 }
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Records;
-use super::source::Origin;
+use super::decoder::Origin;
 use crate::{Error, Result};
 
 /// A piece ends with the block of values in which it reaches this many edges and rows.
@@ -112,11 +112,11 @@ impl Records<'_> {
         let store = &reader.stores[0];
         source.read_piece(Origin { reader, store, wanted }, lists, first_row, PIECE_WEIGHT)?;
         if must_sort {
-            for row in source.sheet.all_rows() {
-                sorter.append(&source.sheet, row, store.rows.columns, found);
+            for row in source.decoder.sheet.all_rows() {
+                sorter.append(&source.decoder.sheet, row, store.rows.columns, found);
             }
         } else {
-            std::mem::swap(found, &mut source.sheet);
+            std::mem::swap(found, &mut source.decoder.sheet);
         }
         Ok(())
     }

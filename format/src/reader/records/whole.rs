@@ -3,7 +3,8 @@
 use rayon::prelude::*;
 
 use super::Records;
-use super::source::{Origin, RowSource};
+use super::decoder::Origin;
+use super::source::RowSource;
 use crate::error::ensure;
 use crate::reader::scans::scatter;
 use crate::store::Store;
@@ -23,7 +24,7 @@ impl Records<'_> {
         // Each record found becomes a row of its own.
         let search = |source: &mut RowSource, index| {
             source.read_batch(Origin { reader, store, wanted }, index)?;
-            let (sheet, mut found) = (&source.sheet, Sheet::default());
+            let (sheet, mut found) = (&source.decoder.sheet, Sheet::default());
             found.codes.resize(sheet.codes.len(), Vec::new());
             for (row, records) in sheet.rows(&sheet.all_rows()) {
                 for record in records {

@@ -53,7 +53,7 @@ pub struct Tally {
 }
 
 impl Tally {
-    pub fn new(contexts: usize, binning: &Binning) -> Self {
+    fn new(contexts: usize, binning: &Binning) -> Self {
         let ranges = binning.count();
         Self {
             histograms: Histograms::new(contexts, ranges),
@@ -62,7 +62,7 @@ impl Tally {
     }
 
     #[inline]
-    pub fn add(&mut self, token: &Token, binning: &Binning) {
+    fn add(&mut self, token: &Token, binning: &Binning) {
         let range = binning.of(token.number);
         self.histograms.add(token.context.into(), range);
         let (least, greatest) = &mut self.extremes[usize::from(range)];
@@ -99,17 +99,23 @@ pub(super) fn binnings(sample: &[Token], models: usize) -> Vec<Binning> {
     (0..models).map(|model| Binning::fit(numbers(model).collect::<Vec<_>>().into_iter())).collect()
 }
 
+/// One for each model, given its number of `contexts` and its binning.
+pub(super) fn empty_tallies(contexts: &[usize], binnings: &[Binning]) -> Vec<Tally> {
+    contexts.iter().zip(binnings).map(|(&count, binning)| Tally::new(count, binning)).collect()
+}
+
+#[inline]
+pub(super) fn add_tokens(tallies: &mut [Tally], binnings: &[Binning], tokens: &[Token]) {
+    for token in tokens {
+        tallies[usize::from(token.model)].add(token, &binnings[usize::from(token.model)]);
+    }
+}
+
 /// About the size of a stream of `scale` times as many tokens as `sample`, whose models have these
 /// numbers of `contexts`.
 pub fn estimate_bits(sample: &[Token], contexts: &[usize], scale: f64) -> f64 {
     let binnings = binnings(sample, contexts.len());
-    let mut tallies: Vec<_> = contexts
-        .iter()
-        .zip(&binnings)
-        .map(|(&contexts, binning)| Tally::new(contexts, binning))
-        .collect();
-    for token in sample {
-        tallies[usize::from(token.model)].add(token, &binnings[usize::from(token.model)]);
-    }
+    let mut tallies = empty_tallies(contexts, &binnings);
+    add_tokens(&mut tallies, &binnings, sample);
     tallies.iter().map(|tally| tally.histograms.bits(scale) + scale * tally.raw_bits()).sum()
 }

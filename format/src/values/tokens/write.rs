@@ -9,7 +9,7 @@ use super::ans::{Encoder, frequencies};
 use super::bins::{Bin, Binning, MOST_SAMPLED};
 use super::cluster::cluster;
 use super::model::{MOST_LOG, TokenModel};
-use super::tally::{Tally, binnings};
+use super::tally::{Tally, add_tokens, binnings, empty_tallies};
 use crate::bits::{BitWriter, bit_length, window};
 use crate::container::put_blob;
 use crate::sequence::{Access, put_sequence};
@@ -30,16 +30,8 @@ pub fn put_stream(
     let shares: Vec<Range<usize>> =
         (0..blocks.max(1)).step_by(share).map(|start| start..blocks.min(start + share)).collect();
     let tally = |share: &Range<usize>| {
-        let mut tallies: Vec<_> = contexts
-            .iter()
-            .zip(&binnings)
-            .map(|(&count, binning)| Tally::new(count, binning))
-            .collect();
-        for_each_block(share, &walk, |tokens| {
-            tokens.iter().for_each(|token| {
-                tallies[usize::from(token.model)].add(token, &binnings[usize::from(token.model)])
-            });
-        });
+        let mut tallies = empty_tallies(contexts, &binnings);
+        for_each_block(share, &walk, |tokens| add_tokens(&mut tallies, &binnings, tokens));
         tallies
     };
     let merge = |mut ours: Vec<Tally>, theirs: Vec<Tally>| {

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::cutting::{SYMBOL_WORK, name_work};
 use super::prices::{Prices, Spelling};
 use super::spell::{Block, Extent, Match};
 use super::words::Words;
+use super::work::{SYMBOL_WORK, name_work};
 use crate::bits::bit_length;
 use crate::names::text::MOST_ANCHORS;
 use crate::names::text::context::byte_at;

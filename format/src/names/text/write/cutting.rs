@@ -8,11 +8,9 @@ use super::copies::Search;
 use super::prices::Prices;
 use super::spell::Block;
 use super::words::Words;
-use crate::names::text::edits::{Edit, Edits};
+use super::work::{SYMBOL_WORK, name_work};
+use crate::names::text::edits::Edits;
 
-/// The time that a reader takes for a symbol and for a name. Four bytes of a name take 1.
-pub const SYMBOL_WORK: usize = 16;
-const NAME_WORK: usize = 12;
 /// A block has the work of a quarter of the side's symbols, within these bounds.
 const LEAST_SYMBOLS: usize = 1000;
 const MOST_SYMBOLS: usize = 5000;
@@ -54,10 +52,4 @@ fn spelled_out(edits: Edits, names: Range<u32>, most_work: usize) -> Block {
         (index, symbols, work) = (index + 1, symbols + edit.symbols(), work + name_work(edit));
     }
     Block { names: names.start..index, copies: Vec::new(), symbols }
-}
-
-/// The work of a name apart from its symbols.
-#[inline(always)]
-pub fn name_work(edit: Edit) -> usize {
-    NAME_WORK + edit.name.len() / 4
 }

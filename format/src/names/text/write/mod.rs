@@ -9,6 +9,7 @@ mod prices;
 mod spell;
 mod split;
 mod words;
+mod work;
 
 use rayon::prelude::*;
 
