@@ -6,15 +6,18 @@ mod seeds;
 
 use std::io::{Cursor, Write};
 
-use bigc::{Error, ExportOptions, Format, Graph, ReadOptions, Side};
+use bigc::{Error, ExportOptions, Format, Graph, Level, Options, ReadOptions, Reader, Side};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
+
+/// More records would only be slow.
+const MOST_COMPRESSED: u64 = 1 << 12;
 
 type Choose = fn(&mut ReadOptions);
 
 /// A file name, a format and further options. A declared shape may cost a second, so most calls
 /// ignore it.
-const CALLS: [(&str, Option<Format>, Choose); 26] = [
+const CALLS: [(&str, Option<Format>, Choose); 28] = [
     ("g", None, drop_isolated),
     ("g.csv", None, drop_isolated),
     ("g", Some(Format::Tsv), |o| o.skip_incomplete = true),
@@ -47,6 +50,8 @@ const CALLS: [(&str, Option<Format>, Choose); 26] = [
     ("g.gmt", None, keep_values),
     ("g.jsonl", None, |o| (o.columns, o.values) = (Some(["u".into(), "i".into()]), Some(vec![]))),
     ("csr.npz", None, keep_values),
+    ("g.parquet", None, drop_isolated),
+    ("g.parquet", None, keep_values),
 ];
 
 fn drop_isolated(options: &mut ReadOptions) {
@@ -57,7 +62,16 @@ fn keep_values(options: &mut ReadOptions) {
     (options.drop_isolated, options.values) = (true, Some(Vec::new()));
 }
 
-libfuzzer_sys::fuzz_target!(init: bigc_fuzz::prepare("parsers", seeds::all), |data: &[u8]| {
+fn prepare() {
+    bigc_fuzz::prepare("parsers", seeds::all);
+    // The fuzzer's hook would abort at the panics of the parquet crate, which the library catches.
+    // One that reaches the fuzzer is still a failure.
+    if cfg!(feature = "parquet") {
+        drop(std::panic::take_hook());
+    }
+}
+
+libfuzzer_sys::fuzz_target!(init: prepare(), |data: &[u8]| {
     let Some((&choice, content)) = data.split_first() else { return };
     let (name, from, choose) = CALLS[usize::from(choice) % CALLS.len()];
     let mut options = ReadOptions::default();
@@ -71,6 +85,7 @@ libfuzzer_sys::fuzz_target!(init: bigc_fuzz::prepare("parsers", seeds::all), |da
     if let Ok((graph, _)) = Graph::read_from(content, name, &options) {
         check_names(&graph);
         check_export(&graph);
+        check_values(&graph);
     }
 });
 
@@ -95,6 +110,17 @@ fn check_export(graph: &Graph) {
         options.renumber = true;
         let outcome = graph.export(std::io::sink(), &options);
         assert!(matches!(outcome, Ok(_) | Err(Error::Export(_))), "{outcome:?}");
+    }
+}
+
+/// Whatever values were read, the reader accepts the file that is made of them.
+fn check_values(graph: &Graph) {
+    if graph.schema().is_some() && graph.record_count() <= MOST_COMPRESSED {
+        let mut options = Options::default();
+        options.level = Level::Fast;
+        let reader = Reader::from_bytes(bigc::compress(graph, &options).bytes).unwrap();
+        reader.verify().unwrap();
+        assert_eq!(reader.record_count(), graph.record_count());
     }
 }
 

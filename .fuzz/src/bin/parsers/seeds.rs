@@ -2,11 +2,12 @@
 
 use std::io::Write;
 
+use bigc::{ExportOptions, Format, Graph, ReadOptions};
 use flate2::write::GzEncoder;
 
 use crate::{CALLS, NEXT_ARRAY};
 
-const TEXTS: [&str; 31] = [
+const TEXTS: [&str; 33] = [
     "1\t2\n1\t3\n20\t123456789\n4294967296\t18446744073709551615\n-5\t007\n",
     "# A graph\n# FromNodeId\tToNodeId\n0 1\n0  2\r\n3 4\r",
     "user,item,rating\n1,\"a, \"\"b\"\"\",4.5\n2,\"two\nlines\",3\nuser,item,rating\n3, c ,\n",
@@ -37,6 +38,8 @@ const TEXTS: [&str; 31] = [
     "{\"u\": \"Zo\\u00eb\", \"i\": 7, \"r\": NaN}\n{\"i\": 1, \"u\": 2, \"r\": null}\n",
     "set\thttp://example.org\tA\tB\nother\tna\tA\n",
     "%%MatrixMarket matrix coordinate integer skew-symmetric\n% 3 3 1\n2 1 -4\n",
+    "u,i,n,x,d\n1,2,-9223372036854775808,-0.0,1.50\n1,2,007,1E+300,NA\n3,2,,NaN,-.25\n",
+    "u,i,on,day,at\na,b,true,2024-02-29,1969-12-31T23:59:59.500Z\na,c,false,,9999-12-31T00:00Z\n",
     "",
 ];
 
@@ -56,10 +59,21 @@ pub fn all() -> Vec<Vec<u8>> {
         matrix("csc", &[0, 1, 2, 3]),
         matrix("coo", &[0, 0, 1]),
     ]);
+    contents.extend(TEXTS.into_iter().filter_map(parquet));
     let calls = 0..CALLS.len() as u8;
     calls
         .flat_map(|call| contents.iter().map(move |bytes| [&[call], &bytes[..]].concat()))
         .collect()
+}
+
+/// A table of `text` with its values; `None` if it has none, or without the feature.
+fn parquet(text: &str) -> Option<Vec<u8>> {
+    let (mut options, mut bytes) = (ReadOptions::default(), Vec::new());
+    crate::keep_values(&mut options);
+    let (graph, _) = Graph::read_from(text.as_bytes(), "g", &options).ok()?;
+    graph.schema()?.values.first()?;
+    graph.export(&mut bytes, &ExportOptions::new(Format::Parquet)).ok()?;
+    Some(bytes)
 }
 
 fn words(words: &[u32]) -> Vec<u8> {
