@@ -33,11 +33,13 @@ pub use bigc_format::{Field, Records, Run, Schema, TimeUnit, ValueInfo, ValueTyp
 pub use compress::control::Phase;
 pub use compress::options::{Codec, Index, Level, Options, Order, Tune};
 pub use compress::{Compressed, Compressor, Summary, compress, reorder};
+#[cfg(feature = "arrow")]
+pub use dataset::ArrowDataset;
 pub use dataset::{Dataset, DatasetWriter, WriteMode};
 pub use error::{Error, Result};
 pub use graph::{ColumnBuilder, Graph, GraphBuilder, Maps, ValueColumn};
 #[cfg(feature = "arrow")]
-pub use io::{ArrowBatches, ArrowDataset, ArrowRecords};
+pub use io::{ArrowBatches, ArrowRecords};
 pub use io::{
     ExportOptions, Format, Formulas, ReadOptions, Report, export_unsorted, export_unsorted_with,
 };

@@ -15,7 +15,7 @@ pub use compression::{Compression, without_compression};
 pub use format::{Format, freqs_beside};
 pub use read::{Input, ReadOptions, Spilled, Target, find_values};
 #[cfg(feature = "arrow")]
-pub use records::{ArrowBatches, ArrowDataset, ArrowRecords};
+pub use records::{ArrowBatches, ArrowLayout, ArrowRecords, external_error};
 pub use write::{ExportOptions, Formulas, Slices, Spooled, export_unsorted, export_unsorted_with};
 
 /// What reading or exporting a graph guessed, and what it left out. The texts are for people, and

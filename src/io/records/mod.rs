@@ -1,6 +1,5 @@
-//! The records of an open file or dataset as Arrow batches.
+//! The records of an open file as Arrow batches.
 
-mod dataset;
 mod layout;
 mod names;
 mod stream;
@@ -13,10 +12,10 @@ use arrow_array::{ArrayRef, RecordBatch};
 use arrow_schema::SchemaRef;
 use bigc_format::{Field, Reader, Records, Side};
 
-pub use self::dataset::ArrowDataset;
+pub use self::layout::Layout as ArrowLayout;
 use self::layout::{Layout, MOST_ROWS};
 use self::names::{NameColumn, field_of_names};
-pub use self::stream::ArrowBatches;
+pub use self::stream::{ArrowBatches, external_error};
 use crate::{ColumnBuilder, Graph, Result};
 
 /// A file as an Arrow table: the left names, the right names and some value columns, under the
@@ -58,7 +57,7 @@ impl ArrowRecords {
         Ok(Self::with_layout(reader, Layout::new(columns, fields).into()))
     }
 
-    fn with_layout(reader: Arc<Reader>, layout: Arc<Layout>) -> Self {
+    pub(crate) fn with_layout(reader: Arc<Reader>, layout: Arc<Layout>) -> Self {
         let names = Side::BOTH.map(|side| NameColumn::new(reader.clone(), layout.clone(), side));
         Self { reader, layout, names: names.into() }
     }

@@ -64,7 +64,7 @@ impl Iterator for ArrowBatches {
             match self.decode_wave() {
                 Ok(true) => {}
                 Ok(false) => return None,
-                Err(error) => return Some(Err(external(error))),
+                Err(error) => return Some(Err(external_error(error))),
             }
         }
         self.ready.pop_front().map(Ok)
@@ -77,6 +77,6 @@ impl RecordBatchReader for ArrowBatches {
     }
 }
 
-pub(super) fn external(error: Error) -> ArrowError {
+pub fn external_error(error: Error) -> ArrowError {
     ArrowError::ExternalError(error.into())
 }

@@ -8,10 +8,9 @@ use arrow_array::{RecordBatch, RecordBatchIterator, RecordBatchReader};
 use arrow_schema::{ArrowError, SchemaRef};
 use bigc_format::{Error as FileError, Field, Name, Side};
 
-use super::ArrowRecords;
-use super::layout::Layout;
-use super::stream::external;
-use crate::{Dataset, Part, Result};
+use super::Dataset;
+use crate::io::{ArrowLayout, ArrowRecords, external_error};
+use crate::{Part, Result};
 
 type Batches = Box<dyn Iterator<Item = Result<RecordBatch, ArrowError>> + Send>;
 
@@ -19,7 +18,7 @@ type Batches = Box<dyn Iterator<Item = Result<RecordBatch, ArrowError>> + Send>;
 #[derive(Clone)]
 pub struct ArrowDataset {
     dataset: Arc<Dataset>,
-    layout: Arc<Layout>,
+    layout: Arc<ArrowLayout>,
 }
 
 impl ArrowDataset {
@@ -36,7 +35,7 @@ impl ArrowDataset {
                 records,
             ));
         }
-        Ok(Self { layout: Layout::new(columns, fields).into(), dataset })
+        Ok(Self { layout: ArrowLayout::new(columns, fields).into(), dataset })
     }
 
     /// The schema of every batch.
@@ -75,7 +74,7 @@ impl ArrowDataset {
         let of_part = move |index| {
             table
                 .batches_of(index)
-                .unwrap_or_else(|error| Box::new([Err(external(error))].into_iter()))
+                .unwrap_or_else(|error| Box::new([Err(external_error(error))].into_iter()))
         };
         let (mut batches, schema) = (parts.flat_map(of_part), self.schema());
         let next = move || {
