@@ -220,13 +220,3 @@ fn verifying_finds_an_empty_block_that_no_read_meets() {
     };
     assert!(is_sound(&[0, 4]) && !is_sound(&[0, 0, 4]));
 }
-
-#[test]
-fn names_that_are_typed_as_too_long_a_decimal_still_make_a_file() {
-    let mut builder = bigc::GraphBuilder::new();
-    builder.add_edge(1, 2).unwrap();
-    let decimal = |digits| ValueType::Decimal { precision: digits, scale: digits };
-    let ends = ["user", "item"].map(|name| bigc::Field::new(name, decimal(76)));
-    let reader = compressed(&builder.build_with_values(ends, Vec::new()).unwrap());
-    assert_eq!(reader.schema().unwrap().ends[0].kind, decimal(38));
-}

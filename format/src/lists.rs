@@ -1,8 +1,11 @@
 //! Adjacency lists in two flat arrays.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use rayon::prelude::*;
+
+use crate::Side;
 
 /// For each row, a strictly ascending list of columns.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -97,6 +100,11 @@ impl Lists {
             degrees[column as usize] += 1;
         }
         degrees
+    }
+
+    /// The lists of `side`, where these are the left side's.
+    pub fn of_side(&self, side: Side) -> Cow<'_, Lists> {
+        if side == Side::Left { Cow::Borrowed(self) } else { Cow::Owned(self.transposed()) }
     }
 
     /// The same edges listed from the other side.

@@ -8,7 +8,6 @@ use bigc_format::raw::{Lists, NameTable, by_digits, inverse};
 use foldhash::HashSet;
 
 use super::codec::Placement;
-use super::plan::lists_of;
 use super::runs::{find_shifts, mix};
 use crate::{Graph, Side};
 
@@ -79,7 +78,7 @@ fn vertices(orders: &[Option<DigitOrder>; 2]) -> Orders<'_> {
 
 /// For each side of the graph with the lists `left`, whether to take its order.
 fn which_pay(left: &Lists, orders: &[Option<DigitOrder>; 2]) -> [bool; 2] {
-    let lists = Side::BOTH.map(|side| lists_of(left, side));
+    let lists = Side::BOTH.map(|side| left.of_side(side));
     let gains = Side::BOTH.map(|side| {
         let (order, section) = orders[side].as_ref()?;
         Some(gain(&lists[side.other()], order, section.len()))

@@ -124,7 +124,7 @@ impl fmt::Debug for Compressor<'_> {
 pub fn reorder(graph: &Graph, options: &Options) -> [Vec<u32>; 2] {
     let side = if options.index == Index::Right { Side::Right } else { Side::Left };
     let order = if options.order == Order::Auto { Order::Dual } else { options.order };
-    let lists = plan::lists_of(&graph.lists, side);
+    let lists = graph.lists.of_side(side);
     let orders =
         paper_order(&lists, &lists.transposed(), order, &options.techniques, Stop::never())
             .expect("only cancelling fails it");

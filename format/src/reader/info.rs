@@ -99,6 +99,21 @@ impl Reader {
         fields.map(|mut fields| fields.bytes(8).map(LittleEndian::read_u64)).transpose()
     }
 
+    /// A checksum of the file's checksums, by which a manifest knows its parts. It reads a 4,096th
+    /// of the file.
+    #[doc(hidden)]
+    pub fn digest(&self) -> u64 {
+        self.file.digest()
+    }
+
+    /// A bound on the number of distinct values of a column, nulls aside. For text it is exact.
+    #[doc(hidden)]
+    pub fn most_distinct(&self, column: usize) -> Result<u64> {
+        let catalog = self.catalog.as_ref().filter(|_| column < self.value_count());
+        let book = &catalog.ok_or(Error::NoSuchColumn(column))?.codebook(&self.file, column)?.book;
+        Ok(book.count + book.oddities.iter().filter(|oddity| oddity.key.is_some()).count() as u64)
+    }
+
     fn notes(&self) -> Result<Vec<(String, String)>> {
         let bytes = self.file.body().bytes(self.file.place(Section::Notes).unwrap_or_default())?;
         let text = String::from_utf8_lossy(bytes);

@@ -1,8 +1,6 @@
 //! The public face of an open file.
 
 mod csr;
-mod digest;
-mod distinct;
 mod edges;
 mod info;
 mod many;

@@ -37,10 +37,7 @@ pub fn put_field(out: &mut Vec<u8>, field: &Field) {
     [&field.name, &field.hint].iter().for_each(|text| put_blob(out, text.as_bytes()));
     out.push(field.is_nullable.into());
     match &field.kind {
-        // Only the type of a column of names can have more digits, and it just guides an export.
-        &ValueType::Decimal { precision, scale } => {
-            out.extend([DECIMAL, precision.min(MOST_DIGITS), scale.min(MOST_DIGITS)])
-        }
+        &ValueType::Decimal { precision, scale } => out.extend([DECIMAL, precision, scale]),
         ValueType::Time(unit) => out.extend([TIME, *unit as u8]),
         ValueType::Duration(unit) => out.extend([DURATION, *unit as u8]),
         ValueType::Timestamp { unit, zone } => {

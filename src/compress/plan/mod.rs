@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 pub use self::effort::Effort;
 pub use self::job::Job;
-pub use self::rows::{lists_of, maps_by_side};
+pub use self::rows::maps_by_side;
 pub use self::search::{Plan, plans};
 use self::write::Attempt;
 use super::codec::{Contender, WrittenSide};

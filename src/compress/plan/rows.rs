@@ -2,8 +2,6 @@
 //!
 //! Plans are many and lists are large, so a plan keeps this recipe and builds the lists on demand.
 
-use std::borrow::Cow;
-
 use bigc_format::Side;
 use bigc_format::raw::{Lists, ShiftedRows};
 
@@ -29,10 +27,6 @@ pub struct RowSource<'a> {
     pub shifts: Option<ShiftedRows>,
     /// What the file spends on undoing the order of the rows, or on their shifts.
     pub order_bits: f64,
-}
-
-pub fn lists_of(left: &Lists, side: Side) -> Cow<'_, Lists> {
-    if side == Side::Left { Cow::Borrowed(left) } else { Cow::Owned(left.transposed()) }
 }
 
 /// The left and right maps when `side` is the rows. Columns with no order keep their own.
@@ -72,6 +66,6 @@ impl<'a> RowSource<'a> {
 
     /// The rows, with column `c` renumbered `positions[c]`.
     pub fn rows(&self, positions: Option<&[u32]>) -> Distinct {
-        Distinct::new(&lists_of(self.left, self.side), self.groups.clone(), positions)
+        Distinct::new(&self.left.of_side(self.side), self.groups.clone(), positions)
     }
 }

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::columns::{ColumnOrder, Method, level_bits};
 use super::job::Job;
-use super::rows::{RowOrder, RowSource, lists_of};
+use super::rows::{RowOrder, RowSource};
 use crate::compress::codec::{Fit, Trial};
 use crate::compress::order::{self, Bisection, Permutations};
 use crate::compress::reference::{Distinct, Groups, Sample};
@@ -54,7 +54,7 @@ pub fn plans<'a>(job: &'a Job, left: &'a Lists, sides: &[Side]) -> Result<Vec<Pl
     let mut trials = Vec::new();
     for &side in sides {
         job.control.stop.check()?;
-        let lists = lists_of(left, side);
+        let lists = left.of_side(side);
         trials.extend(Trials::with_shifts(job, left, side, &lists));
         trials.push(Trials::without_bisection(job, left, side, lists)?);
     }
@@ -209,7 +209,7 @@ impl<'a> Trials<'a> {
         if !self.has_far_repeats {
             return None;
         }
-        let lists = lists_of(left, self.source.side);
+        let lists = left.of_side(self.source.side);
         let groups = Groups::sorted(&lists);
         let source = RowSource::new(left, self.source.side, RowOrder::Sorted, groups, false);
         let rows = source.rows_of(&lists);

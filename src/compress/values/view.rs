@@ -6,7 +6,6 @@ use rayon::prelude::*;
 
 use super::codebook::Numbering;
 use crate::compress::codec::Placement;
-use crate::compress::plan::lists_of;
 use crate::graph::values::{edges_when_rearranged, edges_when_transposed};
 use crate::{Graph, Side};
 
@@ -124,7 +123,7 @@ impl View {
 
 /// The edges in stored order, and the index of each in the graph.
 fn placed_edges(graph: &Graph, placement: &Placement) -> (Sheet, Vec<u32>) {
-    let lists = lists_of(&graph.lists, placement.side);
+    let lists = graph.lists.of_side(placement.side);
     let positions = placement.columns.as_deref().map(inverse);
     let mut edges = edges_when_rearranged(&lists, &placement.rows, positions.as_deref());
     let neighbors = edges.par_iter().map(|&edge| lists.items()[edge as usize]).collect();

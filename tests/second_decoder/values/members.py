@@ -37,14 +37,14 @@ def read_classing(fields: ByteReader, records: Records) -> Classing:
 
 def read_table(fields: ByteReader, group: Group, record_count: int) -> list[list[int]]:
     """The list of each member."""
-    table = []
+    table, listed = [], 0
     for block, member_count in _read_blocks(fields, [16, 1, 1], group, TABLE_BLOCK_MEMBERS):
-        size = first = listed = 0
+        size = first = 0
         for _ in range(member_count):
             size = block.read(0, step(size + 1, 1, 16))
             require(0 <= size <= LONGEST_LIST, "the size of a table's list is out of range")
             listed += size
-            require(listed <= record_count, "a table's block has more codes than there are records")
+            require(listed <= record_count, "a table has more codes than there are records")
             codes = []
             if size:
                 first = (first + block.read(1)) % WORD
