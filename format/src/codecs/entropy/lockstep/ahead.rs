@@ -53,7 +53,7 @@ impl<S: Simd> Ahead<S> {
         for word in 0..WORDS - 1 {
             self.words[word] = self.words[word] << up | self.words[word + 1] >> 1 >> down;
         }
-        self.words[WORDS - 1] = self.words[WORDS - 1] << up;
+        self.words[WORDS - 1] <<= up;
     }
 }
 
