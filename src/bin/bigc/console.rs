@@ -9,18 +9,19 @@ use anyhow::{Context, Result};
 use bigc::Report;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::wording::with_flags;
+use crate::wording::{Grammar, with_flags};
 
 const TICK: Duration = Duration::from_millis(120);
 
 pub struct Console {
     quiet: bool,
+    grammar: Grammar,
     spinner: Mutex<Option<ProgressBar>>,
 }
 
 impl Console {
-    pub fn new(quiet: bool) -> Self {
-        Self { quiet, spinner: Mutex::default() }
+    pub fn new(quiet: bool, grammar: Grammar) -> Self {
+        Self { quiet, grammar, spinner: Mutex::default() }
     }
 
     /// Shows what is being done, on a terminal only, until the next phase or message.
@@ -52,7 +53,7 @@ impl Console {
 
     pub fn report(&self, report: &Report) {
         for note in &report.notes {
-            self.summary(format_args!("note: {}", with_flags(note)));
+            self.summary(format_args!("note: {}", with_flags(note, self.grammar)));
         }
         self.warn(report.ignored.iter().chain(&report.losses));
     }
@@ -60,7 +61,7 @@ impl Console {
     /// What was left out or ignored is said even when quiet.
     pub fn warn(&self, warnings: impl IntoIterator<Item: AsRef<str>>) {
         for warning in warnings {
-            self.say(format_args!("warning: {}", with_flags(warning.as_ref())));
+            self.say(format_args!("warning: {}", with_flags(warning.as_ref(), self.grammar)));
         }
     }
 

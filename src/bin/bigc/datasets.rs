@@ -1,4 +1,4 @@
-//! Writing a dataset, as `compress --memory`, `append` and `compact` do.
+//! Writing a dataset, as `compress --memory`, `append` and `compact` do, and summing it up.
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -7,12 +7,12 @@ use anyhow::Result;
 use bigc::internals::counted;
 use bigc::{DatasetWriter, Manifest, Options, Part, ReadOptions, WriteMode};
 
-use crate::Console;
-use crate::console::rate_of;
-use crate::files::{files_of, name_of_all, start_reading};
+use crate::console::{Console, rate_of, unit};
+use crate::files::start_reading;
 use crate::flags::BudgetFlags;
 use crate::memory::return_large_blocks;
 use crate::output::Guard;
+use crate::paths::{files_of, name_of_all};
 
 pub struct Writing<'a> {
     pub folder: &'a Path,
@@ -54,17 +54,21 @@ impl Writing<'_> {
     }
 
     fn sum_up(&self, manifest: &Manifest) {
-        let (bytes, parts) = (bytes_of(manifest), manifest.parts());
-        let records = parts.iter().map(Part::record_count).sum();
-        let unit = if manifest.keeps_repeats() { "record" } else { "edge" };
-        self.console.summary(format_args!(
-            "wrote {}: {} in {}, {bytes} bytes{}",
-            self.folder.display(),
-            counted(records, unit),
-            counted(parts.len() as u64, "part"),
-            rate_of(bytes, records, manifest.keeps_repeats()),
-        ));
+        let (folder, bytes) = (self.folder.display(), bytes_of(manifest));
+        let rate = rate_of(bytes, records_of(manifest), manifest.keeps_repeats());
+        let contents = describe_parts(manifest);
+        self.console.summary(format_args!("wrote {folder}: {contents}, {bytes} bytes{rate}"));
     }
+}
+
+pub fn describe_parts(manifest: &Manifest) -> String {
+    let records = counted(records_of(manifest), unit(manifest.keeps_repeats()));
+    format!("{records} in {}", counted(manifest.parts().len() as u64, "part"))
+}
+
+/// A pair that several parts hold counts for each.
+fn records_of(manifest: &Manifest) -> u64 {
+    manifest.parts().iter().map(Part::record_count).sum()
 }
 
 /// The size of the parts and the manifest.

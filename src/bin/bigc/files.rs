@@ -1,45 +1,15 @@
-//! Opening and writing files, as several subcommands do.
+//! Reading inputs and opening bigc files, as several subcommands do.
 
 use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
-use bigc::internals::{counted, freqs_beside};
-use bigc::{
-    Dataset, ExportOptions, FileError, Format, Graph, Manifest, ReadOptions, Reader, Report, Side,
-};
+use bigc::internals::counted;
+use bigc::{Dataset, FileError, Graph, ReadOptions, Reader, Side};
 
-use crate::output::{Guard, Output, Stream, Written};
-use crate::{Console, WrongCall};
-
-/// The path that stands for standard input or output.
-pub const STANDARD_STREAM: &str = "-";
-
-pub fn is_standard(path: &Path) -> bool {
-    path == Path::new(STANDARD_STREAM)
-}
-
-/// What messages call an input.
-pub fn name_of(path: &Path) -> String {
-    if is_standard(path) { "standard input".into() } else { path.display().to_string() }
-}
-
-/// The files that reading `input` may open, which no output must replace.
-pub fn files_of(input: &Path) -> Vec<PathBuf> {
-    let freqs = (Format::from_name(input) == Some(Format::Docs)).then(|| freqs_beside(input));
-    // A dataset is as private as its manifest.
-    let manifest =
-        (input.is_dir() && Dataset::is_at(input)).then(|| input.join(Manifest::FILE_NAME));
-    [input.to_owned()].into_iter().chain(freqs).chain(manifest).collect()
-}
-
-/// What messages call several inputs.
-pub fn name_of_all(paths: &[PathBuf]) -> String {
-    match paths {
-        [only] => name_of(only),
-        _ => counted(paths.len() as u64, "input"),
-    }
-}
+use crate::console::Console;
+use crate::paths::{is_standard, name_of, name_of_all};
+use crate::wrong_call::WrongCall;
 
 pub fn read_graph(path: &Path, options: &ReadOptions, console: &Console) -> Result<Graph> {
     read_inputs(&[path.into()], options, console)
@@ -105,65 +75,4 @@ fn open(path: &Path) -> Result<Reader> {
     let mut bytes = Vec::new();
     io::stdin().read_to_end(&mut bytes)?;
     Ok(Reader::from_bytes(bytes)?)
-}
-
-pub fn keep_off_terminal(path: &Path) -> Result<(), WrongCall> {
-    match is_standard(path) && io::stdout().is_terminal() {
-        true => Err(WrongCall("binary data is not written to a terminal; name a file with -o")),
-        false => Ok(()),
-    }
-}
-
-pub fn export_graph(
-    graph: &Graph,
-    options: &ExportOptions,
-    output: Output,
-    guard: &mut Guard,
-    console: &Console,
-) -> Result<Vec<Written>> {
-    let has_values = graph.schema().is_some_and(|schema| !schema.values.is_empty());
-    export(options.to, has_values, output, guard, console, |out, freqs| match freqs {
-        Some(freqs) => graph.export_with_freqs(out, freqs, options),
-        None => graph.export(out, options),
-    })
-}
-
-/// Has `write` write to `output`, and the values of a PISA index to the `.freqs` file beside it.
-pub fn export(
-    format: Format,
-    has_values: bool,
-    output: Output,
-    guard: &mut Guard,
-    console: &Console,
-    write: impl FnOnce(&mut Stream, Option<&mut Stream>) -> bigc::Result<Report>,
-) -> Result<Vec<Written>> {
-    let freqs = output.file_name().filter(|_| format == Format::Docs).map(freqs_beside);
-    let Some(freqs) = freqs.as_ref().filter(|_| has_values) else {
-        let written = write_graph(output, console, |out| write(out, None))?;
-        let stale = freqs.filter(|path| path.exists());
-        console.warn(stale.map(|path| format!("{} is not of this index", path.display())));
-        return Ok(vec![written]);
-    };
-    let mut docs = None;
-    let freqs = guard.claim(freqs)?.write_compressed(|freqs| {
-        docs = Some(write_graph(output, console, |out| write(out, Some(freqs)))?);
-        Ok(())
-    })?;
-    Ok(docs.into_iter().chain([freqs]).collect())
-}
-
-/// Runs an export and passes its report on.
-pub fn write_graph(
-    output: Output,
-    console: &Console,
-    write: impl FnOnce(&mut Stream) -> bigc::Result<Report>,
-) -> Result<Written> {
-    match output.is_stdout() && io::stdout().is_terminal() {
-        true => console.end_phase(),
-        false => console.phase("writing"),
-    }
-    output.write_compressed(|out| {
-        console.report(&write(out)?);
-        Ok(())
-    })
 }

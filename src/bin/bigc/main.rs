@@ -5,23 +5,27 @@ mod commands;
 mod compare;
 mod console;
 mod datasets;
+mod exports;
 mod files;
 mod flags;
 mod memory;
 mod output;
+mod paths;
 #[cfg(unix)]
 mod signals;
 mod wording;
+mod wrong_call;
 
 use std::ffi::OsString;
 use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use commands::Command;
 use console::Console;
+use wrong_call::WrongCall;
 
 /// Lossless compression of bipartite graphs, with neighbour queries on the compressed file
 #[derive(Parser)]
@@ -49,11 +53,6 @@ Examples:
 
 Exit status: 0 on success, 1 for bad data or a failed operation, 2 for a wrong call.";
 
-/// Flags that each make sense, but not together.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-struct WrongCall(&'static str);
-
 fn main() -> ExitCode {
     exit_status(std::env::args_os()).into()
 }
@@ -64,7 +63,8 @@ pub fn exit_status(arguments: impl Iterator<Item = OsString>) -> u8 {
     if error.chain().any(is_closed_pipe) {
         return 0;
     }
-    let _ = writeln!(io::stderr(), "error: {}", wording::with_flags(&format!("{error:#}")));
+    let message = wording::with_flags(&format!("{error:#}"), Cli::command);
+    let _ = writeln!(io::stderr(), "error: {message}");
     let is_wrong_call =
         error.is::<WrongCall>() || matches!(error.downcast_ref(), Some(bigc::Error::Options(_)));
     if is_wrong_call { 2 } else { 1 }
@@ -87,7 +87,7 @@ fn run(Cli { command, threads, force, quiet }: Cli) -> Result<()> {
         .context("cannot start the threads; ask for fewer with --threads")?;
     #[cfg(unix)]
     signals::watch();
-    command.run(force, &Console::new(quiet))
+    command.run(force, &Console::new(quiet, Cli::command), Cli::command)
 }
 
 #[cfg(test)]

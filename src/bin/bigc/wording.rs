@@ -1,19 +1,19 @@
 //! The library names options as `skip_incomplete` or `header = false`. Here they become flags.
 
-use std::sync::LazyLock;
+/// Builds the description of all subcommands and flags, which few runs need.
+pub type Grammar = fn() -> clap::Command;
 
-use clap::CommandFactory;
-
-static FLAGS: LazyLock<Vec<String>> = LazyLock::new(|| {
-    let bigc = crate::Cli::command();
+pub fn with_flags(mut message: &str, grammar: Grammar) -> String {
+    if !message.contains('`') {
+        return message.into();
+    }
+    let bigc = grammar();
     let arguments = bigc.get_subcommands().flat_map(clap::Command::get_arguments);
-    arguments.filter_map(|argument| argument.get_long().map(String::from)).collect()
-});
-
-pub fn with_flags(mut message: &str) -> String {
+    let flags: Vec<&str> = arguments.filter_map(clap::Arg::get_long).collect();
     let mut text = String::new();
     while let Some((before, rest)) = message.split_once('`') {
-        let option = rest.split_once('`').and_then(|(option, after)| Some((flag(option)?, after)));
+        let option =
+            rest.split_once('`').and_then(|(option, after)| Some((flag(option, &flags)?, after)));
         let (replacement, after) = option.unwrap_or(("`".into(), rest));
         text.extend([before, &replacement]);
         message = after;
@@ -21,11 +21,11 @@ pub fn with_flags(mut message: &str) -> String {
     text + message
 }
 
-fn flag(option: &str) -> Option<String> {
+fn flag(option: &str, flags: &[&str]) -> Option<String> {
     let (name, value) = option.split_once(" = ").unwrap_or((option, ""));
     let name = name.replace('_', "-");
     // The backslash is that of an escaped backtick, which stands in a user's text.
-    let is_option = FLAGS.contains(&name) && !value.ends_with('\\');
+    let is_option = flags.contains(&name.as_str()) && !value.ends_with('\\');
     is_option.then(|| match (name.as_str(), value) {
         ("header", "false") => "--no-header".into(),
         ("header", _) | (_, "") => format!("--{name}"),
@@ -39,8 +39,11 @@ fn flag(option: &str) -> Option<String> {
 #[cfg(test)]
 mod tests {
     use bigc::internals::excerpt;
+    use clap::CommandFactory;
 
-    use super::*;
+    fn with_flags(message: &str) -> String {
+        super::with_flags(message, crate::Cli::command)
+    }
 
     #[test]
     fn options_become_flags() {

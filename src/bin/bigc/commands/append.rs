@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use bigc::WriteMode;
 
-use crate::Console;
+use crate::console::Console;
 use crate::datasets::Writing;
 use crate::flags::{BudgetFlags, CompressionFlags, InputFlags};
 

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use crate::Console;
+use crate::console::Console;
 use crate::datasets::Writing;
 use crate::flags::{BudgetFlags, CompressionFlags};
 

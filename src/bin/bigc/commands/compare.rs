@@ -6,11 +6,12 @@ use std::time::Instant;
 use anyhow::{Context, Result};
 
 use crate::compare::{Encoder, Request, Row, ZuckerliFile, as_html, as_json, as_text, compare};
-use crate::console::print;
-use crate::files::{files_of, is_standard, name_of, read_graph};
+use crate::console::{Console, print};
+use crate::files::read_graph;
 use crate::flags::InputFlags;
 use crate::output::{Guard, Output, commit};
-use crate::{Console, WrongCall};
+use crate::paths::{files_of, is_standard, name_of};
+use crate::wrong_call::WrongCall;
 
 /// Measure a graph under bigc, general-purpose compressors and Zuckerli
 #[derive(clap::Args)]

@@ -6,12 +6,13 @@ use anyhow::{Context, Result, ensure};
 use bigc::internals::without_compression;
 use bigc::{Compressor, Dataset, Maps, WriteMode};
 
-use crate::console::rate_of;
+use crate::console::{Console, rate_of};
 use crate::datasets::Writing;
-use crate::files::{files_of, is_standard, keep_off_terminal, name_of_all, read_inputs};
+use crate::files::read_inputs;
 use crate::flags::{BudgetFlags, CompressionFlags, InputFlags};
 use crate::output::{Guard, MapOutputs, commit};
-use crate::{Console, WrongCall};
+use crate::paths::{files_of, is_standard, keep_off_terminal, name_of_all};
+use crate::wrong_call::WrongCall;
 
 /// Compress an edge list, a sparse matrix or a Parquet table
 #[derive(clap::Args)]

@@ -7,12 +7,14 @@ use anyhow::{Context, Result, ensure};
 use bigc::internals::{Export, export_file};
 use bigc::{ExportOptions, Format, Graph, Maps, Reader, Side, export_unsorted_with};
 
-use crate::files::{STANDARD_STREAM, export, export_graph, files_of, name_of};
-use crate::files::{open_dataset, with_reader, write_graph};
+use crate::console::Console;
+use crate::exports::{export, export_graph, write_graph};
+use crate::files::{open_dataset, with_reader};
 use crate::flags::{BudgetFlags, ExportFlags, ValueFlags};
 use crate::memory::return_large_blocks;
 use crate::output::{Guard, MapOutputs, Output, commit, map_paths};
-use crate::{Console, WrongCall};
+use crate::paths::{STANDARD_STREAM, files_of, name_of};
+use crate::wrong_call::WrongCall;
 
 /// Write the graph of a bigc file or a dataset as text, a matrix or a table
 #[derive(clap::Args)]

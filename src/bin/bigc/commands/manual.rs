@@ -3,11 +3,10 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::CommandFactory;
+use clap::Command;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
-use crate::Cli;
 use crate::console::print;
 use crate::output::{Guard, commit};
 
@@ -23,9 +22,9 @@ pub struct CompletionsArgs {
 }
 
 impl CompletionsArgs {
-    pub fn run(self) -> Result<()> {
+    pub fn run(self, mut bigc: Command) -> Result<()> {
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Cli::command(), "bigc", &mut script);
+        clap_complete::generate(self.shell, &mut bigc, "bigc", &mut script);
         print(script)
     }
 }
@@ -43,8 +42,8 @@ pub struct ManArgs {
 }
 
 impl ManArgs {
-    pub fn run(self, force: bool) -> Result<()> {
-        let mut bigc = Cli::command().disable_help_subcommand(true);
+    pub fn run(self, force: bool, bigc: Command) -> Result<()> {
+        let mut bigc = bigc.disable_help_subcommand(true);
         bigc.build();
         let Some(folder) = self.output else {
             let mut page = Vec::new();

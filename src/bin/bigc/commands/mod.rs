@@ -15,7 +15,8 @@ mod verify;
 use anyhow::Result;
 use clap::Subcommand;
 
-use crate::Console;
+use crate::console::Console;
+use crate::wording::Grammar;
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -35,7 +36,7 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn run(self, force: bool, console: &Console) -> Result<()> {
+    pub fn run(self, force: bool, console: &Console, grammar: Grammar) -> Result<()> {
         match self {
             Self::Compress(args) => args.run(force, console),
             Self::Decompress(args) => args.run(force, console),
@@ -47,8 +48,8 @@ impl Command {
             Self::Reorder(args) => args.run(force, console),
             Self::Compare(args) => args.run(force, console),
             Self::Bench(args) => args.run(console),
-            Self::Completions(args) => args.run(),
-            Self::Man(args) => args.run(force),
+            Self::Completions(args) => args.run(grammar()),
+            Self::Man(args) => args.run(force, grammar()),
         }
     }
 }

@@ -8,10 +8,11 @@ use anyhow::{Context, Error, Result, anyhow, ensure};
 use bigc::internals::excerpt;
 use bigc::{Index, Level, Name, Options, Reader, Side, compress};
 
-use crate::WrongCall;
 use crate::console::print;
-use crate::files::{STANDARD_STREAM, is_standard, name_of, open_dataset, with_reader};
+use crate::files::{open_dataset, with_reader};
 use crate::flags::ValueFlags;
+use crate::paths::{STANDARD_STREAM, is_standard, name_of};
+use crate::wrong_call::WrongCall;
 
 /// Print the neighbours of vertices, without decompressing the file
 #[derive(clap::Args)]

@@ -5,10 +5,12 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use bigc::Maps;
 
-use crate::Console;
-use crate::files::{export_graph, files_of, name_of, read_graph};
+use crate::console::Console;
+use crate::exports::export_graph;
+use crate::files::read_graph;
 use crate::flags::{CompressionFlags, ExportFlags, InputFlags};
 use crate::output::{Guard, MapOutputs, commit};
+use crate::paths::{files_of, name_of};
 
 /// Renumber a graph so that another compressor does better on it
 #[derive(clap::Args)]

@@ -3,11 +3,13 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use bigc::Side;
 use bigc::internals::counted;
-use bigc::{Part, Side};
 
-use crate::Console;
-use crate::files::{describe, name_of, open_dataset, with_reader};
+use crate::console::Console;
+use crate::datasets::describe_parts;
+use crate::files::{describe, open_dataset, with_reader};
+use crate::paths::name_of;
 
 /// Check every checksum of a bigc file or a dataset, and decode all of it
 #[derive(clap::Args)]
@@ -26,10 +28,7 @@ impl Args {
         let contents = match open_dataset(&self.file)? {
             Some(dataset) => {
                 dataset.verify()?;
-                let (manifest, parts) = (dataset.manifest(), dataset.manifest().parts());
-                let unit = if manifest.keeps_repeats() { "record" } else { "edge" };
-                let records = counted(parts.iter().map(Part::record_count).sum(), unit);
-                format!("{records} in {}", counted(parts.len() as u64, "part"))
+                describe_parts(dataset.manifest())
             }
             None => with_reader(&self.file, |reader| {
                 reader.verify()?;

@@ -1,14 +1,12 @@
 //! Each technique on and off, with all else fixed. All sizes are of relabelled files.
 
 use anyhow::Result;
-use bigc::Side;
-use bigc::internals::Code;
+use bigc::internals::{Code, References, Similarity};
+use bigc::{Codec, Index, Options, Order, Side};
 
 use super::orderings::{Orderings, Recipe};
 use super::row::{Contract, Row};
 use super::zuckerli::{self, Encoder, Mode};
-use bigc::internals::{References, Similarity};
-use bigc::{Codec, Index, Options, Order};
 
 const SWAP_FLIP: &str = "swapping and flipping";
 

@@ -14,7 +14,7 @@ mod undo;
 mod zuckerli;
 
 use anyhow::{Result, ensure};
-use bigc::Side;
+use bigc::{Graph, Side};
 
 pub use self::html::as_html;
 pub use self::json::as_json;
@@ -25,7 +25,6 @@ pub use self::zuckerli::{Encoder, ZuckerliFile};
 use self::ablation::Experiment;
 use self::html::Matrices;
 use self::orderings::Orderings;
-use bigc::Graph;
 
 /// Is told the name of each measurement as it starts.
 type Progress<'a> = &'a dyn Fn(&str);

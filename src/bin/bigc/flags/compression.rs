@@ -5,7 +5,7 @@ use bigc::{Codec, Index, Level, Options, Order, Tune};
 use clap::value_parser;
 
 use super::{Choices, one_of};
-use crate::WrongCall;
+use crate::wrong_call::WrongCall;
 
 const LEVELS: Choices<Level> = &[
     ("fast", Level::Fast, "No bisection, and only the row before as a parent"),

@@ -5,8 +5,8 @@ use std::path::Path;
 use bigc::{ExportOptions, Format, Formulas};
 
 use super::{Choices, FORMATS, one_of};
-use crate::WrongCall;
-use crate::files::{is_standard, keep_off_terminal};
+use crate::paths::{is_standard, keep_off_terminal};
+use crate::wrong_call::WrongCall;
 
 const FORMULAS: Choices<Formulas> = &[
     ("refuse", Formulas::Refuse, "Write nothing"),

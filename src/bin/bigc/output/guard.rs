@@ -9,8 +9,8 @@ use bigc::{Dataset, Manifest};
 use same_file::Handle;
 
 use super::{Access, Output, Place, Temporary, create_beside, sync_folder};
-use crate::WrongCall;
-use crate::files::{STANDARD_STREAM, is_standard};
+use crate::paths::{STANDARD_STREAM, is_standard};
+use crate::wrong_call::WrongCall;
 
 /// Knows the files that a command reads and writes.
 pub struct Guard {

@@ -45,8 +45,14 @@ enum Place {
     },
 }
 
-/// A complete output that is not under its name yet.
-pub struct Written(Option<(Temporary, PathBuf, bool)>);
+/// A complete output. A file is not under its name yet, and a stream needs nothing more.
+pub struct Written(Option<Rename>);
+
+struct Rename {
+    temporary: Temporary,
+    path: PathBuf,
+    force: bool,
+}
 
 impl Output {
     pub fn is_stdout(&self) -> bool {
@@ -83,7 +89,7 @@ impl Output {
                 let (mut file, temporary) = create_beside(&path, &access)?;
                 through(&mut file)?;
                 file.sync_data()?;
-                Ok(Written(Some((temporary, path, force))))
+                Ok(Written(Some(Rename { temporary, path, force })))
             }
         };
         write().with_context(|| format!("cannot write {name}"))
@@ -94,15 +100,15 @@ impl Output {
 pub fn commit(outputs: impl IntoIterator<Item = Written>) -> Result<()> {
     let files: Vec<_> = outputs.into_iter().filter_map(|written| written.0).collect();
     let _held = hold_signals();
-    for (_, path, force) in &files {
+    for Rename { path, force, .. } in &files {
         let name = path.display();
         ensure!(*force || !path.exists(), "{name} appeared meanwhile; replace it with --force");
     }
     let cannot_write = |path: &Path| format!("cannot write {}", path.display());
-    for (temporary, path, _) in &files {
+    for Rename { temporary, path, .. } in &files {
         fs::rename(temporary.path(), path).with_context(|| cannot_write(path))?;
     }
-    let mut folders: Vec<&Path> = files.iter().filter_map(|(_, path, _)| path.parent()).collect();
+    let mut folders: Vec<&Path> = files.iter().filter_map(|file| file.path.parent()).collect();
     folders.dedup();
     folders
         .into_iter()

@@ -5,11 +5,10 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use bigc::{Name, Side};
+use bigc::{Graph, Name, Side};
 
 use super::Mode;
 use crate::compare::Row;
-use bigc::Graph;
 
 /// The vertex count in 48 little-endian bits, then a bit for the mode.
 const HEADER_BYTES: usize = 7;

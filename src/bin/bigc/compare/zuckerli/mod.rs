@@ -4,7 +4,7 @@ mod encoder;
 mod file;
 
 use anyhow::Result;
-use bigc::Side;
+use bigc::{Order, Side};
 
 pub use self::encoder::Encoder;
 pub use self::file::ZuckerliFile;
@@ -12,7 +12,6 @@ pub use self::file::ZuckerliFile;
 use super::orderings::{Orderings, Recipe};
 use super::row::{Contract, Row, timed};
 use super::undo::UndoCost;
-use bigc::Order;
 
 pub const METHOD: &str = "zuckerli";
 pub const RECBIS_B: &str = "RecBis-b";
