@@ -156,6 +156,29 @@ fn an_output_is_as_private_as_its_input() {
 }
 
 #[test]
+fn an_output_is_as_private_as_the_files_in_its_input_folder() {
+    for (part, output) in [(0o600, 0o600), (0o640, 0o640), (0o644, 0o644)] {
+        let sandbox = Sandbox::with("g.tsv", "1\t2\n");
+        let script = format!(
+            "set -e; umask 022; mkdir -p t/only; cat g.tsv > t/only/part-0.tsv
+             chmod {part:o} t/only/part-0.tsv; $0 compress t -o g.bigc; $0 append d t"
+        );
+        assert!(shell(&sandbox, &script).status.success());
+        assert_eq!([mode(&sandbox, "g.bigc"), mode(&sandbox, "d/manifest.bigc")], [output; 2]);
+    }
+}
+
+#[test]
+fn no_part_is_an_output_of_a_dataset_that_is_named_by_its_manifest() {
+    let sandbox = Sandbox::with("g.tsv", "1\t2\n");
+    sandbox.ok("append d g.tsv");
+    let part = sandbox.list("d").pop().unwrap();
+    let call = format!("decompress d/manifest.bigc -o d/{part} --force");
+    sandbox.fails(1, &call).says("part of the input");
+    sandbox.ok("verify d");
+}
+
+#[test]
 fn a_dangling_link_is_followed() {
     let sandbox = Sandbox::compressed("1\t2\n");
     assert!(shell(&sandbox, "mkdir d; ln -s d/next link; ln -s ../target d/next").status.success());

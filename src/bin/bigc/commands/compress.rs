@@ -11,7 +11,7 @@ use crate::datasets::Writing;
 use crate::files::read_inputs;
 use crate::flags::{BudgetFlags, CompressionFlags, InputFlags};
 use crate::output::{Guard, MapOutputs, commit};
-use crate::paths::{files_of, is_standard, keep_off_terminal, name_of_all};
+use crate::paths::{files_of, is_stream, keep_off_terminal, name_of_all};
 use crate::wrong_call::WrongCall;
 
 /// Compress an edge list, a sparse matrix or a Parquet table
@@ -98,7 +98,7 @@ fn default_output(inputs: &[PathBuf]) -> Result<PathBuf, WrongCall> {
     let [input] = inputs else {
         return Err(WrongCall("several inputs make one file; name it with -o FILE.bigc"));
     };
-    if is_standard(input) || input.file_name().is_none() || input.starts_with("/dev") {
+    if is_stream(input) || input.file_name().is_none() {
         return Err(WrongCall(
             "this input has no name to derive the output's from; add -o FILE.bigc",
         ));

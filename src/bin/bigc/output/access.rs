@@ -10,6 +10,30 @@ pub struct Access {
     pub replaced: Option<Metadata>,
 }
 
+/// Of `path` and all that it holds, what the fewest may read. A folder of private parts is often
+/// open to all itself.
+#[cfg(unix)]
+pub fn most_private(path: &Path) -> io::Result<Metadata> {
+    use std::fs::DirEntry;
+    use std::os::unix::fs::MetadataExt;
+
+    let is_visible = |entry: &DirEntry| !entry.file_name().as_encoded_bytes().starts_with(b".");
+    // Links to folders may form a loop, so they are not entered.
+    let of_entry = |entry: DirEntry| match entry.file_type()?.is_dir() {
+        true => most_private(&entry.path()),
+        false => entry.path().metadata(),
+    };
+    let readers = |file: &Metadata| (file.mode() & 0o004, file.mode() & 0o040);
+    let entries = path.read_dir().into_iter().flatten().flatten().filter(is_visible);
+    let pick = |least, other| std::cmp::min_by_key(least, other, readers);
+    Ok(entries.flat_map(of_entry).fold(path.metadata()?, pick))
+}
+
+#[cfg(not(unix))]
+pub fn most_private(path: &Path) -> io::Result<Metadata> {
+    path.metadata()
+}
+
 #[cfg(unix)]
 impl Access {
     pub fn create(&self, path: &Path) -> io::Result<File> {

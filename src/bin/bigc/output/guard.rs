@@ -8,14 +8,17 @@ use anyhow::{Context, Result, bail, ensure};
 use bigc::{Dataset, Manifest};
 use same_file::Handle;
 
+use super::access::most_private;
 use super::{Access, Output, Place, Temporary, create_beside, sync_folder};
-use crate::paths::{STANDARD_STREAM, is_standard};
+use crate::paths::{STANDARD_STREAM, is_standard, is_stream};
 use crate::wrong_call::WrongCall;
 
 /// Knows the files that a command reads and writes.
 pub struct Guard {
     force: bool,
     inputs: Vec<PathBuf>,
+    /// What says who may read the inputs.
+    permissions: Vec<Metadata>,
     claimed: Vec<PathBuf>,
     /// The folders made for outputs, innermost first.
     folders: Vec<Temporary>,
@@ -23,7 +26,9 @@ pub struct Guard {
 
 impl Guard {
     pub fn new(inputs: impl IntoIterator<Item = PathBuf>, force: bool) -> Self {
-        Self { force, inputs: inputs.into_iter().collect(), claimed: vec![], folders: vec![] }
+        let inputs = Vec::from_iter(inputs);
+        let permissions = inputs.iter().filter_map(|input| stored_metadata(input)).collect();
+        Self { force, inputs, permissions, claimed: vec![], folders: vec![] }
     }
 
     pub fn create_folder(&mut self, folder: &Path) -> Result<()> {
@@ -49,9 +54,10 @@ impl Guard {
     /// Checks that the dataset `name` is no input, and returns who may read its new files.
     pub fn claim_dataset(&self, name: &Path) -> Result<Access> {
         let check = || {
-            let is_stream =
-                is_standard(name) || name.starts_with("/dev") && !name.starts_with("/dev/shm");
-            ensure!(!is_stream, WrongCall("a dataset is a folder, and not a stream; name one"));
+            ensure!(
+                !is_stream(name),
+                WrongCall("a dataset is a folder, and not a stream; name one")
+            );
             if let Ok(path) = name.canonicalize() {
                 let is_within = |input: &PathBuf| {
                     let input = input.canonicalize().unwrap_or_default();
@@ -72,8 +78,7 @@ impl Guard {
     }
 
     fn access(&self, replaced: &Path) -> Access {
-        let inputs = self.inputs.iter().filter_map(|input| stored_metadata(input)).collect();
-        Access { inputs, replaced: replaced.metadata().ok() }
+        Access { inputs: self.permissions.clone(), replaced: replaced.metadata().ok() }
     }
 
     fn place(&mut self, name: &Path) -> Result<Place> {
@@ -143,11 +148,11 @@ fn resolve_missing(name: &Path) -> Result<PathBuf> {
     }
 }
 
-/// That of a file or a folder. The mode of a pipe says nothing of its data.
+/// That of a file, or of the most private one in a folder. The mode of a pipe says nothing of its data.
 fn stored_metadata(input: &Path) -> Option<Metadata> {
     let metadata = match is_standard(input) {
         true => Handle::stdin().and_then(|input| input.as_file().metadata()),
-        false => input.metadata(),
+        false => most_private(input),
     };
     metadata.ok().filter(|metadata| metadata.is_file() || metadata.is_dir())
 }
