@@ -36,7 +36,9 @@ pub fn export(
     let Some(freqs) = freqs.as_ref().filter(|_| has_values) else {
         let written = write_graph(output, console, |out| write(out, None))?;
         let stale = freqs.filter(|path| path.exists());
-        console.warn(stale.map(|path| format!("{} is not of this index", path.display())));
+        console.warn(stale.map(|path| {
+            format!("{} is left from an earlier index; this one has no values", path.display())
+        }));
         return Ok(vec![written]);
     };
     let mut docs = None;

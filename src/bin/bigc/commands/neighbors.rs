@@ -53,11 +53,11 @@ impl Args {
         if from_stdin && is_standard(&self.file) {
             return Err(WrongCall("the file and the names cannot both be on standard input").into());
         }
-        let is_one = !from_stdin && given.len() == 1;
+        let is_alone = !from_stdin && given.len() == 1;
         let Some(dataset) = open_dataset(&self.file)? else {
             return with_reader(&self.file, |reader| {
                 let columns = self.values.columns(reader.schema())?;
-                self.answer(reader, side, &expand(given)?, is_one, columns)
+                self.answer(reader, side, &expand(given)?, is_alone, columns)
             });
         };
         let (columns, names) = (self.values.columns(dataset.manifest().schema())?, expand(given)?);
@@ -71,16 +71,16 @@ impl Args {
         let mut options = Options::default();
         (options.level, options.index) = (Level::Fast, [Index::Left, Index::Right][side]);
         let reader = Reader::from_bytes(compress(&found, &options).bytes)?;
-        self.answer(&reader, side, &names, is_one, columns.map(|all| (0..all.len()).collect()))
+        self.answer(&reader, side, &names, is_alone, columns.map(|all| (0..all.len()).collect()))
     }
 
-    /// Unless there `is_one` name, each line starts with the name that it is of.
+    /// Each line starts with the name that was asked for, unless that `is_alone`.
     fn answer(
         &self,
         reader: &Reader,
         side: Side,
         names: &[String],
-        is_one: bool,
+        is_alone: bool,
         columns: Option<Vec<usize>>,
     ) -> Result<()> {
         let find = |name: &String| match reader.find(side, name)? {
@@ -90,7 +90,7 @@ impl Args {
                 Err(self.absence(side, name, is_opposite, reader.info()?.is_relabelled))
             }
         };
-        let prefix = |name: &String| match is_one {
+        let prefix = |name: &String| match is_alone {
             true => Ok(String::new()),
             false => check_single_field("name", name).map(|()| format!("{name}\t")),
         };

@@ -16,7 +16,7 @@ use crate::paths::name_of;
 #[command(after_help = "\
 Examples:
   bigc verify ratings.bigc
-  bigc verify --quiet ratings.bigc && echo sound")]
+  bigc verify --quiet ratings.bigc && echo intact")]
 pub struct Args {
     /// The bigc file or the dataset, or - for standard input
     file: PathBuf,

@@ -7,7 +7,8 @@ use bigc::{Dataset, DatasetWriter, parse_size};
 #[derive(clap::Args)]
 #[command(next_help_heading = "Memory")]
 pub struct BudgetFlags {
-    /// Stay within this much memory, such as 512M or 4G [default for a dataset: what it was written in]
+    /// Stay within this much memory, such as 512M or 4G [default for a dataset: the budget
+    /// that it was written with]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub memory: Option<u64>,
     /// The folder for what does not fit in memory [default: the system's temporary one]

@@ -73,7 +73,8 @@ pub struct CompressionFlags {
     /// Whether to spend some size on quicker queries [default: size]
     #[arg(long, value_name = "FOR", value_parser = one_of(TUNES))]
     tune: Option<Tune>,
-    /// Whose lists are stored, and so quick to query; auto takes the smaller file
+    /// Whose lists are stored, and so quick to query; auto takes the smaller file, and for
+    /// reorder the left side
     #[arg(long, value_name = "SIDE", default_value = "auto", value_parser = one_of(INDEXES))]
     index: Index,
     /// How the lists are coded: with models fitted to the graph, or with universal codes

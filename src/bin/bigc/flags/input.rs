@@ -11,8 +11,8 @@ pub struct InputFlags {
     /// The input's format [default: detected from its content and name]
     #[arg(long, value_name = "FORMAT", value_parser = one_of(FORMATS))]
     from: Option<Format>,
-    /// The left and the right column, by name or by number from 1 [default: those named
-    /// like ends, or else 1,2]
+    /// The left and the right column, by name or by number from 1 [default: those that
+    /// the header points to, such as source and target, or else 1,2]
     #[arg(long, value_name = "A,B", value_parser = two_columns)]
     columns: Option<[String; 2]>,
     /// Keep repeated pairs and every further column, or these columns, by name or by number from 1

@@ -49,7 +49,7 @@ impl ZuckerliFile {
              side and {apart} in all; name the file that Zuckerli wrote for this graph"
         );
         notes.push(format!(
-            "{name} stands under relabel, because a Zuckerli file does not say whether its \
+            "{name} is listed under Relabel, because a Zuckerli file does not say whether its \
              vertices were renumbered. Only its vertex count was checked."
         ));
         Ok(Row { order: Some("given file"), ..self.mode.row(self.bytes) })
