@@ -3,22 +3,17 @@
 from __future__ import annotations
 
 import operator
-import os
 from collections.abc import Callable, Iterable, Mapping
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, Self, SupportsIndex, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _pandas
-from ._columns import listed, position
-from ._folders import is_url
-from ._joined import Places
+from ._handle import Handle, Source
 from ._matrix import Combine, Matrix
-from ._native import Dataset, DatasetTable, File, Table
+from ._native import File
 from ._optional import require
-from ._remote import RemoteFolder
 
 if TYPE_CHECKING:
     import pandas
@@ -26,7 +21,6 @@ if TYPE_CHECKING:
     import scipy.sparse
 
 Name: TypeAlias = str | SupportsIndex
-Source: TypeAlias = str | os.PathLike[str] | bytes | bytearray | memoryview
 Answer = TypeVar("Answer")
 SIDES = ("left", "right")
 
@@ -40,48 +34,13 @@ def open(source: Source, *, storage_options: Mapping[str, Any] | None = None) ->
     return Graph(source, storage_options)
 
 
-class Graph:
+class Graph(Handle):
     """An open bigc file or dataset, as `bigc.open` returns it. Threads may share it.
 
     It pickles as its path or URL, and hands its records to any reader of Arrow streams.
     """
 
     __module__ = "bigc"
-
-    def __init__(self, source: Source, storage_options: Mapping[str, Any] | None = None) -> None:
-        self._source: str | bytes
-        self._storage_options = dict(storage_options or {})
-        self._whole_table: Table | DatasetTable | None = None
-        self._places: Places = {}
-        file: File | Dataset
-        if isinstance(source, str) and is_url(source):
-            self._source = source
-            file = RemoteFolder(source, self._storage_options).open()
-        elif self._storage_options:
-            raise TypeError("`storage_options` is only an option for a URL")
-        elif isinstance(source, (bytes, bytearray, memoryview)):
-            self._source = bytes(source)
-            file = File.from_bytes(self._source)
-        else:
-            path = Path(source).expanduser()
-            self._source = str(path.absolute())
-            file = Dataset.open(path) if path.is_dir() or Dataset.is_at(path) else File.open(path)
-        self._open_file: File | Dataset | None = file
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        """The numbers of left and of right vertices."""
-        return self._file.shape
-
-    @property
-    def edge_count(self) -> int:
-        """The number of distinct pairs."""
-        return self._file.edge_count
-
-    @property
-    def record_count(self) -> int:
-        """The number of records, repeated pairs included."""
-        return self._file.record_count
 
     @property
     def schema(self) -> pyarrow.Schema:
@@ -146,26 +105,12 @@ class Graph:
         """
         return Matrix(self, value, combine)
 
-    def close(self) -> None:
-        """Lets go of the file. Its matrices close with it, but running streams finish."""
-        self._open_file = self._whole_table = None
-        self._places = {}
-
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
         """All records in stored order, decoded as they are asked for."""
         return self._table(None).scan().__arrow_c_stream__()
 
     def __arrow_c_schema__(self) -> object:
         return self._table(None).__arrow_c_schema__()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Graph, (self._source, self._storage_options)
 
     def __repr__(self) -> str:
         origin = repr(self._source) if isinstance(self._source, str) else "in memory"
@@ -186,21 +131,6 @@ class Graph:
             lines.append(f"  {side + ':':7} {label!r}, {count}{cost}")
         values = ", ".join(f"{label!r} {kind}" for label, kind, _ in file.values)
         return "\n".join([*lines, f"  values: {values or 'none'}>"])
-
-    @property
-    def _file(self) -> File | Dataset:
-        if (file := self._open_file) is None:
-            raise ValueError("the bigc file is closed")
-        return file
-
-    def _table(self, values: Iterable[str] | None) -> Table | DatasetTable:
-        """The whole table is kept, and with it the names that a scan has decoded."""
-        labels = [label for label, _, _ in self._file.values]
-        if values is not None:
-            return self._file.table([position(label, labels) for label in listed(values)])
-        if (table := self._whole_table) is None:
-            table = self._whole_table = self._file.table(range(len(labels)))
-        return table
 
 
 def _ask(call: Callable[[int, list[str]], Answer], left: Any, right: Any) -> Answer:

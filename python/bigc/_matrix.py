@@ -10,14 +10,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._columns import position
+from ._handle import Handle
 from ._indexing import plan
 from ._joined import Joined
 from ._optional import is_sparse, require
 
 if TYPE_CHECKING:
     import scipy.sparse
-
-    from ._graph import Graph
 
 Combine: TypeAlias = Literal["sum", "mean", "min", "max", "count"]
 # With more entries than this, a matrix needs 64-bit indices.
@@ -35,7 +34,7 @@ class Matrix:
     # Leaves `array @ matrix` to `__rmatmul__`.
     __array_ufunc__ = None
 
-    def __init__(self, graph: Graph, value: str | None, combine: Combine | None) -> None:
+    def __init__(self, graph: Handle, value: str | None, combine: Combine | None) -> None:
         if combine is not None and combine not in get_args(Combine):
             raise ValueError(f"`combine` takes one of {get_args(Combine)}, not {combine!r}")
         if combine is None and (repeats := graph.record_count - graph.edge_count):
