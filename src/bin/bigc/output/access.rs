@@ -26,7 +26,8 @@ pub fn most_private(path: &Path) -> io::Result<Metadata> {
     let readers = |file: &Metadata| (file.mode() & 0o004, file.mode() & 0o040);
     let entries = path.read_dir().into_iter().flatten().flatten().filter(is_visible);
     let pick = |least, other| std::cmp::min_by_key(least, other, readers);
-    Ok(entries.flat_map(of_entry).fold(path.metadata()?, pick))
+    let stored = entries.flat_map(of_entry).filter(|own| own.is_file() || own.is_dir());
+    Ok(stored.fold(path.metadata()?, pick))
 }
 
 #[cfg(not(unix))]
