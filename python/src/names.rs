@@ -1,5 +1,6 @@
 //! Names as NumPy arrays, in both directions.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use arrow_array::builder::LargeStringBuilder;
@@ -40,7 +41,9 @@ pub fn array_of(names: &Bound<PyAny>) -> PyResult<ArrayRef> {
     Ok(Arc::new(texts.finish()))
 }
 
-/// `names` as integers of this `kind`, or as strings if they or their column are text.
+/// Ascending `names` as strings if they or their column are text, and otherwise as integers.
+///
+/// The column's `kind` only advises: a file may state one that cannot hold its names.
 pub fn numpy_array<'py>(
     py: Python<'py>,
     names: &[Name],
@@ -58,11 +61,27 @@ pub fn numpy_array<'py>(
         Name::Signed(id) => id,
         _ => 0,
     });
-    let ids = Vec::from_iter(bits).into_pyarray(py).into_any();
+    let ids = Vec::from_iter(bits);
+    let is_held = range_of(kind).is_some_and(|range| ids.iter().all(|id| range.contains(id)));
+    let ids = ids.into_pyarray(py).into_any();
     let is_large = matches!(names.last(), Some(Name::Unsigned(id)) if id.cast_signed() < 0);
-    match kind {
-        _ if is_large => ids.call_method1("view", ("uint64",)),
-        ValueType::Int64 | ValueType::Decimal { .. } => Ok(ids),
-        other => ids.call_method1("astype", (other.to_string(),)),
+    match (is_large, is_held) {
+        (true, _) => ids.call_method1("view", ("uint64",)),
+        (false, true) => ids.call_method1("astype", (kind.to_string(),)),
+        (false, false) => Ok(ids),
     }
+}
+
+/// The `i64`s that another type of integers holds.
+fn range_of(kind: &ValueType) -> Option<RangeInclusive<i64>> {
+    Some(match kind {
+        ValueType::Int8 => i8::MIN.into()..=i8::MAX.into(),
+        ValueType::Int16 => i16::MIN.into()..=i16::MAX.into(),
+        ValueType::Int32 => i32::MIN.into()..=i32::MAX.into(),
+        ValueType::UInt8 => 0..=u8::MAX.into(),
+        ValueType::UInt16 => 0..=u16::MAX.into(),
+        ValueType::UInt32 => 0..=u32::MAX.into(),
+        ValueType::UInt64 => 0..=i64::MAX,
+        _ => return None,
+    })
 }
