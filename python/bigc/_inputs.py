@@ -82,13 +82,22 @@ def _names(given: Any) -> NDArray[Any]:
         raise ValueError(f"an array of names has one dimension, not {names.ndim}")
     is_null = np.ma.getmaskarray(names)
     if names.dtype == object and not (len(names) and isinstance(names[0], str)):
-        numbers = np.array(np.where(np.equal(names, np.array(None)), np.nan, names).tolist())
+        numbers = _numbers(np.where(np.equal(names, np.array(None)), np.nan, names).tolist())
         names = numbers if numbers.dtype.kind in "iuf" and numbers.ndim == 1 else names
     if names.dtype.kind == "f":
         is_null = is_null | np.isnan(names)
     if is_null.any():
         raise ValueError(f"row {is_null.argmax()} (from 0) has a null name; leave such rows out")
     return _plain(names) if names.dtype.kind in "iu" else np.asarray(names, dtype=object)
+
+
+def _numbers(items: list[Any]) -> NDArray[Any]:
+    """NumPy would make floats of integers on both sides of 2**63."""
+    numbers = np.array(items)
+    is_unsigned = (isinstance(own, (int, np.integer)) and own >= 0 for own in items)
+    if numbers.dtype.kind == "f" and items and all(is_unsigned):
+        return np.array(items, dtype=np.uint64)
+    return numbers
 
 
 def _from_sparse(matrix: Any, request: Request) -> Input:

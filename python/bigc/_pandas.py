@@ -27,6 +27,7 @@ def to_batches(data: Any, ends: Collection[str], values: Collection[str] | None)
 
 def _index_columns(frame: Any, asked: Collection[str]) -> list[tuple[str, Any]]:
     """The levels under the names that `reset_index` gives, but for those that are columns too."""
+    pandas = require("pandas", "compressing a pandas frame")
     index, taken, levels = frame.index, {str(label) for label in frame.columns}, []
     for level, name in enumerate(index.names):
         is_lone = index.nlevels == 1 and "index" not in taken
@@ -34,7 +35,8 @@ def _index_columns(frame: Any, asked: Collection[str]) -> list[tuple[str, Any]]:
         column = index.get_level_values(level)
         # What filtering leaves of the row numbers is no data.
         is_numbering = name is None and index.nlevels == 1 and column.dtype.kind in "iu"
-        is_copy = name in frame.columns and column.equals(type(column)(frame[name]))
+        namesakes = (pandas.Index(own) for key, own in frame.items() if key == name)
+        is_copy = any(map(column.equals, namesakes))
         if not is_copy and (label in asked and label not in taken or not is_numbering):
             levels.append((label, column))
     return levels

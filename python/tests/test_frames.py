@@ -93,6 +93,12 @@ def test_a_pandas_index_counts_as_columns(through_file, ratings):
     assert rows(labelled.to_arrow()) == [("a", 1), ("b", 2)]
 
 
+@pytest.mark.parametrize("index", [pd.RangeIndex(3), pd.CategoricalIndex([0, 1, 2])])
+def test_an_index_that_repeats_a_column_is_left_out(through_file, index):
+    frame = pd.DataFrame({"a": [0, 1, 2], "b": [5, 6, 7]}, index=index.rename("a"))
+    assert through_file(frame).to_arrow().to_pydict() == {"a": [0, 1, 2], "b": [5, 6, 7]}
+
+
 def test_labels_that_are_numbers_are_not_taken_for_positions(through_file):
     frame = pd.DataFrame([[10, 20, 30]])
     assert rows(through_file(frame, left=1, right=2).to_arrow()) == [(20, 30, 10)]
@@ -260,6 +266,11 @@ def test_a_pair_of_arrays(through_file):
     ]:
         with pytest.raises(error, match=cause):
             through_file(pair)
+
+
+def test_a_list_of_names_may_span_all_64_bits(through_file):
+    ids = [1, 2**63, 2**64 - 1]
+    assert through_file((ids, [0, 0, 0])).names("left").tolist() == ids
 
 
 def test_a_path_keeps_its_values(through_file):
