@@ -1,9 +1,11 @@
 """`bigc.compress`, `bigc.append` and `bigc.compact`"""
 
 import dataclasses
+import functools
+import io
 import os
 import warnings
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, BinaryIO, Literal, TypeAlias, TypedDict, Unpack
 
@@ -12,7 +14,7 @@ from ._folders import LocalFolder, folder_at, is_url
 from ._inputs import Request, prepare
 from ._native import Input, Manifest, Stream, Writer
 from ._optional import is_sparse
-from ._output import Output, is_private
+from ._output import Output, is_private, refuse_input, write_all
 from ._progress import Progress
 from ._remote import RemoteFolder
 from ._writing import Job
@@ -82,15 +84,15 @@ def compress(
     if memory is not None:
         if not isinstance(output, (str, os.PathLike)):
             raise TypeError("with `memory` the output is a folder, so give its path or URL")
-        _write_parts(data, request, folder_at(output, storage_options), job, progress, True)
+        folder = folder_at(output, storage_options)
+        _write_parts(data, request, folder, job, progress, overwrite=True)
         return
     if temp_dir is not None or storage_options or is_url(output):
         raise ValueError(
-            "a URL, `storage_options` and `temp_dir` are for a dataset, which `memory` asks for; "
-            "the output of a single file may be one that fsspec has opened"
+            "a URL, `storage_options` and `temp_dir` are for a dataset, so give `memory` too; "
+            "to write a single file to a URL, pass what `fsspec.open(url, 'wb')` opens"
         )
-    source = data if isinstance(data, Path) else None
-    write = (Output(output, source) if isinstance(output, (str, os.PathLike)) else output).write
+    write = _sink(output, data if isinstance(data, Path) else None)
 
     with Progress(progress) as line:
         graph, options = prepare(data, request)
@@ -132,7 +134,7 @@ def append(
     folder = folder_at(dataset, storage_options)
     index = index or ("auto" if folder.manifest() else _quick_side(data))
     job = Job(level, index, tune, threads, memory, temp_dir)
-    _write_parts(_local(data), request, folder, job, progress, False)
+    _write_parts(_local(data), request, folder, job, progress, overwrite=False)
 
 
 def compact(
@@ -157,21 +159,28 @@ def compact(
         folder.compact(job, lambda writer: writer.compact(threads, line.show))
 
 
+def _sink(output: Place | BinaryIO, source: Path | None) -> Callable[[bytes], None]:
+    if isinstance(output, (str, os.PathLike)):
+        return Output(output, source).write
+    if isinstance(output, io.TextIOBase) or not hasattr(output, "write"):
+        raise TypeError(f"the output is a path or a binary file, not a {type(output).__name__}")
+    return functools.partial(write_all, output)
+
+
 def _write_parts(
     data: Any,
     request: Request,
     folder: LocalFolder | RemoteFolder,
     job: Job,
     progress: bool | None,
+    *,
     overwrite: bool,
 ) -> None:
     messages: list[str] = []
     if isinstance(data, Path):
-        job = dataclasses.replace(job, is_private=is_private(data.stat()))
-        if isinstance(folder, LocalFolder) and folder.path.exists() and folder.path.samefile(data):
-            raise ValueError(
-                f"{data} is the input, which is never changed; `compact` rewrites a dataset"
-            )
+        job = dataclasses.replace(job, is_private=is_private(data))
+        if isinstance(folder, LocalFolder):
+            refuse_input(folder.path, data)
 
     def write(writer: Writer) -> Manifest:
         manifest, messages[:] = writer.write(*prepare(data, request), job.threads, line.show)

@@ -3,11 +3,14 @@
 import contextlib
 import errno
 import functools
+import io
 import os
 import stat
 from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
+
+from ._native import Dataset
 
 
 class Output:
@@ -19,15 +22,11 @@ class Output:
         if self._path.is_dir() or self._name.endswith(("/", os.sep)):
             raise IsADirectoryError(errno.EISDIR, "the output must be a file", self._name)
         self._is_special = os.path.exists(name) and not os.path.isfile(name)
-        self._source = None if source is None else source.stat()
+        self._is_private = source is not None and is_private(source)
         if self._is_special:
             return
-        if (
-            self._source
-            and self._path.exists()
-            and os.path.samestat(self._source, self._path.stat())
-        ):
-            raise ValueError(f"{self._name} is the input, which is never changed")
+        if source is not None:
+            refuse_input(Path(name), source)
         with self._partial():
             pass
 
@@ -55,7 +54,7 @@ class Output:
         path = self._path.with_name(f".bigc-{os.urandom(8).hex()}.partial")
         old = self._path.stat() if self._path.exists() else None
         mode = stat.S_IMODE(old.st_mode) & 0o777 if old else 0o666
-        if self._source and is_private(self._source):
+        if self._is_private:
             mode &= 0o700
         try:
             first_mode = mode & 0o700 if old else mode
@@ -70,8 +69,42 @@ class Output:
                 path.unlink()
 
 
-def is_private(source: os.stat_result) -> bool:
-    return not source.st_mode & stat.S_IROTH
+def write_all(file: BinaryIO, data: bytes) -> None:
+    """A file without a buffer may take less than it is given."""
+    if not isinstance(file, io.RawIOBase):
+        file.write(data)
+        return
+    rest = memoryview(data)
+    while rest:
+        if not (written := file.write(rest)):
+            raise BlockingIOError(errno.EAGAIN, "the output takes no more bytes")
+        rest = rest[written:]
+
+
+def refuse_input(output: Path, source: Path) -> None:
+    """`output` is a file, or the folder of a dataset."""
+    if not output.exists():
+        return
+    path, source = output.resolve(), source.resolve()
+    holds_input = source.parent == path and source.suffix == ".bigc"
+    if holds_input or output.samefile(source):
+        hint = "; `compact` rewrites a dataset" if Dataset.is_at(path) else ""
+        raise ValueError(f"{output} is the input, which is never changed{hint}")
+    folder = source.parent if source.is_file() and Dataset.is_at(source) else source
+    # A folder of tables is read without its bigc files.
+    is_read = path.suffix != ".bigc" or Dataset.is_at(path.parent)
+    if path.is_file() and folder in path.parents and is_read:
+        raise ValueError(f"{output} is part of the input, which is never changed")
+
+
+def is_private(source: Path) -> bool:
+    """Whether others cannot read it, or something in it. Links to folders may form a loop."""
+    if not source.stat().st_mode & stat.S_IROTH:
+        return True
+    held = source.glob("[!.]*") if source.is_dir() else ()
+    return any(
+        is_private(own) for own in held if own.is_file() or own.is_dir() and not own.is_symlink()
+    )
 
 
 def _inherit(descriptor: int, old: os.stat_result, mode: int) -> None:

@@ -97,6 +97,54 @@ def test_links_and_modes_are_kept(ratings):
     assert Path("secret.bigc").stat().st_mode & 0o777 == 0o600
 
 
+@posix
+def test_an_output_is_as_private_as_the_files_in_its_input_folder(ratings):
+    Path("table/only").mkdir(parents=True)
+    ratings.to_parquet("table/only/part-0.parquet")
+    Path("table/only/part-0.parquet").chmod(0o600)
+    bigc.append("table", "d.bigc")
+    bigc.compress("d.bigc", "g.bigc")
+    for name in "d.bigc/manifest.bigc", "g.bigc":
+        assert Path(name).stat().st_mode & 0o777 == 0o600
+
+
+def test_no_file_of_an_input_folder_is_replaced(ratings):
+    Path("table").mkdir()
+    ratings.to_parquet("table/part-0.parquet")
+    bigc.append(ratings, "d.bigc")
+    manifest, part = sorted(Path("d.bigc").iterdir())
+    for data, output, memory in [
+        ("table", "table/part-0.parquet", None),
+        ("d.bigc", manifest, None),
+        ("d.bigc", part, None),
+        (manifest, part, None),
+        (manifest, "d.bigc", "64M"),
+        (part, "d.bigc", "64M"),
+    ]:
+        with pytest.raises(ValueError, match="the input"):
+            bigc.compress(data, output, memory=memory)
+    for _ in range(2):
+        bigc.compress("table", "table/all.bigc")
+    assert bigc.open("table/all.bigc").to_arrow() == bigc.open("d.bigc").to_arrow()
+
+
+def test_a_file_without_a_buffer_gets_every_byte(ratings):
+    class Narrow(io.FileIO):
+        def write(self, data):
+            return super().write(data[:100])
+
+    with Narrow("narrow.bigc", "wb") as file:
+        bigc.compress(ratings, file)
+    bigc.compress(ratings, "g.bigc")
+    assert files()["narrow.bigc"] == files()["g.bigc"]
+
+
+@pytest.mark.parametrize("output", [None, io.StringIO()])
+def test_an_output_is_a_path_or_a_binary_file(ratings, output):
+    with pytest.raises(TypeError, match="binary file"):
+        bigc.compress(ratings, output)
+
+
 @pytest.mark.parametrize(
     ("options", "error", "cause"),
     [
