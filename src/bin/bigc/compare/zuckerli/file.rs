@@ -5,11 +5,10 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use bigc::{Name, Side};
+use bigc::{Graph, Name, Side};
 
 use super::Mode;
 use crate::compare::Row;
-use bigc::Graph;
 
 /// The vertex count in 48 little-endian bits, then a bit for the mode.
 const HEADER_BYTES: usize = 7;
@@ -50,7 +49,7 @@ impl ZuckerliFile {
              side and {apart} in all; name the file that Zuckerli wrote for this graph"
         );
         notes.push(format!(
-            "{name} stands under relabel, because a Zuckerli file does not say whether its \
+            "{name} is listed under Relabel, because a Zuckerli file does not say whether its \
              vertices were renumbered. Only its vertex count was checked."
         ));
         Ok(Row { order: Some("given file"), ..self.mode.row(self.bytes) })
