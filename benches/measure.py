@@ -60,7 +60,7 @@ def table(rows: Mapping[str, Mapping[str, float]], digits: int, with_mean: bool 
     """A Markdown table from row name -> column name -> value."""
     columns = list(next(iter(rows.values())))
     means = {column: mean(row[column] for row in rows.values()) for column in columns}
-    lines = ["| " + " | ".join(["graph", *columns]) + " |", "|---|" + "--:|" * len(columns)]
+    lines = ["| " + " | ".join(["input", *columns]) + " |", "|---|" + "--:|" * len(columns)]
     for name, row in {**rows, **({"**geometric mean**": means} if with_mean else {})}.items():
         lines.append("| " + " | ".join([name, *(f"{row[c]:.{digits}f}" for c in columns)]) + " |")
     return "\n".join(lines) + "\n"

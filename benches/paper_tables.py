@@ -146,12 +146,14 @@ def zuckerli_tables(results: Results, baselines: Results) -> dict[str, str]:
     def worse_side(result: Record) -> str:
         return next(side for side in SIDES if side != better_side(result))
 
-    return {
+    tables = {
         "swap-flip": swap_flip_table(results),
         "orders": orders_table(results, better_side),
         "orders-other-side": orders_table(results, worse_side),
-        "baselines": baselines_table(results, baselines),
     }
+    if all("independent_exact" in baseline for baseline in baselines.values()):
+        tables["baselines"] = baselines_table(results, baselines)
+    return tables
 
 
 def rewritten(page: str, tables: dict[str, str]) -> str:

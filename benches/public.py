@@ -60,8 +60,8 @@ class Graph:
         sizes |= general_bytes(self.source, has_header=False)
         return {name: 8 * size / self.edges for name, size in sizes.items()}
 
-    def zuckerli_bits(self, encoder: Path) -> Figures:
-        """Its best over both sides, both of its modes and all orders."""
+    def baseline(self, encoder: Path) -> Figures:
+        """Zuckerli's best bits an edge over both sides, both of its modes and all orders."""
         flags = ["--zuckerli", encoder, "--without", "general,bigc"]
         rows = report(self.bigc, "compare", self.source, *flags)["rows"]
         rows = [row for row in rows if row["method"] == "zuckerli"]
@@ -70,7 +70,7 @@ class Graph:
             "relabel": [row for row in rows if row["contract"] == "relabel"],
         }
         kinds["input"] = [row for row in kinds["exact"] if row["order"] == "input"]
-        return {
+        return {"edges": self.edges} | {
             f"zuckerli_{kind}": min(row["bits_per_edge"] for row in own)
             for kind, own in kinds.items()
         }
@@ -91,7 +91,7 @@ def measure_graphs(args: argparse.Namespace) -> None:
     graphs = {path.stem: Graph(args.bigc, path, peers) for path in inputs.make("graphs", args.work)}
     bits = {name: graph.bits() for name, graph in graphs.items()}
     if args.encoder:
-        baselines = {name: graph.zuckerli_bits(args.encoder) for name, graph in graphs.items()}
+        baselines = {name: graph.baseline(args.encoder) for name, graph in graphs.items()}
         write_baselines(args.work / "graphs", "graph", baselines)
         for name, baseline in baselines.items():
             bits[name]["Zuckerli's best"] = baseline["zuckerli_exact"]
