@@ -23,8 +23,6 @@ pub enum Blocks {
     /// The index takes a few hundredths of the file.
     #[default]
     Usual,
-    /// The same for sorted rows, which lose the row before as their anchor at each cut.
-    Sorted,
     /// A query skips very little.
     Short,
 }
@@ -34,7 +32,6 @@ impl Blocks {
     fn price(self) -> u64 {
         match self {
             Self::Usual => 500,
-            Self::Sorted => 600,
             Self::Short => 20,
         }
     }

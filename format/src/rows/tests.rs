@@ -65,7 +65,7 @@ fn open(file: &Container, lists: &Lists, level: Level) -> Result<Rows> {
 #[test]
 fn queries_gathers_and_scans_give_the_rows_at_every_level() {
     let shapes = [
-        (300, Anchoring::Sorted, Blocks::Sorted),
+        (300, Anchoring::Sorted, Blocks::Usual),
         (50_000, Anchoring::Loose, Blocks::Usual),
         (50_000, Anchoring::Loose, Blocks::Short),
         (1 << 24, Anchoring::Off, Blocks::Usual),

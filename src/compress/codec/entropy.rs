@@ -1,7 +1,7 @@
 //! The entropy codec, priced under models that are learned from the sample.
 
 use bigc_format::raw::entropy::{self, Anchoring, Link, Prices, Statistics, Tokens, Zones};
-use bigc_format::raw::{Blocks, Difference, EncodedRows, Forest};
+use bigc_format::raw::{Difference, EncodedRows, Forest};
 use rayon::prelude::*;
 
 use super::{Fit, RowCodec, Trial};
@@ -147,10 +147,7 @@ impl Fit for EntropyFit {
 
     fn encode(&self, forest: Forest) -> EncodedRows {
         let (zones, anchoring) = (self.zones.clone(), self.terms.anchoring);
-        let blocks = match super::blocks_for(self.codec.tune) {
-            Blocks::Usual if self.terms.is_laid_out() => Blocks::Sorted,
-            blocks => blocks,
-        };
+        let blocks = super::blocks_for(self.codec.tune);
         entropy::encode(
             forest,
             entropy::Settings { zones, anchoring, blocks, most_codes: self.codec.most_codes },

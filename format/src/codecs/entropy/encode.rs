@@ -36,7 +36,7 @@ pub fn encode(forest: Forest, settings: Settings) -> EncodedRows {
     let counts = counts.unwrap_or_default();
     let (heads, body) = match settings.blocks {
         Blocks::Short => counts.fit_without_history(settings.most_codes),
-        Blocks::Usual | Blocks::Sorted => counts.fit(settings.most_codes),
+        Blocks::Usual => counts.fit(settings.most_codes),
     };
 
     let mut fields = vec![ENTROPY, u8::from(settings.anchoring != Anchoring::Off)];
