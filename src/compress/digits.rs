@@ -8,15 +8,13 @@ use bigc_format::raw::{Lists, NameTable, by_digits, inverse};
 use foldhash::HashSet;
 
 use super::codec::Placement;
-use super::runs::{find_shifts, mix};
+use super::runs::{bits_an_edge, find_shifts, mix};
 use crate::{Graph, Side};
 
 /// About the edges that the two orders are compared on.
 const SAMPLED_EDGES: usize = 200_000;
 /// The share of the gaps' bits that is worth translating each neighbour that a query finds.
 const LEAST_GAIN: f64 = 0.005;
-/// The share of the edges that must become shifts of others to outweigh what the gaps say.
-const LEAST_SHIFTED: f64 = 0.02;
 
 /// The vertex at each rank, and the section that says so.
 type DigitOrder = (Vec<u32>, Vec<u8>);
@@ -90,26 +88,25 @@ fn which_pay(left: &Lists, orders: &[Option<DigitOrder>; 2]) -> [bool; 2] {
     // Shifts need the orders of both sides, even where the gaps have no locality.
     let all = vertices(orders);
     let some = Side::BOTH.map(|side| all[side].filter(|_| by_gaps[side]));
-    let shifts_more = |side: Side| {
-        let share = |orders| shifted_share(&lists[side], side, orders);
-        share(all) > share(some) + LEAST_SHIFTED
+    let shifts_better = |side: Side| {
+        let sample = first_rows(&lists[side], side, all);
+        find_shifts(&sample).is_some_and(|shifts| {
+            let other = first_rows(&lists[side], side, some);
+            let without = bits_an_edge(&other, find_shifts(&other).as_ref());
+            bits_an_edge(&sample, Some(&shifts)) < (1.0 - LEAST_GAIN) * without
+        })
     };
-    if all != some && Side::BOTH.into_iter().any(shifts_more) { [true; 2] } else { by_gaps }
+    if all != some && Side::BOTH.into_iter().any(shifts_better) { [true; 2] } else { by_gaps }
 }
 
-/// The share of the edges that runs cover, in the first of the `lists` of `side` under `orders`.
-fn shifted_share(lists: &Lists, side: Side, orders: Orders) -> f64 {
+/// The first of the `lists` of `side` under `orders`. Runs would not show in a scattered sample.
+fn first_rows(lists: &Lists, side: Side, orders: Orders) -> Lists {
     let vertex = |rank: u32| orders[side].map_or(rank, |order| order[rank as usize]);
     let first = (0..lists.rows()).map(vertex).scan(0, |edges, row| {
         *edges += lists.degree(row);
         (*edges <= SAMPLED_EDGES).then_some(row)
     });
-    let positions = orders[side.other()].map(inverse);
-    let sample = lists.rearranged(Some(&Vec::from_iter(first)), positions.as_deref());
-    find_shifts(&sample).map_or(0.0, |shifts| {
-        let listed: usize = shifts.listed.iter().map(|&row| sample.degree(row)).sum();
-        1.0 - listed as f64 / sample.edges() as f64
-    })
+    lists.rearranged(Some(&Vec::from_iter(first)), orders[side.other()].map(inverse).as_deref())
 }
 
 /// About the share that `order` of the columns saves on the gaps of `lists`, after its own `bytes`.

@@ -25,6 +25,18 @@ pub fn find_shifts(lists: &Lists) -> Option<ShiftedRows> {
     cover(&patterns, Some(lists)).map(|runs| shifts_section(lists, &runs))
 }
 
+/// A rough price of `lists`, with their `shifts` if they have any.
+pub fn bits_an_edge(lists: &Lists, shifts: Option<&ShiftedRows>) -> f64 {
+    let bits = |row| listed_bits(lists, row);
+    let all: f64 = match shifts {
+        Some(ShiftedRows { listed, section, .. }) => {
+            listed.iter().copied().map(bits).sum::<f64>() + 8.0 * section.len() as f64
+        }
+        None => (0..lists.rows()).map(bits).sum(),
+    };
+    all / lists.edges() as f64
+}
+
 /// About what share of the bits is in rows that have the shape of an earlier row, but not its
 /// columns. This is quick, since it only looks for the shapes of a few rows.
 fn shifted_share(lists: &Lists) -> f64 {
