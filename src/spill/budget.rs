@@ -31,7 +31,7 @@ impl<'a> Budget<'a> {
     ) -> Result<Self> {
         if bytes < LEAST_MEMORY {
             return Err(Error::Options(format!(
-                "{bytes} bytes are too little to work in; give at least `memory = {}M`",
+                "a {bytes}-byte budget is too little to work in; give at least `memory = {}M`",
                 LEAST_MEMORY >> 20
             )));
         }

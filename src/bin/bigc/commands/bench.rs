@@ -8,9 +8,9 @@ use anyhow::{Context, Result};
 use bigc::{Batch, NeighborLists, Neighbors, Reader};
 use serde_json::{Map, json};
 
-use crate::console::print;
+use crate::console::{Console, print};
 use crate::files::{open_dataset, with_reader};
-use crate::{Console, WrongCall};
+use crate::wrong_call::WrongCall;
 
 /// Each figure is the best of this many runs, or of as many as start within `RUNS_TIME`. The first
 /// run decodes the orders, so it does not count towards that time.
