@@ -31,7 +31,7 @@ impl Blocks {
     /// The time that one more block must save, over as many queries as there are entries.
     fn price(self) -> u64 {
         match self {
-            Self::Usual => 500,
+            Self::Usual => 520,
             Self::Short => 20,
         }
     }
