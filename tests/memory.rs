@@ -4,7 +4,8 @@
 mod memory;
 
 use bigc::{
-    ExportOptions, Graph, Index, NeighborLists, Neighbors, Options, Order, Reader, Side, Tune,
+    ExportOptions, Graph, Index, NeighborLists, Neighbors, Options, Order, ReadOptions, Reader,
+    Side, Tune,
 };
 use memory::peak_of;
 
@@ -48,26 +49,29 @@ fn queries_with_reused_buffers_allocate_nothing() {
     }
 }
 
-const NAME: &str = "the-name-of-the-only-row";
+const NAME_BYTES: u64 = 120;
 
-/// The most memory that exporting one list of `edges` edges holds at once.
-fn peak_of_export(edges: u32) -> u64 {
-    let mut options = Options::default();
+/// The most memory that exporting one list of `edges` edges holds at once. Each line ends in `rest`.
+fn peak_of_export(edges: u32, rest: &str) -> u64 {
+    let name = "n".repeat(NAME_BYTES as usize);
+    let input = String::from_iter((0..edges).map(|column| format!("{name}\t{column}{rest}\n")));
+    let (mut reading, mut options) = (ReadOptions::default(), Options::default());
+    reading.values = (!rest.is_empty()).then(Vec::new);
     (options.index, options.level) = (Index::Left, bigc::Level::Fast);
-    let graph = Graph::from_edges((0..edges).map(|column| (NAME, column))).unwrap();
+    let (graph, _) = Graph::read_from(input.as_bytes(), "list.tsv", &reading).unwrap();
     let reader = Reader::from_bytes(bigc::compress(&graph, &options).bytes).unwrap();
-    let (mut text, tsv) =
-        (Vec::with_capacity(40 * edges as usize), ExportOptions::new(bigc::Format::Tsv));
+    let (mut text, tsv) = (Vec::with_capacity(input.len()), ExportOptions::new(bigc::Format::Tsv));
     let export = || bigc::export_unsorted(&reader, None, &mut text, &tsv).unwrap();
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
     let (_, peak) = pool.install(|| peak_of(export));
-    let lines = (0..edges).map(|column| format!("{NAME}\t{column}"));
-    assert!(str::from_utf8(&text).unwrap().lines().eq(lines));
+    assert!(text == input.as_bytes());
     peak
 }
 
 #[test]
 fn an_unsorted_export_never_holds_the_text_of_a_long_list() {
-    let bytes_per_edge = (peak_of_export(2_000_000) - peak_of_export(1_000_000)) / 1_000_000;
-    assert!(bytes_per_edge < NAME.len() as u64 / 2, "{bytes_per_edge}");
+    for rest in ["", "\t5"] {
+        let growth = peak_of_export(400_000, rest) - peak_of_export(200_000, rest);
+        assert!(growth / 200_000 < NAME_BYTES / 2, "{growth} with {rest:?}");
+    }
 }

@@ -51,20 +51,6 @@ fn text_of<'a>(
     Ok(RecordText::new(lines, piece, fields, false))
 }
 
-/// Writes `count` pieces of lines after their [`opening`], and returns its note.
-pub fn write_under_opening(
-    (names, schema, values): (&[NameTable; 2], &Schema, &[TextNames]),
-    options: &ExportOptions,
-    count: usize,
-    spell: impl Fn(usize, &mut Vec<u8>) -> Result<()> + Sync,
-    out: &mut Stream,
-) -> Result<Option<String>> {
-    let opening = |head: &str| opening(head, names, schema, values, options);
-    let mut table = Headed::new(out);
-    table.write(count, spell, opening)?;
-    table.finish(opening)
-}
-
 fn labels(schema: &Schema) -> Vec<&str> {
     schema.ends.iter().chain(&schema.values).map(|field| &*field.name).collect()
 }
@@ -99,7 +85,7 @@ pub fn fields(
 }
 
 /// For records that start with `head`. `values` are the distinct fields of each column.
-fn opening(
+pub fn opening(
     head: &str,
     names: &[NameTable; 2],
     schema: &Schema,

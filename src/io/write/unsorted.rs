@@ -1,13 +1,16 @@
 //! A file's records as TSV or CSV in stored order, holding only a few batches at a time.
 
-use std::sync::Mutex;
+use std::ops::Range;
 
 use bigc_format::raw::{NameTable, TextNames};
-use bigc_format::{Reader, Records, Schema};
+use bigc_format::{Reader, Records, Schema, Side};
+use rayon::prelude::*;
 
+use super::headed::Headed;
 use super::isolated::Met;
+use super::parallel::lines_a_piece;
 use super::records::RecordLines;
-use super::table::{fields, write_under_opening};
+use super::table::{fields, opening};
 use super::{ExportOptions, Result, Stream};
 use crate::{Report, ValueColumn};
 
@@ -35,43 +38,70 @@ pub fn write(
         irregulars.push(Irregular { first_code, fields: fields(&column, options, &mut report)? });
     }
     let lines = RecordLines::for_table(names, &schema.ends[0].name, options)?;
-    let count = records.batch_count();
-    let spare = Mutex::new(vec![records]);
-    let spell = |index, text: &mut Vec<u8>| {
-        let used = spare.lock().unwrap().pop();
-        let mut records = used.map_or_else(|| reader.records_with(columns), Ok)?;
-        records.read_batch(index)?;
-        records.rows().for_each(|(vertex, own)| met.mark(vertex, &records.neighbors()[own]));
-        push_lines(reader, &records, &lines, &irregulars, text);
-        spare.lock().unwrap().push(records);
-        Ok(())
-    };
     let values: Vec<TextNames> = irregulars.iter().map(|column| column.fields.clone()).collect();
-    let note = write_under_opening((names, &schema, &values), options, count, spell, out)?;
-    report.notes.extend(note);
+    let opening = |head: &str| opening(head, names, &schema, &values, options);
+    let (mut table, size) = (Headed::new(out), lines_a_piece(names, &values));
+    let (threads, count) = (rayon::current_num_threads(), records.batch_count());
+    let buffers = (0..threads).map(|_| reader.records_with(columns));
+    let mut buffers = buffers.collect::<bigc_format::Result<Vec<_>>>()?;
+    for first in (0..count).step_by(threads) {
+        let read = |(records, index)| Batch::read(records, index, met);
+        let wave = buffers.par_iter_mut().zip(first..count).map(read);
+        let wave = wave.collect::<Result<Vec<_>>>()?;
+        let pieces = Vec::from_iter(wave.iter().flat_map(|batch| batch.pieces(size)));
+        let spell = |piece: usize, text: &mut Vec<u8>| {
+            let (batch, piece) = &pieces[piece];
+            batch.push_lines(piece, reader.stored_side(), &lines, &irregulars, text);
+            Ok(())
+        };
+        table.write(pieces.len(), spell, opening)?;
+    }
+    report.notes.extend(table.finish(opening)?);
     Ok(report)
 }
 
-fn push_lines(
-    reader: &Reader,
-    records: &Records,
-    lines: &RecordLines,
-    irregulars: &[Irregular],
-    text: &mut Vec<u8>,
-) {
-    let mut fields = vec![String::new(); irregulars.len()];
-    for (vertex, own) in records.rows() {
-        for record in own {
-            for (place, (field, irregular)) in fields.iter_mut().zip(irregulars).enumerate() {
-                field.clear();
-                match records.codes(place)[record].checked_sub(irregular.first_code) {
-                    Some(index) => field.push_str(irregular.fields.get(index as u32)),
-                    None => records.spell(place, record, field),
+/// Decoded records, which are spelled a piece at a time, however long their rows are.
+struct Batch<'a, 'r> {
+    records: &'a Records<'r>,
+    rows: Vec<(u32, Range<usize>)>,
+}
+
+impl<'a, 'r> Batch<'a, 'r> {
+    fn read(records: &'a mut Records<'r>, index: usize, met: &Met) -> Result<Self> {
+        records.read_batch(index)?;
+        let rows = Vec::from_iter(records.rows());
+        rows.iter().for_each(|(vertex, own)| met.mark(*vertex, &records.neighbors()[own.clone()]));
+        Ok(Self { records, rows })
+    }
+
+    fn pieces(&self, size: usize) -> impl Iterator<Item = (&Self, Range<usize>)> {
+        let count = self.records.len();
+        (0..count).step_by(size).map(move |start| (self, start..count.min(start + size)))
+    }
+
+    fn push_lines(
+        &self,
+        piece: &Range<usize>,
+        side: Side,
+        lines: &RecordLines,
+        irregulars: &[Irregular],
+        text: &mut Vec<u8>,
+    ) {
+        let (records, mut fields) = (self.records, vec![String::new(); irregulars.len()]);
+        let rows = &self.rows[self.rows.partition_point(|(_, own)| own.end <= piece.start)..];
+        for (vertex, own) in rows.iter().take_while(|(_, own)| own.start < piece.end) {
+            for record in own.start.max(piece.start)..own.end.min(piece.end) {
+                for (place, (field, irregular)) in fields.iter_mut().zip(irregulars).enumerate() {
+                    field.clear();
+                    match records.codes(place)[record].checked_sub(irregular.first_code) {
+                        Some(index) => field.push_str(irregular.fields.get(index as u32)),
+                        None => records.spell(place, record, field),
+                    }
                 }
+                let mut ends = [*vertex; 2];
+                ends[side.other()] = records.neighbors()[record];
+                lines.push(ends, fields.iter().map(String::as_str), text);
             }
-            let mut ends = [vertex; 2];
-            ends[reader.stored_side().other()] = records.neighbors()[record];
-            lines.push(ends, fields.iter().map(String::as_str), text);
         }
     }
 }
