@@ -138,7 +138,7 @@ DAMAGED = [
     ("too many contexts", with_column([0, 0, 0], b"\2", [8192], 2 * [classing(64)])),
     ("size of a table's list", with_column([0, 0, 0], row_table(-1), [16])),
     ("size of a table's list", with_column([0, 0, 0], row_table(1025), [16])),
-    ("block has more codes", with_column([0, 0, 0], row_table(2, 0, 1, 2, 0, 1), [16])),
+    ("table has more codes", with_column([0, 0, 0], row_table(2, 0, 1, 2, 0, 1), [16])),
     ("outside its table's list", with_column([0, 0, 1], row_table(1, 5, 1, 0), [16])),
     ("uses of a set's code", with_column([5, 6, 0, 0, 0, 3, 0], b"\4", ROW_SET)),
     ("more uses than", with_column([5, 5, 0, 0, 0, 3, 0], b"\4", ROW_SET)),
