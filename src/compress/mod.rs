@@ -4,6 +4,7 @@ mod codec;
 pub mod control;
 mod digits;
 mod file;
+pub mod hindsight;
 pub mod options;
 pub mod order;
 mod plan;
@@ -16,6 +17,7 @@ use std::io::Write;
 use std::sync::atomic::AtomicBool;
 
 use self::control::{Control, Stop};
+use self::hindsight::Hindsight;
 use self::order::paper_order;
 use crate::{Error, Graph, Index, Options, Order, Phase, Result, Side};
 
@@ -86,7 +88,10 @@ pub struct Summary {
 impl<'a> Compressor<'a> {
     /// A compressor that reports nothing and runs to its end.
     pub fn new(options: &'a Options) -> Self {
-        Self { options, control: Control { progress: &|_| {}, stop: Stop::never() } }
+        Self {
+            options,
+            control: Control { progress: &|_| {}, stop: Stop::never(), hindsight: None },
+        }
     }
 
     /// Calls `progress` as each phase starts, from any thread of the pool.
@@ -98,6 +103,12 @@ impl<'a> Compressor<'a> {
     /// Gives up with [`Error::Cancelled`] soon after `flag` is set.
     pub fn cancelled_by(mut self, flag: &'a AtomicBool) -> Self {
         self.control.stop = Stop(flag);
+        self
+    }
+
+    /// For one of several parts that store the same single side.
+    pub(crate) fn with_hindsight(mut self, hindsight: Option<&'a Hindsight>) -> Self {
+        self.control.hindsight = hindsight;
         self
     }
 

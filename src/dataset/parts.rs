@@ -4,6 +4,7 @@ use bigc_format::{Reader, Side};
 
 use super::folder::{Folder, Staging};
 use super::side::smaller_side;
+use crate::compress::hindsight::Hindsight;
 use crate::io::Spilled;
 use crate::manifest::PartId;
 use crate::spill::{Budget, Cutter, Load, Prices, Sorter};
@@ -29,7 +30,8 @@ impl PartWriter<'_> {
         let is_lone = self.prices(&options).of(&input.load) < self.budget.room() / 8 * 7;
         if index == Index::Auto && !is_lone {
             (self.progress)(Phase::Planning);
-            let size = |graph: &Graph, options: &Options| Ok(self.compress(graph, options)?.len());
+            let size =
+                |graph: &Graph, options: &Options| Ok(self.compress(graph, options, None)?.len());
             let side = smaller_side(&input, &options, self.budget, size)?;
             options.index = [Index::Left, Index::Right][side];
         }
@@ -45,10 +47,11 @@ impl PartWriter<'_> {
         let has_both_sides = index == Index::Both;
         let mut new = Manifest { side, has_both_sides, keeps_repeats, schema, memory, parts };
         let mut cutter = Cutter::new(sorter, self.prices(&options))?;
+        let hindsight = (!has_both_sides).then(Hindsight::default);
         while let Some(piece) = cutter.next_piece()? {
             Manifest::check_count(self.listed + new.parts.len() + 1)?;
             let id = PartId { write: self.staging.write, number: new.parts.len() as u64 };
-            let bytes = self.compress(&piece, &options)?;
+            let bytes = self.compress(&piece, &options, hindsight.as_ref())?;
             self.folder.put(self.staging, &id.file_name(), &bytes)?;
             let reader = Reader::from_bytes(bytes)?;
             new.parts.push(Part::describe(id, &reader)?);
@@ -63,10 +66,17 @@ impl PartWriter<'_> {
         Prices::of_compressing(options, self.budget.threads(options.level))
     }
 
-    fn compress(&self, graph: &Graph, options: &Options) -> Result<Vec<u8>> {
-        let (compressor, mut bytes) = (Compressor::new(options).on_progress(self.progress), vec![]);
+    fn compress(
+        &self,
+        graph: &Graph,
+        options: &Options,
+        hindsight: Option<&Hindsight>,
+    ) -> Result<Vec<u8>> {
+        let compressor =
+            Compressor::new(options).on_progress(self.progress).with_hindsight(hindsight);
         let compressor =
             self.budget.cancel.map_or(compressor, |flag| compressor.cancelled_by(flag));
+        let mut bytes = Vec::new();
         self.budget.in_pool(options.level, || compressor.write(graph, &mut bytes))?;
         Ok(bytes)
     }
