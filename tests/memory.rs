@@ -49,11 +49,10 @@ fn queries_with_reused_buffers_allocate_nothing() {
     }
 }
 
-const NAME_BYTES: u64 = 120;
+const NAME: &str = "the-name-of-the-only-row";
 
 /// The most memory that exporting one list of `edges` edges holds at once. Each line ends in `rest`.
-fn peak_of_export(edges: u32, rest: &str) -> u64 {
-    let name = "n".repeat(NAME_BYTES as usize);
+fn peak_of_export(name: &str, edges: u32, rest: &str) -> u64 {
     let input = String::from_iter((0..edges).map(|column| format!("{name}\t{column}{rest}\n")));
     let (mut reading, mut options) = (ReadOptions::default(), Options::default());
     reading.values = (!rest.is_empty()).then(Vec::new);
@@ -70,8 +69,14 @@ fn peak_of_export(edges: u32, rest: &str) -> u64 {
 
 #[test]
 fn an_unsorted_export_never_holds_the_text_of_a_long_list() {
-    for rest in ["", "\t5"] {
-        let growth = peak_of_export(400_000, rest) - peak_of_export(200_000, rest);
-        assert!(growth / 200_000 < NAME_BYTES / 2, "{growth} with {rest:?}");
-    }
+    let growth = peak_of_export(NAME, 2_000_000, "") - peak_of_export(NAME, 1_000_000, "");
+    assert!(growth / 1_000_000 < NAME.len() as u64 / 2, "{growth}");
+}
+
+#[test]
+fn an_unsorted_export_never_holds_the_text_of_a_long_row_of_records() {
+    // A decoded record is larger than a neighbour, so only a longer line shows above it.
+    let name = NAME.repeat(5);
+    let growth = peak_of_export(&name, 400_000, "\t5") - peak_of_export(&name, 200_000, "\t5");
+    assert!(growth / 200_000 < name.len() as u64 / 2, "{growth}");
 }
