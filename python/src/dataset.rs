@@ -10,10 +10,10 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use rayon::prelude::*;
 
-use crate::file::{File, all_found, described};
+use crate::file::{File, described};
 use crate::manifest::Manifest;
-use crate::names::numpy_array;
-use crate::side_of;
+use crate::names::{all_found, numpy_array};
+use crate::options::side_of;
 use crate::table::DatasetTable;
 use crate::threads::run;
 

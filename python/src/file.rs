@@ -6,12 +6,12 @@ use std::sync::Arc;
 use bigc::{
     ArrowRecords, Error, Field, FileError, Name, Neighbors, Reader, Schema, Side, ValueType,
 };
-use pyo3::exceptions::{PyKeyError, PyValueError};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
-use crate::names::numpy_array;
-use crate::side_of;
+use crate::names::{find_all, numpy_array};
+use crate::options::side_of;
 use crate::table::Table;
 use crate::threads::run;
 
@@ -135,14 +135,4 @@ impl File {
 pub fn described(schema: Option<&Schema>) -> Vec<(&str, String, &str)> {
     let fields: &[Field] = schema.map_or(&[], |schema| &schema.values);
     fields.iter().map(|field| (&*field.name, field.kind.to_string(), &*field.hint)).collect()
-}
-
-pub fn find_all(py: Python, reader: &Reader, side: Side, names: &[String]) -> PyResult<Vec<u32>> {
-    all_found(run(py, || names.iter().map(|name| Ok(reader.find(side, name)?)).collect())?)
-}
-
-/// The `KeyError` holds the place of the first name that was not found.
-pub fn all_found<T>(found: Vec<Option<T>>) -> PyResult<Vec<T>> {
-    let known = |(place, own): (usize, Option<T>)| own.ok_or_else(|| PyKeyError::new_err(place));
-    found.into_iter().enumerate().map(known).collect()
 }

@@ -37,8 +37,3 @@ mod _native {
         py.detach(|| bigc_command::exit_status(arguments.into_iter()))
     }
 }
-
-/// Python names a side by its axis in the matrix.
-fn side_of(axis: usize) -> bigc::Side {
-    if axis == 0 { bigc::Side::Left } else { bigc::Side::Right }
-}

@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyType};
 
 use crate::errors::exception;
-use crate::side_of;
+use crate::options::side_of;
 
 #[pyclass(frozen, eq, module = "bigc._native")]
 #[derive(PartialEq)]

@@ -71,3 +71,8 @@ pub fn choose<T: Copy>(option: &str, given: &str, choices: &[(&str, T)]) -> PyRe
         PyValueError::new_err(format!("`{option}` takes one of {names:?}, not {given:?}"))
     })
 }
+
+/// Python names a side by its axis in the matrix.
+pub fn side_of(axis: usize) -> bigc::Side {
+    if axis == 0 { bigc::Side::Left } else { bigc::Side::Right }
+}

@@ -7,8 +7,8 @@ use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 
 use crate::arrow::{BatchReader, Batches, export_scan, export_schema};
-use crate::file::{all_found, find_all};
-use crate::side_of;
+use crate::names::{all_found, find_all};
+use crate::options::side_of;
 use crate::threads::run;
 
 #[pyclass(frozen, module = "bigc._native")]

@@ -1,19 +1,15 @@
 //! The ways to code a block of rows.
 
 pub mod entropy;
+mod marks;
 pub mod mixing;
 pub mod zeta;
 
+use self::marks::{ENTROPY, MIXING, PAST_THE_END, ZETA};
 use crate::container::{Body, Fields};
 use crate::entries::{Block, Collector, Entries, Limits, Progress};
 use crate::error::ensure;
 use crate::{Error, Result};
-
-const ZETA: u8 = 1;
-const ENTROPY: u8 = 2;
-const MIXING: u8 = 3;
-const OUT_OF_RANGE: &str = "a column is out of range";
-const PAST_THE_END: &str = "a block runs past its end";
 
 /// A codec with the parameters and tables of one rows section.
 pub enum Decoder {

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use byteorder::{ByteOrder, LittleEndian};
 
-use super::{CHECKSUM_BYTES, PAGE_BYTES};
+use super::layout::{CHECKSUM_BYTES, PAGE_BYTES};
 use crate::Result;
 use crate::bits::{BitReader, WINDOW_BITS, window};
 use crate::error::ensure;

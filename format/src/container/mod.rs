@@ -2,6 +2,7 @@
 
 mod body;
 mod fields;
+mod layout;
 mod write;
 
 use std::ops::Range;
@@ -11,77 +12,13 @@ use byteorder::{ByteOrder, LittleEndian};
 
 pub use self::body::Body;
 pub use self::fields::{Fields, put_blob, put_varint, take_varint};
+use self::layout::{
+    CHECKSUM_BYTES, FIXED_HEADER_BYTES, ITEMS_PER_BYTE, MAGIC, PAGE_BYTES, TABLE_ENTRY_BYTES,
+};
+pub use self::layout::{Counts, Section, VERSION};
 pub use self::write::write_container;
 use crate::error::ensure;
-use crate::{Error, Result, Side};
-
-const MAGIC: [u8; 8] = *b"\x89BIGC\r\n\x1A";
-/// The newest format version that this release reads, and the one it writes.
-pub const VERSION: u16 = 1;
-const FIXED_HEADER_BYTES: usize = 28;
-const TABLE_ENTRY_BYTES: usize = 10;
-const CHECKSUM_BYTES: usize = 4;
-const PAGE_BYTES: usize = 1 << 14;
-/// Vertices, edges or values that one byte of file may stand for. This bounds every allocation.
-const ITEMS_PER_BYTE: u64 = 1 << 14;
-
-/// What a section holds. The side of the row sections is the side whose lists are stored.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Section {
-    Names(Side),
-    Rows(Side),
-    RowOrder(Side),
-    ColumnOrder(Side),
-    Values(Side),
-    Schema,
-    Manifest,
-    Shifts(Side),
-    DigitOrder(Side),
-    RecordRuns(Side),
-    Notes,
-    MapsDigest,
-    Padding,
-}
-
-impl Section {
-    /// A reader may ignore the kinds from this one up.
-    const FIRST_OPTIONAL: u16 = 0x8000;
-
-    fn kind(self) -> u16 {
-        match self {
-            Self::Names(side) => [1, 2][side],
-            Self::Rows(side) => [3, 4][side],
-            Self::RowOrder(side) => [5, 6][side],
-            Self::ColumnOrder(side) => [7, 8][side],
-            Self::Values(side) => [9, 10][side],
-            Self::Schema => 11,
-            Self::Manifest => 12,
-            Self::Shifts(side) => [13, 14][side],
-            Self::DigitOrder(side) => [15, 16][side],
-            Self::RecordRuns(side) => [17, 18][side],
-            Self::Notes => Self::FIRST_OPTIONAL,
-            Self::MapsDigest => Self::FIRST_OPTIONAL + 1,
-            Self::Padding => Self::FIRST_OPTIONAL + 2,
-        }
-    }
-
-    fn is_readable(kind: u16) -> bool {
-        matches!(kind, 1..=18 | Self::FIRST_OPTIONAL..)
-    }
-}
-
-/// The size of the graph in a file.
-#[derive(Clone, Copy)]
-pub struct Counts {
-    pub vertices: [u32; 2],
-    pub edges: u64,
-}
-
-impl Counts {
-    fn items(&self) -> u64 {
-        self.edges.saturating_add(self.vertices.map(u64::from).iter().sum())
-    }
-}
+use crate::{Error, Result};
 
 /// A file whose header has been checked. Its body is checked page by page as it is read.
 pub struct Container {

@@ -2,8 +2,10 @@
 
 use byteorder::{ByteOrder, LittleEndian};
 
-use super::{CHECKSUM_BYTES, Counts, FIXED_HEADER_BYTES, MAGIC, PAGE_BYTES, Section};
-use super::{ITEMS_PER_BYTE, TABLE_ENTRY_BYTES, VERSION};
+use super::layout::{
+    CHECKSUM_BYTES, Counts, FIXED_HEADER_BYTES, ITEMS_PER_BYTE, MAGIC, PAGE_BYTES, Section,
+    TABLE_ENTRY_BYTES, VERSION,
+};
 
 /// The file that holds `sections` in the given order, and stands for `cells` values.
 pub fn write_container(

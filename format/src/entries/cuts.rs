@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{BATCH_WEIGHT, Difference, Forest, MOST_DEPTH, MOST_SKIPPED, NO_PARENT};
+use super::{BATCH_WEIGHT, Cuts, Difference, Forest, MOST_DEPTH, MOST_SKIPPED, NO_PARENT};
 
 /// The time for an entry's head, and that for finding a block.
 const HEAD_TIME: u64 = 3;
@@ -35,12 +35,6 @@ impl Blocks {
             Self::Short => 20,
         }
     }
-}
-
-/// The rows of a batch, and the first row of each of its blocks.
-pub struct Cuts {
-    pub rows: Range<u32>,
-    pub starts: Vec<u32>,
 }
 
 /// An entry, as the cuts see it.

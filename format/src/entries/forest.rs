@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Cuts, Difference, NO_PARENT};
+use super::{Difference, NO_PARENT};
 use crate::lists::Lists;
 
 /// A batch this long still decodes within the second cache level.
@@ -16,6 +16,12 @@ pub const BATCH_WEIGHT: usize = 1 << 16;
 pub struct Forest<'a> {
     pub lists: &'a Lists,
     pub parents: &'a [u32],
+}
+
+/// The rows of a batch, and the first row of each of its blocks.
+pub struct Cuts {
+    pub rows: Range<u32>,
+    pub starts: Vec<u32>,
 }
 
 /// The part of a block codec that takes rows in.

@@ -10,13 +10,13 @@ mod numbers;
 mod patch;
 
 pub use self::collect::{Block, Collector, Limits, MOST_SKIPPED, Progress};
-pub use self::cuts::{Blocks, Cuts};
+pub use self::cuts::Blocks;
 pub use self::difference::Difference;
 pub use self::encoded::{EncodedBatch, EncodedRows, Part, Spent};
 pub use self::entry::{Entries, Entry, Parent, Resolver};
 #[cfg(test)]
 pub use self::forest::sample_forest;
-pub use self::forest::{BATCH_WEIGHT, EntryWriter, Forest};
+pub use self::forest::{BATCH_WEIGHT, Cuts, EntryWriter, Forest};
 pub use self::numbers::{NumberBuffer, SLACK};
 
 /// Stands for the parent of a root.

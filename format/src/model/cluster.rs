@@ -2,8 +2,8 @@
 //!
 //! This is k-means with a context's coded size as the distance, seeded farthest first.
 
-use super::huffman::{self, LONGEST_WORD};
-use super::{Histogram, Model, SYMBOLS, Shape};
+use super::huffman::{self, LONGEST_WORD, SYMBOLS};
+use super::{Histogram, Model, Shape};
 
 const ROUNDS: usize = 5;
 /// About what the stored map spends on naming a code, over repeating a neighbouring context's.

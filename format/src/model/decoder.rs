@@ -1,7 +1,7 @@
 //! Reads tokens under a model, with one table look-up for nearly all of them.
 
-use super::huffman::{LONGEST_WORD, Lengths, Word, words};
-use super::{Alphabet, Model, SYMBOLS, Shape};
+use super::huffman::{LONGEST_WORD, Lengths, SYMBOLS, Word, words};
+use super::{Alphabet, Model, Shape};
 use crate::bits::BitReader;
 
 /// Words up to this long are found in the first table.

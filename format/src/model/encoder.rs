@@ -1,7 +1,7 @@
 //! Writes and prices tokens under a model.
 
-use super::huffman::{LONGEST_WORD, words};
-use super::{Alphabet, Model, SYMBOLS, Shape};
+use super::huffman::{LONGEST_WORD, SYMBOLS, words};
+use super::{Alphabet, Model, Shape};
 use crate::bits::BitWriter;
 
 /// The price of a symbol that the model has no word for: what a refitted model might charge.

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::{SYMBOLS, Shape};
+use super::Shape;
+use super::huffman::SYMBOLS;
 
 /// Most contexts never occur, so each gets its counts at first use.
 pub struct Histogram(Vec<Option<Box<[u32; SYMBOLS]>>>);

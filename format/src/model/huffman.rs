@@ -1,6 +1,6 @@
 //! Length-limited canonical Huffman codes.
 
-use super::SYMBOLS;
+pub const SYMBOLS: usize = 256;
 
 pub const LONGEST_WORD: u8 = 14;
 

@@ -14,9 +14,7 @@ pub use self::decoder::{LONG_WORD, ModelDecoder, SHORT_WORD};
 pub use self::encoder::ModelEncoder;
 pub use self::histogram::Histogram;
 pub use self::huffman::LONGEST_WORD;
-use self::huffman::Lengths;
-
-const SYMBOLS: usize = 256;
+use self::huffman::{Lengths, SYMBOLS};
 
 /// The values that one symbol stands for: `base` plus a number of `raw_bits` bits.
 #[derive(Clone, Copy)]

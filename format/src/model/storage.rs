@@ -1,7 +1,7 @@
 //! A model's bytes: its map and word lengths under the arithmetic coder.
 
-use super::huffman::is_complete;
-use super::{Model, SYMBOLS, Shape};
+use super::huffman::{SYMBOLS, is_complete};
+use super::{Model, Shape};
 use crate::Result;
 use crate::arithmetic::{BitCoder, Decoder, Encoder, LearnedBit, code_with_tree};
 use crate::error::ensure;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::OUT_OF_ORDER;
+use super::table::OUT_OF_ORDER;
 use crate::bits::{BitWriter, bit_length};
 use crate::container::{Body, Container, Fields, put_blob};
 use crate::error::ensure;

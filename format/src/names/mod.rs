@@ -7,6 +7,7 @@ mod text;
 use std::sync::Arc;
 
 use self::ids::Ids;
+use self::table::OUT_OF_ORDER;
 pub use self::table::{Name, NameTable, TextNames};
 pub use self::text::Texts;
 use crate::container::{Body, Container, Fields, put_varint};
@@ -20,7 +21,6 @@ const DEFLATED_TEXT: u8 = 4;
 const MODELLED_TEXT: u8 = 5;
 /// Flipping the sign bit maps signed ids to unsigned ones in the same order.
 const SIGN: u64 = 1 << 63;
-const OUT_OF_ORDER: &str = "names are out of order";
 
 pub fn names_section(table: &NameTable) -> Vec<u8> {
     let mut section = Vec::new();

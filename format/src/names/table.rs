@@ -4,6 +4,8 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::ops::Range;
 
+pub const OUT_OF_ORDER: &str = "names are out of order";
+
 /// A vertex's name. It displays exactly as it was typed.
 ///
 /// ```

@@ -2,9 +2,28 @@
 
 use std::ops::Range;
 
-use super::{Repeated, RowRun};
 use crate::arithmetic::{BitCoder, LearnedBit, PROBABILITY_BITS, code_with_tree};
 use crate::bits::bit_length;
+
+/// The runs of a block. The first look-up in it decodes them all.
+pub const MOST_RUNS: usize = 512;
+
+/// Each of `rows` is the row `distance` before it, with `shift` added to each column.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct RowRun {
+    pub rows: Range<u32>,
+    pub distance: u32,
+    /// It is added modulo 2^32, so it may stand for a negative number.
+    pub shift: u32,
+}
+
+/// What the rows of a run repeat.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Repeated {
+    Columns,
+    /// These runs have no shift.
+    Records,
+}
 
 /// A number is one of its field's latest few, or else spelled out.
 const RECENT: usize = 3;

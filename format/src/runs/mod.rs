@@ -9,7 +9,8 @@ mod write;
 
 use std::ops::Range;
 
-use self::coding::RunCoder;
+use self::coding::{MOST_RUNS, RunCoder};
+pub use self::coding::{Repeated, RowRun};
 pub use self::shifts::{ShiftedRows, Shifts, shift_list, shifts_section};
 pub use self::write::{listed_rows, runs_section};
 use crate::arithmetic::Decoder;
@@ -20,18 +21,7 @@ use crate::lazy::Pieces;
 use crate::sequence::{Access, Sequence};
 use crate::{Error, Result};
 
-/// The runs of a block. The first look-up in it decodes them all.
-const MOST_RUNS: usize = 512;
 const BROKEN: &str = "its runs contradict its rows";
-
-/// Each of `rows` is the row `distance` before it, with `shift` added to each column.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct RowRun {
-    pub rows: Range<u32>,
-    pub distance: u32,
-    /// It is added modulo 2^32, so it may stand for a negative number.
-    pub shift: u32,
-}
 
 /// A run, and the listed rows before it. The last of a block may have no rows.
 #[derive(Clone, Default)]
@@ -51,14 +41,6 @@ pub struct Descent {
     pub shift: u32,
     /// The runs that lie between them.
     pub depth: u8,
-}
-
-/// What the rows of a run repeat.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Repeated {
-    Columns,
-    /// These runs have no shift.
-    Records,
 }
 
 pub struct Runs {

@@ -1,6 +1,7 @@
 //! A shifts section: the runs of rows that a rows section leaves out, and the batches of all rows.
 
-use super::{BROKEN, Repeated, RowRun, Runs, listed_rows, runs_section};
+use super::coding::{Repeated, RowRun};
+use super::{BROKEN, Runs, listed_rows, runs_section};
 use crate::container::{Body, Counts, Fields, put_varint};
 use crate::entries::{BATCH_WEIGHT, Forest, NO_PARENT};
 use crate::error::ensure;

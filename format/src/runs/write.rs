@@ -2,8 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::coding::RunCoder;
-use super::{MOST_RUNS, Repeated, RowRun};
+use super::coding::{MOST_RUNS, Repeated, RowRun, RunCoder};
 use crate::arithmetic::Encoder;
 use crate::sequence::{Access, bounds, put_sequence};
 

@@ -2,11 +2,20 @@
 
 use std::cmp::Ordering;
 use std::ops::Range;
+use std::sync::Arc;
 
-use bigc::{Error, Field, Records, Result, Run, ValueType, Values};
+use bigc::{Error, Field, Reader, Records, Result, Run, ValueType, Values};
+use pyo3::prelude::*;
 
-use super::Matrix;
 use super::number::Number;
+
+#[pyclass(frozen, module = "bigc._native")]
+pub struct Matrix {
+    pub reader: Arc<Reader>,
+    /// None for a matrix of ones, and two for a complex one.
+    pub columns: Vec<usize>,
+    pub combine: Combine,
+}
 
 /// What the records of one pair become.
 #[derive(Clone, Copy)]

@@ -7,28 +7,19 @@ mod product;
 mod select;
 mod whole;
 
-use std::sync::Arc;
-
-use bigc::Reader;
-use numpy::{Complex32, Complex64, PyArray2, PyArrayDescr, PyArrayDescrMethods, PyArrayMethods};
-use numpy::{PyReadonlyArray1, dtype};
+use numpy::{
+    Complex32, Complex64, PyArray2, PyArrayDescr, PyArrayDescrMethods, PyArrayMethods,
+    PyReadonlyArray1, dtype,
+};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
 use self::entries::Combine;
+pub use self::entries::Matrix;
 use self::select::Picks;
 use crate::file::File;
-use crate::options::choose;
-use crate::side_of;
-
-#[pyclass(frozen, module = "bigc._native")]
-pub struct Matrix {
-    reader: Arc<Reader>,
-    /// None for a matrix of ones, and two for a complex one.
-    columns: Vec<usize>,
-    combine: Combine,
-}
+use crate::options::{choose, side_of};
 
 #[pymethods]
 impl Matrix {

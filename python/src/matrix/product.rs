@@ -8,8 +8,7 @@ use numpy::{PyReadonlyArray2, PyReadwriteArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use rayon::prelude::*;
 
-use super::Matrix;
-use super::entries::Entries;
+use super::entries::{Entries, Matrix};
 use super::number::Number;
 use crate::threads::run;
 

@@ -6,9 +6,8 @@ use bigc::{Result, Run, Side};
 use pyo3::prelude::*;
 use rayon::prelude::*;
 
-use super::Matrix;
 use super::arrays::{Arrays, Line};
-use super::entries::{Entries, Lines};
+use super::entries::{Entries, Lines, Matrix};
 use super::number::Number;
 use super::whole::whole;
 use crate::threads::run;

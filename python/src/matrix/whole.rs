@@ -5,9 +5,8 @@ use bigc::{Result, Run};
 use pyo3::prelude::*;
 use rayon::prelude::*;
 
-use super::Matrix;
 use super::arrays::{Arrays, Line};
-use super::entries::Entries;
+use super::entries::{Entries, Matrix};
 use super::number::Number;
 use crate::threads::run;
 

@@ -4,7 +4,7 @@ use bigc_format::raw::entropy::{self, Anchoring, Link, Prices, Statistics, Token
 use bigc_format::raw::{Difference, EncodedRows, Forest};
 use rayon::prelude::*;
 
-use super::{Fit, RowCodec, Trial};
+use super::interface::{Fit, RowCodec, Trial, blocks_for};
 use crate::compress::reference::{Pricer, SampledEntry, Siblings};
 use crate::{Level, Tune};
 
@@ -147,7 +147,7 @@ impl Fit for EntropyFit {
 
     fn encode(&self, forest: Forest) -> EncodedRows {
         let (zones, anchoring) = (self.zones.clone(), self.terms.anchoring);
-        let blocks = super::blocks_for(self.codec.tune);
+        let blocks = blocks_for(self.codec.tune);
         entropy::encode(
             forest,
             entropy::Settings { zones, anchoring, blocks, most_codes: self.codec.most_codes },

@@ -5,7 +5,7 @@ use bigc_format::raw::Forest;
 use bigc_format::raw::mixing::{self, Recall};
 use rayon::prelude::*;
 
-use super::{Coding, Contender, Parents, WrittenSide};
+use super::interface::{Coding, Contender, Parents, WrittenSide};
 use crate::compress::control::Stop;
 use crate::{Error, Result};
 

@@ -2,7 +2,7 @@
 
 use bigc_format::raw::{Blocks, Code, Difference, EncodedRows, Forest, NO_PARENT, zeta};
 
-use super::{Fit, RowCodec, Trial};
+use super::interface::{Fit, RowCodec, Trial};
 use crate::compress::options::References;
 use crate::compress::reference::{Pricer, Siblings};
 use crate::{Level, Order};

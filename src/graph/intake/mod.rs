@@ -86,15 +86,6 @@ pub struct Intake {
 }
 
 impl Intake {
-    pub fn sink(&self) -> Sink<'_> {
-        self.sink_at(0)
-    }
-
-    /// A sink for one of several pieces of the input. Their order saves sorting sorted input.
-    pub fn sink_at(&self, place: u64) -> Sink<'_> {
-        SinkInto::new(self, self.first_place + place)
-    }
-
     /// Puts the sinks that are made from now on after all earlier ones.
     pub fn start_next_input(&mut self) {
         self.first_place = *self.next_place.get_mut();

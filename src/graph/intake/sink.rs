@@ -23,6 +23,17 @@ pub struct SinkInto<I: Deref<Target = Intake>> {
     recent: [(String, Key); 2],
 }
 
+impl Intake {
+    pub fn sink(&self) -> Sink<'_> {
+        self.sink_at(0)
+    }
+
+    /// A sink for one of several pieces of the input. Their order saves sorting sorted input.
+    pub fn sink_at(&self, place: u64) -> Sink<'_> {
+        SinkInto::new(self, self.first_place + place)
+    }
+}
+
 impl<I: Deref<Target = Intake>> SinkInto<I> {
     pub fn new(intake: I, place: u64) -> Self {
         let ends = intake.spare.lock().unwrap().pop().unwrap_or_default();

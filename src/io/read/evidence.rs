@@ -1,10 +1,9 @@
-//! The one place that decides what becomes of a guess.
+//! What detection was unsure of, and how much that weighs.
 //!
 //! Detection only gathers [`Doubt`]s. An option that answers the question ends the doubt. Otherwise
 //! its weight makes it a note, a loss or a refusal.
 
-use super::{Reading, Settings};
-use crate::error::Fault;
+use super::Settings;
 
 /// The lead in points that one reading needs over another.
 const CLEAR_LEAD: u32 = 2;
@@ -70,18 +69,4 @@ pub fn first_is_likelier(first: &[(bool, u32)], second: &[(bool, u32)]) -> Optio
     let points = |signs: &[(bool, u32)]| signs.iter().map(|&(seen, n)| u32::from(seen) * n).sum();
     let (first, second): (u32, u32) = (points(first), points(second));
     (first.abs_diff(second) >= CLEAR_LEAD).then_some(first > second)
-}
-
-impl Reading<'_> {
-    pub fn weigh(&mut self, doubts: impl IntoIterator<Item = Doubt>) -> Result<(), Fault> {
-        let settings = self.settings;
-        for Doubt { weight, line, text, .. } in doubts.into_iter().filter(|d| d.is_open(settings)) {
-            match weight {
-                Weight::Slight => self.note(text),
-                Weight::DropsRows => self.lose(text),
-                Weight::Even => return Err(Fault::Data { line, cause: text }),
-            }
-        }
-        Ok(())
-    }
 }

@@ -128,3 +128,7 @@ pub fn report(paths: &[String], chosen: &[usize], reading: &mut Reading) {
         reading.note(format!("the other members ({}) are not stored", list(others)));
     }
 }
+
+pub fn file_name(path: &str) -> &str {
+    path.rsplit('/').next().unwrap_or(path)
+}

@@ -31,6 +31,7 @@ mod overflow;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod partitions;
+mod precedent;
 mod reading;
 mod settings;
 mod source;

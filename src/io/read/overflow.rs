@@ -3,23 +3,16 @@
 //! A chunk is a graph of some records of one file. Its text fields have no type yet, since that
 //! depends on the whole input.
 
-use std::fs::File;
 use std::mem::take;
 
 use bigc_format::Side;
 use bigc_format::raw::Cell;
 
-use super::{Reading, doubts};
-use crate::error::Fault;
-use crate::graph::values::{Fields, concatenated};
-use crate::graph::{Attached, NameKind, return_freed_memory};
-use crate::spill::{Budget, Load, Prices, Spool};
-use crate::{ColumnBuilder, Graph, Result, ValueColumn};
-
-/// The edges that a reader takes between two calls of [`Reading::relieve`], if it can choose.
-const STEP_EDGES: u64 = 1 << 17;
-/// The same for their values, which makes the steps of a wide table shorter.
-const STEP_VALUES: u64 = 1 << 24;
+use super::doubts;
+use crate::graph::NameKind;
+use crate::graph::values::concatenated;
+use crate::spill::{Budget, Load, Spool};
+use crate::{Graph, Result, ValueColumn};
 
 pub struct Overflow<'a> {
     pub budget: &'a Budget<'a>,
@@ -83,68 +76,4 @@ fn stub(ValueColumn { field, dictionary, .. }: &ValueColumn) -> ValueColumn {
     let cell = cells.clone().find(|&cell| cell != Cell::Text("") && !cell.is_null());
     let found = Vec::from_iter(cell.or(cells.next_back()));
     ValueColumn::new(field.clone(), dictionary.notation.clone(), &found, vec![0; found.len()])
-}
-
-impl Reading<'_> {
-    /// Readers call this whenever they have added a step's worth, with no sink left open and a value
-    /// in every column for every edge.
-    pub fn relieve(&mut self) -> Result<(), Fault> {
-        let Some(Overflow { budget, .. }) = self.overflow else {
-            if !self.keeps_repeats() {
-                self.intake.thin_out();
-            }
-            return Ok(());
-        };
-        budget.check_cancelled()?;
-        let (rows, records) = (self.intake.vertices(), self.intake.pairs());
-        let fields = &self.intake.fields;
-        let width = self.keeps_repeats().then_some((fields.count() + self.builders.len()) as u64);
-        let mut load = Load { records, rows, width, ..Load::default() };
-        Side::BOTH.into_iter().for_each(|side| load.add_names(self.intake.interned(side)));
-        let sizes = fields.sizes().chain(self.builders.iter().map(ColumnBuilder::size));
-        sizes.for_each(|size| load.add_values(size));
-        // The next step must fit too, and a chunk's records are numbered in 32 bits.
-        match Prices::HOLDING.of(&load) >= budget.room() / 4 * 3 || records >= 1 << 30 {
-            true => self.hand_over(),
-            false => Ok(()),
-        }
-    }
-
-    /// The number of records in a step, if each has `width` values.
-    pub fn step(&self, width: usize) -> usize {
-        let record = Load { records: 1, rows: 1, width: Some(width as u64), ..Load::default() };
-        let most = self.budget().map(|budget| budget.room() / 16 / Prices::HOLDING.of(&record));
-        most.unwrap_or(STEP_VALUES / width.max(1) as u64).clamp(1, STEP_EDGES) as usize
-    }
-
-    pub fn budget(&self) -> Option<&Budget<'_>> {
-        self.overflow.as_ref().map(|overflow| overflow.budget)
-    }
-
-    /// A new file that has no name.
-    pub fn temporary_file(&self) -> Result<File, Fault> {
-        Ok(match self.budget() {
-            Some(budget) => budget.file()?,
-            None => tempfile::tempfile()?,
-        })
-    }
-
-    /// Makes a chunk of what the intake holds.
-    pub(super) fn hand_over(&mut self) -> Result<(), Fault> {
-        let (keeps_repeats, owner) = (self.keeps_repeats(), self.earlier.len());
-        let Some(overflow) = &mut self.overflow else { return Ok(()) };
-        let mut intake = take(&mut self.intake);
-        self.intake.fields = Fields::new(intake.fields.count());
-        let mut columns = take(&mut intake.fields).into_texts()?;
-        self.builders.iter_mut().try_for_each(|own| own.take().map(|own| columns.push(own)))?;
-        let pairs = intake.pairs();
-        let chunk = match keeps_repeats {
-            true => intake.finish_with_values(None, Attached { ends: None, columns })?,
-            false => intake.finish(None)?,
-        };
-        overflow.push(&chunk, pairs, owner)?;
-        drop(chunk);
-        return_freed_memory();
-        Ok(())
-    }
 }

@@ -1,21 +1,30 @@
 //! What the readers of all formats work with: one graph, fed from one file or from many.
 
+use std::fs::File;
 use std::iter::repeat_n;
+use std::mem::take;
 
-use bigc_format::Field;
+use bigc_format::{Field, Side};
 
 use super::columns::{Wanted, borrowed, list};
+use super::evidence::{Doubt, Weight};
 use super::join::PartValues;
 use super::left_out::LeftOut;
 use super::overflow::Overflow;
 use super::partitions::partitions_of;
+use super::precedent::Precedent;
 use super::settings::Settings;
-use super::text::Precedent;
 use super::{Format, Report};
 use crate::error::{Fault, excerpt};
 use crate::graph::values::{Fields, column_of_fields};
-use crate::graph::{Attached, End, Intake, Shape};
+use crate::graph::{Attached, End, Intake, Shape, return_freed_memory};
+use crate::spill::{Budget, Load, Prices};
 use crate::{ColumnBuilder, ValueColumn};
+
+/// The edges that a reader takes between two calls of [`Reading::relieve`], if it can choose.
+const STEP_EDGES: u64 = 1 << 17;
+/// The same for their values, which makes the steps of a wide table shorter.
+const STEP_VALUES: u64 = 1 << 24;
 
 /// Past this many, the notes on many files repeat each other.
 const MOST_NOTES: usize = 24;
@@ -153,6 +162,19 @@ impl<'a> Reading<'a> {
         }
     }
 
+    /// Makes a note, a loss or a refusal of each doubt that no option has settled.
+    pub fn weigh(&mut self, doubts: impl IntoIterator<Item = Doubt>) -> Result<(), Fault> {
+        let settings = self.settings;
+        for Doubt { weight, line, text, .. } in doubts.into_iter().filter(|d| d.is_open(settings)) {
+            match weight {
+                Weight::Slight => self.note(text),
+                Weight::DropsRows => self.lose(text),
+                Weight::Even => return Err(Fault::Data { line, cause: text }),
+            }
+        }
+        Ok(())
+    }
+
     fn placed(&self, message: String) -> String {
         match &self.part.name {
             Some(name) if message.contains("line ") => format!("{message} (in {name})"),
@@ -209,7 +231,7 @@ impl<'a> Reading<'a> {
         names: Vec<String>,
     ) -> Result<&mut Vec<ValueColumn>, Fault> {
         self.hand_over()?;
-        let fields = std::mem::take(&mut self.intake.fields);
+        let fields = take(&mut self.intake.fields);
         let columns = match self.overflow.as_mut().map(Overflow::take_stubs) {
             Some(mut stubs) => {
                 stubs.iter_mut().zip(names).for_each(|(stub, name)| stub.field.name = name);
@@ -240,10 +262,10 @@ impl<'a> Reading<'a> {
     /// Closes the file that was being read.
     pub fn end_part(&mut self) -> Result<(), Fault> {
         self.hand_over()?;
-        let (records, mut part) = (self.records(), std::mem::take(&mut self.part));
+        let (records, mut part) = (self.records(), take(&mut self.part));
         let mut lost = Vec::new();
         part.own_columns = part.values.attached.columns.len();
-        for (name, value) in std::mem::take(&mut part.partitions) {
+        for (name, value) in take(&mut part.partitions) {
             let is_kept = match &self.settings.values {
                 Some(Wanted::These(columns)) => columns.contains(&name),
                 other => other.is_some(),
@@ -264,6 +286,71 @@ impl<'a> Reading<'a> {
         self.earlier.push((records, part));
         self.earlier_records += records;
         self.intake.start_next_input();
+        Ok(())
+    }
+}
+
+/// Keeping within a budget.
+impl Reading<'_> {
+    /// Readers call this whenever they have added a step's worth, with no sink left open and a value
+    /// in every column for every edge.
+    pub fn relieve(&mut self) -> Result<(), Fault> {
+        let Some(Overflow { budget, .. }) = self.overflow else {
+            if !self.keeps_repeats() {
+                self.intake.thin_out();
+            }
+            return Ok(());
+        };
+        budget.check_cancelled()?;
+        let (rows, records) = (self.intake.vertices(), self.intake.pairs());
+        let fields = &self.intake.fields;
+        let width = self.keeps_repeats().then_some((fields.count() + self.builders.len()) as u64);
+        let mut load = Load { records, rows, width, ..Load::default() };
+        Side::BOTH.into_iter().for_each(|side| load.add_names(self.intake.interned(side)));
+        let sizes = fields.sizes().chain(self.builders.iter().map(ColumnBuilder::size));
+        sizes.for_each(|size| load.add_values(size));
+        // The next step must fit too, and a chunk's records are numbered in 32 bits.
+        match Prices::HOLDING.of(&load) >= budget.room() / 4 * 3 || records >= 1 << 30 {
+            true => self.hand_over(),
+            false => Ok(()),
+        }
+    }
+
+    /// The number of records in a step, if each has `width` values.
+    pub fn step(&self, width: usize) -> usize {
+        let record = Load { records: 1, rows: 1, width: Some(width as u64), ..Load::default() };
+        let most = self.budget().map(|budget| budget.room() / 16 / Prices::HOLDING.of(&record));
+        most.unwrap_or(STEP_VALUES / width.max(1) as u64).clamp(1, STEP_EDGES) as usize
+    }
+
+    pub fn budget(&self) -> Option<&Budget<'_>> {
+        self.overflow.as_ref().map(|overflow| overflow.budget)
+    }
+
+    /// A new file that has no name.
+    pub fn temporary_file(&self) -> Result<File, Fault> {
+        Ok(match self.budget() {
+            Some(budget) => budget.file()?,
+            None => tempfile::tempfile()?,
+        })
+    }
+
+    /// Makes a chunk of what the intake holds.
+    pub fn hand_over(&mut self) -> Result<(), Fault> {
+        let (keeps_repeats, owner) = (self.keeps_repeats(), self.earlier.len());
+        let Some(overflow) = &mut self.overflow else { return Ok(()) };
+        let mut intake = take(&mut self.intake);
+        self.intake.fields = Fields::new(intake.fields.count());
+        let mut columns = take(&mut intake.fields).into_texts()?;
+        self.builders.iter_mut().try_for_each(|own| own.take().map(|own| columns.push(own)))?;
+        let pairs = intake.pairs();
+        let chunk = match keeps_repeats {
+            true => intake.finish_with_values(None, Attached { ends: None, columns })?,
+            false => intake.finish(None)?,
+        };
+        overflow.push(&chunk, pairs, owner)?;
+        drop(chunk);
+        return_freed_memory();
         Ok(())
     }
 }

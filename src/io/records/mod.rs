@@ -86,11 +86,6 @@ impl ArrowRecords {
         self.layout.cut_graph(Graph::decode_with(&self.reader, Some(&self.layout.columns))?)
     }
 
-    /// All records in stored order. The stream holds the names, and a run for each of a few threads.
-    pub fn batches(&self) -> ArrowBatches {
-        ArrowBatches::new(self.clone())
-    }
-
     fn new_buffer(&self) -> Result<Records<'_>> {
         Ok(self.reader.records_with(&self.layout.columns)?)
     }

@@ -24,11 +24,14 @@ pub struct ArrowBatches {
     ready: VecDeque<RecordBatch>,
 }
 
-impl ArrowBatches {
-    pub(super) fn new(table: ArrowRecords) -> Self {
-        Self { table, runs: None, ready: VecDeque::new() }
+impl ArrowRecords {
+    /// All records in stored order. The stream holds the names, and a run for each of a few threads.
+    pub fn batches(&self) -> ArrowBatches {
+        ArrowBatches { table: self.clone(), runs: None, ready: VecDeque::new() }
     }
+}
 
+impl ArrowBatches {
     /// Decodes a run on each thread. Returns whether there was any.
     fn decode_wave(&mut self) -> Result<bool> {
         let (table, threads) = (&self.table, rayon::current_num_threads().min(MOST_THREADS));

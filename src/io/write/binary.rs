@@ -6,10 +6,11 @@ use std::ops::Range;
 
 use bigc_format::Side;
 
+use super::Listing;
 use super::capacity::{check_no_repeats, refuse_column, refuse_columns};
 use super::numerals::numerals;
+use super::outlet::{Result, Stream};
 use super::positions::Positions;
-use super::{Listing, Result, Stream};
 use crate::Format;
 use crate::error::excerpt;
 use crate::io::format::{DOCS_MAGIC, ZUCKERLI_MAGIC};

@@ -2,7 +2,8 @@
 
 use bigc_format::Field;
 
-use super::{Result, Whole, refuse};
+use super::Whole;
+use super::outlet::{Result, refuse};
 use crate::error::{counted, excerpt};
 use crate::io::hints;
 use crate::io::read::list;

@@ -4,9 +4,10 @@ use bigc_format::raw::TextNames;
 
 use super::capacity::{refuse_column, refuse_columns};
 use super::numerals::numerals;
+use super::outlet::{Result, Stream};
 use super::records::{RecordLines, RecordText};
 use super::spelling::Spelling;
-use super::{Listing, Result, Stream, Whole};
+use super::{Listing, Whole};
 use crate::error::excerpt;
 use crate::io::hints;
 use crate::io::read::text::parse_real;

@@ -15,6 +15,7 @@ mod mtx;
 mod npz;
 mod numerals;
 mod options;
+mod outlet;
 mod parallel;
 #[cfg(feature = "parquet")]
 mod parquet;
@@ -27,14 +28,14 @@ mod typed;
 mod unsorted;
 mod whole;
 
-use std::io::{self, Write};
+use std::io::Write;
 
 use bigc_format::{Reader, Side};
-
 use capacity::check_only_pairs;
 use isolated::Met;
 use listing::Listing;
 pub use options::{ExportOptions, Formulas};
+use outlet::{Failure, Result, Stream, refuse};
 use positions::Positions;
 pub use spooled::{Slices, Spooled};
 use whole::{Extent, Visit, Whole};
@@ -43,37 +44,6 @@ use super::{Format, Report};
 use crate::error::counted;
 use crate::graph::numbered;
 use crate::{Error, Graph, Maps};
-
-/// Where a writer's bytes go.
-type Stream<'a> = dyn Write + Send + 'a;
-
-/// An [`Error`] that `?` also makes of a failed write.
-struct Failure(Error);
-
-type Result<T> = std::result::Result<T, Failure>;
-
-impl From<io::Error> for Failure {
-    fn from(error: io::Error) -> Self {
-        Self(Error::Write(error))
-    }
-}
-
-impl From<Error> for Failure {
-    fn from(error: Error) -> Self {
-        Self(error)
-    }
-}
-
-impl From<bigc_format::Error> for Failure {
-    fn from(error: bigc_format::Error) -> Self {
-        Self(error.into())
-    }
-}
-
-/// For what a format cannot hold.
-fn refuse<T>(cause: impl Into<String>) -> Result<T> {
-    Err(Failure(Error::Export(cause.into())))
-}
 
 impl Graph {
     /// Writes the graph in another format, sorted by left and then right name, and flushes `out`.

@@ -2,12 +2,13 @@
 
 use bigc_format::raw::TextNames;
 
+use super::Listing;
 use super::capacity::matrix_columns;
 use super::numerals::numerals;
+use super::outlet::{Result, Stream};
 use super::positions::Positions;
 use super::records::{RecordLines, RecordText};
 use super::spelling::Spelling;
-use super::{Listing, Result, Stream};
 use crate::io::hints;
 use crate::{Format, ValueColumn, ValueType};
 

@@ -8,11 +8,12 @@ use bigc_format::raw::Float;
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
+use super::Listing;
 use super::binary::{buffered, write_items, write_offsets, write_words};
 use super::capacity::{matrix_columns, refuse_column};
+use super::outlet::{Result, Stream};
 use super::positions::Positions;
 use super::typed::{ColumnTypes, TypedColumn};
-use super::{Listing, Result, Stream};
 use crate::io::format::{NPY_MAGIC, NUMPY_TYPES};
 use crate::{Format, Report};
 

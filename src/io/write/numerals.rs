@@ -3,8 +3,8 @@
 use bigc_format::ValueType;
 use bigc_format::raw::{Notation, TextNames};
 
-use super::Result;
 use super::capacity::refuse_column;
+use super::outlet::Result;
 use crate::error::excerpt;
 use crate::io::read::text::parse_real;
 use crate::{Format, ValueColumn};

@@ -5,7 +5,7 @@ use std::ops::Range;
 use bigc_format::raw::{NameTable, TextNames};
 use rayon::prelude::*;
 
-use super::{Result, Stream};
+use super::outlet::{Result, Stream};
 
 /// The most text that one thread spells at a time, unless one line is longer.
 const PIECE_BYTES: usize = 1 << 19;

@@ -13,8 +13,9 @@ use parquet::basic::{Compression, ZstdLevel};
 use parquet::errors::ParquetError;
 use parquet::file::properties::WriterProperties;
 
+use super::outlet::{Failure, Result, Stream};
 use super::typed::{ColumnTypes, TypedColumn};
-use super::{Failure, Listing, Result, Stream, Whole};
+use super::{Listing, Whole};
 use crate::Report;
 use crate::graph::{NameKind, end_field_for};
 use crate::io::arrow::{array_of, arrow_field, names_as_column};

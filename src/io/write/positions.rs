@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use bigc_format::{Name, Side};
 
-use super::{Listing, Result, Whole, refuse};
+use super::outlet::{Result, refuse};
+use super::{Listing, Whole};
 use crate::Format;
 use crate::error::{counted, excerpt};
 use crate::graph::justified_vertices;

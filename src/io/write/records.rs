@@ -5,9 +5,10 @@ use std::ops::Range;
 use bigc_format::Side;
 use bigc_format::raw::{NameTable, TextNames};
 
+use super::outlet::{Result, Stream};
 use super::parallel::{lines_a_piece, write_pieces};
 use super::spelling::Spelling;
-use super::{ExportOptions, Listing, Result, Stream};
+use super::{ExportOptions, Listing};
 use crate::Format;
 
 /// Joins names and fields to lines.

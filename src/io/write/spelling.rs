@@ -5,7 +5,8 @@ use std::borrow::Cow;
 use bigc_format::raw::{NameTable, TextNames};
 use bigc_format::{Name, Side};
 
-use super::{ExportOptions, Formulas, Result, refuse};
+use super::outlet::{Result, refuse};
+use super::{ExportOptions, Formulas};
 use crate::Format;
 use crate::error::excerpt;
 use crate::graph::push_name;

@@ -5,7 +5,8 @@ use std::io::Write;
 use bigc_format::raw::NameTable;
 use bigc_format::{Name, Side};
 
-use super::{ExportOptions, Extent, Failure, Listing, Stream, Visit, Whole, conclude, write};
+use super::outlet::{Failure, Stream};
+use super::{ExportOptions, Extent, Listing, Visit, Whole, conclude, write};
 use crate::graph::push_name;
 use crate::spill::{Budget, Census, Cutter, Prices, Roll, Sorter, Spool};
 use crate::{Error, Graph, Level, Maps, Report, Result};

@@ -4,9 +4,10 @@ use bigc_format::Schema;
 use bigc_format::raw::{Cell, NameTable, TextNames};
 
 use super::headed::{Headed, Opening};
+use super::outlet::{Result, Stream};
 use super::records::{RecordLines, RecordText};
 use super::spelling::{self, quoted};
-use super::{ExportOptions, Listing, Result, Stream, Whole};
+use super::{ExportOptions, Listing, Whole};
 use crate::error::excerpt;
 use crate::io::read::text::{HEADED_BANNER, VERBATIM_BANNER, Witnesses, Written};
 use crate::{Format, Report, ValueColumn};

@@ -6,7 +6,8 @@ use std::collections::BTreeSet;
 use bigc_format::raw::{Dictionary, Float};
 use bigc_format::{Field, ValueType};
 
-use super::{Result, Whole};
+use super::Whole;
+use super::outlet::Result;
 use crate::error::{counted, excerpt};
 use crate::graph::values::is_null_word;
 use crate::io::hints;

@@ -6,12 +6,13 @@ use bigc_format::raw::{NameTable, TextNames};
 use bigc_format::{Reader, Records, Schema, Side};
 use rayon::prelude::*;
 
+use super::ExportOptions;
 use super::headed::Headed;
 use super::isolated::Met;
+use super::outlet::{Result, Stream};
 use super::parallel::lines_a_piece;
 use super::records::RecordLines;
 use super::table::{fields, opening};
-use super::{ExportOptions, Result, Stream};
 use crate::{Report, ValueColumn};
 
 /// How the values of one column are written. Texts and odd spellings may need escaping or be

@@ -2,7 +2,8 @@
 
 use bigc_format::{Name, Side};
 
-use super::{Listing, Result};
+use super::Listing;
+use super::outlet::Result;
 use crate::ValueColumn;
 use crate::graph::values::Table;
 

@@ -1,37 +1,16 @@
 //! Reads a block's tokens back into entries: their heads and counts here, their lists in `gaps`.
 
-use std::sync::OnceLock;
-
+use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch};
 
-use super::contexts::{BODY, Contexts, HEAD, LastEntry, List, history_groups, residual_count};
-use super::gap_tables::GapTables;
+use super::Decoder;
+use super::contexts::{LastEntry, List, residual_count};
 use super::gaps::{Gaps, OVERSHOOT};
-use super::lockstep::Tables;
 use super::path::{Path, Sibling};
 use super::symbols::{BACKWARD_LINK, CHILD, ChildHead, Copying, FORWARD_LINK, REPEAT};
-use super::zones::Zones;
 use crate::bits::BitReader;
-use crate::container::Fields;
 use crate::entries::{Collector, NO_PARENT};
-use crate::error::ensure;
-use crate::model::{Model, ModelDecoder};
 use crate::{Error, Result};
-
-pub struct Decoder {
-    /// Besides the lanes, wider stores write runs, and BMI2 shortens the path between tokens.
-    pub(crate) level: Level,
-    pub(super) is_anchored: bool,
-    pub(super) contexts: Contexts,
-    pub(super) heads: ModelDecoder,
-    pub(super) body: ModelDecoder,
-    pub(super) gaps: GapTables,
-    /// Whether no code depends on the gaps before its token.
-    pub(super) ignores_history: bool,
-    /// Built when lanes first need it.
-    pub(super) tables: OnceLock<Option<Tables>>,
-}
 
 /// What a block's next tokens depend on.
 #[derive(Default)]
@@ -64,25 +43,6 @@ struct Child {
 }
 
 impl Decoder {
-    pub fn open(fields: &mut Fields) -> Result<Self> {
-        let anchoring = fields.byte()?;
-        ensure(anchoring <= 1, "a flag is neither 0 nor 1")?;
-        let contexts = Contexts::new(Zones::read(fields)?);
-        let heads = ModelDecoder::new(&HEAD, Model::from_bytes(&HEAD, fields.blob()?)?);
-        let body = ModelDecoder::new(&BODY, Model::from_bytes(&BODY, fields.blob()?)?);
-        Ok(Self {
-            level: crate::simd::level(),
-            is_anchored: anchoring == 1,
-            ignores_history: history_groups()
-                .all(|group| body.map()[group].array_windows().all(|[a, b]| a == b)),
-            gaps: GapTables::new(&contexts, &body),
-            contexts,
-            heads,
-            body,
-            tables: OnceLock::new(),
-        })
-    }
-
     /// Reads the entries that `block` asks for, and returns the bit after them.
     pub fn read(&self, bits: BitReader, block: Collector) -> Result<u64> {
         dispatch!(self.level, simd => self.read_entries(simd, bits, block))

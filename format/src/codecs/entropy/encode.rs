@@ -7,7 +7,7 @@ use super::price::Counts;
 use super::tokenize::{Anchoring, Sink, Tokenizer};
 use super::zones::Zones;
 use crate::bits::BitWriter;
-use crate::codecs::ENTROPY;
+use crate::codecs::marks::ENTROPY;
 use crate::container::put_blob;
 use crate::entries::{Blocks, EncodedBatch, EncodedRows, Forest, Part};
 use crate::model::ModelEncoder;

@@ -14,7 +14,7 @@ use super::path::Sibling;
 use super::symbols::{RELEASE, SHARE, UPPER};
 use crate::Result;
 use crate::bits::BitReader;
-use crate::codecs::OUT_OF_RANGE;
+use crate::codecs::marks::OUT_OF_RANGE;
 use crate::error::ensure;
 
 /// How far past the end of a list [`Decoder::read_list`] may write.

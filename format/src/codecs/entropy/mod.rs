@@ -6,6 +6,7 @@
 
 mod contexts;
 mod decode;
+mod decoder;
 mod encode;
 mod gap_tables;
 mod gaps;
@@ -16,7 +17,7 @@ mod symbols;
 mod tokenize;
 mod zones;
 
-pub use self::decode::Decoder;
+pub use self::decoder::Decoder;
 pub use self::encode::{Settings, encode};
 pub use self::lockstep::Lockstep;
 #[cfg(test)]

@@ -6,12 +6,12 @@
 
 use fearless_simd::Simd;
 
-use super::Recall;
 use super::logistic::log;
 use super::memory::Memory;
 use super::pairs::{Found, Pairs, Recent};
 use super::peers::{PARENT, PEERS, Peers, SIBLING, Support};
 use super::predictor::{Evidence, Predictor};
+use super::recall::Recall;
 use super::tree::{Node, Tree};
 use crate::arithmetic::BitCoder;
 use crate::bits::bit_length;

@@ -9,6 +9,7 @@ mod numbers;
 mod pairs;
 mod peers;
 mod predictor;
+mod recall;
 mod segment;
 mod tree;
 
@@ -18,33 +19,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use fearless_simd::{Simd, dispatch};
 use rayon::prelude::*;
 
+pub use self::recall::Recall;
 use self::segment::Segment;
-use super::MIXING;
+use super::marks::MIXING;
 use crate::arithmetic::{Decoder, Encoder};
-use crate::container::Fields;
 use crate::entries::{Collector, EncodedBatch, EncodedRows, Forest, NO_PARENT};
-use crate::error::ensure;
 use crate::{Result, simd};
-
-/// How much the models remember. Most of the time goes into waiting for memory, so less is quicker.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Recall {
-    /// The pair table has up to two to this power of cache lines.
-    line_bits: u8,
-    /// How many of the latest rows with a column may become peers.
-    candidates: u8,
-}
-
-impl Recall {
-    pub const SHORT: Self = Self { line_bits: 11, candidates: 1 };
-    pub const LONG: Self = Self { line_bits: 17, candidates: 4 };
-
-    pub(crate) fn read(fields: &mut Fields) -> Result<Self> {
-        let recall = Self { line_bits: fields.byte()?, candidates: fields.byte()? };
-        ensure(recall.line_bits <= 20 && recall.candidates <= 16, "a model is too large")
-            .map(|()| recall)
-    }
-}
 
 /// The edges and rows of a segment. Longer ones learn more; shorter ones decode on more cores.
 const SEGMENT_WEIGHT: usize = 1 << 23;

@@ -2,11 +2,11 @@
 
 use fearless_simd::Simd;
 
-use super::Recall;
 use super::columns::ColumnModel;
 use super::memory::Memory;
 use super::numbers::{Number, NumberModel, size_class};
 use super::peers::PEERS;
+use super::recall::Recall;
 use crate::arithmetic::BitCoder;
 use crate::entries::{Part, Spent};
 use crate::error::ensure;

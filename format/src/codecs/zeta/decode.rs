@@ -1,8 +1,8 @@
 //! Reads a block's numbers back into entries.
 
-use super::{Codes, FIRST_PARENT, REPEAT, ROOT, SHORTEST_INTERVAL, STREAMS, Stream};
+use super::streams::{Codes, FIRST_PARENT, REPEAT, ROOT, SHORTEST_INTERVAL, STREAMS, Stream};
 use crate::bits::BitReader;
-use crate::codecs::OUT_OF_RANGE;
+use crate::codecs::marks::OUT_OF_RANGE;
 use crate::codes::Code;
 use crate::container::Fields;
 use crate::entries::{Collector, NO_PARENT};

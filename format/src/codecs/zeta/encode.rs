@@ -5,9 +5,9 @@ use bitvec::prelude::{BitSlice, Msb0};
 use rayon::prelude::*;
 
 use super::numbers::{Numbers, Sink};
-use super::{Codes, STREAMS, Stream};
+use super::streams::{Codes, STREAMS, Stream};
 use crate::bits::BitWriter;
-use crate::codecs::ZETA;
+use crate::codecs::marks::ZETA;
 use crate::codes::Code;
 use crate::entries::{Blocks, Cuts, EncodedBatch, EncodedRows, Forest, Part};
 

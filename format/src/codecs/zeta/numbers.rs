@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use bitvec::prelude::{BitSlice, BitVec, Msb0};
 
-use super::{Codes, FIRST_PARENT, REPEAT, ROOT, SHORTEST_INTERVAL, STREAMS, Stream};
+use super::streams::{Codes, FIRST_PARENT, REPEAT, ROOT, SHORTEST_INTERVAL, STREAMS, Stream};
 use crate::codes::Code;
 use crate::entries::{Difference, EntryWriter, NO_PARENT};
 

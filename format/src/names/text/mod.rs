@@ -21,7 +21,8 @@ use rayon::prelude::*;
 
 use self::edits::{Edits, shared_prefixes};
 use self::read::Modelled;
-use super::{DEFLATED_TEXT, MODELLED_TEXT, OUT_OF_ORDER, TextNames};
+use super::table::OUT_OF_ORDER;
+use super::{DEFLATED_TEXT, MODELLED_TEXT, TextNames};
 use crate::container::{Body, Fields};
 use crate::error::ensure;
 use crate::lazy::Pieces;

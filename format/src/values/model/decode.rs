@@ -3,11 +3,12 @@
 use std::ops::Range;
 
 use super::classes::{StoredClasses, class_contexts};
+use super::contexts::{pair_context, set_context};
 use super::factors::{ERROR, Scale, error_context};
 use super::row_sets::{RowSet, pieces, rivals_context};
 use super::sets::StoredSets;
 use super::tracks::{COUNTS_ON, NO_MEMBER, Numbers, Picks};
-use super::{ColumnModel, NUMBER, Source, pair_context, set_context};
+use super::{ColumnModel, NUMBER, Source};
 use crate::Result;
 use crate::container::Body;
 use crate::values::Sheet;

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use super::contexts::{pair_context, set_context};
 use super::factors::{ERROR, error_context};
 use super::row_sets::{RowSet, pieces};
-use super::{ColumnModel, NUMBER, Source, pair_context, set_context};
+use super::{ColumnModel, NUMBER, Source};
 use crate::values::tokens::Token;
 use crate::values::{Group, Sheet};
 

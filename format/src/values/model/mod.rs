@@ -5,6 +5,7 @@
 //! a reader decodes them as it goes, so the types take them as parameters.
 
 mod classes;
+mod contexts;
 mod decode;
 mod encode;
 mod factors;
@@ -14,6 +15,7 @@ mod storage;
 mod tracks;
 
 pub use self::classes::{Classes, MOST_CLASSES};
+use self::contexts::{PAIR_SIZES, SET_SIZES};
 pub use self::decode::{Blocks, ColumnDecoder, Scratch};
 pub use self::factors::Scale;
 pub use self::sets::Sets;
@@ -94,26 +96,4 @@ impl<C, S> ColumnModel<C, S> {
         contexts[NUMBER] *= of_classes * (self.previous_bounds.len() + 1);
         contexts
     }
-}
-
-const PAIR_SIZES: usize = 16;
-const SET_SIZES: usize = 16;
-
-/// A class for a count from 1: each of the first few has its own, and then each power of two has
-/// `2^fineness`.
-#[inline(always)]
-fn count_class(count: usize, fineness: u32, classes: usize) -> usize {
-    let shift = (count | 1 << fineness).ilog2() - fineness;
-    (((shift as usize) << fineness) + (count >> shift)).clamp(1, classes) - 1
-}
-
-/// For [`Source::AfterPair`], of a record with its place in its pair.
-#[inline(always)]
-fn pair_context((is_first, left): (bool, usize)) -> usize {
-    2 * count_class(left, 1, PAIR_SIZES) + usize::from(is_first)
-}
-
-#[inline(always)]
-fn set_context(size: usize) -> usize {
-    count_class(size, 1, SET_SIZES)
 }

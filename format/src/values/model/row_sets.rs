@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::count_class;
+use super::contexts::count_class;
 use crate::Result;
 use crate::bits::bit_length;
 use crate::error::ensure;

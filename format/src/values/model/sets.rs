@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
 
-use super::{SET_SIZES, set_context};
+use super::contexts::{SET_SIZES, set_context};
 use crate::Result;
 use crate::container::{Body, Fields};
 use crate::error::ensure;

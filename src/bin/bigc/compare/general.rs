@@ -3,10 +3,9 @@
 use std::io::{self, Read};
 
 use anyhow::Result;
-
-use super::row::{Row, timed};
-use crate::compare::Progress;
 use bigc::{ExportOptions, Format, Formulas, Graph};
+
+use super::row::{Progress, Row, timed};
 
 type CompressedSize = fn(&[u8]) -> io::Result<u64>;
 

@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use super::Comparison;
+use super::comparison::Comparison;
 
 pub fn as_json(comparison: &Comparison) -> Value {
     let rows = comparison.rows.iter().map(|row| {

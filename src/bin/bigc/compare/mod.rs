@@ -2,6 +2,7 @@
 //! technique alone. Every size is that of a whole file that was really written.
 
 mod ablation;
+mod comparison;
 mod general;
 mod html;
 mod json;
@@ -16,18 +17,15 @@ mod zuckerli;
 use anyhow::{Result, ensure};
 use bigc::{Graph, Side};
 
+use self::comparison::Comparison;
+use self::html::Matrices;
 pub use self::html::as_html;
 pub use self::json::as_json;
+use self::orderings::Orderings;
+use self::row::Progress;
 pub use self::row::Row;
 pub use self::text::as_text;
 pub use self::zuckerli::{Encoder, ZuckerliFile};
-
-use self::ablation::Experiment;
-use self::html::Matrices;
-use self::orderings::Orderings;
-
-/// Is told the name of each measurement as it starts.
-type Progress<'a> = &'a dyn Fn(&str);
 
 /// What to measure.
 pub struct Request {
@@ -41,18 +39,6 @@ pub struct Request {
     pub zuckerli_file: Option<ZuckerliFile>,
     pub ablation: bool,
     pub matrices: bool,
-}
-
-pub struct Comparison {
-    name: String,
-    edges: u64,
-    /// If the graph has values, which every row then holds.
-    records: Option<u64>,
-    vertices: [u32; 2],
-    rows: Vec<Row>,
-    experiments: Vec<Experiment>,
-    matrices: Option<Matrices>,
-    notes: Vec<String>,
 }
 
 pub fn compare(graph: &Graph, mut request: Request, phase: Progress) -> Result<Comparison> {
@@ -103,26 +89,4 @@ pub fn compare(graph: &Graph, mut request: Request, phase: Progress) -> Result<C
         matrices: request.matrices.then(|| Matrices::of(&orderings)),
         notes,
     })
-}
-
-impl Comparison {
-    fn bits_per_edge(&self, bytes: u64) -> f64 {
-        8.0 * bytes as f64 / self.edges as f64
-    }
-
-    /// What the rows' sizes are divided by: records, which without values are the edges.
-    fn record_count(&self) -> u64 {
-        self.records.unwrap_or(self.edges)
-    }
-
-    fn bits_per_record(&self, bytes: u64) -> f64 {
-        8.0 * bytes as f64 / self.record_count() as f64
-    }
-
-    /// The rows of `contract`; of two that differ in their side alone, the smaller.
-    fn best_rows(&self, contract: row::Contract) -> Vec<&Row> {
-        let rows: Vec<&Row> = self.rows.iter().filter(|row| row.contract == contract).collect();
-        let pairs = rows.chunk_by(|a, b| a.label() == b.label());
-        pairs.filter_map(|pair| pair.iter().copied().min_by_key(|row| row.bytes)).collect()
-    }
 }

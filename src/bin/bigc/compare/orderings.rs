@@ -3,10 +3,10 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::Progress;
-use super::row::timed;
 use bigc::internals::Similarity;
 use bigc::{Graph, Index, Options, Order, Side, reorder};
+
+use super::row::{Progress, timed};
 
 /// All that decides an ordering.
 #[derive(Clone, Copy, Debug, PartialEq)]

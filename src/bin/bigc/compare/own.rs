@@ -1,10 +1,9 @@
 //! bigc's own levels and codecs.
 
 use anyhow::Result;
-
-use super::Progress;
-use super::row::{Contract, Row, timed};
 use bigc::{Codec, Graph, Level, Options, Reader};
+
+use super::row::{Contract, Progress, Row, timed};
 
 pub const METHOD: &str = "bigc";
 

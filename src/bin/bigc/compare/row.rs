@@ -4,6 +4,9 @@ use std::time::Instant;
 
 use bigc::Side;
 
+/// Is told the name of each measurement as it starts.
+pub type Progress<'a> = &'a dyn Fn(&str);
+
 /// What a size pays for. Sizes under different contracts are never ranked together.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Contract {

@@ -1,7 +1,7 @@
 //! The cells of the tables, which the terminal and the page both show.
 
-use super::Comparison;
 use super::ablation::Experiment;
+use super::comparison::Comparison;
 use super::row::{Contract, Row};
 
 pub struct Table {

@@ -1,6 +1,6 @@
 //! A comparison for the terminal.
 
-use super::Comparison;
+use super::comparison::Comparison;
 use super::table::Table;
 
 const INDENT: &str = "  ";

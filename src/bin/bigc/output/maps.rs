@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use bigc::{Maps, Side};
 
-use super::{Guard, Output, Stream, Written};
+use super::packed::Stream;
+use super::{Guard, Output, Written};
 
 pub fn map_paths(folder: &Path) -> [PathBuf; 2] {
     Side::BOTH.map(|side| folder.join(format!("{side}.txt")))

@@ -19,14 +19,12 @@ use bigc::internals::{Compression, sync_folder};
 pub use self::access::Access;
 pub use self::guard::Guard;
 pub use self::maps::{MapOutputs, map_paths};
+pub use self::packed::Stream;
 use self::packed::packed;
 use self::temporary::hold_signals;
 #[cfg(unix)]
 pub use self::temporary::remove_temporaries;
 pub use self::temporary::{Temporary, try_remove_temporaries};
-
-/// Where an output's bytes go.
-pub type Stream<'a> = dyn Write + Send + 'a;
 
 pub struct Output {
     name: PathBuf,

@@ -8,7 +8,8 @@ use bzip2::write::BzEncoder;
 use flate2::write::GzEncoder;
 use liblzma::write::XzEncoder;
 
-use super::Stream;
+/// Where an output's bytes go.
+pub type Stream<'a> = dyn Write + Send + 'a;
 
 pub fn packed(
     compression: Option<Compression>,

@@ -4,9 +4,11 @@
 //! The paper's eight arrangements of two halves are four pairs of mirror images with equal gaps.
 //! Flips choose the pair; the swap, made when the part is split, chooses the image.
 
-use super::MAX_DEPTH;
 use super::part::{Part, RowSlots};
 use crate::compress::order::classes::Classes;
+
+/// The length of a code, and so the greatest depth of the tree.
+pub const MAX_DEPTH: u8 = 32;
 
 /// How many columns lie before something, and how many after.
 type Margins = [u32; 2];

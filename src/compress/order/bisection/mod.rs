@@ -12,15 +12,16 @@ mod twins;
 
 use std::borrow::Cow;
 
+use arrangement::{Arrangement, MAX_DEPTH};
 use bigc_format::raw::Lists;
+use part::Part;
+use search::Splitter;
+pub use search::Thoroughness;
+use twins::Twins;
 
 use super::classes::Classes;
 use crate::Result;
 use crate::compress::control::Stop;
-use arrangement::Arrangement;
-use part::Part;
-use search::Splitter;
-use twins::Twins;
 
 /// How to run [`bisect`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,20 +31,6 @@ pub struct Bisection {
     /// How hard each split is searched for.
     pub thoroughness: Thoroughness,
 }
-
-/// The trade between time and gap sizes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Thoroughness {
-    /// A few passes over each part, taking only moves that gain.
-    Quick,
-    /// A short annealing first.
-    Moderate,
-    /// Annealing first, for gaps about 1 % cheaper in two to three times the time.
-    Thorough,
-}
-
-/// The length of a code, and so the greatest depth of the tree.
-const MAX_DEPTH: u8 = 32;
 
 /// Below this many edges, a half is not worth handing to another thread.
 const PARALLEL_EDGES: usize = 1 << 12;

@@ -10,13 +10,23 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::Thoroughness;
 use super::part::Part;
 use super::split::Split;
 use crate::Result;
 use crate::compress::control::Stop;
 use crate::compress::order::hash::scatter;
 use crate::compress::order::log::log2;
+
+/// The trade between time and gap sizes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Thoroughness {
+    /// A few passes over each part, taking only moves that gain.
+    Quick,
+    /// A short annealing first.
+    Moderate,
+    /// Annealing first, for gaps about 1 % cheaper in two to three times the time.
+    Thorough,
+}
 
 /// Costs are counted in units of this many to a bit, so that a row's saving fits in an `i16`.
 const BIT: f64 = 512.0;

@@ -6,12 +6,14 @@
 mod numbers;
 mod survey;
 mod times;
+mod typing;
 
 use bigc_format::raw::{Cell, NameTable, Notation, Oddity, TextNames};
 use bigc_format::{Field, Name, ValueType};
 use rayon::prelude::*;
 
 pub use self::survey::Survey;
+pub use self::typing::Typing;
 use super::ValueColumn;
 
 const NULL_WORDS: [&str; 12] =
@@ -30,18 +32,7 @@ pub fn is_null_word(text: &str) -> bool {
     NULL_WORDS.iter().any(|word| word.eq_ignore_ascii_case(text.trim_ascii()))
 }
 
-/// One way to take a column.
-#[derive(Clone)]
-pub struct Typing {
-    pub kind: ValueType,
-    pub notation: Notation,
-}
-
 impl Typing {
-    pub fn usual(kind: ValueType) -> Self {
-        Self { notation: Notation::usual_for(&kind), kind }
-    }
-
     fn key(&self, text: &str) -> Option<i128> {
         let text = text.trim_ascii();
         match self.kind {

@@ -4,7 +4,7 @@ use bigc_format::ValueType;
 use bigc_format::raw::{Float, MOST_DIGITS, Notation, key_range};
 use rayon::prelude::*;
 
-use super::Typing;
+use super::typing::Typing;
 
 /// At most a third of all numbers of this many digits are what a 32-bit float prints as. So if
 /// `FLOAT32_WITNESSES` of them are, and no other number disagrees, that is what they were.

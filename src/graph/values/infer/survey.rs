@@ -9,8 +9,8 @@ use std::collections::BTreeMap;
 use bigc_format::ValueType;
 use bigc_format::raw::TextNames;
 
-use super::{MOST_STRAYS, STRAY_SHARE, Typing, filled_and_sample, is_null_word};
-use super::{numbers, times, typing_of};
+use super::typing::Typing;
+use super::{MOST_STRAYS, STRAY_SHARE, filled_and_sample, is_null_word, numbers, times, typing_of};
 use crate::ValueColumn;
 use crate::graph::distinct::scatter;
 

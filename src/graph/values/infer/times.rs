@@ -4,7 +4,7 @@ use bigc_format::raw::{Notation, key_range};
 use bigc_format::{TimeUnit, ValueType};
 use chrono::NaiveDate;
 
-use super::Typing;
+use super::typing::Typing;
 
 /// A date or a timestamp, taken apart.
 #[derive(Default)]

@@ -6,10 +6,9 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use super::file_name;
 use crate::error::{Fault, counted, excerpt};
 use crate::io::read::Reading;
-use crate::io::read::members::{Kind, kind_of};
+use crate::io::read::members::{Kind, file_name, kind_of};
 
 const STREAM_LOG: &str = "_spark_metadata";
 

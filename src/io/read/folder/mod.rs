@@ -6,7 +6,7 @@ use std::fs;
 use std::path::Path;
 
 use super::columns::{borrowed, list};
-use super::members::{self, Kind, is_matrix, kind_of};
+use super::members::{self, Kind, file_name, is_matrix, kind_of};
 use super::source::Source;
 use super::{Format, Reading};
 use crate::error::{Fault, excerpt};
@@ -46,10 +46,6 @@ pub fn read(root: &Path, reading: &mut Reading) -> Result<(), Fault> {
 fn read_file(root: &Path, path: &str, reading: &mut Reading) -> Result<(), Fault> {
     let read = Source::open(&root.join(path)).and_then(|source| reading.read(source));
     read.map_err(|fault| fault.within(&excerpt(path)))
-}
-
-fn file_name(path: &str) -> &str {
-    path.rsplit('/').next().unwrap_or(path)
 }
 
 /// Lists the files under `root`/`prefix` that are not hidden, with slashes between their folders.

@@ -7,7 +7,7 @@ use super::encoding::Transcoder;
 use super::long_line::break_list;
 use super::records::{Records, Syntax, count_lines, line_length};
 use super::tally::Tally;
-use super::{is_marked, is_remark};
+use super::words::{is_marked, is_remark};
 use crate::error::Fault;
 use crate::graph::Sink;
 use crate::io::read::Reading;

@@ -9,7 +9,7 @@ use super::chunks::Text;
 use super::records::{Delimiter, Record, Records, Syntax};
 use super::table::sparse_vectors;
 use super::tally::{Seen, Tally};
-use super::{is_marked, is_number, is_remark};
+use super::words::{is_marked, is_number, is_remark};
 use crate::error::{Fault, excerpt};
 use crate::graph::Sink;
 use crate::graph::values::is_null_word;

@@ -12,14 +12,16 @@ mod mtx;
 mod records;
 mod table;
 mod tally;
+mod words;
 
+use chunks::Text;
 pub(super) use records::Delimiter;
-pub use table::{CSV_HEADER, HEADED_BANNER, Precedent, VERBATIM_BANNER, Witnesses, Written};
+pub use table::{CSV_HEADER, HEADED_BANNER, VERBATIM_BANNER, Witnesses, Written};
+pub use words::{is_number, parse_real};
 
 use super::source::Source;
 use super::{Format, Reading, foreign};
 use crate::error::Fault;
-use chunks::Text;
 
 pub(super) fn read(source: Source, reading: &mut Reading) -> Result<(), Fault> {
     let settings = reading.settings;
@@ -48,38 +50,4 @@ pub(super) fn read(source: Source, reading: &mut Reading) -> Result<(), Fault> {
     }?;
     text.encoding_note().into_iter().for_each(|note| reading.note(note));
     Ok(())
-}
-
-/// Whether the text starts as a comment does.
-fn is_marked(text: &str) -> bool {
-    text.starts_with(['#', '%'])
-}
-
-/// Whether the text starts with comment marks that stand apart, as they do before prose.
-fn is_remark(text: &str) -> bool {
-    let rest = text.trim_start_matches(['#', '%']);
-    is_marked(text) && (rest.is_empty() || rest.starts_with(' '))
-}
-
-/// Whether the text is a decimal number, with a point, a comma or an exponent or without.
-pub fn is_number(text: &str) -> bool {
-    text.trim_start_matches(['+', '-', '.']).starts_with(|c: char| c.is_ascii_digit())
-        && text.replacen(',', ".", 1).parse::<f64>().is_ok()
-}
-
-/// Whether the text is a fraction, a date, a time or a truth value, and so hardly a name.
-fn is_measure(text: &str) -> bool {
-    let is_moment = text.starts_with(|first: char| first.is_ascii_digit())
-        && text.bytes().all(|byte| byte.is_ascii_digit() || b"-/:.+ TZUC".contains(&byte))
-        && (text.contains(':') || text.split(['-', '/']).count() == 3 && text.len() <= 10);
-    is_moment || is_truth(text) || is_number(text) && text.trim_end_matches(".0").contains('.')
-}
-
-fn is_truth(text: &str) -> bool {
-    ["true", "false"].iter().any(|word| word.eq_ignore_ascii_case(text))
-}
-
-/// The value of a number as C or Fortran prints it, infinities and NaN included.
-pub fn parse_real(text: &str) -> Option<f64> {
-    text.parse().or_else(|_| text.replacen(['d', 'D'], "e", 1).parse()).ok()
 }

@@ -8,7 +8,7 @@ use std::borrow::Cow;
 use memchr::{memchr, memchr_iter, memchr2};
 
 pub use super::delimiter::Delimiter;
-use super::is_marked;
+use super::words::is_marked;
 use crate::error::Fault;
 
 pub const BYTE_ORDER_MARK: char = '\u{feff}';

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i16x32, u32x16};
 
-use super::FAR;
+use super::tables::FAR;
 use crate::codecs::entropy::contexts::{HISTORIES, LENGTH_BOUNDS, List, PER_LIST, PER_ZONE};
 use crate::codecs::entropy::zones::{ZONES, Zones};
 

@@ -4,17 +4,17 @@ use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
-use super::lanes::{Lanes, Roots};
-use super::packed::Origin;
+use super::lanes::{LEAST_BUSY, Lanes, Roots};
+use super::packed::{Arrivals, Origin};
 use super::step::Source;
-use super::{FAR, LEAST_BUSY, Lockstep};
+use super::tables::FAR;
 use crate::Result;
 use crate::bits::BitReader;
 use crate::codecs::entropy::Decoder;
 use crate::codecs::entropy::contexts::LastEntry;
 use crate::codecs::entropy::decode::BlockState;
 use crate::codecs::entropy::gaps::Gaps;
-use crate::codecs::{OUT_OF_RANGE, PAST_THE_END};
+use crate::codecs::marks::{OUT_OF_RANGE, PAST_THE_END};
 use crate::entries::{Block, Collector, Entries, Limits, Progress};
 use crate::error::ensure;
 
@@ -188,4 +188,13 @@ impl BlockReader {
         self.state.path.descend(until.wrapping_sub(roots.latest_rows_left as u32), roots.latest);
         block.push_packed(place, rows, roots.head < LastEntry::REPEATED).map(|()| true)
     }
+}
+
+/// Working memory for reading in lockstep.
+#[derive(Default)]
+pub struct Lockstep {
+    pub readers: Vec<BlockReader>,
+    /// The blocks that no lane has started yet, the next one last.
+    pub queue: Vec<u32>,
+    pub arrivals: Arrivals,
 }

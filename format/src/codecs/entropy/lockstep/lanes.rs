@@ -9,11 +9,11 @@ use super::ahead::Ahead;
 use super::contexts::Contexts;
 use super::step::{HALF, Half, Source, step};
 use crate::Result;
-use crate::codecs::OUT_OF_RANGE;
 use crate::codecs::entropy::contexts::{History, List};
 use crate::codecs::entropy::gaps::Gaps;
 use crate::codecs::entropy::path::Sibling;
 use crate::codecs::entropy::zones::Zones;
+use crate::codecs::marks::OUT_OF_RANGE;
 use crate::error::ensure;
 
 pub const LANES: usize = 2 * HALF;
@@ -218,3 +218,6 @@ fn by_lane<S: Simd>(mut vectors: [u32x16<S>; STEPS]) -> [u32x16<S>; STEPS] {
     }
     vectors
 }
+
+/// With fewer blocks, it is quicker to read them one by one.
+pub const LEAST_BUSY: usize = LANES / 3;

@@ -17,20 +17,16 @@ use std::cmp::Reverse;
 
 use fearless_simd::{Level, Simd, dispatch};
 
+pub use self::feed::Lockstep;
 use self::feed::{BlockReader, Feeder};
-use self::lanes::LANES;
-use self::packed::Arrivals;
+use self::lanes::{LANES, LEAST_BUSY};
 use self::step::Source;
+use self::tables::FAR;
 pub use self::tables::Tables;
 use super::Decoder;
 use crate::Result;
 use crate::container::Body;
 use crate::entries::{Block, Entries, Limits};
-
-/// Lanes count columns, rows, values and bits only below this, so that no sum overflows.
-const FAR: u32 = 1 << 29;
-/// With fewer blocks, it is quicker to read them one by one.
-const LEAST_BUSY: usize = LANES / 3;
 
 /// Lanes need gathers, and shifts by a different count in each. Other processors read block by block.
 #[inline(always)]
@@ -40,15 +36,6 @@ pub fn has_lanes(level: Level) -> bool {
         Level::Avx2(_) | Level::Avx512(_) => true,
         _ => false,
     }
-}
-
-/// Working memory for reading in lockstep.
-#[derive(Default)]
-pub struct Lockstep {
-    readers: Vec<BlockReader>,
-    /// The blocks that no lane has started yet, the next one last.
-    queue: Vec<u32>,
-    arrivals: Arrivals,
 }
 
 impl Lockstep {

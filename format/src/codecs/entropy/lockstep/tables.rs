@@ -12,6 +12,9 @@ use crate::codecs::entropy::contexts::{BODY, HEAD, LastEntry};
 use crate::codecs::entropy::symbols::{CHILD, RELEASE, REPEAT, SHARE, UPPER};
 use crate::model::{Bucket, LONGEST_WORD, ModelDecoder};
 
+/// Lanes count columns, rows, values and bits only below this, so that no sum overflows.
+pub const FAR: u32 = 1 << 29;
+
 /// The kind of a gap, or of a step up from the sibling's value.
 pub const GAP: u32 = 0;
 /// The kind of a run, a step down, or a repeat.

@@ -1,8 +1,9 @@
 //! The bar charts: whole sizes, and the parts of bigc's files.
 
-use super::joined;
+use super::markup::joined;
+use crate::compare::comparison::Comparison;
 use crate::compare::row::{Contract, Row};
-use crate::compare::{Comparison, own, zuckerli};
+use crate::compare::{own, zuckerli};
 use crate::console::unit;
 
 /// A bar's label, and its segments, each with a style class, a tooltip and a number of bits.

@@ -2,7 +2,7 @@
 
 use bigc::{Graph, Order, Side};
 
-use super::joined;
+use super::markup::joined;
 use crate::compare::orderings::{Orderings, Recipe};
 
 const MOST_CELLS_A_SIDE: u32 = 160;

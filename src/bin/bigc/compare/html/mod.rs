@@ -1,11 +1,12 @@
 //! A comparison as one page, with no script and nothing to fetch.
 
 mod bars;
+mod markup;
 mod matrix;
 
+use self::markup::{escaped, joined};
 pub use self::matrix::Matrices;
-
-use super::Comparison;
+use super::comparison::Comparison;
 use super::table::Table;
 
 const STYLE: &str = include_str!("style.css");
@@ -53,13 +54,4 @@ fn table(table: &Table) -> String {
         format!("<tbody>\n{heading}{rows}</tbody>\n")
     });
     format!("<div class=\"scroll\"><table>\n<thead>{head}</thead>\n{groups}</table></div>\n")
-}
-
-fn joined<T>(items: impl IntoIterator<Item = T>, markup: impl FnMut(T) -> String) -> String {
-    items.into_iter().map(markup).collect()
-}
-
-/// For the user's text, which only ever goes between tags.
-fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
+use bigc::internals::excerpt;
 use bigc::{ExportOptions, Format, Graph, Side};
 
-use super::{Mode, ZuckerliFile};
+use super::ZuckerliFile;
+use super::mode::Mode;
 use crate::output::Temporary;
-use bigc::internals::excerpt;
 
 /// How much of the end of the encoder's messages is searched for its last words.
 const TAIL_BYTES: u64 = 4096;

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use bigc::{Graph, Name, Side};
 
-use super::Mode;
+use super::mode::Mode;
 use crate::compare::Row;
 
 /// The vertex count in 48 little-endian bits, then a bit for the mode.

@@ -2,18 +2,18 @@
 
 mod encoder;
 mod file;
+mod mode;
 
 use anyhow::Result;
 use bigc::{Order, Side};
 
 pub use self::encoder::Encoder;
 pub use self::file::ZuckerliFile;
-
+pub use self::mode::{METHOD, Mode};
 use super::orderings::{Orderings, Recipe};
 use super::row::{Contract, Row, timed};
 use super::undo::UndoCost;
 
-pub const METHOD: &str = "zuckerli";
 pub const RECBIS_B: &str = "RecBis-b";
 
 /// The columns of the paper's main table, after the input order.
@@ -24,33 +24,6 @@ const ORDERS: [(&str, Order); 5] = [
     (RECBIS_B, Order::RecBisB),
     ("Dual", Order::Dual),
 ];
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mode {
-    Sequential,
-    RandomAccess,
-}
-
-impl Mode {
-    fn name(self) -> &'static str {
-        match self {
-            Self::Sequential => "sequential",
-            Self::RandomAccess => "random access",
-        }
-    }
-
-    /// A row for a file of this mode, which holds no names.
-    fn row(self, bytes: u64) -> Row {
-        Row {
-            contract: Contract::Relabel,
-            method: METHOD,
-            variant: self.name(),
-            bytes,
-            is_queryable: self == Self::RandomAccess,
-            ..Row::default()
-        }
-    }
-}
 
 impl Encoder {
     /// Both modes under each order with each side as the rows, under both contracts.

@@ -6,16 +6,16 @@ use std::borrow::Cow;
 use std::io::Read;
 
 use bigc_format::Side;
+use preamble::{Preamble, Size, Symmetry};
 
 use super::chunks::Text;
-use super::parse_real;
 use super::records::{Record, Records, Syntax};
 use super::tally::{Seen, Tally};
+use super::words::parse_real;
 use crate::error::{Fault, counted, excerpt};
 use crate::graph::Sink;
 use crate::io::hints;
 use crate::io::read::{Format, Reading};
-use preamble::{Preamble, Size, Symmetry};
 
 struct Matrix {
     preamble: Preamble,

@@ -7,8 +7,8 @@ use bigc_format::Side;
 use crate::error::{Fault, excerpt};
 use crate::graph::Shape;
 use crate::io::read::text::chunks::Text;
-use crate::io::read::text::is_marked;
 use crate::io::read::text::records::{Record, Syntax};
+use crate::io::read::text::words::is_marked;
 use crate::io::read::{Format, Reading};
 
 /// How many entries tell whether a line can be the size.

@@ -1,6 +1,5 @@
 //! Lines of counts above a table: the vertices of one side or of each, and last the rows.
 
-use super::layout::TableLayout;
 use crate::error::counted;
 use crate::io::read::evidence::{Doubt, Question, Weight};
 use crate::io::read::text::records::Record;
@@ -20,21 +19,25 @@ pub struct Counts {
 }
 
 impl Counts {
-    /// `rows` are those of a table that has no header.
-    pub fn find(rows: &[&Record], layout: &TableLayout) -> Option<Self> {
-        let skipped_rows = rows.iter().take_while(|row| !layout.fits(row)).count();
+    /// `rows` are those of a table that has no header, and `fits` says which have its width.
+    pub fn find(
+        rows: &[&Record],
+        columns: [usize; 2],
+        fits: impl Fn(&Record) -> bool,
+    ) -> Option<Self> {
+        let skipped_rows = rows.iter().take_while(|row| !fits(row)).count();
         let (lines, body) = rows.split_at_checked(skipped_rows.max(1))?;
         let words = lines.iter().flat_map(|row| row.cells().flat_map(str::split_ascii_whitespace));
         let numbers: Vec<u64> = words.map(|word| word.parse().ok()).collect::<Option<_>>()?;
         let (_, limits) = numbers.split_last().filter(|_| numbers.len() <= MOST_COUNTS)?;
-        let id = |row: &Record, side: usize| row.cell(layout.columns[side]).parse::<u64>().ok();
+        let id = |row: &Record, side: usize| row.cell(columns[side]).parse::<u64>().ok();
         let is_within = |row: &&Record| {
             let limit = |side: usize| limits.get(side).or(limits.first());
             (0..2).all(|side| {
                 limit(side).is_none_or(|limit| id(row, side).is_some_and(|id| id <= *limit))
             })
         };
-        let is_bounded = body.iter().all(|row| layout.fits(row)) && body.iter().all(is_within);
+        let is_bounded = body.iter().all(|row| fits(row)) && body.iter().all(is_within);
         let is_plausible = is_bounded && id(body.first()?, 0) < Some(numbers[0]);
         let counts =
             Self { line: lines[lines.len() - 1].line, numbers, skipped_rows, is_plausible };

@@ -6,7 +6,7 @@ use crate::graph::values::is_null_word;
 use crate::io::read::evidence::first_is_likelier;
 use crate::io::read::labels::{Role, role};
 use crate::io::read::text::records::Record;
-use crate::io::read::text::{is_measure, is_number, is_truth, parse_real};
+use crate::io::read::text::words::{is_measure, is_number, is_truth, parse_real};
 
 /// In a matrix, the second column is made of the same stuff as those after it.
 pub fn is_dense(rows: &[&Record], labels: &[String]) -> bool {

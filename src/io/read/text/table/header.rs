@@ -5,8 +5,8 @@
 
 use crate::io::read::evidence::{Weight, first_is_likelier};
 use crate::io::read::labels::is_known_label;
-use crate::io::read::text::is_number;
 use crate::io::read::text::records::Record;
+use crate::io::read::text::words::is_number;
 
 /// Values that stand for a missing number.
 const MISSING: [&str; 8] = ["na", "n/a", "nan", "null", "none", "nil", "inf", "infinity"];

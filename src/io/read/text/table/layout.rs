@@ -1,16 +1,12 @@
 //! How a table is laid out: its syntax, where its edges start, and in which columns they are.
 
 use super::counts::Counts;
-use super::exports::label_row_names;
-use super::lookalikes::doubt_rows;
-use super::syntax::{Head, HeadRows};
-use super::{is_own_header, separator};
-use crate::error::Fault;
+use super::syntax::HeadRows;
+use crate::io::read::Settings;
 use crate::io::read::evidence::Doubt;
-use crate::io::read::text::records::{Delimiter, MOST_FIELDS, Record, Syntax};
+use crate::io::read::text::records::{Delimiter, Record, Syntax};
 use crate::io::read::text::tally::{Seen, Tally};
-use crate::io::read::text::{is_number, is_remark};
-use crate::io::read::{Format, Settings};
+use crate::io::read::text::words::{is_number, is_remark};
 
 pub struct TableLayout {
     pub settings: Settings,
@@ -37,59 +33,6 @@ pub struct TableLayout {
 }
 
 impl TableLayout {
-    pub fn detect(head: &Head, hint: Option<Format>) -> Result<Self, Fault> {
-        let (mut sample, rival) = separator::detect(head, hint);
-        sample.rows().try_for_each(Record::check_field_count)?;
-        let HeadRows { syntax, fields, width, .. } = sample;
-        let mut layout = Self {
-            settings: head.settings.clone(),
-            syntax,
-            fields,
-            width,
-            most_fields: fields,
-            columns: [0, 1],
-            numeric: [false; 2],
-            header: None,
-            labels: Vec::new(),
-            is_ruled: false,
-            counts: None,
-            first_line: head.line,
-            opening: Tally::default(),
-            notes: Vec::new(),
-            doubts: Vec::from_iter(rival),
-        };
-        if syntax.quotes && !layout.is_csv() && head.settings.quotes.is_none() {
-            layout
-                .notes
-                .push("quotes around fields were removed; `quotes = false` keeps them".into());
-        }
-        if let Some(columns) = head.settings.columns.as_ref().filter(|c| !c.are_named()) {
-            let widest = sample.rows().map(|row| row.fields.len()).max().unwrap_or(MOST_FIELDS);
-            layout.columns = columns.locate(&[], widest)?;
-        }
-        if head.settings.verbatim {
-            // Blank names are names here, though such rows gave no measure.
-            if let Some(row) = sample.records.first().filter(|_| sample.support == 0) {
-                layout.fields = row.fields.len().max(2);
-                layout.most_fields = layout.fields;
-            }
-            if head.settings.header {
-                layout.take_verbatim_header(&sample)?;
-            }
-            return Ok(layout);
-        }
-        if !head.settings.no_header {
-            label_row_names(&mut sample);
-        }
-        layout.find_start(&sample)?;
-        if !layout.header.as_deref().is_some_and(is_own_header) {
-            layout.doubts.splice(..0, doubt_rows(head, &sample, &layout));
-        }
-        let rows = sample.rows().filter(|row| row.line >= layout.first_line && layout.fits(row));
-        layout.most_fields = rows.map(Record::width).fold(fields, usize::max);
-        Ok(layout)
-    }
-
     pub fn is_csv(&self) -> bool {
         matches!(self.syntax.delimiter, Delimiter::COMMA | Delimiter::SEMICOLON)
     }

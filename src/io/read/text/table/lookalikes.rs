@@ -8,7 +8,7 @@ use super::syntax::{Head, HeadRows, SAMPLE_ROWS};
 use crate::io::read::evidence::{Doubt, Question, Weight};
 use crate::io::read::labels::is_in;
 use crate::io::read::text::records::Record;
-use crate::io::read::text::{is_measure, is_number};
+use crate::io::read::text::words::{is_measure, is_number};
 
 /// Relations that do not look like verbs.
 const RELATIONS: &str = "pp pd pr rc cr gl pm mp ppi isa type like follow buy view click know";

@@ -1,7 +1,9 @@
 //! Edge lists: an edge a line, in a table of any separator.
 
+mod banners;
 mod counts;
 mod dense;
+mod detect;
 mod exports;
 mod further;
 mod header;
@@ -16,33 +18,26 @@ mod witnesses;
 
 use std::io::Read;
 
+use banners::obey_first_line;
+pub use banners::{CSV_HEADER, HEADED_BANNER, VERBATIM_BANNER};
 use bigc_format::Side;
-
-use super::chunks::Text;
-use super::is_number;
-use super::records::{BYTE_ORDER_MARK, Delimiter, Record, Records, line_length};
-use super::tally::{Seen, Tally};
-use crate::error::{Fault, counted, excerpt};
-use crate::graph::Sink;
-use crate::io::read::columns::Wanted;
-use crate::io::read::{Format, Reading, Settings, foreign};
 use exports::{is_row_count, is_rule};
 use further::Further;
 use layout::TableLayout;
 pub use lookalikes::sparse_vectors;
-pub use precedent::Precedent;
 use precedent::settle_layout;
 pub use read_back::Written;
 use syntax::Head;
 pub use witnesses::Witnesses;
 
-/// The header that bigc writes, which needs no further evidence.
-pub const CSV_HEADER: &str = "left,right";
-/// A first line that stands for `delimiter = tab` and `verbatim`.
-pub const VERBATIM_BANNER: &str = "# bigc: every line below is one verbatim edge";
-/// The same, with `header = true`.
-pub const HEADED_BANNER: &str =
-    "# bigc: below are the column names, then one verbatim record a line";
+use super::chunks::Text;
+use super::records::{BYTE_ORDER_MARK, Delimiter, Record, Records};
+use super::tally::{Seen, Tally};
+use super::words::is_number;
+use crate::error::{Fault, counted, excerpt};
+use crate::graph::Sink;
+use crate::io::read::columns::Wanted;
+use crate::io::read::{Format, Reading, Settings, foreign};
 
 pub fn read(
     text: &mut Text<impl Read>,
@@ -80,30 +75,6 @@ pub fn read(
         reading.note("if each line is a vertex and its neighbours, use `from = adjacency`");
     }
     Ok(())
-}
-
-/// Whether this is what bigc writes above columns that have no names.
-fn is_own_header(line: &str) -> bool {
-    line.strip_prefix(CSV_HEADER).is_some_and(|rest| rest.is_empty() || rest.starts_with(','))
-}
-
-/// Applies a first line that says how to read the rest, and returns whether that is all it does.
-fn obey_first_line(head: &str, settings: &mut Settings) -> bool {
-    let line = &head[..line_length(head).0];
-    if line == VERBATIM_BANNER || line == HEADED_BANNER {
-        (settings.delimiter, settings.verbatim) = (Some(Delimiter::TAB), true);
-        settings.header |= line == HEADED_BANNER && !settings.no_header;
-        return true;
-    }
-    if is_own_header(line) {
-        settings.delimiter.get_or_insert(Delimiter::COMMA);
-    }
-    // Excel's way.
-    let stated =
-        line.trim_matches('"').split_once('=').filter(|(key, _)| key.eq_ignore_ascii_case("sep"));
-    let stated = stated.and_then(|(_, delimiter)| Delimiter::parse(delimiter).ok());
-    settings.delimiter = settings.delimiter.or(stated);
-    stated.is_some()
 }
 
 impl TableLayout {

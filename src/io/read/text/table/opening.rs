@@ -1,9 +1,9 @@
 //! Finds what stands above a table's first edge: comments, titles, counts and the header.
 
+use super::banners::is_own_header;
 use super::counts::Counts;
 use super::exports::{index_columns, is_exported_header, is_rule};
 use super::header::header_doubt;
-use super::is_own_header;
 use super::layout::TableLayout;
 use super::syntax::HeadRows;
 use crate::error::{Fault, counted, excerpt};
@@ -12,7 +12,7 @@ use crate::io::read::evidence::{Doubt, Question, Weight};
 use crate::io::read::labels::is_known_label;
 use crate::io::read::text::records::Record;
 use crate::io::read::text::tally::Seen;
-use crate::io::read::text::{is_measure, is_number};
+use crate::io::read::text::words::{is_measure, is_number};
 
 /// How far down a header may be.
 const MAX_TITLE_ROWS: usize = 30;
@@ -51,7 +51,8 @@ impl TableLayout {
             None => self.count_titles(&rows),
         };
         let titles = &rows[..start];
-        self.counts = Counts::find(&rows[start..], self).filter(|_| header.is_none());
+        self.counts = Counts::find(&rows[start..], self.columns, |row| self.fits(row))
+            .filter(|_| header.is_none());
         let start = start + self.counts.as_ref().map_or(0, |counts| counts.skipped_rows);
         let last = sample.records.last().map_or(self.first_line, Record::next_line);
         self.first_line = rows.get(start).map_or(last, |row| row.line);

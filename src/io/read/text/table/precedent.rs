@@ -1,23 +1,13 @@
-//! What the first of several tables says about the others.
+//! Lays out a later table as the first one was.
 
 use super::layout::TableLayout;
 use super::syntax::Head;
 use crate::error::{Fault, counted, excerpt};
 use crate::io::read::columns::borrowed;
 use crate::io::read::evidence::{Doubt, Question, Weight};
-use crate::io::read::text::is_number;
-use crate::io::read::text::records::Delimiter;
+use crate::io::read::precedent::Precedent;
+use crate::io::read::text::words::is_number;
 use crate::io::read::{Format, Reading, Settings};
-
-#[derive(Clone)]
-pub struct Precedent {
-    delimiter: Delimiter,
-    fields: usize,
-    columns: [usize; 2],
-    labels: Vec<String>,
-    /// The header, or else the first line.
-    first_line: String,
-}
 
 /// The layout of a file that may be a later one of several, with its doubts weighed.
 pub fn settle_layout(

@@ -5,15 +5,16 @@
 use bigc_format::Side;
 use bigc_format::raw::{NameTable, TextNames};
 
+use super::banners::obey_first_line;
 use super::further::Further;
 use super::layout::TableLayout;
-use super::obey_first_line;
 use super::syntax::Head;
 use super::witnesses::is_padded;
 use crate::io::Compression;
 use crate::io::read::evidence::Weight;
+use crate::io::read::text::jsonl;
 use crate::io::read::text::records::{BYTE_ORDER_MARK, Delimiter, Syntax, count_lines};
-use crate::io::read::text::{is_marked, is_number, is_remark, jsonl};
+use crate::io::read::text::words::{is_marked, is_number, is_remark};
 use crate::io::read::{Format, Settings, foreign};
 
 /// A table of TSV or CSV.

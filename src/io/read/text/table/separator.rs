@@ -5,7 +5,7 @@ use crate::io::read::Format;
 use crate::io::read::evidence::{Doubt, Question, Weight, first_is_likelier};
 use crate::io::read::labels::is_known_label;
 use crate::io::read::text::records::{Delimiter, Record};
-use crate::io::read::text::{is_measure, is_number};
+use crate::io::read::text::words::{is_measure, is_number};
 
 /// The best reading of `head`, and what speaks for another.
 pub fn detect<'a>(head: &Head<'a>, hint: Option<Format>) -> (HeadRows<'a>, Option<Doubt>) {

@@ -4,7 +4,7 @@ use bigc_format::raw::{NameTable, TextNames};
 
 use crate::graph::numbered;
 use crate::io::read::text::records::BYTE_ORDER_MARK;
-use crate::io::read::text::{is_marked, is_number, is_remark};
+use crate::io::read::text::words::{is_marked, is_number, is_remark};
 
 /// For each column, the first text with each trait that [`Written`](super::Written) looks for.
 pub struct Witnesses {
