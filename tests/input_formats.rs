@@ -74,6 +74,26 @@ fn an_archive_must_hold_exactly_one_graph() {
 }
 
 #[test]
+fn a_part_that_is_a_link_is_refused() {
+    let with_link = |name: &str, kind| {
+        let (mut archive, mut header) = (tar::Builder::new(Vec::new()), tar::Header::new_gnu());
+        header.set_size(4);
+        archive.append_data(&mut header, "part-00000.tsv", &b"1\t2\n"[..]).unwrap();
+        header.set_size(0);
+        header.set_entry_type(kind);
+        archive.append_link(&mut header, name, "elsewhere").unwrap();
+        archive.into_inner().unwrap()
+    };
+    for kind in [tar::EntryType::Symlink, tar::EntryType::Link] {
+        refuses("x.tar", with_link("part-00001.tsv", kind)).says("is a link");
+        reads("x.tar", with_link("latest.tsv", kind), "1>2");
+    }
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    archive.add_symlink("part-00000.tsv", "1 2", zip::write::SimpleFileOptions::default()).unwrap();
+    refuses("x.zip", archive.finish().unwrap().into_inner()).says("is a link");
+}
+
+#[test]
 fn the_graph_of_an_archive_is_told_from_what_lies_beside_it() {
     let matrix = &*mtx("pattern general", "2 2 1\n1 2\n");
     for archive in [tar, zip] {

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Read, Seek};
 use std::path::Path;
 
+use tar::EntryType;
 use zip::ZipArchive;
 use zip::result::ZipError;
 
@@ -21,10 +22,14 @@ pub fn read_tar(source: Source, reading: &mut Reading) -> Result<(), Fault> {
     let mut first_read: Option<(Kind, String)> = None;
     for entry in archive.entries()? {
         let mut entry = entry?;
-        if !entry.header().entry_type().is_file() {
-            continue;
-        }
         let path = entry.path()?.to_string_lossy().into_owned();
+        match entry.header().entry_type() {
+            EntryType::Regular => {}
+            EntryType::Directory => continue,
+            // Without it, the table would lack some of its rows.
+            _ if kind_of(&path) == Kind::Part => return Err(not_plain(&path)),
+            _ => continue,
+        }
         match (kind_of(&path), &first_read) {
             (kind @ (Kind::Graph | Kind::Part), None)
             | (kind @ Kind::Part, Some((Kind::Part, _))) => {
@@ -80,7 +85,11 @@ pub fn read_zip(source: Source, reading: &mut Reading) -> Result<(), Fault> {
     }
     let chosen = members::choose(&paths)?;
     for &index in &chosen {
-        read_member(archive.by_name(&names[index])?, &paths[index], layers, reading)?;
+        let member = archive.by_name(&names[index])?;
+        if member.is_symlink() {
+            return Err(not_plain(&paths[index]));
+        }
+        read_member(member, &paths[index], layers, reading)?;
     }
     members::report(&paths, &chosen, reading);
     Ok(())
@@ -98,6 +107,13 @@ fn read_member(
     let read =
         Source::inside(layers, stream, Path::new(path)).and_then(|source| reading.read(source));
     read.map_err(|fault| fault.within(&format!("the member {}", excerpt(path))))
+}
+
+fn not_plain(path: &str) -> Fault {
+    Fault::new(format!(
+        "the member {} is a link or a special file; unpack the archive first",
+        excerpt(path)
+    ))
 }
 
 impl From<ZipError> for Fault {
