@@ -6,6 +6,7 @@ Every size keeps the names. It also writes the baselines.tsv that the other scri
 import argparse
 import csv
 import lzma
+import math
 from collections.abc import Mapping
 from itertools import product
 from pathlib import Path
@@ -31,6 +32,14 @@ def general_bytes(source: Path, *, has_header: bool) -> dict[str, int]:
     return columnar.sizes(source, has_header=has_header) | {"xz": xz}
 
 
+def id_bytes(map_file: Path) -> float:
+    """The least that says which ids of their range a side has. The peers hold only their ranks."""
+    ids = [int(line) for line in map_file.read_text().split()]
+    span, count = max(ids) - min(ids) + 1, len(ids)
+    nats = math.lgamma(span + 1) - math.lgamma(count + 1) - math.lgamma(span - count + 1)
+    return nats / math.log(256)
+
+
 def write_baselines(folder: Path, key: str, rows: Mapping[str, Figures]) -> None:
     with (folder / "baselines.tsv").open("w") as file:
         writer = csv.DictWriter(file, [key, *next(iter(rows.values()))], delimiter="\t")
@@ -39,7 +48,7 @@ def write_baselines(folder: Path, key: str, rows: Mapping[str, Figures]) -> None
 
 
 class Graph:
-    """One graph under bigc's settings, and under the peers with the same side in the same order."""
+    """One graph under bigc's settings, and under the peers with its side in the input order."""
 
     def __init__(self, bigc: Path, source: Path, peers: list[Peer]) -> None:
         self.bigc, self.source, self.peers = bigc, source, peers
@@ -56,7 +65,8 @@ class Graph:
 
     def bits(self) -> Figures:
         sizes: Figures = {name: path.stat().st_size for name, path in self.files.items()}
-        sizes |= {peer.name: peer.build(self.lists) for peer in self.peers}
+        ids = sum(id_bytes(self.lists.with_name(f"{side}.txt")) for side in ("left", "right"))
+        sizes |= {peer.name: peer.build(self.lists) + ids for peer in self.peers}
         sizes |= general_bytes(self.source, has_header=False)
         return {name: 8 * size / self.edges for name, size in sizes.items()}
 
@@ -128,10 +138,8 @@ def measure_tables(args: argparse.Namespace) -> None:
         for name in "bigc", "bigc max":
             run(args.bigc, "compress", source, "-o", packed, "--force", "--values", *SETTINGS[name])
             sizes[name] = packed.stat().st_size
-        records, peers = (
-            report(args.bigc, "info", packed)["records"],
-            general_bytes(source, has_header=True),
-        )
+        records = report(args.bigc, "info", packed)["records"]
+        peers = general_bytes(source, has_header=True)
         row = bits[source.stem] = {
             name: 8 * size / records for name, size in (sizes | peers).items()
         }
