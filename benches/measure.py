@@ -59,8 +59,10 @@ def mean(values: Iterable[float]) -> float:
 def table(rows: Mapping[str, Mapping[str, float]], digits: int, with_mean: bool = True) -> str:
     """A Markdown table from row name -> column name -> value."""
     columns = list(next(iter(rows.values())))
-    means = {column: mean(row[column] for row in rows.values()) for column in columns}
+    if with_mean:
+        means = {column: mean(row[column] for row in rows.values()) for column in columns}
+        rows = {**rows, "**geometric mean**": means}
     lines = ["| " + " | ".join(["input", *columns]) + " |", "|---|" + "--:|" * len(columns)]
-    for name, row in {**rows, **({"**geometric mean**": means} if with_mean else {})}.items():
+    for name, row in rows.items():
         lines.append("| " + " | ".join([name, *(f"{row[c]:.{digits}f}" for c in columns)]) + " |")
     return "\n".join(lines) + "\n"

@@ -55,10 +55,12 @@ class Graph:
         folder = source.with_suffix("")
         folder.mkdir(exist_ok=True)
         self.files = {name: folder / f"{name}.bigc" for name in SETTINGS}
-        for name, flags in SETTINGS.items():
-            run(bigc, "compress", source, "-o", self.files[name], "--force", *flags)
+        run(bigc, "compress", source, "-fo", self.files["bigc"])
         info = report(bigc, "info", self.files["bigc"])
         side = info["stored"][0]["side"]
+        # Files that are timed must answer the same queries, so they store the same side.
+        for name, flags in ("bigc for queries", ["--index", side]), ("bigc max", []):
+            run(bigc, "compress", source, "-fo", self.files[name], *SETTINGS[name], *flags)
         self.edges, self.rows = info["edges"], info[f"{side}_vertices"]
         self.lists = lists_of(bigc, source, side, "input", folder)
         self.times: dict[tuple[str, str], float] = {}
