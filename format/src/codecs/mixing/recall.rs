@@ -4,7 +4,7 @@ use crate::Result;
 use crate::container::Fields;
 use crate::error::ensure;
 
-/// How much the models remember. Most of the time goes into waiting for memory, so less is quicker.
+/// Most of the time goes into waiting for memory, so less is quicker.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Recall {
     /// The pair table has up to two to this power of cache lines.

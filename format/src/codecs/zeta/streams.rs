@@ -6,7 +6,6 @@ use crate::entries::Part;
 /// The fewest consecutive residuals that are stored as an interval.
 pub const SHORTEST_INTERVAL: u32 = 4;
 
-/// The kinds of number in a block. Each has its own code.
 #[derive(Clone, Copy)]
 pub enum Stream {
     Reference,

@@ -11,7 +11,7 @@ pub fn count_class(count: usize, fineness: u32, classes: usize) -> usize {
     (((shift as usize) << fineness) + (count >> shift)).clamp(1, classes) - 1
 }
 
-/// For [`Source::AfterPair`], of a record with its place in its pair.
+/// For [`Source::AfterPair`](super::Source::AfterPair), of a record with its place in its pair.
 #[inline(always)]
 pub fn pair_context((is_first, left): (bool, usize)) -> usize {
     2 * count_class(left, 1, PAIR_SIZES) + usize::from(is_first)
