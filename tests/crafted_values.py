@@ -113,14 +113,14 @@ def codebook(
     count: int = 10,
     *,
     written: bytes = notation(),
-    oddities: bytes = b"",
+    exceptions: bytes = b"",
     grid: Sequence[int] = (0, 0),
     first: int = 0,
     stride: int = 1,
     names: bytes = b"",
 ) -> bytes:
     points = bytes(grid) + wide(first) + wide(stride) + varint(count)
-    return written + blob(oddities) + points + names
+    return written + blob(exceptions) + points + names
 
 
 def field(*value_type: int, name: bytes = b"x", nullable: int = 1) -> bytes:

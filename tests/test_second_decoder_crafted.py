@@ -63,8 +63,8 @@ def with_column(*parts, **named_parts):
     return one_column(coded=column(*parts, **named_parts))
 
 
-def with_oddities(oddities, typed=INTEGERS):
-    return one_column(typed, codebook(0, oddities=deflate(oddities)), column([0, 0, 0]))
+def with_exceptions(exceptions, typed=INTEGERS):
+    return one_column(typed, codebook(0, exceptions=deflate(exceptions)), column([0, 0, 0]))
 
 
 def with_stream(numbers):
@@ -103,12 +103,12 @@ DAMAGED = [
     ("range of its type", one_column(field(Type.DECIMAL, 1, 0), codebook(4, first=7))),
     ("range of its type", one_column(field(Type.FLOAT32), codebook(first=2**31))),
     ("range of its type", one_column(field(Type.DATE), codebook(first=2**31))),
-    ("range of its type", with_oddities(b"\1" + wide(2**63))),
-    ("range of its type", with_oddities(b"\1" + wide(0), TEXTS)),
-    ("unknown part", with_oddities(b"\4")),
-    ("more oddities than records", with_oddities(bytes(4))),
-    ("unreadable", one_column(book=codebook(oddities=b"\xff"))),
-    ("too many codes", one_column(book=codebook(2**64 - 1, oddities=deflate(b"\0")))),
+    ("range of its type", with_exceptions(b"\1" + wide(2**63))),
+    ("range of its type", with_exceptions(b"\1" + wide(0), TEXTS)),
+    ("unknown part", with_exceptions(b"\4")),
+    ("more exceptions than records", with_exceptions(bytes(4))),
+    ("unreadable", one_column(book=codebook(exceptions=b"\xff"))),
+    ("too many codes", one_column(book=codebook(2**64 - 1, exceptions=deflate(b"\0")))),
     ("more names than", one_column(book=codebook(4, names=b"\1\0"))),
     ("no list", one_column(TEXTS)),
     ("wrong kind of names", one_column(TEXTS, codebook(1, names=b"\1\0"), column([0, 0, 0]))),
@@ -165,7 +165,7 @@ UNUSUAL = [
     ("0 0 0", with_stream(stream([1], [], width=0))),
     ("7 8 7", one_column(book=codebook(2, names=b"\1\7"), coded=column([0, 1, 0]))),
     ("a a a", one_column(TEXTS, codebook(1, names=TEXT_NAMES), column([0, 0, 0]))),
-    ("? ? ?", with_oddities(b"\2" + blob(b"?"), TEXTS)),
+    ("? ? ?", with_exceptions(b"\2" + blob(b"?"), TEXTS)),
     ("0 0 0", one_column(book=codebook(1, stride=2**126, names=b"\1\4"), coded=column([0] * 3))),
     ("0.01 0.02 0.03", one_column(field(Type.DECIMAL, 1, 2))),
     ("inf inf inf", one_column(FLOATS, codebook(grid=(2, 1), first=10**30))),
@@ -173,11 +173,11 @@ UNUSUAL = [
     ("-0 -0 -0", one_column(FLOATS, codebook(grid=(2, 1), first=-9))),
     ("1 2 3", one_column(book=codebook(written=notation(flags=224), grid=(0, 77)))),
     ("1 2 3", one_column(coded=COLUMN + b"more")),
-    ("? ? ?", with_oddities(b"\2" + blob(b"?"), field(Type.INT8, nullable=0))),
+    ("? ? ?", with_exceptions(b"\2" + blob(b"?"), field(Type.INT8, nullable=0))),
     ("0.2 0.3 0.4", one_column(FLOATS, codebook(grid=(1, 1), first=1))),
     (
         "2097152.3 " * 3,
-        with_oddities(b"\1" + wide(key_of_float(2**21 + 0.25, 32)), field(Type.FLOAT32)),
+        with_exceptions(b"\1" + wide(key_of_float(2**21 + 0.25, 32)), field(Type.FLOAT32)),
     ),
     ("9 2 5", with_column([9, -7, 3], b"\2", [2])),
     ("4 6 3", with_column([1, 0, 0], row_table(2, 6, -2, 1, -3), [16])),
@@ -316,8 +316,8 @@ def test_any_notation_is_written_as_bigc_writes_it(bigc, compress, seed):
     graph = compress("".join(f"{v // 20}\t{v}\n" for v in range(40)).encode(), "left")
     columns = []
     for typed, keys in typed_keys(rng):
-        oddities = deflate(b"".join(b"\1" + wide(key) for key in keys))
-        columns.append((typed, codebook(0, written=any_notation(rng), oddities=oddities)))
+        exceptions = deflate(b"".join(b"\1" + wide(key) for key in keys))
+        columns.append((typed, codebook(0, written=any_notation(rng), exceptions=exceptions)))
     sections = {
         Kind.SCHEMA: schema(*columns, records=40),
         Kind.LEFT_VALUES: values(*[column(range(40))] * len(columns)),

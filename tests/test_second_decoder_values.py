@@ -210,8 +210,8 @@ def test_tables_use_every_part_of_a_codebook(seen):
     codebooks = codebooks_of(seen)
     assert {book.grid for book in codebooks} == set(Grid)
     assert {book.value_type.kind == Type.TEXT for book in codebooks if book.names} == {True, False}
-    oddities = [oddity for book in codebooks for oddity in book.oddities]
-    parts = {(oddity.key is not None, oddity.spelling is not None) for oddity in oddities}
+    exceptions = [exception for book in codebooks for exception in book.exceptions]
+    parts = {(exception.key is not None, exception.spelling is not None) for exception in exceptions}
     assert parts == {(False, False), (False, True), (True, False), (True, True)}
 
 

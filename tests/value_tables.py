@@ -104,7 +104,7 @@ def _as_float32(value: float) -> str:
 
 
 def spellings(rng: Random) -> str:
-    """A column for each way of writing numbers and times, and one with oddities."""
+    """A column for each way of writing numbers and times, and one with exceptions."""
 
     def anywhere() -> float:
         return rng.choice((-1, 1)) * math.exp(rng.uniform(-60, 60))

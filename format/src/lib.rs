@@ -68,7 +68,7 @@ pub mod raw {
     };
     pub use crate::values::writing as values;
     pub use crate::values::{
-        Cell, Dictionary, Exponent, Float, MOST_DIGITS, Notation, Oddity, key_range,
+        Cell, Dictionary, Exception, Exponent, Float, MOST_DIGITS, Notation, key_range,
     };
     pub use crate::writer::{Contents, StoredRecords, StoredSide, StoredTable};
 }

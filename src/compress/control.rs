@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::hindsight::Hindsight;
+use super::bisection_history::BisectionHistory;
 use crate::{Error, Result};
 
 /// A step of a compression. A step may be left out, or come again for another plan.
@@ -61,7 +61,7 @@ impl Stop<'_> {
 pub struct Control<'a> {
     pub progress: &'a (dyn Fn(Phase) + Sync),
     pub stop: Stop<'a>,
-    pub hindsight: Option<&'a Hindsight>,
+    pub history: Option<&'a BisectionHistory>,
 }
 
 impl Control<'_> {

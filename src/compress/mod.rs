@@ -1,10 +1,10 @@
 //! From a graph and the options to a file.
 
+pub mod bisection_history;
 mod codec;
 pub mod control;
 mod digits;
 mod file;
-pub mod hindsight;
 pub mod options;
 pub mod order;
 mod plan;
@@ -16,8 +16,8 @@ use std::fmt;
 use std::io::Write;
 use std::sync::atomic::AtomicBool;
 
+use self::bisection_history::BisectionHistory;
 use self::control::{Control, Stop};
-use self::hindsight::Hindsight;
 use self::order::paper_order;
 use crate::{Error, Graph, Index, Options, Order, Phase, Result, Side};
 
@@ -88,10 +88,7 @@ pub struct Summary {
 impl<'a> Compressor<'a> {
     /// A compressor that reports nothing and runs to its end.
     pub fn new(options: &'a Options) -> Self {
-        Self {
-            options,
-            control: Control { progress: &|_| {}, stop: Stop::never(), hindsight: None },
-        }
+        Self { options, control: Control { progress: &|_| {}, stop: Stop::never(), history: None } }
     }
 
     /// Calls `progress` as each phase starts, from any thread of the pool.
@@ -107,8 +104,8 @@ impl<'a> Compressor<'a> {
     }
 
     /// For one of several parts that store the same single side.
-    pub(crate) fn with_hindsight(mut self, hindsight: Option<&'a Hindsight>) -> Self {
-        self.control.hindsight = hindsight;
+    pub(crate) fn with_history(mut self, history: Option<&'a BisectionHistory>) -> Self {
+        self.control.history = history;
         self
     }
 

@@ -60,7 +60,7 @@ impl ArrowDataset {
     pub fn part(&self, index: usize) -> Result<Option<ArrowRecords>> {
         let reader = self.dataset.part(index)?;
         if self.columns().is_none()
-            && self.dataset.manifest().earlier_rivals(index).next().is_some()
+            && self.dataset.manifest().earlier_overlapping(index).next().is_some()
         {
             return Ok(None);
         }

@@ -4,10 +4,10 @@ use bigc_format::{Reader, Side};
 
 use super::folder::{Folder, Staging};
 use super::side::smaller_side;
-use crate::compress::hindsight::Hindsight;
+use crate::compress::bisection_history::BisectionHistory;
 use crate::io::Spilled;
 use crate::manifest::PartId;
-use crate::spill::{Budget, Cutter, Load, Prices, Sorter};
+use crate::spill::{Budget, Cutter, Footprint, GraphSize, Sorter};
 use crate::{Compressor, Graph, Index, Manifest, Options, Part, Phase, Result};
 
 pub struct PartWriter<'a> {
@@ -24,10 +24,10 @@ impl PartWriter<'_> {
     /// Returns the manifest of the new parts. `index` takes the place of the options' own.
     pub fn write(&self, input: Spilled, index: Index) -> Result<Manifest> {
         let mut options = Options { index, ..self.options.clone() };
-        let least = self.prices(&options).of(&Load::default());
+        let least = self.footprint(&options).of(&GraphSize::default());
         self.budget.require(2 * least, "compressing at this level")?;
         // The compressor itself chooses the side of a lone part.
-        let is_lone = self.prices(&options).of(&input.load) < self.budget.room() / 8 * 7;
+        let is_lone = self.footprint(&options).of(&input.load) < self.budget.room() / 8 * 7;
         if index == Index::Auto && !is_lone {
             (self.progress)(Phase::Planning);
             let size =
@@ -46,12 +46,12 @@ impl PartWriter<'_> {
         let (schema, memory, parts) = (model.schema(), self.budget.bytes, Default::default());
         let has_both_sides = index == Index::Both;
         let mut new = Manifest { side, has_both_sides, keeps_repeats, schema, memory, parts };
-        let mut cutter = Cutter::new(sorter, self.prices(&options))?;
-        let hindsight = (!has_both_sides).then(Hindsight::default);
+        let mut cutter = Cutter::new(sorter, self.footprint(&options))?;
+        let history = (!has_both_sides).then(BisectionHistory::default);
         while let Some(piece) = cutter.next_piece()? {
             Manifest::check_count(self.listed + new.parts.len() + 1)?;
             let id = PartId { write: self.staging.write, number: new.parts.len() as u64 };
-            let bytes = self.compress(&piece, &options, hindsight.as_ref())?;
+            let bytes = self.compress(&piece, &options, history.as_ref())?;
             self.folder.put(self.staging, &id.file_name(), &bytes)?;
             let reader = Reader::from_bytes(bytes)?;
             new.parts.push(Part::describe(id, &reader)?);
@@ -62,18 +62,17 @@ impl PartWriter<'_> {
         self.budget.check_cancelled().map(|()| new)
     }
 
-    fn prices(&self, options: &Options) -> Prices {
-        Prices::of_compressing(options, self.budget.threads(options.level))
+    fn footprint(&self, options: &Options) -> Footprint {
+        Footprint::of_compressing(options, self.budget.threads(options.level))
     }
 
     fn compress(
         &self,
         graph: &Graph,
         options: &Options,
-        hindsight: Option<&Hindsight>,
+        history: Option<&BisectionHistory>,
     ) -> Result<Vec<u8>> {
-        let compressor =
-            Compressor::new(options).on_progress(self.progress).with_hindsight(hindsight);
+        let compressor = Compressor::new(options).on_progress(self.progress).with_history(history);
         let compressor =
             self.budget.cancel.map_or(compressor, |flag| compressor.cancelled_by(flag));
         let mut bytes = Vec::new();

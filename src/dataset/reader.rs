@@ -8,7 +8,7 @@ use std::{fmt, io};
 use bigc_format::{Info, Name, Reader, Side};
 
 use crate::graph::Excerpt;
-use crate::manifest::Store;
+use crate::manifest::PartFiles;
 use crate::{Graph, Manifest, Result};
 
 /// So many parts stay open for later queries.
@@ -35,7 +35,7 @@ const MOST_OPEN: usize = 256;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Dataset {
-    pub(super) store: Store,
+    pub(super) store: PartFiles,
     /// The parts that were opened last, each with its index.
     open: Mutex<VecDeque<(usize, Arc<Reader>)>>,
     pub(super) memory: Option<u64>,
@@ -45,13 +45,13 @@ pub struct Dataset {
 impl Dataset {
     /// Whether `path` is a folder with a manifest, or the manifest itself.
     pub fn is_at(path: impl AsRef<Path>) -> bool {
-        Store::is_at(path.as_ref())
+        PartFiles::is_at(path.as_ref())
     }
 
     /// Reads the manifest. The dataset stays as it is now for as long as it is open, since writers
     /// leave the parts that they replace to a later one to remove.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Store::open(path.as_ref()).map(Self::new)
+        PartFiles::open(path.as_ref()).map(Self::new)
     }
 
     /// A dataset that is not on a local disk. `fetch` gives the bytes of the part of that file name.
@@ -59,10 +59,10 @@ impl Dataset {
         manifest: Manifest,
         fetch: impl Fn(&str) -> io::Result<B> + Send + Sync + 'static,
     ) -> Self {
-        Self::new(Store::fetching(manifest, fetch))
+        Self::new(PartFiles::fetching(manifest, fetch))
     }
 
-    fn new(store: Store) -> Self {
+    fn new(store: PartFiles) -> Self {
         Self { store, open: Mutex::default(), memory: None, temp_dir: None }
     }
 
@@ -123,7 +123,7 @@ impl Dataset {
         let model = self.manifest().model(columns)?;
         let mut graph = self.decode_whole_part(index, columns)?;
         if !self.keeps_repeats(columns) {
-            for earlier in self.manifest().earlier_rivals(index) {
+            for earlier in self.manifest().earlier_overlapping(index) {
                 graph.subtract(&*self.passing(earlier)?).map_err(self.store.blame(earlier))?;
             }
         }

@@ -9,7 +9,7 @@ use bigc_format::{Name, Side};
 
 use crate::graph::{NameKind, names_before, number_of};
 use crate::io::Spilled;
-use crate::spill::{Budget, Cutter, Prices, Sorter};
+use crate::spill::{Budget, Cutter, Footprint, Sorter};
 use crate::{Graph, Index, Level, Options, Result};
 
 /// The ranges of names in a trial part.
@@ -28,10 +28,10 @@ pub fn smaller_side(
     let level = if options.level == Level::Fast { Level::Fast } else { Level::Default };
     let trial =
         |side: Side| Options { level, index: [Index::Left, Index::Right][side], ..options.clone() };
-    let prices = Prices::of_compressing(&trial(Side::Left), budget.threads(level));
+    let footprint = Footprint::of_compressing(&trial(Side::Left), budget.threads(level));
     let records = input.load.records.max(1);
     let wanted = (records / LEAST_SHARES).clamp(*RECORDS.start(), *RECORDS.end());
-    let shares = records.div_ceil(wanted).max(prices.of(&input.load).div_ceil(budget.room()));
+    let shares = records.div_ceil(wanted).max(footprint.of(&input.load).div_ceil(budget.room()));
     let shares = shares.min(records.div_ceil(*RECORDS.start() / 8));
     let bounds = bounds(input, records.div_ceil(RANGES * shares))?;
     let rate = |side: Side| -> Result<f64> {
@@ -40,7 +40,7 @@ pub fn smaller_side(
             let wanted = sampled(&chunk.names[side], &bounds[side], shares as usize);
             sorter.add(chunk.restricted(side, &wanted))
         })?;
-        let Some(part) = Cutter::new(sorter, prices)?.next_piece()? else { return Ok(f64::MAX) };
+        let Some(part) = Cutter::new(sorter, footprint)?.next_piece()? else { return Ok(f64::MAX) };
         Ok(size(&part, &trial(side))? as f64 / part.record_count().max(1) as f64)
     };
     Ok(if rate(Side::Right)? < rate(Side::Left)? { Side::Right } else { Side::Left })

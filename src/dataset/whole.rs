@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use bigc_format::Side;
 
 use super::Dataset;
-use crate::spill::{Budget, Census, LEAST_MEMORY, Sorter, for_each_slice};
+use crate::spill::{Budget, DistinctNames, LEAST_MEMORY, Sorter, for_each_slice};
 use crate::{Graph, Part, Result};
 
 impl Dataset {
@@ -30,15 +30,15 @@ impl Dataset {
             return Ok(only.vertex_count(side).into());
         }
         let (budget, model) = (self.budget()?, self.manifest().model(None)?);
-        let (mut census, mut count) = (Census::new(&budget), 0);
+        let (mut distinct, mut count) = (DistinctNames::new(&budget), 0);
         for index in 0..self.manifest().parts().len() {
             let names = self.store.open_part(index)?.name_table(side);
             let names = names.map_err(|cause| self.store.blame(index)(cause.into()))?;
             let names = model.kinds()[side].convert(names).0;
             let linked = vec![false; names.count() as usize];
-            census.add(names, &linked)?;
+            distinct.add(names, &linked)?;
         }
-        census.for_each(|_, _| {
+        distinct.for_each(|_, _| {
             count += 1;
             Ok(())
         })?;
@@ -52,7 +52,7 @@ impl Dataset {
         let (budget, model) = (self.budget()?, manifest.model(None)?);
         let (mut sorter, mut count) = (Sorter::new(&budget, &model, manifest.side, false), 0);
         for (index, part) in parts.iter().enumerate() {
-            match manifest.has_rival(index) {
+            match manifest.overlaps_another(index) {
                 true => {
                     self.slices(index, None, &budget, |slice| sorter.add(slice.like(&model)))?
                 }

@@ -8,7 +8,7 @@ use std::sync::atomic::AtomicBool;
 use super::folder::{Change, CreateFile, Folder, Staging};
 use super::parts::PartWriter;
 use crate::io::{Input, Spilled, Target};
-use crate::manifest::Store;
+use crate::manifest::PartFiles;
 use crate::spill::{Budget, LEAST_MEMORY};
 use crate::{Error, Graph, Index, Manifest, Options, Part, Phase, ReadOptions, Report, Result};
 
@@ -153,7 +153,7 @@ impl<'a> DatasetWriter<'a> {
     /// Replaces all parts with as few as the budget allows, whose ranges do not overlap. Parts that are
     /// appended meanwhile stay. [`Index::Auto`] keeps the stored side.
     pub fn compact(&self) -> Result<Manifest> {
-        let store = Store::open(self.folder.path)?;
+        let store = PartFiles::open(self.folder.path)?;
         let (old, path) = (store.manifest().clone(), store.folder().to_owned());
         let index =
             if self.options.index == Index::Auto { old.index() } else { self.options.index };

@@ -37,7 +37,7 @@ pub(crate) use kinds::{
 pub use maps::Maps;
 pub(crate) use names::{numbered, push_name};
 pub use values::{ColumnBuilder, ValueColumn};
-use values::{Table, edges_when_rearranged, edges_when_transposed};
+use values::{ValueTable, edges_when_rearranged, edges_when_transposed};
 
 use crate::{Error, Result};
 
@@ -57,7 +57,7 @@ pub struct Graph {
     pub(crate) names: [NameTable; 2],
     /// For each left vertex, its right neighbours.
     pub(crate) lists: Lists,
-    pub(crate) table: Option<Table>,
+    pub(crate) table: Option<ValueTable>,
 }
 
 impl Graph {
@@ -102,7 +102,7 @@ impl Graph {
 
     /// The names and types of the columns, if the graph has values.
     pub fn schema(&self) -> Option<Schema> {
-        self.table.as_ref().map(Table::schema)
+        self.table.as_ref().map(ValueTable::schema)
     }
 
     /// The right vertices that `left` is joined to, ascending; `None` past the last left vertex.
@@ -122,7 +122,7 @@ impl Graph {
         let [left, right] = self.names.clone();
         let mut table =
             self.table.as_ref().map(|table| table.rearranged(&edges_when_transposed(&self.lists)));
-        if let Some(Table { ends, is_named, .. }) = &mut table {
+        if let Some(ValueTable { ends, is_named, .. }) = &mut table {
             ends.reverse();
             if !*is_named {
                 Side::BOTH.iter().for_each(|&side| ends[side].name = side.to_string());
@@ -143,7 +143,7 @@ impl Graph {
 
     /// Gives the columns of the names the plainest types that hold them, as renumbering asks for.
     pub(crate) fn retype_ends(&mut self) {
-        if let Some(Table { ends, .. }) = &mut self.table {
+        if let Some(ValueTable { ends, .. }) = &mut self.table {
             *ends = Side::BOTH.map(|side| end_field(ends[side].name.clone(), &self.names[side]));
         }
     }

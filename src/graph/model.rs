@@ -4,14 +4,14 @@
 use bigc_format::raw::{Lists, inverse};
 use bigc_format::{Error, Schema, Side};
 
-use super::values::Table;
+use super::values::ValueTable;
 use super::{Graph, NameKind, numbered};
 
 impl Graph {
     /// The model of these kinds of names and this schema.
     pub(crate) fn model(kinds: [NameKind; 2], schema: Option<&Schema>) -> Graph {
         let names = kinds.map(|kind| kind.table(std::iter::empty()));
-        Graph { names, lists: Lists::new(0), table: schema.map(Table::empty) }
+        Graph { names, lists: Lists::new(0), table: schema.map(ValueTable::empty) }
     }
 
     /// The same with only the value columns that [`Graph::decode_with`] takes.

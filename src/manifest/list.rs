@@ -43,8 +43,8 @@ impl PartList {
     }
 
     /// Those of the first `end` parts that may have a pair of the one at `index`, in any order.
-    pub fn rivals(&self, index: usize, end: usize) -> impl Iterator<Item = usize> {
-        self.ranges().rivals(&self.parts[index], index, end)
+    pub fn overlapping(&self, index: usize, end: usize) -> impl Iterator<Item = usize> {
+        self.ranges().overlapping(&self.parts[index], index, end)
     }
 
     fn ranges(&self) -> &Ranges {

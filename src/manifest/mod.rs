@@ -11,7 +11,7 @@ use bigc_format::{Field, Name, Schema, Side};
 use self::list::PartList;
 pub use self::part::Part;
 pub(crate) use self::part::PartId;
-pub(crate) use self::store::{Store, read_manifest};
+pub(crate) use self::store::{PartFiles, read_manifest};
 use crate::error::excerpt;
 use crate::graph::{NameKind, end_field_for};
 use crate::{Error, Graph, Index, Result};
@@ -141,17 +141,17 @@ impl Manifest {
     }
 
     /// The parts before the one at `index` that may share a pair with it, in any order.
-    pub(crate) fn earlier_rivals(&self, index: usize) -> impl Iterator<Item = usize> {
-        self.parts.rivals(index, index)
+    pub(crate) fn earlier_overlapping(&self, index: usize) -> impl Iterator<Item = usize> {
+        self.parts.overlapping(index, index)
     }
 
     /// Whether any other part may share a pair with the one at `index`.
-    pub(crate) fn has_rival(&self, index: usize) -> bool {
-        self.parts.rivals(index, self.parts.len()).next().is_some()
+    pub(crate) fn overlaps_another(&self, index: usize) -> bool {
+        self.parts.overlapping(index, self.parts.len()).next().is_some()
     }
 
     pub(crate) fn may_repeat_pairs(&self) -> bool {
-        (0..self.parts.len()).any(|index| self.has_rival(index))
+        (0..self.parts.len()).any(|index| self.overlaps_another(index))
     }
 
     /// A set of pairs need not name its columns.

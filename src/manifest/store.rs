@@ -11,7 +11,7 @@ use crate::{Error, Result};
 
 type Open = dyn Fn(&str) -> Result<Reader, FileError> + Send + Sync;
 
-pub struct Store {
+pub struct PartFiles {
     manifest: Manifest,
     /// Empty if the parts are fetched.
     folder: PathBuf,
@@ -20,7 +20,7 @@ pub struct Store {
     _lock: Option<File>,
 }
 
-impl Store {
+impl PartFiles {
     /// A file of a graph may be called like a manifest, but a damaged manifest is still one.
     pub fn is_at(path: &Path) -> bool {
         let file = folder_of(path).join(Manifest::FILE_NAME);

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use bigc_format::{Name, Side};
 
+use super::file::Record;
 use super::merge::{Merge, Step};
 use super::sorter::Sorting;
-use super::tape::Record;
 use super::wire::Get;
-use super::{Budget, Load, Prices, Sorter};
+use super::{Budget, Footprint, GraphSize, Sorter};
 use crate::graph::return_freed_memory;
 use crate::graph::values::MAX_RECORDS;
 use crate::graph::{Attached, DistinctCount, Intake, Key, MAX_VERTICES, NameKind, SinkInto};
@@ -25,7 +25,7 @@ const RECORD_BYTES: u64 = 128;
 pub struct Cutter<'a> {
     budget: &'a Budget<'a>,
     sorting: Sorting<'a>,
-    prices: Prices,
+    footprint: Footprint,
     merge: Merge,
     /// How the merge's record follows the last one taken. `None` at the end.
     next: Option<Step>,
@@ -33,10 +33,10 @@ pub struct Cutter<'a> {
 
 impl<'a> Cutter<'a> {
     /// `prices` are those of what will be done with each piece.
-    pub fn new(sorter: Sorter<'a>, prices: Prices) -> Result<Self> {
+    pub fn new(sorter: Sorter<'a>, footprint: Footprint) -> Result<Self> {
         let (budget, sorting, mut merge) = (sorter.budget, sorter.sorting, sorter.finish()?);
         let next = merge.advance().map_err(|cause| budget.failure(cause))?;
-        Ok(Self { budget, sorting, prices, merge, next })
+        Ok(Self { budget, sorting, footprint, merge, next })
     }
 
     /// The next range of rows. It starts with the rest of a row that the last piece had no room for.
@@ -46,7 +46,7 @@ impl<'a> Cutter<'a> {
         }
         return_freed_memory();
         let (room, failure) = (self.budget.room(), |cause| self.budget.failure(cause));
-        let (mut piece, mut unweighed, mut weight) = (Piece::new(self.sorting), 0, 0);
+        let (mut piece, mut unweighed, mut weight) = (PieceBuilder::new(self.sorting), 0, 0);
         while let Some(step) = self.next {
             let is_full = match step {
                 Step::NewRow => weight >= room - 2 * (room / GRACE),
@@ -65,7 +65,8 @@ impl<'a> Cutter<'a> {
                 let load = piece.load();
                 let is_at_limit = load.records >= MAX_RECORDS / 2
                     || load.rows.max(load.columns) >= u64::from(MAX_VERTICES / 2);
-                (weight, unweighed) = (if is_at_limit { room } else { self.prices.of(&load) }, 0);
+                (weight, unweighed) =
+                    (if is_at_limit { room } else { self.footprint.of(&load) }, 0);
             }
             self.next = self.merge.advance().map_err(failure)?;
         }
@@ -75,7 +76,7 @@ impl<'a> Cutter<'a> {
     }
 }
 
-struct Piece<'a> {
+struct PieceBuilder<'a> {
     sorting: Sorting<'a>,
     intake: Arc<Intake>,
     sink: SinkInto<Arc<Intake>>,
@@ -91,7 +92,7 @@ struct Piece<'a> {
     small_ids: DistinctCount<5>,
 }
 
-impl<'a> Piece<'a> {
+impl<'a> PieceBuilder<'a> {
     fn new(sorting: Sorting<'a>) -> Self {
         let intake = Arc::new(Intake::default());
         let builders = sorting.model.columns().iter().map(|column| {
@@ -141,15 +142,15 @@ impl<'a> Piece<'a> {
         Ok(name.map(|name| self.sink.name_key(side, name)).transpose()?)
     }
 
-    fn load(&self) -> Load {
+    fn load(&self) -> GraphSize {
         let (side, kinds) = (self.sorting.side, self.sorting.model.kinds());
         let interned = Side::BOTH.map(|side| self.intake.interned(side));
-        let mut load = Load {
+        let mut load = GraphSize {
             records: self.records,
             rows: self.rows,
             columns: self.small_ids.estimate() + interned[side.other()].0,
             width: self.sorting.keeps_repeats.then_some(self.builders.len() as u64),
-            ..Load::default()
+            ..GraphSize::default()
         };
         for (side, vertices) in [(side, load.rows), (side.other(), load.columns)] {
             load.add_names(interned[side]);
@@ -197,7 +198,7 @@ mod tests {
         let model = Graph::model(graph.kinds(), graph.schema().as_ref());
         let mut sorter = Sorter::new(&budget, &model, Side::Left, true);
         sorter.add(graph).unwrap();
-        let mut cutter = Cutter::new(sorter, Prices::HOLDING).unwrap();
+        let mut cutter = Cutter::new(sorter, Footprint::HOLDING).unwrap();
         let pieces = std::iter::from_fn(|| cutter.next_piece().unwrap());
         assert_eq!(Vec::from_iter(pieces.map(|piece| piece.record_count())), [2, 2, 1]);
     }

@@ -1,4 +1,4 @@
-//! Merges tapes into one sorted stream of records.
+//! Merges spill files into one sorted stream of records.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
@@ -7,7 +7,7 @@ use std::fs::File;
 use std::io;
 use std::mem::swap;
 
-use super::tape::{Label, Record, TapeReader};
+use super::file::{Record, SortKey, SpillReader};
 
 /// How a record differs from the one before.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -17,7 +17,7 @@ pub enum Step {
     SamePair,
 }
 
-/// Rows are compared once, and not for each of their records: a tape waits in one heap until its row
+/// Rows are compared once, and not for each of their records: a spill file waits in one heap until its row
 /// comes, and is then in another.
 pub struct Merge {
     waiting: BinaryHeap<Least<false>>,
@@ -27,10 +27,10 @@ pub struct Merge {
 }
 
 impl Merge {
-    pub fn new(tapes: Vec<File>, has_cells: bool, keeps_repeats: bool) -> io::Result<Self> {
+    pub fn new(files: Vec<File>, has_cells: bool, keeps_repeats: bool) -> io::Result<Self> {
         let mut waiting = BinaryHeap::new();
-        for mut tape in tapes.into_iter().map(|file| Box::new(TapeReader::new(file, has_cells))) {
-            waiting.extend(tape.advance()?.map(|_| Least(tape)));
+        for mut file in files.into_iter().map(|file| Box::new(SpillReader::new(file, has_cells))) {
+            waiting.extend(file.advance()?.map(|_| Least(file)));
         }
         Ok(Self { waiting, in_row: BinaryHeap::new(), keeps_repeats, record: Record::default() })
     }
@@ -67,19 +67,19 @@ impl Merge {
         let Some(first) = self.waiting.peek() else { return };
         self.record.row.clone_from(first.label());
         while let Some(next) =
-            self.waiting.peek_mut().filter(|tape| *tape.label() == self.record.row)
+            self.waiting.peek_mut().filter(|file| *file.label() == self.record.row)
         {
             self.in_row.push(Least(PeekMut::pop(next).0));
         }
     }
 }
 
-/// A tape that is the greater for having the lesser row, or column.
-struct Least<const BY_COLUMN: bool>(Box<TapeReader>);
+/// A spill file that is the greater for having the lesser row, or column.
+struct Least<const BY_COLUMN: bool>(Box<SpillReader>);
 
 impl<const BY_COLUMN: bool> Least<BY_COLUMN> {
     #[inline]
-    fn label(&self) -> &Label {
+    fn label(&self) -> &SortKey {
         if BY_COLUMN { &self.0.record.column } else { &self.0.record.row }
     }
 }

@@ -1,27 +1,27 @@
 //! Graphs that do not fit in memory: kept in temporary files, sorted there, and cut into pieces that
 //! do fit.
 //!
-//! A [`Spool`] holds graphs as they come. A [`Sorter`] turns each graph into a tape of records in the
-//! order of one side's names and merges the tapes, and a [`Cutter`] makes graphs of the merged records
+//! A [`GraphFile`] holds graphs as they come. A [`Sorter`] turns each graph into a spill file of records in the
+//! order of one side's names and merges the spill files, and a [`Cutter`] makes graphs of the merged records
 //! again. Every file is nameless, so it is private and goes when the process does.
 
 mod budget;
-mod census;
 mod cutter;
-mod load;
+mod distinct_names;
+mod file;
+mod footprint;
+mod graph_file;
 mod merge;
-mod roll;
+mod name_file;
 mod slices;
 mod sorter;
-mod spool;
-mod tape;
 mod wire;
 
 pub use budget::{Budget, LEAST_MEMORY, parse_size};
-pub use census::Census;
 pub use cutter::Cutter;
-pub use load::{Load, Prices};
-pub use roll::Roll;
+pub use distinct_names::DistinctNames;
+pub use footprint::{Footprint, GraphSize};
+pub use graph_file::GraphFile;
+pub use name_file::NameFile;
 pub use slices::for_each_slice;
 pub use sorter::Sorter;
-pub use spool::Spool;

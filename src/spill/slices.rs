@@ -2,7 +2,7 @@
 
 use bigc_format::{Name, Reader, Side};
 
-use super::{Budget, Load, Prices};
+use super::{Budget, Footprint, GraphSize};
 use crate::graph::{Excerpt, return_freed_memory};
 use crate::{Graph, Result};
 
@@ -27,12 +27,13 @@ pub fn for_each_slice(
     // Text names are held twice while they are decoded.
     budget.require(held / 2 * 3, "decoding the file")?;
     let width = columns.map(|columns| columns.len() as u64);
-    let record = Load { records: 1, width, ..Load::default() };
-    let named = Load { rows: 2, names: (0, text_bytes), ..record };
+    let record = GraphSize { records: 1, width, ..GraphSize::default() };
+    let named = GraphSize { rows: 2, names: (0, text_bytes), ..record };
     // A slice may have two new vertices for each record, but no more than the file has.
     let vertices = Side::BOTH.map(|side| u64::from(reader.vertex_count(side)));
-    let all = Load { rows: vertices[0] + vertices[1], names: (0, held), ..Load::default() };
-    let (room, price) = (budget.room() - held, |load| Prices::HOLDING.of(load));
+    let all =
+        GraphSize { rows: vertices[0] + vertices[1], names: (0, held), ..GraphSize::default() };
+    let (room, price) = (budget.room() - held, |load| Footprint::HOLDING.of(load));
     let most = (room / price(&named)).max(room.saturating_sub(price(&all)) / price(&record));
     let most = most.clamp(1, 1 << 30);
     let names = [reader.name_table(Side::Left)?, reader.name_table(Side::Right)?];

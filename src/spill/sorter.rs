@@ -6,13 +6,13 @@ use std::io;
 use bigc_format::Side;
 
 use super::Budget;
+use super::file::{SortKey, SpillWriter};
 use super::merge::{Merge, Step};
-use super::tape::{Label, TapeWriter};
 use super::wire::Put;
 use crate::{Graph, Result};
 
-/// The most tapes that are merged at once. Each has an open file and a buffer.
-const MOST_TAPES: usize = 48;
+/// The most spill files that are merged at once. Each has an open file and a buffer.
+const MOST_FILES: usize = 48;
 
 #[derive(Clone, Copy)]
 pub struct Sorting<'a> {
@@ -26,12 +26,12 @@ pub struct Sorter<'a> {
     pub(super) budget: &'a Budget<'a>,
     pub(super) sorting: Sorting<'a>,
     /// Each with the number of merges that made it, which falls from first to last.
-    tapes: Vec<(u32, File)>,
+    files: Vec<(u32, File)>,
 }
 
 impl<'a> Sorter<'a> {
     pub fn new(budget: &'a Budget<'a>, model: &'a Graph, side: Side, keeps_repeats: bool) -> Self {
-        Self { budget, sorting: Sorting { model, side, keeps_repeats }, tapes: Vec::new() }
+        Self { budget, sorting: Sorting { model, side, keeps_repeats }, files: Vec::new() }
     }
 
     /// Adds a graph that is like the model.
@@ -39,10 +39,10 @@ impl<'a> Sorter<'a> {
         if self.sorting.side == Side::Right {
             graph = graph.transposed();
         }
-        let tape = write_tape(&graph, self.writer()?);
-        self.tapes.push((0, tape.map_err(|cause| self.budget.failure(cause))?));
+        let file = write_sorted(&graph, self.writer()?);
+        self.files.push((0, file.map_err(|cause| self.budget.failure(cause))?));
         drop(graph);
-        while let Some([(oldest, _), .., (newest, _)]) = self.tapes.last_chunk::<MOST_TAPES>()
+        while let Some([(oldest, _), .., (newest, _)]) = self.files.last_chunk::<MOST_FILES>()
             && oldest == newest
         {
             self.merge_newest()?;
@@ -60,15 +60,15 @@ impl<'a> Sorter<'a> {
     }
 
     pub(super) fn finish(mut self) -> Result<Merge> {
-        while self.tapes.len() > MOST_TAPES {
+        while self.files.len() > MOST_FILES {
             self.merge_newest()?;
         }
-        self.take_tapes(0)
+        self.take_files(0)
     }
 
     fn merge_newest(&mut self) -> Result<()> {
-        let first = self.tapes.len() - MOST_TAPES;
-        let (level, mut merge) = (self.tapes[first].0 + 1, self.take_tapes(first)?);
+        let first = self.files.len() - MOST_FILES;
+        let (level, mut merge) = (self.files[first].0 + 1, self.take_files(first)?);
         let (mut out, failure) = (self.writer()?, |cause| self.budget.failure(cause));
         while let Some(step) = merge.advance().map_err(failure)? {
             if step == Step::NewRow {
@@ -77,18 +77,18 @@ impl<'a> Sorter<'a> {
             }
             out.push(&merge.record.column, &merge.record.cells).map_err(failure)?;
         }
-        self.tapes.push((level, out.finish().map_err(failure)?));
+        self.files.push((level, out.finish().map_err(failure)?));
         Ok(())
     }
 
-    fn take_tapes(&mut self, first: usize) -> Result<Merge> {
-        let tapes = self.tapes.drain(first..).map(|(_, file)| file).collect();
-        let merge = Merge::new(tapes, self.has_cells(), self.sorting.keeps_repeats);
+    fn take_files(&mut self, first: usize) -> Result<Merge> {
+        let files = self.files.drain(first..).map(|(_, file)| file).collect();
+        let merge = Merge::new(files, self.has_cells(), self.sorting.keeps_repeats);
         merge.map_err(|cause| self.budget.failure(cause))
     }
 
-    fn writer(&self) -> Result<TapeWriter> {
-        Ok(TapeWriter::new(self.budget.file()?, self.has_cells()))
+    fn writer(&self) -> Result<SpillWriter> {
+        Ok(SpillWriter::new(self.budget.file()?, self.has_cells()))
     }
 
     fn has_cells(&self) -> bool {
@@ -97,12 +97,12 @@ impl<'a> Sorter<'a> {
 }
 
 /// The rows are the left side.
-fn write_tape(graph: &Graph, mut out: TapeWriter) -> io::Result<File> {
-    let (mut label, mut cells, [rows, columns]) = (Label::NONE, Vec::new(), &graph.names);
+fn write_sorted(graph: &Graph, mut out: SpillWriter) -> io::Result<File> {
+    let (mut label, mut cells, [rows, columns]) = (SortKey::NONE, Vec::new(), &graph.names);
     let lone = (0..).zip(graph.linked(Side::Right)).filter(|&(_, is_linked)| !is_linked);
     for (index, (column, _)) in lone.enumerate() {
         if index == 0 {
-            out.start_row(&Label::NONE)?;
+            out.start_row(&SortKey::NONE)?;
         }
         label.set(Some(columns.get(column)));
         out.push(&label, &[])?;
@@ -111,7 +111,7 @@ fn write_tape(graph: &Graph, mut out: TapeWriter) -> io::Result<File> {
         label.set(Some(rows.get(row)));
         out.start_row(&label)?;
         if graph.lists.degree(row) == 0 {
-            out.push(&Label::NONE, &[])?;
+            out.push(&SortKey::NONE, &[])?;
         }
         for (&column, edge) in
             graph.lists.row(row).iter().zip(graph.lists.offsets()[row as usize]..)

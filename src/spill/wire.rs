@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, Read, Write};
 
-use bigc_format::raw::{Cell, Oddity};
+use bigc_format::raw::{Cell, Exception};
 
 pub const BUFFER_BYTES: usize = 1 << 16;
 
@@ -33,15 +33,16 @@ pub trait Put: Write {
         })
     }
 
-    /// A byte says whether it is an oddity, has a key and has a text. Those two follow.
+    /// A byte says whether it is an exception, has a key and has a text. Those two follow.
     fn put_cell(&mut self, cell: Cell) -> io::Result<()> {
-        let (is_odd, key, text) = match cell {
+        let (is_exception, key, text) = match cell {
             Cell::Key(key) => (false, Some(key), None),
             Cell::Text(text) => (false, None, Some(text)),
-            Cell::Odd(oddity) => (true, oddity.key, oddity.spelling.as_deref()),
+            Cell::Exception(exception) => (true, exception.key, exception.spelling.as_deref()),
         };
-        let [odd, keyed, spelled] = [is_odd, key.is_some(), text.is_some()].map(u8::from);
-        self.write_all(&[odd << 2 | keyed << 1 | spelled])?;
+        let [exception, keyed, spelled] =
+            [is_exception, key.is_some(), text.is_some()].map(u8::from);
+        self.write_all(&[exception << 2 | keyed << 1 | spelled])?;
         key.map_or(Ok(()), |key| self.put_signed(key))?;
         text.map_or(Ok(()), |text| self.put_bytes(text.as_bytes()))
     }
@@ -105,7 +106,9 @@ pub trait Get: BufRead + Sized {
         let key = (flags & 2 != 0).then(|| self.get_signed()).transpose()?;
         let text = if flags & 1 != 0 { Some(self.get_text(buffer)?) } else { None };
         match (flags & 4 != 0, key) {
-            (true, _) => take(Cell::Odd(&Oddity { key, spelling: text.map(String::from) })),
+            (true, _) => {
+                take(Cell::Exception(&Exception { key, spelling: text.map(String::from) }))
+            }
             (false, Some(key)) => take(Cell::Key(key)),
             (false, None) => take(Cell::Text(text.unwrap_or_default())),
         }

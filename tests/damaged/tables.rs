@@ -4,7 +4,7 @@ use bigc::{Field, Schema, Side, ValueType};
 use bigc_format::raw::values::{Classes, Codebook, ColumnModel, Grid, Group, Scale, Sets, Sheet};
 use bigc_format::raw::values::{Source, schema_section, values_section};
 use bigc_format::raw::{
-    Contents, Float, Lists, NO_PARENT, NameTable, Notation, Oddity, StoredSide, StoredTable,
+    Contents, Exception, Float, Lists, NO_PARENT, NameTable, Notation, StoredSide, StoredTable,
 };
 use bigc_format::raw::{Repeated, RowRun, StoredRecords, runs_section};
 
@@ -16,7 +16,7 @@ const BOUNDS: [usize; 3] = [0, 3, 4];
 /// How many more records each edge has.
 const REPEATS: [u64; 6] = [0, 3, 1, 0, 0, 1];
 const CODES: [u64; 11] = [1, 0, 0, 0, 2, 1, 3, 1, 0, 2, 2];
-/// Of each codebook: three ordinary ones, and an oddity.
+/// Of each codebook: three ordinary ones, and an exception.
 const CODE_COUNT: u64 = 4;
 
 type Column = (ValueType, Codebook, ColumnModel);
@@ -81,9 +81,9 @@ fn table(lists: &[&[u64]]) -> Sets {
 }
 
 fn codebook(grid: Grid, list: Option<NameTable>) -> Codebook {
-    let oddities = vec![Oddity { key: None, spelling: Some("NA".into()) }];
+    let exceptions = vec![Exception { key: None, spelling: Some("NA".into()) }];
     let (notation, count) = (Notation::default(), CODE_COUNT - 1);
-    Codebook { notation, oddities, count, list, grid, first: 40_010, step: 3 }
+    Codebook { notation, exceptions, count, list, grid, first: 40_010, step: 3 }
 }
 
 fn file(columns: Vec<Column>) -> Vec<u8> {

@@ -111,7 +111,8 @@ impl Reader {
     pub fn most_distinct(&self, column: usize) -> Result<u64> {
         let catalog = self.catalog.as_ref().filter(|_| column < self.value_count());
         let book = &catalog.ok_or(Error::NoSuchColumn(column))?.codebook(&self.file, column)?.book;
-        Ok(book.count + book.oddities.iter().filter(|oddity| oddity.key.is_some()).count() as u64)
+        Ok(book.count
+            + book.exceptions.iter().filter(|exception| exception.key.is_some()).count() as u64)
     }
 
     fn notes(&self) -> Result<Vec<(String, String)>> {

@@ -3,20 +3,20 @@
 use super::{Notation, ValueType};
 use crate::names::TextNames;
 
-/// A column's *cells*: first its ordinary values, ascending, and then its oddities.
+/// A column's *cells*: first its ordinary values, ascending, and then its exceptions.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Dictionary {
     /// The ordinary values of any type but text.
     pub keys: Vec<i128>,
     pub texts: TextNames,
-    pub oddities: Vec<Oddity>,
+    pub exceptions: Vec<Exception>,
     /// How an ordinary key is spelled.
     pub notation: Notation,
 }
 
 /// A null, or a value that was not typed as the column's notation has it.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Oddity {
+pub struct Exception {
     pub key: Option<i128>,
     /// Without one, a key is spelled by the notation, and a null as nothing.
     pub spelling: Option<String>,
@@ -27,7 +27,7 @@ pub struct Oddity {
 pub enum Cell<'a> {
     Key(i128),
     Text(&'a str),
-    Odd(&'a Oddity),
+    Exception(&'a Exception),
 }
 
 impl Dictionary {
@@ -36,14 +36,14 @@ impl Dictionary {
     }
 
     pub fn count(&self) -> usize {
-        self.ordinary_count() + self.oddities.len()
+        self.ordinary_count() + self.exceptions.len()
     }
 
     #[inline]
     pub fn cell(&self, index: u32) -> Cell<'_> {
         match (self.keys.get(index as usize), (index as usize).checked_sub(self.ordinary_count())) {
             (Some(&key), _) => Cell::Key(key),
-            (_, Some(odd)) => Cell::Odd(&self.oddities[odd]),
+            (_, Some(index)) => Cell::Exception(&self.exceptions[index]),
             _ => Cell::Text(self.texts.get(index)),
         }
     }
@@ -55,24 +55,24 @@ impl Cell<'_> {
     pub fn key(self) -> Option<i128> {
         match self {
             Self::Key(key) => Some(key),
-            Self::Odd(oddity) => oddity.key,
+            Self::Exception(exception) => exception.key,
             Self::Text(_) => None,
         }
     }
 
     pub fn is_null(self) -> bool {
-        matches!(self, Self::Odd(Oddity { key: None, .. }))
+        matches!(self, Self::Exception(Exception { key: None, .. }))
     }
 
     /// Appends the value as it was typed.
     pub fn spell(self, kind: &ValueType, notation: &Notation, out: &mut String) {
         match self {
             Self::Text(text) => out.push_str(text),
-            Self::Odd(Oddity { spelling: Some(text), .. }) => out.push_str(text),
-            Self::Key(key) | Self::Odd(&Oddity { key: Some(key), .. }) => {
+            Self::Exception(Exception { spelling: Some(text), .. }) => out.push_str(text),
+            Self::Key(key) | Self::Exception(&Exception { key: Some(key), .. }) => {
                 notation.spell(kind, key, out)
             }
-            Self::Odd(_) => {}
+            Self::Exception(_) => {}
         }
     }
 }

@@ -17,7 +17,7 @@ mod tokens;
 
 pub use self::catalog::{Catalog, cell_count, put_field, read_field, schema_section};
 pub use self::codebook::{Codebook, StoredCodebook};
-pub use self::dictionary::{Cell, Dictionary, Oddity};
+pub use self::dictionary::{Cell, Dictionary, Exception};
 pub use self::grid::Grid;
 pub use self::keys::{Float, MOST_DIGITS, key_range};
 pub use self::model::Blocks;

@@ -31,7 +31,7 @@ pub struct Effort {
     /// A side is bisected if it is within this factor of the best without bisection.
     pub bisection_margin: f64,
     /// Whether a part of a dataset may go without a bisection that the parts before did not need.
-    pub heeds_hindsight: bool,
+    pub may_skip_bisection: bool,
     /// A plan is written if its estimate is within this factor of the best, and within the next of
     /// the best on the same sample. Estimates on one sample err alike.
     pub writing_margin: f64,
@@ -82,7 +82,7 @@ impl Effort {
             // A paid bisection seldom gains a fifth more on one side than on the other. Where rows
             // are sorted for free, a side can lose by any factor until it is bisected.
             bisection_margin: if has_free_orders { f64::INFINITY } else { 1.25 },
-            heeds_hindsight: edges >= LARGE,
+            may_skip_bisection: edges >= LARGE,
             // The errors of the estimates. They are larger where a layout must be guessed at.
             writing_margin: if has_free_orders { 1.12 } else { 1.06 },
             same_sample_margin: 1.01,
@@ -133,7 +133,7 @@ impl Effort {
         Self {
             bisection,
             bisection_margin,
-            heeds_hindsight: false,
+            may_skip_bisection: false,
             writing_margin: 1.25,
             same_sample_margin: 1.25,
             // Each side, bisected and not.
@@ -149,8 +149,8 @@ impl Effort {
 
     /// For plans that will also be written with the `greater` effort.
     pub fn planning_for(self, greater: &Self) -> Self {
-        let Self { bisection, bisection_margin, heeds_hindsight, .. } = *greater;
-        Self { bisection, bisection_margin, heeds_hindsight, ..self }
+        let Self { bisection, bisection_margin, may_skip_bisection, .. } = *greater;
+        Self { bisection, bisection_margin, may_skip_bisection, ..self }
     }
 
     pub fn sample_size(&self, edges: usize) -> usize {

@@ -10,8 +10,8 @@ use rayon::prelude::*;
 use super::columns::{ColumnOrder, Method, level_bits};
 use super::job::Job;
 use super::rows::{RowOrder, RowSource};
+use crate::compress::bisection_history::BisectionHistory;
 use crate::compress::codec::{Fit, Trial};
-use crate::compress::hindsight::Hindsight;
 use crate::compress::order::{self, Bisection, Permutations};
 use crate::compress::reference::{Distinct, Groups, Sample};
 use crate::compress::runs;
@@ -59,12 +59,12 @@ pub fn plans<'a>(job: &'a Job, left: &'a Lists, sides: &[Side]) -> Result<Vec<Pl
         trials.extend(Trials::with_shifts(job, left, side, &lists));
         trials.push(Trials::without_bisection(job, left, side, lists)?);
     }
-    let hindsight = job.control.hindsight.filter(|_| job.effort.heeds_hindsight);
+    let history = job.control.history.filter(|_| job.effort.may_skip_bisection);
     if job.order() == Order::Auto && job.effort.bisection.is_some() {
         let least = trials.iter().map(|trials| trials.best().bits()).fold(f64::INFINITY, f64::min);
         trials
             .retain(|trials| trials.best().bits() <= least.max(1.0) * job.effort.bisection_margin);
-        if hindsight.is_none_or(Hindsight::advises_bisection) {
+        if history.is_none_or(BisectionHistory::advises_bisection) {
             job.control.start(Phase::Bisecting)?;
             trials.iter_mut().try_for_each(Trials::try_bisection)?;
         }
@@ -74,8 +74,8 @@ pub fn plans<'a>(job: &'a Job, left: &'a Lists, sides: &[Side]) -> Result<Vec<Pl
     }
     let mut plans: Vec<Plan> = trials.into_iter().flat_map(|trials| trials.plans).collect();
     plans.sort_by(|a, b| a.bits().total_cmp(&b.bits()));
-    if let Some(hindsight) = hindsight {
-        hindsight.record(plans[0].columns.method == Method::Bisection);
+    if let Some(history) = history {
+        history.record(plans[0].columns.method == Method::Bisection);
     }
     Ok(plans)
 }

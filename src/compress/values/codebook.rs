@@ -2,7 +2,7 @@
 
 use bigc_format::ValueType;
 use bigc_format::raw::values::{Codebook, Grid, Scale, Token, estimate_bits};
-use bigc_format::raw::{Dictionary, NameTable, Oddity};
+use bigc_format::raw::{Dictionary, Exception, NameTable};
 use rayon::prelude::*;
 
 use crate::ValueColumn;
@@ -10,8 +10,8 @@ use crate::ValueColumn;
 /// The keys that a grid is chosen by, and the records that a list is judged by.
 const SAMPLED_KEYS: usize = 128;
 const SAMPLED_RECORDS: usize = 1 << 14;
-/// A float off the grid becomes an oddity, which costs about this much.
-const ODDITY_BITS: f64 = 400.0;
+/// A float off the grid becomes an exception, which costs about this much.
+const EXCEPTION_BITS: f64 = 400.0;
 /// A list must save this share. Without one, codes differ as the values do, and need no look-up.
 const LEAST_LIST_GAIN: f64 = 0.015;
 
@@ -25,12 +25,12 @@ pub struct Numbering {
 
 impl Numbering {
     pub fn new(column: &ValueColumn) -> Self {
-        let Dictionary { keys, texts, oddities, notation } = &column.dictionary;
+        let Dictionary { keys, texts, exceptions, notation } = &column.dictionary;
         let kind = &column.field.kind;
-        let (notation, oddities, grid) =
-            (notation.clone(), oddities.clone(), best_grid(kind, keys));
+        let (notation, exceptions, grid) =
+            (notation.clone(), exceptions.clone(), best_grid(kind, keys));
         let mut book =
-            Codebook { notation, oddities, count: 0, list: None, grid, first: 0, step: 1 };
+            Codebook { notation, exceptions, count: 0, list: None, grid, first: 0, step: 1 };
         if *kind == ValueType::Text {
             (book.count, book.list) = (texts.count().into(), Some(NameTable::Text(texts.clone())));
             return Self { codes: (0..book.code_count()).collect(), book, scale: None };
@@ -44,22 +44,23 @@ impl Numbering {
             offsets().map(|offset| (offset? / step).try_into().ok()).collect();
         book.step = step.cast_signed();
         let misfits = keys.iter().zip(&steps).filter(|(_, steps)| steps.is_none());
-        book.oddities.extend(misfits.map(|(&key, _)| Oddity { key: Some(key), spelling: None }));
+        book.exceptions
+            .extend(misfits.map(|(&key, _)| Exception { key: Some(key), spelling: None }));
 
         // Negative zero is the lowest key, so the steps need not ascend as the keys do.
         let mut list: Vec<u64> = steps.iter().flatten().copied().collect();
         list.par_sort_unstable();
-        let own_oddities = column.dictionary.oddities.len() as u64;
+        let own_exceptions = column.dictionary.exceptions.len() as u64;
         let codes = |count: u64, code: &dyn Fn(u64) -> u64| -> Vec<u64> {
-            let mut misfits = count + own_oddities..;
+            let mut misfits = count + own_exceptions..;
             let of_keys =
                 steps.iter().map(|steps| steps.map_or_else(|| misfits.next().unwrap_or(0), code));
-            of_keys.chain(count..count + own_oddities).collect()
+            of_keys.chain(count..count + own_exceptions).collect()
         };
         let listed =
             codes(list.len() as u64, &|steps| list.partition_point(|&other| other < steps) as u64);
         let span = list.last().map_or(Some(0), |last| last.checked_add(1));
-        let span = span.filter(|span| span.checked_add(book.oddities.len() as u64 + 1).is_some());
+        let span = span.filter(|span| span.checked_add(book.exceptions.len() as u64 + 1).is_some());
         let counted = span.map(|span| (span, codes(span, &|steps| steps)));
         let is_cheaper = |(span, counted): &(u64, Vec<u64>)| {
             let list_bits = list_bits(&list) * f64::from(*span > list.len() as u64);
@@ -101,7 +102,7 @@ fn best_grid(kind: &ValueType, keys: &[i128]) -> Grid {
         let gaps = || points.windows(2).map(|two| two[1].abs_diff(two[0]));
         let step = gaps().fold(0, greatest_divisor).max(1);
         let gap_bits: f64 = gaps().map(|gap| ((gap / step) as f64 + 1.0).log2()).sum();
-        (gap_bits + ODDITY_BITS * (sample.len() - points.len()) as f64) as u64
+        (gap_bits + EXCEPTION_BITS * (sample.len() - points.len()) as f64) as u64
     };
     let valid =
         |grid: fn(u8) -> Grid, first| (first..).map(grid).take_while(|grid| grid.is_valid());

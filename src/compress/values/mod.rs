@@ -23,7 +23,7 @@ use self::subject::Subject;
 use self::view::View;
 use super::codec::Placement;
 use super::control::Stop;
-use crate::graph::values::Table;
+use crate::graph::values::ValueTable;
 use crate::{Graph, Level, Result, Side};
 
 /// About what a block costs each column: its place in the index, and a state to start from.
@@ -31,7 +31,7 @@ const BLOCK_BITS: f64 = 18.0;
 
 /// The values of one graph on their way into a file.
 pub struct ValueWriter<'a> {
-    table: &'a Table,
+    table: &'a ValueTable,
     numberings: Vec<Numbering>,
     /// The column that the records of a pair are sorted by.
     leader: usize,
@@ -42,7 +42,7 @@ pub struct ValueWriter<'a> {
 }
 
 impl<'a> ValueWriter<'a> {
-    pub fn new(table: &'a Table, level: Level, stop: Stop<'a>) -> Self {
+    pub fn new(table: &'a ValueTable, level: Level, stop: Stop<'a>) -> Self {
         let numberings: Vec<Numbering> = table.columns.par_iter().map(Numbering::new).collect();
         // Sorting a pair's records saves most in the column that tells them apart best.
         let variety = |&column: &usize| (table.columns[column].dictionary.count(), Reverse(column));

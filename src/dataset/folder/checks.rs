@@ -9,14 +9,14 @@ use super::staging::write_of;
 use super::sweep::names_in;
 use super::{Change, Folder};
 use crate::error::excerpt;
-use crate::manifest::{PartId, Store};
+use crate::manifest::{PartFiles, PartId};
 use crate::{Error, Manifest, Result};
 
 impl Folder<'_> {
     /// The manifest, unless the folder may not get this change. Parts without a manifest are
     /// staged or have lost theirs, so only a caller that expects them `may_have_parts`.
     pub(super) fn current(&self, change: Change, may_have_parts: bool) -> Result<Option<Manifest>> {
-        let (manifest, exists) = (self.manifest(), Store::is_at(self.path));
+        let (manifest, exists) = (self.manifest(), PartFiles::is_at(self.path));
         if exists && change == Change::Create {
             return Err(
                 self.refusal("the dataset exists; append to it, overwrite it, or name another")
@@ -39,7 +39,9 @@ impl Folder<'_> {
         };
         match names.iter().find(|name| !is_own(name)) {
             // A first commit came between the two looks.
-            Some(_) if !exists && Store::is_at(self.path) => self.current(change, may_have_parts),
+            Some(_) if !exists && PartFiles::is_at(self.path) => {
+                self.current(change, may_have_parts)
+            }
             Some(name) => Err(self.refusal(&format!(
                 "the folder is not a dataset, and holds {}; name a new or an empty one",
                 excerpt(name)

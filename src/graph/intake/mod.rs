@@ -17,7 +17,7 @@ use super::kinds::end_field_for;
 use super::names::numbered;
 use super::ranks::{rank, replace};
 use super::repeats::Repeats;
-use super::values::{Fields, MAX_RECORDS, Table, ValueColumn, assemble_records};
+use super::values::{Fields, MAX_RECORDS, ValueColumn, ValueTable, assemble_records};
 use super::{DistinctCount, Graph, NameKind};
 use crate::error::{Fault, counted, excerpt};
 
@@ -155,7 +155,7 @@ impl Intake {
             assemble_records(blocks, names[0].count(), names[1].count(), &mut columns);
         return_freed_memory();
         let fields = End::fields(ends.as_ref(), names.each_ref().map(NameKind::of));
-        let table = Table { ends: fields, is_named: ends.is_some(), starts, columns };
+        let table = ValueTable { ends: fields, is_named: ends.is_some(), starts, columns };
         Ok(Graph { names, lists, table: Some(table) })
     }
 

@@ -9,7 +9,7 @@ use crate::graph::block::Block;
 /// Records are numbered in 32 bits.
 pub const MAX_RECORDS: u64 = u32::MAX as u64;
 
-/// The lists, and the starts of a [`Table`](super::Table). `values` are sorted to match.
+/// The lists, and the starts of a [`ValueTable`](super::ValueTable). `values` are sorted to match.
 pub fn assemble_records(
     blocks: Vec<Block>,
     rows: u32,

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use bigc_format::raw::{Cell, Float, MOST_DIGITS, Notation, Oddity, key_range};
+use bigc_format::raw::{Cell, Exception, Float, MOST_DIGITS, Notation, key_range};
 use bigc_format::{Field, ValueType, Values};
 use foldhash::HashMap;
 
@@ -20,7 +20,7 @@ pub struct ColumnBuilder {
     keys: HashMap<Option<i128>, u32>,
     texts: HashMap<Box<str>, u32>,
     /// Those that have a spelling.
-    oddities: BTreeMap<Oddity, u32>,
+    exceptions: BTreeMap<Exception, u32>,
     text_bytes: u64,
     notation: Notation,
     cells: Vec<u32>,
@@ -33,8 +33,8 @@ impl ColumnBuilder {
     }
 
     pub(crate) fn in_notation(notation: Notation, field: Field) -> Self {
-        let (keys, texts, oddities, cells) = Default::default();
-        Self { field, keys, texts, oddities, text_bytes: 0, notation, cells }
+        let (keys, texts, exceptions, cells) = Default::default();
+        Self { field, keys, texts, exceptions, text_bytes: 0, notation, cells }
     }
 
     /// Builds the column of the values so far, and starts anew.
@@ -56,8 +56,8 @@ impl ColumnBuilder {
                 Some(&number) => (number, text),
                 None => (*self.texts.entry(text.into()).or_insert(next), text),
             },
-            Cell::Odd(oddity @ Oddity { spelling: Some(text), .. }) => {
-                (*self.oddities.entry(oddity.clone()).or_insert(next), &**text)
+            Cell::Exception(exception @ Exception { spelling: Some(text), .. }) => {
+                (*self.exceptions.entry(exception.clone()).or_insert(next), &**text)
             }
             plain => (*self.keys.entry(plain.key()).or_insert(next), ""),
         };
@@ -90,13 +90,15 @@ impl ColumnBuilder {
     /// Sorts the distinct values. Fails for a decimal of more than 38 digits.
     pub fn build(self) -> Result<ValueColumn> {
         check_type(&self.field)?;
-        let null = Oddity::default();
-        let mut found = vec![Cell::Odd(&null); self.next_number() as usize];
+        let null = Exception::default();
+        let mut found = vec![Cell::Exception(&null); self.next_number() as usize];
         for (key, &number) in &self.keys {
-            found[number as usize] = key.map_or(Cell::Odd(&null), Cell::Key);
+            found[number as usize] = key.map_or(Cell::Exception(&null), Cell::Key);
         }
         self.texts.iter().for_each(|(text, &number)| found[number as usize] = Cell::Text(text));
-        self.oddities.iter().for_each(|(odd, &number)| found[number as usize] = Cell::Odd(odd));
+        self.exceptions
+            .iter()
+            .for_each(|(exception, &number)| found[number as usize] = Cell::Exception(exception));
         Ok(ValueColumn::new(self.field, self.notation, &found, self.cells))
     }
 
@@ -133,7 +135,7 @@ impl ColumnBuilder {
     }
 
     fn next_number(&self) -> u32 {
-        (self.keys.len() + self.texts.len() + self.oddities.len()) as u32
+        (self.keys.len() + self.texts.len() + self.exceptions.len()) as u32
     }
 
     /// Each value, or `None` for a null.

@@ -1,7 +1,7 @@
 //! One column in memory: its distinct values, and which of them each record has.
 
 use bigc_format::Field;
-use bigc_format::raw::{Cell, Dictionary, Notation, Oddity, TextNames};
+use bigc_format::raw::{Cell, Dictionary, Exception, Notation, TextNames};
 use rayon::prelude::*;
 
 /// A column of values, as a [`ColumnBuilder`](crate::ColumnBuilder) makes it.
@@ -23,7 +23,7 @@ impl ValueColumn {
         mut cells: Vec<u32>,
     ) -> Self {
         let plain = |index: &u32| match found[*index as usize] {
-            Cell::Odd(&Oddity { key: Some(key), spelling: None }) => Cell::Key(key),
+            Cell::Exception(&Exception { key: Some(key), spelling: None }) => Cell::Key(key),
             cell => cell,
         };
         let mut order: Vec<u32> = (0..found.len() as u32).collect();
@@ -35,7 +35,7 @@ impl ValueColumn {
             match plain(&equal[0]) {
                 Cell::Key(key) => dictionary.keys.push(key),
                 Cell::Text(text) => dictionary.texts.push(text),
-                Cell::Odd(oddity) => dictionary.oddities.push(oddity.clone()),
+                Cell::Exception(exception) => dictionary.exceptions.push(exception.clone()),
             }
         }
         cells.par_iter_mut().for_each(|cell| *cell = ranks[*cell as usize]);
@@ -48,13 +48,13 @@ impl ValueColumn {
     }
 
     pub(crate) fn nulls(field: Field, records: usize) -> Self {
-        let (notation, null) = (Notation::usual_for(&field.kind), Oddity::default());
-        Self::new(field, notation, &[Cell::Odd(&null)][..records.min(1)], vec![0; records])
+        let (notation, null) = (Notation::usual_for(&field.kind), Exception::default());
+        Self::new(field, notation, &[Cell::Exception(&null)][..records.min(1)], vec![0; records])
     }
 
     /// Whether it holds anything but plain nulls.
     pub(crate) fn is_filled(&self) -> bool {
-        self.dictionary.ordinary_count() > 0 || self.dictionary.oddities != [Oddity::default()]
+        self.dictionary.ordinary_count() > 0 || self.dictionary.exceptions != [Exception::default()]
     }
 
     /// Each cell as text.

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use bigc_format::raw::{Cell, Notation, Oddity};
+use bigc_format::raw::{Cell, Exception, Notation};
 
 use super::ValueColumn;
 
@@ -13,7 +13,7 @@ pub fn concatenated(shares: &[(usize, Option<&ValueColumn>)]) -> ValueColumn {
     let model = columns.max_by_key(|column| column.cells.len()).expect("some share has a column");
     let (mut field, notation) = (model.field.clone(), &model.dictionary.notation);
     let columns = shares.iter().map(|share| share.1.map(|column| column.in_notation(notation)));
-    let (columns, null) = (Vec::from_iter(columns), Oddity::default());
+    let (columns, null) = (Vec::from_iter(columns), Exception::default());
     let (mut found, mut cells) = (Vec::new(), Vec::new());
     for (&(records, _), column) in shares.iter().zip(&columns) {
         let start = found.len() as u32;
@@ -24,7 +24,7 @@ pub fn concatenated(shares: &[(usize, Option<&ValueColumn>)]) -> ValueColumn {
                 cells.extend(own.iter().map(|cell| start + cell));
             }
             None => {
-                found.push(Cell::Odd(&null));
+                found.push(Cell::Exception(&null));
                 cells.resize(cells.len() + records, start);
             }
         }
@@ -33,7 +33,7 @@ pub fn concatenated(shares: &[(usize, Option<&ValueColumn>)]) -> ValueColumn {
 }
 
 impl ValueColumn {
-    /// The same values with the same spellings: those that `notation` does not give are oddities.
+    /// The same values with the same spellings: those that `notation` does not give are exceptions.
     pub(crate) fn in_notation(&self, notation: &Notation) -> Cow<'_, Self> {
         let Self { field, dictionary, cells } = self;
         if dictionary.notation == *notation {
@@ -44,11 +44,14 @@ impl ValueColumn {
             let (key, spelling) = (dictionary.cell(index).key()?, spellings.get(index));
             usual.clear();
             notation.spell(&field.kind, key, &mut usual);
-            Some(Oddity { key: Some(key), spelling: (usual != spelling).then(|| spelling.into()) })
+            Some(Exception {
+                key: Some(key),
+                spelling: (usual != spelling).then(|| spelling.into()),
+            })
         };
         let changed = Vec::from_iter((0..spellings.count()).map(&mut changed));
         let found = (0..).zip(&changed).map(|(index, changed)| match changed {
-            Some(oddity) => Cell::Odd(oddity),
+            Some(exception) => Cell::Exception(exception),
             None => dictionary.cell(index),
         });
         Cow::Owned(Self::new(

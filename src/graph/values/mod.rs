@@ -23,7 +23,7 @@ pub use self::infer::{Survey, Typing, is_null_word};
 
 /// Records stand in the order of their edges, and those of one edge in the order of their cells.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Table {
+pub struct ValueTable {
     pub ends: [Field; 2],
     pub is_named: bool,
     /// Where each edge's records start, then where the last one's end; `None` if each has one.
@@ -31,7 +31,7 @@ pub struct Table {
     pub columns: Vec<ValueColumn>,
 }
 
-impl Table {
+impl ValueTable {
     /// The table of a graph with no edges.
     pub fn empty(schema: &Schema) -> Self {
         let columns = schema.values.iter().map(|field| ValueColumn::nulls(field.clone(), 0));
@@ -56,7 +56,7 @@ impl Table {
     }
 
     /// The table whose edge `k` is this one's edge `edges[k]`.
-    pub fn rearranged(&self, edges: &[u32]) -> Table {
+    pub fn rearranged(&self, edges: &[u32]) -> ValueTable {
         let records = |&edge: &u32| self.records(edge as usize..edge as usize + 1);
         let (mut starts, mut order) = (None, None::<Vec<u32>>);
         if self.starts.is_some() {
@@ -69,7 +69,7 @@ impl Table {
         }
         let order = order.as_deref().unwrap_or(edges);
         let columns = self.columns.iter().map(|column| column.rearranged(order)).collect();
-        Table { ends: self.ends.clone(), is_named: self.is_named, starts, columns }
+        ValueTable { ends: self.ends.clone(), is_named: self.is_named, starts, columns }
     }
 }
 

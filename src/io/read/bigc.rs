@@ -8,7 +8,7 @@ use super::source::Source;
 use super::{Reading, columns};
 use crate::Graph;
 use crate::error::Fault;
-use crate::manifest::Store;
+use crate::manifest::PartFiles;
 use crate::spill::for_each_slice;
 
 pub fn read(mut source: Source, reading: &mut Reading) -> Result<(), Fault> {
@@ -37,7 +37,7 @@ pub fn read(mut source: Source, reading: &mut Reading) -> Result<(), Fault> {
     Ok(add_file(&reader, kept.as_deref(), reading)?)
 }
 
-pub fn read_dataset(store: &Store, reading: &mut Reading) -> Result<(), Fault> {
+pub fn read_dataset(store: &PartFiles, reading: &mut Reading) -> Result<(), Fault> {
     let (manifest, name) = (store.manifest(), reading.part.name.take());
     reading.found_bigc("a bigc dataset")?;
     if manifest.parts().is_empty() {

@@ -7,7 +7,7 @@ use bigc_format::Side;
 use super::join::join;
 use super::{Reading, Report, doubts};
 use crate::error::{Fault, counted};
-use crate::graph::values::Table;
+use crate::graph::values::ValueTable;
 use crate::graph::{Shape, justified_vertices};
 use crate::{Error, Graph, Result};
 
@@ -54,7 +54,7 @@ impl Reading<'_> {
             false => self.intake.finish(shape),
         };
         let mut graph = graph.map_err(|fault| fault.in_file(&path))?;
-        let bare = |ends| Table { ends, is_named: true, starts: None, columns: Vec::new() };
+        let bare = |ends| ValueTable { ends, is_named: true, starts: None, columns: Vec::new() };
         graph.table = graph.table.or(self.kept_ends.map(bare));
         report.notes.extend(Side::BOTH.iter().filter_map(|&side| doubts::about_side(&graph, side)));
         let doubt = doubts::about_columns(&graph, self.earlier_records);

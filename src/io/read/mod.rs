@@ -51,7 +51,7 @@ pub use spilled::Spilled;
 
 use super::{Format, Report};
 use crate::error::{Fault, excerpt};
-use crate::manifest::Store;
+use crate::manifest::PartFiles;
 use crate::{Error, Graph, Result};
 
 impl Graph {
@@ -118,7 +118,9 @@ impl<'i> Input<'i> {
             paths.iter().map(AsRef::as_ref).try_for_each(|path| {
                 reading.part.name = (paths.len() > 1).then(|| excerpt(&path.to_string_lossy()));
                 let read = match path.is_dir() {
-                    _ if Store::is_at(path) => bigc::read_dataset(&Store::open(path)?, reading),
+                    _ if PartFiles::is_at(path) => {
+                        bigc::read_dataset(&PartFiles::open(path)?, reading)
+                    }
                     true => folder::read(path, reading),
                     false => Source::open(path).and_then(|source| reading.read(source)),
                 };
@@ -132,7 +134,7 @@ impl<'i> Input<'i> {
         Self::new(name, |reading| reading.read(Source::new(stream, name)?))
     }
 
-    pub fn dataset(store: &'i Store) -> Self {
+    pub fn dataset(store: &'i PartFiles) -> Self {
         Self::new(store.folder(), |reading| bigc::read_dataset(store, reading))
     }
 

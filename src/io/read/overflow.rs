@@ -11,17 +11,17 @@ use bigc_format::raw::Cell;
 use super::doubts;
 use crate::graph::NameKind;
 use crate::graph::values::concatenated;
-use crate::spill::{Budget, Load, Spool};
+use crate::spill::{Budget, GraphFile, GraphSize};
 use crate::{Graph, Result, ValueColumn};
 
 pub struct Overflow<'a> {
     pub budget: &'a Budget<'a>,
-    pub spool: Spool<'a>,
+    pub spool: GraphFile<'a>,
     /// The file that each chunk is of.
     pub owners: Vec<usize>,
     pub kinds: [NameKind; 2],
     /// All chunks together.
-    pub load: Load,
+    pub load: GraphSize,
     /// The pairs that the chunks were made of, repeats included.
     pub pairs: u64,
     /// For each side, the first that some chunk's names gave cause for.
@@ -35,7 +35,7 @@ pub struct Overflow<'a> {
 impl<'a> Overflow<'a> {
     pub fn new(budget: &'a Budget<'a>) -> Result<Self> {
         let (owners, kinds, load, pairs, name_doubts, column_doubt, stubs) = Default::default();
-        let spool = Spool::new(budget)?;
+        let spool = GraphFile::new(budget)?;
         Ok(Self { budget, spool, owners, kinds, load, pairs, name_doubts, column_doubt, stubs })
     }
 

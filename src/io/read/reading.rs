@@ -18,7 +18,7 @@ use super::{Format, Report};
 use crate::error::{Fault, excerpt};
 use crate::graph::values::{Fields, column_of_fields};
 use crate::graph::{Attached, End, Intake, Shape, return_freed_memory};
-use crate::spill::{Budget, Load, Prices};
+use crate::spill::{Budget, Footprint, GraphSize};
 use crate::{ColumnBuilder, ValueColumn};
 
 /// The edges that a reader takes between two calls of [`Reading::relieve`], if it can choose.
@@ -305,12 +305,12 @@ impl Reading<'_> {
         let (rows, records) = (self.intake.vertices(), self.intake.pairs());
         let fields = &self.intake.fields;
         let width = self.keeps_repeats().then_some((fields.count() + self.builders.len()) as u64);
-        let mut load = Load { records, rows, width, ..Load::default() };
+        let mut load = GraphSize { records, rows, width, ..GraphSize::default() };
         Side::BOTH.into_iter().for_each(|side| load.add_names(self.intake.interned(side)));
         let sizes = fields.sizes().chain(self.builders.iter().map(ColumnBuilder::size));
         sizes.for_each(|size| load.add_values(size));
         // The next step must fit too, and a chunk's records are numbered in 32 bits.
-        match Prices::HOLDING.of(&load) >= budget.room() / 4 * 3 || records >= 1 << 30 {
+        match Footprint::HOLDING.of(&load) >= budget.room() / 4 * 3 || records >= 1 << 30 {
             true => self.hand_over(),
             false => Ok(()),
         }
@@ -318,8 +318,9 @@ impl Reading<'_> {
 
     /// The number of records in a step, if each has `width` values.
     pub fn step(&self, width: usize) -> usize {
-        let record = Load { records: 1, rows: 1, width: Some(width as u64), ..Load::default() };
-        let most = self.budget().map(|budget| budget.room() / 16 / Prices::HOLDING.of(&record));
+        let record =
+            GraphSize { records: 1, rows: 1, width: Some(width as u64), ..GraphSize::default() };
+        let most = self.budget().map(|budget| budget.room() / 16 / Footprint::HOLDING.of(&record));
         most.unwrap_or(STEP_VALUES / width.max(1) as u64).clamp(1, STEP_EDGES) as usize
     }
 

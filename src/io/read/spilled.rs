@@ -10,14 +10,14 @@ use super::{Input, ReadOptions, Reading, Settings, conform};
 use crate::error::excerpt;
 use crate::graph::values::{Survey, Typing};
 use crate::graph::{End, NameKind};
-use crate::spill::{Budget, Load, Spool};
+use crate::spill::{Budget, GraphFile, GraphSize};
 use crate::{Graph, Result, ValueColumn};
 
 /// The surveys of all columns take this share of the room.
 const SURVEY_SHARE: u64 = 8;
 
 pub struct Spilled<'a> {
-    spool: Spool<'a>,
+    spool: GraphFile<'a>,
     /// The file that each chunk is of.
     owners: Vec<usize>,
     /// For each file, the number of columns that its chunks hold. Any others are constant.
@@ -31,7 +31,7 @@ pub struct Spilled<'a> {
     pub model: Graph,
     pub keeps_repeats: bool,
     /// At least that of the whole input.
-    pub load: Load,
+    pub load: GraphSize,
 }
 
 impl<'a> Spilled<'a> {

@@ -5,14 +5,14 @@ use std::ops::Range;
 use bigc_format::raw::{Lists, NameTable};
 
 use crate::ValueColumn;
-use crate::graph::values::Table;
+use crate::graph::values::ValueTable;
 
 /// A piece of a graph, under the names that it is written with. Without a table, each edge is one record.
 #[derive(Clone, Copy)]
 pub struct Listing<'a> {
     pub names: &'a [NameTable; 2],
     pub lists: &'a Lists,
-    pub table: Option<&'a Table>,
+    pub table: Option<&'a ValueTable>,
     pub is_first: bool,
     /// Whether its first row is the rest of the last row before it.
     pub is_continued: bool,

@@ -109,9 +109,9 @@ fn portable(mut column: TypedColumn, has_room: bool) -> TypedColumn {
         | ValueType::Time(unit @ TimeUnit::Second)
             if has_room =>
         {
-            let Dictionary { keys, oddities, .. } = dictionary.to_mut();
-            let odd_keys = oddities.iter_mut().flat_map(|oddity| &mut oddity.key);
-            keys.iter_mut().chain(odd_keys).for_each(|key| *key *= 1000);
+            let Dictionary { keys, exceptions, .. } = dictionary.to_mut();
+            let exception_keys = exceptions.iter_mut().flat_map(|exception| &mut exception.key);
+            keys.iter_mut().chain(exception_keys).for_each(|key| *key *= 1000);
             *unit = TimeUnit::Millisecond;
         }
         _ => {}

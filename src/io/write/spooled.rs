@@ -8,7 +8,7 @@ use bigc_format::{Name, Side};
 use super::outlet::{Failure, Stream};
 use super::{ExportOptions, Extent, Listing, Visit, Whole, conclude, write};
 use crate::graph::push_name;
-use crate::spill::{Budget, Census, Cutter, Prices, Roll, Sorter, Spool};
+use crate::spill::{Budget, Cutter, DistinctNames, Footprint, GraphFile, NameFile, Sorter};
 use crate::{Error, Graph, Level, Maps, Report, Result};
 
 /// A writer may hold this share of the room back.
@@ -22,14 +22,14 @@ pub struct Spooled<'a> {
     model: &'a Graph,
     pieces: Pieces<'a>,
     /// The names of each side.
-    rolls: [Roll<'a>; 2],
+    name_files: [NameFile<'a>; 2],
     sides: [Extent; 2],
     edges: u64,
     records: u64,
 }
 
 enum Pieces<'a> {
-    Sorted(Spool<'a>),
+    Sorted(GraphFile<'a>),
     Unsorted(&'a Slices<'a>),
 }
 
@@ -43,7 +43,8 @@ impl<'a> Spooled<'a> {
     ) -> Result<Self> {
         let mut sorter = Sorter::new(budget, model, Side::Left, keeps_repeats);
         slices(&mut |slice| sorter.add(slice))?;
-        let (mut cutter, mut spool) = (Cutter::new(sorter, Prices::HOLDING)?, Spool::new(budget)?);
+        let (mut cutter, mut spool) =
+            (Cutter::new(sorter, Footprint::HOLDING)?, GraphFile::new(budget)?);
         while let Some(piece) = cutter.next_piece()? {
             spool.push(&piece)?;
         }
@@ -61,23 +62,26 @@ impl<'a> Spooled<'a> {
     }
 
     fn new(pieces: Pieces<'a>, model: &'a Graph, budget: &'a Budget<'a>) -> Result<Self> {
-        let (mut censuses, mut edges, mut records) = ([(); 2].map(|()| Census::new(budget)), 0, 0);
+        let (mut distinct, mut edges, mut records) =
+            ([(); 2].map(|()| DistinctNames::new(budget)), 0, 0);
         pieces.for_each(model, &mut |piece| {
             (edges, records) = (edges + piece.edge_count(), records + piece.record_count());
             let linked = Side::BOTH.map(|side| piece.linked(side));
-            let mut sides = censuses.iter_mut().zip(piece.names).zip(linked);
-            sides.try_for_each(|((census, names), linked)| census.add(names, &linked))
+            let mut sides = distinct.iter_mut().zip(piece.names).zip(linked);
+            sides.try_for_each(|((distinct, names), linked)| distinct.add(names, &linked))
         })?;
         let mut sides = <[Extent; 2]>::default();
-        let mut rolls = [Roll::new(budget)?, Roll::new(budget)?];
-        for ((census, extent), roll) in censuses.into_iter().zip(&mut sides).zip(&mut rolls) {
-            census.for_each(|name, is_linked| {
+        let mut name_files = [NameFile::new(budget)?, NameFile::new(budget)?];
+        for ((distinct, extent), name_file) in
+            distinct.into_iter().zip(&mut sides).zip(&mut name_files)
+        {
+            distinct.for_each(|name, is_linked| {
                 extent.add(name, is_linked);
-                roll.push(name)
+                name_file.push(name)
             })?;
-            roll.flush()?;
+            name_file.flush()?;
         }
-        Ok(Self { budget, model, pieces, rolls, sides, edges, records })
+        Ok(Self { budget, model, pieces, name_files, sides, edges, records })
     }
 
     /// As [`Graph::export`], or with `freqs` as [`Graph::export_with_freqs`].
@@ -124,7 +128,7 @@ impl<'a> Spooled<'a> {
     /// Writes a side's names in their order, one a line, as [`Maps`] have them.
     pub fn write_names(&self, side: Side, mut out: impl Write) -> Result<()> {
         let mut line = Vec::new();
-        self.rolls[side].for_each(|name| {
+        self.name_files[side].for_each(|name| {
             if let Name::Text(text) = name {
                 Maps::check_name(text)?;
             }
@@ -137,10 +141,10 @@ impl<'a> Spooled<'a> {
 
     /// The pieces with each name replaced by `first` plus its rank among all.
     fn renumbered(&self, first: u64) -> Result<Pieces<'a>> {
-        let mut spool = Spool::new(self.budget)?;
+        let mut spool = GraphFile::new(self.budget)?;
         self.pieces.for_each(self.model, &mut |mut piece| {
-            for (names, roll) in piece.names.iter_mut().zip(&self.rolls) {
-                let ranks = roll.ranks(names)?;
+            for (names, name_file) in piece.names.iter_mut().zip(&self.name_files) {
+                let ranks = name_file.ranks(names)?;
                 *names = NameTable::Unsigned(ranks.into_iter().map(|rank| first + rank).collect());
             }
             spool.push(&piece)

@@ -63,8 +63,10 @@ pub fn fields(
     report: &mut Report,
 ) -> Result<TextNames> {
     let dictionary = &column.dictionary;
-    let has_null =
-        dictionary.oddities.iter().any(|odd| odd.key.is_none() && odd.spelling.is_none());
+    let has_null = dictionary
+        .exceptions
+        .iter()
+        .any(|exception| exception.key.is_none() && exception.spelling.is_none());
     let mut fields = TextNames::default();
     for (text, cell) in column.spellings().iter().zip(0..) {
         if !has_null || dictionary.cell(cell) != Cell::Text("") {

@@ -30,8 +30,9 @@ impl ColumnTypes {
         graph.for_each(|piece| {
             for (column, (are_reals, words)) in piece.columns().iter().zip(&mut found) {
                 *are_reals = *are_reals && reals(column).is_some();
-                let nulls = column.dictionary.oddities.iter().filter(|oddity| oddity.key.is_none());
-                let spelled = nulls.filter_map(|oddity| oddity.spelling.as_deref());
+                let nulls =
+                    column.dictionary.exceptions.iter().filter(|exception| exception.key.is_none());
+                let spelled = nulls.filter_map(|exception| exception.spelling.as_deref());
                 words.extend(spelled.filter(|word| !is_null_word(word)).map(String::from));
             }
             Ok(())

@@ -15,7 +15,7 @@ use super::records::RecordLines;
 use super::table::{fields, opening};
 use crate::{Report, ValueColumn};
 
-/// How the values of one column are written. Texts and odd spellings may need escaping or be
+/// How the values of one column are written. Texts and exceptions may need escaping or be
 /// refused, so they are all spelled before the first line.
 struct Irregular {
     first_code: u64,

@@ -5,7 +5,7 @@ use bigc_format::{Name, Side};
 use super::Listing;
 use super::outlet::Result;
 use crate::ValueColumn;
-use crate::graph::values::Table;
+use crate::graph::values::ValueTable;
 
 pub type Visit<'v> = dyn FnMut(Listing) -> Result<()> + 'v;
 
@@ -15,7 +15,7 @@ pub struct Whole<'a> {
     pub pieces: &'a dyn Fn(&mut Visit) -> Result<()>,
     pub is_split: bool,
     /// It has the fields that every piece has.
-    pub table: Option<&'a Table>,
+    pub table: Option<&'a ValueTable>,
     pub sides: &'a [Extent; 2],
     pub edges: u64,
     pub records: u64,

@@ -33,14 +33,19 @@ impl Ranges {
     }
 
     /// The parts with an index below `end` that may have a pair of `part`, which is at `index`.
-    pub fn rivals(&self, part: &Part, index: usize, end: usize) -> impl Iterator<Item = usize> {
-        let may_share_pairs = self.rivalry(part, index);
+    pub fn overlapping(
+        &self,
+        part: &Part,
+        index: usize,
+        end: usize,
+    ) -> impl Iterator<Item = usize> {
+        let may_share_pairs = self.overlap_test(part, index);
         let found = self.search(move |hull| hull.least_index < end && may_share_pairs(hull));
-        found.filter(move |&rival| rival != index)
+        found.filter(move |&other| other != index)
     }
 
     /// Tells whether a hull may have a pair of `part`.
-    fn rivalry(&self, part: &Part, index: usize) -> impl Fn(&Hull) -> bool {
+    fn overlap_test(&self, part: &Part, index: usize) -> impl Fn(&Hull) -> bool {
         let Hull { spans, disjoint_write, .. } = Hull::new(part, index, &self.scales);
         let reach = Side::BOTH.map(|side| [spans[side], self.scales[side].other_kind(spans[side])]);
         move |hull| {

@@ -54,8 +54,9 @@ fn a_search_finds_what_a_look_at_each_part_does() {
         let ranges = Ranges::new(&parts);
         for (index, own) in parts.iter().enumerate() {
             for end in [index, parts.len()] {
-                let rivals = (0..end).filter(|&k| k != index && may_share_pairs(own, &parts[k]));
-                assert_eq!(sorted(ranges.rivals(own, index, end)), sorted(rivals));
+                let overlapping =
+                    (0..end).filter(|&k| k != index && may_share_pairs(own, &parts[k]));
+                assert_eq!(sorted(ranges.overlapping(own, index, end)), sorted(overlapping));
             }
         }
         for side in Side::BOTH {
@@ -68,7 +69,7 @@ fn a_search_finds_what_a_look_at_each_part_does() {
 }
 
 #[test]
-fn a_part_with_no_rival_is_compared_with_few_others() {
+fn a_part_that_overlaps_none_is_compared_with_few_others() {
     const PARTS: u64 = 1 << 12;
     let range = |first: u64, last: u64| vec![Name::Unsigned(first), Name::Unsigned(last)];
     let narrow = |k: u64| range(2 * k, 2 * k + 1);
@@ -83,10 +84,10 @@ fn a_part_with_no_rival_is_compared_with_few_others() {
         let parts = Vec::from_iter((0..PARTS).map(layout));
         let (ranges, looks) = (Ranges::new(&parts), Cell::new(0));
         for (index, own) in parts.iter().enumerate() {
-            let is_rival = ranges.rivalry(own, index);
+            let overlaps = ranges.overlap_test(own, index);
             let found = ranges.search(|hull| {
                 looks.set(looks.get() + 1);
-                is_rival(hull)
+                overlaps(hull)
             });
             assert_eq!(found.count(), 0);
         }

@@ -41,7 +41,7 @@ class Value:
 class Codebook:
     value_type: ValueType
     notation: Notation
-    oddities: list[Value]
+    exceptions: list[Value]
     grid: Grid
     grid_digits: int
     first: int
@@ -51,11 +51,11 @@ class Codebook:
 
     @property
     def code_count(self) -> int:
-        return self.ordinary_count + len(self.oddities)
+        return self.ordinary_count + len(self.exceptions)
 
     def value(self, code: int) -> Value:
         if code >= self.ordinary_count:
-            return self.oddities[code - self.ordinary_count]
+            return self.exceptions[code - self.ordinary_count]
         if self.names is not None and self.value_type.kind == Type.TEXT:
             return Value(None, self.names[code])
         index = code if self.names is None else int(self.names[code])
@@ -83,28 +83,28 @@ class Codebook:
 def read_codebook(blob: bytes, value_type: ValueType, record_count: int) -> Codebook:
     fields = ByteReader(blob)
     notation = read_notation(fields)
-    oddities = _read_oddities(fields.blob(), value_type, record_count)
+    exceptions = _read_exceptions(fields.blob(), value_type, record_count)
     grid, digits = _read_grid(fields, value_type)
     first, stride, count = read_wide(fields), read_wide(fields), fields.varint()
-    require(count + len(oddities) < WORD, "a codebook has too many codes")
+    require(count + len(exceptions) < WORD, "a codebook has too many codes")
     names = _read_list(fields.rest(), value_type, count, record_count)
-    return Codebook(value_type, notation, oddities, grid, digits, first, stride, count, names)
+    return Codebook(value_type, notation, exceptions, grid, digits, first, stride, count, names)
 
 
-def _read_oddities(blob: bytes, value_type: ValueType, record_count: int) -> list[Value]:
+def _read_exceptions(blob: bytes, value_type: ValueType, record_count: int) -> list[Value]:
     try:
         fields = ByteReader(blob and zlib.decompress(blob, -zlib.MAX_WBITS))
     except zlib.error as error:
-        raise DamagedError(f"the oddities are unreadable: {error}") from error
-    oddities: list[Value] = []
+        raise DamagedError(f"the exceptions are unreadable: {error}") from error
+    exceptions: list[Value] = []
     while not fields.at_end():
-        require(len(oddities) < record_count, "there are more oddities than records")
+        require(len(exceptions) < record_count, "there are more exceptions than records")
         parts = fields.unsigned(8)
-        require(parts <= HAS_KEY | HAS_SPELLING, "an oddity has an unknown part")
+        require(parts <= HAS_KEY | HAS_SPELLING, "an exception has an unknown part")
         key = read_wide(fields) if parts & HAS_KEY else None
         require(key is None or key in value_type.keys, "a key is outside the range of its type")
-        oddities.append(Value(key, read_text(fields) if parts & HAS_SPELLING else None))
-    return oddities
+        exceptions.append(Value(key, read_text(fields) if parts & HAS_SPELLING else None))
+    return exceptions
 
 
 def _read_grid(fields: ByteReader, value_type: ValueType) -> tuple[Grid, int]:

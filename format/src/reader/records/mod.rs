@@ -172,7 +172,7 @@ impl<'r> Records<'r> {
         self.columns[column].cells(codes)
     }
 
-    /// The column's texts and oddities, which have its last codes, and the first code of theirs.
+    /// The column's texts and exceptions, which have its last codes, and the first code of theirs.
     #[doc(hidden)]
     pub fn irregular_cells(&self, column: usize) -> Result<(u64, Dictionary)> {
         self.columns[column].irregular_cells()

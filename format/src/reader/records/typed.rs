@@ -88,7 +88,7 @@ impl<'r> TypedColumn<'r> {
         if book.has_nulls {
             let is_null = |code: u64| {
                 code.checked_sub(book.book.count)
-                    .is_some_and(|odd| book.book.oddities[odd as usize].key.is_none())
+                    .is_some_and(|index| book.book.exceptions[index as usize].key.is_none())
             };
             let nulls = self.nulls.get_or_insert_default();
             nulls.clear();

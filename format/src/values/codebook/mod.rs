@@ -1,8 +1,8 @@
-//! What a column's codes stand for. The ordinary values come first, and then the oddities.
+//! What a column's codes stand for. The ordinary values come first, and then the exceptions.
 
 mod storage;
 
-use super::{Cell, Dictionary, Grid, Notation, Oddity, ValueType, key_range};
+use super::{Cell, Dictionary, Exception, Grid, Notation, ValueType, key_range};
 use crate::container::Container;
 use crate::error::ensure;
 use crate::names::{NameTable, Names, TextNames};
@@ -13,7 +13,7 @@ const OUT_OF_RANGE: &str = "a value is out of range";
 /// A writer holds the list as a table, and a reader decodes it as it goes.
 pub struct Codebook<L = NameTable> {
     pub notation: Notation,
-    pub oddities: Vec<Oddity>,
+    pub exceptions: Vec<Exception>,
     /// The number of ordinary codes.
     pub count: u64,
     /// Ordinary code `c` is the point `first + step · n` of the grid. `n` is item `c` of the list,
@@ -27,7 +27,7 @@ pub struct Codebook<L = NameTable> {
 impl<L> Codebook<L> {
     /// The number of all codes.
     pub fn code_count(&self) -> u64 {
-        self.count + self.oddities.len() as u64
+        self.count + self.exceptions.len() as u64
     }
 }
 
@@ -40,11 +40,13 @@ pub struct StoredCodebook {
 
 impl StoredCodebook {
     fn new(kind: &ValueType, book: Codebook<Names>) -> Result<Self> {
-        let is_sound = |oddity: &Oddity| {
-            oddity.key.is_none_or(|key| *kind != ValueType::Text && key_range(kind).contains(&key))
+        let is_sound = |exception: &Exception| {
+            exception
+                .key
+                .is_none_or(|key| *kind != ValueType::Text && key_range(kind).contains(&key))
         };
-        ensure(book.oddities.iter().all(is_sound), OUT_OF_RANGE)?;
-        let has_nulls = book.oddities.iter().any(|oddity| oddity.key.is_none());
+        ensure(book.exceptions.iter().all(is_sound), OUT_OF_RANGE)?;
+        let has_nulls = book.exceptions.iter().any(|exception| exception.key.is_none());
         Ok(Self { book, kind: kind.clone(), has_nulls })
     }
 
@@ -52,8 +54,8 @@ impl StoredCodebook {
     #[inline]
     pub fn cell(&self, file: &Container, code: u64) -> Result<Cell<'_>> {
         let book = &self.book;
-        if let Some(odd) = code.checked_sub(book.count) {
-            return Ok(Cell::Odd(&book.oddities[odd as usize]));
+        if let Some(index) = code.checked_sub(book.count) {
+            return Ok(Cell::Exception(&book.exceptions[index as usize]));
         }
         let item = book
             .list
@@ -70,9 +72,9 @@ impl StoredCodebook {
         }
     }
 
-    /// The texts and the oddities, which have the last codes, and the first code of theirs.
+    /// The texts and the exceptions, which have the last codes, and the first code of theirs.
     pub fn irregular_cells(&self, file: &Container) -> Result<(u64, Dictionary)> {
-        let Codebook { notation, oddities, count, .. } = &self.book;
+        let Codebook { notation, exceptions, count, .. } = &self.book;
         let first = if self.kind == ValueType::Text { 0 } else { *count };
         let mut texts = TextNames::default();
         for code in first..*count {
@@ -80,8 +82,8 @@ impl StoredCodebook {
                 texts.push(text);
             }
         }
-        let (oddities, notation) = (oddities.clone(), notation.clone());
-        Ok((first, Dictionary { keys: Vec::new(), texts, oddities, notation }))
+        let (exceptions, notation) = (exceptions.clone(), notation.clone());
+        Ok((first, Dictionary { keys: Vec::new(), texts, exceptions, notation }))
     }
 
     /// Decodes and checks the whole list.

@@ -7,7 +7,7 @@ use super::{Codebook, StoredCodebook};
 use crate::container::{Fields, put_blob, put_varint, take_varint};
 use crate::error::ensure;
 use crate::names::{Names, names_section};
-use crate::values::{Exponent, Grid, Notation, Oddity, ValueType};
+use crate::values::{Exception, Exponent, Grid, Notation, ValueType};
 use crate::{Error, Result};
 
 const DEFLATE_LEVEL: u8 = 7;
@@ -17,7 +17,7 @@ impl Codebook {
     pub fn to_bytes(&self) -> Vec<u8> {
         let mut out = Vec::new();
         put_notation(&mut out, &self.notation);
-        put_blob(&mut out, &oddities_to_bytes(&self.oddities));
+        put_blob(&mut out, &exceptions_to_bytes(&self.exceptions));
         out.extend(match self.grid {
             Grid::Keys => [0, 0],
             Grid::Decimals(decimals) => [1, decimals],
@@ -34,8 +34,8 @@ impl StoredCodebook {
     /// Opens that of a column of `kind` with `records` records.
     pub fn open(mut fields: Fields, kind: &ValueType, records: u64) -> Result<Self> {
         let notation = read_notation(&mut fields)?;
-        let oddities =
-            oddities_from_bytes(fields.blob()?, records).ok_or(Error::Damaged(BROKEN))?;
+        let exceptions =
+            exceptions_from_bytes(fields.blob()?, records).ok_or(Error::Damaged(BROKEN))?;
         let grid = match (fields.byte()?, fields.byte()?) {
             (0, _) => Grid::Keys,
             (1, decimals) => Grid::Decimals(decimals),
@@ -45,14 +45,14 @@ impl StoredCodebook {
         let mut wide = || -> Result<i128> { Ok(from_halves(fields.varint()?, fields.varint()?)) };
         let (first, step, count) = (wide()?, wide()?, fields.varint()?);
         let has_list = !fields.rest().is_empty();
-        let fits = count.checked_add(oddities.len() as u64).is_some()
+        let fits = count.checked_add(exceptions.len() as u64).is_some()
             && (!has_list || count <= records.min(u32::MAX.into()));
         let is_float = matches!(kind, ValueType::Float32 | ValueType::Float64);
         ensure(fits && grid.is_valid() && (is_float || grid == Grid::Keys), BROKEN)?;
         let list = has_list.then(|| Names::open(Some(fields), count as u32)).transpose()?;
         let has_texts = matches!(list, Some(Names::Text(_)));
         ensure(count == 0 || has_texts == (*kind == ValueType::Text), BROKEN)?;
-        Self::new(kind, Codebook { notation, oddities, count, list, grid, first, step })
+        Self::new(kind, Codebook { notation, exceptions, count, list, grid, first, step })
     }
 }
 
@@ -67,9 +67,9 @@ fn from_halves(low: u64, high: u64) -> i128 {
     (folded >> 1).cast_signed() ^ -(folded & 1).cast_signed()
 }
 
-fn oddities_to_bytes(oddities: &[Oddity]) -> Vec<u8> {
+fn exceptions_to_bytes(exceptions: &[Exception]) -> Vec<u8> {
     let mut bytes = Vec::new();
-    for Oddity { key, spelling } in oddities {
+    for Exception { key, spelling } in exceptions {
         bytes.push(u8::from(key.is_some()) | u8::from(spelling.is_some()) << 1);
         key.inspect(|&key| put_wide(&mut bytes, key));
         spelling.iter().for_each(|text| put_blob(&mut bytes, text.as_bytes()));
@@ -77,24 +77,24 @@ fn oddities_to_bytes(oddities: &[Oddity]) -> Vec<u8> {
     if bytes.is_empty() { bytes } else { compress_to_vec(&bytes, DEFLATE_LEVEL) }
 }
 
-fn oddities_from_bytes(deflated: &[u8], most: u64) -> Option<Vec<Oddity>> {
+fn exceptions_from_bytes(deflated: &[u8], most: u64) -> Option<Vec<Exception>> {
     let bytes = if deflated.is_empty() { Vec::new() } else { decompress_to_vec(deflated).ok()? };
-    let (mut rest, mut oddities) = (&bytes[..], Vec::new());
+    let (mut rest, mut exceptions) = (&bytes[..], Vec::new());
     while let Some(&parts) = rest.split_off_first() {
-        let mut oddity = Oddity::default();
-        if parts > 3 || oddities.len() as u64 == most {
+        let mut exception = Exception::default();
+        if parts > 3 || exceptions.len() as u64 == most {
             return None;
         }
         if parts & 1 == 1 {
-            oddity.key = Some(from_halves(take_varint(&mut rest)?, take_varint(&mut rest)?));
+            exception.key = Some(from_halves(take_varint(&mut rest)?, take_varint(&mut rest)?));
         }
         if parts & 2 == 2 {
             let length = usize::try_from(take_varint(&mut rest)?).ok()?;
-            oddity.spelling = Some(str::from_utf8(rest.split_off(..length)?).ok()?.into());
+            exception.spelling = Some(str::from_utf8(rest.split_off(..length)?).ok()?.into());
         }
-        oddities.push(oddity);
+        exceptions.push(exception);
     }
-    Some(oddities)
+    Some(exceptions)
 }
 
 fn put_notation(out: &mut Vec<u8>, notation: &Notation) {

@@ -1,14 +1,14 @@
 //! Tells a text column's type and notation from its distinct spellings.
 //!
 //! Whatever is decided here, every field comes back as typed: one that the notation would spell
-//! otherwise is kept beside its value, as an oddity.
+//! otherwise is kept beside its value, as an exception.
 
 mod numbers;
 mod survey;
 mod times;
 mod typing;
 
-use bigc_format::raw::{Cell, NameTable, Notation, Oddity, TextNames};
+use bigc_format::raw::{Cell, Exception, NameTable, Notation, TextNames};
 use bigc_format::{Field, Name, ValueType};
 use rayon::prelude::*;
 
@@ -60,12 +60,15 @@ impl Typing {
         }
         let read = |index| match self.read(texts.get(index)) {
             (Some(key), true) => Ok(key),
-            (key, _) => Err(Box::new(Oddity { key, spelling: Some(texts.get(index).into()) })),
+            (key, _) => Err(Box::new(Exception { key, spelling: Some(texts.get(index).into()) })),
         };
         let read: Vec<_> = (0..texts.count()).into_par_iter().map(read).collect();
         let found: Vec<Cell> = read
             .iter()
-            .map(|read| read.as_ref().map_or_else(|odd| Cell::Odd(odd), |&key| Cell::Key(key)))
+            .map(|read| {
+                read.as_ref()
+                    .map_or_else(|exception| Cell::Exception(exception), |&key| Cell::Key(key))
+            })
             .collect();
         ValueColumn::new(field, self.notation.clone(), &found, cells)
     }

@@ -1,6 +1,6 @@
 use crate::graph::values::{FieldSink, Fields};
 
-/// The type of a column of these fields and its number of oddities. Each field must come back.
+/// The type of a column of these fields and its number of exceptions. Each field must come back.
 fn typed<T: AsRef<str>>(texts: impl IntoIterator<Item = T>) -> (String, usize) {
     let (fields, texts) = (Fields::new(1), Vec::from_iter(texts));
     let mut sink = FieldSink::new(&fields);
@@ -9,12 +9,12 @@ fn typed<T: AsRef<str>>(texts: impl IntoIterator<Item = T>) -> (String, usize) {
     let column = fields.into_columns(vec!["value".into()]).unwrap().remove(0);
     let spellings = column.spellings();
     assert!(column.cells.iter().map(|&cell| spellings.get(cell)).eq(texts.iter().map(T::as_ref)));
-    (column.field.kind.to_string(), column.dictionary.oddities.len())
+    (column.field.kind.to_string(), column.dictionary.exceptions.len())
 }
 
 #[test]
 fn short_columns_get_the_type_that_they_show() {
-    for (fields, kind, oddities) in [
+    for (fields, kind, exceptions) in [
         ("1|-2|3", "int64", 0),
         ("1|18446744073709551615", "uint64", 0),
         ("-1|18446744073709551615", "text", 0),
@@ -42,12 +42,12 @@ fn short_columns_get_the_type_that_they_show() {
         ("NA||?", "text", 0),
         ("536365|C536379", "text", 0),
     ] {
-        assert_eq!(typed(fields.split('|')), (kind.into(), oddities), "{fields}");
+        assert_eq!(typed(fields.split('|')), (kind.into(), exceptions), "{fields}");
     }
 }
 
 #[test]
-fn the_usual_ways_to_print_floats_leave_no_oddities() {
+fn the_usual_ways_to_print_floats_leave_no_exceptions() {
     let mut random = fastrand::Rng::with_seed(1);
     let values: Vec<f64> =
         (0..2000).map(|_| (random.f64() - 0.3) * 10f64.powi(random.i32(-9..6))).collect();
@@ -65,8 +65,8 @@ fn the_usual_ways_to_print_floats_leave_no_oddities() {
         (&|value| with_c_exponent(format!("{:.8e}", value as f32)), "float32"),
     ];
     for (spell, kind) in ways {
-        let (found, oddities) = typed(values.iter().map(|&value| spell(value)));
-        assert!(found == kind && oddities < 10, "{}: {found}, {oddities}", spell(values[0]));
+        let (found, exceptions) = typed(values.iter().map(|&value| spell(value)));
+        assert!(found == kind && exceptions < 10, "{}: {found}, {exceptions}", spell(values[0]));
     }
 }
 

@@ -11,11 +11,11 @@ const LEAST_LOSSES: u32 = 2;
 const PERIOD: u32 = 4;
 
 #[derive(Default)]
-pub struct Hindsight {
+pub struct BisectionHistory {
     parts_since_gain: AtomicU32,
 }
 
-impl Hindsight {
+impl BisectionHistory {
     pub fn advises_bisection(&self) -> bool {
         let parts = self.parts_since_gain.load(Ordering::Relaxed);
         parts < LEAST_LOSSES || (parts + 1 - LEAST_LOSSES).is_multiple_of(PERIOD)
@@ -34,10 +34,10 @@ mod tests {
 
     /// Which of 16 parts are bisected, if those that `would_gain` picks gain by it.
     fn bisected(would_gain: impl Fn(u32) -> bool) -> Vec<u32> {
-        let hindsight = Hindsight::default();
+        let history = BisectionHistory::default();
         let is_bisected = |&part: &u32| {
-            let is_advised = hindsight.advises_bisection();
-            hindsight.record(is_advised && would_gain(part));
+            let is_advised = history.advises_bisection();
+            history.record(is_advised && would_gain(part));
             is_advised
         };
         (0..16).filter(is_bisected).collect()

@@ -1,6 +1,6 @@
-//! A tape: records in a temporary file, sorted by the name of their row and then of their column.
+//! A spill file: records in a temporary file, sorted by the name of their row and then of their column.
 //!
-//! A vertex with no edge is a record whose other name is [`Label::NONE`].
+//! A vertex with no edge is a record whose other name is [`SortKey::NONE`].
 
 use std::cmp::Ordering;
 use std::fs::File;
@@ -11,7 +11,7 @@ use bigc_format::Name;
 use super::wire::{BUFFER_BYTES, Get, Put, text_of};
 use crate::graph::number_of;
 
-/// What starts a record, or ends the tape. A larger number is the step from the column before.
+/// What starts a record, or ends the spill file. A larger number is the step from the column before.
 const END: u128 = 0;
 const NEW_ROW: u128 = 1;
 const NO_COLUMN: u128 = 2;
@@ -22,13 +22,13 @@ const SPAN: i128 = 1 << 65;
 
 /// A name. Those of one side sort as its names do, since all are integers or all are text.
 #[derive(Clone, Debug, Default)]
-pub struct Label {
+pub struct SortKey {
     number: i128,
     /// Empty for an integer.
     text: Vec<u8>,
 }
 
-impl Label {
+impl SortKey {
     pub const NONE: Self = Self { number: i64::MIN as i128 - 1, text: Vec::new() };
 
     #[inline]
@@ -68,7 +68,7 @@ impl Label {
     }
 }
 
-impl Ord for Label {
+impl Ord for SortKey {
     /// Comparing two empty texts would cost a call, and a slow one.
     #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
@@ -79,26 +79,26 @@ impl Ord for Label {
     }
 }
 
-impl PartialOrd for Label {
+impl PartialOrd for SortKey {
     #[inline]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl PartialEq for Label {
+impl PartialEq for SortKey {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
         self.cmp(other).is_eq()
     }
 }
 
-impl Eq for Label {}
+impl Eq for SortKey {}
 
 #[derive(Default)]
 pub struct Record {
-    pub row: Label,
-    pub column: Label,
+    pub row: SortKey,
+    pub column: SortKey,
     /// One for each value column, as [`Put::put_cell`] writes them.
     pub cells: Vec<u8>,
 }
@@ -114,26 +114,26 @@ impl Record {
     }
 }
 
-pub struct TapeWriter {
+pub struct SpillWriter {
     out: BufWriter<File>,
     has_cells: bool,
     last_column: i128,
 }
 
-impl TapeWriter {
+impl SpillWriter {
     pub fn new(file: File, has_cells: bool) -> Self {
         Self { out: BufWriter::with_capacity(BUFFER_BYTES, file), has_cells, last_column: 0 }
     }
 
     /// At least one record must follow.
-    pub fn start_row(&mut self, row: &Label) -> io::Result<()> {
+    pub fn start_row(&mut self, row: &SortKey) -> io::Result<()> {
         self.last_column = 0;
         self.out.put(NEW_ROW)?;
         row.put(&mut self.out)
     }
 
     #[inline]
-    pub fn push(&mut self, column: &Label, cells: &[u8]) -> io::Result<()> {
+    pub fn push(&mut self, column: &SortKey, cells: &[u8]) -> io::Result<()> {
         if column.is_none() {
             self.out.put(NO_COLUMN)?;
         } else if column.text.is_empty() {
@@ -153,14 +153,14 @@ impl TapeWriter {
     }
 }
 
-pub struct TapeReader {
+pub struct SpillReader {
     from: BufReader<File>,
     has_cells: bool,
     last_column: i128,
     pub record: Record,
 }
 
-impl TapeReader {
+impl SpillReader {
     pub fn new(file: File, has_cells: bool) -> Self {
         let from = BufReader::with_capacity(BUFFER_BYTES, file);
         Self { from, has_cells, last_column: 0, record: Record::default() }

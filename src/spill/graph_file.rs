@@ -8,27 +8,27 @@ use bigc_format::{Field, Name, Side, ValueType};
 
 use super::Budget;
 use super::wire::{BUFFER_BYTES, Get, Put};
-use crate::graph::values::Table;
+use crate::graph::values::ValueTable;
 use crate::graph::{NameKind, number_of, return_freed_memory};
 use crate::{Graph, Result, ValueColumn};
 
 const KINDS: [NameKind; 4] = [NameKind::Natural, NameKind::Wide, NameKind::Signed, NameKind::Text];
 
 /// It does not keep the fields and the notations of the columns: the caller knows them.
-pub struct Spool<'a> {
+pub struct GraphFile<'a> {
     budget: &'a Budget<'a>,
     file: File,
     count: usize,
 }
 
-impl<'a> Spool<'a> {
+impl<'a> GraphFile<'a> {
     pub fn new(budget: &'a Budget<'a>) -> Result<Self> {
         Ok(Self { budget, file: budget.file()?, count: 0 })
     }
 
     /// The same spool, for as long as `budget` lives.
-    pub fn under<'b>(self, budget: &'b Budget<'b>) -> Spool<'b> {
-        Spool { budget, file: self.file, count: self.count }
+    pub fn under<'b>(self, budget: &'b Budget<'b>) -> GraphFile<'b> {
+        GraphFile { budget, file: self.file, count: self.count }
     }
 
     /// All graphs are added before any is read.
@@ -76,7 +76,7 @@ fn get_graph(from: &mut impl Get) -> io::Result<Graph> {
     let starts = Some(from.get_words()?).filter(|starts| !starts.is_empty());
     let columns = (0..width).map(|_| get_column(from)).collect::<io::Result<_>>()?;
     let table =
-        Table { ends: [unknown_field(), unknown_field()], is_named: false, starts, columns };
+        ValueTable { ends: [unknown_field(), unknown_field()], is_named: false, starts, columns };
     Ok(Graph { names, lists, table: Some(table) })
 }
 
@@ -86,7 +86,7 @@ fn get_column(from: &mut impl Get) -> io::Result<ValueColumn> {
         from.get_cell(&mut buffer, |cell| match cell {
             Cell::Key(key) => dictionary.keys.push(key),
             Cell::Text(text) => dictionary.texts.push(text),
-            Cell::Odd(oddity) => dictionary.oddities.push(oddity.clone()),
+            Cell::Exception(exception) => dictionary.exceptions.push(exception.clone()),
         })?;
     }
     Ok(ValueColumn { field: unknown_field(), dictionary, cells: from.get_words()? })

@@ -10,7 +10,7 @@ use crate::{Graph, Index, Level, Options};
 
 /// The size of a graph.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Load {
+pub struct GraphSize {
     pub records: u64,
     /// The vertices of the side that it is sorted by, and those of the other.
     pub rows: u64,
@@ -25,7 +25,7 @@ pub struct Load {
 
 /// The bytes that each of these takes at the peak.
 #[derive(Clone, Copy, Debug)]
-pub struct Prices {
+pub struct Footprint {
     fixed: u64,
     edge: u64,
     row: u64,
@@ -38,7 +38,7 @@ pub struct Prices {
     value: u64,
 }
 
-impl Prices {
+impl Footprint {
     /// For building a graph, and for sorting it or writing it out. Integer names may have to be
     /// spelled out, and the distinct small integers of a text's column are not counted.
     pub const HOLDING: Self = Self {
@@ -66,21 +66,21 @@ impl Prices {
             cell: 16,
             value: 128,
         };
-        let mut prices = match options.index {
+        let mut footprint = match options.index {
             Index::Left | Index::Right => one_side,
             _ => Self { edge: 28, row: 130, column: 130, ..one_side },
         };
         if options.level == Level::Max {
             // Each thread has a model of its own, and up to four plans are written at once.
-            prices.fixed += threads as u64 * (24 << 20);
-            prices.edge *= 2;
-            prices.column += 64 * threads.min(4) as u64;
-            prices.row = prices.row.max(prices.column);
+            footprint.fixed += threads as u64 * (24 << 20);
+            footprint.edge *= 2;
+            footprint.column += 64 * threads.min(4) as u64;
+            footprint.row = footprint.row.max(footprint.column);
         }
-        prices
+        footprint
     }
 
-    pub fn of(&self, load: &Load) -> u64 {
+    pub fn of(&self, load: &GraphSize) -> u64 {
         let values = load.width.map_or(0, |width| self.record + width * self.cell);
         self.fixed
             + load.records * (self.edge + values)
@@ -92,7 +92,7 @@ impl Prices {
     }
 }
 
-impl Load {
+impl GraphSize {
     pub fn add_names(&mut self, (count, bytes): (u64, u64)) {
         self.names = (self.names.0 + count, self.names.1 + bytes);
     }

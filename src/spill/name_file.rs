@@ -7,20 +7,20 @@ use bigc_format::Name;
 use bigc_format::raw::NameTable;
 
 use super::Budget;
-use super::tape::Label;
+use super::file::SortKey;
 use super::wire::BUFFER_BYTES;
 use crate::Result;
 
-pub struct Roll<'a> {
+pub struct NameFile<'a> {
     budget: &'a Budget<'a>,
     file: BufWriter<File>,
-    label: Label,
+    label: SortKey,
 }
 
-impl<'a> Roll<'a> {
+impl<'a> NameFile<'a> {
     pub fn new(budget: &'a Budget<'a>) -> Result<Self> {
         let file = BufWriter::with_capacity(BUFFER_BYTES, budget.file()?);
-        Ok(Self { budget, file, label: Label::NONE })
+        Ok(Self { budget, file, label: SortKey::NONE })
     }
 
     pub fn push(&mut self, name: Name) -> Result<()> {
@@ -34,7 +34,7 @@ impl<'a> Roll<'a> {
     }
 
     pub fn for_each(&self, mut visit: impl FnMut(Name) -> Result<()>) -> Result<()> {
-        let (failure, mut label) = (|cause| self.budget.failure(cause), Label::NONE);
+        let (failure, mut label) = (|cause| self.budget.failure(cause), SortKey::NONE);
         let mut from = self.rewound().map_err(failure)?;
         while !from.fill_buf().map_err(failure)?.is_empty() {
             label.get(&mut from).map_err(failure)?;
@@ -47,7 +47,7 @@ impl<'a> Roll<'a> {
     pub fn ranks(&self, names: &NameTable) -> Result<Vec<u64>> {
         let search = || {
             let (mut from, mut passed) = (self.rewound()?, 0);
-            let (mut label, mut wanted) = (Label::NONE, Label::NONE);
+            let (mut label, mut wanted) = (SortKey::NONE, SortKey::NONE);
             let rank = |vertex: u32| {
                 wanted.set(Some(names.get(vertex)));
                 while label != wanted {

@@ -9,9 +9,9 @@ use crate::graph::numbered;
 use crate::{Graph, Result};
 
 /// It sorts a graph in which the vertices that have an edge are joined to one column.
-pub struct Census<'a>(Sorter<'a>);
+pub struct DistinctNames<'a>(Sorter<'a>);
 
-impl<'a> Census<'a> {
+impl<'a> DistinctNames<'a> {
     pub fn new(budget: &'a Budget<'a>) -> Self {
         static BARE: std::sync::LazyLock<Graph> =
             std::sync::LazyLock::new(|| Graph::model(Default::default(), None));
