@@ -19,8 +19,12 @@
 
 #![deny(missing_docs)]
 
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod compress;
 mod dataset;
+mod diagnostic;
 mod error;
 mod graph;
 mod io;
@@ -36,26 +40,18 @@ pub use compress::{Compressed, Compressor, Summary, compress, reorder};
 #[cfg(feature = "arrow")]
 pub use dataset::ArrowDataset;
 pub use dataset::{Dataset, DatasetWriter, WriteMode};
+pub use diagnostic::{Diagnostic, DiagnosticKind, Report};
 pub use error::{Error, Result};
 pub use graph::{ColumnBuilder, Graph, GraphBuilder, Maps, ValueColumn};
 #[cfg(feature = "arrow")]
 pub use io::{ArrowBatches, ArrowRecords};
-pub use io::{
-    ExportOptions, Format, Formulas, ReadOptions, Report, export_unsorted, export_unsorted_with,
-};
+pub use io::{ExportOptions, Format, Formulas, ReadOptions, export_unsorted, export_unsorted_with};
 pub use manifest::{Manifest, Part};
 pub use spill::parse_size;
 
-/// Switches for measurements, and helpers that the binary and the benchmarks share with the
-/// library. They may change in any release.
+/// What the benchmarks measure of the library's insides. It may change in any release.
 #[doc(hidden)]
 pub mod internals {
-    pub use bigc_format::raw::{Code, MOST_DEPTH};
-
     pub use crate::compress::control::Stop;
-    pub use crate::compress::options::{References, Similarity};
     pub use crate::compress::order::{Bisection, Thoroughness, bisect};
-    pub use crate::dataset::{Export, abandon_writes, export_file, sync_folder};
-    pub use crate::error::{counted, excerpt};
-    pub use crate::io::{Compression, find_values, freqs_beside, without_compression};
 }

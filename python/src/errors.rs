@@ -4,25 +4,15 @@ use std::any::Any;
 use std::io;
 use std::path::Path;
 
-use bigc::{Error, FileError};
+use bigc::{Diagnostic, Error, FileError};
 use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
-
-/// The library's words for options, where Python has others.
-const OPTIONS: [(&str, &str); 6] = [
-    ("`columns`", "`left` and `right`"),
-    ("`values = A,B`", "`values`"),
-    ("`no_values`", "`values=[]`"),
-    ("`skip_incomplete`", "`skip_incomplete=True`"),
-    ("`drop_isolated`", "`drop_isolated=True`"),
-    ("`from`", "`format`"),
-];
 
 pub fn exception(error: impl Into<Error>) -> PyErr {
     match error.into() {
         Error::Io { path, cause } => os_error(cause, &path),
         Error::Write(cause) | Error::File(FileError::Io(cause)) => cause.into(),
-        other => PyValueError::new_err(reworded(&other.to_string())),
+        other => PyValueError::new_err(reworded(&Diagnostic::from(&other))),
     }
 }
 
@@ -51,21 +41,23 @@ pub fn panic_message(panic: &(dyn Any + Send)) -> String {
     format!("an internal error in bigc ({text}); please report it")
 }
 
-/// Spells the options that a message names as keyword arguments.
-pub fn reworded(message: &str) -> String {
-    let mut text =
-        OPTIONS.iter().fold(message.to_owned(), |text, (old, new)| text.replace(old, new));
-    for option in ["header", "comments", "quotes"] {
-        for (old, new) in [("true", "True"), ("false", "False")] {
-            text = text.replace(&format!("`{option} = {old}`"), &format!("`{option}={new}`"));
+/// The message, with the options that it names as keyword arguments.
+pub fn reworded(diagnostic: &Diagnostic) -> String {
+    diagnostic.spelled(|option, value| match (option, value) {
+        ("columns", None) => "`left` and `right`".into(),
+        ("columns", Some(pair)) if let Some((left, right)) = pair.split_once(',') => {
+            format!("`left={left}, right={right}`")
         }
-    }
-    for (option, keyword) in [("from", "format"), ("index", "index"), ("memory", "memory")] {
-        while let Some((before, rest)) = text.split_once(&format!("`{option} = "))
-            && let Some((value, after)) = rest.split_once('`')
-        {
-            text = format!("{before}`{keyword}=\"{value}\"`{after}");
+        ("no_values", _) => "`values=[]`".into(),
+        ("values", Some(_)) => "`values`".into(),
+        ("from", None) => "`format`".into(),
+        ("from", Some(format)) => format!("`format={format:?}`"),
+        ("skip_incomplete" | "drop_isolated" | "verbatim", _) | (_, Some("true")) => {
+            format!("`{option}=True`")
         }
-    }
-    text
+        (_, Some("false")) => format!("`{option}=False`"),
+        ("skip", Some(lines)) => format!("`skip={lines}`"),
+        (_, Some(value)) => format!("`{option}={value:?}`"),
+        (_, None) => format!("`{option}`"),
+    })
 }

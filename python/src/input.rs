@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use bigc::{ColumnBuilder, Compressor, Field, Graph, Report, ValueColumn, ValueType, Values};
+use bigc::{ColumnBuilder, Compressor, Diagnostic, DiagnosticKind, Field, Graph, Report};
+use bigc::{ValueColumn, ValueType, Values};
 use numpy::{Element, PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
@@ -95,10 +96,14 @@ impl Input {
     }
 }
 
-pub fn warnings_of(Report { losses, ignored, .. }: &Report) -> Vec<String> {
-    // Values are kept unless the caller says otherwise, so such a loss was asked for.
-    let losses = losses.iter().filter(|loss| !loss.contains("`values`"));
-    losses.chain(ignored).map(|text| reworded(text)).collect()
+pub fn warnings_of(report: &Report) -> Vec<String> {
+    let is_warning = |own: &&Diagnostic| match own.kind {
+        DiagnosticKind::Note => false,
+        // Values are kept unless the caller says otherwise, so such a loss was asked for.
+        DiagnosticKind::Loss => own.option != Some("values"),
+        _ => true,
+    };
+    report.diagnostics.iter().filter(is_warning).map(reworded).collect()
 }
 
 fn column_of(name: &str, hint: &str, data: &Bound<PyAny>) -> PyResult<ValueColumn> {

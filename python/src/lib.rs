@@ -34,6 +34,6 @@ mod _native {
 
     #[pyfunction]
     fn run_command(py: Python, arguments: Vec<OsString>) -> u8 {
-        py.detach(|| bigc_command::exit_status(arguments.into_iter()))
+        py.detach(|| bigc::cli::exit_status(arguments.into_iter()))
     }
 }

@@ -8,7 +8,7 @@ use bigc_format::raw::Notation;
 use bigc_format::{Reader, Side};
 
 use super::Dataset;
-use crate::graph::NameKind;
+use crate::graph::{GraphSchema, NameKind};
 use crate::io::{Slices, Spooled};
 use crate::spill::{Budget, for_each_slice};
 use crate::{ExportOptions, Graph, Maps, Report, Result};
@@ -75,22 +75,22 @@ impl Dataset {
         work: impl FnOnce(&Export) -> T,
     ) -> Result<T> {
         let (manifest, budget) = (self.manifest(), self.budget()?);
-        let (mut model, keeps_repeats) = (manifest.model(columns)?, self.keeps_repeats(columns));
+        let (mut schema, keeps_repeats) = (self.schema_with(columns)?, self.keeps_repeats(columns));
         let (parts, columns) = (0..manifest.parts().len(), columns.filter(|_| keeps_repeats));
         if let Some(largest) = parts.clone().max_by_key(|&i| manifest.parts()[i].record_count()) {
-            let taken = take_notations(&mut model, &self.store.open_part(largest)?, columns);
+            let taken = take_notations(&mut schema, &self.store.open_part(largest)?, columns);
             taken.map_err(self.store.blame(largest))?;
         }
         let slices = |visit: &mut dyn FnMut(Graph) -> Result<()>| {
             parts.clone().try_for_each(|index| {
-                self.slices(index, columns, &budget, |slice| visit(respelled(slice, &model)))
+                self.slices(index, columns, &budget, |slice| visit(respelled(slice, &schema)))
             })
         };
         // The slices of a part may share a pair too, if it has several records.
         let has_repeats =
             manifest.parts().iter().any(|part| part.record_count() > part.edge_count());
         let is_sorted = is_sorted || !keeps_repeats && (has_repeats || manifest.may_repeat_pairs());
-        prepare(&slices, &model, (is_sorted, keeps_repeats), &budget, work)
+        prepare(&slices, &schema, is_sorted, &budget, work)
     }
 }
 
@@ -115,48 +115,53 @@ pub fn export_file<T>(
         Ok(ranked.as_ref().map_or(own, |ranked| NameKind::of(&ranked[side].0)))
     };
     let (kinds, columns) = ([kind(Side::Left)?, kind(Side::Right)?], reader.schema().and(columns));
-    let mut model = Graph::model_with(kinds, reader.schema(), columns)?;
-    take_notations(&mut model, reader, columns)?;
+    let mut schema =
+        GraphSchema::new(kinds, reader.schema().cloned(), true).with_columns(columns)?;
+    take_notations(&mut schema, reader, columns)?;
     if maps.is_none() && reader.info()?.is_relabelled {
-        model.retype_ends();
+        schema.retype_ends();
     }
     let slices = |visit: &mut dyn FnMut(Graph) -> Result<()>| {
         for_each_slice(reader, columns, true, &budget, |slice| match &ranked {
-            Some(ranked) => visit(Maps::restore_share(&slice, ranked).like(&model)),
-            None => visit(slice.like(&model)),
+            Some(ranked) => visit(Maps::restore_share(&slice, ranked).conformed(&schema)),
+            None => visit(slice.conformed(&schema)),
         })
     };
-    prepare(&slices, &model, (true, columns.is_some()), &budget, work)
+    prepare(&slices, &schema, true, &budget, work)
 }
 
 fn prepare<T>(
     slices: &Slices,
-    model: &Graph,
-    (is_sorted, keeps_repeats): (bool, bool),
+    schema: &GraphSchema,
+    is_sorted: bool,
     budget: &Budget,
     work: impl FnOnce(&Export) -> T,
 ) -> Result<T> {
     let spooled = match is_sorted {
-        true => Spooled::sorted(slices, model, keeps_repeats, budget)?,
-        false => Spooled::unsorted(slices, model, budget)?,
+        true => Spooled::sorted(slices, schema, budget)?,
+        false => Spooled::unsorted(slices, schema, budget)?,
     };
     Ok(work(&Export(spooled)))
 }
 
-fn take_notations(model: &mut Graph, reader: &Reader, columns: Option<&[usize]>) -> Result<()> {
+fn take_notations(
+    schema: &mut GraphSchema,
+    reader: &Reader,
+    columns: Option<&[usize]>,
+) -> Result<()> {
     let records = reader.records_with(columns.unwrap_or_default())?;
-    for (place, column) in model.columns_mut().iter_mut().enumerate() {
-        column.dictionary.notation = Notation::clone(records.cells(place, &[])?.0);
+    for (place, notation) in schema.notations.iter_mut().enumerate() {
+        *notation = Notation::clone(records.cells(place, &[])?.0);
     }
     Ok(())
 }
 
 /// Parts may differ in their notations.
-fn respelled(mut slice: Graph, model: &Graph) -> Graph {
-    for (column, model) in slice.columns_mut().iter_mut().zip(model.columns()) {
-        if column.dictionary.notation != model.dictionary.notation {
-            *column = column.in_notation(&model.dictionary.notation).into_owned();
+fn respelled(mut slice: Graph, schema: &GraphSchema) -> Graph {
+    for (column, notation) in slice.columns_mut().iter_mut().zip(&schema.notations) {
+        if column.dictionary.notation != *notation {
+            *column = column.in_notation(notation).into_owned();
         }
     }
-    slice.like(model)
+    slice.conformed(schema)
 }

@@ -38,14 +38,20 @@ impl PartWriter<'_> {
 
         (self.progress)(Phase::Sorting);
         let side = if options.index == Index::Right { Side::Right } else { Side::Left };
-        let (model, keeps_repeats) = (input.model.clone(), input.keeps_repeats);
-        let mut sorter = Sorter::new(self.budget, &model, side, keeps_repeats);
+        let graph_schema = input.schema.clone();
+        let mut sorter = Sorter::new(self.budget, &graph_schema, side);
         input.for_each(|chunk| sorter.add(chunk))?;
         drop(input);
 
-        let (schema, memory, parts) = (model.schema(), self.budget.bytes, Default::default());
         let has_both_sides = index == Index::Both;
-        let mut new = Manifest { side, has_both_sides, keeps_repeats, schema, memory, parts };
+        let mut new = Manifest {
+            side,
+            has_both_sides,
+            keeps_repeats: graph_schema.keeps_repeats,
+            schema: graph_schema.fields.clone(),
+            memory: self.budget.bytes,
+            parts: Default::default(),
+        };
         let mut cutter = Cutter::new(sorter, self.footprint(&options))?;
         let history = (!has_both_sides).then(BisectionHistory::default);
         while let Some(piece) = cutter.next_piece()? {

@@ -7,7 +7,7 @@ use std::{fmt, io};
 
 use bigc_format::{Info, Name, Reader, Side};
 
-use crate::graph::Excerpt;
+use crate::graph::{Excerpt, GraphSchema};
 use crate::manifest::PartFiles;
 use crate::{Graph, Manifest, Result};
 
@@ -120,14 +120,14 @@ impl Dataset {
     /// One part's share of the dataset. Where the answer is a set of pairs, those that an earlier part
     /// has are left out, so each pair or record comes from exactly one part.
     pub fn decode_part(&self, index: usize, columns: Option<&[usize]>) -> Result<Graph> {
-        let model = self.manifest().model(columns)?;
+        let schema = self.schema_with(columns)?;
         let mut graph = self.decode_whole_part(index, columns)?;
         if !self.keeps_repeats(columns) {
             for earlier in self.manifest().earlier_overlapping(index) {
                 graph.subtract(&*self.passing(earlier)?).map_err(self.store.blame(earlier))?;
             }
         }
-        Ok(graph.like(&model))
+        Ok(graph.conformed(&schema))
     }
 
     /// The whole dataset in memory.
@@ -160,6 +160,11 @@ impl Dataset {
         })
     }
 
+    /// What all answers with these `columns` conform to.
+    pub(super) fn schema_with(&self, columns: Option<&[usize]>) -> Result<GraphSchema> {
+        self.manifest().graph_schema().with_columns(columns)
+    }
+
     /// Whether an answer with these `columns` has every record.
     pub(super) fn keeps_repeats(&self, columns: Option<&[usize]>) -> bool {
         columns.is_some() && self.manifest().keeps_repeats()
@@ -182,10 +187,13 @@ impl Dataset {
         graphs: impl ExactSizeIterator<Item = Result<Graph>>,
         columns: Option<&[usize]>,
     ) -> Result<Graph> {
-        let (model, mut graphs) = (self.manifest().model(columns)?, graphs);
+        let (schema, mut graphs) = (self.schema_with(columns)?, graphs);
         Ok(match graphs.len() {
-            0 | 1 => graphs.next().transpose()?.map_or(model.clone(), |only| only.like(&model)),
-            _ => Graph::union(graphs, self.keeps_repeats(columns))?.like(&model),
+            0 | 1 => graphs
+                .next()
+                .transpose()?
+                .map_or(schema.empty_graph(), |only| only.conformed(&schema)),
+            _ => Graph::union(graphs, self.keeps_repeats(columns))?.conformed(&schema),
         })
     }
 }

@@ -35,7 +35,7 @@ pub fn smaller_side(
     let shares = shares.min(records.div_ceil(*RECORDS.start() / 8));
     let bounds = bounds(input, records.div_ceil(RANGES * shares))?;
     let rate = |side: Side| -> Result<f64> {
-        let mut sorter = Sorter::new(budget, &input.model, side, input.keeps_repeats);
+        let mut sorter = Sorter::new(budget, &input.schema, side);
         input.for_each(|chunk| {
             let wanted = sampled(&chunk.names[side], &bounds[side], shares as usize);
             sorter.add(chunk.restricted(side, &wanted))
@@ -76,7 +76,7 @@ fn bounds(input: &Spilled, step: u64) -> Result<[NameTable; 2]> {
         Ok(())
     })?;
     Ok(Side::BOTH.map(|side| {
-        let (kind, names) = (input.model.kinds()[side], &mut bounds[side]);
+        let (kind, names) = (input.schema.name_kinds[side], &mut bounds[side]);
         match kind {
             NameKind::Text => names.sort_unstable(),
             _ => names.sort_by_cached_key(|name| number_of(name.into())),

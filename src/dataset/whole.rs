@@ -29,12 +29,12 @@ impl Dataset {
         if let [only] = self.manifest().parts() {
             return Ok(only.vertex_count(side).into());
         }
-        let (budget, model) = (self.budget()?, self.manifest().model(None)?);
+        let (budget, schema) = (self.budget()?, self.schema_with(None)?);
         let (mut distinct, mut count) = (DistinctNames::new(&budget), 0);
         for index in 0..self.manifest().parts().len() {
             let names = self.store.open_part(index)?.name_table(side);
             let names = names.map_err(|cause| self.store.blame(index)(cause.into()))?;
-            let names = model.kinds()[side].convert(names).0;
+            let names = schema.name_kinds[side].convert(names).0;
             let linked = vec![false; names.count() as usize];
             distinct.add(names, &linked)?;
         }
@@ -49,12 +49,12 @@ impl Dataset {
     /// the edges of those parts.
     pub fn edge_count(&self) -> Result<u64> {
         let (manifest, parts) = (self.manifest(), self.manifest().parts());
-        let (budget, model) = (self.budget()?, manifest.model(None)?);
-        let (mut sorter, mut count) = (Sorter::new(&budget, &model, manifest.side, false), 0);
+        let (budget, schema) = (self.budget()?, self.schema_with(None)?);
+        let (mut sorter, mut count) = (Sorter::new(&budget, &schema, manifest.side), 0);
         for (index, part) in parts.iter().enumerate() {
             match manifest.overlaps_another(index) {
                 true => {
-                    self.slices(index, None, &budget, |slice| sorter.add(slice.like(&model)))?
+                    self.slices(index, None, &budget, |slice| sorter.add(slice.conformed(&schema)))?
                 }
                 false => count += part.edge_count(),
             }

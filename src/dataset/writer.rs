@@ -7,7 +7,7 @@ use std::sync::atomic::AtomicBool;
 
 use super::folder::{Change, CreateFile, Folder, Staging};
 use super::parts::PartWriter;
-use crate::io::{Input, Spilled, Target};
+use crate::io::{Input, Spilled};
 use crate::manifest::PartFiles;
 use crate::spill::{Budget, LEAST_MEMORY};
 use crate::{Error, Graph, Index, Manifest, Options, Part, Phase, ReadOptions, Report, Result};
@@ -161,7 +161,7 @@ impl<'a> DatasetWriter<'a> {
         let (budget, folder) = (self.budget(Some(&old))?, Folder { path: &path, ..self.folder });
         let (staging, options) = (folder.prepare(Change::Replace(&old))?, ReadOptions::default());
         let (input, _) =
-            Spilled::read(Input::dataset(&store), &options, &budget, Some(&target(&old)))?;
+            Spilled::read(Input::dataset(&store), &options, &budget, Some(&old.graph_schema()))?;
         drop(store);
         let new = PartWriter { folder, ..self.parts(&budget, &staging) }.write(input, index)?;
         folder.commit(staging, &new, Change::Replace(&old))
@@ -178,7 +178,8 @@ impl<'a> DatasetWriter<'a> {
         Manifest::check_count(listed + 1)?;
         let staging =
             if is_staged { self.folder.stage() } else { self.folder.prepare(self.change()?) }?;
-        let (input, verdict) = Spilled::read(input, options, &budget, old.map(target).as_ref())?;
+        let (input, verdict) =
+            Spilled::read(input, options, &budget, old.map(Manifest::graph_schema).as_ref())?;
         verdict.check()?;
         let new = PartWriter { listed, ..self.parts(&budget, &staging) }.write(input, index)?;
         let report = verdict.conclude(new.parts().iter().map(Part::record_count).sum())?;
@@ -224,10 +225,6 @@ impl<'a> DatasetWriter<'a> {
             }
         }
     }
-}
-
-fn target(old: &Manifest) -> Target<'_> {
-    Target { kinds: old.kinds(), schema: old.schema(), keeps_repeats: old.keeps_repeats() }
 }
 
 impl fmt::Debug for DatasetWriter<'_> {

@@ -11,11 +11,11 @@ mod intake;
 mod keys;
 mod kinds;
 mod maps;
-mod model;
 mod name_set;
 mod names;
 mod ranks;
 mod repeats;
+mod schema;
 mod sets;
 pub(crate) mod values;
 
@@ -36,6 +36,7 @@ pub(crate) use kinds::{
 };
 pub use maps::Maps;
 pub(crate) use names::{numbered, push_name};
+pub(crate) use schema::GraphSchema;
 pub use values::{ColumnBuilder, ValueColumn};
 use values::{ValueTable, edges_when_rearranged, edges_when_transposed};
 

@@ -13,8 +13,8 @@ pub use self::part::Part;
 pub(crate) use self::part::PartId;
 pub(crate) use self::store::{PartFiles, read_manifest};
 use crate::error::excerpt;
-use crate::graph::{NameKind, end_field_for};
-use crate::{Error, Graph, Index, Result};
+use crate::graph::{GraphSchema, NameKind, end_field_for};
+use crate::{Error, Index, Result};
 
 /// The list of a dataset's parts, and what they have in common. SPEC.md defines its bytes.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -135,9 +135,9 @@ impl Manifest {
         self.parts.kinds()
     }
 
-    /// The graph with no vertices that all answers with these `columns` are like.
-    pub(crate) fn model(&self, columns: Option<&[usize]>) -> Result<Graph> {
-        Graph::model_with(self.kinds(), self.schema(), columns)
+    /// What all parts have in common.
+    pub(crate) fn graph_schema(&self) -> GraphSchema {
+        GraphSchema::new(self.kinds(), self.schema.clone(), self.keeps_repeats)
     }
 
     /// The parts before the one at `index` that may share a pair with it, in any order.

@@ -7,12 +7,13 @@ use bigc_format::{Name, Side};
 
 use super::file::Record;
 use super::merge::{Merge, Step};
-use super::sorter::Sorting;
 use super::wire::Get;
 use super::{Budget, Footprint, GraphSize, Sorter};
 use crate::graph::return_freed_memory;
 use crate::graph::values::MAX_RECORDS;
-use crate::graph::{Attached, DistinctCount, Intake, Key, MAX_VERTICES, NameKind, SinkInto};
+use crate::graph::{
+    Attached, DistinctCount, GraphSchema, Intake, Key, MAX_VERTICES, NameKind, SinkInto,
+};
 use crate::{ColumnBuilder, Error, Graph, Result};
 
 /// A piece is weighed each time that about this share of the room has been added.
@@ -24,7 +25,8 @@ const RECORD_BYTES: u64 = 128;
 
 pub struct Cutter<'a> {
     budget: &'a Budget<'a>,
-    sorting: Sorting<'a>,
+    schema: &'a GraphSchema,
+    side: Side,
     footprint: Footprint,
     merge: Merge,
     /// How the merge's record follows the last one taken. `None` at the end.
@@ -34,9 +36,10 @@ pub struct Cutter<'a> {
 impl<'a> Cutter<'a> {
     /// `prices` are those of what will be done with each piece.
     pub fn new(sorter: Sorter<'a>, footprint: Footprint) -> Result<Self> {
-        let (budget, sorting, mut merge) = (sorter.budget, sorter.sorting, sorter.finish()?);
+        let Sorter { budget, schema, side, .. } = sorter;
+        let mut merge = sorter.finish()?;
         let next = merge.advance().map_err(|cause| budget.failure(cause))?;
-        Ok(Self { budget, sorting, footprint, merge, next })
+        Ok(Self { budget, schema, side, footprint, merge, next })
     }
 
     /// The next range of rows. It starts with the rest of a row that the last piece had no room for.
@@ -46,7 +49,8 @@ impl<'a> Cutter<'a> {
         }
         return_freed_memory();
         let (room, failure) = (self.budget.room(), |cause| self.budget.failure(cause));
-        let (mut piece, mut unweighed, mut weight) = (PieceBuilder::new(self.sorting), 0, 0);
+        let (mut piece, mut unweighed, mut weight) =
+            (PieceBuilder::new(self.schema, self.side), 0, 0);
         while let Some(step) = self.next {
             let is_full = match step {
                 Step::NewRow => weight >= room - 2 * (room / GRACE),
@@ -77,7 +81,8 @@ impl<'a> Cutter<'a> {
 }
 
 struct PieceBuilder<'a> {
-    sorting: Sorting<'a>,
+    schema: &'a GraphSchema,
+    side: Side,
     intake: Arc<Intake>,
     sink: SinkInto<Arc<Intake>>,
     builders: Vec<ColumnBuilder>,
@@ -93,14 +98,27 @@ struct PieceBuilder<'a> {
 }
 
 impl<'a> PieceBuilder<'a> {
-    fn new(sorting: Sorting<'a>) -> Self {
+    fn new(schema: &'a GraphSchema, side: Side) -> Self {
         let intake = Arc::new(Intake::default());
-        let builders = sorting.model.columns().iter().map(|column| {
-            ColumnBuilder::in_notation(column.dictionary.notation.clone(), column.field.clone())
-        });
+        let builders =
+            schema.values().iter().zip(&schema.notations).map(|(field, notation)| {
+                ColumnBuilder::in_notation(notation.clone(), field.clone())
+            });
         let (sink, builders) = (SinkInto::new(intake.clone(), 0), builders.collect());
         let (buffer, row, rows, records, has_repeats, small_ids) = Default::default();
-        Self { sorting, intake, sink, builders, buffer, row, rows, records, has_repeats, small_ids }
+        Self {
+            schema,
+            side,
+            intake,
+            sink,
+            builders,
+            buffer,
+            row,
+            rows,
+            records,
+            has_repeats,
+            small_ids,
+        }
     }
 
     #[inline]
@@ -110,7 +128,7 @@ impl<'a> PieceBuilder<'a> {
         step: Step,
         failure: impl Fn(io::Error) -> Error,
     ) -> Result<()> {
-        let side = self.sorting.side;
+        let side = self.side;
         if step == Step::NewRow || self.row.is_none() {
             self.row = self.key(side, record.row.name().map_err(&failure)?)?;
             self.rows += u64::from(self.row.is_some());
@@ -143,13 +161,13 @@ impl<'a> PieceBuilder<'a> {
     }
 
     fn load(&self) -> GraphSize {
-        let (side, kinds) = (self.sorting.side, self.sorting.model.kinds());
+        let (side, kinds) = (self.side, self.schema.name_kinds);
         let interned = Side::BOTH.map(|side| self.intake.interned(side));
         let mut load = GraphSize {
             records: self.records,
             rows: self.rows,
             columns: self.small_ids.estimate() + interned[side.other()].0,
-            width: self.sorting.keeps_repeats.then_some(self.builders.len() as u64),
+            width: self.schema.keeps_repeats.then_some(self.builders.len() as u64),
             ..GraphSize::default()
         };
         for (side, vertices) in [(side, load.rows), (side.other(), load.columns)] {
@@ -167,7 +185,7 @@ impl<'a> PieceBuilder<'a> {
     fn finish(self) -> Result<Graph> {
         drop((self.sink, self.small_ids));
         let intake = Arc::into_inner(self.intake).expect("the only sink is gone");
-        let graph = match self.sorting.keeps_repeats {
+        let graph = match self.schema.keeps_repeats {
             true => {
                 let columns = self.builders.into_iter().map(ColumnBuilder::build);
                 let columns = columns.collect::<Result<_>>()?;
@@ -175,7 +193,7 @@ impl<'a> PieceBuilder<'a> {
             }
             false => intake.finish(None)?,
         };
-        Ok(graph.like(self.sorting.model))
+        Ok(graph.conformed(self.schema))
     }
 }
 
@@ -195,8 +213,8 @@ mod tests {
         column.extend(Values::Text(&[text.as_str(); 5]), None).unwrap();
         let columns = vec![column.build().unwrap()];
         let graph = Graph::from_csr_with_values(1, &[0, 5], &[0; 5], columns).unwrap();
-        let model = Graph::model(graph.kinds(), graph.schema().as_ref());
-        let mut sorter = Sorter::new(&budget, &model, Side::Left, true);
+        let schema = GraphSchema::new(graph.kinds(), graph.schema(), true);
+        let mut sorter = Sorter::new(&budget, &schema, Side::Left);
         sorter.add(graph).unwrap();
         let mut cutter = Cutter::new(sorter, Footprint::HOLDING).unwrap();
         let pieces = std::iter::from_fn(|| cutter.next_piece().unwrap());

@@ -1,11 +1,13 @@
 //! The distinct names of one side of several graphs, in order.
 
+use std::sync::LazyLock;
+
 use bigc_format::raw::{Lists, NameTable, running_totals};
 use bigc_format::{Name, Side};
 
 use super::merge::Step;
 use super::{Budget, Sorter};
-use crate::graph::numbered;
+use crate::graph::{GraphSchema, numbered};
 use crate::{Graph, Result};
 
 /// It sorts a graph in which the vertices that have an edge are joined to one column.
@@ -13,9 +15,8 @@ pub struct DistinctNames<'a>(Sorter<'a>);
 
 impl<'a> DistinctNames<'a> {
     pub fn new(budget: &'a Budget<'a>) -> Self {
-        static BARE: std::sync::LazyLock<Graph> =
-            std::sync::LazyLock::new(|| Graph::model(Default::default(), None));
-        Self(Sorter::new(budget, &BARE, Side::Left, false))
+        static PAIRS: LazyLock<GraphSchema> = LazyLock::new(GraphSchema::default);
+        Self(Sorter::new(budget, &PAIRS, Side::Left))
     }
 
     /// Adds `names`, which are of one kind with all others, and whether each has an edge.

@@ -9,34 +9,28 @@ use super::Budget;
 use super::file::{SortKey, SpillWriter};
 use super::merge::{Merge, Step};
 use super::wire::Put;
+use crate::graph::GraphSchema;
 use crate::{Graph, Result};
 
 /// The most spill files that are merged at once. Each has an open file and a buffer.
 const MOST_FILES: usize = 48;
 
-#[derive(Clone, Copy)]
-pub struct Sorting<'a> {
-    /// A graph with no vertices, which gives the kinds of names, the fields and the notations.
-    pub model: &'a Graph,
-    pub side: Side,
-    pub keeps_repeats: bool,
-}
-
 pub struct Sorter<'a> {
     pub(super) budget: &'a Budget<'a>,
-    pub(super) sorting: Sorting<'a>,
+    pub(super) schema: &'a GraphSchema,
+    pub(super) side: Side,
     /// Each with the number of merges that made it, which falls from first to last.
     files: Vec<(u32, File)>,
 }
 
 impl<'a> Sorter<'a> {
-    pub fn new(budget: &'a Budget<'a>, model: &'a Graph, side: Side, keeps_repeats: bool) -> Self {
-        Self { budget, sorting: Sorting { model, side, keeps_repeats }, files: Vec::new() }
+    pub fn new(budget: &'a Budget<'a>, schema: &'a GraphSchema, side: Side) -> Self {
+        Self { budget, schema, side, files: Vec::new() }
     }
 
-    /// Adds a graph that is like the model.
+    /// Adds a graph that conforms to the schema.
     pub fn add(&mut self, mut graph: Graph) -> Result<()> {
-        if self.sorting.side == Side::Right {
+        if self.side == Side::Right {
             graph = graph.transposed();
         }
         let file = write_sorted(&graph, self.writer()?);
@@ -83,7 +77,7 @@ impl<'a> Sorter<'a> {
 
     fn take_files(&mut self, first: usize) -> Result<Merge> {
         let files = self.files.drain(first..).map(|(_, file)| file).collect();
-        let merge = Merge::new(files, self.has_cells(), self.sorting.keeps_repeats);
+        let merge = Merge::new(files, self.has_cells(), self.schema.keeps_repeats);
         merge.map_err(|cause| self.budget.failure(cause))
     }
 
@@ -92,7 +86,7 @@ impl<'a> Sorter<'a> {
     }
 
     fn has_cells(&self) -> bool {
-        !self.sorting.model.columns().is_empty()
+        !self.schema.values().is_empty()
     }
 }
 

@@ -32,13 +32,6 @@ pub struct ValueTable {
 }
 
 impl ValueTable {
-    /// The table of a graph with no edges.
-    pub fn empty(schema: &Schema) -> Self {
-        let columns = schema.values.iter().map(|field| ValueColumn::nulls(field.clone(), 0));
-        let (ends, is_named) = (schema.ends.clone(), schema.is_named);
-        Self { ends, is_named, starts: None, columns: columns.collect() }
-    }
-
     pub fn schema(&self) -> Schema {
         let values = self.columns.iter().map(|column| column.field.clone()).collect();
         let mut schema = Schema::new(self.ends.clone(), values);

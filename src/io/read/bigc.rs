@@ -42,8 +42,9 @@ pub fn read_dataset(store: &PartFiles, reading: &mut Reading) -> Result<(), Faul
     reading.found_bigc("a bigc dataset")?;
     if manifest.parts().is_empty() {
         let has_records = manifest.keeps_repeats() && !reading.settings.no_values;
-        let model = Graph::model(manifest.kinds(), manifest.schema().filter(|_| has_records));
-        return add_graph(&model, has_records, reading);
+        let mut schema = manifest.graph_schema();
+        schema.fields.take_if(|_| !has_records);
+        return add_graph(&schema.empty_graph(), has_records, reading);
     }
     for index in 0..manifest.parts().len() {
         (reading.part.name, reading.part.is_of_union) = (name.clone(), true);

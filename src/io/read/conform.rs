@@ -9,20 +9,13 @@ use super::Settings;
 use super::columns::{Wanted, list};
 use super::join::{Share, Shares, is_integer};
 use crate::error::excerpt;
-use crate::graph::{End, NameKind, number_of};
+use crate::graph::{End, GraphSchema, NameKind, number_of};
 use crate::{Error, Graph, Result};
 
 const WAY_OUT: &str = "or write a dataset of its own";
 
-/// What a dataset asks of an input.
-pub struct Target<'a> {
-    pub kinds: [NameKind; 2],
-    pub schema: Option<&'a Schema>,
-    pub keeps_repeats: bool,
-}
-
 /// A dataset with values takes those of an input without being asked.
-pub fn ask_for_values(settings: &mut Settings, target: Option<&Target>) -> Result<()> {
+pub fn ask_for_values(settings: &mut Settings, target: Option<&GraphSchema>) -> Result<()> {
     let cause = match target.map(|target| target.keeps_repeats) {
         Some(true) if settings.no_values => "has values; leave out `no_values`",
         Some(false) if settings.values.is_some() => "is a set of pairs; leave out `values`",
@@ -40,11 +33,11 @@ pub fn columns(
     mut columns: Vec<Shares>,
     ends: Option<&[End; 2]>,
     has_records: bool,
-    target: &Target,
+    target: &GraphSchema,
 ) -> Result<Vec<Shares>> {
-    let fields = target.schema.map_or(&[][..], |schema| &schema.values);
-    let is_by_name = ends.is_some() && target.schema.is_some_and(|schema| schema.is_named);
-    if let Some((ends, schema)) = ends.zip(target.schema) {
+    let fields = target.values();
+    let is_by_name = ends.is_some() && target.fields.as_ref().is_some_and(|schema| schema.is_named);
+    if let Some((ends, schema)) = ends.zip(target.fields.as_ref()) {
         check_ends(ends, schema)?;
     }
     if !has_records && ends.is_none() {
@@ -73,9 +66,10 @@ pub fn columns(
 }
 
 /// Makes `kinds` those of the dataset after the append, and says which side becomes text.
-pub fn join_kinds(kinds: &mut [NameKind; 2], target: &Target) -> Vec<String> {
-    *kinds = Side::BOTH.map(|side| kinds[side].join(target.kinds[side]));
-    let turns = |side: &Side| kinds[*side] == NameKind::Text && target.kinds[*side] != kinds[*side];
+pub fn join_kinds(kinds: &mut [NameKind; 2], target: &GraphSchema) -> Vec<String> {
+    *kinds = Side::BOTH.map(|side| kinds[side].join(target.name_kinds[side]));
+    let turns =
+        |side: &Side| kinds[*side] == NameKind::Text && target.name_kinds[*side] != kinds[*side];
     let note = |side| format!("the dataset's {side} names were integers, and now sort as text");
     Side::BOTH.into_iter().filter(turns).map(note).collect()
 }

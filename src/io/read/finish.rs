@@ -9,7 +9,7 @@ use super::{Reading, Report, doubts};
 use crate::error::{Fault, counted};
 use crate::graph::values::ValueTable;
 use crate::graph::{Shape, justified_vertices};
-use crate::{Error, Graph, Result};
+use crate::{Diagnostic, Error, Graph, Result};
 
 /// A report that still lacks the number of repeated pairs.
 pub struct Verdict {
@@ -36,7 +36,8 @@ impl Verdict {
     pub fn conclude(mut self, records: u64) -> Result<Report> {
         if let Some(pairs) = self.pairs.filter(|&pairs| pairs > records) {
             let repeats = counted(pairs - records, "repeated pair");
-            self.report.losses.push(format!("{repeats} not stored without `values`"));
+            let loss = Diagnostic::loss(format!("{repeats} not stored without `values`"));
+            self.report.push(loss.about_option("values"));
         }
         self.check().map(|()| self.report)
     }
@@ -56,9 +57,10 @@ impl Reading<'_> {
         let mut graph = graph.map_err(|fault| fault.in_file(&path))?;
         let bare = |ends| ValueTable { ends, is_named: true, starts: None, columns: Vec::new() };
         graph.table = graph.table.or(self.kept_ends.map(bare));
-        report.notes.extend(Side::BOTH.iter().filter_map(|&side| doubts::about_side(&graph, side)));
+        let notes = Side::BOTH.iter().filter_map(|&side| doubts::about_side(&graph, side));
+        report.extend(notes.map(Diagnostic::note));
         let doubt = doubts::about_columns(&graph, self.earlier_records);
-        report.notes.extend(doubt.filter(|_| self.guessed_columns));
+        report.extend(doubt.filter(|_| self.guessed_columns).map(Diagnostic::note));
         let report = verdict.conclude(graph.record_count())?;
         Ok((graph, report))
     }
@@ -78,9 +80,10 @@ impl Reading<'_> {
         if files > 1 {
             report.format += &format!(" in {}", counted(files as u64, "part"));
         }
-        report.losses.extend(self.left_out.losses(has_values));
+        report.extend(self.ignored.drain(..));
+        report.extend(self.left_out.losses(has_values));
         if self.earlier_records == 0 {
-            report.notes.push("the input holds no edges".into());
+            report.push(Diagnostic::note("the input holds no edges"));
         }
         let is_union = self.earlier.iter().all(|(_, part)| part.is_of_union);
         let pairs = (!is_union).then_some(self.earlier_records);

@@ -7,7 +7,7 @@ use super::columns::check_value_count;
 use crate::error::{Fault, excerpt};
 use crate::graph::values::{column_of_fields, concatenated};
 use crate::graph::{Attached, End};
-use crate::{Report, ValueColumn};
+use crate::{Diagnostic, Report, ValueColumn};
 
 /// The values of one file.
 #[derive(Default)]
@@ -92,10 +92,9 @@ pub fn align(
 impl Shares {
     fn new(name: String, mut shares: Vec<Share>, report: &mut Report) -> Self {
         if shares.iter().any(|share| share.column.is_none() && share.records > 0) {
-            let name = excerpt(&name);
-            report
-                .notes
-                .push(format!("some parts lack the column {name}, so it is null for their rows"));
+            let column = excerpt(&name);
+            let note = format!("some parts lack the column {column}, so it is null for their rows");
+            report.push(Diagnostic::note(note).in_column(&name));
         }
         // Writers give a part that has only nulls a type of its own.
         if shares.iter().flat_map(|share| &share.column).any(ValueColumn::is_filled) {
@@ -129,13 +128,14 @@ impl Shares {
     }
 
     /// What is lost if the type was told anew, as that of `field`.
-    pub fn loss(&self, Field { name, kind, .. }: &Field) -> Option<String> {
+    pub fn loss(&self, Field { name, kind, .. }: &Field) -> Option<Diagnostic> {
         let is_changed = |own: &&ValueType| *own != kind && !(is_integer(own) && is_integer(kind));
         let own = self.typed_columns().map(|column| &column.field.kind).find(is_changed)?;
-        Some(format!(
+        let loss = format!(
             "the type {own} of the column {} not stored: the parts disagree, so it is {kind}",
             excerpt(name)
-        ))
+        );
+        Some(Diagnostic::loss(loss).in_column(name))
     }
 
     fn join(mut self, report: &mut Report) -> Result<ValueColumn, Fault> {
@@ -152,7 +152,7 @@ impl Shares {
             true => concatenated(&Vec::from_iter(shares)),
             false => self.respelled()?,
         };
-        report.losses.extend(self.loss(&joined.field));
+        report.extend(self.loss(&joined.field));
         joined.field.hint = self.hint();
         Ok(joined)
     }

@@ -1,6 +1,7 @@
 //! Counts what is not stored, over all files of an input.
 
 use super::columns::{MOST_LISTED, borrowed, list};
+use crate::Diagnostic;
 use crate::error::counted;
 
 #[derive(Default)]
@@ -31,7 +32,7 @@ impl LeftOut {
         self.rows += std::mem::take(&mut self.own_rows);
     }
 
-    pub fn losses(&self, keeps_values: bool) -> impl Iterator<Item = String> {
+    pub fn losses(&self, keeps_values: bool) -> impl Iterator<Item = Diagnostic> {
         let why =
             if keeps_values { ", as `values` does not list them" } else { " without `values`" };
         let columns = match self.labels.is_empty() {
@@ -41,13 +42,19 @@ impl LeftOut {
         let [rows, incomplete] = [self.rows, self.incomplete].map(|count| counted(count, "row"));
         let entries = counted(self.entries, "matrix value");
         let losses = [
-            (self.rows, format!("further columns{columns} of {rows} not stored{why}")),
+            (self.rows, "values", format!("further columns{columns} of {rows} not stored{why}")),
             (
                 self.entries,
+                "values",
                 format!("{entries} not stored{why}: every entry is an edge, even a zero"),
             ),
-            (self.incomplete, format!("{incomplete} with a missing name not stored")),
+            (
+                self.incomplete,
+                "skip_incomplete",
+                format!("{incomplete} with a missing name not stored"),
+            ),
         ];
-        losses.into_iter().filter(|&(count, _)| count > 0).map(|(_, loss)| loss)
+        let losses = losses.into_iter().filter(|&(count, ..)| count > 0);
+        losses.map(|(_, option, loss)| Diagnostic::loss(loss).about_option(option))
     }
 }

@@ -42,17 +42,16 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 pub use columns::{find_values, list};
-pub use conform::Target;
 pub use options::ReadOptions;
 use reading::Reading;
 use settings::Settings;
 use source::Source;
 pub use spilled::Spilled;
 
-use super::{Format, Report};
+use super::Format;
 use crate::error::{Fault, excerpt};
 use crate::manifest::PartFiles;
-use crate::{Error, Graph, Result};
+use crate::{Error, Graph, Report, Result};
 
 impl Graph {
     /// Reads an edge list, a sparse matrix or a Parquet table, plain or compressed. The format,

@@ -19,7 +19,7 @@ use crate::error::{Fault, excerpt};
 use crate::graph::values::{Fields, column_of_fields};
 use crate::graph::{Attached, End, Intake, Shape, return_freed_memory};
 use crate::spill::{Budget, Footprint, GraphSize};
-use crate::{ColumnBuilder, ValueColumn};
+use crate::{ColumnBuilder, Diagnostic, ValueColumn};
 
 /// The edges that a reader takes between two calls of [`Reading::relieve`], if it can choose.
 const STEP_EDGES: u64 = 1 << 17;
@@ -50,6 +50,8 @@ pub struct Reading<'a> {
     /// The columns of the names, if even a graph without values is to keep them.
     pub kept_ends: Option<[Field; 2]>,
     pub left_out: LeftOut,
+    /// The options that no file so far has heeded.
+    pub ignored: Vec<Diagnostic>,
     pub report: Report,
 }
 
@@ -89,6 +91,7 @@ impl<'a> Reading<'a> {
             precedent,
             guessed_columns,
             left_out,
+            ignored: Vec::new(),
             report,
         }
     }
@@ -135,13 +138,9 @@ impl<'a> Reading<'a> {
         }
         // An option is ignored only if no file heeds it.
         let ignored = self.settings.ignored_by(format);
-        let option = |warning: &str| warning.split(" has no").next().map(String::from);
         match self.earlier.is_empty() {
-            true => self.report.ignored = ignored,
-            false => self
-                .report
-                .ignored
-                .retain(|old| ignored.iter().any(|new| option(new) == option(old))),
+            true => self.ignored = ignored,
+            false => self.ignored.retain(|old| ignored.iter().any(|new| new.option == old.option)),
         }
         self.settings.check_for(format)
     }
@@ -151,14 +150,14 @@ impl<'a> Reading<'a> {
         let (note, notes) = (note.into(), &self.report.notes);
         let has_room = self.part.name.is_none() || notes.len() < MOST_NOTES;
         if has_room && !notes.iter().any(|said| said.starts_with(&note)) {
-            self.report.notes.push(self.placed(note));
+            self.report.push(Diagnostic::note(self.placed(note)));
         }
     }
 
     pub fn lose(&mut self, loss: impl Into<String>) {
         let loss = loss.into();
         if !self.report.losses.iter().any(|said| said.starts_with(&loss)) {
-            self.report.losses.push(self.placed(loss));
+            self.report.push(Diagnostic::loss(self.placed(loss)));
         }
     }
 

@@ -6,7 +6,7 @@ use super::columns::{Columns, Wanted};
 use super::text::Delimiter;
 use super::{Format, ReadOptions};
 use crate::error::Fault;
-use crate::{Error, Result};
+use crate::{Diagnostic, Error, Result};
 
 /// The fields mean what those of [`ReadOptions`] do.
 #[derive(Clone, Debug, Default)]
@@ -103,26 +103,26 @@ impl Settings {
     }
 
     /// A warning for each option that is set and means nothing for `format`.
-    pub(super) fn ignored_by(&self, format: Option<Format>) -> Vec<String> {
+    pub(super) fn ignored_by(&self, format: Option<Format>) -> Vec<Diagnostic> {
         let (lines, only_edges) = (has_free_lines(format), has_columns(format));
         let text = lines || matches!(format, Some(Format::Konect | Format::Mtx | Format::Jsonl));
         let options = [
-            ("`from`", self.from.is_some() && format.is_none()),
-            ("`columns`", self.columns.is_some() && !only_edges),
-            ("`delimiter`", self.delimiter.is_some() && !lines),
-            ("`skip`", self.skip > 0 && !text),
-            ("`encoding`", self.encoding.is_some() && !text),
-            ("`header = true`", self.header && !lines),
-            ("`header = false`", self.no_header && !lines),
-            ("`comments`", self.comments.is_some() && !lines),
-            ("`quotes`", self.quotes.is_some() && !lines),
-            ("`verbatim`", self.verbatim && !lines),
-            ("`skip_incomplete`", self.skip_incomplete && !only_edges),
-            ("`drop_isolated`", self.drop_isolated && only_edges),
+            ("from", None, self.from.is_some() && format.is_none()),
+            ("columns", None, self.columns.is_some() && !only_edges),
+            ("delimiter", None, self.delimiter.is_some() && !lines),
+            ("skip", None, self.skip > 0 && !text),
+            ("encoding", None, self.encoding.is_some() && !text),
+            ("header", Some("true"), self.header && !lines),
+            ("header", Some("false"), self.no_header && !lines),
+            ("comments", None, self.comments.is_some() && !lines),
+            ("quotes", None, self.quotes.is_some() && !lines),
+            ("verbatim", None, self.verbatim && !lines),
+            ("skip_incomplete", None, self.skip_incomplete && !only_edges),
+            ("drop_isolated", None, self.drop_isolated && only_edges),
         ];
-        let format = format.map_or("bigc".into(), |format| format.to_string());
-        let ignored = options.into_iter().filter(|&(_, is_ignored)| is_ignored);
-        ignored.map(|(option, _)| format!("{option} has no effect on {format} input")).collect()
+        let input = format.map_or("bigc input".into(), |format| format!("{format} input"));
+        let ignored = options.into_iter().filter(|&(.., is_ignored)| is_ignored);
+        ignored.map(|(option, value, _)| Diagnostic::ignored(option, value, &input)).collect()
     }
 }
 

@@ -2,16 +2,16 @@
 
 use bigc_format::{Field, Schema};
 
-use super::conform::{Target, check_range, is_kept};
+use super::conform::{check_range, is_kept};
 use super::finish::Verdict;
 use super::join::{Shares, align};
 use super::overflow::Overflow;
 use super::{Input, ReadOptions, Reading, Settings, conform};
 use crate::error::excerpt;
 use crate::graph::values::{Survey, Typing};
-use crate::graph::{End, NameKind};
+use crate::graph::{End, GraphSchema, NameKind};
 use crate::spill::{Budget, GraphFile, GraphSize};
-use crate::{Graph, Result, ValueColumn};
+use crate::{Diagnostic, Graph, Result, ValueColumn};
 
 /// The surveys of all columns take this share of the room.
 const SURVEY_SHARE: u64 = 8;
@@ -27,9 +27,8 @@ pub struct Spilled<'a> {
     typings: Vec<Typing>,
     /// The columns that the names must fit, if they are a dataset's.
     target_ends: Option<[Field; 2]>,
-    /// A graph with no vertices that all chunks are made like.
-    pub model: Graph,
-    pub keeps_repeats: bool,
+    /// What all chunks are made to conform to.
+    pub schema: GraphSchema,
     /// At least that of the whole input.
     pub load: GraphSize,
 }
@@ -39,7 +38,7 @@ impl<'a> Spilled<'a> {
         input: Input,
         options: &ReadOptions,
         budget: &'a Budget<'a>,
-        target: Option<&Target>,
+        target: Option<&GraphSchema>,
     ) -> Result<(Self, Verdict)> {
         let mut settings = Settings::new(options)?;
         conform::ask_for_values(&mut settings, target)?;
@@ -51,8 +50,8 @@ impl<'a> Spilled<'a> {
         let Reading { overflow, earlier, kept_ends, guessed_columns, .. } = reading;
         let Overflow { spool, owners, mut kinds, load, name_doubts, column_doubt, .. } =
             overflow.expect("it was given one");
-        report.notes.extend(name_doubts.into_iter().flatten());
-        report.notes.extend(column_doubt.filter(|_| guessed_columns));
+        report.extend(name_doubts.into_iter().flatten().map(Diagnostic::note));
+        report.extend(column_doubt.filter(|_| guessed_columns).map(Diagnostic::note));
 
         let own_columns = earlier.iter().map(|(_, part)| part.own_columns).collect();
         let parts = earlier.into_iter().map(|(records, part)| (records, part.values));
@@ -61,47 +60,45 @@ impl<'a> Spilled<'a> {
         let mut schema = match target {
             Some(target) => {
                 columns = conform::columns(columns, ends.as_ref(), load.records > 0, target)?;
-                report.notes.extend(conform::join_kinds(&mut kinds, target));
-                target.schema.cloned()
+                report.extend(
+                    conform::join_kinds(&mut kinds, target).into_iter().map(Diagnostic::note),
+                );
+                target.fields.clone()
             }
             None if has_records => Some(schema_of(ends, kinds, &columns)),
             None => kept_ends.map(|ends| Schema::new(ends, Vec::new())),
         };
         let keeps_repeats = target.map_or(has_records, |target| target.keeps_repeats);
-        let (typings, model) = (Vec::new(), Graph::model(kinds, None));
-        let target_ends = target.and_then(|target| Some(target.schema?.ends.clone()));
+        let target_ends = target.and_then(|target| Some(target.fields.as_ref()?.ends.clone()));
         let spool = spool.under(budget);
         let mut spilled = Self {
             spool,
             owners,
             own_columns,
             columns,
-            typings,
+            typings: Vec::new(),
             target_ends,
-            model,
-            keeps_repeats,
+            schema: GraphSchema::default(),
             load,
         };
         if let Some(schema) = &mut schema {
             spilled.settle(schema, target.is_some(), budget)?;
             let changed = spilled.columns.iter().zip(&schema.values).filter(|_| target.is_none());
-            report.losses.extend(changed.filter_map(|(shares, field)| shares.loss(field)));
+            report.extend(changed.filter_map(|(shares, field)| shares.loss(field)));
         }
-        spilled.model = Graph::model(kinds, schema.as_ref());
-        for (column, typing) in spilled.model.columns_mut().iter_mut().zip(&spilled.typings) {
-            column.dictionary.notation = typing.notation.clone();
-        }
+        spilled.schema = GraphSchema::new(kinds, schema, keeps_repeats);
+        spilled.schema.notations = spilled.typings.iter().map(|own| own.notation.clone()).collect();
         Ok((spilled, verdict))
     }
 
-    /// Calls `visit` with each chunk, made like the model.
+    /// Calls `visit` with each chunk, made to conform to the schema.
     pub fn for_each(&self, mut visit: impl FnMut(Graph) -> Result<()>) -> Result<()> {
         self.spool.for_each(|index, mut chunk| {
             let mut columns = Vec::new();
-            for ((shares, typing), model) in
-                self.columns.iter().zip(&self.typings).zip(self.model.columns())
+            for ((shares, typing), field) in
+                self.columns.iter().zip(&self.typings).zip(self.schema.values())
             {
-                let (field, records) = (model.field.clone(), chunk.record_count() as usize);
+                let (field, records) = (field.clone(), chunk.record_count() as usize);
                 columns.push(match self.take_share(shares, index, &mut chunk) {
                     None => ValueColumn::nulls(field, records),
                     Some((own, true)) if is_kept(&own.field.kind, &field.kind) => {
@@ -115,7 +112,7 @@ impl<'a> Spilled<'a> {
             }
             self.target_ends.iter().try_for_each(|ends| conform::check_names(&chunk, ends))?;
             chunk.table.iter_mut().for_each(|table| table.columns = std::mem::take(&mut columns));
-            visit(chunk.like(&self.model))
+            visit(chunk.conformed(&self.schema))
         })
     }
 

@@ -4,13 +4,14 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use bigc_format::{Reader, Side};
 
-use crate::Format;
 use crate::error::counted;
+use crate::{Diagnostic, Format};
 
 /// The loss of `count` such vertices, if there are any.
-pub fn loss(count: usize, side: Side, format: Format) -> Option<String> {
+pub fn loss(count: usize, side: Side, format: Format) -> Option<Diagnostic> {
     let vertices = counted(count as u64, &format!("{side} vertex"));
-    (count > 0).then(|| format!("{vertices} with no edge not written: {format} lists only edges"))
+    let loss = format!("{vertices} with no edge not written: {format} lists only edges");
+    (count > 0).then(|| Diagnostic::loss(loss))
 }
 
 /// Which vertices the threads of a scan have met in an edge.
@@ -38,7 +39,7 @@ impl Met {
         neighbors.iter().for_each(|&neighbor| mark(self.stored_side.other(), neighbor));
     }
 
-    pub fn losses(&self, format: Format) -> impl Iterator<Item = String> {
+    pub fn losses(&self, format: Format) -> impl Iterator<Item = Diagnostic> {
         Side::BOTH.into_iter().filter_map(move |side| {
             let unmet = self.marks[side].iter().filter(|mark| !mark.load(Ordering::Relaxed));
             loss(unmet.count(), side, format)

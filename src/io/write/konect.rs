@@ -11,7 +11,7 @@ use super::{Listing, Whole};
 use crate::error::excerpt;
 use crate::io::hints;
 use crate::io::read::text::parse_real;
-use crate::{Format, Report};
+use crate::{Diagnostic, Format, Report};
 
 /// Returns whether the vertices count from 1, so that the file can declare their number.
 pub fn write(graph: Whole, out: &mut Stream, report: &mut Report) -> Result<bool> {
@@ -22,7 +22,8 @@ pub fn write(graph: Whole, out: &mut Stream, report: &mut Report) -> Result<bool
     for (column, role) in columns.iter().zip(["weight", "time"]) {
         if column.field.name != role {
             let name = excerpt(&column.field.name);
-            report.notes.push(format!("the column {name} was written as the {role}"));
+            let note = format!("the column {name} was written as the {role}");
+            report.push(Diagnostic::note(note).in_column(&column.field.name));
         }
     }
     let declares =

@@ -40,10 +40,10 @@ use positions::Positions;
 pub use spooled::{Slices, Spooled};
 use whole::{Extent, Visit, Whole};
 
-use super::{Format, Report};
+use super::Format;
 use crate::error::counted;
 use crate::graph::numbered;
-use crate::{Error, Graph, Maps};
+use crate::{Diagnostic, Error, Graph, Maps, Report};
 
 impl Graph {
     /// Writes the graph in another format, sorted by left and then right name, and flushes `out`.
@@ -133,14 +133,21 @@ pub fn export_unsorted_with(
         None => [reader.name_table(Side::Left)?, reader.name_table(Side::Right)?],
     };
     let met = Met::new(reader);
-    let mut written = match reader.schema().zip(columns) {
-        Some((schema, columns)) => {
-            unsorted::write((reader, &met), (&names, schema), columns, options, &mut out)
-        }
+    let mut report = Report::default();
+    let written = match reader.schema().zip(columns) {
+        Some((schema, columns)) => unsorted::write(
+            (reader, &met),
+            (&names, schema),
+            columns,
+            options,
+            &mut out,
+            &mut report,
+        ),
         None => edges::write_unsorted((reader, &met), &names, options, &mut out)
-            .map(|note| Report { notes: Vec::from_iter(note), ..Report::default() }),
+            .map(|note| report.extend(note.map(Diagnostic::note))),
     };
-    written.iter_mut().for_each(|report| report.losses.extend(met.losses(options.to)));
+    report.extend(met.losses(options.to));
+    let written = written.map(|()| report);
     conclude(written, options, out)
 }
 
@@ -149,9 +156,11 @@ fn conclude(
     options: &ExportOptions,
     mut out: impl Write,
 ) -> crate::Result<Report> {
-    let report = written.map_err(|Failure(error)| error)?;
+    let mut report = written.map_err(|Failure(error)| error)?;
     out.flush().map_err(Error::Write)?;
-    Ok(Report { format: options.to.to_string(), ignored: options.ignored(), ..report })
+    report.format = options.to.to_string();
+    report.extend(options.ignored());
+    Ok(report)
 }
 
 /// Returns notes and losses.
@@ -165,7 +174,7 @@ fn write(
     if freqs.is_some() && format != Format::Docs {
         return Err(Error::Options("only `to = docs` has frequencies beside it".into()).into());
     }
-    let mut positions = || Positions::of(graph, format, &mut report.notes);
+    let mut positions = || Positions::of(graph, format, &mut report);
     // The sides on which the format can hold a vertex that has no edge.
     let mut complete: &[Side] = &Side::BOTH;
     match format {
@@ -179,14 +188,16 @@ fn write(
         Format::Tsv | Format::Csv => {
             match graph.table {
                 Some(table) => table::write(graph, &table.schema(), options, out, &mut report)?,
-                None => report.notes.extend(edges::write_table(graph, options, out)?),
+                None => {
+                    report.extend(edges::write_table(graph, options, out)?.map(Diagnostic::note))
+                }
             }
             complete = &[];
         }
         Format::Konect => {
             if !konect::write(graph, out, &mut report)? {
                 let note = "the names were kept, though KONECT counts from 1; `renumber` does that";
-                report.notes.push(note.into());
+                report.push(Diagnostic::note(note).about_option("renumber"));
                 complete = &[];
             }
         }
@@ -212,7 +223,7 @@ fn write(
         }
     }
     for side in Side::BOTH.into_iter().filter(|side| !complete.contains(side)) {
-        report.losses.extend(isolated::loss(graph.isolated_vertices(side), side, format));
+        report.extend(isolated::loss(graph.isolated_vertices(side), side, format));
     }
     Ok(report)
 }
@@ -239,11 +250,11 @@ fn write_index(
     }
     let unused = u64::from(matrix.counts[Side::Left]) - graph.sides[Side::Left].count;
     if let count @ 1.. = graph.sides[Side::Left].isolated + unused {
-        report.losses.push(format!(
+        report.push(Diagnostic::loss(format!(
             "the index has {}, which PISA refuses; compress with `drop_isolated`, and write with \
              `renumber`",
             counted(count, "empty list")
-        ));
+        )));
     }
     binary::write_docs(matrix, docs)
 }

@@ -1,6 +1,6 @@
 //! What a user may say about an output.
 
-use crate::{Error, Format, Result};
+use crate::{Diagnostic, Error, Format, Result};
 
 /// How to write a graph in another format.
 #[derive(Clone, Debug)]
@@ -31,11 +31,9 @@ impl ExportOptions {
         Ok(())
     }
 
-    pub(super) fn ignored(&self) -> Vec<String> {
+    pub(super) fn ignored(&self) -> Option<Diagnostic> {
         let is_ignored = self.formulas != Formulas::Refuse && self.to != Format::Csv;
-        Vec::from_iter(
-            is_ignored.then(|| format!("`formulas` has no effect on {} output", self.to)),
-        )
+        is_ignored.then(|| Diagnostic::ignored("formulas", None, &format!("{} output", self.to)))
     }
 }
 

@@ -7,9 +7,9 @@ use bigc_format::{Name, Side};
 
 use super::outlet::{Result, refuse};
 use super::{Listing, Whole};
-use crate::Format;
 use crate::error::{counted, excerpt};
 use crate::graph::justified_vertices;
+use crate::{Diagnostic, Format, Report};
 
 const WAY_OUT: &str = "`renumber` numbers the vertices in the order of their names";
 
@@ -23,7 +23,7 @@ pub struct Positions<'a> {
 }
 
 impl<'a> Positions<'a> {
-    pub fn of(graph: Whole<'a>, format: Format, notes: &mut Vec<String>) -> Result<Self> {
+    pub fn of(graph: Whole<'a>, format: Format, report: &mut Report) -> Result<Self> {
         let mut counts = [extent(graph, Side::Left, format)?, extent(graph, Side::Right, format)?];
         if format == Format::Zuckerli {
             // Zuckerli knows one set of vertices, so the smaller side is padded to the larger.
@@ -32,7 +32,8 @@ impl<'a> Positions<'a> {
         for side in Side::BOTH {
             if let added @ 1.. = u64::from(counts[side]) - graph.sides[side].count {
                 let vertices = counted(added, &format!("{side} vertex"));
-                notes.push(format!("{vertices} with no edge added to fill the unused positions"));
+                let note = format!("{vertices} with no edge added to fill the unused positions");
+                report.push(Diagnostic::note(note));
             }
         }
         Ok(Self { graph, counts, first: format.first_position() })

@@ -7,19 +7,19 @@ use bigc_format::{Name, Side};
 
 use super::outlet::{Failure, Stream};
 use super::{ExportOptions, Extent, Listing, Visit, Whole, conclude, write};
-use crate::graph::push_name;
+use crate::graph::{GraphSchema, push_name};
 use crate::spill::{Budget, Cutter, DistinctNames, Footprint, GraphFile, NameFile, Sorter};
 use crate::{Error, Graph, Level, Maps, Report, Result};
 
 /// A writer may hold this share of the room back.
 const HELD_SHARE: u64 = 8;
 
-/// Hands out graphs that together are the one to export, each like the model.
+/// Hands out graphs that together are the one to export, each conforming to its schema.
 pub type Slices<'s> = dyn Fn(&mut dyn FnMut(Graph) -> Result<()>) -> Result<()> + Sync + 's;
 
 pub struct Spooled<'a> {
     budget: &'a Budget<'a>,
-    model: &'a Graph,
+    schema: &'a GraphSchema,
     pieces: Pieces<'a>,
     /// The names of each side.
     name_files: [NameFile<'a>; 2],
@@ -34,14 +34,13 @@ enum Pieces<'a> {
 }
 
 impl<'a> Spooled<'a> {
-    /// Without `keeps_repeats`, a pair that several slices have comes once.
+    /// Unless the schema keeps repeats, a pair that several slices have comes once.
     pub fn sorted(
         slices: &Slices,
-        model: &'a Graph,
-        keeps_repeats: bool,
+        schema: &'a GraphSchema,
         budget: &'a Budget<'a>,
     ) -> Result<Self> {
-        let mut sorter = Sorter::new(budget, model, Side::Left, keeps_repeats);
+        let mut sorter = Sorter::new(budget, schema, Side::Left);
         slices(&mut |slice| sorter.add(slice))?;
         let (mut cutter, mut spool) =
             (Cutter::new(sorter, Footprint::HOLDING)?, GraphFile::new(budget)?);
@@ -49,22 +48,22 @@ impl<'a> Spooled<'a> {
             spool.push(&piece)?;
         }
         drop(cutter);
-        Self::new(Pieces::Sorted(spool), model, budget)
+        Self::new(Pieces::Sorted(spool), schema, budget)
     }
 
     /// The slices as they come, for TSV or CSV. Only their names go to disk.
     pub fn unsorted(
         slices: &'a Slices<'a>,
-        model: &'a Graph,
+        schema: &'a GraphSchema,
         budget: &'a Budget<'a>,
     ) -> Result<Self> {
-        Self::new(Pieces::Unsorted(slices), model, budget)
+        Self::new(Pieces::Unsorted(slices), schema, budget)
     }
 
-    fn new(pieces: Pieces<'a>, model: &'a Graph, budget: &'a Budget<'a>) -> Result<Self> {
+    fn new(pieces: Pieces<'a>, schema: &'a GraphSchema, budget: &'a Budget<'a>) -> Result<Self> {
         let (mut distinct, mut edges, mut records) =
             ([(); 2].map(|()| DistinctNames::new(budget)), 0, 0);
-        pieces.for_each(model, &mut |piece| {
+        pieces.for_each(schema, &mut |piece| {
             (edges, records) = (edges + piece.edge_count(), records + piece.record_count());
             let linked = Side::BOTH.map(|side| piece.linked(side));
             let mut sides = distinct.iter_mut().zip(piece.names).zip(linked);
@@ -81,7 +80,7 @@ impl<'a> Spooled<'a> {
             })?;
             name_file.flush()?;
         }
-        Ok(Self { budget, model, pieces, name_files, sides, edges, records })
+        Ok(Self { budget, schema, pieces, name_files, sides, edges, records })
     }
 
     /// As [`Graph::export`], or with `freqs` as [`Graph::export_with_freqs`].
@@ -94,14 +93,15 @@ impl<'a> Spooled<'a> {
         let first = options.to.first_position();
         let renumbered = options.renumber.then(|| self.renumbered(first)).transpose()?;
         let (pieces, mut sides) = (renumbered.as_ref().unwrap_or(&self.pieces), self.sides.clone());
-        let mut model = self.model.clone();
+        let mut schema = self.schema.clone();
         if options.renumber {
             sides = sides.map(|side| side.renumbered(first));
-            model.names = Graph::model(Default::default(), None).names;
+            schema.name_kinds = Default::default();
         }
+        let empty = schema.empty_graph();
         let pieces = |visit: &mut Visit| {
             let (mut is_first, mut last_row) = (true, None);
-            Ok(pieces.for_each(&model, &mut |Graph { names, lists, table }| {
+            Ok(pieces.for_each(&schema, &mut |Graph { names, lists, table }| {
                 let row = |row: u32| (row < lists.rows()).then(|| names[0].get(row).to_string());
                 let is_continued = last_row.is_some() && row(0) == last_row;
                 let (names, table) = (&names, table.as_ref());
@@ -114,7 +114,7 @@ impl<'a> Spooled<'a> {
             let graph = Whole {
                 pieces: &pieces,
                 is_split: true,
-                table: model.table.as_ref(),
+                table: empty.table.as_ref(),
                 sides: &sides,
                 edges: self.edges,
                 records: self.records,
@@ -142,7 +142,7 @@ impl<'a> Spooled<'a> {
     /// The pieces with each name replaced by `first` plus its rank among all.
     fn renumbered(&self, first: u64) -> Result<Pieces<'a>> {
         let mut spool = GraphFile::new(self.budget)?;
-        self.pieces.for_each(self.model, &mut |mut piece| {
+        self.pieces.for_each(self.schema, &mut |mut piece| {
             for (names, name_file) in piece.names.iter_mut().zip(&self.name_files) {
                 let ranks = name_file.ranks(names)?;
                 *names = NameTable::Unsigned(ranks.into_iter().map(|rank| first + rank).collect());
@@ -154,8 +154,12 @@ impl<'a> Spooled<'a> {
 }
 
 impl Pieces<'_> {
-    /// The model stands in for a graph with no pieces.
-    fn for_each(&self, model: &Graph, visit: &mut dyn FnMut(Graph) -> Result<()>) -> Result<()> {
+    /// A graph with no pieces is visited as one empty piece.
+    fn for_each(
+        &self,
+        schema: &GraphSchema,
+        visit: &mut dyn FnMut(Graph) -> Result<()>,
+    ) -> Result<()> {
         let mut is_empty = true;
         let mut visit_one = |piece: Graph| {
             is_empty = false;
@@ -164,12 +168,12 @@ impl Pieces<'_> {
         match self {
             Self::Unsorted(slices) => slices(&mut visit_one)?,
             Self::Sorted(spool) => spool.for_each(|_, mut piece| {
-                for (column, model) in piece.columns_mut().iter_mut().zip(model.columns()) {
-                    column.dictionary.notation.clone_from(&model.dictionary.notation);
+                for (column, notation) in piece.columns_mut().iter_mut().zip(&schema.notations) {
+                    column.dictionary.notation.clone_from(notation);
                 }
-                visit_one(piece.like(model))
+                visit_one(piece.conformed(schema))
             })?,
         }
-        if is_empty { visit(model.clone()) } else { Ok(()) }
+        if is_empty { visit(schema.empty_graph()) } else { Ok(()) }
     }
 }

@@ -10,7 +10,7 @@ use super::spelling::{self, quoted};
 use super::{ExportOptions, Listing, Whole};
 use crate::error::excerpt;
 use crate::io::read::text::{HEADED_BANNER, VERBATIM_BANNER, Witnesses, Written};
-use crate::{Format, Report, ValueColumn};
+use crate::{Diagnostic, Format, Report, ValueColumn};
 
 pub fn write(
     graph: Whole,
@@ -36,7 +36,7 @@ pub fn write(
         table.write(text.piece_count(), spell, opening)
     })?;
     let note = table.finish(|head| opening(head, &seen.names, schema, &seen.values, options))?;
-    report.notes.extend(note);
+    report.extend(note.map(Diagnostic::note));
     Ok(())
 }
 
@@ -81,7 +81,7 @@ pub fn fields(
                  keeps them apart",
                 excerpt(&column.field.name)
             );
-            report.losses.extend(Some(loss).filter(|loss| !report.losses.contains(loss)));
+            report.push(Diagnostic::loss(loss).in_column(&column.field.name));
         }
     }
     Ok(fields)

@@ -12,7 +12,7 @@ use crate::error::{counted, excerpt};
 use crate::graph::values::is_null_word;
 use crate::io::hints;
 use crate::io::read::text::parse_real;
-use crate::{Report, ValueColumn};
+use crate::{Diagnostic, Report, ValueColumn};
 
 /// The cells of a column under their own indices, but not always in order.
 pub struct TypedColumn<'a> {
@@ -39,13 +39,14 @@ impl ColumnTypes {
         })?;
         for (ValueColumn { field, .. }, (are_reals, words)) in graph.columns().iter().zip(&found) {
             if let Some(first) = words.first().filter(|_| !are_reals) {
-                report.losses.push(format!(
+                let loss = format!(
                     "{} such as {} in the {} column {} written as null; `to = csv` keeps every word",
                     counted(words.len() as u64, "word"),
                     excerpt(first),
                     field.kind,
                     excerpt(&field.name)
-                ));
+                );
+                report.push(Diagnostic::loss(loss).in_column(&field.name));
             }
         }
         Ok(Self(found.into_iter().map(|(are_reals, _)| are_reals).collect()))

@@ -13,7 +13,7 @@ use super::outlet::{Result, Stream};
 use super::parallel::lines_a_piece;
 use super::records::RecordLines;
 use super::table::{fields, opening};
-use crate::{Report, ValueColumn};
+use crate::{Diagnostic, Report, ValueColumn};
 
 /// How the values of one column are written. Texts and exceptions may need escaping or be
 /// refused, so they are all spelled before the first line.
@@ -28,15 +28,16 @@ pub fn write(
     columns: &[usize],
     options: &ExportOptions,
     out: &mut Stream,
-) -> Result<Report> {
-    let (mut report, records, mut schema) =
-        (Report::default(), reader.records_with(columns)?, schema.clone());
+    report: &mut Report,
+) -> Result<()> {
+    let records = reader.records_with(columns)?;
+    let mut schema = schema.clone();
     schema.values = columns.iter().map(|&column| schema.values[column].clone()).collect();
     let mut irregulars = Vec::new();
     for (place, field) in schema.values.iter().enumerate() {
         let (first_code, dictionary) = records.irregular_cells(place)?;
         let column = ValueColumn { field: field.clone(), dictionary, cells: Vec::new() };
-        irregulars.push(Irregular { first_code, fields: fields(&column, options, &mut report)? });
+        irregulars.push(Irregular { first_code, fields: fields(&column, options, report)? });
     }
     let lines = RecordLines::for_table(names, &schema.ends[0].name, options)?;
     let values: Vec<TextNames> = irregulars.iter().map(|column| column.fields.clone()).collect();
@@ -57,8 +58,8 @@ pub fn write(
         };
         table.write(pieces.len(), spell, opening)?;
     }
-    report.notes.extend(table.finish(opening)?);
-    Ok(report)
+    report.extend(table.finish(opening)?.map(Diagnostic::note));
+    Ok(())
 }
 
 /// Decoded records, which are spelled a piece at a time, however long their rows are.

@@ -1,0 +1,102 @@
+//! What `info` shows: a file's own figures, or the sums over a dataset's parts.
+
+use anyhow::Result;
+
+use crate::cli::datasets::bytes_of;
+use crate::{Dataset, Field, Info, Manifest, Reader, Side, StoreInfo};
+
+/// The fields that [`Info`] has too mean the same.
+#[derive(Default)]
+pub struct Facts {
+    pub version: u16,
+    pub file_bytes: u64,
+    pub edges: u64,
+    pub records: u64,
+    pub vertices: [u64; 2],
+    pub has_schema: bool,
+    pub is_relabelled: bool,
+    pub name_kinds: [&'static str; 2],
+    pub notes: Vec<(String, String)>,
+    pub stores: Vec<StoreInfo>,
+    pub bits: Vec<(&'static str, u64)>,
+    /// Each value column with its bits.
+    pub values: Vec<(Field, u64)>,
+    pub manifest: Option<Manifest>,
+}
+
+impl Facts {
+    pub fn of_file(reader: &Reader) -> Result<Self> {
+        let Info {
+            version,
+            file_bytes,
+            is_relabelled,
+            name_kinds,
+            notes,
+            stores,
+            bits,
+            values,
+            ..
+        } = reader.info()?;
+        Ok(Self {
+            edges: reader.edge_count(),
+            records: reader.record_count(),
+            vertices: Side::BOTH.map(|side| reader.vertex_count(side).into()),
+            has_schema: reader.schema().is_some(),
+            values: values.into_iter().map(|value| (value.field, value.bits)).collect(),
+            manifest: None,
+            version,
+            file_bytes,
+            is_relabelled,
+            name_kinds,
+            notes,
+            stores,
+            bits,
+        })
+    }
+
+    pub fn of_dataset(dataset: &Dataset) -> Result<Self> {
+        let (manifest, edges) = (dataset.manifest(), dataset.edge_count()?);
+        let fields = manifest.schema().into_iter().flat_map(|schema| &schema.values);
+        let mut facts = Self {
+            version: 1,
+            file_bytes: bytes_of(manifest),
+            edges,
+            records: if manifest.keeps_repeats() { dataset.record_count()? } else { edges },
+            vertices: [dataset.vertex_count(Side::Left)?, dataset.vertex_count(Side::Right)?],
+            has_schema: manifest.schema().is_some(),
+            name_kinds: Side::BOTH.map(|side| manifest.name_kind(side)),
+            values: fields.map(|field| (field.clone(), 0)).collect(),
+            manifest: Some(manifest.clone()),
+            ..Self::default()
+        };
+        for (index, info) in dataset.infos().enumerate() {
+            facts.add_part(info?, index == 0);
+        }
+        facts.bits.push(("manifest", 8 * manifest.to_bytes().len() as u64));
+        Ok(facts)
+    }
+
+    /// Only the notes that all parts have are kept.
+    fn add_part(&mut self, info: Info, is_first: bool) {
+        self.version = self.version.max(info.version);
+        if is_first {
+            self.notes.clone_from(&info.notes);
+        }
+        self.notes.retain(|note| info.notes.contains(note));
+        for store in info.stores {
+            let is_alike =
+                |own: &&mut StoreInfo| (own.side, own.codec) == (store.side, store.codec);
+            match self.stores.iter_mut().find(is_alike) {
+                Some(own) => own.blocks += store.blocks,
+                None => self.stores.push(store),
+            }
+        }
+        for (purpose, bits) in info.bits {
+            match self.bits.iter_mut().find(|own| own.0 == purpose) {
+                Some(own) => own.1 += bits,
+                None => self.bits.push((purpose, bits)),
+            }
+        }
+        self.values.iter_mut().zip(info.values).for_each(|(own, value)| own.1 += value.bits);
+    }
+}

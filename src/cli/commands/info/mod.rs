@@ -1,0 +1,152 @@
+//! `bigc info`
+
+mod facts;
+
+use std::fmt::Write;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use serde_json::{Map, Value, json};
+
+use self::facts::Facts;
+use crate::cli::console::{bits_per_edge, print, unit};
+use crate::cli::files::{open_dataset, with_reader};
+use crate::cli::flags::BudgetFlags;
+use crate::{Part, Side};
+
+/// Show the counts of a bigc file or a dataset, the options used, and where the bits go
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  bigc info ratings.bigc
+  bigc info ratings.bigc --json | jq .bits_per_edge")]
+pub struct Args {
+    /// The bigc file or the dataset, or - for standard input
+    file: PathBuf,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    budget: BudgetFlags,
+}
+
+impl Args {
+    pub fn run(self) -> Result<()> {
+        let facts = match open_dataset(&self.file)? {
+            Some(dataset) => Facts::of_dataset(&self.budget.for_dataset(dataset))?,
+            None => with_reader(&self.file, Facts::of_file)?,
+        };
+        print(if self.json { format!("{:#}\n", as_json(&facts)) } else { as_text(&facts)? })
+    }
+}
+
+fn as_json(info: &Facts) -> Value {
+    let stores = info.stores.iter().map(|store| {
+        json!({
+            "side": store.side.to_string(),
+            "codec": store.codec,
+            "blocks": store.blocks,
+            "seekable": store.is_seekable,
+        })
+    });
+    let options = info.notes.iter().map(|(key, value)| (key.clone(), json!(value)));
+    let bits = info.bits.iter().map(|&(part, bits)| (part.to_owned(), json!(bits)));
+    let values = info.values.iter().map(
+        |(field, bits)| json!({ "name": field.name, "type": field.kind.to_string(), "bits": bits }),
+    );
+    let mut all = json!({
+        "format_version": info.version,
+        "bytes": info.file_bytes,
+        "edges": info.edges,
+        "records": info.records,
+        "left_vertices": info.vertices[Side::Left],
+        "right_vertices": info.vertices[Side::Right],
+        "bits_per_edge": bits_per_edge(8 * info.file_bytes, info.edges),
+        "bits_per_record": bits_per_edge(8 * info.file_bytes, info.records),
+        "relabelled": info.is_relabelled,
+        "left_names": info.name_kinds[Side::Left],
+        "right_names": info.name_kinds[Side::Right],
+        "stored": Value::from_iter(stores),
+        "values": info.has_schema.then(|| Value::from_iter(values)),
+        "options": Map::from_iter(options),
+        "bits": Map::from_iter(bits),
+    });
+    if let Some(manifest) = &info.manifest {
+        all["memory"] = manifest.memory().into();
+        all["parts"] = manifest.parts().iter().map(part_as_json).collect();
+    }
+    all
+}
+
+fn part_as_json(part: &Part) -> Value {
+    let range = |side| part.range(side).map(|names| names.map(|name| name.to_string()));
+    json!({
+        "file": part.file_name(),
+        "bytes": part.file_bytes(),
+        "edges": part.edge_count(),
+        "records": part.record_count(),
+        "left_range": range(Side::Left),
+        "right_range": range(Side::Right),
+    })
+}
+
+fn as_text(info: &Facts) -> Result<String> {
+    let mut facts = vec![
+        ("format version".to_owned(), info.version.to_string()),
+        ("bytes".to_owned(), info.file_bytes.to_string()),
+        ("edges".to_owned(), info.edges.to_string()),
+    ];
+    facts.extend(info.has_schema.then(|| ("records".to_owned(), info.records.to_string())));
+    for side in Side::BOTH {
+        let (count, kind) = (info.vertices[side], info.name_kinds[side]);
+        facts.push((format!("{side} vertices"), format!("{count} (names: {kind})")));
+    }
+    for store in &info.stores {
+        let speed = if store.is_seekable { "quick" } else { "slow" };
+        let how = format!("{} codec, {speed} queries, blocks: {}", store.codec, store.blocks);
+        facts.push((format!("{} lists", store.side), how));
+    }
+    if let Some(manifest) = &info.manifest {
+        facts.push(("parts".into(), manifest.parts().len().to_string()));
+        facts.push(("memory".into(), format!("{}M", manifest.memory().div_ceil(1 << 20))));
+    }
+    let mut text = String::new();
+    for (label, value) in facts.iter().chain(&info.notes) {
+        writeln!(text, "{label:19} {value}")?;
+    }
+    let (total, unit) = (8 * info.file_bytes, format!("bits/{}", unit(info.has_schema)));
+    let figures = |bits: u64| {
+        let rate = bits_per_edge(bits, info.records);
+        let rate = rate.map_or("-".into(), |rate| format!("{rate:.3}"));
+        format!("{bits:16}{rate:>12}{:8.1}%", 100.0 * bits as f64 / total as f64)
+    };
+    let heading = format!("{:>16}{unit:>12}{:>9}", "bits", "share");
+    writeln!(text, "\n{:12}{heading}", "part")?;
+    for &(part, bits) in info.bits.iter().chain([&("total", total)]) {
+        writeln!(text, "{part:12}{}", figures(bits))?;
+    }
+    if !info.values.is_empty() {
+        writeln!(text, "\n{:12}{heading}  type", "column")?;
+    }
+    for (field, bits) in &info.values {
+        let [name, kind] = [&field.name, &field.kind.to_string()].map(|text| printable(text));
+        writeln!(text, "{name:12}{}  {kind}", figures(*bits))?;
+    }
+    if let Some(manifest) = &info.manifest {
+        let side = manifest.stored_side();
+        writeln!(text, "\n{:32}{:>14}{:>14}  {side} names", "file", "bytes", "records")?;
+        for part in manifest.parts() {
+            let range = part.range(side).map(|[first, last]| format!("{first} to {last}"));
+            let (bytes, records) = (part.file_bytes(), part.record_count());
+            let range = printable(&range.unwrap_or("none".into()));
+            writeln!(text, "{:32}{bytes:14}{records:14}  {range}", part.file_name())?;
+        }
+    }
+    Ok(text)
+}
+
+/// A file's text must not steer the terminal.
+fn printable(text: &str) -> String {
+    let shown = |c: char| if c.is_control() { c.escape_default().collect() } else { c.to_string() };
+    text.chars().map(shown).collect()
+}

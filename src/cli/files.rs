@@ -1,0 +1,78 @@
+//! Reading inputs and opening bigc files, as several subcommands do.
+
+use std::io::{self, IsTerminal, Read};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, anyhow};
+
+use crate::cli::console::Console;
+use crate::cli::paths::{is_standard, name_of, name_of_all};
+use crate::cli::wrong_call::WrongCall;
+use crate::error::counted;
+use crate::{Dataset, FileError, Graph, ReadOptions, Reader, Side};
+
+pub fn read_graph(path: &Path, options: &ReadOptions, console: &Console) -> Result<Graph> {
+    read_inputs(&[path.into()], options, console)
+}
+
+/// Returns whether the input is the standard one.
+pub fn start_reading(paths: &[PathBuf], console: &Console) -> Result<bool, WrongCall> {
+    let is_piped = paths.iter().any(|path| is_standard(path));
+    if is_piped && paths.len() > 1 {
+        return Err(WrongCall("standard input cannot be one of several inputs; save it first"));
+    }
+    if !(is_piped && io::stdin().is_terminal()) {
+        console.phase(&format!("reading {}", name_of_all(paths)));
+    }
+    Ok(is_piped)
+}
+
+/// Reads one graph from all `paths`, and says how they were understood.
+pub fn read_inputs(paths: &[PathBuf], options: &ReadOptions, console: &Console) -> Result<Graph> {
+    let (name, is_piped) = (name_of_all(paths), start_reading(paths, console)?);
+    let (graph, report) = match is_piped {
+        true => Graph::read_from(io::stdin().lock(), &name, options)?,
+        false => Graph::read_all(paths, options)?,
+    };
+    let size = describe(graph.edge_count(), Side::BOTH.map(|side| graph.vertex_count(side).into()));
+    let values = graph.schema().map_or(String::new(), |schema| {
+        let columns = counted(schema.values.len() as u64, "value column");
+        format!(", in {} with {columns}", counted(graph.record_count(), "record"))
+    });
+    console.summary(format_args!("read {name} as {}: {size}{values}", report.format));
+    console.report(&report);
+    Ok(graph)
+}
+
+pub fn describe(edges: u64, [lefts, rights]: [u64; 2]) -> String {
+    let rights = counted(rights, "right vertex");
+    format!("{} between {lefts} left and {rights}", counted(edges, "edge"))
+}
+
+/// `None` for anything but a folder or a manifest.
+pub fn open_dataset(path: &Path) -> Result<Option<Dataset>> {
+    let is_dataset = !is_standard(path) && (path.is_dir() || Dataset::is_at(path));
+    Ok(is_dataset.then(|| Dataset::open(path)).transpose()?)
+}
+
+/// Runs `work` on a bigc file, whose name goes into any error that the file causes.
+pub fn with_reader<T>(path: &Path, work: impl FnOnce(&Reader) -> Result<T>) -> Result<T> {
+    let reader = open(path).with_context(|| name_of(path))?;
+    work(&reader).map_err(|error| {
+        let is_about_file = error.is::<FileError>()
+            || matches!(error.downcast_ref(), Some(crate::Error::File(_) | crate::Error::Maps(_)));
+        match is_about_file {
+            true => anyhow!("{}: {}", name_of(path), error.root_cause()),
+            false => error,
+        }
+    })
+}
+
+fn open(path: &Path) -> Result<Reader> {
+    if !is_standard(path) {
+        return Ok(Reader::open(path)?);
+    }
+    let mut bytes = Vec::new();
+    io::stdin().read_to_end(&mut bytes)?;
+    Ok(Reader::from_bytes(bytes)?)
+}

@@ -1,0 +1,42 @@
+//! The flags behind [`ExportOptions`].
+
+use std::path::Path;
+
+use super::{Choices, FORMATS, one_of};
+use crate::cli::paths::{is_standard, keep_off_terminal};
+use crate::cli::wrong_call::WrongCall;
+use crate::{ExportOptions, Format, Formulas};
+
+const FORMULAS: Choices<Formulas> = &[
+    ("refuse", Formulas::Refuse, "Write nothing"),
+    ("keep", Formulas::Keep, "Write it as it is, for programs"),
+    ("escape", Formulas::Escape, "Put an apostrophe before it, for spreadsheets"),
+];
+
+#[derive(clap::Args)]
+pub struct ExportFlags {
+    /// The output's format [default: by the extension of OUT, or else tsv]
+    #[arg(long, value_name = "FORMAT", value_parser = one_of(FORMATS))]
+    to: Option<Format>,
+    /// What CSV does with a name or a text value that a spreadsheet would run, such as =SUM(A1)
+    #[arg(long, value_name = "HOW", default_value = "refuse", value_parser = one_of(FORMULAS))]
+    formulas: Formulas,
+}
+
+impl ExportFlags {
+    pub fn options(&self, path: &Path) -> Result<ExportOptions, WrongCall> {
+        let format = self.to.or(Format::from_name(path)).unwrap_or(Format::Tsv);
+        if format == Format::Baskets {
+            return Err(WrongCall("baskets are only read; write --to adjacency instead"));
+        }
+        if matches!(format, Format::Jsonl | Format::Gmt) {
+            return Err(WrongCall("jsonl and gmt are only read; write --to csv instead"));
+        }
+        if matches!(format, Format::Npz | Format::Parquet | Format::Docs | Format::Zuckerli) {
+            keep_off_terminal(path)?;
+        }
+        let mut options = ExportOptions::new(format);
+        (options.formulas, options.banner) = (self.formulas, !is_standard(path));
+        Ok(options)
+    }
+}

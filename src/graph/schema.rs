@@ -1,0 +1,105 @@
+//! What the shares of a larger graph have in common: the parts of a dataset, or the chunks of an input.
+
+use bigc_format::raw::{Lists, Notation, inverse};
+use bigc_format::{Error, Field, Schema, Side};
+
+use super::values::ValueTable;
+use super::{Graph, NameKind, ValueColumn, end_field_for, numbered};
+use crate::Result;
+
+/// The default is a set of pairs of integers.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct GraphSchema {
+    pub name_kinds: [NameKind; 2],
+    /// The names and types of the columns. A set of pairs has them only if it came from Arrow.
+    pub fields: Option<Schema>,
+    /// How each value column is spelled as text.
+    pub notations: Vec<Notation>,
+    /// Whether every record counts. If not, the graph is a set of pairs.
+    pub keeps_repeats: bool,
+}
+
+impl GraphSchema {
+    /// Each column gets the usual notation for its type.
+    pub fn new(name_kinds: [NameKind; 2], fields: Option<Schema>, keeps_repeats: bool) -> Self {
+        let values = fields.iter().flat_map(|fields| &fields.values);
+        let notations = values.map(|field| Notation::usual_for(&field.kind)).collect();
+        Self { name_kinds, fields, notations, keeps_repeats }
+    }
+
+    pub fn values(&self) -> &[Field] {
+        self.fields.as_ref().map_or(&[], |fields| &fields.values)
+    }
+
+    /// The schema with only the value columns that [`Graph::decode_with`] takes.
+    pub fn with_columns(&self, columns: Option<&[usize]>) -> Result<Self> {
+        let Some(columns) = columns else { return Ok(Self::new(self.name_kinds, None, false)) };
+        let field = |&index: &usize| self.values().get(index).ok_or(Error::NoSuchColumn(index));
+        let values = columns.iter().map(|index| field(index).cloned()).collect::<Result<_, _>>()?;
+        let mut schema = self.clone();
+        schema.notations = columns.iter().map(|&index| self.notations[index].clone()).collect();
+        if let Some(fields) = &mut schema.fields {
+            fields.values = values;
+        }
+        Ok(schema)
+    }
+
+    /// Gives the columns of the names the plainest types that hold them, as renumbering asks for.
+    pub fn retype_ends(&mut self) {
+        if let Some(Schema { ends, .. }) = &mut self.fields {
+            *ends = Side::BOTH.map(|s| end_field_for(ends[s].name.clone(), self.name_kinds[s]));
+        }
+    }
+
+    /// The graph of this schema that has no vertices.
+    pub fn empty_graph(&self) -> Graph {
+        let names = self.name_kinds.map(|kind| kind.table(std::iter::empty()));
+        Graph { names, lists: Lists::new(0), table: None }.conformed(self)
+    }
+}
+
+impl Graph {
+    pub(crate) fn kinds(&self) -> [NameKind; 2] {
+        self.names.each_ref().map(NameKind::of)
+    }
+
+    /// The graph with the kinds of names and the fields of `schema`. It must have the schema's
+    /// columns in their order, unless it has no edges.
+    pub(crate) fn conformed(self, schema: &GraphSchema) -> Graph {
+        let empty_column = |(field, notation): (&Field, &Notation)| {
+            ValueColumn::new(field.clone(), notation.clone(), &[], Vec::new())
+        };
+        let mut graph = self.with_kinds(schema.name_kinds);
+        graph.table = schema.fields.as_ref().map(|fields| {
+            let (starts, mut columns) = match graph.table.take() {
+                Some(table) => (table.starts, table.columns),
+                None => {
+                    (None, fields.values.iter().zip(&schema.notations).map(empty_column).collect())
+                }
+            };
+            for (column, field) in columns.iter_mut().zip(&fields.values) {
+                column.field.clone_from(field);
+            }
+            ValueTable { ends: fields.ends.clone(), is_named: fields.is_named, starts, columns }
+        });
+        graph
+    }
+
+    /// The graph as a share of one whose sides are of these `kinds`. Integers that become text are
+    /// sorted as text.
+    fn with_kinds(mut self, kinds: [NameKind; 2]) -> Graph {
+        let mut orders = [None, None];
+        for side in Side::BOTH {
+            let names = std::mem::replace(&mut self.names[side], numbered(0, 0));
+            (self.names[side], orders[side]) = kinds[side].convert(names);
+        }
+        if orders == [None, None] {
+            return self;
+        }
+        let [lefts, rights] = Side::BOTH.map(|side| {
+            orders[side].take().unwrap_or_else(|| (0..self.vertex_count(side)).collect())
+        });
+        let names = std::mem::replace(&mut self.names, [numbered(0, 0), numbered(0, 0)]);
+        self.rearranged(names, &lefts, &inverse(&rights))
+    }
+}
