@@ -6,16 +6,21 @@ use crate::error::ensure;
 pub use crate::values::{put_field, read_field};
 use crate::{Error, Result};
 
-pub fn manifest_file(section: Vec<u8>) -> Vec<u8> {
-    write_container(Counts { vertices: [0, 0], edges: 0 }, 0, vec![(Section::Manifest, section)])
+pub fn manifest_file(section: Vec<u8>, side_labels: Option<Vec<u8>>) -> Vec<u8> {
+    let mut sections = vec![(Section::Manifest, section)];
+    sections.extend(side_labels.map(|labels| (Section::SideLabels, labels)));
+    write_container(Counts { vertices: [0, 0], edges: 0 }, 0, sections)
 }
 
-/// What `read` makes of the manifest section, all of which it must take.
-pub fn read_manifest<T>(file: Vec<u8>, read: impl FnOnce(&mut Fields) -> Result<T>) -> Result<T> {
+/// What `read` makes of the manifest section, all of which it must take, and of the sides' labels.
+pub fn read_manifest<T>(
+    file: Vec<u8>,
+    read: impl FnOnce(&mut Fields, Option<Fields>) -> Result<T>,
+) -> Result<T> {
     let file = Container::new(Box::new(file))?;
     file.body().check_all()?;
     let mut fields = file.fields(Section::Manifest).ok_or(Error::Damaged("it is no manifest"))?;
-    let manifest = read(&mut fields)?;
+    let manifest = read(&mut fields, file.fields(Section::SideLabels))?;
     ensure(fields.rest().is_empty(), "bytes follow its last part").map(|()| manifest)
 }
 

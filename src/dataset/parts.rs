@@ -49,6 +49,7 @@ impl PartWriter<'_> {
             has_both_sides,
             keeps_repeats: graph_schema.keeps_repeats,
             schema: graph_schema.fields.clone(),
+            side_labels: None,
             memory: self.budget.bytes,
             parts: Default::default(),
         };

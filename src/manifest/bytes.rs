@@ -32,10 +32,15 @@ impl Manifest {
         put_varint(&mut out, self.memory);
         put_varint(&mut out, self.parts.len() as u64);
         self.parts.iter().for_each(|part| put_part(&mut out, part));
-        manifest_file(out)
+        let labels = self.side_labels.as_ref().map(|labels| {
+            let mut section = Vec::new();
+            labels.iter().for_each(|label| put_blob(&mut section, label.as_bytes()));
+            section
+        });
+        manifest_file(out, labels)
     }
 
-    fn read(fields: &mut Fields) -> Result<Self> {
+    fn read(fields: &mut Fields, labels: Option<Fields>) -> Result<Self> {
         let (sides, contents) = (fields.byte()?, fields.byte()?);
         if sides > 2 || contents > 2 {
             return Err(Error::Unsupported(format!("a manifest of kind {sides}, {contents}")));
@@ -50,7 +55,12 @@ impl Manifest {
         let is_set = parts.iter().all(|part| part.records == part.edges);
         ensure(is_set || contents == 2, "a set of pairs has repeats")?;
         let (side, has_both_sides) = (Side::BOTH[usize::from(sides % 2)], sides == 2);
-        Ok(Self { side, has_both_sides, keeps_repeats: contents == 2, schema, memory, parts })
+        let read_labels = |mut labels: Fields| -> Result<[String; 2]> {
+            Ok([labels.text()?.into(), labels.text()?.into()])
+        };
+        let side_labels = labels.map(read_labels).transpose()?;
+        let keeps_repeats = contents == 2;
+        Ok(Self { side, has_both_sides, keeps_repeats, schema, side_labels, memory, parts })
     }
 }
 

@@ -24,6 +24,8 @@ pub struct Manifest {
     pub(crate) has_both_sides: bool,
     pub(crate) keeps_repeats: bool,
     pub(crate) schema: Option<Schema>,
+    /// What a header called the sides, if there is no schema to say so. Appends are matched to them.
+    pub(crate) side_labels: Option<[String; 2]>,
     pub(crate) memory: u64,
     pub(crate) parts: PartList,
 }

@@ -28,6 +28,8 @@ pub enum Section {
     Notes,
     MapsDigest,
     Padding,
+    /// Beside a manifest: what a header called the sides of a set of pairs.
+    SideLabels,
 }
 
 impl Section {
@@ -49,6 +51,7 @@ impl Section {
             Self::Notes => Self::FIRST_OPTIONAL,
             Self::MapsDigest => Self::FIRST_OPTIONAL + 1,
             Self::Padding => Self::FIRST_OPTIONAL + 2,
+            Self::SideLabels => Self::FIRST_OPTIONAL + 3,
         }
     }
 

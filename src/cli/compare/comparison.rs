@@ -1,7 +1,7 @@
 //! Everything that was measured.
 
 use super::ablation::Experiment;
-use super::html::Matrices;
+use super::density::Matrices;
 use super::row::{self, Row};
 
 pub struct Comparison {

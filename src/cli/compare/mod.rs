@@ -3,6 +3,7 @@
 
 mod ablation;
 mod comparison;
+mod density;
 mod general;
 mod html;
 mod json;
@@ -17,7 +18,7 @@ mod zuckerli;
 use anyhow::{Result, ensure};
 
 use self::comparison::Comparison;
-use self::html::Matrices;
+use self::density::Matrices;
 pub use self::html::as_html;
 pub use self::json::as_json;
 use self::orderings::Orderings;

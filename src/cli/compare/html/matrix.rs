@@ -1,23 +1,11 @@
 //! The adjacency matrix as a picture, before and after reordering.
 
 use super::markup::joined;
-use crate::cli::compare::orderings::{Orderings, Recipe};
-use crate::{Graph, Order, Side};
+use crate::cli::compare::density::{Density, Matrices};
 
-const MOST_CELLS_A_SIDE: u32 = 160;
 const SHADES: u32 = 12;
 
-pub struct Matrices {
-    before: Density,
-    after: Density,
-}
-
 impl Matrices {
-    pub(in crate::cli::compare) fn of(orderings: &Orderings) -> Self {
-        let reordered = orderings.reordered(Recipe::new(Order::RecBisB, Side::Left));
-        Self { before: Density::of(orderings.graph), after: Density::of(&reordered) }
-    }
-
     pub(super) fn as_html(&self) -> String {
         let counts = self.before.counts.iter().chain(&self.after.counts);
         let fullest = counts.copied().max().unwrap_or(1);
@@ -34,28 +22,7 @@ impl Matrices {
     }
 }
 
-/// The edges in each cell of a grid, row by row.
-struct Density {
-    width: usize,
-    counts: Vec<u64>,
-}
-
 impl Density {
-    fn of(graph: &Graph) -> Self {
-        let [rows, columns] = Side::BOTH.map(|side| graph.vertex_count(side));
-        let cells = |vertices: u32| vertices.min(MOST_CELLS_A_SIDE) as usize;
-        let cell = |vertex: u32, vertices: u32| {
-            (u64::from(vertex) * cells(vertices) as u64 / u64::from(vertices)) as usize
-        };
-        let width = cells(columns);
-        let mut counts = vec![0; width * cells(rows)];
-        for (row, list) in (0..).map_while(|row| Some((row, graph.neighbors(row)?))) {
-            let line = &mut counts[cell(row, rows) * width..];
-            list.iter().for_each(|&column| line[cell(column, columns)] += 1);
-        }
-        Self { width, counts }
-    }
-
     /// One path for each shade, made of horizontal runs of cells.
     fn as_svg(&self, fullest: u64, label: &str) -> String {
         let shade = |&count: &u64| {
@@ -84,6 +51,7 @@ impl Density {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Graph;
 
     #[test]
     fn a_small_graph_has_a_cell_for_each_pair() {

@@ -5,8 +5,8 @@ mod markup;
 mod matrix;
 
 use self::markup::{escaped, joined};
-pub use self::matrix::Matrices;
 use super::comparison::Comparison;
+use super::density::Matrices;
 use super::table::Table;
 
 const STYLE: &str = include_str!("style.css");
