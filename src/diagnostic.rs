@@ -6,7 +6,7 @@ use crate::Error;
 
 /// The options that a message may name: fields of `ReadOptions`, `ExportOptions` and `Options`, and
 /// the settings of a budget.
-const OPTIONS: &str = "columns comments delimiter drop_isolated encoding formulas from header \
+const OPTIONS: &str = "columns comments delimiter drop_isolated encoding force formulas from header \
                        index memory no_values quotes relabel renumber skip skip_incomplete strict \
                        temp_dir to values verbatim";
 
@@ -100,7 +100,8 @@ impl From<&Error> for Diagnostic {
         if let Error::Io { path, .. }
         | Error::Input { path, .. }
         | Error::Loss { path, .. }
-        | Error::Dataset { path, .. } = error
+        | Error::Dataset { path, .. }
+        | Error::Output { path, .. } = error
         {
             diagnostic.file = Some(path.display().to_string());
         }

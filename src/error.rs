@@ -20,7 +20,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[non_exhaustive]
 pub enum Error {
     /// The operating system could not read an input, or use a dataset's folder or the temporary one.
-    #[error("{}: {cause}", path.display())]
+    #[error("{}: {cause}", shown(path))]
     Io {
         /// The file or the folder.
         path: PathBuf,
@@ -28,7 +28,7 @@ pub enum Error {
         cause: io::Error,
     },
     /// An input is malformed, ambiguous or past a limit.
-    #[error("{}: {}{cause}", path.display(), line.map_or(String::new(), |n| format!("line {n}: ")))]
+    #[error("{}: {}{cause}", shown(path), line.map_or(String::new(), |n| format!("line {n}: ")))]
     Input {
         /// The input.
         path: PathBuf,
@@ -38,7 +38,7 @@ pub enum Error {
         cause: String,
     },
     /// Reading an input would leave something out, and [`strict`](crate::ReadOptions::strict) is set.
-    #[error("{}: {}; leave out `strict` to accept that", path.display(), losses.join("; "))]
+    #[error("{}: {}; leave out `strict` to accept that", shown(path), losses.join("; "))]
     #[non_exhaustive]
     Loss {
         /// The input.
@@ -60,7 +60,7 @@ pub enum Error {
     Maps(String),
     /// A dataset's manifest or part is missing, swapped or damaged, or its folder cannot be written
     /// as asked. The dataset is unchanged.
-    #[error("{}: {cause}", path.display())]
+    #[error("{}: {cause}", shown(path))]
     #[non_exhaustive]
     Dataset {
         /// The folder, or the file in it that is at fault.
@@ -71,6 +71,15 @@ pub enum Error {
     /// What was to be added to a dataset has other columns or types, or another stored side.
     #[error("{0}")]
     Schema(String),
+    /// An output file cannot be written, or may not be: `cause` then has no code of the system.
+    #[error("cannot write {}: {cause}", shown(path))]
+    #[non_exhaustive]
+    Output {
+        /// The output.
+        path: PathBuf,
+        /// Why not.
+        cause: io::Error,
+    },
     /// The writer failed.
     #[error(transparent)]
     Write(io::Error),
@@ -90,6 +99,11 @@ impl Error {
     /// For `map_err`.
     pub(crate) fn io(path: &Path) -> impl Fn(io::Error) -> Self {
         move |cause| Self::Io { path: path.into(), cause }
+    }
+
+    /// For `map_err`.
+    pub(crate) fn output(path: &Path) -> impl Fn(io::Error) -> Self {
+        move |cause| Self::Output { path: path.into(), cause }
     }
 }
 
@@ -186,6 +200,17 @@ pub fn excerpt(text: &str) -> String {
         None => format!("{text:?}"),
     };
     quoted.replace('`', "\\`")
+}
+
+/// `text` with its control characters escaped, so that it cannot steer a terminal.
+pub fn printable(text: &str) -> String {
+    let shown = |c: char| if c.is_control() { c.escape_default().collect() } else { c.to_string() };
+    text.chars().map(shown).collect()
+}
+
+/// A file's name for a message.
+pub fn shown(path: &Path) -> String {
+    printable(&path.to_string_lossy())
 }
 
 /// "1 line", "2 lines".

@@ -29,7 +29,12 @@ mod error;
 mod graph;
 mod io;
 mod manifest;
+mod matrix;
+mod monitor;
+mod output;
+mod scan;
 mod spill;
+mod storage;
 
 pub use bigc_format::{Batch, Batches, Csr, NeighborLists};
 pub use bigc_format::{Edges, Error as FileError, Info, Name, Neighbors, Reader, Side, StoreInfo};
@@ -39,7 +44,7 @@ pub use compress::options::{Codec, Index, Level, Options, Order, Tune};
 pub use compress::{Compressed, Compressor, Summary, compress, reorder};
 #[cfg(feature = "arrow")]
 pub use dataset::ArrowDataset;
-pub use dataset::{Dataset, DatasetWriter, WriteMode};
+pub use dataset::{Dataset, DatasetWriter, Names, WriteMode};
 pub use diagnostic::{Diagnostic, DiagnosticKind, Report};
 pub use error::{Error, Result};
 pub use graph::{ColumnBuilder, Graph, GraphBuilder, Maps, ValueColumn};
@@ -47,7 +52,11 @@ pub use graph::{ColumnBuilder, Graph, GraphBuilder, Maps, ValueColumn};
 pub use io::{ArrowBatches, ArrowRecords};
 pub use io::{ExportOptions, Format, Formulas, ReadOptions, export_unsorted, export_unsorted_with};
 pub use manifest::{Manifest, Part};
+pub use matrix::{Combine, Matrix, Number, Selection};
+pub use monitor::Monitor;
+pub use output::OutputFile;
 pub use spill::parse_size;
+pub use storage::Storage;
 
 /// What the benchmarks measure of the library's insides. It may change in any release.
 #[doc(hidden)]

@@ -59,7 +59,7 @@ fn exit() -> ! {
             std::thread::sleep(Duration::from_secs(1));
         }
         let _ = io::stderr().write_all(MESSAGE.as_bytes());
-        bigc::cli::try_remove_temporaries();
+        bigc::cli::abandon_temporaries(false);
     }
     std::process::exit(1)
 }

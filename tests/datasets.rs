@@ -14,6 +14,8 @@ mod exports;
 mod library;
 #[path = "datasets/limits.rs"]
 mod limits;
+#[path = "datasets/storage.rs"]
+mod storage;
 #[cfg(unix)]
 #[path = "datasets/writers.rs"]
 mod writers;

@@ -119,7 +119,9 @@ def test_files_have_every_type_and_part_of_a_codebook(all_values):
     assert {flag for book in books for flag in book.notation.flags} == set(Flag)
     assert {book.value_type.kind == Type.TEXT for book in books if book.names} == {True, False}
     exceptions = [exception for book in books for exception in book.exceptions]
-    parts = {(exception.key is not None, exception.spelling is not None) for exception in exceptions}
+    parts = {
+        (exception.key is not None, exception.spelling is not None) for exception in exceptions
+    }
     assert parts == {(False, False), (False, True), (True, False), (True, True)}
 
 

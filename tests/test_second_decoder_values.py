@@ -211,7 +211,9 @@ def test_tables_use_every_part_of_a_codebook(seen):
     assert {book.grid for book in codebooks} == set(Grid)
     assert {book.value_type.kind == Type.TEXT for book in codebooks if book.names} == {True, False}
     exceptions = [exception for book in codebooks for exception in book.exceptions]
-    parts = {(exception.key is not None, exception.spelling is not None) for exception in exceptions}
+    parts = {
+        (exception.key is not None, exception.spelling is not None) for exception in exceptions
+    }
     assert parts == {(False, False), (False, True), (True, False), (True, True)}
 
 

@@ -1,6 +1,6 @@
 """`bigc.compress`, `bigc.append` and `bigc.compact`"""
 
-import dataclasses
+import errno
 import functools
 import io
 import os
@@ -10,13 +10,12 @@ from pathlib import Path
 from typing import Any, BinaryIO, Literal, TypeAlias, TypedDict, Unpack
 
 from ._columns import listed
-from ._folders import LocalFolder, folder_at, is_url
 from ._inputs import Request, prepare
-from ._native import Input, Manifest, Stream, Writer
+from ._native import Input, Output, Stream, Writer
 from ._optional import is_sparse
-from ._output import Output, is_private, refuse_input, write_all
+from ._places import folder_at, is_url, manifest_in
 from ._progress import Progress
-from ._remote import RemoteFolder
+from ._remote import RemoteStorage
 from ._writing import Job
 
 Place: TypeAlias = str | os.PathLike[str]
@@ -84,15 +83,15 @@ def compress(
     if memory is not None:
         if not isinstance(output, (str, os.PathLike)):
             raise TypeError("with `memory` the output is a folder, so give its path or URL")
-        folder = folder_at(output, storage_options)
-        _write_parts(data, request, folder, job, progress, overwrite=True)
+        writer = job.writer(folder_at(output, storage_options), "overwrite")
+        _write_parts(data, request, writer, threads, progress)
         return
     if temp_dir is not None or storage_options or is_url(output):
         raise ValueError(
             "a URL, `storage_options` and `temp_dir` are for a dataset, so give `memory` too; "
             "to write a single file to a URL, pass what `fsspec.open(url, 'wb')` opens"
         )
-    write = _sink(output, data if isinstance(data, Path) else None)
+    write = _sink(output, [data] if isinstance(data, Path) else [])
 
     with Progress(progress) as line:
         graph, options = prepare(data, request)
@@ -132,9 +131,9 @@ def append(
     """
     request = _request(left, right, values, skip_incomplete, file_options)
     folder = folder_at(dataset, storage_options)
-    index = index or ("auto" if folder.manifest() else _quick_side(data))
+    index = index or ("auto" if manifest_in(folder) else _quick_side(data))
     job = Job(level, index, tune, threads, memory, temp_dir)
-    _write_parts(_local(data), request, folder, job, progress, overwrite=False)
+    _write_parts(_local(data), request, job.writer(folder, "append"), threads, progress)
 
 
 def compact(
@@ -154,40 +153,38 @@ def compact(
     The options are those of `compress`; `index` and `memory` default to the dataset's own.
     """
     job = Job(level, index or "auto", tune, threads, memory, temp_dir)
+    folder = folder_at(dataset, storage_options)
+    if isinstance(folder, RemoteStorage):
+        folder.required_manifest()
     with Progress(progress) as line:
-        folder = folder_at(dataset, storage_options)
-        folder.compact(job, lambda writer: writer.compact(threads, line.show))
+        job.writer(folder, "append").compact(threads, line.show)
 
 
-def _sink(output: Place | BinaryIO, source: Path | None) -> Callable[[bytes], None]:
+def _sink(output: Place | BinaryIO, inputs: list[Path]) -> Callable[[bytes], None]:
     if isinstance(output, (str, os.PathLike)):
-        return Output(output, source).write
+        return Output(os.path.expanduser(output), inputs).write
     if isinstance(output, io.TextIOBase) or not hasattr(output, "write"):
         raise TypeError(f"the output is a path or a binary file, not a {type(output).__name__}")
-    return functools.partial(write_all, output)
+    return functools.partial(_write_all, output)
+
+
+def _write_all(file: BinaryIO, data: bytes) -> None:
+    """A file without a buffer may take less than it is given."""
+    if not isinstance(file, io.RawIOBase):
+        file.write(data)
+        return
+    rest = memoryview(data)
+    while rest:
+        if not (written := file.write(rest)):
+            raise BlockingIOError(errno.EAGAIN, "the output takes no more bytes")
+        rest = rest[written:]
 
 
 def _write_parts(
-    data: Any,
-    request: Request,
-    folder: LocalFolder | RemoteFolder,
-    job: Job,
-    progress: bool | None,
-    *,
-    overwrite: bool,
+    data: Any, request: Request, writer: Writer, threads: int | None, progress: bool | None
 ) -> None:
-    messages: list[str] = []
-    if isinstance(data, Path):
-        job = dataclasses.replace(job, is_private=is_private(data))
-        if isinstance(folder, LocalFolder):
-            refuse_input(folder.path, data)
-
-    def write(writer: Writer) -> Manifest:
-        manifest, messages[:] = writer.write(*prepare(data, request), job.threads, line.show)
-        return manifest
-
     with Progress(progress) as line:
-        folder.write(job, write, overwrite=overwrite)
+        _, messages = writer.write(*prepare(data, request), threads, line.show)
     for warning in messages:
         warnings.warn(warning, stacklevel=3)
 

@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 from . import _pandas
 from ._handle import Handle, Source
 from ._matrix import Combine, Matrix
-from ._native import File
 from ._optional import require
 
 if TYPE_CHECKING:
@@ -60,7 +59,7 @@ class Graph(Handle):
         right: Name | Iterable[Name] | None = None,
     ) -> NDArray[np.intp]:
         """The matrix's rows for some `left` names, or its columns for some `right` names."""
-        return np.array(_ask(self._file.find, left, right), dtype=np.intp)
+        return np.array(_ask(self._file.positions, left, right), dtype=np.intp)
 
     def neighbors(self, *, left: Name | None = None, right: Name | None = None) -> NDArray[Any]:
         """The names that one vertex is joined to, each once, in the order of `names`."""
@@ -107,7 +106,7 @@ class Graph(Handle):
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
         """All records in stored order, decoded as they are asked for."""
-        return self._table(None).scan().__arrow_c_stream__()
+        return self._table(None).__arrow_c_stream__()
 
     def __arrow_c_schema__(self) -> object:
         return self._table(None).__arrow_c_schema__()
@@ -116,16 +115,14 @@ class Graph(Handle):
         origin = repr(self._source) if isinstance(self._source, str) else "in memory"
         if (file := self._open_file) is None:
             return f"<bigc.Graph {origin}, closed>"
-        if isinstance(file, File):
-            counts = (
-                f"{file.edge_count:,} edges, {file.record_count:,} records, {file.size:,} bytes"
-            )
+        sizes = [part.size for part in file.manifest.parts]
+        if file.is_file:
+            counts = f"{file.edge_count:,} edges, {file.record_count:,} records"
             names = [f"{count:,} names, " for count in file.shape]
         else:
             # Counting a dataset's names and pairs may take a look at every part.
-            parts, names = file.manifest.parts, ["", ""]
-            counts = f"a dataset, {len(parts):,} parts, {sum(own.size for own in parts):,} bytes"
-        lines = [f"<bigc.Graph {origin}: {counts}"]
+            counts, names = f"a dataset, {len(sizes):,} parts", ["", ""]
+        lines = [f"<bigc.Graph {origin}: {counts}, {sum(sizes):,} bytes"]
         for side, label, count, is_stored in zip(SIDES, file.ends, names, file.stored):
             cost = "indexed" if is_stored else "a query scans the file"
             lines.append(f"  {side + ':':7} {label!r}, {count}{cost}")

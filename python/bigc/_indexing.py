@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ._optional import is_sparse
+
 ALL = slice(None)
 BACKWARDS = slice(None, None, -1)
 
@@ -43,8 +45,9 @@ def _one_for_each_axis(key: Any, shape: tuple[int, int]) -> list[Any]:
     """Two of integers, slices and arrays, and None for each new axis."""
     indices: list[Any] = []
     for index in key if isinstance(key, tuple) else (key,):
-        index = _checked(index)
-        if isinstance(index, np.ndarray) and index.dtype == bool and index.ndim == 2:
+        if not (is_sparse(index) and index.dtype == bool and index.ndim == 2):
+            index = _checked(index.toarray() if is_sparse(index) else index)
+        if getattr(index, "ndim", 0) == 2 and index.dtype == bool:
             _check_mask(index, shape)
             indices.extend(index.nonzero())
         else:

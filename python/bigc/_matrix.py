@@ -12,7 +12,6 @@ from . import _native
 from ._columns import position
 from ._handle import Handle
 from ._indexing import plan
-from ._joined import Joined
 from ._optional import is_sparse, require
 
 if TYPE_CHECKING:
@@ -42,14 +41,14 @@ class Matrix:
                 f"the file has repeated pairs ({repeats:,}); say what their records become with "
                 f"`combine`, one of {get_args(Combine)}"
             )
-        self._graph = graph
+        self._graph, self._fingerprint = graph, graph._fingerprint
         self._columns, self._dtype = _entries(graph._file.values, value, combine)
         self._combine = "sum" if combine is None or combine == "count" else combine
         self._is_transposed = False
 
     @property
     def shape(self) -> tuple[int, int]:
-        left, right = self._graph.shape
+        left, right = self._file.shape
         return (right, left) if self._is_transposed else (left, right)
 
     @property
@@ -63,7 +62,7 @@ class Matrix:
     @property
     def nnz(self) -> int:
         """The number of stored entries, explicit zeros included."""
-        return self._graph.edge_count
+        return self._file.edge_count
 
     @property
     def T(self) -> Matrix:
@@ -101,7 +100,7 @@ class Matrix:
         # Narrow integers wrap around the same way if they are cut down at the end.
         wide = WIDEST_INTEGER.get(dtype.kind) or np.result_type(dtype, np.float32)
         cells = np.require(factor if factor.ndim == 2 else factor[:, None], wide, ["C", "A"])
-        product = np.zeros((rows, cells.shape[1]), dtype=wide)
+        product = np.empty((rows, cells.shape[1]), dtype=wide)
         self._native().multiply(int(self._is_transposed), cells, product)
         return product.astype(dtype, copy=False).reshape(rows, *factor.shape[1:])
 
@@ -130,16 +129,21 @@ class Matrix:
         rows, columns = self.shape
         return f"<bigc.Matrix {rows:,} × {columns:,} of {self.dtype}, {self.nnz:,} entries>"
 
-    def _native(self) -> _native.Matrix | Joined:
-        if isinstance(file := self._graph._file, _native.File):
-            return _native.Matrix(file, self._columns, self._combine)
-        return Joined(file, self._graph._places, self._columns, self._combine)
+    @property
+    def _file(self) -> _native.Dataset:
+        """A pickle holds the path, where other rows may lie by the time that it is loaded."""
+        if self._graph._fingerprint != self._fingerprint:
+            raise ValueError("the file has changed since this matrix was made; make it again")
+        return self._graph._file
+
+    def _native(self) -> _native.Matrix:
+        return _native.Matrix(self._file, self._columns, self._combine)
 
     def _fetch(self, positions: list[NDArray[np.uint32] | None]) -> scipy.sparse.csr_array:
         """The part of the matrix at some ascending rows and columns."""
         sparse = require("scipy.sparse", "a sparse array")
         shape = [size if own is None else len(own) for own, size in zip(positions, self.shape)]
-        stored = self._graph._file.stored[:: -1 if self._is_transposed else 1]
+        stored = self._file.stored[:: -1 if self._is_transposed else 1]
         # If both sides are stored, the one of which the smaller share is asked for.
         is_narrow = shape[1] * self.shape[0] < shape[0] * self.shape[1]
         axis = int(is_narrow if all(stored) else stored[1])

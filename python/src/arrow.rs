@@ -4,12 +4,13 @@ use std::ffi::CStr;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Mutex;
 use std::sync::atomic::Ordering;
+use std::{process, thread};
 
 use arrow_array::ffi_stream::{FFI_ArrowArrayStream, RecordBatchStreamReader};
 use arrow_array::{ArrayRef, RecordBatch, RecordBatchIterator, RecordBatchReader};
 use arrow_schema::ffi::FFI_ArrowSchema;
 use arrow_schema::{ArrowError, Field, Schema, SchemaRef};
-use pyo3::exceptions::PyValueError;
+use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 
@@ -106,21 +107,40 @@ pub fn export_schema<'py>(py: Python<'py>, schema: &Schema) -> PyResult<Bound<'p
     PyCapsule::new_with_value(py, FFI_ArrowSchema::try_from(schema).map_err(value_error)?, SCHEMA)
 }
 
-/// A stream that decodes on the shared pool. If that `needs_python`, a consumer that holds the GIL
-/// lets go of it meanwhile.
+/// A stream that decodes on the shared pool. On the thread that made it, and on any other if decoding
+/// `needs_python`, it lets go of the GIL meanwhile and heeds signals.
 pub fn export_scan(
     py: Python<'_>,
     mut batches: BatchReader,
     needs_python: bool,
 ) -> PyResult<Bound<'_, PyCapsule>> {
-    let (pool, schema) = (pool(py)?, batches.schema());
+    let pool = pool(py)?;
+    let schema = batches.schema();
+    let failure = |message: &str| Some(Err(ArrowError::ComputeError(message.into())));
     // A panic must not unwind into the consumer's C code.
     let mut decode = move || {
         catch_unwind(AssertUnwindSafe(|| pool.install(|| batches.next())))
-            .unwrap_or_else(|panic| Some(Err(ArrowError::ComputeError(panic_message(&*panic)))))
+            .unwrap_or_else(|panic| failure(&panic_message(&*panic)))
     };
-    let next =
-        move || if needs_python { Python::attach(|py| py.detach(&mut decode)) } else { decode() };
+    let (process, thread) = (process::id(), thread::current().id());
+    let next = move || {
+        if process != process::id() {
+            return failure("this stream was opened before a fork; open another in this process");
+        }
+        if !needs_python && thread != thread::current().id() {
+            return decode();
+        }
+        Python::attach(|py| match py.check_signals() {
+            Ok(()) => py.detach(&mut decode),
+            Err(raised) => {
+                // Only text passes through the consumer, so the interruption is made to come again.
+                if raised.is_instance_of::<PyKeyboardInterrupt>(py) {
+                    let _ = py.import("_thread").and_then(|own| own.call_method0("interrupt_main"));
+                }
+                failure(&raised.to_string())
+            }
+        })
+    };
     export(py, schema, std::iter::from_fn(next))
 }
 

@@ -11,20 +11,26 @@ use pyo3::prelude::*;
 pub fn exception(error: impl Into<Error>) -> PyErr {
     match error.into() {
         Error::Io { path, cause } => os_error(cause, &path),
+        // A refusal is no failure of the system.
+        Error::Output { path, cause, .. }
+            if cause.raw_os_error().is_some() || cause.kind() != io::ErrorKind::InvalidInput =>
+        {
+            os_error(cause, &path)
+        }
         Error::Write(cause) | Error::File(FileError::Io(cause)) => cause.into(),
         other => PyValueError::new_err(reworded(&Diagnostic::from(&other))),
     }
 }
 
 /// Given a number, `OSError` becomes the subclass for it, such as `FileNotFoundError`.
-pub fn os_error(cause: io::Error, path: &Path) -> PyErr {
-    // What fetching a part raised comes back as it was.
+fn os_error(cause: io::Error, path: &Path) -> PyErr {
+    // What a storage raised comes back as it was.
     let cause = match cause.downcast::<PyErr>() {
         Ok(raised) => return raised,
         Err(cause) => cause,
     };
     let Some(number) = cause.raw_os_error().filter(|_| cfg!(unix)) else {
-        return io::Error::new(cause.kind(), format!("{}: {cause}", path.display())).into();
+        return io::Error::new(cause.kind(), format!("{path:?}: {cause}")).into();
     };
     let text = cause.to_string().replace(&format!(" (os error {number})"), "");
     PyOSError::new_err((number, text, path.as_os_str().to_owned()))

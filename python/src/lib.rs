@@ -4,12 +4,12 @@
 mod arrow;
 mod dataset;
 mod errors;
-mod file;
 mod input;
 mod manifest;
 mod matrix;
 mod names;
 mod options;
+mod storage;
 mod table;
 mod threads;
 mod writer;
@@ -24,9 +24,9 @@ mod _native {
 
     #[pymodule_export]
     use crate::{
-        arrow::Batches, arrow::Stream, dataset::Dataset, file::File, input::Input,
-        manifest::Manifest, manifest::Part, matrix::Matrix, options::Settings, table::DatasetTable,
-        table::Scan, table::Table, writer::Writer,
+        arrow::Batches, arrow::Stream, dataset::Dataset, input::Input, manifest::Manifest,
+        manifest::Part, matrix::Matrix, options::Settings, table::Table, writer::Output,
+        writer::Writer,
     };
 
     #[pymodule_export]

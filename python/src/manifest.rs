@@ -1,6 +1,6 @@
 //! The list of a dataset's parts.
 
-use bigc::{Index, Name, Side};
+use bigc::Name;
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyType};
@@ -38,17 +38,6 @@ impl Manifest {
         self.0.parts().iter().cloned().map(Part).collect()
     }
 
-    #[getter]
-    pub fn stored(&self) -> (bool, bool) {
-        let is_stored = |side| self.0.index() == Index::Both || self.0.stored_side() == side;
-        Side::BOTH.map(is_stored).into()
-    }
-
-    #[getter]
-    fn keeps_repeats(&self) -> bool {
-        self.0.keeps_repeats()
-    }
-
     /// These parts, and then those of `others`.
     fn joined(&self, others: Vec<PyRef<Self>>) -> PyResult<Self> {
         let mut all = self.0.clone();
@@ -60,18 +49,8 @@ impl Manifest {
 #[pymethods]
 impl Part {
     #[getter]
-    fn file_name(&self) -> String {
-        self.0.file_name()
-    }
-
-    #[getter]
     fn size(&self) -> u64 {
         self.0.file_bytes()
-    }
-
-    #[getter]
-    fn edge_count(&self) -> u64 {
-        self.0.edge_count()
     }
 
     /// The first and the last name of a side, if it has any.

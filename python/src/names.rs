@@ -6,13 +6,11 @@ use std::sync::Arc;
 use arrow_array::builder::LargeStringBuilder;
 use arrow_array::types::*;
 use arrow_array::{ArrayRef, PrimitiveArray};
-use bigc::{Name, Reader, Side, ValueType};
+use bigc::{Name, ValueType};
 use numpy::{IntoPyArray, PyArray1, PyArrayMethods};
 use pyo3::exceptions::{PyKeyError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::types::PyString;
-
-use crate::threads::run;
 
 /// An array of integers, or any sequence of `str` and `None`.
 pub fn array_of(names: &Bound<PyAny>) -> PyResult<ArrayRef> {
@@ -86,10 +84,6 @@ fn range_of(kind: &ValueType) -> Option<RangeInclusive<i64>> {
         ValueType::UInt64 => 0..=i64::MAX,
         _ => return None,
     })
-}
-
-pub fn find_all(py: Python, reader: &Reader, side: Side, names: &[String]) -> PyResult<Vec<u32>> {
-    all_found(run(py, || names.iter().map(|name| Ok(reader.find(side, name)?)).collect())?)
 }
 
 /// The `KeyError` holds the place of the first name that was not found.

@@ -2,11 +2,11 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use bigc::Phase;
+use bigc::{Monitor, Phase};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -30,10 +30,64 @@ fn new_pool(threads: Option<usize>) -> PyResult<ThreadPool> {
     pool.map_err(|cause| PyRuntimeError::new_err(format!("cannot start the threads: {cause}")))
 }
 
-/// Runs `work` to its end.
+/// Runs short `work` to its end.
 pub fn run<T: Send>(py: Python, work: impl FnOnce() -> bigc::Result<T> + Send) -> PyResult<T> {
     let pool = pool(py)?;
-    let result = py.detach(|| catch_unwind(AssertUnwindSafe(|| pool.install(work))));
+    outcome(py.detach(|| catch_unwind(AssertUnwindSafe(|| pool.install(work)))))
+}
+
+/// Runs `work`, and returns as soon as a signal's handler raises. The work is then cancelled.
+pub fn read<T: Send + 'static>(
+    py: Python,
+    work: impl FnOnce(&Monitor) -> bigc::Result<T> + Send + 'static,
+) -> PyResult<T> {
+    let monitor = Monitor::default();
+    let (sender, mut receiver) = mpsc::channel();
+    let shared = monitor.clone();
+    pool(py)?.spawn(move || drop(sender.send(catch_unwind(AssertUnwindSafe(|| work(&shared))))));
+    outcome(wait(py, &mut receiver, || Ok(())).inspect_err(|_| monitor.cancel())?)
+}
+
+/// As [`read`], for work that borrows arrays. It returns only once the work has noticed.
+pub fn read_borrowing<T: Send>(
+    py: Python,
+    monitor: &Monitor,
+    work: impl FnOnce() -> bigc::Result<T> + Send,
+) -> PyResult<T> {
+    let (sender, mut receiver) = mpsc::channel();
+    pool(py)?.in_place_scope(|scope| {
+        scope.spawn(move |_| drop(sender.send(catch_unwind(AssertUnwindSafe(work)))));
+        let result = wait(py, &mut receiver, || Ok(()));
+        if result.is_err() {
+            monitor.cancel();
+            // The scope would wait too, but with the GIL, which fetching a part needs.
+            py.detach(move || drop(receiver.recv()));
+        }
+        outcome(result?)
+    })
+}
+
+/// Waits without the GIL, and calls `on_tick` and the handlers of signals now and then.
+fn wait<T>(
+    py: Python,
+    receiver: &mut Receiver<T>,
+    on_tick: impl Fn() -> PyResult<()>,
+) -> PyResult<T>
+where
+    T: Send,
+{
+    loop {
+        py.check_signals().and_then(|()| on_tick())?;
+        let receiver = &mut *receiver;
+        match py.detach(move || receiver.recv_timeout(TICK)) {
+            Ok(result) => return Ok(result),
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(lost) => return Err(internal_error(Box::new(lost.to_string()))),
+        }
+    }
+}
+
+fn outcome<T>(result: std::thread::Result<bigc::Result<T>>) -> PyResult<T> {
     result.map_err(internal_error)?.map_err(exception)
 }
 
@@ -68,29 +122,21 @@ pub fn run_watched<T: Send + 'static>(
     on_cancel: OnCancel,
     work: impl FnOnce(&Arc<Watch>) -> bigc::Result<T> + Send + 'static,
 ) -> PyResult<T> {
-    let (py, watch, pool) = (show.py(), Arc::new(Watch::default()), new_pool(threads)?);
+    let watch = Arc::new(Watch::default());
     let (sender, mut receiver) = mpsc::channel();
     let shared = watch.clone();
+    let pool = new_pool(threads)?;
     pool.spawn(move || drop(sender.send(catch_unwind(AssertUnwindSafe(|| work(&shared))))));
-    let mut tick = || {
-        let receiver = &mut receiver;
-        py.detach(move || receiver.recv_timeout(TICK))
-    };
-    let interruption = loop {
+    let show_phase = || {
         let phase = *watch.phase.lock().unwrap_or_else(PoisonError::into_inner);
-        let phase = phase.map(|phase| phase.to_string());
-        if let Err(interruption) = py.check_signals().and_then(|()| show.call1((phase,))) {
-            break interruption;
-        }
-        match tick() {
-            Ok(result) => return result.map_err(internal_error)?.map_err(exception),
-            Err(RecvTimeoutError::Timeout) => {}
-            Err(lost) => return Err(internal_error(Box::new(lost.to_string()))),
-        }
+        show.call1((phase.map(|phase| phase.to_string()),)).map(drop)
     };
-    watch.is_cancelled.store(true, Ordering::Relaxed);
-    while on_cancel == OnCancel::Wait && matches!(tick(), Err(RecvTimeoutError::Timeout)) {
-        py.check_signals()?;
+    let result = wait(show.py(), &mut receiver, show_phase);
+    if result.is_err() {
+        watch.is_cancelled.store(true, Ordering::Relaxed);
+        if on_cancel == OnCancel::Wait {
+            wait(show.py(), &mut receiver, || Ok(())).map(drop)?;
+        }
     }
-    Err(interruption)
+    outcome(result?)
 }

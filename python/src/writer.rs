@@ -1,11 +1,9 @@
-//! Writes to a dataset in a local folder.
+//! Writes a dataset, or a file that appears whole or not at all.
 
-use std::fs::File;
-use std::io;
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
 
-use bigc::{DatasetWriter, Options, Report, WriteMode};
+use bigc::{DatasetWriter, Options, OutputFile, Storage, WriteMode};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -14,6 +12,7 @@ use crate::errors::exception;
 use crate::input::{Input, warnings_of};
 use crate::manifest::Manifest;
 use crate::options::{Settings, choose, read_options};
+use crate::storage::PythonStorage;
 use crate::threads::{OnCancel, Watch, run, run_watched};
 
 const MODES: [(&str, WriteMode); 3] = [
@@ -26,13 +25,17 @@ const MODES: [(&str, WriteMode); 3] = [
 pub struct Writer(Arc<Job>);
 
 struct Job {
-    folder: PathBuf,
+    place: Place,
     mode: WriteMode,
     options: Options,
     memory: Option<u64>,
     temp_dir: Option<PathBuf>,
     matching: Option<bigc::Manifest>,
-    is_private: bool,
+}
+
+enum Place {
+    Folder(PathBuf),
+    Storage(Arc<dyn Storage>),
 }
 
 #[derive(FromPyObject)]
@@ -44,21 +47,28 @@ enum Data<'py> {
 
 #[pymethods]
 impl Writer {
-    /// Staged parts are made to suit the dataset `matching`.
+    /// `place` is a path or a storage. Staged parts are made to suit the dataset `matching`.
     #[new]
     fn new(
-        folder: PathBuf,
+        place: &Bound<PyAny>,
         mode: &str,
         settings: &Settings,
         memory: Option<&str>,
         temp_dir: Option<PathBuf>,
         matching: Option<&Manifest>,
-        is_private: bool,
     ) -> PyResult<Self> {
-        let memory = memory.map(bigc::parse_size).transpose().map_err(exception)?;
-        let (mode, options) = (choose("mode", mode, &MODES)?, settings.0.clone());
-        let matching = matching.map(|manifest| manifest.0.clone());
-        Ok(Self(Job { folder, mode, options, memory, temp_dir, matching, is_private }.into()))
+        let job = Job {
+            place: match place.extract() {
+                Ok(folder) => Place::Folder(folder),
+                Err(_) => Place::Storage(Arc::new(PythonStorage::new(place)?)),
+            },
+            mode: choose("mode", mode, &MODES)?,
+            options: settings.0.clone(),
+            memory: memory.map(bigc::parse_size).transpose().map_err(exception)?,
+            temp_dir,
+            matching: matching.map(|manifest| manifest.0.clone()),
+        };
+        Ok(Self(job.into()))
     }
 
     /// Returns the manifest and the warnings.
@@ -71,9 +81,10 @@ impl Writer {
     ) -> PyResult<(Manifest, Vec<String>)> {
         let options = read_options(options)?;
         let (manifest, report) = match data {
-            Data::Path(path) => {
-                self.watched(threads, show, move |to, _| to.write_paths(&[path], &options))
-            }
+            Data::Path(path) => self.watched(threads, show, move |to, _| {
+                let paths = [path];
+                to.protecting(&paths).write_paths(&paths, &options)
+            }),
             Data::Stream(stream) => {
                 let batches = stream.take()?;
                 self.watched(threads, show, move |to, watch| {
@@ -82,9 +93,7 @@ impl Writer {
             }
             Data::Graph(input) => {
                 let graph = input.graph.clone();
-                self.watched(threads, show, move |to, _| {
-                    Ok((to.write_graph(&graph)?, Report::default()))
-                })
+                self.watched(threads, show, move |to, _| to.write_graph_with(&graph, &options))
             }
         }?;
         Ok((Manifest(manifest), warnings_of(&report)))
@@ -108,19 +117,22 @@ impl Writer {
         &self,
         threads: Option<usize>,
         show: &Bound<PyAny>,
-        work: impl FnOnce(&DatasetWriter, &Watch) -> bigc::Result<T> + Send + 'static,
+        work: impl FnOnce(DatasetWriter, &Watch) -> bigc::Result<T> + Send + 'static,
     ) -> PyResult<T> {
         let job = self.0.clone();
         run_watched(show, threads, OnCancel::Wait, move |watch: &Arc<Watch>| {
             let note = |phase| watch.note(phase);
-            work(&job.writer().cancelled_by(&watch.is_cancelled).on_progress(&note), watch)
+            work(job.writer().cancelled_by(&watch.is_cancelled).on_progress(&note), watch)
         })
     }
 }
 
 impl Job {
     fn writer(&self) -> DatasetWriter<'_> {
-        let mut writer = DatasetWriter::new(&self.folder, &self.options).mode(self.mode);
+        let mut writer = match &self.place {
+            Place::Folder(folder) => DatasetWriter::new(folder, &self.options),
+            Place::Storage(storage) => DatasetWriter::new_in(storage, &self.options),
+        };
         if let Some(bytes) = self.memory {
             writer = writer.memory(bytes);
         }
@@ -130,13 +142,23 @@ impl Job {
         if let Some(manifest) = &self.matching {
             writer = writer.matching(manifest);
         }
-        if self.is_private { writer.creating_with(&create_private) } else { writer }
+        writer.mode(self.mode)
     }
 }
 
-fn create_private(path: &Path) -> io::Result<File> {
-    let mut options = File::options();
-    #[cfg(unix)]
-    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-    options.write(true).create_new(true).open(path)
+/// A file that has been checked, and is yet to be written.
+#[pyclass(frozen, module = "bigc._native")]
+pub struct Output(Mutex<Option<OutputFile>>);
+
+#[pymethods]
+impl Output {
+    #[new]
+    fn new(py: Python, path: PathBuf, inputs: Vec<PathBuf>) -> PyResult<Self> {
+        run(py, || OutputFile::claim(path, &inputs)).map(|file| Self(Some(file).into()))
+    }
+
+    fn write(&self, py: Python, data: &[u8]) -> PyResult<()> {
+        let file = self.0.lock().ok().and_then(|mut file| file.take());
+        run(py, || file.expect("an output is written once").write(data))
+    }
 }

@@ -58,14 +58,16 @@ def test_other_threads_run_while_a_stream_is_read(through_file):
     assert through_file(pa.RecordBatchReader.from_batches(batch.schema, batches())).edge_count == 1
 
 
-def test_a_failed_write_leaves_the_old_file(ratings, monkeypatch):
-    def full(descriptor):
-        raise OSError(28, "No space left on device")
-
+def test_a_failed_write_leaves_the_old_file(ratings):
+    resource = pytest.importorskip("resource")
     Path("g.bigc").write_bytes(b"old")
-    monkeypatch.setattr(os, "fsync", full)
-    with pytest.raises(OSError, match="No space.*g.bigc"):
-        bigc.compress(ratings, "g.bigc")
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (10, limits[1]))
+    try:
+        with pytest.raises(OSError, match="too large.*g.bigc"):
+            bigc.compress(ratings, "g.bigc")
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert files() == {"g.bigc": b"old"}
 
 

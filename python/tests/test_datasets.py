@@ -100,8 +100,7 @@ def test_tables_and_names_are_those_of_one_file(place, index, values):
 
 @pytest.mark.parametrize("index", ["left", "right"])
 @pytest.mark.parametrize("combine", [None, "sum", "mean", "min", "max", "count"])
-def test_the_matrix_is_that_of_one_file(index, combine, monkeypatch):
-    monkeypatch.setattr("bigc._joined.BLOCK_ENTRIES", 20)
+def test_the_matrix_is_that_of_one_file(index, combine):
     dataset, file = both("d.bigc", pieces(2), index=index, values=None if combine else [])
     matrix, expected = dataset.matrix(combine=combine), file.to_scipy(combine=combine)
     whole, random = dataset.to_scipy(combine=combine), np.random.default_rng(3)
@@ -169,7 +168,9 @@ def test_appending_keeps_old_parts_and_compacting_merges_them(place):
     assert rows(opened) == rows(first)
     opened.close()
     bigc.compact(place, index="both")
-    assert len(files(place)) == 2 and repr(bigc.open(place)).count("indexed") == 2
+    # Behind a URL, the three old parts have their period of grace.
+    assert len(parts(place)) == (4 if "://" in place else 1)
+    assert repr(bigc.open(place)).count("indexed") == 2
     assert rows(pickle.loads(pickle.dumps(bigc.open(place)))) == rows(
         pa.table(pd.concat(pieces(5)).reset_index(drop=True))
     )
@@ -247,39 +248,3 @@ def test_writers_at_once_all_land(place, ratings):
     with ThreadPoolExecutor(4) as threads:
         list(threads.map(lambda _: bigc.append(ratings, place, index="left"), range(4)))
     assert bigc.open(place).record_count == 4 * len(ratings) and len(files(place)) == 5
-
-
-def test_a_held_lock_of_a_store_is_named(url, ratings, monkeypatch):
-    bigc.append(ratings, url)
-    store.pipe_file(f"{url}/commit.lock", b"")
-    before = files(url)
-    monkeypatch.setattr("bigc._remote.LOCK_WAIT_SECONDS", 0)
-    with pytest.raises(TimeoutError, match="commit.lock"):
-        bigc.append(ratings, url)
-    assert files(url) == before
-
-
-def test_compacting_a_store_loses_no_append(url, ratings, monkeypatch):
-    bigc.append(ratings, url)
-    put_file = type(store).put_file
-
-    def append_first(*arguments):
-        monkeypatch.setattr(type(store), "put_file", put_file)
-        bigc.append(ratings, url)
-        put_file(*arguments)
-
-    monkeypatch.setattr(type(store), "put_file", append_first)
-    with pytest.raises(ValueError, match="another writer"):
-        bigc.compact(url)
-    assert bigc.open(url).record_count == 2 * len(ratings) and len(parts(url)) == 2
-
-
-def test_a_store_loses_its_leftovers_once_they_are_old(url, ratings, monkeypatch):
-    bigc.append(ratings, url)
-    leftover = f"{url}/part-{0:016x}-00000.bigc"
-    store.pipe_file(leftover, b"of a task that was killed")
-    bigc.compact(url)
-    assert store.exists(leftover)
-    monkeypatch.setattr("bigc._remote.LEFTOVER_SECONDS", -1)
-    bigc.compact(url)
-    assert not store.exists(leftover) and rows(bigc.open(url)) == rows(ratings)

@@ -9,8 +9,8 @@ use crate::cli::console::{Console, rate_of, unit};
 use crate::cli::files::start_reading;
 use crate::cli::flags::BudgetFlags;
 use crate::cli::memory::return_large_blocks;
-use crate::cli::output::Guard;
-use crate::cli::paths::{files_of, name_of_all};
+use crate::cli::paths::{is_stream, name_of, name_of_all};
+use crate::cli::wrong_call::WrongCall;
 use crate::error::counted;
 use crate::{DatasetWriter, Manifest, Options, Part, ReadOptions, WriteMode};
 
@@ -23,10 +23,15 @@ pub struct Writing<'a> {
 
 impl Writing<'_> {
     pub fn write(&self, inputs: &[PathBuf], options: &ReadOptions, mode: WriteMode) -> Result<()> {
-        let (name, is_piped) = (name_of_all(inputs), start_reading(inputs, self.console)?);
-        let (manifest, report) = self.with_writer(inputs, |writer| match is_piped {
-            true => writer.mode(mode).write_stream(io::stdin().lock(), &name, options),
-            false => writer.mode(mode).write_paths(inputs, options),
+        let name = name_of_all(inputs);
+        let is_piped = start_reading(inputs, self.console)?;
+        let (manifest, report) = self.with_writer(|writer| match is_piped {
+            true => writer.mode(mode).protecting_stdin().write_stream(
+                io::stdin().lock(),
+                &name,
+                options,
+            ),
+            false => writer.mode(mode).protecting(inputs).write_paths(inputs, options),
         })?;
         self.console.summary(format_args!("read {name} as {}", report.format));
         self.console.report(&report);
@@ -36,25 +41,22 @@ impl Writing<'_> {
 
     pub fn compact(&self) -> Result<()> {
         self.console.phase("reading the parts");
-        self.with_writer(&[], |writer| writer.compact()).map(|manifest| self.sum_up(&manifest))
+        self.with_writer(|writer| writer.compact()).map(|manifest| self.sum_up(&manifest))
     }
 
-    fn with_writer<T>(
-        &self,
-        inputs: &[PathBuf],
-        work: impl FnOnce(DatasetWriter) -> crate::Result<T>,
-    ) -> Result<T> {
-        let guard = Guard::new(inputs.iter().flat_map(|input| files_of(input)), false);
-        let access = guard.claim_dataset(self.folder)?;
-        let create = |path: &Path| access.create(path);
+    fn with_writer<T>(&self, work: impl FnOnce(DatasetWriter) -> crate::Result<T>) -> Result<T> {
+        if is_stream(self.folder) {
+            return Err(WrongCall("a dataset is a folder, and not a stream; name one").into());
+        }
         let progress = |phase: crate::Phase| self.console.phase(&phase.to_string());
         let writer = DatasetWriter::new(self.folder, self.options);
         return_large_blocks(self.budget.memory);
-        Ok(work(self.budget.for_writer(writer.on_progress(&progress).creating_with(&create)))?)
+        Ok(work(self.budget.for_writer(writer.on_progress(&progress)))?)
     }
 
     fn sum_up(&self, manifest: &Manifest) {
-        let (folder, bytes) = (self.folder.display(), bytes_of(manifest));
+        let folder = name_of(self.folder);
+        let bytes = bytes_of(manifest);
         let rate = rate_of(bytes, records_of(manifest), manifest.keeps_repeats());
         let contents = describe_parts(manifest);
         self.console.summary(format_args!("wrote {folder}: {contents}, {bytes} bytes{rate}"));
@@ -72,6 +74,6 @@ fn records_of(manifest: &Manifest) -> u64 {
 }
 
 /// The size of the parts and the manifest.
-pub fn bytes_of(manifest: &Manifest) -> u64 {
+fn bytes_of(manifest: &Manifest) -> u64 {
     manifest.parts().iter().map(Part::file_bytes).sum::<u64>() + manifest.to_bytes().len() as u64
 }

@@ -3,13 +3,13 @@
 use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result};
 
 use crate::cli::console::Console;
 use crate::cli::paths::{is_standard, name_of, name_of_all};
 use crate::cli::wrong_call::WrongCall;
 use crate::error::counted;
-use crate::{Dataset, FileError, Graph, ReadOptions, Reader, Side};
+use crate::{Dataset, Graph, ReadOptions, Side};
 
 pub fn read_graph(path: &Path, options: &ReadOptions, console: &Console) -> Result<Graph> {
     read_inputs(&[path.into()], options, console)
@@ -49,30 +49,12 @@ pub fn describe(edges: u64, [lefts, rights]: [u64; 2]) -> String {
     format!("{} between {lefts} left and {rights}", counted(edges, "edge"))
 }
 
-/// `None` for anything but a folder or a manifest.
-pub fn open_dataset(path: &Path) -> Result<Option<Dataset>> {
-    let is_dataset = !is_standard(path) && (path.is_dir() || Dataset::is_at(path));
-    Ok(is_dataset.then(|| Dataset::open(path)).transpose()?)
-}
-
-/// Runs `work` on a bigc file, whose name goes into any error that the file causes.
-pub fn with_reader<T>(path: &Path, work: impl FnOnce(&Reader) -> Result<T>) -> Result<T> {
-    let reader = open(path).with_context(|| name_of(path))?;
-    work(&reader).map_err(|error| {
-        let is_about_file = error.is::<FileError>()
-            || matches!(error.downcast_ref(), Some(crate::Error::File(_) | crate::Error::Maps(_)));
-        match is_about_file {
-            true => anyhow!("{}: {}", name_of(path), error.root_cause()),
-            false => error,
-        }
-    })
-}
-
-fn open(path: &Path) -> Result<Reader> {
+/// A bigc file or a dataset, or a file on standard input.
+pub fn open(path: &Path) -> Result<Dataset> {
     if !is_standard(path) {
-        return Ok(Reader::open(path)?);
+        return Ok(Dataset::open(path)?);
     }
     let mut bytes = Vec::new();
-    io::stdin().read_to_end(&mut bytes)?;
-    Ok(Reader::from_bytes(bytes)?)
+    io::stdin().read_to_end(&mut bytes).with_context(|| name_of(path))?;
+    Ok(Dataset::from_bytes(bytes, name_of(path))?)
 }

@@ -3,13 +3,14 @@
 
 mod commands;
 mod compare;
+mod compression;
 mod console;
 mod datasets;
 mod exports;
 mod files;
 mod flags;
 mod memory;
-mod output;
+mod outputs;
 mod paths;
 #[cfg(unix)]
 mod signals;
@@ -24,8 +25,10 @@ use clap::{CommandFactory, Parser};
 
 use commands::Command;
 use console::Console;
-pub use output::try_remove_temporaries;
 use wrong_call::WrongCall;
+
+pub use crate::output::abandon_temporaries;
+use crate::output::list_temporaries;
 
 /// Lossless compression of bipartite graphs, with neighbour queries on the compressed file
 #[derive(Parser)]
@@ -75,7 +78,7 @@ pub fn exit_status(arguments: impl Iterator<Item = OsString>) -> u8 {
 
 fn is_closed_pipe(cause: &(dyn std::error::Error + 'static)) -> bool {
     let error = match cause.downcast_ref() {
-        Some(crate::Error::Write(error)) => Some(error),
+        Some(crate::Error::Write(error) | crate::Error::Output { cause: error, .. }) => Some(error),
         _ => cause.downcast_ref::<io::Error>(),
     };
     error.is_some_and(|error| error.kind() == ErrorKind::BrokenPipe)
@@ -88,6 +91,7 @@ fn run(Cli { command, threads, force, quiet }: Cli) -> Result<()> {
         .use_current_thread()
         .build_global()
         .context("cannot start the threads; ask for fewer with --threads")?;
+    list_temporaries();
     #[cfg(unix)]
     signals::watch();
     command.run(force, &Console::new(quiet), Cli::command)

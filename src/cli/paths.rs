@@ -4,9 +4,7 @@ use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use crate::cli::wrong_call::WrongCall;
-use crate::error::counted;
-use crate::io::freqs_beside;
-use crate::{Dataset, Format, Manifest};
+use crate::error::{counted, shown};
 
 /// The path that stands for standard input or output.
 pub const STANDARD_STREAM: &str = "-";
@@ -20,20 +18,9 @@ pub fn is_stream(path: &Path) -> bool {
     is_standard(path) || path.starts_with("/dev") && !path.starts_with("/dev/shm")
 }
 
-/// What messages call an input.
+/// What messages call an input, or an output that is a file.
 pub fn name_of(path: &Path) -> String {
-    if is_standard(path) { "standard input".into() } else { path.display().to_string() }
-}
-
-/// The files that reading `input` may open, which no output must replace.
-pub fn files_of(input: &Path) -> Vec<PathBuf> {
-    let freqs = (Format::from_name(input) == Some(Format::Docs)).then(|| freqs_beside(input));
-    // A dataset may be named by its folder or by its manifest, and both are read.
-    let dataset = Dataset::is_at(input).then(|| match input.is_dir() {
-        true => input.join(Manifest::FILE_NAME),
-        false => input.with_file_name("."),
-    });
-    [input.to_owned()].into_iter().chain(freqs).chain(dataset).collect()
+    if is_standard(path) { "standard input".into() } else { shown(path) }
 }
 
 /// What messages call several inputs.

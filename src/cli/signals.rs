@@ -6,7 +6,7 @@ use std::mem::MaybeUninit;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
-use crate::cli::output::remove_temporaries;
+use crate::output::abandon_temporaries;
 
 /// Without the watch, a signal leaves a hidden file behind and no other harm, so it may fail.
 pub fn watch() {
@@ -17,7 +17,7 @@ pub fn watch() {
     let _ = std::thread::Builder::new().spawn(move || {
         // Once SIGXFSZ is caught, a file-size limit fails the write like a full disk.
         for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
-            let _no_new_ones = remove_temporaries();
+            abandon_temporaries(true);
             let _ = signal_hook::low_level::emulate_default_handler(signal);
         }
     });

@@ -5,16 +5,17 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use arrow_array::{RecordBatch, RecordBatchIterator, RecordBatchReader};
-use arrow_schema::{ArrowError, SchemaRef};
-use bigc_format::{Error as FileError, Field, Name, Side};
+use arrow_schema::SchemaRef;
+use bigc_format::{Name, Side};
 
 use super::Dataset;
+use super::lookup::Lookup;
+use crate::Result;
 use crate::io::{ArrowLayout, ArrowRecords, external_error};
-use crate::{Part, Result};
 
-type Batches = Box<dyn Iterator<Item = Result<RecordBatch, ArrowError>> + Send>;
+type Batches = Box<dyn Iterator<Item = Result<RecordBatch>> + Send>;
 
-/// A dataset as an Arrow table, as [`ArrowRecords`] is for a file. Making one opens no part.
+/// A file or a dataset as an Arrow table. Making one opens no part.
 #[derive(Clone)]
 pub struct ArrowDataset {
     dataset: Arc<Dataset>,
@@ -24,18 +25,9 @@ pub struct ArrowDataset {
 impl ArrowDataset {
     /// The table with these value columns, by their index in the dataset's schema.
     pub fn new(dataset: Arc<Dataset>, columns: &[usize]) -> Result<Self> {
-        let manifest = dataset.manifest();
-        // Without opening the parts, only the records bound the number of distinct values.
-        let records = manifest.parts().iter().map(Part::record_count).fold(0, u64::saturating_add);
-        let mut fields = Vec::from(Side::BOTH.map(|side| (manifest.end_field(side), records)));
-        let values: &[Field] = manifest.schema().map_or(&[], |schema| &schema.values);
-        for &column in columns {
-            fields.push((
-                values.get(column).ok_or(FileError::NoSuchColumn(column))?.clone(),
-                records,
-            ));
-        }
-        Ok(Self { layout: ArrowLayout::new(columns, fields).into(), dataset })
+        let layout = || ArrowLayout::new(dataset.manifest(), dataset.file(), columns);
+        let layout = if dataset.file().is_some() { dataset.in_part(0, layout) } else { layout() };
+        Ok(Self { layout: layout?.into(), dataset })
     }
 
     /// The schema of every batch.
@@ -45,9 +37,14 @@ impl ArrowDataset {
 
     /// The records of `names`, in their order and then by neighbour. An unknown name has none.
     pub fn read(&self, side: Side, names: &[Name]) -> Result<Vec<RecordBatch>> {
-        let graph = self.dataset.select(side, names, self.columns())?;
-        let vertices = Vec::from_iter(names.iter().filter_map(|&name| graph.find(side, name)));
-        self.layout.cut_rows(&graph, side, &vertices)
+        Ok(self.read_known(side, names)?.0)
+    }
+
+    /// The same, and whether each name is known.
+    pub fn read_known(&self, side: Side, names: &[Name]) -> Result<(Vec<RecordBatch>, Vec<bool>)> {
+        let Lookup { graph, rows } = self.dataset.lookup(side, names, self.columns())?;
+        let known = Vec::from_iter(rows.iter().flatten().copied());
+        Ok((self.layout.cut_rows(graph, side, &known)?, rows.iter().map(Option::is_some).collect()))
     }
 
     /// All records, ascending by left and then by right name.
@@ -58,35 +55,38 @@ impl ArrowDataset {
     /// One part under the dataset's schema. `None` if the dataset is a set of pairs, and an earlier
     /// part may hold some of this one's.
     pub fn part(&self, index: usize) -> Result<Option<ArrowRecords>> {
-        let reader = self.dataset.part(index)?;
+        let scan = self.dataset.scan(index, &self.layout.columns)?;
         if self.columns().is_none()
             && self.dataset.manifest().earlier_overlapping(index).next().is_some()
         {
             return Ok(None);
         }
-        Ok(Some(ArrowRecords::with_layout(reader, self.layout.clone())))
+        let is_alone = self.dataset.indices().len() == 1;
+        let names = if is_alone { self.dataset.shared.arrow_names.clone() } else { Arc::default() };
+        Ok(Some(ArrowRecords { scan, layout: self.layout.clone(), names }))
     }
 
     /// The records of some `parts` in stored order, as [`ArrowRecords::batches`] gives them. A part
     /// for which [`Self::part`] has no table is decoded whole, less the pairs of earlier ones.
     pub fn batches(&self, parts: Range<usize>) -> impl RecordBatchReader + Send + use<> {
-        let (table, mut has_failed) = (self.clone(), false);
-        let of_part = move |index| {
-            table
-                .batches_of(index)
-                .unwrap_or_else(|error| Box::new([Err(external_error(error))].into_iter()))
-        };
-        let (mut batches, schema) = (parts.flat_map(of_part), self.schema());
+        let table = self.clone();
+        let mut batches = parts.flat_map(move |index| {
+            table.batches_of(index).unwrap_or_else(|error| Box::new([Err(error)].into_iter()))
+        });
+        let mut has_failed = false;
         let next = move || {
-            let batch = if has_failed { None } else { batches.next() };
-            batch.inspect(|batch| has_failed = batch.is_err())
+            let batch = if has_failed { None } else { batches.next() }?;
+            has_failed = batch.is_err();
+            Some(batch.map_err(external_error))
         };
-        RecordBatchIterator::new(std::iter::from_fn(next), schema)
+        RecordBatchIterator::new(std::iter::from_fn(next), self.schema())
     }
 
     fn batches_of(&self, index: usize) -> Result<Batches> {
-        if let Some(table) = self.part(index)? {
-            return Ok(Box::new(table.batches()));
+        if let Some(mut batches) = self.part(index)?.map(|table| table.batches()) {
+            let dataset = self.dataset.clone();
+            let next = move || dataset.in_part(index, || batches.next_batch().transpose());
+            return Ok(Box::new(std::iter::repeat_with(next).map_while(Result::transpose)));
         }
         let batches = self.layout.cut_graph(self.dataset.decode_part(index, None)?)?;
         Ok(Box::new(batches.into_iter().map(Ok)))
@@ -94,7 +94,7 @@ impl ArrowDataset {
 
     /// As the dataset's calls take them.
     fn columns(&self) -> Option<&[usize]> {
-        self.dataset.manifest().keeps_repeats().then_some(&self.layout.columns)
+        self.dataset.decoded(Some(&self.layout.columns))
     }
 }
 

@@ -1,44 +1,55 @@
-//! Writes a dataset, or a large file, in another format within a budget.
+//! Writes a file or a dataset in another format.
 
-use std::fmt;
 use std::io::Write;
-use std::path::Path;
 
 use bigc_format::raw::Notation;
 use bigc_format::{Reader, Side};
 
 use super::Dataset;
 use crate::graph::{GraphSchema, NameKind};
-use crate::io::{Slices, Spooled};
-use crate::spill::{Budget, for_each_slice};
-use crate::{ExportOptions, Graph, Maps, Report, Result};
+use crate::io::SpilledExport;
+use crate::output::Stream;
+use crate::{Error, ExportOptions, Graph, Maps, Report, Result, export_unsorted_with};
 
 /// What a map takes for each of its bytes, and for each of its names, while it is sorted.
 const MAP_PRICES: (u64, u64) = (4, 64);
 
-/// A graph that lies ready on disk to be written.
-pub struct Export<'a>(Spooled<'a>);
+/// A graph that is ready to be written.
+pub enum Export<'a> {
+    InMemory(&'a Graph),
+    /// A file that is written in stored order, as it is decoded.
+    Streamed(&'a Reader, Option<&'a Maps>, Option<&'a [usize]>),
+    OnDisk(&'a SpilledExport<'a>),
+}
 
 impl Export<'_> {
     /// As [`Graph::export`], or with `freqs` as [`Graph::export_with_freqs`].
     pub fn write(
         &self,
-        out: &mut (dyn Write + Send),
-        freqs: Option<&mut (dyn Write + Send + '_)>,
+        out: &mut Stream,
+        freqs: Option<&mut Stream>,
         options: &ExportOptions,
     ) -> Result<Report> {
-        self.0.export(out, freqs, options)
+        match *self {
+            Self::InMemory(graph) => graph.export_to(out, freqs, options),
+            Self::Streamed(file, maps, columns) => {
+                export_unsorted_with(file, maps, columns, out, options)
+            }
+            Self::OnDisk(graph) => graph.export(out, freqs, options),
+        }
     }
 
     /// Writes a side's names in their order, one a line.
-    pub fn write_names(&self, side: Side, out: impl Write) -> Result<()> {
-        self.0.write_names(side, out)
-    }
-}
-
-impl fmt::Debug for Export<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Export").finish_non_exhaustive()
+    #[cfg(feature = "cli")]
+    pub fn write_names(&self, side: Side, out: &mut Stream) -> Result<()> {
+        let mut write = Maps::line_writer(out);
+        match *self {
+            Self::InMemory(Graph { names, .. }) => {
+                (0..names[side].count()).try_for_each(|vertex| write(names[side].get(vertex)))
+            }
+            Self::Streamed(..) => unreachable!("an unsorted graph is never renumbered"),
+            Self::OnDisk(graph) => graph.names[side].for_each(write),
+        }
     }
 }
 
@@ -51,7 +62,7 @@ impl Dataset {
         mut out: impl Write + Send,
         options: &ExportOptions,
     ) -> Result<Report> {
-        self.with_export(columns, true, |export| export.write(&mut out, None, options))?
+        self.with_export(columns, None, true, |export| export.write(&mut out, None, options))
     }
 
     /// Writes TSV or CSV a part at a time, with only the names on disk. If a pair that comes once may
@@ -63,85 +74,79 @@ impl Dataset {
         options: &ExportOptions,
     ) -> Result<Report> {
         options.check_unsorted()?;
-        self.with_export(columns, false, |export| export.write(&mut out, None, options))?
+        self.with_export(columns, None, false, |export| export.write(&mut out, None, options))
     }
 
-    /// Lends `work` the dataset, ready to be written.
-    #[doc(hidden)]
-    pub fn with_export<T>(
+    /// Lends `work` the graph, ready to be written. `maps` give a relabelled file its names back.
+    pub(crate) fn with_export<T>(
         &self,
         columns: Option<&[usize]>,
+        maps: Option<&Maps>,
         is_sorted: bool,
-        work: impl FnOnce(&Export) -> T,
+        work: impl FnOnce(Export) -> Result<T>,
     ) -> Result<T> {
-        let (manifest, budget) = (self.manifest(), self.budget()?);
-        let (mut schema, keeps_repeats) = (self.schema_with(columns)?, self.keeps_repeats(columns));
-        let (parts, columns) = (0..manifest.parts().len(), columns.filter(|_| keeps_repeats));
-        if let Some(largest) = parts.clone().max_by_key(|&i| manifest.parts()[i].record_count()) {
-            let taken = take_notations(&mut schema, &self.store.open_part(largest)?, columns);
-            taken.map_err(self.store.blame(largest))?;
+        let Some(file) = self.file() else {
+            return self.with_export_on_disk(columns, None, is_sorted, work);
+        };
+        self.in_part(0, || {
+            // Nothing is written of a file that would turn out to be damaged.
+            file.verify_checksums()?;
+            match (self.memory, maps) {
+                (Some(_), _) => self.with_export_on_disk(columns, maps, true, work),
+                _ if !is_sorted => work(Export::Streamed(file, maps, columns)),
+                (_, Some(maps)) => work(Export::InMemory(&maps.restore_with(file, columns)?)),
+                (_, None) => work(Export::InMemory(&self.decode(columns)?)),
+            }
+        })
+        .map_err(|error| match error {
+            Error::Maps(cause) => Error::dataset(self.folder(), cause),
+            other => other,
+        })
+    }
+
+    fn with_export_on_disk<T>(
+        &self,
+        columns: Option<&[usize]>,
+        maps: Option<&Maps>,
+        is_sorted: bool,
+        work: impl FnOnce(Export) -> Result<T>,
+    ) -> Result<T> {
+        let mut budget = self.budget()?;
+        let mut schema = self.schema_with(columns)?;
+        let columns = self.decoded(columns);
+        let parts = self.manifest().parts();
+        if let Some(largest) = self.indices().max_by_key(|&index| parts[index].record_count()) {
+            let reader = self.part_once(largest)?;
+            self.in_part(largest, || take_notations(&mut schema, &reader, columns))?;
+        }
+        let mut ranked = None;
+        if let Some((maps, file)) = maps.zip(self.file()) {
+            let price = |side: Side| {
+                MAP_PRICES.0 * maps.text(side).len() as u64
+                    + MAP_PRICES.1 * u64::from(file.vertex_count(side))
+            };
+            budget.set_aside(price(Side::Left) + price(Side::Right), "holding the maps")?;
+            schema.name_kinds =
+                ranked.insert(maps.ranked(file)?).each_ref().map(|own| NameKind::of(&own.0));
+            if let Some((fields, stated)) = schema.fields.as_mut().zip(file.schema()) {
+                fields.ends = stated.ends.clone();
+            }
         }
         let slices = |visit: &mut dyn FnMut(Graph) -> Result<()>| {
-            parts.clone().try_for_each(|index| {
-                self.slices(index, columns, &budget, |slice| visit(respelled(slice, &schema)))
-            })
+            let mut visit = |slice| match &ranked {
+                Some(ranked) => visit(respelled(Maps::restore_share(&slice, ranked), &schema)),
+                None => visit(respelled(slice, &schema)),
+            };
+            self.indices().try_for_each(|index| self.slices(index, columns, &budget, &mut visit))
         };
         // The slices of a part may share a pair too, if it has several records.
-        let has_repeats =
-            manifest.parts().iter().any(|part| part.record_count() > part.edge_count());
-        let is_sorted = is_sorted || !keeps_repeats && (has_repeats || manifest.may_repeat_pairs());
-        prepare(&slices, &schema, is_sorted, &budget, work)
+        let has_repeats = parts.iter().any(|part| part.record_count() > part.edge_count());
+        let must_merge = columns.is_none() && (has_repeats || self.manifest().may_repeat_pairs());
+        work(Export::OnDisk(&match is_sorted || must_merge {
+            true => SpilledExport::sorted(&slices, &schema, &budget)?,
+            false => SpilledExport::unsorted(&slices, &schema, &budget)?,
+        }))
     }
-}
-
-/// Lends `work` a file, sorted within `memory` and ready to be written. `maps` give a relabelled one
-/// its names back.
-pub fn export_file<T>(
-    (reader, maps): (&Reader, Option<&Maps>),
-    columns: Option<&[usize]>,
-    (memory, temp_dir): (u64, Option<&Path>),
-    work: impl FnOnce(&Export) -> T,
-) -> Result<T> {
-    let mut budget = Budget::new(memory, temp_dir.map(Into::into), None)?;
-    if let Some(maps) = maps {
-        let bytes: usize = Side::BOTH.map(|side| maps.text(side).len()).iter().sum();
-        let names: u64 = Side::BOTH.map(|side| u64::from(reader.vertex_count(side))).iter().sum();
-        budget.set_aside(MAP_PRICES.0 * bytes as u64 + MAP_PRICES.1 * names, "holding the maps")?;
-    }
-    let ranked = maps.map(|maps| maps.ranked(reader)).transpose()?;
-    let kind = |side: Side| -> Result<NameKind> {
-        let last = reader.vertex_count(side).checked_sub(1).map(|last| reader.name(side, last));
-        let own = NameKind::ending_in(last.transpose()?);
-        Ok(ranked.as_ref().map_or(own, |ranked| NameKind::of(&ranked[side].0)))
-    };
-    let (kinds, columns) = ([kind(Side::Left)?, kind(Side::Right)?], reader.schema().and(columns));
-    let mut schema =
-        GraphSchema::new(kinds, reader.schema().cloned(), true).with_columns(columns)?;
-    take_notations(&mut schema, reader, columns)?;
-    if maps.is_none() && reader.info()?.is_relabelled {
-        schema.retype_ends();
-    }
-    let slices = |visit: &mut dyn FnMut(Graph) -> Result<()>| {
-        for_each_slice(reader, columns, true, &budget, |slice| match &ranked {
-            Some(ranked) => visit(Maps::restore_share(&slice, ranked).conformed(&schema)),
-            None => visit(slice.conformed(&schema)),
-        })
-    };
-    prepare(&slices, &schema, true, &budget, work)
-}
-
-fn prepare<T>(
-    slices: &Slices,
-    schema: &GraphSchema,
-    is_sorted: bool,
-    budget: &Budget,
-    work: impl FnOnce(&Export) -> T,
-) -> Result<T> {
-    let spooled = match is_sorted {
-        true => Spooled::sorted(slices, schema, budget)?,
-        false => Spooled::unsorted(slices, schema, budget)?,
-    };
-    Ok(work(&Export(spooled)))
 }
 
 fn take_notations(

@@ -2,7 +2,7 @@
 
 use bigc_format::{Reader, Side};
 
-use super::folder::{Folder, Staging};
+use super::commit::Transaction;
 use super::side::smaller_side;
 use crate::compress::bisection_history::BisectionHistory;
 use crate::io::Spilled;
@@ -11,8 +11,7 @@ use crate::spill::{Budget, Cutter, Footprint, GraphSize, Sorter};
 use crate::{Compressor, Graph, Index, Manifest, Options, Part, Phase, Result};
 
 pub struct PartWriter<'a> {
-    pub folder: Folder<'a>,
-    pub staging: &'a Staging,
+    pub transaction: &'a Transaction,
     pub options: &'a Options,
     pub budget: &'a Budget<'a>,
     pub progress: &'a (dyn Fn(Phase) + Sync),
@@ -49,7 +48,7 @@ impl PartWriter<'_> {
             has_both_sides,
             keeps_repeats: graph_schema.keeps_repeats,
             schema: graph_schema.fields.clone(),
-            side_labels: None,
+            side_labels: graph_schema.side_labels.clone(),
             memory: self.budget.bytes,
             parts: Default::default(),
         };
@@ -57,11 +56,11 @@ impl PartWriter<'_> {
         let history = (!has_both_sides).then(BisectionHistory::default);
         while let Some(piece) = cutter.next_piece()? {
             Manifest::check_count(self.listed + new.parts.len() + 1)?;
-            let id = PartId { write: self.staging.write, number: new.parts.len() as u64 };
+            let id = PartId { write: self.transaction.write, number: new.parts.len() as u64 };
             let bytes = self.compress(&piece, &options, history.as_ref())?;
-            self.folder.put(self.staging, &id.file_name(), &bytes)?;
+            self.transaction.put(id, &bytes)?;
             let reader = Reader::from_bytes(bytes)?;
-            new.parts.push(Part::describe(id, &reader)?);
+            new.parts.push(Part::describe(id, &reader, reader.digest())?);
             new.side = reader.stored_side();
             options.index = new.index();
             (self.progress)(Phase::Sorting);

@@ -1,15 +1,19 @@
 //! From any input to the parts of a dataset, within a budget.
 
-use std::fmt;
-use std::io::Read;
-use std::path::Path;
+use std::io::{ErrorKind, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::{fmt, fs};
 
-use super::folder::{Change, CreateFile, Folder, Staging};
+use super::commit::{Change, Transaction, current};
 use super::parts::PartWriter;
-use crate::io::{Input, Spilled};
-use crate::manifest::PartFiles;
+use crate::graph::GraphSchema;
+use crate::io::{Input, Spilled, Target};
+use crate::manifest::{PartFiles, folder_of, read_manifest};
+use crate::output::{Guard, random_number};
 use crate::spill::{Budget, LEAST_MEMORY};
+use crate::storage::{Folder, Storage};
 use crate::{Error, Graph, Index, Manifest, Options, Part, Phase, ReadOptions, Report, Result};
 
 /// The budget of a new dataset that is given none.
@@ -48,7 +52,11 @@ pub enum WriteMode {
 #[derive(Clone, Copy)]
 #[must_use]
 pub struct DatasetWriter<'a> {
-    folder: Folder<'a>,
+    folder: &'a Path,
+    /// It takes the place of the folder.
+    storage: Option<&'a Arc<dyn Storage>>,
+    /// The files that are being read, and whether the standard input is one of them.
+    inputs: (&'a [PathBuf], bool),
     options: &'a Options,
     mode: WriteMode,
     memory: Option<u64>,
@@ -64,9 +72,23 @@ impl<'a> DatasetWriter<'a> {
 
     /// A writer that makes a new dataset. Each part is compressed with `options`.
     pub fn new(folder: &'a Path, options: &'a Options) -> Self {
-        let (mode, memory, temp_dir, matching, cancel) = Default::default();
-        let folder = Folder { path: folder, create: None };
-        Self { folder, options, mode, memory, temp_dir, matching, progress: &|_| {}, cancel }
+        Self {
+            folder,
+            storage: None,
+            inputs: (&[], false),
+            options,
+            mode: WriteMode::default(),
+            memory: None,
+            temp_dir: None,
+            matching: None,
+            progress: &|_| {},
+            cancel: None,
+        }
+    }
+
+    /// The same for a dataset that is not in a local folder.
+    pub fn new_in(storage: &'a Arc<dyn Storage>, options: &'a Options) -> Self {
+        Self { storage: Some(storage), ..Self::new(storage.location(), options) }
     }
 
     /// Sets what is done with the parts.
@@ -99,10 +121,14 @@ impl<'a> DatasetWriter<'a> {
         Self { cancel: Some(flag), ..self }
     }
 
-    /// Has `create` make each part and the manifest, with the permissions that it sees fit.
-    #[doc(hidden)]
-    pub fn creating_with(self, create: &'a CreateFile<'a>) -> Self {
-        Self { folder: Folder { create: Some(create), ..self.folder }, ..self }
+    /// Refuses to change any of `inputs`, and lets nobody read the new files who could not read those.
+    pub fn protecting(self, inputs: &'a [PathBuf]) -> Self {
+        Self { inputs: (inputs, false), ..self }
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn protecting_stdin(self) -> Self {
+        Self { inputs: (&[], true), ..self }
     }
 
     /// Writes what [`Graph::read_all`] reads. A dataset with values takes those of the input without
@@ -137,61 +163,132 @@ impl<'a> DatasetWriter<'a> {
 
     /// Writes a graph. It is copied while it is sorted, which comes on top of the budget.
     pub fn write_graph(&self, graph: &Graph) -> Result<Manifest> {
-        Ok(self.write(Input::graph(graph), &ReadOptions::default())?.0)
+        Ok(self.write_graph_with(graph, &ReadOptions::default())?.0)
+    }
+
+    /// The same, with a report. Of the options, only [`strict`](ReadOptions::strict) counts.
+    pub fn write_graph_with(
+        &self,
+        graph: &Graph,
+        options: &ReadOptions,
+    ) -> Result<(Manifest, Report)> {
+        self.write(
+            Input::graph(graph),
+            &ReadOptions { strict: options.strict, ..Default::default() },
+        )
     }
 
     /// Lists staged parts in the manifest, as the mode says. They must be in the folder.
     pub fn commit(&self, staged: &Manifest) -> Result<Manifest> {
-        self.folder.commit_staged(staged, self.change()?)
+        let change = self.change()?;
+        self.begin(None)?.commit(staged, change)
     }
 
     /// Removes those of some staged parts that the dataset does not list.
     pub fn discard(&self, staged: &Manifest) -> Result<()> {
-        self.folder.discard(staged)
+        self.storage().map(|storage| Transaction::new(storage, 0).discard(staged))
     }
 
     /// Replaces all parts with as few as the budget allows, whose ranges do not overlap. Parts that are
     /// appended meanwhile stay. [`Index::Auto`] keeps the stored side.
     pub fn compact(&self) -> Result<Manifest> {
-        let store = PartFiles::open(self.folder.path)?;
-        let (old, path) = (store.manifest().clone(), store.folder().to_owned());
+        // The writer may have been given the manifest's path.
+        Self { folder: folder_of(self.folder), ..*self }.rewrite(None)
+    }
+
+    /// Compacts the dataset, under another `schema` if one is given.
+    fn rewrite(&self, schema: Option<&GraphSchema>) -> Result<Manifest> {
+        let files = self.open()?;
+        let old = files.manifest().clone();
         let index =
             if self.options.index == Index::Auto { old.index() } else { self.options.index };
-        // The writer may have been given the manifest's path.
-        let (budget, folder) = (self.budget(Some(&old))?, Folder { path: &path, ..self.folder });
-        let (staging, options) = (folder.prepare(Change::Replace(&old))?, ReadOptions::default());
+        let (budget, transaction) =
+            (self.budget(Some(&old))?, self.begin(Some(Change::Replace(&old)))?);
+        let schema = schema.cloned().unwrap_or_else(|| old.graph_schema());
+        let target = Target { schema: &schema, is_extended: true };
         let (input, _) =
-            Spilled::read(Input::dataset(&store), &options, &budget, Some(&old.graph_schema()))?;
-        drop(store);
-        let new = PartWriter { folder, ..self.parts(&budget, &staging) }.write(input, index)?;
-        folder.commit(staging, &new, Change::Replace(&old))
+            Spilled::read(Input::dataset(&files), &ReadOptions::default(), &budget, Some(target))?;
+        drop(files);
+        let new = self.parts(&budget, &transaction).write(input, index)?;
+        transaction.commit(&new, Change::Replace(&old))
     }
 
     fn write(&self, input: Input, options: &ReadOptions) -> Result<(Manifest, Report)> {
-        let current = if self.mode == WriteMode::Append { self.folder.manifest()? } else { None };
-        let (old, is_staged) = (current.as_ref().or(self.matching), self.mode == WriteMode::Stage);
+        let is_staged = self.mode == WriteMode::Stage;
+        let current = match self.mode {
+            WriteMode::Append => read_manifest(&*self.storage()?)?,
+            _ => None,
+        };
+        let old = current.as_ref().or(self.matching);
         let budget = self.budget(old)?;
-        let old = old.filter(|old| !old.parts().is_empty());
-        let index = old.map_or(Ok(self.options.index), |old| self.index_for(old))?;
+        let filled = old.filter(|old| !old.parts().is_empty());
+        let index = filled.map_or(Ok(self.options.index), |old| self.index_for(old))?;
         let is_added = is_staged || self.mode == WriteMode::Append;
         let listed = old.filter(|_| is_added).map_or(0, |old| old.parts().len());
         Manifest::check_count(listed + 1)?;
-        let staging =
-            if is_staged { self.folder.stage() } else { self.folder.prepare(self.change()?) }?;
-        let (input, verdict) =
-            Spilled::read(input, options, &budget, old.map(Manifest::graph_schema).as_ref())?;
-        verdict.check()?;
-        let new = PartWriter { listed, ..self.parts(&budget, &staging) }.write(input, index)?;
-        let report = verdict.conclude(new.parts().iter().map(Part::record_count).sum())?;
-        match is_staged {
-            true => self.folder.take_parts(&staging, &new).map(|()| (new, report)),
-            false => Ok((self.folder.commit(staging, &new, self.change()?)?, report)),
+        let transaction = self.begin((!is_staged).then(|| self.change()).transpose()?)?;
+
+        let schema = old.map(Manifest::graph_schema);
+        let target = schema.as_ref().map(|schema| Target { schema, is_extended: filled.is_some() });
+        let (input, pending) = Spilled::read(input, options, &budget, target)?;
+        pending.check()?;
+        let resolved = input.schema.clone();
+        let new = PartWriter { listed, ..self.parts(&budget, &transaction) }.write(input, index)?;
+        let report = pending.conclude(new.parts().iter().map(Part::record_count).sum())?;
+        if is_staged {
+            return transaction.keep().map(|()| (new, report));
         }
+        // Every part has the types of the manifest, so those with only nulls must take the new ones.
+        if filled.is_some_and(|old| !old.has_columns_of(&new)) {
+            self.rewrite(Some(&resolved))?;
+        }
+        Ok((transaction.commit(&new, self.change()?)?, report))
     }
 
-    fn parts<'p>(&'p self, budget: &'p Budget, staging: &'p Staging) -> PartWriter<'p> {
-        let Self { folder, options, progress, .. } = *self;
-        PartWriter { folder, staging, options, budget, progress, listed: 0 }
+    /// Refuses early what the commit would refuse. Parts that are staged bring no `change` yet.
+    fn begin(&self, change: Option<Change>) -> Result<Transaction> {
+        let (write, failure) = (random_number(), Error::io(self.folder));
+        current(&*self.storage()?, change.unwrap_or(Change::Overwrite), true)?;
+        if let Some(storage) = self.storage {
+            return Ok(Transaction::new(storage.clone(), write));
+        }
+        let guard = Guard::new(self.inputs.0, false);
+        let guard = if self.inputs.1 { guard.reading_stdin() } else { guard };
+        let access = guard.claim_dataset(self.folder)?;
+        match (change, self.folder.symlink_metadata()) {
+            _ if self.folder.is_dir() => {}
+            (None, _) => fs::create_dir_all(self.folder).map_err(&failure)?,
+            (Some(Change::Overwrite), Ok(old)) if old.is_file() => {}
+            (_, Ok(_)) => {
+                let cause = "it is a file, and a dataset is a folder; name another, and give this as an input";
+                return Err(Error::dataset(self.folder, cause));
+            }
+            (_, Err(cause)) if cause.kind() == ErrorKind::NotFound => {}
+            (_, Err(cause)) => return Err(failure(cause)),
+        }
+        let folder = Folder::new(self.folder)?.for_writing(write, access).map_err(failure)?;
+        let transaction = Transaction::new(Arc::new(folder), write);
+        change.map_or(Ok(()), |change| transaction.tidy_up(change)).map(|()| transaction)
+    }
+
+    fn storage(&self) -> Result<Arc<dyn Storage>> {
+        self.storage
+            .map_or_else(|| Ok(Arc::new(Folder::new(self.folder)?) as _), |own| Ok(own.clone()))
+    }
+
+    fn open(&self) -> Result<PartFiles> {
+        self.storage
+            .map_or_else(|| PartFiles::open(self.folder), |own| PartFiles::open_in(own.clone()))
+    }
+
+    fn parts<'p>(&'p self, budget: &'p Budget, transaction: &'p Transaction) -> PartWriter<'p> {
+        PartWriter {
+            transaction,
+            options: self.options,
+            budget,
+            progress: self.progress,
+            listed: 0,
+        }
     }
 
     fn budget(&self, old: Option<&Manifest>) -> Result<Budget<'a>> {
@@ -230,6 +327,6 @@ impl<'a> DatasetWriter<'a> {
 impl fmt::Debug for DatasetWriter<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut writer = f.debug_struct("DatasetWriter");
-        writer.field("folder", &self.folder.path).field("mode", &self.mode).finish_non_exhaustive()
+        writer.field("folder", &self.folder).field("mode", &self.mode).finish_non_exhaustive()
     }
 }

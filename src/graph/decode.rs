@@ -1,14 +1,14 @@
-//! A whole bigc file back to a graph.
+//! A bigc file, or some of its rows, back to a graph.
 
 use bigc_format::raw::{Lists, NameTable};
-use bigc_format::{Reader, Records, Schema, Side};
+use bigc_format::{NeighborLists, Reader, Records, Schema, Side};
 use rayon::prelude::*;
 
 use super::intake::{Attached, End, Intake, Shape};
 use super::keys::too_many;
-use super::values::{ValueColumn, rank_numbers};
-use super::{Graph, Key};
-use crate::Result;
+use super::values::{ValueColumn, ValueTable, rank_numbers};
+use super::{Graph, Key, NameKind};
+use crate::{Monitor, Result};
 
 impl Graph {
     /// Decodes a whole bigc file, with all its values. [`Maps::restore`](crate::Maps::restore) gives
@@ -20,12 +20,48 @@ impl Graph {
     /// Decodes a file with these value columns, by their index in its schema. With `None`, the graph
     /// is the set of pairs; with no column, it still has each pair's records.
     pub fn decode_with(reader: &Reader, columns: Option<&[usize]>) -> Result<Graph> {
+        Self::decode_monitored(reader, columns, &Monitor::default())
+    }
+
+    pub(crate) fn decode_monitored(
+        reader: &Reader,
+        columns: Option<&[usize]>,
+        monitor: &Monitor,
+    ) -> Result<Graph> {
         let names = [reader.name_table(Side::Left)?, reader.name_table(Side::Right)?];
         columns.map(|columns| reader.records_with(columns)).transpose()?;
         match reader.schema().zip(columns) {
-            Some((schema, columns)) => decode_records(reader, names, schema, columns),
+            Some((schema, columns)) => decode_records(reader, names, schema, columns, monitor),
             None => Ok(Graph { names, lists: reader.lists(Side::Left)?, table: None }),
         }
+    }
+
+    /// Some ascending `vertices` of `side` with their edges. They are the graph's left vertices.
+    pub(crate) fn decode_rows(
+        reader: &Reader,
+        side: Side,
+        vertices: &[u32],
+        columns: Option<&[usize]>,
+    ) -> Result<Graph> {
+        let (offsets, neighbors, table) = match reader.schema().zip(columns) {
+            Some((schema, columns)) => {
+                let mut records = reader.records_with(columns)?;
+                records.read_many(side, vertices)?;
+                let codes = |place| records.codes(place).to_vec();
+                edges_of(&records, schema, value_columns(&records, schema, columns, codes)?)
+            }
+            None => {
+                let mut lists = NeighborLists::default();
+                reader.neighbor_lists(side, vertices, &mut lists)?;
+                (lists.offsets().to_vec(), lists.items().iter().map(|&v| v.into()).collect(), None)
+            }
+        };
+        let (distinct, items) = rank_numbers(&neighbors);
+        let names = [
+            names_of(reader, side, vertices.iter().copied())?,
+            names_of(reader, side.other(), distinct.iter().map(|&vertex| vertex as u32))?,
+        ];
+        Ok(Graph { names, lists: Lists::from_parts(offsets, items, distinct.len() as u32), table })
     }
 
     /// The vertices of a file, with none of its edges.
@@ -46,9 +82,12 @@ fn decode_records(
     names: [NameTable; 2],
     schema: &Schema,
     columns: &[usize],
+    monitor: &Monitor,
 ) -> Result<Graph> {
-    let (intake, records) = (Intake::default(), reader.records_with(columns)?);
+    let intake = Intake::default();
+    let records = reader.records_with(columns)?;
     let read = |own: &mut Records, index: usize| -> Result<Vec<Vec<u64>>> {
+        monitor.check()?;
         own.read_batch(index)?;
         let mut sink = intake.sink_at(index as u64);
         for (vertex, range) in own.rows() {
@@ -76,6 +115,47 @@ fn decode_records(
         graph.retype_ends();
     }
     Ok(graph)
+}
+
+/// The offsets of the rows of `records`, the neighbour of each edge, and the table of `columns`.
+fn edges_of(
+    records: &Records,
+    schema: &Schema,
+    mut columns: Vec<ValueColumn>,
+) -> (Vec<usize>, Vec<u64>, Option<ValueTable>) {
+    let mut offsets = vec![0];
+    let mut neighbors = Vec::with_capacity(records.len());
+    let mut starts = vec![0];
+    for (_, own) in records.rows() {
+        for pair in records.neighbors()[own].chunk_by(|a, b| a == b) {
+            starts.push(starts[neighbors.len()] + pair.len() as u32);
+            neighbors.push(pair[0].into());
+        }
+        offsets.push(neighbors.len());
+    }
+    let starts = Some(starts).filter(|_| neighbors.len() < records.len());
+    if let Some(starts) = &starts {
+        // A file has the records of a pair in whatever order codes best.
+        let mut order = Vec::from_iter(0..records.len() as u32);
+        let cells = |record: u32| columns.iter().map(move |column| column.cells[record as usize]);
+        for &[start, end] in starts.array_windows() {
+            order[start as usize..end as usize].sort_unstable_by(|&a, &b| cells(a).cmp(cells(b)));
+        }
+        columns = columns.iter().map(|column| column.rearranged(&order)).collect();
+    }
+    let table =
+        ValueTable { ends: schema.ends.clone(), is_named: schema.is_named, starts, columns };
+    (offsets, neighbors, Some(table))
+}
+
+/// The names of some ascending `vertices`.
+pub(crate) fn names_of(
+    reader: &Reader,
+    side: Side,
+    vertices: impl Iterator<Item = u32>,
+) -> Result<NameTable> {
+    let names = vertices.map(|vertex| reader.name(side, vertex)).collect::<Result<Vec<_>, _>>()?;
+    Ok(NameKind::ending_in(names.last().copied()).table(names.into_iter()))
 }
 
 /// A vertex's number stands in for its name until the graph is built.

@@ -1,4 +1,4 @@
-//! Some of a file's records as a graph of their own.
+//! A file's records as a series of small graphs.
 
 use std::mem::take;
 use std::ops::Range;
@@ -30,15 +30,6 @@ impl<'r> Excerpt<'r> {
         Ok(Self { reader, columns, records, intake: Intake::default(), codes, count: 0 })
     }
 
-    /// The graph of some distinct `vertices` and their edges.
-    pub fn of(mut self, side: Side, vertices: &[u32]) -> Result<Graph> {
-        self.records.read_many(side, vertices)?;
-        self.add_vertices(side, vertices)?;
-        self.add_records(side, 0..self.records.len())?;
-        let reader = self.reader;
-        self.take_graph(&|side, vertex| Ok(reader.name(side, vertex)?))
-    }
-
     /// Hands the whole file to `visit` in graphs of up to `most` records, or of as many vertices that
     /// have no edge. `names` are the file's.
     pub fn slices(
@@ -48,8 +39,7 @@ impl<'r> Excerpt<'r> {
         keeps_isolated: bool,
         mut visit: impl FnMut(Graph) -> Result<()>,
     ) -> Result<()> {
-        let (side, name) =
-            (self.reader.stored_side(), |side: Side, vertex| Ok(names[side].get(vertex)));
+        let side = self.reader.stored_side();
         let mut linked = names.each_ref().map(|names| vec![false; names.count() as usize]);
         for batch in 0..self.records.batch_count() {
             self.records.read_batch(batch)?;
@@ -60,7 +50,7 @@ impl<'r> Excerpt<'r> {
             let mut rest = 0..self.records.len();
             while !rest.is_empty() {
                 if self.count == most {
-                    visit(self.take_graph(&name)?)?;
+                    visit(self.take_graph(names)?)?;
                 }
                 let end = rest.end.min(rest.start + most - self.count);
                 self.add_records(side, rest.start..end)?;
@@ -71,13 +61,13 @@ impl<'r> Excerpt<'r> {
             let mut lone = (0..).zip(&linked[side]).filter(|pair| !pair.1).map(|pair| pair.0);
             while let Some(first) = lone.next() {
                 if self.count == most {
-                    visit(self.take_graph(&name)?)?;
+                    visit(self.take_graph(names)?)?;
                 }
                 let vertices = [first].into_iter().chain(&mut lone).take(most - self.count);
                 self.add_vertices(side, &Vec::from_iter(vertices))?;
             }
         }
-        visit(self.take_graph(&name)?)
+        visit(self.take_graph(names)?)
     }
 
     fn add_vertices(&mut self, side: Side, vertices: &[u32]) -> Result<()> {
@@ -102,8 +92,9 @@ impl<'r> Excerpt<'r> {
         Ok(())
     }
 
-    fn take_graph<'n>(&mut self, name: &impl Fn(Side, u32) -> Result<Name<'n>>) -> Result<Graph> {
-        let (intake, _) = (take(&mut self.intake), take(&mut self.count));
+    fn take_graph(&mut self, names: &[NameTable; 2]) -> Result<Graph> {
+        let intake = take(&mut self.intake);
+        self.count = 0;
         let mut graph = match self.reader.schema().zip(self.columns) {
             None => intake.finish(None)?,
             Some((schema, columns)) => {
@@ -118,11 +109,10 @@ impl<'r> Excerpt<'r> {
         for side in Side::BOTH {
             let named =
                 (0..graph.vertex_count(side)).map(|rank| match graph.names[side].get(rank) {
-                    Name::Unsigned(vertex) => name(side, vertex as u32),
+                    Name::Unsigned(vertex) => names[side].get(vertex as u32),
                     _ => unreachable!("the intake was given numbers"),
                 });
-            let names = named.collect::<Result<Vec<Name>>>()?;
-            graph.names[side] = NameKind::ending_in(names.last().copied()).table(names.into_iter());
+            graph.names[side] = NameKind::ending_in(named.clone().next_back()).table(named);
         }
         if graph.table.is_some() && self.reader.info()?.is_relabelled {
             graph.retype_ends();

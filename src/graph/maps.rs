@@ -43,7 +43,24 @@ impl Maps {
         })
     }
 
-    pub(crate) fn check_name(name: &str) -> Result<()> {
+    /// Writes the names that it is given as the lines of a map.
+    #[cfg(feature = "cli")]
+    pub(crate) fn line_writer(
+        mut out: impl std::io::Write,
+    ) -> impl FnMut(bigc_format::Name) -> Result<()> {
+        let mut line = Vec::new();
+        move |name| {
+            if let bigc_format::Name::Text(text) = name {
+                Self::check_name(text)?;
+            }
+            line.clear();
+            push_name(name, &mut line);
+            line.push(b'\n');
+            out.write_all(&line).map_err(Error::Write)
+        }
+    }
+
+    fn check_name(name: &str) -> Result<()> {
         match name.contains(['\n', '\r']) {
             true => Err(Error::Maps(format!(
                 "a map has a name a line, so it cannot hold {}; keep the names instead of \

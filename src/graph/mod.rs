@@ -27,6 +27,8 @@ use bigc_format::{Name, Schema, Side};
 pub(crate) use allocator::return_freed_memory;
 pub use builder::GraphBuilder;
 pub(crate) use decode::all_columns;
+#[cfg(feature = "arrow")]
+pub(crate) use decode::names_of;
 pub(crate) use distinct::DistinctCount;
 pub(crate) use excerpt::Excerpt;
 pub(crate) use intake::{Attached, End, Intake, Shape, Sink, SinkInto, justified_vertices};

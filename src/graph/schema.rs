@@ -13,6 +13,8 @@ pub struct GraphSchema {
     pub name_kinds: [NameKind; 2],
     /// The names and types of the columns. A set of pairs has them only if it came from Arrow.
     pub fields: Option<Schema>,
+    /// What a header called the sides of a set of pairs that has no `fields`.
+    pub side_labels: Option<[String; 2]>,
     /// How each value column is spelled as text.
     pub notations: Vec<Notation>,
     /// Whether every record counts. If not, the graph is a set of pairs.
@@ -24,7 +26,7 @@ impl GraphSchema {
     pub fn new(name_kinds: [NameKind; 2], fields: Option<Schema>, keeps_repeats: bool) -> Self {
         let values = fields.iter().flat_map(|fields| &fields.values);
         let notations = values.map(|field| Notation::usual_for(&field.kind)).collect();
-        Self { name_kinds, fields, notations, keeps_repeats }
+        Self { name_kinds, fields, side_labels: None, notations, keeps_repeats }
     }
 
     pub fn values(&self) -> &[Field] {

@@ -6,6 +6,8 @@ use bigc_format::Field;
 
 /// On both parts of a complex number, the real one first.
 pub const COMPLEX: &str = "complex";
+/// On a column of text that came with no type, since it held only nulls.
+pub const NULL: &str = "null";
 /// The key of a Matrix Market field, such as `real`.
 pub const MTX: &str = "mtx";
 /// The key of KONECT's word for the weights, such as `signed`.

@@ -4,7 +4,7 @@
 mod arrow;
 mod compression;
 mod format;
-mod hints;
+pub mod hints;
 mod read;
 #[cfg(feature = "arrow")]
 mod records;
@@ -12,10 +12,10 @@ mod write;
 
 pub use compression::{Compression, without_compression};
 pub use format::{Format, freqs_beside};
-pub use read::{Input, ReadOptions, Spilled, find_values};
+pub use read::{Input, ReadOptions, Spilled, Target, find_values};
 #[cfg(feature = "arrow")]
-pub use records::{ArrowBatches, ArrowLayout, ArrowRecords, external_error};
-pub use write::{ExportOptions, Formulas, Slices, Spooled, export_unsorted, export_unsorted_with};
+pub use records::{ArrowBatches, ArrowLayout, ArrowRecords, DecodedNames, external_error};
+pub use write::{ExportOptions, Formulas, SpilledExport, export_unsorted, export_unsorted_with};
 
 #[cfg(not(feature = "parquet"))]
 const NO_PARQUET: &str = "this build has no Parquet support; install bigc with default features";

@@ -1,19 +1,20 @@
 //! What a dataset consists of: its manifest, and the parts that it lists.
 
 mod bytes;
+mod files;
 mod list;
 mod part;
 mod ranges;
-mod store;
 
-use bigc_format::{Field, Name, Schema, Side};
+use bigc_format::{Field, Name, Reader, Schema, Side};
 
+pub(crate) use self::files::{PartFiles, folder_of, is_dataset, read_manifest};
 use self::list::PartList;
 pub use self::part::Part;
-pub(crate) use self::part::PartId;
-pub(crate) use self::store::{PartFiles, read_manifest};
+pub(crate) use self::part::{PartId, Retirement};
 use crate::error::excerpt;
 use crate::graph::{GraphSchema, NameKind, end_field_for};
+use crate::io::hints;
 use crate::{Error, Index, Result};
 
 /// The list of a dataset's parts, and what they have in common. SPEC.md defines its bytes.
@@ -115,12 +116,43 @@ impl Manifest {
         Self::check_count(self.parts.len() + new.len())?;
         new.into_iter().for_each(|part| self.parts.push(part.clone()));
         self.memory = self.memory.max(other.memory);
+        self.side_labels = self.side_labels.take().or(other.side_labels.clone());
         self.schema = self.schema.take().zip(other.schema.as_ref()).map(|(mut own, other)| {
             let fields = own.ends.iter_mut().chain(&mut own.values).zip(fields_of(other));
-            fields.for_each(|(own, other)| own.is_nullable |= other.is_nullable);
+            for (own, other) in fields {
+                own.is_nullable |= other.is_nullable;
+                if hints::has(own, hints::NULL) {
+                    own.hint.clone_from(&other.hint);
+                }
+            }
             own
         });
         Ok(())
+    }
+
+    /// The manifest of a dataset whose only part is this file.
+    pub(crate) fn of_file(reader: &Reader) -> bigc_format::Result<Self> {
+        let part = Part::describe(PartId { write: 0, number: 0 }, reader, 0)?;
+        let mut manifest = Self {
+            side: reader.stored_side(),
+            has_both_sides: Side::BOTH.iter().all(|&side| reader.is_stored(side)),
+            keeps_repeats: reader.schema().is_some(),
+            schema: reader.schema().cloned(),
+            side_labels: None,
+            memory: 0,
+            parts: PartList::from_iter([part]),
+        };
+        if reader.info()?.is_relabelled {
+            let mut schema = manifest.graph_schema();
+            schema.retype_ends();
+            manifest.schema = schema.fields;
+        }
+        Ok(manifest)
+    }
+
+    /// Whether the lists of `side` are stored. If not, a question about that side scans the parts.
+    pub fn is_stored(&self, side: Side) -> bool {
+        self.has_both_sides || self.side == side
     }
 
     pub(crate) fn check_count(parts: usize) -> Result<()> {
@@ -139,7 +171,8 @@ impl Manifest {
 
     /// What all parts have in common.
     pub(crate) fn graph_schema(&self) -> GraphSchema {
-        GraphSchema::new(self.kinds(), self.schema.clone(), self.keeps_repeats)
+        let schema = GraphSchema::new(self.kinds(), self.schema.clone(), self.keeps_repeats);
+        GraphSchema { side_labels: self.side_labels.clone(), ..schema }
     }
 
     /// The parts before the one at `index` that may share a pair with it, in any order.
@@ -157,7 +190,7 @@ impl Manifest {
     }
 
     /// A set of pairs need not name its columns.
-    fn has_columns_of(&self, other: &Manifest) -> bool {
+    pub(crate) fn has_columns_of(&self, other: &Manifest) -> bool {
         let Some((own, other)) = self.schema().zip(other.schema()) else { return true };
         let key = |field: &Field| (field.name.clone(), field.kind.clone());
         fields_of(own).map(key).eq(fields_of(other).map(key))

@@ -1,6 +1,7 @@
 //! What a manifest says of one part.
 
 use std::cmp::Ordering;
+use std::time::{Duration, SystemTime};
 
 use bigc_format::raw::NameTable;
 use bigc_format::{Name, Reader, Result, Side};
@@ -28,6 +29,35 @@ impl PartId {
     }
 }
 
+/// An empty file whose name says that the unlisted parts of a write are to be removed.
+#[derive(Clone, Copy)]
+pub struct Retirement {
+    pub write: u64,
+    /// When it was made, since 1970.
+    seconds: u64,
+}
+
+impl Retirement {
+    pub fn now(write: u64) -> Self {
+        Self { write, seconds: SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs() }
+    }
+
+    pub fn age(self) -> Duration {
+        Duration::from_secs(Self::now(0).seconds.saturating_sub(self.seconds))
+    }
+
+    pub fn file_name(self) -> String {
+        format!(".bigc-{:016x}-{}.retired", self.write, self.seconds)
+    }
+
+    pub fn of_file(name: &str) -> Option<Self> {
+        let (write, time) =
+            name.strip_prefix(".bigc-")?.strip_suffix(".retired")?.split_once('-')?;
+        let own = Self { write: u64::from_str_radix(write, 16).ok()?, seconds: time.parse().ok()? };
+        (own.file_name() == name).then_some(own)
+    }
+}
+
 /// One file of a dataset, as its [`Manifest`](crate::Manifest) lists it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Part {
@@ -42,7 +72,8 @@ pub struct Part {
 }
 
 impl Part {
-    pub(crate) fn describe(id: PartId, reader: &Reader) -> Result<Self> {
+    /// `digest` is the reader's, unless nothing will be checked against it.
+    pub(crate) fn describe(id: PartId, reader: &Reader, digest: u64) -> Result<Self> {
         let vertices = Side::BOTH.map(|side| reader.vertex_count(side));
         let bounds = |side: Side| -> Result<NameTable> {
             let ends = vertices[side].checked_sub(1).into_iter().flat_map(|last| [0, last]);
@@ -51,7 +82,7 @@ impl Part {
         Ok(Self {
             id,
             file_bytes: reader.info()?.file_bytes,
-            digest: reader.digest(),
+            digest,
             edges: reader.edge_count(),
             records: reader.record_count(),
             vertices,

@@ -6,7 +6,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::process::{Child, Command};
 use std::sync::Mutex;
 
-use bigc::{Error, Graph, Index, Phase, WriteMode};
+use bigc::{Index, Phase};
 
 use crate::commands::two_parts;
 use crate::common::{Sandbox, many_edges};
@@ -95,32 +95,6 @@ fn a_full_disk_at_any_size_leaves_the_dataset_as_it_was() {
             assert!(said.contains("too large"), "{said}");
             assert_eq!(state(), before);
         }
-    }
-}
-
-#[test]
-fn a_disk_that_fills_at_a_part_or_at_the_manifest_leaves_nothing() {
-    let (sandbox, options) = (two_parts(), fast(Index::Auto));
-    let (folder, graph, before) =
-        (sandbox.path("d"), Graph::from_edges([(8, 8)]).unwrap(), sandbox.list("d"));
-    for (full_at, mode) in ["part-", "manifest"]
-        .into_iter()
-        .flat_map(|at| [(at, WriteMode::Append), (at, WriteMode::Overwrite)])
-    {
-        let create = |path: &std::path::Path| match path
-            .file_name()
-            .unwrap()
-            .to_str()
-            .unwrap()
-            .starts_with(full_at)
-        {
-            true => Err(std::io::ErrorKind::StorageFull.into()),
-            false => fs::File::create_new(path),
-        };
-        let writer = small(&folder, &options).mode(mode).creating_with(&create);
-        assert!(matches!(writer.write_graph(&graph), Err(Error::Io { .. })));
-        assert!(matches!(writer.compact(), Err(Error::Io { .. })));
-        assert_eq!((sandbox.list("d"), edges(&sandbox, "d")), (before.clone(), 4));
     }
 }
 

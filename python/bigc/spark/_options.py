@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from .._folders import is_url
+from .._places import is_url
 from .._writing import Job
 
 DEFAULT_MEMORY = "512M"
@@ -19,6 +19,7 @@ class Options:
             raise ValueError("the format bigc takes one path, in `load` or `save`")
         # Hadoop writes one slash. An executor has another working directory.
         path = re.sub("^file:/(?!/)", "/", path)
+        path = re.sub("^([A-Za-z][A-Za-z0-9+.-]+):/(?!/)", r"\1:///", path)
         self.path = path if is_url(path) else os.path.abspath(os.path.expanduser(path))
 
     @property

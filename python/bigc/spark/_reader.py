@@ -10,8 +10,8 @@ from pyspark.sql.datasource import DataSourceReader, Filter, InputPartition, IsN
 from pyspark.sql.types import StructType
 
 from .._columns import position
-from .._native import Dataset, DatasetTable, Table
-from .._remote import RemoteFolder
+from .._native import Dataset, Table
+from .._remote import RemoteStorage
 from ._filters import NameFilter
 from ._options import Options
 from ._types import arrow_schema, spark_field
@@ -25,23 +25,23 @@ class Snapshot:
     """What lay at a path when it was loaded. Tasks get its manifest, and fetch only their parts."""
 
     def __init__(self, options: Options) -> None:
-        self._place = RemoteFolder(options.path, options.storage_options)
+        self._place = RemoteStorage(options.path, options.storage_options)
         opened = self._place.open()
-        self.manifest = opened.manifest if isinstance(opened, Dataset) else None
+        self.manifest, self._is_file = opened.manifest, opened.is_file
         self.ends, self.stored = opened.ends, opened.stored
         self.labels = [label for label, _, _ in opened.values]
-        self._fields = pa.schema(opened.table(range(len(self.labels))))
+        self._fields = pa.schema(Table(opened, range(len(self.labels))))
 
     def schema(self, values: Sequence[str] | None) -> StructType:
         columns = range(len(self.labels)) if values is None else self._columns(values)
         places = [0, 1, *(2 + column for column in columns)]
         return StructType([spark_field(self._fields[place]) for place in places])
 
-    def table(self, labels: Iterable[str]) -> Table | DatasetTable:
+    def table(self, labels: Iterable[str], part: int) -> Table:
         columns = self._columns(label for label in labels if label not in self.ends)
-        if self.manifest is None:
-            return self._place.open().table(columns)
-        return Dataset.from_manifest(self.manifest, self._place.fetch).table(columns)
+        if self._is_file:
+            return Table(self._place.open(), columns)
+        return Table(Dataset.from_manifest(self.manifest, self._place.read), columns, part)
 
     def _columns(self, labels: Iterable[str]) -> list[int]:
         return [position(label, self.labels) for label in labels]
@@ -60,9 +60,7 @@ class Reader(DataSourceReader):
         ]
 
     def partitions(self) -> list[InputPartition]:
-        if (manifest := self._snapshot.manifest) is None:
-            return [InputPartition(0)]
-        parts = enumerate(manifest.parts)
+        parts = enumerate(self._snapshot.manifest.parts)
         left = [index for index, part in parts if all(f.may_match(part) for f in self._filters)]
         return [InputPartition(index) for index in left] or [InputPartition(None)]
 
@@ -78,20 +76,17 @@ class Reader(DataSourceReader):
 
     def _records(self, index: int) -> Iterator[Any]:
         """Arrow streams of the part's records, among which are all that pass the filters."""
-        table = self._snapshot.table(self._schema.names)
-        part = table if isinstance(table, Table) else table.part(index)
-        if part is not None and self._filters:
-            axis = self._filters[0].axis
-            names = pa.table(part.names(axis)).column(0).cast(dict(self._indexed)[axis].type)
+        table = self._snapshot.table(self._schema.names, index)
+        axis = self._filters[0].axis if self._filters else None
+        if axis is not None and (found := table.part_names(axis)):
+            names = pa.table(found).column(0).cast(dict(self._indexed)[axis].type)
             masks = (own.mask(names) for own in self._filters if own.axis == axis)
             vertices = pc.indices_nonzero(functools.reduce(pc.and_, masks))
             if len(vertices) * SCAN_FROM_ONE_IN < len(names):
                 for start in range(0, len(vertices), QUERY_VERTICES):
-                    yield part.read_vertices(
-                        axis, vertices.slice(start, QUERY_VERTICES).to_pylist()
-                    )
+                    yield table.read_part(axis, vertices.slice(start, QUERY_VERTICES).to_pylist())
                 return
-        yield table.scan() if isinstance(table, Table) else table.scan(index)
+        yield table
 
 
 class FilteringReader(Reader):

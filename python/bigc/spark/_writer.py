@@ -11,8 +11,8 @@ from pyspark.sql.datasource import DataSourceArrowWriter, WriterCommitMessage
 from pyspark.sql.types import StructType
 
 from .. import _native
-from .._folders import folder_at
 from .._inputs import Request, prepare
+from .._places import folder_at, manifest_in
 from ._options import Options
 from ._types import arrow_schema
 
@@ -25,8 +25,8 @@ class Staged(WriterCommitMessage):
 class Writer(DataSourceArrowWriter):
     def __init__(self, options: Options, schema: StructType, overwrite: bool) -> None:
         self._folder = folder_at(options.path, options.storage_options)
-        self._overwrite = overwrite
-        self._existing = None if overwrite else self._folder.manifest()
+        self._mode = "overwrite" if overwrite else "append"
+        self._existing = None if overwrite else manifest_in(self._folder)
         self._job = options.job("left" if self._existing is None else "auto")
         self._request = Request(options.ends, options.values, options.flag("skip_incomplete"), {})
         # Whether Spark knows a column to have no nulls varies with the query.
@@ -40,16 +40,14 @@ class Writer(DataSourceArrowWriter):
     def write(self, iterator: Iterator[pa.RecordBatch]) -> Staged:
         task = TaskContext.get()
         threads = max(1, int(task.cpus())) if task else 1
-        staged = self._folder.stage(
-            self._job, lambda writer: self._write(writer, iterator, threads), self._existing
-        )
-        return Staged(staged)
+        writer = self._job.writer(self._folder, "stage", self._existing)
+        return Staged(self._write(writer, iterator, threads))
 
     def commit(self, messages: list[WriterCommitMessage | None]) -> None:
-        self._folder.commit(self._joined(messages), overwrite=self._overwrite)
+        self._job.writer(self._folder, self._mode).commit(self._joined(messages))
 
     def abort(self, messages: list[WriterCommitMessage | None]) -> None:
-        self._folder.discard(self._joined(messages))
+        self._job.writer(self._folder, "stage").discard(self._joined(messages))
 
     def _write(
         self, writer: _native.Writer, batches: Iterable[pa.RecordBatch], threads: int

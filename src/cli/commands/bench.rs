@@ -8,7 +8,8 @@ use anyhow::{Context, Result};
 use serde_json::{Map, json};
 
 use crate::cli::console::{Console, print};
-use crate::cli::files::{open_dataset, with_reader};
+use crate::cli::files::open;
+use crate::cli::paths::name_of;
 use crate::cli::wrong_call::WrongCall;
 use crate::{Batch, NeighborLists, Neighbors, Reader};
 
@@ -40,16 +41,19 @@ pub struct Args {
 
 impl Args {
     pub fn run(mut self, console: &Console) -> Result<()> {
-        let dataset = open_dataset(&self.file)?;
-        if let Some(dataset) = &dataset {
-            let parts = dataset.manifest().parts().iter().enumerate();
-            let largest = parts.max_by_key(|(_, part)| part.record_count());
-            let (index, part) = largest.context("the dataset has no part to measure")?;
-            dataset.part(index)?;
+        let dataset = open(&self.file)?;
+        let parts = dataset.manifest().parts().iter().enumerate();
+        let largest = parts.max_by_key(|(_, part)| part.record_count());
+        let (index, part) = largest.context("the dataset has no part to measure")?;
+        let reader = dataset.part(index)?;
+        if dataset.file().is_none() {
             self.file = dataset.folder().join(part.file_name());
             console.summary(format_args!("note: measuring the largest part, {}", part.file_name()));
         }
-        let figures = with_reader(&self.file, |reader| self.measure(reader, console))?;
+        if !self.file.is_file() {
+            return Err(WrongCall("opening is measured too, so give a file and not a pipe").into());
+        }
+        let figures = self.measure(&reader, console).with_context(|| name_of(&self.file))?;
         console.end_phase();
         if self.json {
             return print(format!("{:#}\n", json!(figures)));
@@ -65,9 +69,6 @@ impl Args {
         reader: &Reader,
         console: &Console,
     ) -> Result<Map<String, serde_json::Value>> {
-        if !self.file.is_file() {
-            return Err(WrongCall("opening is measured too, so give a file and not a pipe").into());
-        }
         let (edges, has_names) = (reader.edge_count(), !reader.info()?.is_relabelled);
         console.phase("decoding on one thread");
         let serial = best_time(|| {

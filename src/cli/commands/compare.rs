@@ -11,9 +11,10 @@ use crate::cli::compare::{
 use crate::cli::console::{Console, print};
 use crate::cli::files::read_graph;
 use crate::cli::flags::InputFlags;
-use crate::cli::output::{Guard, Output, commit};
-use crate::cli::paths::{files_of, is_standard, name_of};
+use crate::cli::outputs::Outputs;
+use crate::cli::paths::{is_standard, name_of};
 use crate::cli::wrong_call::WrongCall;
+use crate::output::Destination;
 
 /// Measure a graph under bigc, general-purpose compressors and Zuckerli
 #[derive(clap::Args)]
@@ -58,9 +59,10 @@ enum Rows {
 impl Args {
     pub fn run(self, force: bool, console: &Console) -> Result<()> {
         let inputs = [&self.zuckerli, &self.zuckerli_file].into_iter().flatten().cloned();
-        let mut guard = Guard::new(inputs.chain(files_of(&self.input)), force);
-        let report = self.html.as_ref().map(|path| guard.claim(path)).transpose()?;
-        let prints_page = report.as_ref().is_some_and(Output::is_stdout);
+        let mut outputs = Outputs::new(inputs.chain([self.input.clone()]), force);
+        let report = self.html.as_ref().map(|path| outputs.claim(path)).transpose()?;
+        let prints_page =
+            report.as_ref().is_some_and(|own| matches!(own.destination, Destination::Stdout));
         if prints_page && self.json {
             return Err(WrongCall("--json takes standard output; name a file for --html").into());
         }
@@ -85,7 +87,7 @@ impl Args {
         console.end_phase();
 
         if let Some(report) = report {
-            commit([report.write(|out| Ok(out.write_all(as_html(&comparison).as_bytes())?))?])?;
+            report.write(as_html(&comparison).as_bytes())?;
         }
         match (prints_page, self.json) {
             (true, _) => Ok(()),

@@ -8,10 +8,12 @@ use crate::cli::console::{Console, rate_of};
 use crate::cli::datasets::Writing;
 use crate::cli::files::read_inputs;
 use crate::cli::flags::{BudgetFlags, CompressionFlags, InputFlags};
-use crate::cli::output::{Guard, MapOutputs, commit};
-use crate::cli::paths::{files_of, is_stream, keep_off_terminal, name_of_all};
+use crate::cli::outputs::Outputs;
+use crate::cli::paths::{is_stream, keep_off_terminal, name_of, name_of_all};
 use crate::cli::wrong_call::WrongCall;
+use crate::error::shown;
 use crate::io::without_compression;
+use crate::output::commit;
 use crate::{Compressor, Dataset, Maps, WriteMode};
 
 /// Compress an edge list, a sparse matrix or a Parquet table
@@ -52,7 +54,7 @@ impl Args {
         let path = self.output.map_or_else(|| default_output(&self.inputs), Ok)?;
         if self.budget.memory.is_some() {
             let is_taken = path.is_file() || Dataset::is_at(&path);
-            let name = path.display();
+            let name = name_of(&path);
             ensure!(
                 force || !is_taken,
                 "cannot write {name}: it exists; replace it with --force, or name another output"
@@ -64,10 +66,9 @@ impl Args {
         }
         console.warn(self.budget.idle());
         keep_off_terminal(&path)?;
-        let mut guard = Guard::new(self.inputs.iter().flat_map(|input| files_of(input)), force);
-        let map_files =
-            self.relabel.map(|folder| MapOutputs::claim(&folder, &mut guard)).transpose()?;
-        let output = guard.claim(&path)?;
+        let mut outputs = Outputs::new(self.inputs.clone(), force);
+        let map_files = self.relabel.map(|folder| outputs.claim_maps(&folder)).transpose()?;
+        let output = outputs.claim(&path)?;
 
         let graph = read_inputs(&self.inputs, &self.input_flags.options(), console)?;
         if options.relabel {
@@ -81,15 +82,15 @@ impl Args {
         console.phase("writing");
         let mut written = Vec::new();
         if let Some((files, order)) = map_files.zip(summary.maps) {
-            written = files.write(&Maps::new(&graph, &order)?)?;
+            written = files.prepare(&Maps::new(&graph, &order)?)?;
         }
-        written.push(output.write(|out| Ok(out.write_all(&file)?))?);
+        written.push(output.prepare_bytes(&file)?);
         commit(written)?;
 
         let bytes = summary.file_bytes;
         let rate = rate_of(bytes, graph.record_count(), graph.schema().is_some());
         let aside = if options.relabel { ", not counting the maps" } else { "" };
-        console.summary(format_args!("wrote {}: {bytes} bytes{rate}{aside}", path.display()));
+        console.summary(format_args!("wrote {}: {bytes} bytes{rate}{aside}", shown(&path)));
         Ok(())
     }
 }

@@ -6,15 +6,15 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 
 use crate::cli::console::Console;
-use crate::cli::exports::{export, export_graph, write_graph};
-use crate::cli::files::{open_dataset, with_reader};
+use crate::cli::exports::export;
+use crate::cli::files::open;
 use crate::cli::flags::{BudgetFlags, ExportFlags, ValueFlags};
 use crate::cli::memory::return_large_blocks;
-use crate::cli::output::{Guard, MapOutputs, Output, commit, map_paths};
-use crate::cli::paths::{STANDARD_STREAM, files_of, name_of};
+use crate::cli::outputs::{Outputs, map_paths};
+use crate::cli::paths::{STANDARD_STREAM, name_of};
 use crate::cli::wrong_call::WrongCall;
-use crate::dataset::{Export, export_file};
-use crate::{ExportOptions, Format, Graph, Maps, Reader, Side, export_unsorted_with};
+use crate::output::commit;
+use crate::{Dataset, Format, Maps};
 
 /// Write the graph of a bigc file or a dataset as text, a matrix or a table
 #[derive(clap::Args)]
@@ -53,15 +53,6 @@ pub struct Args {
     budget: BudgetFlags,
 }
 
-/// The outputs, claimed and yet to be written.
-struct Outputs<'a> {
-    graph: Output,
-    names: Option<MapOutputs>,
-    options: ExportOptions,
-    guard: Guard,
-    console: &'a Console,
-}
-
 impl Args {
     pub fn run(self, force: bool, console: &Console) -> Result<()> {
         let mut options = self.export.options(&self.output)?;
@@ -70,95 +61,38 @@ impl Args {
             return Err(WrongCall("--unsorted writes only tsv or csv; leave it out").into());
         }
         let map_files = self.map.iter().flat_map(|folder| map_paths(folder));
-        let mut guard = Guard::new(map_files.chain(files_of(&self.file)), force);
-        let names = self.save_names.as_ref().map(|folder| MapOutputs::claim(folder, &mut guard));
-        let (names, graph) = (names.transpose()?, guard.claim(&self.output)?);
-        let outputs = Outputs { graph, names, options, guard, console };
-        let Some(dataset) = open_dataset(&self.file)? else {
-            return with_reader(&self.file, |reader| self.write_file(reader, outputs));
-        };
-        ensure!(
-            self.map.is_none(),
-            "{}: it keeps its own names, so leave out --map",
-            name_of(&self.file)
-        );
+        let mut outputs = Outputs::new(map_files.chain([self.file.clone()]), force);
+        let names = self.save_names.map(|folder| outputs.claim_maps(&folder)).transpose()?;
+        let output = outputs.claim(&self.output)?;
+
+        let dataset = self.budget.for_dataset(open(&self.file)?);
         let columns = self.values.columns(dataset.manifest().schema())?;
-        let (dataset, columns) = (self.budget.for_dataset(dataset), columns.as_deref());
-        console.phase("decoding");
-        return_large_blocks(self.budget.memory);
-        dataset
-            .with_export(columns, !self.unsorted, |export| outputs.write_export(export, columns))?
-    }
-
-    fn write_file(&self, reader: &Reader, outputs: Outputs) -> Result<()> {
-        let (columns, console) = (self.values.columns(reader.schema())?, outputs.console);
-        let columns = columns.as_deref();
-        console.phase("decoding");
-        reader.verify_checksums()?;
-        let maps = self.map.as_ref().map(|folder| read_maps(folder, reader, console));
+        let has_values = columns.as_ref().is_some_and(|columns| !columns.is_empty());
+        let maps = self.map.map(|folder| read_maps(&folder, &dataset, console));
         let maps = maps.transpose().with_context(|| name_of(&self.file))?;
-        if let Some(memory) = self.budget.memory {
-            return_large_blocks(self.budget.memory);
-            let budget = (memory, self.budget.temp_dir.as_deref());
-            let write = |export: &Export| outputs.write_export(export, columns);
-            return export_file((reader, maps.as_ref()), columns, budget, write)?;
+        match self.budget.memory.is_some() || dataset.file().is_none() {
+            true => return_large_blocks(self.budget.memory),
+            false => console.warn(self.budget.idle()),
         }
-        console.warn(self.budget.idle());
-        if self.unsorted {
-            let written = write_graph(outputs.graph, console, |out| {
-                export_unsorted_with(reader, maps.as_ref(), columns, out, &outputs.options)
-            });
-            return commit([written?]);
-        }
-        outputs.write_graph(&match maps {
-            Some(maps) => maps.restore_with(reader, columns)?,
-            None => Graph::decode_with(reader, columns)?,
-        })
+        console.phase("decoding");
+        Ok(dataset.with_export(columns.as_deref(), maps.as_ref(), !self.unsorted, |graph| {
+            let names =
+                names.map(|files| files.prepare_with(|side, out| graph.write_names(side, out)));
+            let mut written = names.transpose()?.unwrap_or_default();
+            written.extend(export(&graph, has_values, &options, output, &mut outputs, console)?);
+            commit(written)
+        })?)
     }
 }
 
-impl Outputs<'_> {
-    fn write_graph(mut self, graph: &Graph) -> Result<()> {
-        let mut written = Vec::new();
-        if let Some(files) = self.names {
-            let ranks = Side::BOTH.map(|side| (0..graph.vertex_count(side)).collect());
-            written = files.write(&Maps::new(graph, &ranks)?)?;
-        }
-        written.extend(export_graph(
-            graph,
-            &self.options,
-            self.graph,
-            &mut self.guard,
-            self.console,
-        )?);
-        commit(written)
-    }
-
-    fn write_export(self, graph: &Export, columns: Option<&[usize]>) -> Result<()> {
-        let Self { graph: output, names, options, mut guard, console } = self;
-        let names =
-            names.map(|files| files.write_with(|side, out| Ok(graph.write_names(side, out)?)));
-        let mut written = names.transpose()?.unwrap_or_default();
-        let has_values = columns.is_some_and(|columns| !columns.is_empty());
-        written.extend(export(
-            options.to,
-            has_values,
-            output,
-            &mut guard,
-            console,
-            |out, freqs| graph.write(out, freqs, &options),
-        )?);
-        commit(written)
-    }
-}
-
-fn read_maps(folder: &Path, reader: &Reader, console: &Console) -> Result<Maps> {
-    ensure!(reader.info()?.is_relabelled, "it keeps its own names, so leave out --map");
+fn read_maps(folder: &Path, dataset: &Dataset, console: &Console) -> Result<Maps> {
+    let keeps_names = "it keeps its own names, so leave out --map";
+    let reader = dataset.file().context(keeps_names)?;
+    ensure!(reader.info()?.is_relabelled, keeps_names);
     if reader.maps_digest()?.is_none() {
         console.warn(["the file has no checksum of its maps, so only their lengths are checked"]);
     }
-    let read =
-        |path: PathBuf| fs::read_to_string(&path).with_context(|| path.display().to_string());
+    let read = |path: PathBuf| fs::read_to_string(&path).with_context(|| name_of(&path));
     let [left, right] = map_paths(folder);
     Ok(Maps::from_texts([read(left)?, read(right)?]))
 }

@@ -7,8 +7,10 @@ use clap::Command;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
+use crate::Error;
 use crate::cli::console::print;
-use crate::cli::output::{Guard, commit};
+use crate::cli::outputs::Outputs;
+use crate::output::commit;
 
 /// Print a script that completes bigc's arguments in a shell
 #[derive(clap::Args)]
@@ -50,12 +52,13 @@ impl ManArgs {
             Man::new(bigc).render(&mut page)?;
             return print(page);
         };
-        let mut guard = Guard::new([], force);
-        guard.create_folder(&folder)?;
+        let mut outputs = Outputs::new([], force);
+        outputs.create_folder(&folder)?;
         let pages = bigc.get_subcommands().chain([&bigc]).map(|command| {
             let page = Man::new(command.clone());
-            guard.claim(&folder.join(page.get_filename()))?.write(|out| Ok(page.render(out)?))
+            let output = outputs.claim(&folder.join(page.get_filename()))?;
+            output.prepare(|out| page.render(out).map_err(Error::Write))
         });
-        commit(pages.collect::<Result<Vec<_>>>()?)
+        Ok(commit(pages.collect::<crate::Result<Vec<_>>>()?)?)
     }
 }

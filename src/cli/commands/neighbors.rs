@@ -1,18 +1,20 @@
 //! `bigc neighbors`
 
-use std::fmt::Write;
-use std::io;
+use std::io::{self, Write};
 use std::path::PathBuf;
 
-use anyhow::{Context, Error, Result, anyhow, ensure};
+use anyhow::{Context, Result, bail, ensure};
+use bigc_format::raw::{NameTable, TextNames};
 
 use crate::cli::console::print;
-use crate::cli::files::{open_dataset, with_reader};
+use crate::cli::files::open;
 use crate::cli::flags::ValueFlags;
 use crate::cli::paths::{STANDARD_STREAM, is_standard, name_of};
 use crate::cli::wrong_call::WrongCall;
+use crate::dataset::Lookup;
 use crate::error::excerpt;
-use crate::{Index, Level, Name, Options, Reader, Side, compress};
+use crate::graph::push_name;
+use crate::{Dataset, Graph, Name, Reader, Side, ValueColumn};
 
 /// Print the neighbours of vertices, without decompressing the file
 #[derive(clap::Args)]
@@ -54,122 +56,73 @@ impl Args {
             return Err(WrongCall("the file and the names cannot both be on standard input").into());
         }
         let is_alone = !from_stdin && given.len() == 1;
-        let Some(dataset) = open_dataset(&self.file)? else {
-            return with_reader(&self.file, |reader| {
-                let columns = self.values.columns(reader.schema())?;
-                self.answer(reader, side, &expand(given)?, is_alone, columns)
-            });
-        };
-        let (columns, names) = (self.values.columns(dataset.manifest().schema())?, expand(given)?);
-        let columns = columns.filter(|_| !self.count);
+        let dataset = open(&self.file)?;
+        let columns = self.values.columns(dataset.manifest().schema())?.filter(|_| !self.count);
+        let names = expand(given)?;
         let asked = Vec::from_iter(names.iter().map(Name::from));
-        let found = dataset.select(side, &asked, columns.as_deref())?;
-        if let Some(name) = names.iter().find(|name| found.find(side, *name).is_none()) {
-            return Err(self.absence(side, name, dataset.contains(side.other(), name)?, false));
+        let Lookup { graph, rows } = dataset.lookup(side, &asked, columns.as_deref())?;
+        let spellings = Vec::from_iter(graph.columns().iter().map(ValueColumn::spellings));
+        if !self.count {
+            check_fields(&graph, &spellings)?;
         }
-        // What the parts hold of these vertices is asked as one small file.
-        let mut options = Options::default();
-        (options.level, options.index) = (Level::Fast, [Index::Left, Index::Right][side]);
-        let reader = Reader::from_bytes(compress(&found, &options).bytes)?;
-        self.answer(&reader, side, &names, is_alone, columns.map(|all| (0..all.len()).collect()))
-    }
-
-    /// Each line starts with the name that was asked for, unless that `is_alone`.
-    fn answer(
-        &self,
-        reader: &Reader,
-        side: Side,
-        names: &[String],
-        is_alone: bool,
-        columns: Option<Vec<usize>>,
-    ) -> Result<()> {
-        let find = |name: &String| match reader.find(side, name)? {
-            Some(vertex) => Ok(vertex),
-            None => {
-                let is_opposite = reader.find(side.other(), name)?.is_some();
-                Err(self.absence(side, name, is_opposite, reader.info()?.is_relabelled))
-            }
-        };
-        let prefix = |name: &String| match is_alone {
-            true => Ok(String::new()),
-            false => check_single_field("name", name).map(|()| format!("{name}\t")),
-        };
-        let vertices = names.iter().map(find).collect::<Result<_>>()?;
-        let prefixes = names.iter().map(prefix).collect::<Result<_>>()?;
-        let question = Question { reader, side, vertices, prefixes };
         // Nothing is printed until every answer is known to be sound.
-        print(match columns {
-            _ if self.count => question.counts()?,
-            Some(columns) => question.records(&columns)?,
-            None => question.neighbors()?,
-        })
+        let mut text = Vec::new();
+        for (name, row) in names.iter().zip(rows) {
+            let Some(row) = row else { bail!(self.absence(&dataset, side, name)?) };
+            let prefix = match is_alone {
+                true => String::new(),
+                false => check_single_field("name", name).map(|()| format!("{name}\t"))?,
+            };
+            match self.count {
+                true => writeln!(text, "{prefix}{}", graph.lists.degree(row))?,
+                false => push_records(&graph, row, &prefix, &spellings, &mut text),
+            }
+        }
+        print(text)
     }
 
-    fn absence(&self, side: Side, name: &str, is_opposite: bool, is_relabelled: bool) -> Error {
-        let hint = match (is_relabelled, is_opposite) {
-            (true, _) => {
-                "the file is relabelled, so give the name's line number, from 0, in its map".into()
-            }
-            (_, true) => format!("there is a {0} one, so try --{0}", side.other()),
-            _ => "names must match exactly as they were typed".into(),
+    fn absence(&self, dataset: &Dataset, side: Side, name: &str) -> Result<String> {
+        let info = dataset.file().map(Reader::info).transpose()?;
+        let hint = if info.is_some_and(|info| info.is_relabelled) {
+            "the file is relabelled, so give the name's line number, from 0, in its map".into()
+        } else if dataset.contains(side.other(), name)? {
+            format!("there is a {0} one, so try --{0}", side.other())
+        } else {
+            "names must match exactly as they were typed".into()
         };
-        let (file, name) = (name_of(&self.file), excerpt(name));
-        anyhow!("{file}: there is no {side} vertex {name}; {hint}")
+        Ok(format!("{}: there is no {side} vertex {}; {hint}", name_of(&self.file), excerpt(name)))
     }
 }
 
-struct Question<'r> {
-    reader: &'r Reader,
-    side: Side,
-    vertices: Vec<u32>,
-    /// What the lines of each vertex start with.
-    prefixes: Vec<String>,
+/// Appends a line for each record of `row`. `spellings` are those of each column's cells.
+fn push_records(
+    graph: &Graph,
+    row: u32,
+    prefix: &str,
+    spellings: &[TextNames],
+    text: &mut Vec<u8>,
+) {
+    for (edge, &neighbor) in (graph.lists.offsets()[row as usize]..).zip(graph.lists.row(row)) {
+        for record in graph.records(edge) {
+            text.extend_from_slice(prefix.as_bytes());
+            push_name(graph.names[Side::Right].get(neighbor), text);
+            for (column, spellings) in graph.columns().iter().zip(spellings) {
+                text.push(b'\t');
+                text.extend_from_slice(spellings.get(column.cells[record]).as_bytes());
+            }
+            text.push(b'\n');
+        }
+    }
 }
 
-impl Question<'_> {
-    fn counts(&self) -> Result<String> {
-        let lists = self.reader.neighbors_of_many(self.side, &self.vertices)?;
-        let line = |(prefix, list): (&String, Vec<u32>)| format!("{prefix}{}\n", list.len());
-        Ok(self.prefixes.iter().zip(lists).map(line).collect())
+fn check_fields(graph: &Graph, spellings: &[TextNames]) -> Result<()> {
+    if let NameTable::Text(names) = &graph.names[Side::Right] {
+        names.iter().try_for_each(|name| check_single_field("name", name))?;
     }
-
-    fn neighbors(&self) -> Result<String> {
-        let (lists, mut text) =
-            (self.reader.neighbors_of_many(self.side, &self.vertices)?, String::new());
-        for (prefix, list) in self.prefixes.iter().zip(lists) {
-            for neighbor in list {
-                self.start_line(prefix, neighbor, &mut text)?;
-                text.push('\n');
-            }
-        }
-        Ok(text)
-    }
-
-    fn records(&self, columns: &[usize]) -> Result<String> {
-        let (mut records, mut text) = (self.reader.records_with(columns)?, String::new());
-        records.read_many(self.side, &self.vertices)?;
-        for (prefix, (_, own)) in self.prefixes.iter().zip(records.rows()) {
-            for record in own {
-                self.start_line(prefix, records.neighbors()[record], &mut text)?;
-                for column in 0..columns.len() {
-                    text.push('\t');
-                    let start = text.len();
-                    records.spell(column, record, &mut text);
-                    check_single_field("value", &text[start..])?;
-                }
-                text.push('\n');
-            }
-        }
-        Ok(text)
-    }
-
-    fn start_line(&self, prefix: &str, neighbor: u32, text: &mut String) -> Result<()> {
-        let name = self.reader.name(self.side.other(), neighbor)?;
-        if let Name::Text(name) = name {
-            check_single_field("name", name)?;
-        }
-        Ok(write!(text, "{prefix}{name}")?)
-    }
+    spellings
+        .iter()
+        .flat_map(TextNames::iter)
+        .try_for_each(|text| check_single_field("value", text))
 }
 
 /// The names given, with the lines of standard input in place of a dash.

@@ -6,11 +6,14 @@ use anyhow::{Context, Result};
 
 use crate::Maps;
 use crate::cli::console::Console;
-use crate::cli::exports::export_graph;
+use crate::cli::exports::export;
 use crate::cli::files::read_graph;
 use crate::cli::flags::{CompressionFlags, ExportFlags, InputFlags};
-use crate::cli::output::{Guard, MapOutputs, commit};
-use crate::cli::paths::{files_of, name_of};
+use crate::cli::outputs::Outputs;
+use crate::cli::paths::name_of;
+use crate::dataset::Export;
+use crate::error::shown;
+use crate::output::commit;
 
 /// Renumber a graph so that another compressor does better on it
 #[derive(clap::Args)]
@@ -40,27 +43,29 @@ pub struct Args {
 impl Args {
     pub fn run(self, force: bool, console: &Console) -> Result<()> {
         let (options, warnings) = self.compression.for_reorder()?;
-        let mut export = self.export.options(&self.output)?;
-        export.renumber = true;
+        let mut format = self.export.options(&self.output)?;
+        format.renumber = true;
         console.warn(warnings);
-        let mut guard = Guard::new(files_of(&self.input), force);
-        let map_files = MapOutputs::claim(&self.map, &mut guard)?;
-        let output = guard.claim(&self.output)?;
+        let mut outputs = Outputs::new([self.input.clone()], force);
+        let map_files = outputs.claim_maps(&self.map)?;
+        let output = outputs.claim(&self.output)?;
 
         let graph = read_graph(&self.input, &self.input_flags.options(), console)?;
         Maps::check_names(&graph).with_context(|| name_of(&self.input))?;
         console.phase("ordering");
         let order = crate::reorder(&graph, &options);
-        let mut written = map_files.write(&Maps::new(&graph, &order)?)?;
+        let mut written = map_files.prepare(&Maps::new(&graph, &order)?)?;
         let graph = graph.reordered(&order)?;
-        written.extend(export_graph(&graph, &export, output, &mut guard, console)?);
+        let has_values = !graph.columns().is_empty();
+        let graph = Export::InMemory(&graph);
+        written.extend(export(&graph, has_values, &format, output, &mut outputs, console)?);
         commit(written)?;
         console.summary(format_args!(
             "wrote {} as {}, numbered from {}; the old names are in {}",
-            self.output.display(),
-            export.to,
-            export.to.first_position(),
-            self.map.display()
+            shown(&self.output),
+            format.to,
+            format.to.first_position(),
+            shown(&self.map)
         ));
         Ok(())
     }

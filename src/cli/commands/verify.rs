@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use crate::Side;
 use crate::cli::console::Console;
 use crate::cli::datasets::describe_parts;
-use crate::cli::files::{describe, open_dataset, with_reader};
+use crate::cli::files::{describe, open};
 use crate::cli::paths::name_of;
 use crate::error::counted;
+use crate::{Reader, Side};
 
 /// Check every checksum of a bigc file or a dataset, and decode all of it
 #[derive(clap::Args)]
@@ -25,20 +25,18 @@ pub struct Args {
 impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
         console.phase("verifying");
-        let contents = match open_dataset(&self.file)? {
-            Some(dataset) => {
-                dataset.verify()?;
-                describe_parts(dataset.manifest())
-            }
-            None => with_reader(&self.file, |reader| {
-                reader.verify()?;
-                let vertices = Side::BOTH.map(|side| reader.vertex_count(side).into());
-                let records = counted(reader.record_count(), "record");
-                let records = reader.schema().map_or(String::new(), |_| format!(", in {records}"));
-                Ok(describe(reader.edge_count(), vertices) + &records)
-            })?,
-        };
+        let dataset = open(&self.file)?;
+        dataset.verify()?;
+        let contents =
+            dataset.file().map_or_else(|| describe_parts(dataset.manifest()), describe_file);
         console.summary(format_args!("{}: ok, {contents}", name_of(&self.file)));
         Ok(())
     }
+}
+
+fn describe_file(file: &Reader) -> String {
+    let vertices = Side::BOTH.map(|side| file.vertex_count(side).into());
+    let records = counted(file.record_count(), "record");
+    let records = file.schema().map_or(String::new(), |_| format!(", in {records}"));
+    describe(file.edge_count(), vertices) + &records
 }

@@ -46,11 +46,11 @@ pub use options::ReadOptions;
 use reading::Reading;
 use settings::Settings;
 use source::Source;
-pub use spilled::Spilled;
+pub use spilled::{Spilled, Target};
 
 use super::Format;
 use crate::error::{Fault, excerpt};
-use crate::manifest::PartFiles;
+use crate::manifest::{PartFiles, is_dataset};
 use crate::{Error, Graph, Report, Result};
 
 impl Graph {
@@ -117,9 +117,7 @@ impl<'i> Input<'i> {
             paths.iter().map(AsRef::as_ref).try_for_each(|path| {
                 reading.part.name = (paths.len() > 1).then(|| excerpt(&path.to_string_lossy()));
                 let read = match path.is_dir() {
-                    _ if PartFiles::is_at(path) => {
-                        bigc::read_dataset(&PartFiles::open(path)?, reading)
-                    }
+                    _ if is_dataset(path) => bigc::read_dataset(&PartFiles::open(path)?, reading),
                     true => folder::read(path, reading),
                     false => Source::open(path).and_then(|source| reading.read(source)),
                 };
@@ -134,7 +132,7 @@ impl<'i> Input<'i> {
     }
 
     pub fn dataset(store: &'i PartFiles) -> Self {
-        Self::new(store.folder(), |reading| bigc::read_dataset(store, reading))
+        Self::new(store.location(), |reading| bigc::read_dataset(store, reading))
     }
 
     pub fn graph(graph: &'i Graph) -> Self {

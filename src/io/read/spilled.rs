@@ -16,6 +16,13 @@ use crate::{Diagnostic, Graph, Result, ValueColumn};
 /// The surveys of all columns take this share of the room.
 const SURVEY_SHARE: u64 = 8;
 
+/// The dataset that an input is added to.
+pub struct Target<'t> {
+    pub schema: &'t GraphSchema,
+    /// Whether it has parts that stay.
+    pub is_extended: bool,
+}
+
 pub struct Spilled<'a> {
     spool: GraphFile<'a>,
     /// The file that each chunk is of.
@@ -38,8 +45,9 @@ impl<'a> Spilled<'a> {
         input: Input,
         options: &ReadOptions,
         budget: &'a Budget<'a>,
-        target: Option<&GraphSchema>,
+        target: Option<Target>,
     ) -> Result<(Self, Verdict)> {
+        let target = target.filter(|target| target.is_extended).map(|target| target.schema);
         let mut settings = Settings::new(options)?;
         conform::ask_for_values(&mut settings, target)?;
         let (path, mut reading) =

@@ -6,11 +6,11 @@ use std::sync::Arc;
 use arrow_array::{ArrayRef, RecordBatch};
 use arrow_schema::{ArrowError, Schema as ArrowSchema, SchemaRef};
 use bigc_format::raw::{Dictionary, NameTable};
-use bigc_format::{Error as FileError, Field, Side};
+use bigc_format::{Error as FileError, Field, Reader, Side};
 use rayon::prelude::*;
 
 use crate::io::arrow::{array_of, arrow_field, names_as_column};
-use crate::{Error, Graph, Result, ValueColumn};
+use crate::{Error, Graph, Manifest, Part, Result, ValueColumn};
 
 /// So many of the longest names still fit the 32-bit offsets of Arrow's usual strings.
 pub const MOST_ROWS: usize = 1 << 15;
@@ -28,14 +28,23 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// Each of `fields` comes with a bound on its distinct values.
-    pub fn new(columns: &[usize], fields: Vec<(Field, u64)>) -> Self {
+    /// The table of a dataset with these value `columns`. `file` is its only part, if it is a file.
+    pub fn new(manifest: &Manifest, file: Option<&Reader>, columns: &[usize]) -> Result<Self> {
+        // Without opening the parts, only the records bound the number of distinct values.
+        let records = manifest.parts().iter().map(Part::record_count).fold(0, u64::saturating_add);
+        let names = |side| file.map_or(records, |file| file.vertex_count(side).into());
+        let mut fields = Vec::from(Side::BOTH.map(|side| (manifest.end_field(side), names(side))));
+        for &column in columns {
+            let field = manifest.schema().and_then(|schema| schema.values.get(column));
+            let field = field.ok_or(FileError::NoSuchColumn(column))?.clone();
+            fields.push((field, file.map_or(Ok(records), |file| file.most_distinct(column))?));
+        }
         let arrow = |(field, distinct): &(Field, u64)| {
             arrow_field(field, usize::try_from(*distinct).unwrap_or(usize::MAX))
         };
         let schema = Arc::new(ArrowSchema::new(Vec::from_iter(fields.iter().map(arrow))));
         let fields = fields.into_iter().map(|(field, _)| field).collect();
-        Self { columns: columns.to_vec(), fields, schema }
+        Ok(Self { columns: columns.to_vec(), fields, schema })
     }
 
     /// The names of `side` as the cells of its column.
@@ -60,26 +69,21 @@ impl Layout {
         self.cut_named(&ends, table.as_ref().map_or(&[], |table| &table.columns), &names)
     }
 
-    /// The records of some `vertices` of `graph`, in their order and then by neighbour.
-    pub fn cut_rows(
-        &self,
-        graph: &Graph,
-        side: Side,
-        vertices: &[u32],
-    ) -> Result<Vec<RecordBatch>> {
-        let transposed = (side == Side::Right).then(|| graph.transposed());
-        let rows = transposed.as_ref().unwrap_or(graph);
-        let mut ends = ends_of(rows, vertices.iter().copied());
-        ends.rotate_left(side as usize);
-        let columns = rows.table.as_ref().map_or(Vec::new(), |table| {
-            let offsets = rows.lists.offsets();
+    /// The records of some left vertices of `graph`, in their order and then by neighbour. The graph's
+    /// left side is the table's `side`.
+    pub fn cut_rows(&self, graph: Graph, side: Side, rows: &[u32]) -> Result<Vec<RecordBatch>> {
+        let mut ends = ends_of(&graph, rows.iter().copied());
+        let Graph { mut names, lists, table } = graph;
+        let columns = table.map_or(Vec::new(), |table| {
+            let offsets = lists.offsets();
             let records =
                 |&row: &u32| table.records(offsets[row as usize]..offsets[row as usize + 1]);
-            let order =
-                Vec::from_iter(vertices.iter().flat_map(records).map(|record| record as u32));
+            let order = Vec::from_iter(rows.iter().flat_map(records).map(|record| record as u32));
             table.columns.iter().map(|column| column.rearranged(&order)).collect()
         });
-        self.cut_named(&ends, &columns, &graph.names)
+        ends.rotate_left(side as usize);
+        names.rotate_left(side as usize);
+        self.cut_named(&ends, &columns, &names)
     }
 
     fn cut_named(

@@ -14,9 +14,11 @@ use bigc_format::{Field, Reader, Records, Side};
 
 pub use self::layout::Layout as ArrowLayout;
 use self::layout::{Layout, MOST_ROWS};
-use self::names::{NameColumn, field_of_names};
+pub use self::names::DecodedNames;
+use self::names::NameColumn;
 pub use self::stream::{ArrowBatches, external_error};
-use crate::{ColumnBuilder, Graph, Result};
+use crate::scan::Scan;
+use crate::{ColumnBuilder, Graph, Manifest, Monitor, Result};
 
 /// A file as an Arrow table: the left names, the right names and some value columns, under the
 /// names and types that they came with. Making one decodes no list, and clones share their names.
@@ -37,29 +39,17 @@ use crate::{ColumnBuilder, Graph, Result};
 /// ```
 #[derive(Clone)]
 pub struct ArrowRecords {
-    reader: Arc<Reader>,
-    layout: Arc<Layout>,
-    names: Arc<[NameColumn; 2]>,
+    pub(crate) scan: Scan,
+    pub(crate) layout: Arc<Layout>,
+    pub(crate) names: Arc<DecodedNames>,
 }
 
 impl ArrowRecords {
     /// The table with these value columns, by their index in the file's schema.
     pub fn new(reader: Arc<Reader>, columns: &[usize]) -> Result<Self> {
-        let mut fields = Vec::new();
-        for side in Side::BOTH {
-            fields.push((field_of_names(&reader, side)?, reader.vertex_count(side).into()));
-        }
-        for &column in columns {
-            let distinct = reader.most_distinct(column)?;
-            let field = &reader.schema().expect("a file with a column has a schema").values[column];
-            fields.push((field.clone(), distinct));
-        }
-        Ok(Self::with_layout(reader, Layout::new(columns, fields).into()))
-    }
-
-    pub(crate) fn with_layout(reader: Arc<Reader>, layout: Arc<Layout>) -> Self {
-        let names = Side::BOTH.map(|side| NameColumn::new(reader.clone(), layout.clone(), side));
-        Self { reader, layout, names: names.into() }
+        let layout = Layout::new(&Manifest::of_file(&reader)?, Some(&reader), columns)?;
+        let scan = Scan { reader, columns: columns.to_vec(), monitor: Monitor::default() };
+        Ok(Self { scan, layout: layout.into(), names: Arc::default() })
     }
 
     /// The schema of every batch.
@@ -69,25 +59,25 @@ impl ArrowRecords {
 
     /// The name of each vertex of `side`, in arrays of its column's type.
     pub fn names(&self, side: Side) -> Result<Vec<ArrayRef>> {
-        self.names[side].keep_all()?;
-        let vertices = Vec::from_iter(0..self.reader.vertex_count(side));
-        vertices.chunks(MOST_ROWS).map(|vertices| self.names[side].array(vertices)).collect()
+        self.name_column(side).keep_all()?;
+        let vertices = Vec::from_iter(0..self.scan.reader.vertex_count(side));
+        vertices.chunks(MOST_ROWS).map(|vertices| self.name_column(side).array(vertices)).collect()
     }
 
     /// The records of `vertices`, in their order and then by neighbour.
     pub fn read(&self, side: Side, vertices: &[u32]) -> Result<Vec<RecordBatch>> {
-        let mut records = self.new_buffer()?;
+        let mut records = self.scan.reader.records_with(&self.scan.columns)?;
         records.read_many(side, vertices)?;
         self.convert(&records, side)
     }
 
     /// All records, ascending by left and then by right vertex.
     pub fn read_all(&self) -> Result<Vec<RecordBatch>> {
-        self.layout.cut_graph(Graph::decode_with(&self.reader, Some(&self.layout.columns))?)
+        self.layout.cut_graph(Graph::decode_with(&self.scan.reader, Some(&self.scan.columns))?)
     }
 
-    fn new_buffer(&self) -> Result<Records<'_>> {
-        Ok(self.reader.records_with(&self.layout.columns)?)
+    fn name_column(&self, side: Side) -> NameColumn<'_> {
+        NameColumn::new(&self.scan.reader, &self.layout, &self.names, side)
     }
 
     /// `records` holds rows of `side`.
@@ -102,7 +92,7 @@ impl ArrowRecords {
         };
         let fields = self.layout.fields[2..].iter().enumerate();
         let columns: Vec<_> = fields.map(column).collect::<Result<_>>()?;
-        self.layout.cut(&ends, &columns, |side, vertices| self.names[side].array(vertices))
+        self.layout.cut(&ends, &columns, |side, vertices| self.name_column(side).array(vertices))
     }
 }
 

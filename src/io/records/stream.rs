@@ -4,11 +4,11 @@ use std::collections::VecDeque;
 
 use arrow_array::{RecordBatch, RecordBatchReader};
 use arrow_schema::{ArrowError, SchemaRef};
-use bigc_format::Run;
+use bigc_format::{Run, Side};
 use rayon::prelude::*;
 
 use super::ArrowRecords;
-use super::names::NameColumn;
+use crate::scan::{RecordOrder, Task};
 use crate::{Error, Result};
 
 /// Each thread holds a run, and more than these would outrun any consumer.
@@ -32,20 +32,32 @@ impl ArrowRecords {
 }
 
 impl ArrowBatches {
+    pub(crate) fn next_batch(&mut self) -> Option<Result<RecordBatch>> {
+        while self.ready.is_empty() {
+            match self.decode_wave() {
+                Ok(true) => {}
+                Ok(false) => return None,
+                Err(error) => return Some(Err(error)),
+            }
+        }
+        self.ready.pop_front().map(Ok)
+    }
+
     /// Decodes a run on each thread. Returns whether there was any.
     fn decode_wave(&mut self) -> Result<bool> {
-        let (table, threads) = (&self.table, rayon::current_num_threads().min(MOST_THREADS));
+        let table = &self.table;
+        let threads = rayon::current_num_threads().min(MOST_THREADS);
         let mut runs = match self.runs.replace(VecDeque::new()) {
             Some(runs) => runs,
             None => {
-                table.names.par_iter().try_for_each(NameColumn::keep_all)?;
-                table.new_buffer()?.runs(threads)?.into()
+                Side::BOTH.par_iter().try_for_each(|&side| table.name_column(side).keep_all())?;
+                table.scan.runs(threads)?.into()
             }
         };
+        let side = table.scan.reader.stored_side();
         let decode = |run| {
             let mut batches = Vec::new();
-            table.new_buffer()?.scan(&run, |piece| {
-                let side = table.reader.stored_side();
+            table.scan.read(&[Task::Run(run)], RecordOrder::Stored, |piece| {
                 table.convert(piece, side).map(|own| batches.extend(own))
             })?;
             Ok(batches)
@@ -63,14 +75,7 @@ impl Iterator for ArrowBatches {
     type Item = Result<RecordBatch, ArrowError>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        while self.ready.is_empty() {
-            match self.decode_wave() {
-                Ok(true) => {}
-                Ok(false) => return None,
-                Err(error) => return Some(Err(external_error(error))),
-            }
-        }
-        self.ready.pop_front().map(Ok)
+        Some(self.next_batch()?.map_err(external_error))
     }
 }
 

@@ -2,10 +2,11 @@
 
 use bigc_format::Side;
 
-use super::outlet::{Result, Stream};
+use super::failure::Result;
 use super::parallel::{lines_a_piece, write_pieces};
 use super::spelling::Spelling;
 use super::{Listing, Whole};
+use crate::output::Stream;
 
 /// A line's end is written with the start of the next, since the next piece may go on with it.
 pub fn write(graph: Whole, out: &mut Stream) -> Result<()> {

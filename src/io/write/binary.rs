@@ -8,12 +8,13 @@ use bigc_format::Side;
 
 use super::Listing;
 use super::capacity::{check_no_repeats, refuse_column, refuse_columns};
+use super::failure::Result;
 use super::numerals::numerals;
-use super::outlet::{Result, Stream};
 use super::positions::Positions;
 use crate::Format;
 use crate::error::excerpt;
 use crate::io::format::{DOCS_MAGIC, ZUCKERLI_MAGIC};
+use crate::output::Stream;
 
 pub fn write_docs(matrix: Positions, out: &mut Stream) -> Result<()> {
     out.write_all(&DOCS_MAGIC)?;

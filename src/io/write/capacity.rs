@@ -3,7 +3,7 @@
 use bigc_format::Field;
 
 use super::Whole;
-use super::outlet::{Result, refuse};
+use super::failure::{Result, refuse};
 use crate::error::{counted, excerpt};
 use crate::io::hints;
 use crate::io::read::list;

@@ -3,15 +3,16 @@
 use bigc_format::raw::NameTable;
 use bigc_format::{Reader, Side};
 
+use super::failure::Result;
 use super::headed::{Headed, Opening};
 use super::isolated::Met;
 use super::listing::rows_in;
-use super::outlet::{Result, Stream};
 use super::parallel::lines_a_piece;
 use super::records::RecordLines;
 use super::{ExportOptions, Whole};
 use crate::Format;
 use crate::io::read::text::{CSV_HEADER, VERBATIM_BANNER, Witnesses, Written};
+use crate::output::Stream;
 
 /// What [`CSV_HEADER`] starts with.
 const LABEL: &str = "left";

@@ -1,7 +1,8 @@
 //! A table whose first lines are held back until they tell how it must open.
 
-use super::outlet::{Result, Stream};
+use super::failure::Result;
 use super::parallel::write_pieces;
+use crate::output::Stream;
 
 /// At least what detection takes its sample from.
 const HEAD_BYTES: usize = 1 << 20;

@@ -3,14 +3,15 @@
 use bigc_format::raw::TextNames;
 
 use super::capacity::{refuse_column, refuse_columns};
+use super::failure::Result;
 use super::numerals::numerals;
-use super::outlet::{Result, Stream};
 use super::records::{RecordLines, RecordText};
 use super::spelling::Spelling;
 use super::{Listing, Whole};
 use crate::error::excerpt;
 use crate::io::hints;
 use crate::io::read::text::parse_real;
+use crate::output::Stream;
 use crate::{Diagnostic, Format, Report};
 
 /// Returns whether the vertices count from 1, so that the file can declare their number.

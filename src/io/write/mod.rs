@@ -7,6 +7,7 @@ mod adjacency;
 mod binary;
 mod capacity;
 mod edges;
+mod failure;
 mod headed;
 mod isolated;
 mod konect;
@@ -15,14 +16,13 @@ mod mtx;
 mod npz;
 mod numerals;
 mod options;
-mod outlet;
 mod parallel;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod positions;
 mod records;
 mod spelling;
-mod spooled;
+mod spilled;
 mod table;
 mod typed;
 mod unsorted;
@@ -30,14 +30,15 @@ mod whole;
 
 use std::io::Write;
 
+use crate::output::Stream;
 use bigc_format::{Reader, Side};
 use capacity::check_only_pairs;
+use failure::{Failure, Result, refuse};
 use isolated::Met;
 use listing::Listing;
 pub use options::{ExportOptions, Formulas};
-use outlet::{Failure, Result, Stream, refuse};
 use positions::Positions;
-pub use spooled::{Slices, Spooled};
+pub use spilled::SpilledExport;
 use whole::{Extent, Visit, Whole};
 
 use super::Format;
@@ -76,7 +77,7 @@ impl Graph {
         self.export_to(&mut docs, Some(&mut freqs), options)
     }
 
-    fn export_to(
+    pub(crate) fn export_to(
         &self,
         out: &mut Stream,
         freqs: Option<&mut Stream>,

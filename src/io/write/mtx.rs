@@ -4,12 +4,13 @@ use bigc_format::raw::TextNames;
 
 use super::Listing;
 use super::capacity::matrix_columns;
+use super::failure::Result;
 use super::numerals::numerals;
-use super::outlet::{Result, Stream};
 use super::positions::Positions;
 use super::records::{RecordLines, RecordText};
 use super::spelling::Spelling;
 use crate::io::hints;
+use crate::output::Stream;
 use crate::{Format, ValueColumn, ValueType};
 
 /// Whether the values of the first column are all signed integers, and all unsigned ones.

@@ -11,10 +11,11 @@ use zip::write::SimpleFileOptions;
 use super::Listing;
 use super::binary::{buffered, write_items, write_offsets, write_words};
 use super::capacity::{matrix_columns, refuse_column};
-use super::outlet::{Result, Stream};
+use super::failure::Result;
 use super::positions::Positions;
 use super::typed::{ColumnTypes, TypedColumn};
 use crate::io::format::{NPY_MAGIC, NUMPY_TYPES};
+use crate::output::Stream;
 use crate::{Format, Report};
 
 /// NumPy pads a header so that the values start at a multiple of 64.

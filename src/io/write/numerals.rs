@@ -4,7 +4,7 @@ use bigc_format::ValueType;
 use bigc_format::raw::{Notation, TextNames};
 
 use super::capacity::refuse_column;
-use super::outlet::Result;
+use super::failure::Result;
 use crate::error::excerpt;
 use crate::io::read::text::parse_real;
 use crate::{Format, ValueColumn};

@@ -5,7 +5,8 @@ use std::ops::Range;
 use bigc_format::raw::{NameTable, TextNames};
 use rayon::prelude::*;
 
-use super::outlet::{Result, Stream};
+use super::failure::Result;
+use crate::output::Stream;
 
 /// The most text that one thread spells at a time, unless one line is longer.
 const PIECE_BYTES: usize = 1 << 19;

@@ -13,12 +13,13 @@ use parquet::basic::{Compression, ZstdLevel};
 use parquet::errors::ParquetError;
 use parquet::file::properties::WriterProperties;
 
-use super::outlet::{Failure, Result, Stream};
+use super::failure::{Failure, Result};
 use super::typed::{ColumnTypes, TypedColumn};
 use super::{Listing, Whole};
 use crate::Report;
 use crate::graph::{NameKind, end_field_for};
 use crate::io::arrow::{array_of, arrow_field, names_as_column};
+use crate::output::Stream;
 
 const BATCH_ROWS: usize = 1 << 16;
 /// Arrow's usual strings have 32-bit offsets.

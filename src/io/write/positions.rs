@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use bigc_format::{Name, Side};
 
-use super::outlet::{Result, refuse};
+use super::failure::{Result, refuse};
 use super::{Listing, Whole};
 use crate::error::{counted, excerpt};
 use crate::graph::justified_vertices;

@@ -5,11 +5,12 @@ use std::ops::Range;
 use bigc_format::Side;
 use bigc_format::raw::{NameTable, TextNames};
 
-use super::outlet::{Result, Stream};
+use super::failure::Result;
 use super::parallel::{lines_a_piece, write_pieces};
 use super::spelling::Spelling;
 use super::{ExportOptions, Listing};
 use crate::Format;
+use crate::output::Stream;
 
 /// Joins names and fields to lines.
 pub struct RecordLines<'a> {

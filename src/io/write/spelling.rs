@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use bigc_format::raw::{NameTable, TextNames};
 use bigc_format::{Name, Side};
 
-use super::outlet::{Result, refuse};
+use super::failure::{Result, refuse};
 use super::{ExportOptions, Formulas};
 use crate::Format;
 use crate::error::excerpt;

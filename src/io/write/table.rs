@@ -3,13 +3,14 @@
 use bigc_format::Schema;
 use bigc_format::raw::{Cell, NameTable, TextNames};
 
+use super::failure::Result;
 use super::headed::{Headed, Opening};
-use super::outlet::{Result, Stream};
 use super::records::{RecordLines, RecordText};
 use super::spelling::{self, quoted};
 use super::{ExportOptions, Listing, Whole};
 use crate::error::excerpt;
 use crate::io::read::text::{HEADED_BANNER, VERBATIM_BANNER, Witnesses, Written};
+use crate::output::Stream;
 use crate::{Diagnostic, Format, Report, ValueColumn};
 
 pub fn write(

@@ -7,7 +7,7 @@ use bigc_format::raw::{Dictionary, Float};
 use bigc_format::{Field, ValueType};
 
 use super::Whole;
-use super::outlet::Result;
+use super::failure::Result;
 use crate::error::{counted, excerpt};
 use crate::graph::values::is_null_word;
 use crate::io::hints;

@@ -7,12 +7,13 @@ use bigc_format::{Reader, Records, Schema, Side};
 use rayon::prelude::*;
 
 use super::ExportOptions;
+use super::failure::Result;
 use super::headed::Headed;
 use super::isolated::Met;
-use super::outlet::{Result, Stream};
 use super::parallel::lines_a_piece;
 use super::records::RecordLines;
 use super::table::{fields, opening};
+use crate::output::Stream;
 use crate::{Diagnostic, Report, ValueColumn};
 
 /// How the values of one column are written. Texts and exceptions may need escaping or be

@@ -3,7 +3,7 @@
 use bigc_format::{Name, Side};
 
 use super::Listing;
-use super::outlet::Result;
+use super::failure::Result;
 use crate::ValueColumn;
 use crate::graph::values::ValueTable;
 

@@ -1,9 +1,8 @@
-//! What `info` shows: a file's own figures, or the sums over a dataset's parts.
+//! What `info` shows: the sums over all parts.
 
 use anyhow::Result;
 
-use crate::cli::datasets::bytes_of;
-use crate::{Dataset, Field, Info, Manifest, Reader, Side, StoreInfo};
+use crate::{Dataset, Field, Info, Manifest, Side, StoreInfo};
 
 /// The fields that [`Info`] has too mean the same.
 #[derive(Default)]
@@ -25,61 +24,38 @@ pub struct Facts {
 }
 
 impl Facts {
-    pub fn of_file(reader: &Reader) -> Result<Self> {
-        let Info {
-            version,
-            file_bytes,
-            is_relabelled,
-            name_kinds,
-            notes,
-            stores,
-            bits,
-            values,
-            ..
-        } = reader.info()?;
-        Ok(Self {
-            edges: reader.edge_count(),
-            records: reader.record_count(),
-            vertices: Side::BOTH.map(|side| reader.vertex_count(side).into()),
-            has_schema: reader.schema().is_some(),
-            values: values.into_iter().map(|value| (value.field, value.bits)).collect(),
-            manifest: None,
-            version,
-            file_bytes,
-            is_relabelled,
-            name_kinds,
-            notes,
-            stores,
-            bits,
-        })
-    }
-
-    pub fn of_dataset(dataset: &Dataset) -> Result<Self> {
-        let (manifest, edges) = (dataset.manifest(), dataset.edge_count()?);
+    pub fn of(dataset: &Dataset) -> Result<Self> {
+        let manifest = dataset.manifest();
         let fields = manifest.schema().into_iter().flat_map(|schema| &schema.values);
         let mut facts = Self {
             version: 1,
-            file_bytes: bytes_of(manifest),
-            edges,
-            records: if manifest.keeps_repeats() { dataset.record_count()? } else { edges },
+            edges: dataset.edge_count()?,
+            records: dataset.record_count()?,
             vertices: [dataset.vertex_count(Side::Left)?, dataset.vertex_count(Side::Right)?],
             has_schema: manifest.schema().is_some(),
-            name_kinds: Side::BOTH.map(|side| manifest.name_kind(side)),
             values: fields.map(|field| (field.clone(), 0)).collect(),
-            manifest: Some(manifest.clone()),
             ..Self::default()
         };
         for (index, info) in dataset.infos().enumerate() {
             facts.add_part(info?, index == 0);
         }
-        facts.bits.push(("manifest", 8 * manifest.to_bytes().len() as u64));
+        if dataset.file().is_none() {
+            let bytes = manifest.to_bytes().len() as u64;
+            facts.file_bytes += bytes;
+            facts.bits.push(("manifest", 8 * bytes));
+            facts.name_kinds = Side::BOTH.map(|side| manifest.name_kind(side));
+            facts.manifest = Some(manifest.clone());
+        }
         Ok(facts)
     }
 
     /// Only the notes that all parts have are kept.
     fn add_part(&mut self, info: Info, is_first: bool) {
         self.version = self.version.max(info.version);
+        self.file_bytes += info.file_bytes;
         if is_first {
+            self.is_relabelled = info.is_relabelled;
+            self.name_kinds = info.name_kinds;
             self.notes.clone_from(&info.notes);
         }
         self.notes.retain(|note| info.notes.contains(note));

@@ -10,8 +10,9 @@ use serde_json::{Map, Value, json};
 
 use self::facts::Facts;
 use crate::cli::console::{bits_per_edge, print, unit};
-use crate::cli::files::{open_dataset, with_reader};
+use crate::cli::files::open;
 use crate::cli::flags::BudgetFlags;
+use crate::error::printable;
 use crate::{Part, Side};
 
 /// Show the counts of a bigc file or a dataset, the options used, and where the bits go
@@ -32,10 +33,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let facts = match open_dataset(&self.file)? {
-            Some(dataset) => Facts::of_dataset(&self.budget.for_dataset(dataset))?,
-            None => with_reader(&self.file, Facts::of_file)?,
-        };
+        let facts = Facts::of(&self.budget.for_dataset(open(&self.file)?))?;
         print(if self.json { format!("{:#}\n", as_json(&facts)) } else { as_text(&facts)? })
     }
 }
@@ -143,10 +141,4 @@ fn as_text(info: &Facts) -> Result<String> {
         }
     }
     Ok(text)
-}
-
-/// A file's text must not steer the terminal.
-fn printable(text: &str) -> String {
-    let shown = |c: char| if c.is_control() { c.escape_default().collect() } else { c.to_string() };
-    text.chars().map(shown).collect()
 }

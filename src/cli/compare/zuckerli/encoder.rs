@@ -9,8 +9,9 @@ use anyhow::{Context, Result, ensure};
 
 use super::ZuckerliFile;
 use super::mode::Mode;
-use crate::cli::output::Temporary;
 use crate::error::excerpt;
+use crate::error::shown;
+use crate::output::Temporary;
 use crate::{ExportOptions, Format, Graph, Side};
 
 /// How much of the end of the encoder's messages is searched for its last words.
@@ -30,8 +31,9 @@ pub struct Input {
 impl Encoder {
     /// Tries `program` on a graph of one edge, so that a wrong one is known before the long work.
     pub fn new(program: &Path) -> Result<Self> {
-        let create = || Ok(((), tempfile::Builder::new().prefix("bigc-").tempdir()?.keep()));
-        let (_, folder) = Temporary::new(create).context("cannot create a temporary folder")?;
+        let create = || tempfile::Builder::new().prefix("bigc-").tempdir();
+        let folder = create().and_then(|made| Temporary::new(made.keep(), |_| Ok(())));
+        let (_, folder) = folder.context("cannot create a temporary folder")?;
         let encoder = Self { program: program.into(), folder };
         let probe = Graph::from_edges([(0, 0)])?;
         encoder.encode(&encoder.prepare(&probe)?, Mode::Sequential)?;
@@ -45,7 +47,7 @@ impl Encoder {
             anyhow::Ok(file)
         };
         let file = write().with_context(|| {
-            let folder = self.folder.path().display();
+            let folder = shown(self.folder.path());
             format!("cannot write Zuckerli's input in {folder}; set TMPDIR to another folder")
         })?;
         let vertices = graph.vertex_count(Side::Left).max(graph.vertex_count(Side::Right));
@@ -55,7 +57,7 @@ impl Encoder {
     /// The size of the file that the encoder writes.
     pub(in crate::cli::compare) fn encode(&self, input: &Input, mode: Mode) -> Result<u64> {
         self.run(input, mode).with_context(|| {
-            format!("--zuckerli {} does not work as Zuckerli's encoder", self.program.display())
+            format!("--zuckerli {} does not work as Zuckerli's encoder", shown(&self.program))
         })
     }
 
@@ -84,8 +86,7 @@ impl Encoder {
     }
 
     fn create(&self, name: &str) -> io::Result<(File, Temporary)> {
-        let path = self.folder.path().join(name);
-        Temporary::new(|| Ok((File::create_new(&path)?, path)))
+        Temporary::new(self.folder.path().join(name), |path| File::create_new(path))
     }
 }
 

@@ -8,6 +8,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::mode::Mode;
 use crate::cli::compare::Row;
+use crate::error::shown;
 use crate::{Graph, Name, Side};
 
 /// The vertex count in 48 little-endian bits, then a bit for the mode.
@@ -44,7 +45,7 @@ impl ZuckerliFile {
         graph: &Graph,
         notes: &mut Vec<String>,
     ) -> Result<Row> {
-        let (name, found) = (self.path.display(), self.vertices);
+        let (name, found) = (shown(&self.path), self.vertices);
         let [left, right] = Side::BOTH.map(|side| u64::from(graph.vertex_count(side)));
         let (overlaid, apart) = (left.max(right), left + right);
         ensure!(

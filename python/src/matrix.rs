@@ -1,0 +1,99 @@
+//! The library's matrix, with NumPy's arrays.
+
+use bigc::{Combine, Monitor, Number, Side};
+use numpy::{
+    Complex32, Complex64, Element, IntoPyArray, PyArray1, PyArray2, PyArrayDescr,
+    PyArrayDescrMethods, PyArrayMethods, PyReadonlyArray1, dtype,
+};
+use pyo3::exceptions::PyTypeError;
+use pyo3::prelude::*;
+use pyo3::types::PyTuple;
+
+use crate::dataset::Dataset;
+use crate::errors::exception;
+use crate::options::{choose, side_of};
+use crate::threads::read_borrowing;
+
+const COMBINES: [(&str, Combine); 4] =
+    [("sum", Combine::Sum), ("mean", Combine::Mean), ("min", Combine::Min), ("max", Combine::Max)];
+
+/// It serves one call, since an interruption cancels it for good.
+#[pyclass(frozen, module = "bigc._native")]
+pub struct Matrix {
+    matrix: bigc::Matrix,
+    monitor: Monitor,
+}
+
+#[pymethods]
+impl Matrix {
+    #[new]
+    fn new(source: &Dataset, columns: Vec<usize>, combine: &str) -> PyResult<Self> {
+        let monitor = Monitor::default();
+        let combine = choose("combine", combine, &COMBINES)?;
+        let matrix = bigc::Matrix::new(&source.dataset.monitored(&monitor), &columns, combine);
+        Ok(Self { matrix: matrix.map_err(exception)?, monitor })
+    }
+
+    /// The data, indices and offsets of the `lines` of `axis`, cut down to the places `across`.
+    /// Both ascend, and `None` stands for all.
+    fn select<'py>(
+        &self,
+        axis: usize,
+        lines: Option<PyReadonlyArray1<u32>>,
+        across: Option<PyReadonlyArray1<u32>>,
+        kind: &Bound<'py, PyArrayDescr>,
+    ) -> PyResult<Bound<'py, PyTuple>> {
+        let lines = lines.as_ref().map(|lines| lines.as_slice()).transpose()?;
+        let across = across.as_ref().map(|across| across.as_slice()).transpose()?;
+        macro_rules! typed {
+            ($($number:ty),*) => {$(
+                if kind.is_equiv_to(&dtype::<$number>(kind.py())) {
+                    return self.arrays::<$number>(kind.py(), side_of(axis), lines, across);
+                }
+            )*};
+        }
+        typed!(i8, i16, i32, i64, u8, u16, u32, u64, f32, f64, Complex32, Complex64);
+        Err(PyTypeError::new_err(format!("a matrix cannot have the dtype {kind}")))
+    }
+
+    /// Sets `out` to `matrix @ factor`, or to `matrix.T @ factor` if `axis` is 1.
+    fn multiply(&self, axis: usize, factor: &Bound<PyAny>, out: &Bound<PyAny>) -> PyResult<()> {
+        macro_rules! typed {
+            ($($number:ty),*) => {$(
+                if let Ok(factor) = factor.cast::<PyArray2<$number>>() {
+                    let (py, factor) = (factor.py(), factor.try_readonly()?);
+                    let mut out = out.cast::<PyArray2<$number>>()?.try_readwrite()?;
+                    let (factor, out) = (factor.as_slice()?, out.as_slice_mut()?);
+                    let multiply = || self.matrix.multiply(side_of(axis), factor, out);
+                    return read_borrowing(py, &self.monitor, multiply);
+                }
+            )*};
+        }
+        typed!(i64, u64, f32, f64, Complex32, Complex64);
+        let kind = factor.getattr("dtype")?;
+        Err(PyTypeError::new_err(format!("a product cannot have the dtype {kind}")))
+    }
+}
+
+impl Matrix {
+    fn arrays<'py, T: Number + Element>(
+        &self,
+        py: Python<'py>,
+        side: Side,
+        lines: Option<&[u32]>,
+        across: Option<&[u32]>,
+    ) -> PyResult<Bound<'py, PyTuple>> {
+        let found = read_borrowing(py, &self.monitor, || self.matrix.select(side, lines, across))?;
+        let data = empty::<T>(py, found.entry_count())?;
+        let indices = empty::<i32>(py, found.entry_count())?;
+        let mut room = (indices.try_readwrite()?, data.try_readwrite()?);
+        let slices = (room.0.as_slice_mut()?, room.1.as_slice_mut()?);
+        let offsets = read_borrowing(py, &self.monitor, || found.write(slices.0, slices.1))?;
+        (data, indices, offsets.into_pyarray(py)).into_pyobject(py)
+    }
+}
+
+/// NumPy's memory comes in huge pages, and its lack is a `MemoryError`.
+fn empty<T: Element>(py: Python<'_>, length: usize) -> PyResult<Bound<'_, PyArray1<T>>> {
+    Ok(py.import("numpy")?.call_method1("empty", (length, dtype::<T>(py)))?.cast_into()?)
+}

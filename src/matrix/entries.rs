@@ -1,0 +1,146 @@
+//! Records as the entries of a matrix: one number for each pair.
+
+use std::cmp::Ordering;
+use std::ops::Range;
+
+use bigc_format::{Field, Reader, Records, ValueType, Values};
+
+use super::{Matrix, Number};
+use crate::error::excerpt;
+use crate::{Error, Result};
+
+/// What the records of one pair become in a [`Matrix`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Combine {
+    /// Their sum.
+    Sum,
+    /// Their mean.
+    Mean,
+    /// The least.
+    Min,
+    /// The greatest.
+    Max,
+}
+
+impl Combine {
+    pub(super) fn apply<T: Number>(self, values: &[T]) -> T {
+        // As in NumPy, what is not a number wins.
+        let extreme = |wanted: Ordering| {
+            move |best: T, other: T| match other.compare(best) {
+                Some(order) => [best, other][usize::from(order == wanted)],
+                None => best.plus(other),
+            }
+        };
+        let (first, rest) = (values[0], values[1..].iter().copied());
+        match self {
+            Self::Sum => rest.fold(first, T::plus),
+            Self::Mean => rest.fold(first, T::plus).over(values.len()),
+            Self::Min => rest.fold(first, extreme(Ordering::Less)),
+            Self::Max => rest.fold(first, extreme(Ordering::Greater)),
+        }
+    }
+}
+
+/// A reusable buffer for some lines of a matrix: rows, or columns if they are of the right side.
+pub struct Entries<'m, T> {
+    matrix: &'m Matrix,
+    /// Whether there are repeated pairs to combine. Only then is `distinct` used.
+    combines: bool,
+    lines: Vec<(u32, Range<usize>)>,
+    distinct: Vec<u32>,
+    data: Vec<T>,
+    imaginary: Vec<T>,
+}
+
+/// What [`Entries`] holds.
+#[derive(Clone, Copy)]
+pub struct Lines<'a, T> {
+    spans: &'a [(u32, Range<usize>)],
+    pub indices: &'a [u32],
+    pub data: &'a [T],
+}
+
+impl<'a, T> Lines<'a, T> {
+    /// Each line's vertex, indices and data.
+    pub fn iter(&self) -> impl Iterator<Item = (u32, &'a [u32], &'a [T])> + Clone + use<'a, T> {
+        let Self { spans, indices, data } = *self;
+        spans.iter().map(|(vertex, own)| (*vertex, &indices[own.clone()], &data[own.clone()]))
+    }
+}
+
+impl<'m, T: Number> Entries<'m, T> {
+    /// For the records of `part`. Unless it `combines` them, a pair may have several entries.
+    pub fn new(matrix: &'m Matrix, part: &Reader, combines: bool) -> Self {
+        let combines = combines && part.record_count() > part.edge_count();
+        let (lines, distinct, data, imaginary) = Default::default();
+        Self { matrix, combines, lines, distinct, data, imaginary }
+    }
+
+    /// The rows of `records` as lines.
+    pub fn read<'a>(&'a mut self, records: &'a Records) -> Result<Lines<'a, T>> {
+        self.convert(records)?;
+        let indices = if self.combines { &self.distinct } else { records.neighbors() };
+        Ok(Lines { spans: &self.lines, indices, data: &self.data[..indices.len()] })
+    }
+
+    fn convert(&mut self, records: &Records) -> Result<()> {
+        let Self { matrix, lines, data, imaginary, .. } = self;
+        lines.clear();
+        lines.extend(records.rows());
+        data.clear();
+        match matrix.columns.len() {
+            0 => data.resize(records.len(), T::from_integer(1)),
+            _ => cast(records, 0, &matrix.fields[0], data)?,
+        }
+        if matrix.columns.len() == 2 {
+            cast(records, 1, &matrix.fields[1], imaginary)?;
+            data.iter_mut().zip(imaginary).for_each(|(own, part)| *own = own.with_imaginary(*part));
+        }
+        if self.combines {
+            self.combine_repeats(records);
+        }
+        Ok(())
+    }
+
+    fn combine_repeats(&mut self, records: &Records) {
+        let Self { matrix, lines, distinct, data, .. } = self;
+        distinct.clear();
+        for (_, own) in lines {
+            let (start, mut record) = (distinct.len(), own.start);
+            for pair in records.neighbors()[own.clone()].chunk_by(|a, b| a == b) {
+                data[distinct.len()] = matrix.combine.apply(&data[record..record + pair.len()]);
+                distinct.push(pair[0]);
+                record += pair.len();
+            }
+            *own = start..distinct.len();
+        }
+    }
+}
+
+/// Replaces `out` by the values of the column at `place`. A null is not a number.
+fn cast<T: Number>(records: &Records, place: usize, field: &Field, out: &mut Vec<T>) -> Result<()> {
+    let refusal =
+        |cause| Err(Error::Export(format!("the column {} {cause}", excerpt(&field.name))));
+    out.clear();
+    match (records.values(place), &field.kind) {
+        (Values::Bool(values), _) => out.extend(values.iter().map(|&v| T::from_integer(v.into()))),
+        (Values::Int(values), _) => out.extend(values.iter().map(|&v| T::from_integer(v.into()))),
+        (Values::UInt(values), _) => out.extend(values.iter().map(|&v| T::from_integer(v.into()))),
+        (Values::Float32(values), _) => out.extend(values.iter().map(|&v| T::from_real(v.into()))),
+        (Values::Float64(values), _) => out.extend(values.iter().map(|&v| T::from_real(v))),
+        (Values::Decimal(values), &ValueType::Decimal { scale, .. }) => {
+            let one = 10f64.powi(scale.into());
+            out.extend(values.iter().map(|&value| T::from_real(value as f64 / one)));
+        }
+        _ => return refusal("holds no numbers"),
+    }
+    let nulls = records.nulls(place).unwrap_or_default();
+    for (value, _) in out.iter_mut().zip(nulls).filter(|&(_, &is_null)| is_null) {
+        if T::IS_INTEGER {
+            return refusal("has nulls, which a matrix of integers cannot hold");
+        }
+        *value = T::from_real(f64::NAN);
+    }
+    Ok(())
+}

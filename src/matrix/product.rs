@@ -1,0 +1,182 @@
+//! The matrix times a dense one, in one scan.
+
+use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
+
+use bigc_format::Side;
+use rayon::prelude::*;
+
+use super::entries::Entries;
+use super::pieces::Piece;
+use super::{Combine, Matrix, Number};
+use crate::scan::{RecordOrder, Scan, Task, shares};
+use crate::{Error, Part, Result};
+
+/// Where pairs must be combined across parts, a product holds about so many entries at a time.
+const BLOCK_ENTRIES: u64 = 1 << 22;
+
+impl Matrix {
+    /// Sets `out` to the matrix times `factor`, or for [`Side::Right`] to its transpose times that.
+    /// Both are dense, row after row, and equally wide: `out` has a row for each vertex of `side`,
+    /// and `factor` one for each of the other side.
+    pub fn multiply<T: Number>(&self, side: Side, factor: &[T], out: &mut [T]) -> Result<()> {
+        let rows = self.dataset.vertex_count(side)? as usize;
+        let width = out.len() / rows.max(1);
+        let needed = [rows, self.dataset.vertex_count(side.other())? as usize].map(|n| n * width);
+        if out.is_empty() {
+            return Ok(());
+        } else if [out.len(), factor.len()] != needed {
+            return Err(Error::Options("the factor and the product do not fit the matrix".into()));
+        }
+        out.fill(T::default());
+        let factor = Dense { cells: factor, width };
+        let stored_edges: u64 = self.dataset.manifest().parts().iter().map(Part::edge_count).sum();
+        if self.combine != Combine::Sum && self.dataset.edge_count()? < stored_edges {
+            return self.multiply_in_blocks(
+                side,
+                factor,
+                out,
+                stored_edges.div_ceil(BLOCK_ENTRIES),
+            );
+        }
+        self.dataset.indices().try_for_each(|index| {
+            self.dataset.in_part(index, || self.add_product_of_part(index, side, factor, out))
+        })
+    }
+
+    fn add_product_of_part<T: Number>(
+        &self,
+        index: usize,
+        side: Side,
+        factor: Dense<T>,
+        out: &mut [T],
+    ) -> Result<()> {
+        let scan = self.dataset.scan(index, &self.columns)?;
+        let stored = scan.reader.stored_side();
+        let tasks = scan.tasks(stored, None, rayon::current_num_threads())?;
+        let multiply = if side == stored { gather } else { scatter };
+        let Some(positions) = self.dataset.part_positions(index)? else {
+            return multiply(self, &scan, &tasks, factor, out);
+        };
+        let rows = positions[side.other()].iter().flat_map(|&at| &factor.cells[factor.row(at)]);
+        let cells = Vec::from_iter(rows.copied());
+        let mut own = vec![T::default(); positions[side].len() * factor.width];
+        multiply(self, &scan, &tasks, Dense { cells: &cells, ..factor }, &mut own)?;
+        for (&position, row) in positions[side].iter().zip(own.chunks(factor.width)) {
+            let sums = out[factor.row(position)].iter_mut();
+            sums.zip(row).for_each(|(sum, &term)| *sum = sum.plus(term));
+        }
+        Ok(())
+    }
+
+    fn multiply_in_blocks<T: Number>(
+        &self,
+        side: Side,
+        factor: Dense<T>,
+        out: &mut [T],
+        blocks: u64,
+    ) -> Result<()> {
+        let stored = self.dataset.manifest().stored_side();
+        let all = Vec::from_iter(0..self.dataset.vertex_count(stored)? as u32);
+        for block in all.chunks(all.len().div_ceil(blocks as usize)) {
+            let pieces = self.pieces::<T>(stored, Some(block), None)?;
+            for (number, (indices, data)) in pieces.iter().flat_map(Piece::lines) {
+                for (&index, &value) in indices.iter().zip(data) {
+                    let mut ends = [block[number as usize], index.cast_unsigned()];
+                    ends.rotate_left(usize::from(side != stored));
+                    let row = &factor.cells[factor.row(ends[1])];
+                    add_multiple(&mut out[factor.row(ends[0])], value, row);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Dense<'a, T> {
+    cells: &'a [T],
+    width: usize,
+}
+
+impl<T> Dense<'_, T> {
+    #[inline]
+    fn row(&self, vertex: u32) -> Range<usize> {
+        vertex as usize * self.width..(vertex as usize + 1) * self.width
+    }
+}
+
+/// Each stored line gives one row of the result.
+fn gather<T: Number>(
+    matrix: &Matrix,
+    scan: &Scan,
+    tasks: &[Task],
+    factor: Dense<T>,
+    out: &mut [T],
+) -> Result<()> {
+    let out = Mutex::new(out);
+    tasks.par_chunks(1).try_for_each(|task| {
+        let mut entries = Entries::<T>::new(matrix, &scan.reader, true);
+        let mut sums = Vec::new();
+        scan.read(task, RecordOrder::Stored, |records| {
+            sums.clear();
+            for (_, indices, data) in entries.read(records)?.iter() {
+                let (start, terms) = (sums.len(), indices.iter().zip(data));
+                if factor.width == 1 {
+                    let terms = terms.map(|(&at, value)| value.times(factor.cells[at as usize]));
+                    sums.push(terms.fold(T::default(), T::plus));
+                    continue;
+                }
+                sums.resize(start + factor.width, T::default());
+                for (&index, &value) in terms {
+                    add_multiple(&mut sums[start..], value, &factor.cells[factor.row(index)]);
+                }
+            }
+            let mut out = out.lock().unwrap_or_else(PoisonError::into_inner);
+            for ((vertex, _), sum) in records.rows().zip(sums.chunks(factor.width)) {
+                out[factor.row(vertex)].copy_from_slice(sum);
+            }
+            Ok(())
+        })
+    })
+}
+
+/// Each stored line adds to many rows of the result, so each thread has one of its own. They are
+/// added in a fixed order: a product of floats is the same each time.
+fn scatter<T: Number>(
+    matrix: &Matrix,
+    scan: &Scan,
+    tasks: &[Task],
+    factor: Dense<T>,
+    out: &mut [T],
+) -> Result<()> {
+    let size = out.len();
+    let sum_share = |tasks: &[Task]| {
+        let mut entries = Entries::<T>::new(matrix, &scan.reader, true);
+        let mut sums = vec![T::default(); size];
+        scan.read(tasks, RecordOrder::Stored, |records| {
+            for (vertex, indices, data) in entries.read(records)?.iter() {
+                let (row, terms) = (&factor.cells[factor.row(vertex)], indices.iter().zip(data));
+                match *row {
+                    [only] => terms.for_each(|(&index, value)| {
+                        sums[index as usize] = sums[index as usize].plus(value.times(only));
+                    }),
+                    _ => terms.for_each(|(&index, &value)| {
+                        add_multiple(&mut sums[factor.row(index)], value, row);
+                    }),
+                }
+            }
+            Ok(())
+        })?;
+        Ok(sums)
+    };
+    for sums in shares(tasks).into_par_iter().map(sum_share).collect::<Result<Vec<_>>>()? {
+        out.par_iter_mut().zip(sums).for_each(|(sum, term)| *sum = sum.plus(term));
+    }
+    Ok(())
+}
+
+#[inline]
+fn add_multiple<T: Number>(sums: &mut [T], value: T, row: &[T]) {
+    sums.iter_mut().zip(row).for_each(|(sum, &cell)| *sum = sum.plus(value.times(cell)));
+}

@@ -1,0 +1,152 @@
+//! Some rows or columns of the matrix, as the arrays of a compressed sparse one.
+
+use std::fmt;
+
+use bigc_format::Side;
+use rayon::prelude::*;
+
+use super::entries::Entries;
+use super::pieces::{DROPPED, Line, Piece, concatenate, merge};
+use super::whole::write_whole;
+use super::{Matrix, Number};
+use crate::scan::{RecordOrder, Task, shares};
+use crate::{Error, Result};
+
+/// What [`Matrix::select`] found, to be written into arrays of the caller's.
+pub struct Selection<T> {
+    line_count: usize,
+    content: Content<T>,
+}
+
+enum Content<T> {
+    /// All of a lone part, which is decoded as it is written.
+    Whole(Matrix),
+    Pieces(Vec<Piece<T>>),
+}
+
+impl Matrix {
+    /// The rows (for [`Side::Left`]) or columns at the positions `lines`, cut down to the positions
+    /// `across` on the other side. Both ascend, and `None` stands for all. An index in the result is
+    /// a place in `across`.
+    pub fn select<T: Number>(
+        &self,
+        side: Side,
+        lines: Option<&[u32]>,
+        across: Option<&[u32]>,
+    ) -> Result<Selection<T>> {
+        let line_count = self.count_picked(side, lines)?;
+        if self.count_picked(side.other(), across)? > i32::MAX as usize {
+            return Err(Error::Export("a matrix's indices cannot number so many vertices".into()));
+        }
+        let is_whole = self.dataset.indices().len() == 1
+            && lines.or(across).is_none()
+            && side == self.dataset.manifest().stored_side();
+        let content = match is_whole {
+            true => Content::Whole(self.clone()),
+            false => Content::Pieces(self.pieces(side, lines, across)?),
+        };
+        Ok(Selection { line_count, content })
+    }
+
+    fn count_picked(&self, side: Side, picked: Option<&[u32]>) -> Result<usize> {
+        let count = self.dataset.vertex_count(side)?;
+        let Some(picked) = picked else { return Ok(count as usize) };
+        match picked.is_sorted_by(|a, b| a < b) && picked.last().is_none_or(|&v| count > v.into()) {
+            true => Ok(picked.len()),
+            false => Err(Error::Options(format!("{side} positions must ascend, below {count}"))),
+        }
+    }
+
+    pub(super) fn pieces<T: Number>(
+        &self,
+        side: Side,
+        lines: Option<&[u32]>,
+        across: Option<&[u32]>,
+    ) -> Result<Vec<Piece<T>>> {
+        let mut pieces = Vec::new();
+        for index in self.dataset.indices() {
+            let read = || self.pieces_of_part(index, side, lines, across);
+            pieces.extend(self.dataset.in_part(index, read)?.into_iter().flatten());
+        }
+        Ok(if self.dataset.indices().len() == 1 { pieces } else { merge(&pieces, self.combine) })
+    }
+
+    fn pieces_of_part<T: Number>(
+        &self,
+        index: usize,
+        side: Side,
+        lines: Option<&[u32]>,
+        across: Option<&[u32]>,
+    ) -> Result<Vec<Vec<Piece<T>>>> {
+        let positions = self.dataset.part_positions(index)?;
+        let position = |side: Side, v: u32| positions.map_or(v, |all| all[side][v as usize]);
+        let number = |side: Side, picked: Option<&[u32]>, vertex: u32| match picked {
+            Some(picked) => {
+                picked.binary_search(&position(side, vertex)).map_or(DROPPED, |n| n as u32)
+            }
+            None => position(side, vertex),
+        };
+        let all = |side| 0..self.dataset.manifest().parts()[index].vertex_count(side);
+        let vertices = lines.map(|picked| match positions {
+            Some(_) => all(side).filter(|&vertex| number(side, lines, vertex) != DROPPED).collect(),
+            None => picked.to_vec(),
+        });
+        if vertices.as_ref().is_some_and(Vec::is_empty) {
+            return Ok(Vec::new());
+        }
+        let indices = (across.is_some() || positions.is_some()).then(|| {
+            Vec::from_iter(all(side.other()).map(|vertex| number(side.other(), across, vertex)))
+        });
+        let scan = self.dataset.scan(index, &self.columns)?;
+        let read = |tasks: &[Task]| {
+            // A mean needs the records of all parts at once.
+            let mut entries = Entries::new(self, &scan.reader, positions.is_none());
+            let mut pieces = Vec::new();
+            scan.read(tasks, RecordOrder::ByNeighbor, |records| {
+                let line = |vertex| number(side, lines, vertex);
+                pieces.push(Piece::new(entries.read(records)?, line, indices.as_deref()));
+                Ok(())
+            })?;
+            Ok(pieces)
+        };
+        let tasks = scan.tasks(side, vertices.as_deref(), rayon::current_num_threads())?;
+        shares(&tasks).into_par_iter().map(read).collect()
+    }
+}
+
+impl<T: Number> Selection<T> {
+    /// The number of its entries, explicit zeros included.
+    pub fn entry_count(&self) -> usize {
+        match &self.content {
+            Content::Whole(matrix) => matrix.dataset.manifest().parts()[0].edge_count() as usize,
+            Content::Pieces(pieces) => pieces.iter().map(Piece::entry_count).sum(),
+        }
+    }
+
+    /// Writes each entry's index and value, line after line and ascending in each. Returns where each
+    /// line starts, and then where the last one ends.
+    ///
+    /// # Panics
+    ///
+    /// Unless both slices have [`Self::entry_count`] items.
+    pub fn write(self, indices: &mut [i32], data: &mut [T]) -> Result<Vec<i64>> {
+        assert_eq!([indices.len(), data.len()], [self.entry_count(); 2]);
+        match &self.content {
+            Content::Whole(matrix @ Matrix { dataset, columns, .. }) => dataset
+                .in_part(0, || write_whole(matrix, &dataset.scan(0, columns)?, indices, data)),
+            Content::Pieces(pieces) => {
+                let mut lines: Vec<Line<T>> = vec![(&[], &[]); self.line_count];
+                for (number, line) in pieces.iter().flat_map(Piece::lines) {
+                    lines[number as usize] = line;
+                }
+                Ok(concatenate(&lines, indices, data))
+            }
+        }
+    }
+}
+
+impl<T> fmt::Debug for Selection<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Selection").field("lines", &self.line_count).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,70 @@
+//! All lines of the stored side of one part. The file says how many entries each run has, so each
+//! thread writes its own straight into the result.
+
+use rayon::prelude::*;
+
+use super::entries::Entries;
+use super::pieces::{Line, concatenate, offsets_of};
+use super::{Matrix, Number};
+use crate::Result;
+use crate::scan::{RecordOrder, Scan, Task, shares};
+
+/// Each line's vertex and number of entries, in stored order.
+type Lengths = Vec<(u32, usize)>;
+
+/// Returns the offsets of the lines.
+pub fn write_whole<T: Number>(
+    matrix: &Matrix,
+    scan: &Scan,
+    indices: &mut [i32],
+    data: &mut [T],
+) -> Result<Vec<i64>> {
+    let runs = scan.runs(rayon::current_num_threads())?;
+    let mut rest = (&mut *indices, &mut *data);
+    let shares = shares(&runs).into_iter().map(|runs| {
+        let size = runs.iter().map(|run| run.edge_count()).sum::<u64>() as usize;
+        let room = rest.0.split_off_mut(..size).zip(rest.1.split_off_mut(..size));
+        let tasks = Vec::from_iter(runs.iter().cloned().map(Task::Run));
+        (tasks, room.expect("the runs share the edges out"))
+    });
+    let lengths = Vec::from_iter(shares)
+        .into_par_iter()
+        .map(|(tasks, (indices, data))| write_share(matrix, scan, &tasks, indices, data))
+        .collect::<Result<Vec<_>>>()?;
+    let lengths = lengths.iter().flatten();
+    if lengths.clone().is_sorted() {
+        return Ok(offsets_of(lengths.map(|&(_, length)| length)));
+    }
+    let stored = rayon::join(|| indices.to_vec(), || data.to_vec());
+    let mut rest = (&stored.0[..], &stored.1[..]);
+    let count = scan.reader.vertex_count(scan.reader.stored_side());
+    let mut lines: Vec<Line<T>> = vec![(&[], &[]); count as usize];
+    for &(vertex, length) in lengths {
+        let line = rest.0.split_off(..length).zip(rest.1.split_off(..length));
+        lines[vertex as usize] = line.expect("the lines were written there");
+    }
+    Ok(concatenate(&lines, indices, data))
+}
+
+fn write_share<T: Number>(
+    matrix: &Matrix,
+    scan: &Scan,
+    tasks: &[Task],
+    indices: &mut [i32],
+    data: &mut [T],
+) -> Result<Lengths> {
+    let mut entries = Entries::new(matrix, &scan.reader, true);
+    let mut lengths = Vec::new();
+    let mut done = 0;
+    scan.read(tasks, RecordOrder::ByNeighbor, |records| {
+        let lines = entries.read(records)?;
+        let room = done..done + lines.indices.len();
+        let slots = indices[room.clone()].iter_mut();
+        slots.zip(lines.indices).for_each(|(slot, index)| *slot = index.cast_signed());
+        data[room.clone()].copy_from_slice(lines.data);
+        lengths.extend(lines.iter().map(|(vertex, own, _)| (vertex, own.len())));
+        done = room.end;
+        Ok(())
+    })?;
+    Ok(lengths)
+}
