@@ -6,14 +6,12 @@ Each peer gets the side that bigc chose, in the Dual order, for free.
 import argparse
 import csv
 import tempfile
-from collections.abc import Sequence
 from pathlib import Path
 
 from measure import best, report, run, table
 from peers import Peer, lists_of
 
 Figures = dict[str, dict[str, float]]
-TURNS = 3
 
 
 class Bench:
@@ -48,19 +46,6 @@ class Bench:
         }
         return self.peers[side]
 
-    def against_earlier(self, settings: dict[str, Sequence[object]]) -> Figures:
-        """The times as multiples of an earlier build's. The two take turns, which evens out noise."""
-        if not self.args.earlier:
-            return {}
-        ratios = {}
-        for name, flags in settings.items():
-            command = ["compress", self.source, "-fo", self.scratch / "turn.bigc", *flags]
-            builds = self.args.bigc, self.args.earlier
-            turns = [[run(build, *command).seconds for build in builds] for _ in range(TURNS)]
-            now, earlier = map(min, zip(*turns, strict=True))
-            ratios[name] = now / earlier
-        return {"Time as a multiple of the earlier build's": ratios}
-
     def figures(self, zuckerli_input: float) -> Figures:
         """Table title -> column -> figure."""
         bigc, maps = self.args.bigc, ["--relabel", self.scratch / "maps"]
@@ -87,9 +72,6 @@ class Bench:
                 "max": max_seconds * per_edge / self.peer(largest)["encode"],
                 "decode max": max_decode / self.peer(largest)["decode"],
             },
-            **self.against_earlier(
-                {"default": [], "default, relabel": maps, "fast": ["--level", "fast"]}
-            ),
             "Size as a multiple of the peer's": {
                 "fast, Zuckerli unordered": 8
                 * fast.stat().st_size
@@ -107,7 +89,6 @@ def main() -> None:
     parser.add_argument("--encoder", type=Path, required=True, help="Zuckerli's")
     parser.add_argument("--decoder", type=Path, required=True, help="Zuckerli's")
     parser.add_argument("--webgraph", type=Path, required=True, help="a peer; see peers.py")
-    parser.add_argument("--earlier", type=Path, help="another build of bigc")
     parser.add_argument("--only", nargs="+", metavar="NAME")
     args = parser.parse_args()
 

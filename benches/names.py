@@ -49,7 +49,6 @@ def figures(bigc: Path, source: Path, count: int, *, with_times: bool) -> list[s
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("bigc", type=Path)
-    parser.add_argument("baseline", type=Path, help="another build of bigc")
     parser.add_argument("sides", nargs="*", help="kinds of id, or files with a name on each line")
     parser.add_argument("--times", action="store_true", help="print times instead of sizes")
     args = parser.parse_intermixed_args()
@@ -60,15 +59,10 @@ def main() -> None:
             found = generated(side) if side in kinds else set(Path(side).read_bytes().splitlines())
             names = sorted(found)
             source.write_bytes(b"".join(name + b"\t1\n" for name in names))
-            ours, theirs = (
-                figures(bigc, source, len(names), with_times=args.times)
-                for bigc in (args.bigc, args.baseline)
-            )
-            if args.times:
-                cells = [f"{new} ({old})" for new, old in zip(ours, theirs, strict=True)]
-            else:
+            cells = figures(args.bigc, source, len(names), with_times=args.times)
+            if not args.times:
                 xz = 8 * len(lzma.compress(b"\n".join(names))) / len(names)
-                cells = [*ours, *theirs, f"{xz:.2f}"]
+                cells.append(f"{xz:.2f}")
             print("| " + " | ".join([Path(side).name, *cells]) + " |", flush=True)
 
 

@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use bigc::{Codec, FileError, Graph, Index, Level, Maps, Options, Order, Reader, Side, ValueType};
-use bigc_format::raw::values::{ColumnModel, Sheet, Source, values_section};
+use bigc_format::raw::values::{ColumnModel, RecordRows, Source, values_section};
 use common::seeded;
 use parts::Parts;
 use proptest::collection::vec;
@@ -211,7 +211,7 @@ fn verifying_finds_an_empty_block_that_no_read_meets() {
         Recipe { vertices: [4, 3], ..table(1, ValueType::Int8, Pattern::Constant) }.make().0;
     let parts = Parts::of(&bigc::compress(&graph, &options).bytes).unwrap();
     // A column of zeros has no bits, and so fits any blocks.
-    let zeros = [ColumnModel::new(Source::Plain).write(&Sheet::default(), &[], &[0])];
+    let zeros = [ColumnModel::new(Source::Plain).write(&RecordRows::default(), &[], &[0])];
     let is_sound = |bounds: &[usize]| {
         let mut parts = parts.clone();
         let section = parts.sections.iter_mut().find(|(kind, _)| *kind == LEFT_VALUES).unwrap();

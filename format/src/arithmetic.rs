@@ -17,19 +17,19 @@ pub trait BitCoder {
     }
 }
 
-pub struct Encoder {
+pub struct BitEncoder {
     bytes: Vec<u8>,
     low: u64,
     range: u64,
 }
 
-impl Default for Encoder {
+impl Default for BitEncoder {
     fn default() -> Self {
         Self { bytes: Vec::new(), low: 0, range: u64::MAX }
     }
 }
 
-impl Encoder {
+impl BitEncoder {
     #[inline(always)]
     fn raise_low(&mut self, by: u64) {
         let overflowed;
@@ -59,7 +59,7 @@ impl Encoder {
     }
 }
 
-impl BitCoder for Encoder {
+impl BitCoder for BitEncoder {
     fn bits_written(&self) -> u64 {
         self.bytes.len() as u64 * 8 + u64::from(self.range.leading_zeros())
     }
@@ -78,20 +78,20 @@ impl BitCoder for Encoder {
     }
 }
 
-pub struct Decoder<'a> {
+pub struct BitDecoder<'a> {
     bytes: &'a [u8],
     position: u64,
     value: u64,
     range: u64,
 }
 
-impl<'a> Decoder<'a> {
+impl<'a> BitDecoder<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
         Self { bytes, position: 64, value: window(bytes, 0), range: u64::MAX }
     }
 }
 
-impl Decoder<'_> {
+impl BitDecoder<'_> {
     /// Decodes the next decision if it is `BIT`, and says whether it was. In a run of equal
     /// decisions, the processor can go ahead without waiting for each.
     #[inline(always)]
@@ -116,7 +116,7 @@ impl Decoder<'_> {
     }
 }
 
-impl BitCoder for Decoder<'_> {
+impl BitCoder for BitDecoder<'_> {
     #[inline(always)]
     fn code(&mut self, probability: u32, _: bool) -> bool {
         let bound = (self.range >> PROBABILITY_BITS) * u64::from(probability);
@@ -168,12 +168,12 @@ mod tests {
         fn decisions_come_back(
             decisions in prop::collection::vec((prop_oneof![Just(1), Just(65535), 1..65536u32], any::<bool>()), 0..400)
         ) {
-            let mut encoder = Encoder::default();
+            let mut encoder = BitEncoder::default();
             for &(probability, bit) in &decisions {
                 encoder.code(probability, bit);
             }
             let bytes = encoder.finish();
-            let mut decoder = Decoder::new(&bytes);
+            let mut decoder = BitDecoder::new(&bytes);
             for &(probability, bit) in &decisions {
                 prop_assert_eq!(decoder.code(probability, false), bit);
             }

@@ -1,7 +1,9 @@
 //! Small files with values, which have every source and every kind of codebook between them.
 
 use bigc::{Field, Schema, Side, ValueType};
-use bigc_format::raw::values::{Classes, Codebook, ColumnModel, Grid, Group, Scale, Sets, Sheet};
+use bigc_format::raw::values::{
+    Classes, Codebook, ColumnModel, Grid, Group, RecordRows, Scale, Sets,
+};
 use bigc_format::raw::values::{Source, schema_section, values_section};
 use bigc_format::raw::{
     Contents, Exception, Float, Lists, NO_PARENT, NameTable, Notation, StoredSide, StoredTable,
@@ -92,7 +94,7 @@ fn file(columns: Vec<Column>) -> Vec<u8> {
 
 fn file_of_copies(columns: Vec<Column>, copies: usize) -> Vec<u8> {
     let (mut lists, mut pairs, mut records) =
-        (Lists::new(COLUMNS), Sheet::default(), Sheet::default());
+        (Lists::new(COLUMNS), RecordRows::default(), RecordRows::default());
     let mut repeats = REPEATS.iter();
     for (vertex, row) in (0..).zip(ROWS) {
         pairs.push_row(vertex, row);

@@ -7,22 +7,22 @@ pub mod zeta;
 
 use self::marks::{ENTROPY, MIXING, PAST_THE_END, ZETA};
 use crate::container::{Body, Fields};
-use crate::entries::{Block, Collector, Entries, Limits, Progress};
+use crate::entries::{Collector, Entries, Limits, Progress, RowBlock};
 use crate::error::ensure;
 use crate::{Error, Result};
 
 /// A codec with the parameters and tables of one rows section.
-pub enum Decoder {
-    Zeta(zeta::Decoder),
-    Entropy(Box<entropy::Decoder>),
+pub enum CodecDecoder {
+    Zeta(zeta::ZetaDecoder),
+    Entropy(Box<entropy::EntropyDecoder>),
     Mixing(mixing::Recall),
 }
 
-impl Decoder {
+impl CodecDecoder {
     pub fn open(fields: &mut Fields) -> Result<Self> {
         match fields.byte()? {
-            ZETA => zeta::Decoder::open(fields).map(Self::Zeta),
-            ENTROPY => Ok(Self::Entropy(Box::new(entropy::Decoder::open(fields)?))),
+            ZETA => zeta::ZetaDecoder::open(fields).map(Self::Zeta),
+            ENTROPY => Ok(Self::Entropy(Box::new(entropy::EntropyDecoder::open(fields)?))),
             MIXING => mixing::Recall::read(fields).map(Self::Mixing),
             codec => Err(Error::Unsupported(format!("codec {codec}"))),
         }
@@ -34,7 +34,7 @@ impl Decoder {
     pub fn read(
         &self,
         body: Body,
-        block: &Block,
+        block: &RowBlock,
         edges: impl FnOnce() -> Result<u64>,
         limits: &mut Limits,
         out: &mut Entries,

@@ -13,7 +13,7 @@ const PAST_THE_BLOCK: &str = "repeats run past their block";
 
 /// A block, and how much of it is to be read.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Block {
+pub struct RowBlock {
     pub index: u64,
     pub rows: Range<u32>,
     /// Reading stops once every row below this one is known.
@@ -57,8 +57,8 @@ pub struct Progress {
 
 impl Progress {
     #[inline(always)]
-    pub fn start(block: &Block) -> Self {
-        let Block { rows, until, .. } = block;
+    pub fn start(block: &RowBlock) -> Self {
+        let RowBlock { rows, until, .. } = block;
         Self { row: rows.start, until: *until, end: rows.end, skipped: 0, repeatable: None }
     }
 }
@@ -113,7 +113,7 @@ impl Collector<'_> {
 
     /// Adds one entry for some `rows` of roots, which lie with their heads in padding at `place`.
     #[inline(always)]
-    pub fn push_packed(
+    pub fn push_inline(
         &mut self,
         place: Range<usize>,
         rows: u32,

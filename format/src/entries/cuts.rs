@@ -49,7 +49,7 @@ struct Load {
 impl Forest<'_> {
     pub(crate) fn cuts(&self, blocks: Blocks) -> Vec<Cuts> {
         let (mut descendants, mut entries) = (vec![0u32; self.parents.len()], 0u64);
-        for run in self.runs(0..self.lists.rows()) {
+        for run in self.equal_rows(0..self.lists.rows()) {
             let parent =
                 |&row: &u32| Some(self.parents[row as usize]).filter(|&row| row != NO_PARENT);
             for above in std::iter::successors(parent(&run.start), parent).take(MOST_DEPTH.into()) {
@@ -71,7 +71,7 @@ impl Forest<'_> {
         let (mut loads, mut difference) = (Vec::<Load>::new(), Difference::default());
         // For each number of entries, the least cost and the entry that starts the last block.
         let mut best = vec![(0, 0)];
-        for run in self.runs(rows.clone()) {
+        for run in self.equal_rows(rows.clone()) {
             let parent = self.set_difference(run.start, &mut difference);
             let values = difference.positions.len() + difference.residuals.len();
             let tokens = token_count(&difference.positions) + token_count(&difference.residuals);

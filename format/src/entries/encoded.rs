@@ -5,14 +5,14 @@ use crate::container::Fields;
 
 /// What bits are spent on.
 #[derive(Clone, Copy)]
-pub enum Part {
+pub enum BitUse {
     Degrees,
     References,
     Copies,
     Gaps,
 }
 
-/// The bits that a codec spent on each [`Part`].
+/// The bits that a codec spent on each [`BitUse`].
 #[derive(Clone, Copy, Default)]
 pub struct Spent(pub [u64; 4]);
 
@@ -22,7 +22,7 @@ impl Spent {
     }
 
     #[inline(always)]
-    pub fn add(&mut self, part: Part, bits: u64) {
+    pub fn add(&mut self, part: BitUse, bits: u64) {
         self.0[part as usize] += bits;
     }
 }

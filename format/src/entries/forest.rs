@@ -39,7 +39,7 @@ impl Forest<'_> {
             && self.lists.row(row) == self.lists.row(row - 1)
     }
 
-    /// Runs of rows with about `batch_weight` edges and rows each.
+    /// Consecutive rows with about `batch_weight` edges and rows each.
     pub(crate) fn batches(&self, batch_weight: usize) -> Vec<Range<u32>> {
         let mut batches = Vec::new();
         let (mut start, mut weight) = (0, 0);
@@ -56,7 +56,7 @@ impl Forest<'_> {
 
     /// Each row of `rows` that is no repeat, with its repeats.
     #[inline]
-    pub(crate) fn runs(self, mut rows: Range<u32>) -> impl Iterator<Item = Range<u32>> {
+    pub(crate) fn equal_rows(self, mut rows: Range<u32>) -> impl Iterator<Item = Range<u32>> {
         std::iter::from_fn(move || {
             let first = rows.next()?;
             rows.start = rows.clone().find(|&row| !self.is_repeat(row)).unwrap_or(rows.end);
@@ -78,7 +78,7 @@ impl Forest<'_> {
     /// Feeds one batch to `writer`.
     pub(crate) fn write_batch(&self, cuts: &Cuts, writer: &mut impl EntryWriter) {
         let (mut difference, mut starts) = (Difference::default(), cuts.starts.iter().peekable());
-        for run in self.runs(cuts.rows.clone()) {
+        for run in self.equal_rows(cuts.rows.clone()) {
             if starts.next_if_eq(&&run.start).is_some() {
                 writer.start_block(run.start);
             }

@@ -9,10 +9,10 @@ mod forest;
 mod numbers;
 mod patch;
 
-pub use self::collect::{Block, Collector, Limits, MOST_SKIPPED, Progress};
+pub use self::collect::{Collector, Limits, MOST_SKIPPED, Progress, RowBlock};
 pub use self::cuts::Blocks;
 pub use self::difference::Difference;
-pub use self::encoded::{EncodedBatch, EncodedRows, Part, Spent};
+pub use self::encoded::{BitUse, EncodedBatch, EncodedRows, Spent};
 pub use self::entry::{Entries, Entry, Parent, Resolver};
 #[cfg(test)]
 pub use self::forest::sample_forest;

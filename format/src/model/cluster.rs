@@ -3,7 +3,7 @@
 //! This is k-means with a context's coded size as the distance, seeded farthest first.
 
 use super::huffman::{self, LONGEST_WORD, SYMBOLS};
-use super::{Histogram, Model, Shape};
+use super::{Histogram, HuffmanModel, Shape};
 
 const ROUNDS: usize = 5;
 /// About what the stored map spends on naming a code, over repeating a neighbouring context's.
@@ -38,9 +38,9 @@ impl Context {
     }
 }
 
-impl Model {
+impl HuffmanModel {
     /// A model of at most `most_codes` codes (up to 256) with a word for all that was counted.
-    pub fn fit(shape: &Shape, histogram: &Histogram, most_codes: usize) -> Model {
+    pub fn fit(shape: &Shape, histogram: &Histogram, most_codes: usize) -> HuffmanModel {
         let occurring =
             |counts: &[u32; SYMBOLS]| (0..=u8::MAX).zip(*counts).filter(|(_, n)| *n > 0).collect();
         let contexts: Vec<Context> = histogram
@@ -60,7 +60,7 @@ impl Model {
                 .map(if round + 1 < ROUNDS { smooth_prices } else { word_prices })
                 .collect();
         }
-        Model { map, codes: totals.iter().map(huffman::lengths).collect() }
+        HuffmanModel { map, codes: totals.iter().map(huffman::lengths).collect() }
     }
 }
 

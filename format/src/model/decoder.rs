@@ -1,7 +1,7 @@
 //! Reads tokens under a model, with one table look-up for nearly all of them.
 
 use super::huffman::{LONGEST_WORD, Lengths, SYMBOLS, Word, words};
-use super::{Alphabet, Model, Shape};
+use super::{Alphabet, HuffmanModel, Shape};
 use crate::bits::BitReader;
 
 /// Words up to this long are found in the first table.
@@ -29,7 +29,7 @@ pub struct ModelDecoder {
 }
 
 impl ModelDecoder {
-    pub fn new(shape: &Shape, model: Model) -> Self {
+    pub fn new(shape: &Shape, model: HuffmanModel) -> Self {
         let (short, long) =
             model.codes.iter().map(|lengths| tables(lengths, shape.alphabet)).unzip();
         let buckets =

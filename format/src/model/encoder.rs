@@ -1,7 +1,7 @@
 //! Writes and prices tokens under a model.
 
 use super::huffman::{LONGEST_WORD, SYMBOLS, words};
-use super::{Alphabet, Model, Shape};
+use super::{Alphabet, HuffmanModel, Shape};
 use crate::bits::BitWriter;
 
 /// The price of a symbol that the model has no word for: what a refitted model might charge.
@@ -21,7 +21,7 @@ pub struct ModelEncoder {
 }
 
 impl ModelEncoder {
-    pub fn new(shape: &Shape, model: &Model) -> Self {
+    pub fn new(shape: &Shape, model: &HuffmanModel) -> Self {
         let alphabet = shape.alphabet;
         let table = |lengths| {
             let mut table = alphabet

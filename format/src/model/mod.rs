@@ -41,13 +41,13 @@ pub struct Shape {
 
 /// A model as it is stored.
 #[derive(Debug, PartialEq)]
-pub struct Model {
+pub struct HuffmanModel {
     /// For each context, the index of its code.
     map: Vec<u8>,
     codes: Vec<Lengths>,
 }
 
-impl Model {
+impl HuffmanModel {
     /// Gives all of `group` the code of its first context.
     pub fn share_code(&mut self, group: std::ops::Range<usize>) {
         let code = self.map[group.start];
@@ -75,8 +75,8 @@ mod tests {
             let tokens = tokens.iter().map(|&(context, symbol, skew, value)| (context, symbol.unbounded_shr(skew + context as u32 / 2), value));
             let mut histogram = Histogram::new(&SHAPE);
             tokens.clone().for_each(|(context, symbol, _)| histogram.add(context, symbol));
-            let model = Model::fit(&SHAPE, &histogram, 8);
-            prop_assert_eq!(&Model::from_bytes(&SHAPE, &model.to_bytes(&SHAPE)).unwrap(), &model);
+            let model = HuffmanModel::fit(&SHAPE, &histogram, 8);
+            prop_assert_eq!(&HuffmanModel::from_bytes(&SHAPE, &model.to_bytes(&SHAPE)).unwrap(), &model);
 
             let (encoder, decoder) = (ModelEncoder::new(&SHAPE, &model), ModelDecoder::new(&SHAPE, model));
             let mut writer = BitWriter::default();

@@ -1,21 +1,21 @@
 //! A model's bytes: its map and word lengths under the arithmetic coder.
 
 use super::huffman::{SYMBOLS, is_complete};
-use super::{Model, Shape};
+use super::{HuffmanModel, Shape};
 use crate::Result;
-use crate::arithmetic::{BitCoder, Decoder, Encoder, LearnedBit, code_with_tree};
+use crate::arithmetic::{BitCoder, BitDecoder, BitEncoder, LearnedBit, code_with_tree};
 use crate::error::ensure;
 
-impl Model {
+impl HuffmanModel {
     pub fn to_bytes(&self, shape: &Shape) -> Vec<u8> {
-        let mut encoder = Encoder::default();
-        Model { map: self.map.clone(), codes: self.codes.clone() }.code(shape, &mut encoder);
+        let mut encoder = BitEncoder::default();
+        HuffmanModel { map: self.map.clone(), codes: self.codes.clone() }.code(shape, &mut encoder);
         encoder.finish()
     }
 
-    pub fn from_bytes(shape: &Shape, bytes: &[u8]) -> Result<Model> {
-        let mut model = Model { map: vec![0; shape.contexts], codes: Vec::new() };
-        model.code(shape, &mut Decoder::new(bytes));
+    pub fn from_bytes(shape: &Shape, bytes: &[u8]) -> Result<HuffmanModel> {
+        let mut model = HuffmanModel { map: vec![0; shape.contexts], codes: Vec::new() };
+        model.code(shape, &mut BitDecoder::new(bytes));
         ensure(model.codes.iter().all(is_complete), "a Huffman code is not complete")?;
         Ok(model)
     }

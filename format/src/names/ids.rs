@@ -9,7 +9,7 @@ use crate::bits::{BitWriter, bit_length};
 use crate::container::{Body, Container, Fields, put_blob};
 use crate::error::ensure;
 use crate::lazy::Pieces;
-use crate::model::{Bucket, Histogram, Model, ModelDecoder, ModelEncoder, Shape};
+use crate::model::{Bucket, Histogram, HuffmanModel, ModelDecoder, ModelEncoder, Shape};
 use crate::sequence::{Access, Sequence, put_sequence};
 use crate::{Error, Result};
 
@@ -73,7 +73,7 @@ pub fn put_ids(out: &mut Vec<u8>, ids: &[u64]) {
     blocks().for_each(|(ids, span)| {
         tokenize(ids, span, |context, symbol, _, _| histogram.add(context, symbol))
     });
-    let model = Model::fit(&SHAPE, &histogram, MOST_CODES);
+    let model = HuffmanModel::fit(&SHAPE, &histogram, MOST_CODES);
     let encoder = ModelEncoder::new(&SHAPE, &model);
     let (mut bits, mut offsets) = (BitWriter::default(), vec![0]);
     for (ids, span) in blocks() {
@@ -101,7 +101,7 @@ pub struct Ids {
 
 impl Ids {
     pub fn open(mut fields: Fields, count: u32) -> Result<Self> {
-        let model = ModelDecoder::new(&SHAPE, Model::from_bytes(&SHAPE, fields.blob()?)?);
+        let model = ModelDecoder::new(&SHAPE, HuffmanModel::from_bytes(&SHAPE, fields.blob()?)?);
         let firsts = Sequence::open(&mut fields, Access::ByValue)?;
         let offsets = Sequence::open(&mut fields, Access::ByIndex)?;
         let (count, blocks) = (count as usize, (count as usize).div_ceil(BLOCK_IDS));
@@ -178,7 +178,8 @@ mod tests {
     #[test]
     fn no_ids_have_no_firsts() {
         let find_among_none = |firsts: &[u64]| {
-            let (mut section, model) = (Vec::new(), Model::fit(&SHAPE, &Histogram::new(&SHAPE), 1));
+            let (mut section, model) =
+                (Vec::new(), HuffmanModel::fit(&SHAPE, &Histogram::new(&SHAPE), 1));
             put_blob(&mut section, &model.to_bytes(&SHAPE));
             put_sequence(&mut section, firsts, Access::ByValue);
             put_sequence(&mut section, &[0], Access::ByIndex);

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::bit_model::{BitModel, CONTEXTS, Past, Tally};
 use crate::Result;
-use crate::arithmetic::{BitCoder, Decoder, Encoder};
+use crate::arithmetic::{BitCoder, BitDecoder, BitEncoder};
 use crate::container::{Body, Fields, put_blob};
 use crate::error::ensure;
 use crate::lazy::Pieces;
@@ -89,13 +89,13 @@ impl PlainBits {
         let (mut model, _) = self.fit(1);
         let probabilities = model.probabilities();
         let encode = |chunk| {
-            let mut encoder = Encoder::default();
+            let mut encoder = BitEncoder::default();
             self.walk(chunk, |context, bit| _ = encoder.code(probabilities[context].into(), bit));
             encoder.finish()
         };
         let chunks: Vec<Vec<u8>> =
             (0..self.length.div_ceil(CHUNK_BITS)).into_par_iter().map(encode).collect();
-        let mut encoder = Encoder::default();
+        let mut encoder = BitEncoder::default();
         model.code(&mut encoder);
         put_blob(out, &encoder.finish());
         let ones = self.words.chunks(CHUNK_WORDS).map(|words| ones_in(words) as usize);
@@ -126,7 +126,7 @@ pub struct BitString {
 impl BitString {
     pub fn open(mut fields: Fields, length: u64) -> Result<Self> {
         let mut model = BitModel::even();
-        model.code(&mut Decoder::new(fields.blob()?));
+        model.code(&mut BitDecoder::new(fields.blob()?));
         let ones = Sequence::open(&mut fields, Access::ByIndex)?;
         let offsets = Sequence::open(&mut fields, Access::ByIndex)?;
         let chunks = length.div_ceil(CHUNK_BITS as u64);
@@ -191,7 +191,7 @@ impl BitString {
         let ones = self.ones.piece(body, index)?;
         let length = (self.length - index * CHUNK_BITS as u64).min(CHUNK_BITS as u64);
         ensure(ones.end - ones.start <= length && ones.end <= self.length, BROKEN)?;
-        let mut decoder = Decoder::new(self.offsets.bytes_of(body, index, &self.data)?);
+        let mut decoder = BitDecoder::new(self.offsets.bytes_of(body, index, &self.data)?);
         let mut past = Past::new((ones.end - ones.start) as u32, length as u32);
         let mut words = [0u64; CHUNK_WORDS];
         let mut ones_left = (ones.end - ones.start) as usize;

@@ -4,7 +4,7 @@ use byteorder::{ByteOrder, LittleEndian};
 
 use super::Reader;
 use crate::container::{Section, VERSION};
-use crate::entries::Part;
+use crate::entries::BitUse;
 use crate::store::Store;
 use crate::{Error, Field, Result, Side};
 
@@ -153,8 +153,8 @@ impl Reader {
         let mut bits: Vec<_> = coded
             .map(|(part, name)| (name, in_stores(&|store| store.rows.listed.spent.0[part])))
             .collect();
-        bits[Part::References as usize].1 =
-            bits[Part::References as usize].1.saturating_add(in_sections(Section::Shifts));
+        bits[BitUse::References as usize].1 =
+            bits[BitUse::References as usize].1.saturating_add(in_sections(Section::Shifts));
         let orders = [Section::RowOrder, Section::ColumnOrder, Section::DigitOrder];
         bits.extend([
             ("tables", in_stores(&|store| store.rows.listed.table_bytes as u64 * 8)),

@@ -29,21 +29,21 @@ use crate::{Result, Side};
 pub struct Batches<'a> {
     pub(super) reader: &'a Reader,
     pub(super) batch: Batch,
-    /// The runs of the file's batches that are still to come, once the scan has started.
-    runs: Option<std::vec::IntoIter<Range<usize>>>,
+    /// The spans of the file's batches that are still to come, once the scan has started.
+    spans: Option<std::vec::IntoIter<Range<usize>>>,
 }
 
 impl Batches<'_> {
     /// Decodes the next batch. There is none after an error.
     pub fn next_batch(&mut self) -> Result<Option<&Batch>> {
         let (store, body) = (&self.reader.stores[0], self.reader.file.body());
-        let mut runs = match self.runs.replace(Default::default()) {
-            Some(runs) => runs,
-            None => store.rows.runs(body, 1)?.into_iter(),
+        let mut spans = match self.spans.replace(Default::default()) {
+            Some(spans) => spans,
+            None => store.rows.spans(body, 1)?.into_iter(),
         };
-        let Some(run) = runs.next() else { return Ok(None) };
-        store.read_batches(body, run, &mut self.batch)?;
-        self.runs = Some(runs);
+        let Some(span) = spans.next() else { return Ok(None) };
+        store.read_batches(body, span, &mut self.batch)?;
+        self.spans = Some(spans);
         Ok(Some(&self.batch))
     }
 }
@@ -57,7 +57,7 @@ impl fmt::Debug for Batches<'_> {
 impl Reader {
     /// Every list of [`Self::stored_side`], a batch at a time. This is the quickest way to read.
     pub fn batches(&self) -> Batches<'_> {
-        Batches { reader: self, batch: Batch::default(), runs: None }
+        Batches { reader: self, batch: Batch::default(), spans: None }
     }
 
     /// [`Self::batches`] on the current rayon pool. Returns what `visit` makes of each batch, in
@@ -111,13 +111,13 @@ impl Reader {
     ) -> Result<Vec<T>> {
         let body = self.file.body();
         store.whole_orders(body)?;
-        let (runs, threads) =
-            (store.rows.runs(body, rayon::current_num_threads())?, rayon::current_num_threads());
+        let (spans, threads) =
+            (store.rows.spans(body, rayon::current_num_threads())?, rayon::current_num_threads());
         // Long tasks reuse a batch's memory.
-        let least = runs.len() / (4 * threads);
+        let least = spans.len() / (4 * threads);
         let read =
-            |batch: &mut Batch, run| store.read_batches(body, run, batch).map(|()| visit(batch));
-        runs.into_par_iter().with_min_len(least).map_init(Batch::default, read).collect()
+            |batch: &mut Batch, span| store.read_batches(body, span, batch).map(|()| visit(batch));
+        spans.into_par_iter().with_min_len(least).map_init(Batch::default, read).collect()
     }
 }
 
@@ -143,10 +143,10 @@ impl Reader {
             (&self.stores[0], self.file.body(), rayon::current_num_threads());
         store.whole_orders(body)?;
         let mut batches = Vec::new();
-        for wave in store.rows.runs(body, 1)?.chunks(threads) {
+        for wave in store.rows.spans(body, 1)?.chunks(threads) {
             batches.resize_with(wave.len(), Batch::default);
             let read =
-                |(batch, run): (_, &Range<usize>)| store.read_batches(body, run.clone(), batch);
+                |(batch, span): (_, &Range<usize>)| store.read_batches(body, span.clone(), batch);
             batches.par_iter_mut().zip(wave).try_for_each(read)?;
             visit(&batches)?;
         }

@@ -60,9 +60,9 @@ impl AllRows {
         Ok(shifts.batch_rows.piece_with(body, row.into())?.0 as usize)
     }
 
-    /// Shares the batches out into runs for [`Self::read_batches`]: about equal ones, and at least
+    /// Shares the batches out into spans for [`Self::read_batches`]: about equal ones, and at least
     /// `least` if there are as many batches.
-    pub fn runs(&self, body: Body, least: usize) -> Result<Vec<Range<usize>>> {
+    pub fn spans(&self, body: Body, least: usize) -> Result<Vec<Range<usize>>> {
         let joined = if self.shifts.is_some() { JOINED } else { self.listed.joined(body)? };
         Ok(shared_out(self.batch_count(), joined, least))
     }

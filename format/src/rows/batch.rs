@@ -1,4 +1,4 @@
-//! Decodes a run of batches. Parents outside the run are gathered by a query, so runs are
+//! Decodes a span of batches. Parents outside the span are gathered by a query, so spans are
 //! independent and a scan needs a fixed amount of memory.
 
 use std::fmt;
@@ -10,7 +10,7 @@ use super::{Gather, Rows};
 use crate::Result;
 use crate::codecs::entropy::Lockstep;
 use crate::container::Body;
-use crate::entries::{Block, Entries, Entry, Parent, Resolver};
+use crate::entries::{Entries, Entry, Parent, Resolver, RowBlock};
 use crate::error::ensure;
 use crate::lazy::get_or_decode;
 use crate::sequence::Sequence;
@@ -40,7 +40,7 @@ pub struct Batch {
     pub(super) vertices: Vec<u32>,
     /// For each batch of the file that this one joins, its end among the entries, and its edges.
     pub(super) parts: Vec<(usize, u64)>,
-    blocks: Vec<Block>,
+    blocks: Vec<RowBlock>,
     lockstep: Lockstep,
     /// The parents outside, ascending, each with a child.
     strays: Vec<(u32, usize)>,
@@ -120,11 +120,11 @@ impl fmt::Debug for Batch {
     }
 }
 
-/// About equal runs of at most `joined` of `count` batches: at least `least`, if there are as many.
+/// About equal spans of at most `joined` of `count` batches: at least `least`, if there are as many.
 pub fn shared_out(count: usize, joined: usize, least: usize) -> Vec<Range<usize>> {
-    let runs = count.div_ceil(joined).max(least).min(count) as u64;
-    let bound = |run: u64| (run * count as u64 / runs) as usize;
-    (0..runs).map(|run| bound(run)..bound(run + 1)).collect()
+    let spans = count.div_ceil(joined).max(least).min(count) as u64;
+    let bound = |span: u64| (span * count as u64 / spans) as usize;
+    (0..spans).map(|span| bound(span)..bound(span + 1)).collect()
 }
 
 impl Rows {

@@ -9,7 +9,7 @@ use super::Rows;
 use super::shifting::Shifting;
 use crate::codecs::entropy::Lockstep;
 use crate::container::Body;
-use crate::entries::{Block, Entries, MOST_DEPTH, Resolver, TOO_DEEP};
+use crate::entries::{Entries, MOST_DEPTH, Resolver, RowBlock, TOO_DEEP};
 use crate::error::ensure;
 use crate::{Error, Result};
 
@@ -22,7 +22,7 @@ const UNLINKED: usize = usize::MAX;
 pub struct Gather {
     entries: Entries,
     lockstep: Lockstep,
-    blocks: Vec<Block>,
+    blocks: Vec<RowBlock>,
     /// The entries of each round.
     rounds: Vec<Range<usize>>,
     /// The entry of each row that was asked for.

@@ -1,4 +1,4 @@
-//! Finds blocks: the one that holds a row, or a run of them.
+//! Finds blocks: the one that holds a row, or consecutive ones.
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use crate::Result;
 use crate::bits::bit_length;
 use crate::container::Body;
-use crate::entries::Block;
+use crate::entries::RowBlock;
 use crate::error::ensure;
 use crate::lazy::get_or_decode;
 use crate::sequence::{Access, Sequence};
@@ -24,7 +24,7 @@ pub struct BlockIndex {
     first_bits: Sequence,
     data: Range<usize>,
     look_ups: AtomicU32,
-    table: OnceLock<Table>,
+    table: OnceLock<DecodedIndex>,
 }
 
 impl BlockIndex {
@@ -49,14 +49,14 @@ impl BlockIndex {
 
     /// The block that holds `row`, to be read up to that row.
     #[inline(always)]
-    pub fn block_of(&self, body: Body, row: u32) -> Result<Block> {
+    pub fn block_of(&self, body: Body, row: u32) -> Result<RowBlock> {
         match self.table.get() {
             Some(table) => Ok(table.block_of(row)),
             None => self.search(body, row),
         }
     }
 
-    fn search(&self, body: Body, row: u32) -> Result<Block> {
+    fn search(&self, body: Body, row: u32) -> Result<RowBlock> {
         let look_ups = u64::from(self.look_ups.fetch_add(1, Ordering::Relaxed));
         if look_ups * BLOCKS_PER_LOOK_UP > self.count() {
             return Ok(get_or_decode(&self.table, || self.decode(body))?.block_of(row));
@@ -64,15 +64,15 @@ impl BlockIndex {
         let (index, rows) = self.first_rows.piece_with(body, row.into())?;
         let rows = rows.start as u32..self.checked_row(rows.end)?;
         let bits = self.first_bits.bits_of(body, index, &self.data)?;
-        Ok(Block { index, rows, until: row + 1, bits })
+        Ok(RowBlock { index, rows, until: row + 1, bits })
     }
 
     /// Appends the blocks at `indexes`, to be read whole.
-    pub fn blocks(&self, body: Body, indexes: Range<u64>, out: &mut Vec<Block>) -> Result<()> {
+    pub fn blocks(&self, body: Body, indexes: Range<u64>, out: &mut Vec<RowBlock>) -> Result<()> {
         let (mut rows, mut bits) = (Vec::new(), Vec::new());
         self.bounds(body, indexes.clone(), &mut rows, &mut bits)?;
         let blocks = indexes.zip(rows.array_windows()).zip(bits.array_windows());
-        out.extend(blocks.map(|((index, &[first, until]), &[start, end])| Block {
+        out.extend(blocks.map(|((index, &[first, until]), &[start, end])| RowBlock {
             index,
             rows: first..until,
             until,
@@ -106,7 +106,7 @@ impl BlockIndex {
         ensure(row <= self.rows.into(), OUT_OF_RANGE).map(|()| row as u32)
     }
 
-    fn decode(&self, body: Body) -> Result<Table> {
+    fn decode(&self, body: Body) -> Result<DecodedIndex> {
         let (mut first_rows, mut first_bits) = (Vec::new(), Vec::new());
         self.bounds(body, 0..self.count(), &mut first_rows, &mut first_bits)?;
         ensure(first_rows[0] == 0 && first_rows.last() == Some(&self.rows), OUT_OF_RANGE)?;
@@ -115,11 +115,15 @@ impl BlockIndex {
         for (block, &end) in (0..).zip(&first_rows[1..]) {
             guesses.resize(end.div_ceil(1 << shift) as usize, block);
         }
-        Ok(Table { starts: first_rows.into_iter().zip(first_bits).collect(), shift, guesses })
+        Ok(DecodedIndex {
+            starts: first_rows.into_iter().zip(first_bits).collect(),
+            shift,
+            guesses,
+        })
     }
 }
 
-struct Table {
+struct DecodedIndex {
     /// Each block's first row and first bit, and then the ends of the last.
     starts: Vec<(u32, u64)>,
     shift: u32,
@@ -127,9 +131,9 @@ struct Table {
     guesses: Vec<u32>,
 }
 
-impl Table {
+impl DecodedIndex {
     #[inline(always)]
-    fn block_of(&self, row: u32) -> Block {
+    fn block_of(&self, row: u32) -> RowBlock {
         let mut index = self.guesses[(row >> self.shift) as usize] as usize;
         index += usize::from(self.starts[index + 1].0 <= row);
         if self.starts[index + 1].0 <= row {
@@ -139,7 +143,7 @@ impl Table {
         }
         let ((first_row, first_bit), (end_row, end_bit)) =
             (self.starts[index], self.starts[index + 1]);
-        Block {
+        RowBlock {
             index: index as u64,
             rows: first_row..end_row,
             until: row + 1,

@@ -1,6 +1,6 @@
 //! A rows section: one side's lists in blocks, with the index that finds a row's block.
 //!
-//! A *block* is the least that is read for a query. A *batch* is a run of blocks that one thread
+//! A *block* is the least that is read for a query. A *batch* is the consecutive blocks that one thread
 //! writes. A scan reads several as one.
 
 mod all;
@@ -26,10 +26,10 @@ pub use self::pairs::{Cursor, PAIRS, Piece};
 pub use self::query::Query;
 pub use self::write::rows_section;
 use crate::Result;
-use crate::codecs::Decoder;
+use crate::codecs::CodecDecoder;
 use crate::codecs::entropy::Lockstep;
 use crate::container::{Body, Fields};
-use crate::entries::{Block, Entries, Limits, MOST_SKIPPED, Spent};
+use crate::entries::{Entries, Limits, MOST_SKIPPED, RowBlock, Spent};
 use crate::error::ensure;
 use crate::sequence::{Access, Sequence};
 
@@ -37,7 +37,7 @@ pub struct Rows {
     pub rows: u32,
     pub columns: u32,
     edges: u64,
-    pub decoder: Decoder,
+    pub decoder: CodecDecoder,
     pub spent: Spent,
     pub table_bytes: usize,
     pub index_bytes: usize,
@@ -53,7 +53,7 @@ impl Rows {
     pub fn open(mut fields: Fields, rows: u32, columns: u32, edges: u64) -> Result<Self> {
         let tables_start = fields.rest().start;
         let spent = Spent::read(&mut fields)?;
-        let decoder = Decoder::open(&mut fields)?;
+        let decoder = CodecDecoder::open(&mut fields)?;
         let index_start = fields.rest().start;
         let block_rows = Sequence::open_bounds(&mut fields, Access::ByValue, rows.into())?;
         let batch_blocks =
@@ -124,7 +124,7 @@ impl Rows {
     fn read_block(
         &self,
         body: Body,
-        block: &Block,
+        block: &RowBlock,
         limits: &mut Limits,
         out: &mut Entries,
     ) -> Result<()> {
@@ -137,7 +137,7 @@ impl Rows {
     fn read_blocks(
         &self,
         body: Body,
-        mut blocks: &[Block],
+        mut blocks: &[RowBlock],
         values: u64,
         lockstep: &mut Lockstep,
         out: &mut Entries,
@@ -145,7 +145,7 @@ impl Rows {
         let mut limits = self.limits(out, values);
         while let [first, ..] = blocks {
             let taken = match &self.decoder {
-                Decoder::Entropy(decoder) => {
+                CodecDecoder::Entropy(decoder) => {
                     lockstep.read(decoder, body, blocks, &mut limits, out)?
                 }
                 _ => 0,

@@ -56,7 +56,7 @@ fn section(lists: &Lists, parents: &[u32], anchoring: Anchoring, blocks: Blocks)
 fn open(file: &Container, lists: &Lists, level: Level) -> Result<Rows> {
     let fields = file.fields(Section::Notes).unwrap();
     let mut rows = Rows::open(fields, lists.rows(), lists.columns(), lists.edges() as u64)?;
-    if let Decoder::Entropy(decoder) = &mut rows.decoder {
+    if let CodecDecoder::Entropy(decoder) = &mut rows.decoder {
         decoder.level = level;
     }
     Ok(Rows { level, ..rows })
@@ -162,7 +162,7 @@ fn the_index_finds_the_same_blocks_before_and_after_it_is_decoded() {
         {
             assert_eq!(
                 rows.index.block_of(file.body(), row).unwrap(),
-                Block { until: row + 1, ..block.clone() }
+                RowBlock { until: row + 1, ..block.clone() }
             );
         }
     }

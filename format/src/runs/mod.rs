@@ -13,7 +13,7 @@ use self::coding::{MOST_RUNS, RunCoder};
 pub use self::coding::{Repeated, RowRun};
 pub use self::shifts::{ShiftedRows, Shifts, shift_list, shifts_section};
 pub use self::write::{listed_rows, runs_section};
-use crate::arithmetic::Decoder;
+use crate::arithmetic::BitDecoder;
 use crate::container::{Body, Fields};
 use crate::entries::{MOST_DEPTH, TOO_DEEP};
 use crate::error::ensure;
@@ -123,7 +123,7 @@ impl Runs {
             && !rows.is_empty();
         ensure(is_inside, BROKEN)?;
         let mut coder = RunCoder::new(
-            Decoder::new(self.block_bytes.bytes_of(body, block, &self.data)?),
+            BitDecoder::new(self.block_bytes.bytes_of(body, block, &self.data)?),
             self.repeated,
         );
         let (mut start, mut first_listed, mut stretches) =

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::coding::{MOST_RUNS, Repeated, RowRun, RunCoder};
-use crate::arithmetic::Encoder;
+use crate::arithmetic::BitEncoder;
 use crate::sequence::{Access, bounds, put_sequence};
 
 /// Those of `rows` rows that none of the ascending `runs` covers.
@@ -34,7 +34,7 @@ pub fn runs_section(rows: u32, runs: &[RowRun], repeated: Repeated) -> Vec<u8> {
 }
 
 fn stream(runs: &[RowRun], mut start: u32, end: u32, repeated: Repeated) -> Vec<u8> {
-    let (mut coder, mut runs) = (RunCoder::new(Encoder::default(), repeated), runs.iter());
+    let (mut coder, mut runs) = (RunCoder::new(BitEncoder::default(), repeated), runs.iter());
     let none = RowRun { rows: end..end, ..RowRun::default() };
     while start < end {
         let run = coder.code(start..end, runs.next().unwrap_or(&none));

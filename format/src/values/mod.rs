@@ -10,9 +10,9 @@ mod grid;
 mod keys;
 mod model;
 mod notation;
+mod record_rows;
 mod schema;
 mod section;
-mod sheet;
 mod tokens;
 
 pub use self::catalog::{Catalog, cell_count, put_field, read_field, schema_section};
@@ -20,11 +20,11 @@ pub use self::codebook::{Codebook, StoredCodebook};
 pub use self::dictionary::{Cell, Dictionary, Exception};
 pub use self::grid::Grid;
 pub use self::keys::{Float, MOST_DIGITS, key_range};
-pub use self::model::Blocks;
+pub use self::model::ValueBlocks;
 pub use self::notation::{Exponent, Notation};
+pub use self::record_rows::{Group, RecordRows};
 pub use self::schema::{Field, Schema, TimeUnit, ValueType, Values};
 pub use self::section::{StoredValues, TOO_LONG, ValueReader, Workspace};
-pub use self::sheet::{Group, Sheet};
 
 /// What a writer needs to choose and write models.
 pub mod writing {
@@ -34,5 +34,5 @@ pub mod writing {
     };
     pub use super::section::{decoding_order, values_section};
     pub use super::tokens::{Binning, Histograms, Token, estimate_bits};
-    pub use super::{Codebook, Grid, Group, Sheet, schema_section};
+    pub use super::{Codebook, Grid, Group, RecordRows, schema_section};
 }

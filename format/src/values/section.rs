@@ -5,8 +5,8 @@ use std::sync::OnceLock;
 
 use fearless_simd::dispatch;
 
-use super::model::{Blocks, ColumnDecoder, Scratch, Surroundings};
-use super::{Catalog, Sheet};
+use super::model::{ColumnBounds, ColumnDecoder, Scratch, ValueBlocks};
+use super::{Catalog, RecordRows};
 use crate::container::{Body, Container, Section, put_blob, put_varint};
 use crate::entries::MOST_SKIPPED;
 use crate::error::ensure;
@@ -71,7 +71,7 @@ pub struct ValueReader<'a> {
 pub struct Workspace {
     scratch: Scratch,
     repeats: Vec<u64>,
-    pairs: Sheet,
+    pairs: RecordRows,
 }
 
 impl StoredValues {
@@ -125,18 +125,19 @@ impl<'a> ValueReader<'a> {
         Ok(columns)
     }
 
-    /// Turns a sheet of edges into one of records, with the codes of `columns`, which are from
+    /// Turns rows of edges into rows of records, with the codes of `columns`, which are from
     /// [`Self::with_needs`]. Its rows are those of `blocks`.
     pub fn decode(
         self,
-        blocks: &Blocks,
+        blocks: &ValueBlocks,
         columns: &[usize],
-        sheet: &mut Sheet,
+        record_rows: &mut RecordRows,
         work: &mut Workspace,
     ) -> Result<()> {
         let body = self.file.body();
-        let skipped =
-            |&[start, end]: &[usize; 2]| end - 1 - start + sheet.records(&(start..end - 1)).len();
+        let skipped = |&[start, end]: &[usize; 2]| {
+            end - 1 - start + record_rows.records(&(start..end - 1)).len()
+        };
         ensure(
             !self.stored.is_seekable
                 || blocks.rows.array_windows().all(|rows| skipped(rows) <= MOST_SKIPPED),
@@ -144,16 +145,22 @@ impl<'a> ValueReader<'a> {
         )?;
         if !self.stored.repeats.0.is_empty() {
             let repeats = self.open(&self.stored.repeats, None)?;
-            repeats.decode(body, sheet, blocks, &mut work.scratch, &mut work.repeats)?;
-            self.expand(sheet, work)?;
+            repeats.decode(body, record_rows, blocks, &mut work.scratch, &mut work.repeats)?;
+            self.expand(record_rows, work)?;
         }
-        sheet.codes.resize_with(self.stored.columns.len(), Vec::new);
+        record_rows.codes.resize_with(self.stored.columns.len(), Vec::new);
         for &column in columns {
-            let mut codes = std::mem::take(&mut sheet.codes[column]);
-            self.column(column)?.decode(body, sheet, blocks, &mut work.scratch, &mut codes)?;
+            let mut codes = std::mem::take(&mut record_rows.codes[column]);
+            self.column(column)?.decode(
+                body,
+                record_rows,
+                blocks,
+                &mut work.scratch,
+                &mut codes,
+            )?;
             let count = self.catalog.codebook(self.file, column)?.book.code_count();
             ensure(all_below(&codes, count), "a value is out of range")?;
-            sheet.codes[column] = codes;
+            record_rows.codes[column] = codes;
         }
         Ok(())
     }
@@ -178,7 +185,7 @@ impl<'a> ValueReader<'a> {
         self,
         indexes: Range<u64>,
         rows: Range<u32>,
-        out: &mut Blocks,
+        out: &mut ValueBlocks,
     ) -> Result<()> {
         out.clear();
         if !rows.is_empty() {
@@ -187,27 +194,27 @@ impl<'a> ValueReader<'a> {
                 out.rows.push(row.wrapping_sub(rows.start.into()).min(rows.len() as u64) as usize);
                 Ok(())
             })?;
-            out.runs.push(indexes);
+            out.spans.push(indexes);
         }
         out.rows.push(rows.len());
         ensure(out.rows[0] == 0 && out.rows.is_sorted_by(|a, b| a < b), BROKEN)
     }
 
-    /// Gives each edge of `sheet` as many more records as `work.repeats` says.
-    fn expand(self, sheet: &mut Sheet, work: &mut Workspace) -> Result<()> {
+    /// Gives each edge of `record_rows` as many more records as `work.repeats` says.
+    fn expand(self, record_rows: &mut RecordRows, work: &mut Workspace) -> Result<()> {
         let Workspace { repeats, pairs, .. } = work;
         let more = repeats.iter().copied().fold(0, u64::saturating_add);
         ensure(more <= self.catalog.records - self.file.counts.edges, BROKEN)?;
-        std::mem::swap(sheet, pairs);
-        std::mem::swap(&mut sheet.codes, &mut pairs.codes);
-        sheet.clear();
+        std::mem::swap(record_rows, pairs);
+        std::mem::swap(&mut record_rows.codes, &mut pairs.codes);
+        record_rows.clear();
         for (vertex, edges) in pairs.rows(&pairs.all_rows()) {
             for edge in edges {
-                sheet
+                record_rows
                     .neighbors
                     .extend(std::iter::repeat_n(pairs.neighbors[edge], repeats[edge] as usize + 1));
             }
-            sheet.end_row(vertex);
+            record_rows.end_row(vertex);
         }
         Ok(())
     }
@@ -230,7 +237,7 @@ impl<'a> ValueReader<'a> {
                     .map(|column| Ok(catalog.codebook(file, column)?.book.code_count()))
                     .transpose()
             };
-            let around = Surroundings {
+            let around = ColumnBounds {
                 vertices: [stored.side, stored.side.other()].map(|side| file.counts.vertices[side]),
                 records: catalog.records,
                 blocks: stored.block_rows.count() - 1,

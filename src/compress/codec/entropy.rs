@@ -10,8 +10,8 @@ use crate::{Level, Tune};
 
 /// The bits that a reference must save to be worth the time it adds to queries: for finding the
 /// parent, and for decoding each of its columns.
-const TOLLS_FOR_SIZE: (f32, f32) = (8.0, 0.2);
-const TOLLS_FOR_QUERIES: (f32, f32) = (24.0, 1.0);
+const MINIMUM_SAVING_FOR_SIZE: (f32, f32) = (8.0, 0.2);
+const MINIMUM_SAVING_FOR_QUERIES: (f32, f32) = (24.0, 1.0);
 /// However well a root's columns sort, they cost this much.
 const LEAST_ROOT_BITS: f32 = 2.0;
 
@@ -34,18 +34,18 @@ impl Entropy {
 
     fn fit_with(self, trial: &Trial, anchoring: Anchoring) -> EntropyFit {
         let zones = Zones::fit(trial.column_degrees.iter().copied());
-        let terms = Terms { anchoring, rows: trial.sample.rows() };
+        let layout = RowLayout { anchoring, rows: trial.sample.rows() };
         let learn = |pricer: Option<&dyn Pricer>| {
             let mut statistics = Statistics::new(zones.clone());
             trial.sample.for_each_entry(pricer, |entry, difference| {
-                statistics.add(terms.tokens(entry, difference));
+                statistics.add(layout.tokens(entry, difference));
             });
             let (zones, prices) = (zones.clone(), statistics.prices());
-            EntropyFit { codec: self, zones, prices, terms, bits: 0.0 }
+            EntropyFit { codec: self, zones, prices, layout, bits: 0.0 }
         };
         // First every row counts both as a root and as a child; then only as the cheaper.
         let fit = learn(Some(&learn(None)));
-        EntropyFit { bits: trial.sample.bits(&fit) + terms.overstated_bits(), ..fit }
+        EntropyFit { bits: trial.sample.bits(&fit) + layout.overstated_bits(), ..fit }
     }
 }
 
@@ -69,13 +69,13 @@ impl RowCodec for Entropy {
 
 /// How the rows will stand in the file.
 #[derive(Clone, Copy)]
-struct Terms {
+struct RowLayout {
     anchoring: Anchoring,
     /// The number of distinct rows.
     rows: u32,
 }
 
-impl Terms {
+impl RowLayout {
     /// Whether the rows will be laid out along the trees, with sorted siblings.
     fn is_laid_out(self) -> bool {
         self.anchoring == Anchoring::Sorted
@@ -105,30 +105,33 @@ struct EntropyFit {
     codec: Entropy,
     zones: Zones,
     prices: Prices,
-    terms: Terms,
+    layout: RowLayout,
     bits: f64,
 }
 
 impl Pricer for EntropyFit {
     fn root_bits(&self, _: u32, difference: &Difference, previous: &[u32]) -> f32 {
-        let terms = self.terms;
+        let layout = self.layout;
         let (head, body) =
-            self.prices.bits(terms.tokens(SampledEntry::Root { previous }, difference));
+            self.prices.bits(layout.tokens(SampledEntry::Root { previous }, difference));
         // Sorting n lists saves log2(n) bits on the last of them.
-        let sorting = if terms.is_laid_out() { (terms.rows | 1).ilog2() as f32 } else { 0.0 };
+        let sorting = if layout.is_laid_out() { (layout.rows | 1).ilog2() as f32 } else { 0.0 };
         head as f32 + (body as f32 - sorting).max(LEAST_ROOT_BITS)
     }
 
     fn child_bits(&self, position: u32, parent: u32, difference: &Difference) -> f32 {
-        let tokens = self.terms.tokens(SampledEntry::Child { position, parent }, difference);
+        let tokens = self.layout.tokens(SampledEntry::Child { position, parent }, difference);
         let (head, body) = self.prices.bits(tokens);
         head as f32 + body as f32
     }
 
-    fn toll(&self, parent_degree: usize) -> f32 {
-        let (toll, per_column) =
-            if self.codec.tune == Tune::Queries { TOLLS_FOR_QUERIES } else { TOLLS_FOR_SIZE };
-        toll + per_column * parent_degree as f32
+    fn minimum_saving(&self, parent_degree: usize) -> f32 {
+        let (fixed, per_column) = if self.codec.tune == Tune::Queries {
+            MINIMUM_SAVING_FOR_QUERIES
+        } else {
+            MINIMUM_SAVING_FOR_SIZE
+        };
+        fixed + per_column * parent_degree as f32
     }
 }
 
@@ -138,15 +141,15 @@ impl Fit for EntropyFit {
     }
 
     fn refit(&self, trial: &Trial) -> Box<dyn Fit> {
-        Box::new(self.codec.fit_with(trial, self.terms.anchoring))
+        Box::new(self.codec.fit_with(trial, self.layout.anchoring))
     }
 
     fn siblings(&self) -> Siblings {
-        if self.terms.is_laid_out() { Siblings::ByResiduals } else { Siblings::AsGiven }
+        if self.layout.is_laid_out() { Siblings::ByResiduals } else { Siblings::AsGiven }
     }
 
     fn encode(&self, forest: Forest) -> EncodedRows {
-        let (zones, anchoring) = (self.zones.clone(), self.terms.anchoring);
+        let (zones, anchoring) = (self.zones.clone(), self.layout.anchoring);
         let blocks = blocks_for(self.codec.tune);
         entropy::encode(
             forest,

@@ -54,13 +54,13 @@ pub trait Fit: Pricer {
 }
 
 /// A plan that is worth writing.
-pub trait Contender: Sync {
+pub trait Candidate: Sync {
     fn fit(&self) -> &dyn Fit;
 
     fn write(&self, coding: Coding) -> Result<WrittenSide>;
 }
 
-/// How to write a contender.
+/// How to write a candidate.
 pub struct Coding<'a> {
     pub parents: Parents,
     pub encode: &'a dyn Fn(Forest, Stop) -> Result<EncodedRows>,
@@ -93,7 +93,7 @@ impl Placement {
     }
 }
 
-/// One side's sections, as a contender wrote them.
+/// One side's sections, as a candidate wrote them.
 pub struct WrittenSide {
     pub stored: StoredSide,
     pub placement: Placement,

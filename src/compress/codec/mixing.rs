@@ -5,21 +5,21 @@ use bigc_format::raw::Forest;
 use bigc_format::raw::mixing::{self, Recall};
 use rayon::prelude::*;
 
-use super::interface::{Coding, Contender, Parents, WrittenSide};
+use super::interface::{Candidate, Coding, Parents, WrittenSide};
 use crate::compress::control::Stop;
 use crate::{Error, Result};
 
 /// The share of a file that is worth a slower decoder, or one more pass.
 const LEAST_GAIN: f64 = 0.007;
 
-/// Mixes every contender the quick way, with the codec left to find similar rows by itself. The
+/// Mixes every candidate the quick way, with the codec left to find similar rows by itself. The
 /// best then tries parents and a longer recall, and both together if each pays.
-pub fn smallest(contenders: &[&dyn Contender]) -> Result<WrittenSide> {
-    let quickly = |&contender| Ok((contender, mix(contender, Parents::None, Recall::SHORT)?));
+pub fn smallest(candidates: &[&dyn Candidate]) -> Result<WrittenSide> {
+    let quickly = |&candidate| Ok((candidate, mix(candidate, Parents::None, Recall::SHORT)?));
     let quick: Vec<_> =
-        contenders.par_iter().with_max_len(1).map(quickly).collect::<Result<_>>()?;
+        candidates.par_iter().with_max_len(1).map(quickly).collect::<Result<_>>()?;
     let smallest = quick.into_iter().min_by_key(|(_, written)| written.bytes());
-    let (best, quick) = smallest.expect("there is a contender");
+    let (best, quick) = smallest.expect("there is a candidate");
     let (with_parents, with_recall) = rayon::join(
         || mix(best, Parents::Earlier, Recall::SHORT),
         || mix(best, Parents::None, Recall::LONG),
@@ -38,9 +38,9 @@ pub fn smallest(contenders: &[&dyn Contender]) -> Result<WrittenSide> {
     })
 }
 
-fn mix(contender: &dyn Contender, parents: Parents, recall: Recall) -> Result<WrittenSide> {
+fn mix(candidate: &dyn Candidate, parents: Parents, recall: Recall) -> Result<WrittenSide> {
     let encode = &|forest: Forest, stop: Stop| {
         mixing::encode(forest, recall, stop.0).ok_or(Error::Cancelled)
     };
-    contender.write(Coding { parents, encode })
+    candidate.write(Coding { parents, encode })
 }

@@ -11,7 +11,7 @@ use bigc_format::raw::Forest;
 use self::entropy::Entropy;
 use self::interface::blocks_for;
 pub use self::interface::{
-    Coding, Contender, Fit, Parents, Placement, RowCodec, Trial, WrittenSide,
+    Candidate, Coding, Fit, Parents, Placement, RowCodec, Trial, WrittenSide,
 };
 use self::zeta::Zeta;
 use super::control::Stop;
@@ -53,18 +53,18 @@ impl Writer {
         self == Self::AsPlanned
     }
 
-    /// Writes the contenders, of which there is at least one, and returns the smallest.
-    pub fn smallest(self, contenders: &[&dyn Contender]) -> Result<WrittenSide> {
+    /// Writes the candidates, of which there is at least one, and returns the smallest.
+    pub fn smallest(self, candidates: &[&dyn Candidate]) -> Result<WrittenSide> {
         if self == Self::Mixing {
-            return mixing::smallest(contenders);
+            return mixing::smallest(candidates);
         }
-        let write = |contender: &&dyn Contender| {
-            let fit = contender.fit();
+        let write = |candidate: &&dyn Candidate| {
+            let fit = candidate.fit();
             let encode = &|forest: Forest, _: Stop| Ok(fit.encode(forest));
-            contender.write(Coding { parents: Parents::ForQueries(fit.siblings()), encode })
+            candidate.write(Coding { parents: Parents::ForQueries(fit.siblings()), encode })
         };
-        let mut written = contenders.iter().map(write);
-        let first = written.next().expect("there is a contender")?;
+        let mut written = candidates.iter().map(write);
+        let first = written.next().expect("there is a candidate")?;
         written.try_fold(first, |best, next| Ok(best.smaller(next?)))
     }
 }

@@ -15,7 +15,7 @@ pub use self::job::Job;
 pub use self::rows::maps_by_side;
 pub use self::search::{Plan, plans};
 use self::write::Attempt;
-use super::codec::{Contender, WrittenSide};
+use super::codec::{Candidate, WrittenSide};
 use crate::Result;
 
 /// The smallest side that `job` writes from any of `plans`, unless its writer takes none of them.
@@ -23,8 +23,8 @@ pub fn best_side(job: &Job, plans: &[Plan]) -> Result<Option<WrittenSide>> {
     let taken = plans.iter().filter(|plan| job.writer.is_seekable() || !plan.is_for_fixed_codes());
     let close = close_to_the_best(taken, &job.effort);
     let attempts = Vec::from_iter(close.into_iter().map(|plan| Attempt { job, plan }));
-    let contenders = Vec::from_iter(attempts.iter().map(|attempt| attempt as &dyn Contender));
-    (!contenders.is_empty()).then(|| job.writer.smallest(&contenders)).transpose()
+    let candidates = Vec::from_iter(attempts.iter().map(|attempt| attempt as &dyn Candidate));
+    (!candidates.is_empty()).then(|| job.writer.smallest(&candidates)).transpose()
 }
 
 /// The plans that estimates cannot tell from the best, which is first. Writing them will.

@@ -6,7 +6,7 @@ use super::columns::{ascending_runs, order_section};
 use super::job::Job;
 use super::rows::RowOrder;
 use super::search::Plan;
-use crate::compress::codec::{Coding, Contender, Fit, Parents, Placement, WrittenSide};
+use crate::compress::codec::{Candidate, Coding, Fit, Parents, Placement, WrittenSide};
 use crate::compress::reference::{Distinct, Limits, Siblings, choose_parents, depth_first};
 use crate::{Phase, Result};
 
@@ -16,7 +16,7 @@ pub struct Attempt<'a> {
     pub plan: &'a Plan<'a>,
 }
 
-impl Contender for Attempt<'_> {
+impl Candidate for Attempt<'_> {
     fn fit(&self) -> &dyn Fit {
         &*self.plan.fit
     }

@@ -89,7 +89,7 @@ fn push_arcs(
         difference.set(list, rows.lists.row(parent));
         let saving = alone
             - pricer.child_bits(position, rows.position(parent), difference)
-            - pricer.toll(rows.lists.degree(parent));
+            - pricer.minimum_saving(rows.lists.degree(parent));
         most_saved = most_saved.max(saving);
         if saving > 0.0 {
             arcs.push(Arc { saving, row, parent });

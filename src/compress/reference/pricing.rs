@@ -10,7 +10,7 @@ pub trait Pricer: Send + Sync {
     fn child_bits(&self, position: u32, parent: u32, difference: &Difference) -> f32;
 
     /// The bits that a reference must save to be worth the time it adds to queries.
-    fn toll(&self, _parent_degree: usize) -> f32 {
+    fn minimum_saving(&self, _parent_degree: usize) -> f32 {
         0.0
     }
 }

@@ -148,14 +148,14 @@ impl Case {
     ) -> (Option<usize>, f32) {
         difference.set_root(self.own(lists));
         let alone = pricer.root_bits(self.position, difference, self.previous(lists));
-        let (mut best, mut least, mut least_with_toll) = (None, alone, alone);
+        let (mut best, mut least, mut least_with_saving) = (None, alone, alone);
         for (index, &position) in self.parents.iter().enumerate() {
             let parent = self.parent(lists, index);
             difference.set(self.own(lists), parent);
             let bits = pricer.child_bits(self.position, position, difference);
-            let with_toll = bits + pricer.toll(parent.len());
-            if with_toll < least_with_toll {
-                (best, least, least_with_toll) = (Some(index), bits, with_toll);
+            let with_saving = bits + pricer.minimum_saving(parent.len());
+            if with_saving < least_with_saving {
+                (best, least, least_with_saving) = (Some(index), bits, with_saving);
             }
         }
         (best, alone - REALISED_SAVING * (alone - least))

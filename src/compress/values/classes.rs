@@ -4,7 +4,7 @@
 
 use bigc_format::raw::values::{Classes, ColumnModel, Group, Histograms};
 
-use super::subject::Subject;
+use super::column_data::ColumnData;
 use super::symbols::Symbols;
 use crate::Level;
 
@@ -103,8 +103,8 @@ pub fn table_bits(classes: &Classes) -> f64 {
 
 /// Moves each group of `model` to the class under which its records are cheapest. That also finds
 /// groups that differ in spread or in kind, and not in their mean.
-pub fn refine(model: &mut ColumnModel, subject: &Subject) {
-    let rounds = match subject.level {
+pub fn refine(model: &mut ColumnModel, data: &ColumnData) {
+    let rounds = match data.level {
         Level::Fast => 0,
         Level::Max => 8,
         _ => 2,
@@ -112,12 +112,12 @@ pub fn refine(model: &mut ColumnModel, subject: &Subject) {
     if rounds == 0 || model.classes.is_empty() {
         return;
     }
-    let mut symbols = Symbols::new(model, subject);
+    let mut symbols = Symbols::new(model, data);
     for _ in 0..rounds {
         let mut stride = symbols.context_count;
         for (group, classes) in &mut model.classes {
             stride /= usize::from(classes.count);
-            reassign(classes, *group, stride, &mut symbols, subject);
+            reassign(classes, *group, stride, &mut symbols, data);
         }
     }
 }
@@ -128,13 +128,13 @@ fn reassign(
     group: Group,
     stride: usize,
     symbols: &mut Symbols,
-    subject: &Subject,
+    data: &ColumnData,
 ) {
-    let (sheet, rows, count) =
-        (subject.sheet, subject.sheet.all_rows(), usize::from(classes.count));
+    let (record_rows, rows, count) =
+        (data.record_rows, data.record_rows.all_rows(), usize::from(classes.count));
     let mut histograms = Histograms::new(symbols.context_count, symbols.binning.count());
     let records = symbols.contexts.iter_mut().zip(&symbols.ranges);
-    sheet.for_each_group(group, &rows, records, |(context, &range), id| {
+    record_rows.for_each_group(group, &rows, records, |(context, &range), id| {
         histograms.add((*context).into(), range);
         *context -= (stride * usize::from(classes.of_group[id])) as u16;
     });
@@ -151,7 +151,7 @@ fn reassign(
         }
     }
     let mut bills = name_bits(&classes.of_group, classes.count).repeat(classes.of_group.len());
-    sheet.for_each_group(
+    record_rows.for_each_group(
         group,
         &rows,
         symbols.contexts.iter().zip(&symbols.ranges),
@@ -165,7 +165,7 @@ fn reassign(
     );
     classes.of_group =
         bills.chunks(count).map(|bills| index_of_least(bills.iter().copied())).collect();
-    sheet.for_each_group(group, &rows, &mut symbols.contexts, |context, id| {
+    record_rows.for_each_group(group, &rows, &mut symbols.contexts, |context, id| {
         *context += (stride * usize::from(classes.of_group[id])) as u16
     });
 }

@@ -6,7 +6,7 @@ use bigc_format::raw::values::{
 use rayon::prelude::*;
 
 use super::classes::{self, Means};
-use super::subject::Subject;
+use super::column_data::ColumnData;
 use super::symbols::Symbols;
 use crate::Level;
 
@@ -39,7 +39,7 @@ struct Trial {
 
 /// The state of the search for one model's features.
 struct Greedy<'a> {
-    subject: &'a Subject<'a>,
+    data: &'a ColumnData<'a>,
     /// Every `step`-th record is sampled.
     step: usize,
     symbols: Symbols,
@@ -54,15 +54,15 @@ struct Greedy<'a> {
 /// Adds the features among `allowed`, or among all, that pay. Returns them, and the bits saved.
 pub fn add_best(
     model: &mut ColumnModel,
-    subject: &Subject,
+    data: &ColumnData,
     allowed: Option<&[Feature]>,
 ) -> (f64, Vec<Feature>) {
-    let mut open = allowed.map_or_else(|| candidates(subject), <[_]>::to_vec);
+    let mut open = allowed.map_or_else(|| candidates(data), <[_]>::to_vec);
     // The picks from a row's set are as good as random.
     if open.is_empty() || matches!(model.source, Source::RowSet { .. }) {
         return (0.0, Vec::new());
     }
-    let mut greedy = Greedy::new(subject, Symbols::new(model, subject));
+    let mut greedy = Greedy::new(data, Symbols::new(model, data));
     let (mut bits, mut saved, mut added) =
         (greedy.symbol_bits(1, std::iter::repeat(0)), 0.0, Vec::new());
     while added.len() < MOST_FEATURES {
@@ -91,16 +91,16 @@ pub fn add_best(
     (saved, added)
 }
 
-fn candidates(subject: &Subject) -> Vec<Feature> {
-    let counts = if subject.level == Level::Fast { &CLASS_COUNTS[1..2] } else { &CLASS_COUNTS };
+fn candidates(data: &ColumnData) -> Vec<Feature> {
+    let counts = if data.level == Level::Fast { &CLASS_COUNTS[1..2] } else { &CLASS_COUNTS };
     let of_group = |&(group, groups): &(Group, usize)| {
         // Classes that are finer than a group has records say nothing that is worth their bits.
         let counts = counts
             .iter()
-            .filter(move |&&count| usize::from(count) * groups <= 2 * subject.codes.len());
+            .filter(move |&&count| usize::from(count) * groups <= 2 * data.codes.len());
         counts.map(move |&count| Feature::Classes(group, groups, count))
     };
-    subject.groups.iter().flat_map(of_group).chain([Feature::Previous]).collect()
+    data.groups.iter().flat_map(of_group).chain([Feature::Previous]).collect()
 }
 
 fn in_steps(scores: impl Iterator<Item = f32>) -> Vec<i8> {
@@ -112,15 +112,15 @@ fn is_same_kind(a: Feature, b: Feature) -> bool {
 }
 
 impl<'a> Greedy<'a> {
-    fn new(subject: &'a Subject, mut symbols: Symbols) -> Self {
+    fn new(data: &'a ColumnData, mut symbols: Symbols) -> Self {
         let (step, quantiles) =
-            ((symbols.ranges.len() / (2 * subject.sample_size())) | 1, symbols.quantiles());
+            ((symbols.ranges.len() / (2 * data.sample_size())) | 1, symbols.quantiles());
         let contexts =
             std::mem::take(&mut symbols.contexts).iter().copied().step_by(step).collect();
         let steps = in_steps(quantiles.iter().map(|quantile| quantile * SCORE_STEPS));
         let scores = symbols.ranges.iter().map(|&range| steps[usize::from(range)]).collect();
         Self {
-            subject,
+            data,
             step,
             context_count: symbols.context_count,
             symbols,
@@ -157,9 +157,9 @@ impl<'a> Greedy<'a> {
             let sampled = previous.map(|&range| classes.of_group[usize::from(range)]).collect();
             return Vec::from_iter(trial(Feature::Previous, classes, sampled, 0.0));
         };
-        let (sheet, rows) = (self.subject.sheet, self.subject.sheet.all_rows());
+        let (record_rows, rows) = (self.data.record_rows, self.data.record_rows.all_rows());
         let (mut means, mut ids) = (Means::new(groups), Vec::with_capacity(self.contexts.len()));
-        sheet.for_each_group(
+        record_rows.for_each_group(
             group,
             &rows,
             self.scores.iter().zip((0..self.step).cycle()),
@@ -203,13 +203,13 @@ impl<'a> Greedy<'a> {
                 changes.map(|range| self.symbols.binning.start(range)).collect();
             return;
         };
-        let (sheet, rows, mut means) =
-            (self.subject.sheet, self.subject.sheet.all_rows(), Means::new(count.into()));
-        sheet.for_each_group(group, &rows, &self.scores, |&score, id| {
+        let (record_rows, rows, mut means) =
+            (self.data.record_rows, self.data.record_rows.all_rows(), Means::new(count.into()));
+        record_rows.for_each_group(group, &rows, &self.scores, |&score, id| {
             means.add(classes.of_group[id].into(), score.into())
         });
         let means = in_steps((0..count.into()).map(|class| means.of(class)));
-        sheet.for_each_group(group, &rows, &mut self.scores, |score, id| {
+        record_rows.for_each_group(group, &rows, &mut self.scores, |score, id| {
             *score = score.saturating_sub(means[usize::from(classes.of_group[id])])
         });
         model.classes.push((group, classes));

@@ -2,14 +2,14 @@
 
 mod classes;
 mod codebook;
+mod column_data;
 mod factors;
 mod features;
 mod repeating;
 mod search;
 mod sets;
-mod subject;
+mod stored_order;
 mod symbols;
-mod view;
 
 use std::cmp::Reverse;
 
@@ -18,9 +18,9 @@ use bigc_format::raw::{Repeated, StoredRecords, StoredTable, runs_section};
 use rayon::prelude::*;
 
 use self::codebook::Numbering;
+use self::column_data::ColumnData;
 use self::search::{Choice, Shortlist};
-use self::subject::Subject;
-use self::view::View;
+use self::stored_order::StoredOrder;
 use super::codec::Placement;
 use super::control::Stop;
 use crate::graph::values::ValueTable;
@@ -55,14 +55,15 @@ impl<'a> ValueWriter<'a> {
 
     /// About the bits that the values take if `side` is stored.
     pub fn estimate(&mut self, graph: &Graph, side: Side) -> Result<f64> {
-        let view =
-            self.view(graph, &Placement::in_input_order(side, graph.vertex_count(side)), true);
+        let stored =
+            self.stored(graph, &Placement::in_input_order(side, graph.vertex_count(side)), true);
         let choices =
-            self.for_each_subject(&view, |_, subject| subject.choose(None).without_tables())?;
-        let streams = choices.iter().filter(|(bits, _)| *bits > view.block_count() as f64).count();
+            self.for_each_column(&stored, |_, data| data.choose(None).without_tables())?;
+        let streams =
+            choices.iter().filter(|(bits, _)| *bits > stored.block_count() as f64).count();
         let bits: f64 = choices.iter().map(|(bits, _)| bits).sum();
         self.shortlists[side] = Some(choices.into_iter().map(|(_, shortlist)| shortlist).collect());
-        Ok(bits + BLOCK_BITS * (streams * view.block_count()) as f64)
+        Ok(bits + BLOCK_BITS * (streams * stored.block_count()) as f64)
     }
 
     /// The sections for the stored sides of `graph`, which is the writer's own or a renumbering.
@@ -73,15 +74,15 @@ impl<'a> ValueWriter<'a> {
         is_seekable: bool,
     ) -> Result<StoredTable> {
         let section = |placement: &Placement| {
-            let (side, view) = (placement.side, self.view(graph, placement, is_seekable));
-            let values = self.section(&view, self.shortlists[side].as_deref())?;
+            let (side, stored) = (placement.side, self.stored(graph, placement, is_seekable));
+            let values = self.section(&stored, self.shortlists[side].as_deref())?;
             let whole = StoredRecords { side, values, runs: None };
             // A scan asks for the rows that are repeated by queries.
-            let Some(runs) = is_seekable.then(|| repeating::find_runs(&view.records)).flatten()
+            let Some(runs) = is_seekable.then(|| repeating::find_runs(&stored.records)).flatten()
             else {
                 return Ok(whole);
             };
-            let values = self.section(&view.without(&runs), None)?;
+            let values = self.section(&stored.without(&runs), None)?;
             let runs = Some(runs_section(graph.vertex_count(side), &runs, Repeated::Records));
             Ok(std::cmp::min_by_key(
                 whole,
@@ -97,43 +98,42 @@ impl<'a> ValueWriter<'a> {
         Ok(StoredTable { records, columns: codebooks.len(), schema, values })
     }
 
-    fn section(&self, view: &View, shortlists: Option<&[Shortlist]>) -> Result<Vec<u8>> {
-        let mut columns = self.for_each_subject(view, |index, subject| {
-            let Choice { mut model, .. } = subject.choose(shortlists.map(|all| &all[index]));
-            classes::refine(&mut model, &subject);
-            model.write(subject.sheet, subject.codes, subject.bounds)
+    fn section(&self, stored: &StoredOrder, shortlists: Option<&[Shortlist]>) -> Result<Vec<u8>> {
+        let mut columns = self.for_each_column(stored, |index, data| {
+            let Choice { mut model, .. } = data.choose(shortlists.map(|all| &all[index]));
+            classes::refine(&mut model, &data);
+            model.write(data.record_rows, data.codes, data.bounds)
         })?;
         let repeats = columns.split_off(self.numberings.len()).concat();
-        Ok(values_section(&view.bounds, self.leader, &repeats, &columns))
+        Ok(values_section(&stored.bounds, self.leader, &repeats, &columns))
     }
 
-    fn view(&self, graph: &Graph, placement: &Placement, is_seekable: bool) -> View {
-        View::new(graph, placement, &self.numberings, self.leader, is_seekable)
+    fn stored(&self, graph: &Graph, placement: &Placement, is_seekable: bool) -> StoredOrder {
+        StoredOrder::new(graph, placement, &self.numberings, self.leader, is_seekable)
     }
 
     /// What `work` makes of each column, and then of the repeats if there are any.
-    fn for_each_subject<T: Send>(
+    fn for_each_column<T: Send>(
         &self,
-        view: &View,
-        work: impl Fn(usize, Subject) -> T + Sync,
+        stored: &StoredOrder,
+        work: impl Fn(usize, ColumnData) -> T + Sync,
     ) -> Result<Vec<T>> {
         let (level, columns) = (self.level, self.numberings.len());
         let order = |column| decoding_order(column, self.leader);
-        let subject = |index: usize| match &view.pairs {
-            Some((sheet, repeats)) if index == columns => Subject::new(view, sheet, repeats, level),
+        let data = |index: usize| match &stored.pairs {
+            Some((record_rows, repeats)) if index == columns => {
+                ColumnData::new(stored, record_rows, repeats, level)
+            }
             _ => {
                 let earlier = (0..columns).filter(|&other| order(other) < order(index));
                 let earlier =
                     earlier.map(|other| (other, self.numberings[other].book.code_count()));
-                Subject::new(view, &view.records, &view.records.codes[index], level).in_table(
-                    earlier.collect(),
-                    index == self.leader,
-                    self.numberings[index].scale,
-                )
+                ColumnData::new(stored, &stored.records, &stored.records.codes[index], level)
+                    .in_table(earlier.collect(), index == self.leader, self.numberings[index].scale)
             }
         };
-        let subjects =
-            (0..columns + usize::from(view.pairs.is_some())).into_par_iter().with_max_len(1);
-        subjects.map(|index| self.stop.check().map(|()| work(index, subject(index)))).collect()
+        let indexes =
+            (0..columns + usize::from(stored.pairs.is_some())).into_par_iter().with_max_len(1);
+        indexes.map(|index| self.stop.check().map(|()| work(index, data(index)))).collect()
     }
 }

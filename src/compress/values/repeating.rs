@@ -1,7 +1,7 @@
 //! Finds the rows that have the records of an earlier row, as those of a stencil do.
 
 use bigc_format::raw::RowRun;
-use bigc_format::raw::values::Sheet;
+use bigc_format::raw::values::RecordRows;
 
 use crate::compress::runs::{Patterns, cover};
 
@@ -13,7 +13,7 @@ const MODELLED_SHARE: f32 = 0.7;
 const INDEX_BITS: f32 = 0.5;
 
 /// The runs of `records`, if they promise a smaller file.
-pub fn find_runs(records: &Sheet) -> Option<Vec<RowRun>> {
+pub fn find_runs(records: &RecordRows) -> Option<Vec<RowRun>> {
     let slot = |code: &u64| *code as usize % COUNTED_CODES;
     let prices = |codes: &Vec<u64>| {
         let mut counts = vec![0u32; COUNTED_CODES.min(codes.iter().map(slot).max()? + 1)];

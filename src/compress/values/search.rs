@@ -5,8 +5,8 @@ use std::ops::Range;
 use bigc_format::raw::values::{ColumnModel, Group, Scale, Source, Token, estimate_bits};
 use rayon::prelude::*;
 
+use super::column_data::ColumnData;
 use super::features::{self, Feature};
-use super::subject::Subject;
 use super::{factors, sets};
 use crate::Level;
 
@@ -43,7 +43,7 @@ impl Choice {
     }
 }
 
-impl Subject<'_> {
+impl ColumnData<'_> {
     pub fn choose(&self, shortlist: Option<&Shortlist>) -> Choice {
         let step = self.block_step();
         let blocks: Vec<_> = self.blocks().skip(step / 2).step_by(step).collect();
@@ -112,8 +112,10 @@ impl Subject<'_> {
             }
         };
         let (model, mut sample) = (ColumnModel::new(source), Vec::<Token>::new());
-        blocks.iter().for_each(|rows| model.tokens(self.sheet, self.codes, rows, &mut sample));
-        let sampled: usize = blocks.iter().map(|rows| self.sheet.records(rows).len()).sum();
+        blocks
+            .iter()
+            .for_each(|rows| model.tokens(self.record_rows, self.codes, rows, &mut sample));
+        let sampled: usize = blocks.iter().map(|rows| self.record_rows.records(rows).len()).sum();
         let bits = estimate_bits(
             &sample,
             &model.source.contexts(),

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use bigc_format::raw::running_totals;
 use bigc_format::raw::values::{Group, Sets};
 
-use super::subject::Subject;
+use super::column_data::ColumnData;
 
 /// Sets are worth building if a look at some groups puts them below this share of the plain size.
 const PROMISING_SHARE: f64 = 0.9;
@@ -14,12 +14,11 @@ const MEMBER_SHARE: f64 = 0.6;
 
 /// The set of each of the `count` groups, with the commonest code first. `None` if one is too large,
 /// or if they are unlikely to beat `plain_bits`.
-pub fn find(subject: &Subject, group: Group, count: usize, plain_bits: f64) -> Option<Sets> {
-    let step = (subject.codes.len() / subject.sample_size())
-        .clamp(1, (count / 64).max(1))
-        .next_power_of_two();
+pub fn find(data: &ColumnData, group: Group, count: usize, plain_bits: f64) -> Option<Sets> {
+    let step =
+        (data.codes.len() / data.sample_size()).clamp(1, (count / 64).max(1)).next_power_of_two();
     let (mut records, mut members, mut pick_bits) = (0.0, 0.0, 0.0);
-    for_each_tally(subject, group, count, step.ilog2(), |tally| {
+    for_each_tally(data, group, count, step.ilog2(), |tally| {
         let total = tally.iter().map(|&(uses, _)| uses.0 as f64).sum::<f64>();
         pick_bits += tally
             .iter()
@@ -27,12 +26,12 @@ pub fn find(subject: &Subject, group: Group, count: usize, plain_bits: f64) -> O
             .sum::<f64>();
         (records, members) = (records + total, members + tally.len() as f64);
     });
-    let plain = plain_bits / subject.codes.len() as f64;
+    let plain = plain_bits / data.codes.len() as f64;
     if pick_bits + MEMBER_SHARE * plain * members >= PROMISING_SHARE * plain * records {
         return None;
     }
     let (mut sets, mut largest) = (Sets::default(), 0);
-    for_each_tally(subject, group, count, 0, |tally| {
+    for_each_tally(data, group, count, 0, |tally| {
         tally.sort_unstable();
         sets.push(tally.iter().map(|&(_, code)| code));
         largest = largest.max(tally.len());
@@ -42,17 +41,17 @@ pub fn find(subject: &Subject, group: Group, count: usize, plain_bits: f64) -> O
 
 /// Calls `visit` with the uses of each code, for every `2^shift`-th group.
 fn for_each_tally(
-    subject: &Subject,
+    data: &ColumnData,
     group: Group,
     count: usize,
     shift: u32,
     mut visit: impl FnMut(&mut [(Reverse<usize>, u64)]),
 ) {
     let for_each_code = |visit: &mut dyn FnMut(usize, u64)| {
-        subject.sheet.for_each_group(
+        data.record_rows.for_each_group(
             group,
-            &subject.sheet.all_rows(),
-            subject.codes,
+            &data.record_rows.all_rows(),
+            data.codes,
             |&code, id| {
                 if id.trailing_zeros() >= shift {
                     visit(id >> shift, code);

@@ -5,7 +5,7 @@ use std::ops::Range;
 use bigc_format::raw::values::{Binning, ColumnModel, NUMBER};
 use rayon::prelude::*;
 
-use super::subject::Subject;
+use super::column_data::ColumnData;
 
 /// The blocks that one thread turns into symbols at a time.
 const BLOCKS_PER_TASK: usize = 256;
@@ -19,24 +19,22 @@ pub struct Symbols {
 }
 
 impl Symbols {
-    pub fn new(model: &ColumnModel, subject: &Subject) -> Self {
+    pub fn new(model: &ColumnModel, data: &ColumnData) -> Self {
         let numbers = |blocks: &mut dyn Iterator<Item = Range<usize>>| {
             let mut tokens = Vec::new();
-            blocks.for_each(|rows| model.tokens(subject.sheet, subject.codes, &rows, &mut tokens));
+            blocks.for_each(|rows| model.tokens(data.record_rows, data.codes, &rows, &mut tokens));
             tokens.retain(|token| usize::from(token.model) == NUMBER);
             tokens
         };
-        let step = subject.block_step();
+        let step = data.block_step();
         let binning = Binning::fit(
-            numbers(&mut subject.blocks().step_by(step)).iter().map(|token| token.number),
+            numbers(&mut data.blocks().step_by(step)).iter().map(|token| token.number),
         );
-        let (mut ranges, mut contexts) =
-            (vec![0; subject.codes.len()], vec![0; subject.codes.len()]);
+        let (mut ranges, mut contexts) = (vec![0; data.codes.len()], vec![0; data.codes.len()]);
         let (mut rest, mut tasks) = ((&mut ranges[..], &mut contexts[..]), Vec::new());
-        for first in (0..subject.blocks().len()).step_by(BLOCKS_PER_TASK) {
-            let bounds =
-                &subject.bounds[first..subject.bounds.len().min(first + BLOCKS_PER_TASK + 1)];
-            let own = ..subject.sheet.records(&(bounds[0]..bounds[bounds.len() - 1])).len();
+        for first in (0..data.blocks().len()).step_by(BLOCKS_PER_TASK) {
+            let bounds = &data.bounds[first..data.bounds.len().min(first + BLOCKS_PER_TASK + 1)];
+            let own = ..data.record_rows.records(&(bounds[0]..bounds[bounds.len() - 1])).len();
             tasks.extend(
                 rest.0
                     .split_off_mut(own)

@@ -3,7 +3,7 @@
 use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
 
-use super::Decoder;
+use super::EntropyDecoder;
 use super::contexts::{LastEntry, List, residual_count};
 use super::gaps::{Gaps, OVERSHOOT};
 use super::path::{Path, Sibling};
@@ -42,7 +42,7 @@ struct Child {
     residuals: u64,
 }
 
-impl Decoder {
+impl EntropyDecoder {
     /// Reads the entries that `block` asks for, and returns the bit after them.
     pub fn read(&self, bits: BitReader, block: Collector) -> Result<u64> {
         dispatch!(self.level, simd => self.read_entries(simd, bits, block))

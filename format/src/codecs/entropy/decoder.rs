@@ -6,14 +6,14 @@ use fearless_simd::Level;
 
 use super::contexts::{BODY, Contexts, HEAD, history_groups};
 use super::gap_tables::GapTables;
-use super::lockstep::Tables;
+use super::lockstep::LaneTables;
 use super::zones::Zones;
 use crate::Result;
 use crate::container::Fields;
 use crate::error::ensure;
-use crate::model::{Model, ModelDecoder};
+use crate::model::{HuffmanModel, ModelDecoder};
 
-pub struct Decoder {
+pub struct EntropyDecoder {
     /// Besides the lanes, wider stores write runs, and BMI2 shortens the path between tokens.
     pub(crate) level: Level,
     pub(super) is_anchored: bool,
@@ -24,16 +24,16 @@ pub struct Decoder {
     /// Whether no code depends on the gaps before its token.
     pub(super) ignores_history: bool,
     /// Built when lanes first need it.
-    pub(super) tables: OnceLock<Option<Tables>>,
+    pub(super) tables: OnceLock<Option<LaneTables>>,
 }
 
-impl Decoder {
+impl EntropyDecoder {
     pub fn open(fields: &mut Fields) -> Result<Self> {
         let anchoring = fields.byte()?;
         ensure(anchoring <= 1, "a flag is neither 0 nor 1")?;
         let contexts = Contexts::new(Zones::read(fields)?);
-        let heads = ModelDecoder::new(&HEAD, Model::from_bytes(&HEAD, fields.blob()?)?);
-        let body = ModelDecoder::new(&BODY, Model::from_bytes(&BODY, fields.blob()?)?);
+        let heads = ModelDecoder::new(&HEAD, HuffmanModel::from_bytes(&HEAD, fields.blob()?)?);
+        let body = ModelDecoder::new(&BODY, HuffmanModel::from_bytes(&BODY, fields.blob()?)?);
         Ok(Self {
             level: crate::simd::level(),
             is_anchored: anchoring == 1,

@@ -9,7 +9,7 @@ use super::zones::Zones;
 use crate::bits::BitWriter;
 use crate::codecs::marks::ENTROPY;
 use crate::container::put_blob;
-use crate::entries::{Blocks, EncodedBatch, EncodedRows, Forest, Part};
+use crate::entries::{BitUse, Blocks, EncodedBatch, EncodedRows, Forest};
 use crate::model::ModelEncoder;
 
 pub struct Settings {
@@ -72,12 +72,12 @@ impl Sink for Writer<'_> {
     }
 
     #[inline(always)]
-    fn head(&mut self, part: Part, context: usize, symbol: u8, value: u32) {
+    fn head(&mut self, part: BitUse, context: usize, symbol: u8, value: u32) {
         self.batch.spent.add(part, self.heads.write(&mut self.bits, context, symbol, value).into());
     }
 
     #[inline(always)]
-    fn body(&mut self, part: Part, context: usize, symbol: u8, value: u32) {
+    fn body(&mut self, part: BitUse, context: usize, symbol: u8, value: u32) {
         self.batch.spent.add(part, self.body.write(&mut self.bits, context, symbol, value).into());
     }
 }

@@ -7,7 +7,7 @@ use std::hint::select_unpredictable;
 use fearless_simd::prelude::*;
 use fearless_simd::u32x8;
 
-use super::Decoder;
+use super::EntropyDecoder;
 use super::contexts::{History, List, least_alike};
 use super::gap_tables::{CLASSES, Effect};
 use super::path::Sibling;
@@ -17,7 +17,7 @@ use crate::bits::BitReader;
 use crate::codecs::marks::OUT_OF_RANGE;
 use crate::error::ensure;
 
-/// How far past the end of a list [`Decoder::read_list`] may write.
+/// How far past the end of a list [`EntropyDecoder::read_list`] may write.
 pub const OVERSHOOT: usize = 8;
 /// In a list this long, the zone and the class of the length change seldom enough to branch on.
 const STEADY: u32 = 64;
@@ -77,7 +77,7 @@ impl Gaps {
 
 /// [`Gaps`] while they are read. These numbers are wide enough for any token.
 struct Walk<'a> {
-    decoder: &'a Decoder,
+    decoder: &'a EntropyDecoder,
     list: List,
     /// The list's room, and [`OVERSHOOT`] more.
     out: &'a mut [u32],
@@ -119,7 +119,7 @@ impl<'a> Walk<'a> {
     }
 }
 
-impl Decoder {
+impl EntropyDecoder {
     /// Reads the rest of a list into `values`.
     #[inline(always)]
     pub(super) fn read_list(

@@ -17,7 +17,7 @@ mod symbols;
 mod tokenize;
 mod zones;
 
-pub use self::decoder::Decoder;
+pub use self::decoder::EntropyDecoder;
 pub use self::encode::{Settings, encode};
 pub use self::lockstep::Lockstep;
 #[cfg(test)]

@@ -3,8 +3,8 @@
 use super::contexts::{BODY, Contexts, HEAD, LastEntry, history_groups};
 use super::tokenize::{Sink, Tokens};
 use super::zones::Zones;
-use crate::entries::Part;
-use crate::model::{Histogram, Model, ModelEncoder};
+use crate::entries::BitUse;
+use crate::model::{Histogram, HuffmanModel, ModelEncoder};
 
 /// Prices come from a sample, which more codes would only overfit.
 const PRICING_CODES: usize = 24;
@@ -32,7 +32,7 @@ impl Counts {
 
     /// [`Self::fit`] with a body model that ignores the gaps before a token. It is larger, but a
     /// long list is read much sooner, since no token waits for the one before to learn its code.
-    pub fn fit_without_history(mut self, most_codes: usize) -> (Model, Model) {
+    pub fn fit_without_history(mut self, most_codes: usize) -> (HuffmanModel, HuffmanModel) {
         history_groups().for_each(|group| self.body.pool(group));
         let (heads, mut body) = self.fit(most_codes);
         history_groups().for_each(|group| body.share_code(group));
@@ -40,20 +40,23 @@ impl Counts {
     }
 
     /// The head and body models. Fewer tokens can pay for fewer codes.
-    pub fn fit(&self, most_codes: usize) -> (Model, Model) {
+    pub fn fit(&self, most_codes: usize) -> (HuffmanModel, HuffmanModel) {
         let codes = (self.tokens.isqrt() / 16).clamp(1, most_codes);
-        (Model::fit(&HEAD, &self.heads, codes.div_ceil(2)), Model::fit(&BODY, &self.body, codes))
+        (
+            HuffmanModel::fit(&HEAD, &self.heads, codes.div_ceil(2)),
+            HuffmanModel::fit(&BODY, &self.body, codes),
+        )
     }
 }
 
 impl Sink for Counts {
     #[inline(always)]
-    fn head(&mut self, _: Part, context: usize, symbol: u8, _: u32) {
+    fn head(&mut self, _: BitUse, context: usize, symbol: u8, _: u32) {
         self.heads.add(context, symbol);
     }
 
     #[inline(always)]
-    fn body(&mut self, _: Part, context: usize, symbol: u8, _: u32) {
+    fn body(&mut self, _: BitUse, context: usize, symbol: u8, _: u32) {
         self.body.add(context, symbol);
         self.tokens += 1;
     }
@@ -91,26 +94,26 @@ pub struct Prices {
 impl Prices {
     /// The bits of the entry's head, and of the rest of it.
     pub fn bits(&self, entry: Tokens) -> (u32, u64) {
-        let mut bill = Bill { prices: self, head: 0, body: 0 };
+        let mut bill = BitCount { prices: self, head: 0, body: 0 };
         entry.feed(&self.contexts, &mut LastEntry::default(), 0, &mut bill);
         (bill.head, bill.body)
     }
 }
 
-struct Bill<'a> {
+struct BitCount<'a> {
     prices: &'a Prices,
     head: u32,
     body: u64,
 }
 
-impl Sink for Bill<'_> {
+impl Sink for BitCount<'_> {
     #[inline(always)]
-    fn head(&mut self, _: Part, context: usize, symbol: u8, _: u32) {
+    fn head(&mut self, _: BitUse, context: usize, symbol: u8, _: u32) {
         self.head += self.prices.heads.price(context, symbol);
     }
 
     #[inline(always)]
-    fn body(&mut self, _: Part, context: usize, symbol: u8, _: u32) {
+    fn body(&mut self, _: BitUse, context: usize, symbol: u8, _: u32) {
         self.body += u64::from(self.prices.body.price(context, symbol));
     }
 }

@@ -6,12 +6,12 @@ use super::contexts::{Contexts, History, LastEntry, List, ListContexts, residual
 use super::path::{Path, Sibling};
 use super::symbols::{ChildHead, Copying, Link, MOST_SHARED, RELEASE, REPEAT, REST, ROOT, UPPER};
 use super::symbols::{count_symbol, number_symbol, share_symbol};
-use crate::entries::{Difference, EntryWriter, Part};
+use crate::entries::{BitUse, Difference, EntryWriter};
 
 pub trait Sink {
     fn start_block(&mut self, _row: u32) {}
-    fn head(&mut self, part: Part, context: usize, symbol: u8, value: u32);
-    fn body(&mut self, part: Part, context: usize, symbol: u8, value: u32);
+    fn head(&mut self, part: BitUse, context: usize, symbol: u8, value: u32);
+    fn body(&mut self, part: BitUse, context: usize, symbol: u8, value: u32);
 }
 
 /// Whether residuals start as a difference from those of the previous child of the same parent.
@@ -49,7 +49,7 @@ impl Tokens<'_> {
         last.note_residuals(residual_total);
         let Some(link) = ChildHead::link_of(self.link) else {
             let symbol = ROOT + count_symbol(residual_total);
-            sink.head(Part::Degrees, before.head(depth), symbol, residual_total);
+            sink.head(BitUse::Degrees, before.head(depth), symbol, residual_total);
             last.note_head(symbol);
             return self.feed_residuals(contexts.list(List::RootColumns), sink);
         };
@@ -64,27 +64,27 @@ impl Tokens<'_> {
             copying,
             residuals: residual_total.min(ChildHead::MANY.into()) as u8,
         };
-        sink.head(Part::References, before.head(depth), head.symbol(), 0);
+        sink.head(BitUse::References, before.head(depth), head.symbol(), 0);
         last.note_head(head.symbol());
         let mut number =
             |part, context, number| sink.body(part, context, number_symbol(number), number);
         match self.link {
             Link::Backward(distance) => {
-                number(Part::References, before.distance(false), distance - 1)
+                number(BitUse::References, before.distance(false), distance - 1)
             }
             Link::Forward(distance) => {
-                number(Part::References, before.distance(true), distance - 1)
+                number(BitUse::References, before.distance(true), distance - 1)
             }
             Link::Root | Link::Up(_) => {}
         }
         if copying != Copying::All {
-            number(Part::Copies, before.position_count(head), position_count);
+            number(BitUse::Copies, before.position_count(head), position_count);
         }
         if head.residuals == ChildHead::MANY {
             let more = residual_total - u32::from(ChildHead::MANY);
-            number(Part::Degrees, residual_count(*keeps, position_count), more);
+            number(BitUse::Degrees, residual_count(*keeps, position_count), more);
         }
-        feed_gaps(contexts.list(list), Part::Copies, positions, 0, sink);
+        feed_gaps(contexts.list(list), BitUse::Copies, positions, 0, sink);
         self.feed_residuals(contexts.list(List::Residuals), sink)
     }
 
@@ -100,7 +100,7 @@ impl Tokens<'_> {
             if value == anchor {
                 let pairs = values[done..].iter().zip(&sibling[done..]).take(MOST_SHARED as usize);
                 let shared = pairs.take_while(|(value, anchor)| value == anchor).count();
-                sink.body(Part::Gaps, context, share_symbol(shared as u32), shared as u32);
+                sink.body(BitUse::Gaps, context, share_symbol(shared as u32), shared as u32);
                 (done, history) = (done + shared, History::SHARED);
                 continue;
             }
@@ -109,15 +109,15 @@ impl Tokens<'_> {
                 && done > 0
                 && step >= (value - values[done - 1]) / 4
             {
-                sink.body(Part::Gaps, context, RELEASE, u32::MAX);
+                sink.body(BitUse::Gaps, context, RELEASE, u32::MAX);
             } else {
                 let direction = if value < anchor { UPPER } else { 0 };
-                sink.body(Part::Gaps, context, direction + number_symbol(step), step);
+                sink.body(BitUse::Gaps, context, direction + number_symbol(step), step);
                 done += 1;
             }
             break;
         }
-        feed_gaps(contexts, Part::Gaps, values, done, sink)
+        feed_gaps(contexts, BitUse::Gaps, values, done, sink)
     }
 }
 
@@ -125,7 +125,7 @@ impl Tokens<'_> {
 #[inline(always)]
 fn feed_gaps(
     contexts: ListContexts,
-    part: Part,
+    part: BitUse,
     values: &[u32],
     done: usize,
     sink: &mut impl Sink,
@@ -199,7 +199,7 @@ impl<S: Sink> EntryWriter for Tokenizer<'_, S> {
 
         let Some(more) = (rows.len() as u32).checked_sub(2) else { return };
         let symbol = REPEAT + count_symbol(more);
-        self.sink.head(Part::References, self.last.head(self.path.depth()), symbol, more);
+        self.sink.head(BitUse::References, self.last.head(self.path.depth()), symbol, more);
         self.last.note_head(symbol);
     }
 }

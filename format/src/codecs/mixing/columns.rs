@@ -16,7 +16,7 @@ use super::tree::{Node, Tree};
 use crate::arithmetic::BitCoder;
 use crate::bits::bit_length;
 
-pub struct ColumnModel {
+pub struct WalkModel {
     columns: u32,
     tree: Tree,
     pairs: Pairs,
@@ -72,7 +72,7 @@ fn mass(edges: u32, columns: u32) -> i32 {
     log(edges.wrapping_mul(4).wrapping_add(columns))
 }
 
-impl ColumnModel {
+impl WalkModel {
     pub fn new(columns: u32, segment_edges: u64, recall: Recall) -> Self {
         let predictor = Predictor::new([40_000, 10_000, 5_000, 5_000, 0, 0, 0, 0]);
         Self {

@@ -22,7 +22,7 @@ use rayon::prelude::*;
 pub use self::recall::Recall;
 use self::segment::Segment;
 use super::marks::MIXING;
-use crate::arithmetic::{Decoder, Encoder};
+use crate::arithmetic::{BitDecoder, BitEncoder};
 use crate::entries::{Collector, EncodedBatch, EncodedRows, Forest, NO_PARENT};
 use crate::{Result, simd};
 
@@ -55,10 +55,10 @@ fn encode_segment(
     let offsets = forest.lists.offsets();
     let edges = offsets[rows.end as usize] - offsets[rows.start as usize];
     let mut segment =
-        Segment::new(simd, Encoder::default(), forest.lists.columns(), edges as u64, recall);
+        Segment::new(simd, BitEncoder::default(), forest.lists.columns(), edges as u64, recall);
     // The entry that each row belongs to.
     let mut entries: Vec<u32> = Vec::with_capacity(rows.len());
-    for run in forest.runs(rows.clone()) {
+    for run in forest.equal_rows(rows.clone()) {
         if stop.load(Ordering::Relaxed) {
             return None;
         }
@@ -86,7 +86,8 @@ fn decode_segment(
     recall: Recall,
     mut block: Collector,
 ) -> Result<()> {
-    let mut segment = Segment::new(simd, Decoder::new(bytes), block.limits.columns, edges, recall);
+    let mut segment =
+        Segment::new(simd, BitDecoder::new(bytes), block.limits.columns, edges, recall);
     while block.wants_more() {
         let (list, rows) = segment.code_entry(None, &[], 1, block.longest_list())?;
         block.out.values.extend(list.iter().copied());

@@ -2,13 +2,13 @@
 
 use fearless_simd::Simd;
 
-use super::columns::ColumnModel;
+use super::columns::WalkModel;
 use super::memory::Memory;
 use super::numbers::{Number, NumberModel, size_class};
 use super::peers::PEERS;
 use super::recall::Recall;
 use crate::arithmetic::BitCoder;
-use crate::entries::{Part, Spent};
+use crate::entries::{BitUse, Spent};
 use crate::error::ensure;
 use crate::{Error, Result};
 
@@ -33,7 +33,7 @@ pub struct Segment<S, C> {
     spent: Spent,
     known: Vec<Known>,
     memory: Memory,
-    columns: ColumnModel,
+    columns: WalkModel,
     numbers: NumberModel,
     last_link: u32,
     /// A running mean of the size classes of the degrees, times 16.
@@ -43,7 +43,7 @@ pub struct Segment<S, C> {
 
 impl<S: Simd, C: BitCoder> Segment<S, C> {
     pub fn new(simd: S, coder: C, columns: u32, edges: u64, recall: Recall) -> Self {
-        let columns = ColumnModel::new(columns, edges, recall);
+        let columns = WalkModel::new(columns, edges, recall);
         Self {
             simd,
             coder,
@@ -79,22 +79,22 @@ impl<S: Simd, C: BitCoder> Segment<S, C> {
     ) -> Result<(&[u32], u64)> {
         let entry = self.entries();
         let parent = self.code_parent(parent.unwrap_or(0))?;
-        self.charge(Part::References);
+        self.charge(BitUse::References);
 
         let sibling = std::mem::replace(&mut self.known[parent as usize].last_child, entry);
         let degree = self.code_degree(parent, sibling, list.len() as u32);
         ensure(degree <= longest, "a list is too long")?;
-        self.charge(Part::Degrees);
+        self.charge(BitUse::Degrees);
 
         let peers = self.first_peers(parent, sibling);
         self.list.clear();
         self.list.extend_from_slice(list);
         self.list.resize(degree as usize, 0);
         self.columns.code(self.simd, &mut self.coder, entry, &self.memory, peers, &mut self.list);
-        self.charge(Part::Gaps);
+        self.charge(BitUse::Gaps);
 
         let repeats = self.code_repeats(parent, rows - 1);
-        self.charge(Part::References);
+        self.charge(BitUse::References);
 
         let place = self.memory.add(&self.list);
         self.known.push(Known { place, degree, parent, last_child: 0, repeats });
@@ -113,7 +113,7 @@ impl<S: Simd, C: BitCoder> Segment<S, C> {
     }
 
     #[inline(always)]
-    fn charge(&mut self, part: Part) {
+    fn charge(&mut self, part: BitUse) {
         self.spent.add(part, self.coder.bits_written() - self.spent.0.iter().sum::<u64>());
     }
 

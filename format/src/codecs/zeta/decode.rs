@@ -9,11 +9,11 @@ use crate::entries::{Collector, NO_PARENT};
 use crate::error::ensure;
 use crate::{Error, Result};
 
-pub struct Decoder {
+pub struct ZetaDecoder {
     codes: Codes,
 }
 
-impl Decoder {
+impl ZetaDecoder {
     pub fn open(fields: &mut Fields) -> Result<Self> {
         let mut codes = [Code::Gamma; STREAMS];
         for code in &mut codes {

@@ -9,7 +9,7 @@ use super::streams::{Codes, STREAMS, Stream};
 use crate::bits::BitWriter;
 use crate::codecs::marks::ZETA;
 use crate::codes::Code;
-use crate::entries::{Blocks, Cuts, EncodedBatch, EncodedRows, Forest, Part};
+use crate::entries::{BitUse, Blocks, Cuts, EncodedBatch, EncodedRows, Forest};
 
 /// Writes `forest` with `code` for every stream or else the shortest for each.
 pub fn encode(forest: Forest, code: Option<Code>, blocks: Blocks) -> EncodedRows {
@@ -82,6 +82,6 @@ impl Sink for Writer {
 
     fn copy_bits(&mut self, bits: &BitSlice<u32, Msb0>) {
         bits.chunks(32).for_each(|word| self.bits.write(word.load_be(), word.len() as u32));
-        self.batch.spent.add(Part::Copies, bits.len() as u64);
+        self.batch.spent.add(BitUse::Copies, bits.len() as u64);
     }
 }

@@ -6,6 +6,6 @@ mod encode;
 mod numbers;
 mod streams;
 
-pub use self::decode::Decoder;
+pub use self::decode::ZetaDecoder;
 pub use self::encode::encode;
 pub use self::numbers::price;

@@ -129,8 +129,8 @@ impl<S: Sink> EntryWriter for Numbers<S> {
 
 /// About what `row` costs under `parent`, after a row whose first residual was `first_residual`.
 pub fn price(row: u32, parent: u32, difference: &Difference, first_residual: u32) -> u64 {
-    struct Bill(u64);
-    impl Sink for Bill {
+    struct BitCount(u64);
+    impl Sink for BitCount {
         fn number(&mut self, stream: Stream, number: u64) {
             self.0 += u64::from(USUAL_CODES[stream as usize].length(number));
         }
@@ -139,7 +139,7 @@ pub fn price(row: u32, parent: u32, difference: &Difference, first_residual: u32
             self.0 += bits.len() as u64;
         }
     }
-    let mut numbers = Numbers { sink: Bill(0), first_residual };
+    let mut numbers = Numbers { sink: BitCount(0), first_residual };
     numbers.write_entry(row..row + 1, parent, difference);
     numbers.sink.0
 }

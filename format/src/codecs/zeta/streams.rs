@@ -1,7 +1,7 @@
 //! The kinds of numbers in a block, each with a code of its own.
 
 use crate::codes::Code;
-use crate::entries::Part;
+use crate::entries::BitUse;
 
 /// The fewest consecutive residuals that are stored as an interval.
 pub const SHORTEST_INTERVAL: u32 = 4;
@@ -29,12 +29,12 @@ pub const REPEAT: u64 = 1;
 pub const FIRST_PARENT: u64 = 2;
 
 impl Stream {
-    pub fn part(self) -> Part {
+    pub fn part(self) -> BitUse {
         match self {
-            Self::Reference => Part::References,
-            Self::CopyCount | Self::CopyRun => Part::Copies,
-            Self::Degree => Part::Degrees,
-            _ => Part::Gaps,
+            Self::Reference => BitUse::References,
+            Self::CopyCount | Self::CopyRun => BitUse::Copies,
+            Self::Degree => BitUse::Degrees,
+            _ => BitUse::Gaps,
         }
     }
 }

@@ -37,12 +37,12 @@ pub fn encode(choices: &[Slots], least_bytes: usize) -> Vec<u8> {
     backwards
 }
 
-pub struct Decoder<'a> {
+pub struct AnsDecoder<'a> {
     state: u64,
     words: &'a [[u8; 4]],
 }
 
-impl<'a> Decoder<'a> {
+impl<'a> AnsDecoder<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
         let (odd, words) = bytes.as_rchunks();
         let state = odd.iter().fold(0, |state, &byte| state << 8 | u64::from(byte));

@@ -66,11 +66,11 @@ pub struct Texts {
     firsts: Sequence,
     offsets: Sequence,
     data: Range<usize>,
-    blocks: Pieces<Block>,
+    blocks: Pieces<DecodedNames>,
     openings: Pieces<Opening>,
 }
 
-struct Block {
+struct DecodedNames {
     first_vertex: u32,
     names: TextNames,
 }
@@ -122,7 +122,7 @@ impl Texts {
     #[inline(always)]
     fn place_of(&self, body: Body, vertex: u32) -> Result<(&TextNames, u32)> {
         let block = self.firsts.last_at_most(body, vertex.into())?.ok_or(Error::Damaged(BROKEN))?;
-        let Block { first_vertex, names } = self.block(body, block)?;
+        let DecodedNames { first_vertex, names } = self.block(body, block)?;
         let index = vertex.wrapping_sub(*first_vertex);
         ensure(index < names.count(), BROKEN).map(|()| (names, index))
     }
@@ -138,7 +138,7 @@ impl Texts {
             }
         }
         let Some(block) = blocks.next() else { return Ok(None) };
-        let Block { first_vertex, names } = self.block(body, block)?;
+        let DecodedNames { first_vertex, names } = self.block(body, block)?;
         Ok(names.search(name).ok().map(|index| first_vertex + index))
     }
 
@@ -181,11 +181,11 @@ impl Texts {
     }
 
     #[inline(always)]
-    fn block(&self, body: Body, block: u64) -> Result<&Block> {
+    fn block(&self, body: Body, block: u64) -> Result<&DecodedNames> {
         self.blocks.get(block as usize, || self.decode(body, block))
     }
 
-    fn decode(&self, body: Body, block: u64) -> Result<Block> {
+    fn decode(&self, body: Body, block: u64) -> Result<DecodedNames> {
         let vertices = self.firsts.piece(body, block)?;
         ensure(!vertices.is_empty() && vertices.end <= self.count.into(), BROKEN)?;
         let (first_vertex, count) = (vertices.start as u32, (vertices.end - vertices.start) as u32);
@@ -194,6 +194,6 @@ impl Texts {
             Some(modelled) => modelled.tables(body)?.names(bytes, count as usize),
             None => deflated::inflate(bytes).filter(|names| names.count() == count),
         };
-        Ok(Block { first_vertex, names: names.ok_or(Error::Damaged(BROKEN))? })
+        Ok(DecodedNames { first_vertex, names: names.ok_or(Error::Damaged(BROKEN))? })
     }
 }

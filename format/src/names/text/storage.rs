@@ -54,7 +54,8 @@ pub fn put_weights(bits: &mut BitWriter, weights: &Weights) {
 /// Reads the trees. `label` is given the weights of each leaf, and says what to call it.
 pub fn read_model(bytes: &[u8], label: impl FnMut(&Weights) -> usize) -> Result<Trees> {
     let (trees, weights) = Default::default();
-    let mut reader = Reader { bits: BitReader::new(bytes, 0), trees, weights, items: 0, label };
+    let mut reader =
+        ModelReader { bits: BitReader::new(bytes, 0), trees, weights, items: 0, label };
     for role in 0..reader.trees.roots.len() {
         reader.trees.roots[role] = reader.node(0)?;
     }
@@ -62,7 +63,7 @@ pub fn read_model(bytes: &[u8], label: impl FnMut(&Weights) -> usize) -> Result<
     Ok(reader.trees)
 }
 
-struct Reader<'a, F> {
+struct ModelReader<'a, F> {
     bits: BitReader<'a>,
     trees: Trees,
     /// Room for the leaf that is being read.
@@ -71,7 +72,7 @@ struct Reader<'a, F> {
     label: F,
 }
 
-impl<F: FnMut(&Weights) -> usize> Reader<'_, F> {
+impl<F: FnMut(&Weights) -> usize> ModelReader<'_, F> {
     fn node(&mut self, depth: usize) -> Result<Node> {
         if self.bits.read(1) == 0 {
             return self.leaf();

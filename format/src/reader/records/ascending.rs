@@ -4,7 +4,7 @@ use fearless_simd::dispatch;
 
 use crate::bits::bit_length;
 use crate::sort::Sorter;
-use crate::values::Sheet;
+use crate::values::RecordRows;
 
 /// A bitmap of all vertices is the quickest way to sort while it has at most this many words for
 /// each neighbour.
@@ -20,13 +20,19 @@ pub struct RecordSorter {
 }
 
 impl RecordSorter {
-    /// Appends the row `row` of `sheet`, whose neighbours are below `limit`, to `out`.
-    pub fn append(&mut self, sheet: &Sheet, row: usize, limit: u32, out: &mut Sheet) {
+    /// Appends the row `row` of `record_rows`, whose neighbours are below `limit`, to `out`.
+    pub fn append(
+        &mut self,
+        record_rows: &RecordRows,
+        row: usize,
+        limit: u32,
+        out: &mut RecordRows,
+    ) {
         let Self { distinct, firsts, ranker } = self;
-        let own = sheet.records(&(row..row + 1));
-        let neighbors = &sheet.neighbors[own.clone()];
+        let own = record_rows.records(&(row..row + 1));
+        let neighbors = &record_rows.neighbors[own.clone()];
         if neighbors.is_sorted() {
-            out.copy_records(sheet, own);
+            out.copy_records(record_rows, own);
         } else if neighbors.array_windows().fold(false, |any, [a, b]| any | (a == b)) {
             distinct.clear();
             firsts.clear();
@@ -36,12 +42,12 @@ impl RecordSorter {
                 distinct.push(pair[0]);
             }
             for &pair in ranker.order(distinct, limit) {
-                out.copy_records(sheet, firsts[pair as usize]..firsts[pair as usize + 1]);
+                out.copy_records(record_rows, firsts[pair as usize]..firsts[pair as usize + 1]);
             }
         } else {
-            out.pick_records(sheet, own, ranker.order(neighbors, limit));
+            out.pick_records(record_rows, own, ranker.order(neighbors, limit));
         }
-        out.end_row(sheet.vertices[row]);
+        out.end_row(record_rows.vertices[row]);
     }
 }
 

@@ -7,18 +7,18 @@ use crate::error::ensure;
 use crate::rows::{Gather, Query};
 use crate::runs::Runs;
 use crate::store::Store;
-use crate::values::{Blocks, Sheet, TOO_LONG, Workspace};
+use crate::values::{RecordRows, TOO_LONG, ValueBlocks, Workspace};
 use crate::{Reader, Result, Side};
 
 /// What rows are read from, and the value columns that are wanted of them.
 #[derive(Clone, Copy)]
-pub struct Origin<'a> {
+pub struct RecordOrigin<'a> {
     pub reader: &'a Reader,
     pub store: &'a Store,
     pub wanted: &'a [usize],
 }
 
-impl<'a> Origin<'a> {
+impl<'a> RecordOrigin<'a> {
     /// The runs of rows that repeat the records of others, if there are any.
     #[inline]
     pub fn runs(&self) -> Option<&'a Runs> {
@@ -38,12 +38,12 @@ impl<'a> Origin<'a> {
 #[derive(Default)]
 pub struct RowDecoder {
     /// The rows last read.
-    pub sheet: Sheet,
-    /// For each row that was last asked for, its row in the sheet.
+    pub record_rows: RecordRows,
+    /// For each row that was last asked for, its place in `record_rows`.
     pub places: Vec<usize>,
-    /// The stored rows to read for those, and the blocks of values that cover the sheet.
+    /// The stored rows to read for those, and the blocks of values that cover `record_rows`.
     pub rows: Vec<u32>,
-    pub blocks: Blocks,
+    pub blocks: ValueBlocks,
     query: Query,
     /// Each question's stored row, with the question's number.
     asked: Vec<(u32, usize)>,
@@ -57,7 +57,7 @@ impl RowDecoder {
     /// Reads stored `rows` that are in none of `runs`, and those before them in their blocks.
     pub fn read_listed(
         &mut self,
-        origin: Origin,
+        origin: RecordOrigin,
         runs: &Runs,
         rows: impl ExactSizeIterator<Item = Result<u32>>,
     ) -> Result<()> {
@@ -68,28 +68,32 @@ impl RowDecoder {
             Ok((block, rows.start..rows.end.min(stretch.run.rows.start)))
         })?;
         self.read_lists(origin)?;
-        origin.store.to_vertices(body, &mut self.sheet.vertices, &mut self.sheet.neighbors)?;
+        origin.store.to_vertices(
+            body,
+            &mut self.record_rows.vertices,
+            &mut self.record_rows.neighbors,
+        )?;
         self.decode_values(origin)
     }
 
-    /// Fills the sheet with the rows that have been found, in positions.
-    pub fn read_lists(&mut self, origin: Origin) -> Result<()> {
-        let Self { sheet, query, rows, gather, blocks, .. } = self;
+    /// Fills `record_rows` with the rows that have been found, in positions.
+    pub fn read_lists(&mut self, origin: RecordOrigin) -> Result<()> {
+        let Self { record_rows, query, rows, gather, blocks, .. } = self;
         let (body, store) = (origin.reader.file.body(), origin.store);
-        sheet.clear();
+        record_rows.clear();
         if let [row] = rows[..] {
             store.rows.read_row(body, row, query)?;
-            sheet.push_row(row, &query.row);
+            record_rows.push_row(row, &query.row);
         } else {
             let mut block = 0;
             store.rows.gather(body, rows, gather, |place, columns| {
                 block += usize::from(place == blocks.rows[block + 1]);
                 let first = blocks.rows[block];
                 ensure(
-                    place - first + sheet.records(&(first..place)).len() <= MOST_SKIPPED,
+                    place - first + record_rows.records(&(first..place)).len() <= MOST_SKIPPED,
                     TOO_LONG,
                 )?;
-                sheet.push_row(rows[place], columns);
+                record_rows.push_row(rows[place], columns);
                 Ok(())
             })?;
         }
@@ -127,12 +131,15 @@ impl RowDecoder {
         Ok(())
     }
 
-    pub fn decode_values(&mut self, Origin { reader, store, wanted }: Origin) -> Result<()> {
+    pub fn decode_values(
+        &mut self,
+        RecordOrigin { reader, store, wanted }: RecordOrigin,
+    ) -> Result<()> {
         let Some(values) = reader.value_reader(store.side) else { return Ok(()) };
         let (_, needed) = match &mut self.needed {
             Some(known) if known.0 == store.side => known,
             other => other.insert((store.side, values.with_needs(wanted)?)),
         };
-        values.decode(&self.blocks, needed, &mut self.sheet, &mut self.work)
+        values.decode(&self.blocks, needed, &mut self.record_rows, &mut self.work)
     }
 }

@@ -12,13 +12,13 @@ use std::fmt;
 use std::ops::Range;
 
 use self::ascending::RecordSorter;
-use self::decoder::Origin;
+use self::decoder::RecordOrigin;
 pub use self::scan::Run;
 use self::source::RowSource;
 use self::typed::TypedColumn;
 use super::Reader;
 use crate::store::Store;
-use crate::values::{Cell, Dictionary, Notation, Sheet};
+use crate::values::{Cell, Dictionary, Notation, RecordRows};
 use crate::{Error, Result, Schema, Side, Values};
 
 /// The vertices whose rows are decoded together.
@@ -45,7 +45,7 @@ pub struct Records<'r> {
     /// The columns asked for.
     wanted: Vec<usize>,
     columns: Vec<TypedColumn<'r>>,
-    found: Sheet,
+    found: RecordRows,
     source: RowSource,
     sorter: RecordSorter,
 }
@@ -83,7 +83,7 @@ impl Reader {
 impl<'r> Records<'r> {
     fn new(reader: &'r Reader, wanted: Vec<usize>) -> Self {
         let column = |&index: &usize| TypedColumn::new(reader, index);
-        let (mut found, source, sorter) = <(Sheet, _, _)>::default();
+        let (mut found, source, sorter) = <(RecordRows, _, _)>::default();
         found.codes.resize(reader.value_count(), Vec::new());
         Self { reader, columns: wanted.iter().map(column).collect(), wanted, found, source, sorter }
     }
@@ -191,17 +191,17 @@ impl<'r> Records<'r> {
     }
 
     fn take_batch(&mut self, store: &Store, index: usize) -> Result<()> {
-        let origin = Origin { reader: self.reader, store, wanted: &self.wanted };
+        let origin = RecordOrigin { reader: self.reader, store, wanted: &self.wanted };
         self.source.read_batch(origin, index)?;
-        std::mem::swap(&mut self.found, &mut self.source.decoder.sheet);
+        std::mem::swap(&mut self.found, &mut self.source.decoder.record_rows);
         Ok(())
     }
 
     fn take_rows(&mut self, store: &Store, vertices: &[u32]) -> Result<()> {
         let Self { reader, wanted, found, source, sorter, .. } = self;
-        source.read_rows(Origin { reader, store, wanted }, vertices)?;
+        source.read_rows(RecordOrigin { reader, store, wanted }, vertices)?;
         for &row in &source.decoder.places {
-            sorter.append(&source.decoder.sheet, row, store.rows.columns, found);
+            sorter.append(&source.decoder.record_rows, row, store.rows.columns, found);
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Records;
-use super::decoder::Origin;
+use super::decoder::RecordOrigin;
 use crate::{Error, Result};
 
 /// A piece ends with the block of values in which it reaches this many edges and rows.
@@ -34,11 +34,11 @@ impl Records<'_> {
             || values.map(|values| values.with_needs(&self.wanted)).transpose(),
         );
         orders.and(models)?;
-        let count = store.rows.runs(body, threads)?.len();
+        let count = store.rows.spans(body, threads)?.len();
         let run = |batches| Ok(Run { edges: store.rows.edges_in(body, &batches)?, batches });
         store
             .rows
-            .runs(body, count.next_multiple_of(threads.max(1)))?
+            .spans(body, count.next_multiple_of(threads.max(1)))?
             .into_iter()
             .map(run)
             .collect()
@@ -110,13 +110,18 @@ impl Records<'_> {
     ) -> Result<()> {
         let Self { reader, wanted, found, source, sorter, .. } = self;
         let store = &reader.stores[0];
-        source.read_piece(Origin { reader, store, wanted }, lists, first_row, PIECE_WEIGHT)?;
+        source.read_piece(
+            RecordOrigin { reader, store, wanted },
+            lists,
+            first_row,
+            PIECE_WEIGHT,
+        )?;
         if must_sort {
-            for row in source.decoder.sheet.all_rows() {
-                sorter.append(&source.decoder.sheet, row, store.rows.columns, found);
+            for row in source.decoder.record_rows.all_rows() {
+                sorter.append(&source.decoder.record_rows, row, store.rows.columns, found);
             }
         } else {
-            std::mem::swap(found, &mut source.decoder.sheet);
+            std::mem::swap(found, &mut source.decoder.record_rows);
         }
         Ok(())
     }

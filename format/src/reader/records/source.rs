@@ -1,21 +1,21 @@
 //! The records of any stored rows: their own, or those of the rows that they repeat.
 
-use super::decoder::{Origin, RowDecoder};
-use super::repeated::Borrower;
+use super::decoder::{RecordOrigin, RowDecoder};
+use super::repeated::RepeatResolver;
 use crate::Result;
 use crate::error::ensure;
 use crate::rows::Batch;
 
 #[derive(Default)]
 pub struct RowSource {
-    /// Its sheet gets the records.
+    /// The records end up in its `record_rows`.
     pub decoder: RowDecoder,
     pub batch: Batch,
-    borrower: Option<Box<Borrower>>,
+    repeats: Option<Box<RepeatResolver>>,
 }
 
 impl RowSource {
-    pub fn read_batch(&mut self, origin: Origin, index: usize) -> Result<()> {
+    pub fn read_batch(&mut self, origin: RecordOrigin, index: usize) -> Result<()> {
         let mut batch = std::mem::take(&mut self.batch);
         origin.store.read_batches(origin.reader.file.body(), index..index + 1, &mut batch)?;
         self.read_piece(origin, &mut batch.rows(), batch.stored_rows().start, usize::MAX)?;
@@ -27,38 +27,43 @@ impl RowSource {
     /// rows and a block of values ends.
     pub fn read_piece<'b>(
         &mut self,
-        origin: Origin,
+        origin: RecordOrigin,
         lists: &mut impl Iterator<Item = (u32, &'b [u32])>,
         first_row: u32,
         least: usize,
     ) -> Result<()> {
-        let sheet = &mut self.decoder.sheet;
-        sheet.clear();
+        let record_rows = &mut self.decoder.record_rows;
+        record_rows.clear();
         for (vertex, neighbors) in lists.by_ref() {
-            sheet.push_row(vertex, neighbors);
-            if sheet.neighbors.len() + sheet.vertices.len() >= least {
+            record_rows.push_row(vertex, neighbors);
+            if record_rows.neighbors.len() + record_rows.vertices.len() >= least {
                 break;
             }
         }
         let Some(values) = origin.reader.value_reader(origin.store.side) else { return Ok(()) };
         if let Some(runs) = origin.runs() {
-            let rows = first_row..first_row + sheet.vertices.len() as u32;
-            return self.borrower.get_or_insert_default().add_records(origin, runs, rows, sheet);
+            let rows = first_row..first_row + record_rows.vertices.len() as u32;
+            return self.repeats.get_or_insert_default().add_records(
+                origin,
+                runs,
+                rows,
+                record_rows,
+            );
         }
         let (first_block, rows) = origin.block_of(first_row)?;
         ensure(rows.start == first_row, "a batch does not start a block of values")?;
-        let next_row = first_row + sheet.vertices.len() as u32;
+        let next_row = first_row + record_rows.vertices.len() as u32;
         let (last_block, rows) = origin.block_of(first_row.max(next_row.saturating_sub(1)))?;
         for (vertex, neighbors) in lists.take((rows.end - next_row) as usize) {
-            sheet.push_row(vertex, neighbors);
+            record_rows.push_row(vertex, neighbors);
         }
-        let span = first_row..first_row + sheet.vertices.len() as u32;
+        let span = first_row..first_row + record_rows.vertices.len() as u32;
         values.list_blocks(first_block..last_block + 1, span, &mut self.decoder.blocks)?;
         self.decoder.decode_values(origin)
     }
 
     /// Reads the rows of `vertices`, and those before them in their blocks of values.
-    pub fn read_rows(&mut self, origin: Origin, vertices: &[u32]) -> Result<()> {
+    pub fn read_rows(&mut self, origin: RecordOrigin, vertices: &[u32]) -> Result<()> {
         let (body, store, runs) = (origin.reader.file.body(), origin.store, origin.runs());
         let alone = |row| Ok((0, row..row + 1));
         self.decoder.find_rows(
@@ -69,13 +74,20 @@ impl RowSource {
         )?;
         self.decoder.read_lists(origin)?;
         // The last row was asked for, so its vertex is known. Often it is the only one.
-        let RowDecoder { sheet, places, rows, .. } = &mut self.decoder;
-        store.to_vertices(body, &mut sheet.vertices[..rows.len() - 1], &mut sheet.neighbors)?;
-        places.iter().zip(vertices).for_each(|(&place, &vertex)| sheet.vertices[place] = vertex);
+        let RowDecoder { record_rows, places, rows, .. } = &mut self.decoder;
+        store.to_vertices(
+            body,
+            &mut record_rows.vertices[..rows.len() - 1],
+            &mut record_rows.neighbors,
+        )?;
+        places
+            .iter()
+            .zip(vertices)
+            .for_each(|(&place, &vertex)| record_rows.vertices[place] = vertex);
         match runs {
             Some(runs) => {
                 let rows = rows.iter().copied();
-                self.borrower.get_or_insert_default().add_records(origin, runs, rows, sheet)
+                self.repeats.get_or_insert_default().add_records(origin, runs, rows, record_rows)
             }
             None => self.decoder.decode_values(origin),
         }

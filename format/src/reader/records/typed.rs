@@ -1,7 +1,7 @@
 //! Turns the codes of one column into a slice of its type.
 
 use crate::container::Container;
-use crate::values::{Catalog, Cell, Dictionary, Float, Notation, Sheet, StoredCodebook};
+use crate::values::{Catalog, Cell, Dictionary, Float, Notation, RecordRows, StoredCodebook};
 use crate::{Reader, Result, ValueType, Values};
 
 /// The most codes whose values a buffer keeps.
@@ -83,8 +83,8 @@ impl<'r> TypedColumn<'r> {
         (self.buffer, self.nulls) = (Buffer::new(self.kind()), None);
     }
 
-    pub fn fill(&mut self, sheet: &Sheet) -> Result<()> {
-        let (file, book, codes) = (self.file, self.codebook()?, &sheet.codes[self.index][..]);
+    pub fn fill(&mut self, record_rows: &RecordRows) -> Result<()> {
+        let (file, book, codes) = (self.file, self.codebook()?, &record_rows.codes[self.index][..]);
         if book.has_nulls {
             let is_null = |code: u64| {
                 code.checked_sub(book.book.count)

@@ -3,12 +3,12 @@
 use rayon::prelude::*;
 
 use super::Records;
-use super::decoder::Origin;
+use super::decoder::RecordOrigin;
 use super::source::RowSource;
 use crate::error::ensure;
 use crate::reader::scans::scatter;
 use crate::store::Store;
-use crate::values::Sheet;
+use crate::values::RecordRows;
 use crate::{Reader, Result, Side};
 
 impl Records<'_> {
@@ -23,15 +23,15 @@ impl Records<'_> {
         vertices.iter().for_each(|&vertex| is_asked[vertex as usize] = true);
         // Each record found becomes a row of its own.
         let search = |source: &mut RowSource, index| {
-            source.read_batch(Origin { reader, store, wanted }, index)?;
-            let (sheet, mut found) = (&source.decoder.sheet, Sheet::default());
-            found.codes.resize(sheet.codes.len(), Vec::new());
-            for (row, records) in sheet.rows(&sheet.all_rows()) {
+            source.read_batch(RecordOrigin { reader, store, wanted }, index)?;
+            let (record_rows, mut found) = (&source.decoder.record_rows, RecordRows::default());
+            found.codes.resize(record_rows.codes.len(), Vec::new());
+            for (row, records) in record_rows.rows(&record_rows.all_rows()) {
                 for record in records {
-                    let mut ends = [row, sheet.neighbors[record]];
+                    let mut ends = [row, record_rows.neighbors[record]];
                     ends.rotate_left(usize::from(side != store.side));
                     if is_asked[ends[0] as usize] {
-                        found.copy_records(sheet, record..record + 1);
+                        found.copy_records(record_rows, record..record + 1);
                         found.neighbors[found.vertices.len()] = ends[1];
                         found.end_row(ends[0]);
                     }
@@ -41,9 +41,9 @@ impl Records<'_> {
         };
         let batches =
             store.batches_with(reader.file.body(), (side == store.side).then_some(vertices))?;
-        let pieces: Vec<Sheet> =
+        let pieces: Vec<RecordRows> =
             batches.into_par_iter().map_init(RowSource::default, search).collect::<Result<_>>()?;
-        let mut all: Vec<(&Sheet, usize)> = pieces
+        let mut all: Vec<(&RecordRows, usize)> = pieces
             .iter()
             .flat_map(|piece| (0..piece.vertices.len()).map(move |at| (piece, at)))
             .collect();
@@ -72,11 +72,11 @@ impl Reader {
         })?;
         let digest = |records: &mut Records, index| -> Result<(u64, u64)> {
             records.fill(|records| records.take_batch(store, index))?;
-            let sheet = &records.found;
+            let record_rows = &records.found;
             let of_record = |vertex: u32, record: usize| {
-                let ends = [vertex, sheet.neighbors[record]].map(u64::from);
+                let ends = [vertex, record_rows.neighbors[record]].map(u64::from);
                 let pair = ends[store.side] << 32 | ends[store.side.other()];
-                sheet
+                record_rows
                     .codes
                     .iter()
                     .fold(scatter(pair), |digest, codes| scatter(digest ^ codes[record]))

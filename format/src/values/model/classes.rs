@@ -6,7 +6,7 @@ use crate::Result;
 use crate::container::{Body, Fields};
 use crate::error::ensure;
 use crate::values::tokens::{Stream, Token, put_stream};
-use crate::values::{Group, Sheet};
+use crate::values::{Group, RecordRows};
 
 pub const MOST_CLASSES: u8 = 64;
 const BLOCK_GROUPS: usize = 2048;
@@ -56,7 +56,7 @@ impl StoredClasses {
         let count = fields.byte()?;
         ensure((1..=MOST_CLASSES).contains(&count), "a column has too many classes")?;
         let stream = Stream::open(fields, &[count.into()], groups.div_ceil(BLOCK_GROUPS) as u64)?;
-        // Blocks without bits are all alike. They have no index either, so an array for all of them
+        // ValueBlocks without bits are all alike. They have no index either, so an array for all of them
         // would let a few bytes claim memory for every vertex, in each of thousands of columns.
         let (slots, mask) = match stream.has_bits() {
             true => (groups, usize::MAX),
@@ -124,23 +124,23 @@ pub fn class_contexts(
     body: Body,
     classings: &[(Group, StoredClasses)],
     unit: usize,
-    sheet: &Sheet,
+    record_rows: &RecordRows,
     contexts: &mut Vec<u64>,
 ) -> Result<()> {
     contexts.clear();
-    contexts.resize(sheet.neighbors.len(), 0);
+    contexts.resize(record_rows.neighbors.len(), 0);
     let mut weight = unit as u64;
     for (group, classes) in classings.iter().rev() {
         match *group {
             Group::Row => {
-                for (vertex, records) in sheet.rows(&sheet.all_rows()) {
+                for (vertex, records) in record_rows.rows(&record_rows.all_rows()) {
                     let own = weight * u64::from(classes.get(body, vertex as usize)?);
                     contexts[records].iter_mut().for_each(|context| *context += own);
                 }
             }
-            Group::Neighbor => classes.add_to(body, &sheet.neighbors, weight, contexts)?,
+            Group::Neighbor => classes.add_to(body, &record_rows.neighbors, weight, contexts)?,
             Group::Column(column) => {
-                classes.add_to(body, &sheet.codes[column], weight, contexts)?
+                classes.add_to(body, &record_rows.codes[column], weight, contexts)?
             }
         }
         weight *= u64::from(classes.count);

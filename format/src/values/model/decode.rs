@@ -5,36 +5,36 @@ use std::ops::Range;
 use super::classes::{StoredClasses, class_contexts};
 use super::contexts::{pair_context, set_context};
 use super::factors::{ERROR, Scale, error_context};
-use super::row_sets::{RowSet, pieces, rivals_context};
+use super::row_sets::{RowSet, pieces, records_left_context};
 use super::sets::StoredSets;
 use super::tracks::{COUNTS_ON, NO_MEMBER, Numbers, Picks};
 use super::{ColumnModel, NUMBER, Source};
 use crate::Result;
 use crate::container::Body;
-use crate::values::Sheet;
+use crate::values::RecordRows;
 use crate::values::tokens::{LANES, Previous, Stream};
 
-/// The blocks of values that cover a sheet. Each may be read only in part.
+/// The blocks of values that cover some [`RecordRows`]. Each may be read only in part.
 #[derive(Default)]
-pub struct Blocks {
-    /// Their indexes, in runs of consecutive ones.
-    pub runs: Vec<Range<u64>>,
-    /// The row of the sheet that each starts at, then the number of rows.
+pub struct ValueBlocks {
+    /// Their indexes, in spans of consecutive ones.
+    pub spans: Vec<Range<u64>>,
+    /// The row that each starts at, then the number of rows.
     pub rows: Vec<usize>,
 }
 
-impl Blocks {
+impl ValueBlocks {
     pub fn clear(&mut self) {
-        self.runs.clear();
+        self.spans.clear();
         self.rows.clear();
     }
 
-    /// Adds the block `index`, which starts at `row` of the sheet.
+    /// Adds the block `index`, which starts at `row`.
     #[inline]
     pub fn push(&mut self, index: u64, row: usize) {
-        match self.runs.last_mut() {
-            Some(run) if run.end == index => run.end += 1,
-            _ => self.runs.push(index..index + 1),
+        match self.spans.last_mut() {
+            Some(span) if span.end == index => span.end += 1,
+            _ => self.spans.push(index..index + 1),
         }
         self.rows.push(row);
     }
@@ -58,34 +58,34 @@ pub struct ColumnDecoder {
 }
 
 impl ColumnDecoder {
-    /// Fills `codes` for all of `sheet`, which has the columns needed. On the way, each holds first its
+    /// Fills `codes` for all of `record_rows`, which has the columns needed. Each slot first holds its
     /// record's context and then its number.
     pub fn decode(
         &self,
         body: Body,
-        sheet: &Sheet,
-        blocks: &Blocks,
+        record_rows: &RecordRows,
+        blocks: &ValueBlocks,
         scratch: &mut Scratch,
         codes: &mut Vec<u64>,
     ) -> Result<()> {
         let Scratch { bounds, offsets, sets } = scratch;
-        class_contexts(body, &self.model.classes, self.own_contexts, sheet, codes)?;
+        class_contexts(body, &self.model.classes, self.own_contexts, record_rows, codes)?;
         bounds.clear();
-        bounds.extend(blocks.rows.iter().map(|&row| sheet.starts[row]));
-        self.add_own_contexts(body, sheet, bounds, codes)?;
-        let runs = (&blocks.runs[..], offsets);
+        bounds.extend(blocks.rows.iter().map(|&row| record_rows.starts[row]));
+        self.add_own_contexts(body, record_rows, bounds, codes)?;
+        let spans = (&blocks.spans[..], offsets);
         match &self.model.source {
             Source::Multiple(scale, factors) => {
-                self.read_multiples(body, sheet, blocks, (scale, factors), codes)
+                self.read_multiples(body, record_rows, blocks, (scale, factors), codes)
             }
             Source::RowSet { .. } => {
-                let tracks = sets.each_mut().map(|set| Picks::new(sheet, &blocks.rows, set));
-                self.stream.read_blocks(body, runs, &self.previous, tracks, codes)
+                let tracks = sets.each_mut().map(|set| Picks::new(record_rows, &blocks.rows, set));
+                self.stream.read_blocks(body, spans, &self.previous, tracks, codes)
             }
             _ => {
                 let tracks = [(); LANES].map(|()| Numbers { bounds, block: None });
-                self.stream.read_blocks(body, runs, &self.previous, tracks, codes)?;
-                self.numbers_to_codes(body, sheet, bounds, codes)
+                self.stream.read_blocks(body, spans, &self.previous, tracks, codes)?;
+                self.numbers_to_codes(body, record_rows, bounds, codes)
             }
         }
     }
@@ -94,18 +94,18 @@ impl ColumnDecoder {
     fn read_multiples(
         &self,
         body: Body,
-        sheet: &Sheet,
-        blocks: &Blocks,
+        record_rows: &RecordRows,
+        blocks: &ValueBlocks,
         (scale, factors): (&Scale, &[StoredSets; 2]),
         codes: &mut [u64],
     ) -> Result<()> {
-        let indexes = blocks.runs.iter().cloned().flatten();
+        let indexes = blocks.spans.iter().cloned().flatten();
         indexes.zip(blocks.rows.array_windows()).try_for_each(|(index, &[start, end])| {
             let (mut tokens, mut multiple) = (self.stream.block(body, index)?, 0);
-            for (vertex, records) in sheet.rows(&(start..end)) {
+            for (vertex, records) in record_rows.rows(&(start..end)) {
                 let own = scale.factor(factors[0].get(body, vertex as usize)?);
                 for (&neighbor, code) in
-                    sheet.neighbors[records.clone()].iter().zip(&mut codes[records])
+                    record_rows.neighbors[records.clone()].iter().zip(&mut codes[records])
                 {
                     let unit = own * scale.factor(factors[1].get(body, neighbor as usize)?);
                     multiple =
@@ -122,14 +122,14 @@ impl ColumnDecoder {
     fn add_own_contexts(
         &self,
         body: Body,
-        sheet: &Sheet,
+        record_rows: &RecordRows,
         bounds: &[usize],
         contexts: &mut [u64],
     ) -> Result<()> {
         let add = |context: &mut u64, own: usize| *context += own as u64;
         match &self.model.source {
             Source::AfterPair => {
-                sheet
+                record_rows
                     .all_places()
                     .zip(contexts)
                     .for_each(|(place, context)| add(context, pair_context(place)));
@@ -141,18 +141,20 @@ impl ColumnDecoder {
                 }
             }
             Source::RowSet { is_sorted: true } => {
-                for piece in sheet.rows(&sheet.all_rows()).flat_map(|(_, records)| pieces(records))
+                for piece in record_rows
+                    .rows(&record_rows.all_rows())
+                    .flat_map(|(_, records)| pieces(records))
                 {
                     for ((is_first, left), context) in
-                        sheet.places(piece.clone()).zip(&mut contexts[piece])
+                        record_rows.places(piece.clone()).zip(&mut contexts[piece])
                     {
-                        *context +=
-                            rivals_context(left) as u64 + if is_first { 0 } else { COUNTS_ON };
+                        *context += records_left_context(left) as u64
+                            + if is_first { 0 } else { COUNTS_ON };
                     }
                 }
             }
             Source::Set(group, sets) => {
-                return sheet.try_each_group(*group, contexts, |context, id| {
+                return record_rows.try_each_group(*group, contexts, |context, id| {
                     sets.get(body, id).map(|set| add(context, set_context(set.len())))
                 });
             }
@@ -164,7 +166,7 @@ impl ColumnDecoder {
     fn numbers_to_codes(
         &self,
         body: Body,
-        sheet: &Sheet,
+        record_rows: &RecordRows,
         bounds: &[usize],
         codes: &mut [u64],
     ) -> Result<()> {
@@ -174,7 +176,7 @@ impl ColumnDecoder {
         };
         match &self.model.source {
             Source::AfterPair => {
-                let records = sheet.all_places().zip(codes);
+                let records = record_rows.all_places().zip(codes);
                 records.fold(0, |last, ((is_first, _), code)| {
                     add(if is_first { 0 } else { last }, code)
                 });
@@ -187,11 +189,11 @@ impl ColumnDecoder {
             Source::AfterColumn(column) => {
                 codes
                     .iter_mut()
-                    .zip(&sheet.codes[*column])
+                    .zip(&record_rows.codes[*column])
                     .for_each(|(code, &base)| _ = add(base, code));
             }
             Source::Set(group, sets) => {
-                return sheet.try_each_group(*group, codes, |code, id| {
+                return record_rows.try_each_group(*group, codes, |code, id| {
                     let member = usize::try_from(*code)
                         .ok()
                         .zip(Some(sets.get(body, id)?))

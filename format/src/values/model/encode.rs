@@ -7,7 +7,7 @@ use super::factors::{ERROR, error_context};
 use super::row_sets::{RowSet, pieces};
 use super::{ColumnModel, NUMBER, Source};
 use crate::values::tokens::Token;
-use crate::values::{Group, Sheet};
+use crate::values::{Group, RecordRows};
 
 impl ColumnModel {
     /// The model that only has a source.
@@ -25,16 +25,22 @@ impl ColumnModel {
         self.contexts(self.class_contexts())[NUMBER]
     }
 
-    /// Appends the tokens of the block of `rows`. `codes` has one for each record of `sheet`.
-    pub fn tokens(&self, sheet: &Sheet, codes: &[u64], rows: &Range<usize>, out: &mut Vec<Token>) {
+    /// Appends the tokens of the block of `rows`. `codes` has one for each record of `record_rows`.
+    pub fn tokens(
+        &self,
+        record_rows: &RecordRows,
+        codes: &[u64],
+        rows: &Range<usize>,
+        out: &mut Vec<Token>,
+    ) {
         let start = out.len();
-        self.source.tokens(sheet, codes, rows, out);
+        self.source.tokens(record_rows, codes, rows, out);
         if self.classes.is_empty() && self.previous_bounds.is_empty() {
             return;
         }
-        let mut of_classes = vec![0u16; sheet.records(rows).len()];
+        let mut of_classes = vec![0u16; record_rows.records(rows).len()];
         for (group, classes) in &self.classes {
-            sheet.for_each_group(*group, rows, &mut of_classes, |context, id| {
+            record_rows.for_each_group(*group, rows, &mut of_classes, |context, id| {
                 *context = *context * u16::from(classes.count) + u16::from(classes.of_group[id]);
             });
         }
@@ -52,15 +58,22 @@ impl ColumnModel {
 
 impl Source {
     /// As [`ColumnModel::tokens`], with the source's own contexts alone.
-    fn tokens(&self, sheet: &Sheet, codes: &[u64], rows: &Range<usize>, out: &mut Vec<Token>) {
-        let all = sheet.records(rows);
+    fn tokens(
+        &self,
+        record_rows: &RecordRows,
+        codes: &[u64],
+        rows: &Range<usize>,
+        out: &mut Vec<Token>,
+    ) {
+        let all = record_rows.records(rows);
         let less = |context, code: u64, base| {
             Token::new(NUMBER, context, code.wrapping_sub(base).cast_signed())
         };
         match self {
             Self::Plain => out.extend(codes[all].iter().map(|&code| less(0, code, 0))),
             Self::AfterPair => {
-                let places = sheet.rows(rows).flat_map(|(_, records)| sheet.places(records));
+                let places =
+                    record_rows.rows(rows).flat_map(|(_, records)| record_rows.places(records));
                 out.extend(places.zip(all).map(|(place @ (is_first, _), record)| {
                     less(
                         pair_context(place),
@@ -73,14 +86,14 @@ impl Source {
                 out.extend(codes[all.clone()].first().map(|&code| less(0, code, 0)));
                 out.extend(codes[all].windows(2).map(|two| less(1, two[1], two[0])));
             }
-            Self::AfterColumn(column) => {
-                out.extend(all.map(|record| less(0, codes[record], sheet.codes[*column][record])))
-            }
+            Self::AfterColumn(column) => out.extend(
+                all.map(|record| less(0, codes[record], record_rows.codes[*column][record])),
+            ),
             Self::RowSet { is_sorted } => {
                 let mut set = RowSet::default();
-                for piece in sheet.rows(rows).flat_map(|(_, records)| pieces(records)) {
+                for piece in record_rows.rows(rows).flat_map(|(_, records)| pieces(records)) {
                     set.put(&codes[piece.clone()], out);
-                    for (place, &code) in sheet.places(piece.clone()).zip(&codes[piece]) {
+                    for (place, &code) in record_rows.places(piece.clone()).zip(&codes[piece]) {
                         let ((floor, context), pick) =
                             (set.next_pick(*is_sorted, place), set.place_of(code));
                         out.push(less(context, pick as u64, floor as u64));
@@ -91,7 +104,7 @@ impl Source {
             Self::Set(group, sets) => {
                 let start = out.len();
                 out.extend(codes[all].iter().map(|&code| less(0, code, 0)));
-                sheet.for_each_group(*group, rows, &mut out[start..], |token, id| {
+                record_rows.for_each_group(*group, rows, &mut out[start..], |token, id| {
                     let set = sets.get(id);
                     let pick =
                         set.iter().position(|&member| member == token.number.cast_unsigned());
@@ -105,7 +118,7 @@ impl Source {
             Self::Multiple(scale, factors) => {
                 let mut units = vec![1.0; all.len()];
                 for (group, factors) in [Group::Row, Group::Neighbor].into_iter().zip(&**factors) {
-                    sheet.for_each_group(group, rows, &mut units, |unit, id| {
+                    record_rows.for_each_group(group, rows, &mut units, |unit, id| {
                         *unit *= scale.factor(factors.get(id))
                     });
                 }

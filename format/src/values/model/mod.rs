@@ -16,10 +16,10 @@ mod tracks;
 
 pub use self::classes::{Classes, MOST_CLASSES};
 use self::contexts::{PAIR_SIZES, SET_SIZES};
-pub use self::decode::{Blocks, ColumnDecoder, Scratch};
+pub use self::decode::{ColumnDecoder, Scratch, ValueBlocks};
 pub use self::factors::Scale;
 pub use self::sets::Sets;
-pub use self::storage::Surroundings;
+pub use self::storage::ColumnBounds;
 use super::Group;
 
 /// The most contexts of a column's numbers.

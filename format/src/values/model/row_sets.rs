@@ -59,7 +59,7 @@ fn range_class(members: usize) -> usize {
 }
 
 /// The part of a sorted pick's context that tells how many records of its pair are `left`.
-pub fn rivals_context(left: usize) -> usize {
+pub fn records_left_context(left: usize) -> usize {
     RANGES * count_class(left, 1, PAIR_SIZES)
 }
 
@@ -150,7 +150,7 @@ impl RowSet {
     #[inline]
     pub fn next_pick(&self, is_sorted: bool, (is_first, left): (bool, usize)) -> (usize, usize) {
         let (floor, range) = self.next_range(is_sorted && !is_first);
-        (floor, if is_sorted { rivals_context(left) + range } else { range })
+        (floor, if is_sorted { records_left_context(left) + range } else { range })
     }
 
     /// What the next pick counts from, and the class of the number of members from there on.

@@ -8,7 +8,7 @@ use super::{ColumnDecoder, ColumnModel, MOST_CONTEXTS, MOST_PREVIOUS, NUMBER, Sc
 use crate::container::{Fields, put_varint};
 use crate::error::ensure;
 use crate::values::tokens::{Previous, Stream, put_stream};
-use crate::values::{Group, Sheet};
+use crate::values::{Group, RecordRows};
 use crate::{Error, Result};
 
 const PLAIN: u8 = 0;
@@ -33,8 +33,8 @@ fn put_group(out: &mut Vec<u8>, group: Group) {
 }
 
 impl ColumnModel {
-    /// The column whose blocks start at these `bounds` among the rows of `sheet`.
-    pub fn write(&self, sheet: &Sheet, codes: &[u64], bounds: &[usize]) -> Vec<u8> {
+    /// The column whose blocks start at these `bounds` among the rows of `record_rows`.
+    pub fn write(&self, record_rows: &RecordRows, codes: &[u64], bounds: &[usize]) -> Vec<u8> {
         let mut out = Vec::new();
         match &self.source {
             Source::Plain => out.push(PLAIN),
@@ -68,14 +68,14 @@ impl ColumnModel {
             &mut out,
             &self.contexts(self.class_contexts()),
             bounds.len() - 1,
-            |block, tokens| self.tokens(sheet, codes, &rows(block), tokens),
+            |block, tokens| self.tokens(record_rows, codes, &rows(block), tokens),
         );
         out
     }
 }
 
 /// What a column's bytes are read against.
-pub struct Surroundings<'a> {
+pub struct ColumnBounds<'a> {
     /// The number of rows, and of vertices on the other side.
     pub vertices: [u32; 2],
     pub records: u64,
@@ -84,7 +84,7 @@ pub struct Surroundings<'a> {
     pub code_count: &'a dyn Fn(u64) -> Result<Option<u64>>,
 }
 
-impl Surroundings<'_> {
+impl ColumnBounds<'_> {
     /// An earlier column, and its number of codes.
     fn earlier(&self, column: u64) -> Result<(usize, u64)> {
         Ok((column as usize, (self.code_count)(column)?.ok_or(Error::Damaged(BROKEN))?))
@@ -134,7 +134,7 @@ impl Surroundings<'_> {
 }
 
 impl ColumnDecoder {
-    pub fn open(mut fields: Fields, around: &Surroundings) -> Result<Self> {
+    pub fn open(mut fields: Fields, around: &ColumnBounds) -> Result<Self> {
         let source = around.read_source(&mut fields)?;
         let (features, mut classes, mut of_classes) = (fields.byte()?, Vec::new(), 1);
         ensure(features <= MOST_CLASS_FEATURES, BROKEN)?;

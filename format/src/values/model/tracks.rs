@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::row_sets::{RowSet, pieces};
-use crate::values::Sheet;
+use crate::values::RecordRows;
 use crate::values::tokens::{TokenReader, Track};
 use crate::{Error, Result};
 
@@ -35,7 +35,7 @@ impl Track for Numbers<'_> {
 
 /// A slot holds its context but for the size of the row's set, and gets the code that is picked.
 pub struct Picks<'a> {
-    sheet: &'a Sheet,
+    record_rows: &'a RecordRows,
     /// The first row of each block, then the number of rows.
     block_rows: &'a [usize],
     /// The rows of the block that are not begun, and what is left of the one that is.
@@ -46,8 +46,8 @@ pub struct Picks<'a> {
 }
 
 impl<'a> Picks<'a> {
-    pub fn new(sheet: &'a Sheet, block_rows: &'a [usize], set: &'a mut RowSet) -> Self {
-        Self { sheet, block_rows, rows: 0..0, records: 0..0, set, has_failed: false }
+    pub fn new(record_rows: &'a RecordRows, block_rows: &'a [usize], set: &'a mut RowSet) -> Self {
+        Self { record_rows, block_rows, rows: 0..0, records: 0..0, set, has_failed: false }
     }
 }
 
@@ -67,7 +67,7 @@ impl Track for Picks<'_> {
                 return self.set.read(tokens, piece.len()).map(|()| Some(piece));
             }
             let Some(row) = self.rows.next() else { return Ok(None) };
-            self.records = self.sheet.records(&(row..row + 1));
+            self.records = self.record_rows.records(&(row..row + 1));
         }
     }
 

@@ -41,13 +41,13 @@ pub fn slots(frequencies: &[u16]) -> impl Iterator<Item = (u8, u16)> {
 }
 
 /// Steps a state backwards, from the last token of a block to the first.
-pub struct Encoder {
+pub struct AnsEncoder {
     /// For each symbol, its frequency and where its slots start in `slots`.
     symbols: Vec<(u32, u32)>,
     slots: Vec<u16>,
 }
 
-impl Encoder {
+impl AnsEncoder {
     pub fn new(frequencies: &[u16]) -> Self {
         let mut end = 0;
         let place = |&frequency: &u16| {

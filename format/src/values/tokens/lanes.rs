@@ -38,16 +38,16 @@ struct Lane<'a, T> {
 }
 
 impl Stream {
-    /// Reads the blocks of `runs` into `slots`, with numbers of the first model.
+    /// Reads the blocks of `spans` into `slots`, with numbers of the first model.
     pub fn read_blocks<T: Track>(
         &self,
         body: Body,
-        (runs, offsets): (&[Range<u64>], &mut Vec<Range<u64>>),
+        (spans, offsets): (&[Range<u64>], &mut Vec<Range<u64>>),
         previous: &Previous,
         tracks: [T; LANES],
         slots: &mut [u64],
     ) -> Result<()> {
-        let (bytes, tables) = (self.offsets(body, runs, offsets)?, &self.models[0]);
+        let (bytes, tables) = (self.offsets(body, spans, offsets)?, &self.models[0]);
         let mut blocks = offsets.iter().enumerate();
         let first_class = previous.class(0);
         // Gives a lane its next stretch, in this block or a later one.

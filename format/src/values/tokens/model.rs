@@ -2,7 +2,7 @@
 
 use super::bins::Bin;
 use crate::Result;
-use crate::arithmetic::{BitCoder, Decoder, Encoder, LearnedBit, code_with_tree};
+use crate::arithmetic::{BitCoder, BitDecoder, BitEncoder, LearnedBit, code_with_tree};
 use crate::bits::bit_length;
 use crate::container::{Fields, put_blob, put_varint};
 use crate::error::ensure;
@@ -26,7 +26,7 @@ impl TokenModel {
             out.push(bin.width);
             previous = bin.first;
         }
-        let mut encoder = Encoder::default();
+        let mut encoder = BitEncoder::default();
         self.code(&mut encoder);
         put_blob(out, &encoder.finish());
     }
@@ -38,7 +38,7 @@ impl TokenModel {
             bins.push(Bin { first, width: fields.byte()? });
         }
         let mut model = Self { bins, map: vec![0; contexts], codes: Vec::new() };
-        model.code(&mut Decoder::new(fields.blob()?));
+        model.code(&mut BitDecoder::new(fields.blob()?));
         let is_complete =
             |code: &Vec<u16>| code.iter().map(|&f| u32::from(f)).sum::<u32>() == 1 << log;
         let is_sound =

@@ -26,7 +26,7 @@ struct Slot {
     first: i32,
 }
 
-pub(super) struct Tables {
+pub(super) struct AnsTables {
     /// For each context, where the slots of its code start.
     starts: Vec<u32>,
     slots: Vec<Slot>,
@@ -35,7 +35,7 @@ pub(super) struct Tables {
     firsts: Option<Vec<i64>>,
 }
 
-impl Tables {
+impl AnsTables {
     fn new(model: TokenModel, log: u8) -> Self {
         let fits = |bin: &Bin| {
             i32::try_from(bin.first).is_ok() && u32::from(bin.width + log) <= WINDOW_BITS
@@ -121,7 +121,7 @@ impl Cursor {
 
 pub struct Stream {
     log: u8,
-    pub(super) models: Vec<Tables>,
+    pub(super) models: Vec<AnsTables>,
     data: Range<usize>,
     /// A stream that needs no bits has none.
     offsets: Option<Sequence>,
@@ -132,7 +132,7 @@ impl Stream {
     pub fn open(fields: &mut Fields, contexts: &[usize], blocks: u64) -> Result<Self> {
         let log = fields.byte()?;
         ensure(log <= MOST_LOG, BROKEN)?;
-        let tables = |&contexts| Ok(Tables::new(TokenModel::read(fields, contexts, log)?, log));
+        let tables = |&contexts| Ok(AnsTables::new(TokenModel::read(fields, contexts, log)?, log));
         let models = contexts.iter().map(tables).collect::<Result<_>>()?;
         let data = fields.skip_blob()?;
         let offsets =
@@ -169,24 +169,24 @@ impl Stream {
         }
     }
 
-    /// Lists where each block of `runs` lies, as bits of the bytes returned.
+    /// Lists where each block of `spans` lies, as bits of the bytes returned.
     #[inline]
     pub(super) fn offsets<'a>(
         &self,
         body: Body<'a>,
-        runs: &[Range<u64>],
+        spans: &[Range<u64>],
         out: &mut Vec<Range<u64>>,
     ) -> Result<&'a [u8]> {
         out.clear();
         let Some(offsets) = &self.offsets else {
-            out.extend(runs.iter().cloned().flatten().map(|_| 0..0));
+            out.extend(spans.iter().cloned().flatten().map(|_| 0..0));
             return Ok(&[]);
         };
         let (origin, size) = (self.data.start as u64 * 8, self.data.len() as u64 * 8);
         let mut bytes: &[u8] = &[];
-        for run in runs {
+        for span in spans {
             let (first, mut last) = (out.len(), None);
-            offsets.for_each(body, run.start..run.end + 1, |offset| {
+            offsets.for_each(body, span.start..span.end + 1, |offset| {
                 ensure(offset <= size && last <= Some(offset), BROKEN)?;
                 out.extend(last.replace(offset).map(|start| origin + start..origin + offset));
                 Ok(())
@@ -206,7 +206,7 @@ impl Stream {
 
 /// Reads one block without failing: [`Self::finish`] tells whether all was sound.
 pub struct TokenReader<'a> {
-    models: &'a [Tables],
+    models: &'a [AnsTables],
     bytes: &'a [u8],
     pub(super) cursor: Cursor,
     end: u64,

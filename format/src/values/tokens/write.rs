@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::Token;
-use super::ans::{Encoder, frequencies};
+use super::ans::{AnsEncoder, frequencies};
 use super::bins::{Bin, Binning, MOST_SAMPLED};
 use super::cluster::cluster;
 use super::model::{MOST_LOG, TokenModel};
@@ -93,7 +93,7 @@ struct Draft {
 
 struct Coder {
     draft: Draft,
-    codes: Vec<Encoder>,
+    codes: Vec<AnsEncoder>,
 }
 
 impl Draft {
@@ -128,7 +128,7 @@ impl Draft {
         let codes = self.counts.iter().map(|counts| frequencies(counts, log)).collect();
         let mut model = TokenModel { bins: self.bins.clone(), map: self.map.clone(), codes };
         model.put(out);
-        Coder { draft: self, codes: model.codes.iter().map(|code| Encoder::new(code)).collect() }
+        Coder { draft: self, codes: model.codes.iter().map(|code| AnsEncoder::new(code)).collect() }
     }
 }
 

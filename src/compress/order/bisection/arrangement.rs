@@ -4,7 +4,7 @@
 //! The paper's eight arrangements of two halves are four pairs of mirror images with equal gaps.
 //! Flips choose the pair; the swap, made when the part is split, chooses the image.
 
-use super::part::{Part, RowSlots};
+use super::part::{BisectionPart, RowSlots};
 use crate::compress::order::classes::Classes;
 
 /// The length of a code, and so the greatest depth of the tree.
@@ -25,7 +25,7 @@ pub struct Arrangement {
 
 impl Arrangement {
     /// The input order of a part of at most two columns, whose rows then span both.
-    pub fn smallest(part: &Part) -> Self {
+    pub fn smallest(part: &BisectionPart) -> Self {
         let columns = part.columns() as u32;
         let mut margins = vec![[0; 2]; part.columns() + part.rows()];
         for column in 0..columns {

@@ -14,7 +14,7 @@ use std::borrow::Cow;
 
 use arrangement::{Arrangement, MAX_DEPTH};
 use bigc_format::raw::Lists;
-use part::Part;
+use part::BisectionPart;
 use search::Splitter;
 pub use search::Thoroughness;
 use twins::Twins;
@@ -49,14 +49,21 @@ pub fn bisect(columns: Cow<Lists>, settings: &Bisection, stop: Stop) -> Result<C
     let distinct = columns.rearranged(Some(twins.distinct()), None);
     drop(columns);
     let longest_row = distinct.column_degrees().into_iter().max().unwrap_or(0);
-    let (root, splitter) =
-        (Part::new(distinct), Splitter::new(longest_row as usize, settings.thoroughness, stop));
+    let (root, splitter) = (
+        BisectionPart::new(distinct),
+        Splitter::new(longest_row as usize, settings.thoroughness, stop),
+    );
     let distinct = lay_out(root, 0, &splitter, settings.swap_flip)?.into_classes();
     Ok(Classes { codes: twins.spread(&distinct.codes), bits: distinct.bits })
 }
 
 /// Orders the columns of `part`, which is `depth` splits below the root.
-fn lay_out(part: Part, depth: u8, splitter: &Splitter, swap_flip: bool) -> Result<Arrangement> {
+fn lay_out(
+    part: BisectionPart,
+    depth: u8,
+    splitter: &Splitter,
+    swap_flip: bool,
+) -> Result<Arrangement> {
     if part.columns() <= 2 {
         return Ok(Arrangement::smallest(&part));
     }
@@ -128,7 +135,7 @@ mod tests {
         let rows = lists(64, [0..20, 0..20, 20..64]);
         let splitter = Splitter::new(44, Thoroughness::Thorough, Stop::never());
         let height = |depth| {
-            lay_out(Part::new(rows.transposed()), depth, &splitter, true)
+            lay_out(BisectionPart::new(rows.transposed()), depth, &splitter, true)
                 .unwrap()
                 .into_classes()
                 .bits

@@ -8,7 +8,7 @@ use bigc_format::raw::Lists;
 ///
 /// Rows are numbered afresh in each half so that their counters stay in cache, and those with a
 /// single edge in it are left out, as they have no gap there to shorten.
-pub struct Part(Lists);
+pub struct BisectionPart(Lists);
 
 /// Where each row of a part went in one half. The half's slots are its columns, then its rows:
 /// a row that was left out has the slot of its only column.
@@ -19,7 +19,7 @@ impl RowSlots {
     pub const ABSENT: u32 = u32::MAX;
 }
 
-impl Part {
+impl BisectionPart {
     /// The part with one column for each list.
     pub fn new(columns: Lists) -> Self {
         Self(columns)

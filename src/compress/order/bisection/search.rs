@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::part::Part;
+use super::part::BisectionPart;
 use super::split::Split;
 use crate::Result;
 use crate::compress::control::Stop;
@@ -79,7 +79,7 @@ impl<'a> Splitter<'a> {
     }
 
     /// Divides `part` into halves of at most `capacity` columns.
-    pub fn split(&self, part: &Part, capacity: usize) -> Result<Split> {
+    pub fn split(&self, part: &BisectionPart, capacity: usize) -> Result<Split> {
         let Schedule { hot_passes, cold_passes, settled_share } = self.schedule;
         let mut search = SplitSearch::new(part, &self.savings, capacity);
         for left in (1..=hot_passes).rev() {
@@ -108,22 +108,22 @@ fn allowance(heat: f32, seed: u8) -> impl Fn(usize, f32) -> f32 + Sync {
 
 /// A split being improved.
 struct SplitSearch<'a> {
-    part: &'a Part,
+    part: &'a BisectionPart,
     savings: &'a [i16],
     fewest_columns: usize,
     split: Split,
-    /// The toll for leaving either side.
-    tolls: [Toll; 2],
+    /// The penalty for leaving either side.
+    penalties: [MovePenalty; 2],
 }
 
 /// What a move costs by changing the sizes of the halves.
-struct Toll {
+struct MovePenalty {
     per_column: f32,
     per_edge: f32,
 }
 
-impl Toll {
-    /// The tolls for leaving either side of `split`; infinite at `fewest_columns`.
+impl MovePenalty {
+    /// The penalties for leaving either side of `split`; infinite at `fewest_columns`.
     fn of(split: &Split, fewest_columns: usize) -> [Self; 2] {
         let (columns, edges) = (split.columns(), split.edges());
         [(0, 1), (1, 0)].map(|(from, to)| {
@@ -142,12 +142,12 @@ impl Toll {
 }
 
 impl<'a> SplitSearch<'a> {
-    fn new(part: &'a Part, savings: &'a [i16], capacity: usize) -> Self {
+    fn new(part: &'a BisectionPart, savings: &'a [i16], capacity: usize) -> Self {
         let columns = part.columns();
         let fewest_columns = columns.div_ceil(SMALLEST_SHARE).max(columns.saturating_sub(capacity));
         let split = Split::in_the_middle(part);
-        let tolls = Toll::of(&split, fewest_columns);
-        Self { part, savings, fewest_columns, split, tolls }
+        let penalties = MovePenalty::of(&split, fewest_columns);
+        Self { part, savings, fewest_columns, split, penalties }
     }
 
     /// Offers every column a move, and returns how many took it.
@@ -188,7 +188,7 @@ impl<'a> SplitSearch<'a> {
         for column in columns {
             if self.should_move(column, allowance) {
                 self.split.move_column(column, self.part.column(column));
-                self.tolls = Toll::of(&self.split, self.fewest_columns);
+                self.penalties = MovePenalty::of(&self.split, self.fewest_columns);
                 moves += 1;
             }
         }
@@ -204,8 +204,8 @@ impl<'a> SplitSearch<'a> {
             i64::from(self.savings[joined] - self.savings[left])
         };
         let gain = rows.iter().map(row_gain).sum::<i64>() as f32;
-        let (toll, degree) = (&self.tolls[from], rows.len() as u32 as f32);
-        gain + allowance(column, degree) > toll.per_column + toll.per_edge * degree
+        let (penalty, degree) = (&self.penalties[from], rows.len() as u32 as f32);
+        gain + allowance(column, degree) > penalty.per_column + penalty.per_edge * degree
     }
 }
 

@@ -1,6 +1,6 @@
 //! One division of a part in two.
 
-use super::part::Part;
+use super::part::BisectionPart;
 
 /// A part's columns, divided between side 0 and side 1.
 pub struct Split {
@@ -14,7 +14,7 @@ pub struct Split {
 
 impl Split {
     /// Cuts the input order in the middle.
-    pub fn in_the_middle(part: &Part) -> Self {
+    pub fn in_the_middle(part: &BisectionPart) -> Self {
         let (len, middle) = (part.columns(), part.columns() / 2);
         let sides: Vec<u8> = (0..len).map(|column| u8::from(column >= middle)).collect();
         let mut row_edges = vec![[0; 2]; part.rows()];

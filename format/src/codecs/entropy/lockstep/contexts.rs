@@ -14,8 +14,8 @@ const FIRST_PICK: i16 = i16::from_ne_bytes([0, 1]);
 
 pub struct Contexts<S: Simd> {
     /// The last cell of each zone, as the top of a float.
-    zones: Classes<S>,
-    lengths: Classes<S>,
+    zones: RangeSearch<S>,
+    lengths: RangeSearch<S>,
 }
 
 impl<S: Simd> Contexts<S> {
@@ -25,7 +25,10 @@ impl<S: Simd> Contexts<S> {
         let last_cell = |zone| (float(zone).to_bits() >> BELOW_CELL) as i16 - 1;
         let last_length =
             |class| LENGTH_BOUNDS.get(class).map_or(i16::MAX, |&bound: &usize| bound as i16 - 1);
-        Self { zones: Classes::new(simd, last_cell), lengths: Classes::new(simd, last_length) }
+        Self {
+            zones: RangeSearch::new(simd, last_cell),
+            lengths: RangeSearch::new(simd, last_length),
+        }
     }
 
     /// The contexts in `lists` at `positions`, with `left` values to come, but for the history.
@@ -61,12 +64,12 @@ fn narrowed<S: Simd>([low, high]: [u32x16<S>; 2]) -> i16x32<S> {
 }
 
 /// Sixteen ranges of numbers, laid out for a binary search by byte shuffles.
-struct Classes<S: Simd> {
+struct RangeSearch<S: Simd> {
     /// For each step of the search, the number to compare with after each even class.
     steps: [i16x32<S>; 4],
 }
 
-impl<S: Simd> Classes<S> {
+impl<S: Simd> RangeSearch<S> {
     const STRIDES: [usize; 4] = [8, 4, 2, 1];
 
     #[inline(always)]

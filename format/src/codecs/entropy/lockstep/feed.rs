@@ -4,28 +4,28 @@ use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
+use super::arrivals::{ArrivalOrigin, Arrivals};
 use super::lanes::{LEAST_BUSY, Lanes, Roots};
-use super::packed::{Arrivals, Origin};
-use super::step::Source;
+use super::step::LaneInput;
 use super::tables::FAR;
 use crate::Result;
 use crate::bits::BitReader;
-use crate::codecs::entropy::Decoder;
+use crate::codecs::entropy::EntropyDecoder;
 use crate::codecs::entropy::contexts::LastEntry;
 use crate::codecs::entropy::decode::BlockState;
 use crate::codecs::entropy::gaps::Gaps;
 use crate::codecs::marks::{OUT_OF_RANGE, PAST_THE_END};
-use crate::entries::{Block, Collector, Entries, Limits, Progress};
+use crate::entries::{Collector, Entries, Limits, Progress, RowBlock};
 use crate::error::ensure;
 
 /// A shorter list is not worth a lane.
 const LEAST_GAPS: u32 = 3;
-/// A lane gets room for this many packed values at a time, once it has less than an eighth left.
+/// A lane gets room for this many inline values at a time, once it has less than an eighth left.
 const ROOM: usize = 512;
 
 /// The block that one lane is in.
 #[derive(Default)]
-pub struct BlockReader {
+pub struct LaneBlock {
     block: u32,
     /// The bit of the stream at which the block ends.
     end: u64,
@@ -36,7 +36,7 @@ pub struct BlockReader {
     room: Range<usize>,
 }
 
-impl BlockReader {
+impl LaneBlock {
     pub fn clear(&mut self) {
         (self.progress, self.is_packing, self.room) = Default::default();
         self.state.restart();
@@ -44,11 +44,11 @@ impl BlockReader {
 }
 
 pub struct Feeder<'a> {
-    pub decoder: &'a Decoder,
-    pub source: &'a Source<'a>,
+    pub decoder: &'a EntropyDecoder,
+    pub source: &'a LaneInput<'a>,
     /// The bit of the body at which the source's stream starts.
     pub origin: u64,
-    pub blocks: &'a [Block],
+    pub blocks: &'a [RowBlock],
     pub limits: &'a mut Limits,
     pub out: &'a mut Entries,
     pub memory: &'a mut Lockstep,
@@ -117,7 +117,7 @@ impl Feeder<'_> {
             let mut block = Collector { limits, out, progress: reader.progress };
             let was_packing = std::mem::take(&mut reader.is_packing);
             if was_packing && reader.end_packing(lanes.take_roots(lane), gaps.end, &mut block)? {
-                arrivals.origins.push(Origin { block: reader.block, is_packed: true });
+                arrivals.origins.push(ArrivalOrigin { block: reader.block, is_inline: true });
             }
             reader.progress = block.progress;
             // A lane that has just stopped at a head would stop there again.
@@ -140,18 +140,18 @@ impl Feeder<'_> {
                 decoder.next_list(&mut bits, &mut reader.state, &mut block)?.unwrap_or(Gaps::NONE);
             reader.progress = block.progress;
             if arrivals.origins.len() < out.entries.len() {
-                arrivals.origins.push(Origin { block: reader.block, is_packed: false });
+                arrivals.origins.push(ArrivalOrigin { block: reader.block, is_inline: false });
             }
         }
     }
 }
 
-impl BlockReader {
+impl LaneBlock {
     #[inline(always)]
     fn start<'a>(
         &mut self,
         index: u32,
-        block: &Block,
+        block: &RowBlock,
         origin: u64,
         stream: &'a [u8],
     ) -> BitReader<'a> {
@@ -174,7 +174,7 @@ impl BlockReader {
         })
     }
 
-    /// Takes over from a lane that has packed roots up to `end`. Returns whether there were any.
+    /// Takes over from a lane that has written roots inline up to `end`. Returns whether there were any.
     #[inline(always)]
     fn end_packing(&mut self, roots: Roots, end: usize, block: &mut Collector) -> Result<bool> {
         let place = std::mem::replace(&mut self.room.start, end)..end;
@@ -186,14 +186,14 @@ impl BlockReader {
         self.state.last = LastEntry::after_root(roots.head, roots.latest.count);
         self.state.path.restart();
         self.state.path.descend(until.wrapping_sub(roots.latest_rows_left as u32), roots.latest);
-        block.push_packed(place, rows, roots.head < LastEntry::REPEATED).map(|()| true)
+        block.push_inline(place, rows, roots.head < LastEntry::REPEATED).map(|()| true)
     }
 }
 
 /// Working memory for reading in lockstep.
 #[derive(Default)]
 pub struct Lockstep {
-    pub readers: Vec<BlockReader>,
+    pub readers: Vec<LaneBlock>,
     /// The blocks that no lane has started yet, the next one last.
     pub queue: Vec<u32>,
     pub arrivals: Arrivals,

@@ -7,7 +7,7 @@ use fearless_simd::{i16x32, i32x8, i32x16, mask32x16, u32x8, u32x16};
 
 use super::ahead::Ahead;
 use super::contexts::Contexts;
-use super::step::{HALF, Half, Source, step};
+use super::step::{HALF, Half, LaneInput, step};
 use crate::Result;
 use crate::codecs::entropy::contexts::{History, List};
 use crate::codecs::entropy::gaps::Gaps;
@@ -118,7 +118,7 @@ impl<S: Simd> Lanes<S> {
 
     /// Takes some steps. Returns a bit for each lane that is idle, stuck or in a long run.
     #[inline(always)]
-    pub fn advance(&mut self, source: &Source, values: &mut [u32]) -> Result<u32> {
+    pub fn advance(&mut self, source: &LaneInput, values: &mut [u32]) -> Result<u32> {
         // A head and an anchored token take two steps.
         let mut steps = 0;
         while steps < STEPS && self.waiting() >= if steps < 2 { 1 } else { MANY_WAITING } {
@@ -146,7 +146,7 @@ impl<S: Simd> Lanes<S> {
     }
 
     #[inline(always)]
-    fn step_all(&mut self, source: &Source, values: &mut [u32]) {
+    fn step_all(&mut self, source: &LaneInput, values: &mut [u32]) {
         let Self { simd, halves, lists, contexts } = self;
         let windows = [halves[0].windows(*simd, source), halves[1].windows(*simd, source)];
         let writes = step::<S, true>(*simd, halves, windows, *lists, contexts, source, values);
@@ -160,7 +160,7 @@ impl<S: Simd> Lanes<S> {
 
     /// In these steps a lane writes until it stops, so its values can be stored as one vector.
     #[inline(always)]
-    fn step_through_gaps(&mut self, source: &Source, values: &mut [u32]) {
+    fn step_through_gaps(&mut self, source: &LaneInput, values: &mut [u32]) {
         let Self { simd, halves, lists, contexts } = self;
         let starts = [halves[0].place, halves[1].place];
         let mut found = [[u32x16::splat(*simd, 0); 2]; STEPS];

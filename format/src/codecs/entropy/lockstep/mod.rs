@@ -5,11 +5,11 @@
 //! themselves; plain code starts their blocks, and reads the heads of children.
 
 mod ahead;
+mod arrivals;
 mod contexts;
 mod feed;
 mod lanes;
 mod load;
-mod packed;
 mod step;
 mod tables;
 
@@ -18,15 +18,15 @@ use std::cmp::Reverse;
 use fearless_simd::{Level, Simd, dispatch};
 
 pub use self::feed::Lockstep;
-use self::feed::{BlockReader, Feeder};
+use self::feed::{Feeder, LaneBlock};
 use self::lanes::{LANES, LEAST_BUSY};
-use self::step::Source;
+use self::step::LaneInput;
 use self::tables::FAR;
-pub use self::tables::Tables;
-use super::Decoder;
+pub use self::tables::LaneTables;
+use super::EntropyDecoder;
 use crate::Result;
 use crate::container::Body;
-use crate::entries::{Block, Entries, Limits};
+use crate::entries::{Entries, Limits, RowBlock};
 
 /// Lanes need gathers, and shifts by a different count in each. Other processors read block by block.
 #[inline(always)]
@@ -43,9 +43,9 @@ impl Lockstep {
     /// were: none if lanes would not pay. The values get padding, which `limits` is raised by.
     pub fn read(
         &mut self,
-        decoder: &Decoder,
+        decoder: &EntropyDecoder,
         body: Body,
-        blocks: &[Block],
+        blocks: &[RowBlock],
         limits: &mut Limits,
         out: &mut Entries,
     ) -> Result<usize> {
@@ -53,20 +53,21 @@ impl Lockstep {
             return Ok(0);
         }
         let origin = blocks.first().map_or(0, |first| first.bits.start / 8 * 8);
-        let is_near =
-            |block: &&Block| origin <= block.bits.start && block.bits.end < origin + u64::from(FAR);
+        let is_near = |block: &&RowBlock| {
+            origin <= block.bits.start && block.bits.end < origin + u64::from(FAR)
+        };
         let blocks = &blocks[..blocks.iter().take_while(is_near).count()];
         if blocks.len() < LEAST_BUSY || limits.columns >= FAR || out.values.len() >= FAR as usize {
             return Ok(0);
         }
-        let tables = decoder.tables.get_or_init(|| Tables::new(&decoder.heads, &decoder.body));
+        let tables = decoder.tables.get_or_init(|| LaneTables::new(&decoder.heads, &decoder.body));
         let Some(tables) = tables else { return Ok(0) };
         for block in blocks {
             // This checks the block's pages, and brings its start into the cache.
             std::hint::black_box(body.bits(block.bits.clone())?.peek());
         }
         let stream = &body.bits(origin..origin)?.bytes()[(origin / 8) as usize..];
-        let source = Source {
+        let source = LaneInput {
             tables,
             stream: &stream[..stream.len().min(FAR as usize / 8)],
             columns: limits.columns,
@@ -74,8 +75,8 @@ impl Lockstep {
             spare: limits.pad(out, 1).start as u32,
         };
 
-        self.readers.resize_with(LANES, BlockReader::default);
-        self.readers.iter_mut().for_each(BlockReader::clear);
+        self.readers.resize_with(LANES, LaneBlock::default);
+        self.readers.iter_mut().for_each(LaneBlock::clear);
         self.plan(blocks);
         self.arrivals.entries.clear();
         self.arrivals.origins.clear();
@@ -90,7 +91,7 @@ impl Lockstep {
     }
 
     /// Long blocks go first, or they would be left running when the other lanes are idle.
-    fn plan(&mut self, blocks: &[Block]) {
+    fn plan(&mut self, blocks: &[RowBlock]) {
         // All but the last entry of a block are short.
         let bits = |index: u32| match &blocks[index as usize] {
             block if block.until == block.rows.end => block.bits.end - block.bits.start,

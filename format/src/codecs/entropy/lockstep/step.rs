@@ -7,18 +7,18 @@ use fearless_simd::prelude::*;
 use fearless_simd::{i16x32, i32x16, mask32x16, u32x16};
 
 use super::ahead::{AHEAD_BYTES, Windows};
+use super::arrivals::REPEAT_FLAG;
 use super::contexts::Contexts;
 use super::load::{numbers_at, words_at};
-use super::packed::REPEAT_FLAG;
-use super::tables::{COUNT, GAP, REST, RUN, Tables, Tokens, UNUSUAL};
+use super::tables::{COUNT, GAP, LaneTables, REST, RUN, TokenVector, UNUSUAL};
 use crate::codecs::entropy::contexts::{History, LastEntry};
 
 /// The lanes of one vector. Two vectors are in flight, so that one fills the other's waits.
 pub const HALF: usize = 16;
 
 /// What all lanes read with.
-pub struct Source<'a> {
-    pub tables: &'a Tables,
+pub struct LaneInput<'a> {
+    pub tables: &'a LaneTables,
     pub stream: &'a [u8],
     pub columns: u32,
     pub is_anchored: bool,
@@ -26,7 +26,7 @@ pub struct Source<'a> {
     pub spare: u32,
 }
 
-impl Source<'_> {
+impl LaneInput<'_> {
     /// One load sees 25 bits of the stream, which is enough for most gaps among a million columns.
     fn needs_two_loads(&self) -> bool {
         self.columns > 1 << 20
@@ -81,7 +81,7 @@ pub fn step<S: Simd, const ALL: bool>(
     windows: [Windows<S>; 2],
     lists: i16x32<S>,
     contexts: &Contexts<S>,
-    source: &Source,
+    source: &LaneInput,
     values: &[u32],
 ) -> [Writes<S>; 2] {
     let positions = match ALL {
@@ -149,13 +149,13 @@ impl<S: Simd> Half<S> {
     #[inline(always)]
     fn with_history<const ALL: bool>(&self, contexts: u32x16<S>) -> u32x16<S> {
         let (heads, lists) =
-            (self.head.cast_unsigned() + Tables::HEADS, contexts + self.class.cast_unsigned());
+            (self.head.cast_unsigned() + LaneTables::HEADS, contexts + self.class.cast_unsigned());
         if ALL { self.left.simd_eq(0).select(heads, lists) } else { lists }
     }
 
     /// For one step.
     #[inline(always)]
-    pub fn windows(&self, simd: S, source: &Source) -> Windows<S> {
+    pub fn windows(&self, simd: S, source: &LaneInput) -> Windows<S> {
         let (byte, shift) = (self.bit.cast_unsigned() >> 3, self.bit.cast_unsigned() & 7);
         let mut bits = words_at(simd, source.stream, byte).swap_bytes() << shift;
         if source.needs_two_loads() {
@@ -168,12 +168,12 @@ impl<S: Simd> Half<S> {
     fn take<const ALL: bool>(
         &mut self,
         simd: S,
-        source: &Source,
-        tokens: Tokens<S>,
+        source: &LaneInput,
+        tokens: TokenVector<S>,
         windows: Windows<S>,
         positions: u32x16<S>,
     ) -> Writes<S> {
-        let Tokens { length, raw_bits, leading, kind } = tokens;
+        let TokenVector { length, raw_bits, leading, kind } = tokens;
         let (zero, all) = (i32x16::splat(simd, 0), mask32x16::splat(simd, ALL));
         let raw =
             windows.bits >> ((!length + 1) & 31) & !(u32x16::splat(simd, u32::MAX) << raw_bits);
@@ -255,7 +255,7 @@ impl<S: Simd> Half<S> {
     fn note_heads(
         &mut self,
         simd: S,
-        source: &Source,
+        source: &LaneInput,
         heads: mask32x16<S>,
         roots: mask32x16<S>,
         symbols: i32x16<S>,

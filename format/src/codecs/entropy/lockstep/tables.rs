@@ -30,14 +30,14 @@ const OCTAVES: u32 = LONGEST_WORD as u32 + 1;
 
 /// A vector of tokens. Each stands for `leading << raw_bits` plus its last `raw_bits` bits.
 #[derive(Clone, Copy)]
-pub struct Tokens<S: Simd> {
+pub struct TokenVector<S: Simd> {
     pub length: u32x16<S>,
     pub raw_bits: u32x16<S>,
     pub leading: u32x16<S>,
     pub kind: u32x16<S>,
 }
 
-pub struct Tables {
+pub struct LaneTables {
     /// The code of each body context, then of the head after each [`LastEntry::root_state`].
     map: Vec<u8>,
     /// Enough to tell all words apart; at most 7, since a code has at most 256 words.
@@ -46,7 +46,7 @@ pub struct Tables {
     tokens: Vec<u8>,
 }
 
-impl Tables {
+impl LaneTables {
     /// The context of a head at the start of a block.
     pub const HEADS: u32 = BODY.contexts as u32;
 
@@ -95,16 +95,16 @@ impl Tables {
 
     /// The token that each of `windows` starts with.
     #[inline(always)]
-    pub fn tokens<S: Simd>(&self, simd: S, codes: u32x16<S>, windows: u32x16<S>) -> Tokens<S> {
+    pub fn tokens<S: Simd>(&self, simd: S, codes: u32x16<S>, windows: u32x16<S>) -> TokenVector<S> {
         let floats: f32x16<S> = (!windows >> (32 - OCTAVES) | 1).cast_signed().to_float();
         let slots = (floats.to_bits() - 1f32.to_bits()) >> (23 - self.mantissa_bits);
-        let packed =
+        let fields =
             words_at(simd, &self.tokens, (codes * (OCTAVES << self.mantissa_bits) + slots) << 1);
-        Tokens {
-            length: packed & 31,
-            raw_bits: packed >> 5 & 31,
-            leading: packed >> 10 & 7,
-            kind: packed >> 13 & 3,
+        TokenVector {
+            length: fields & 31,
+            raw_bits: fields >> 5 & 31,
+            leading: fields >> 10 & 7,
+            kind: fields >> 13 & 3,
         }
     }
 }
@@ -113,10 +113,10 @@ impl Tables {
 type Meaning = Option<(u32, Bucket)>;
 
 fn pack(length: u8, meaning: Meaning) -> [u8; 2] {
-    let packed = meaning.map_or(UNUSUAL, |(kind, Bucket { base, raw_bits })| {
+    let fields = meaning.map_or(UNUSUAL, |(kind, Bucket { base, raw_bits })| {
         u32::from(length).min(UNUSUAL) | raw_bits << 5 | (base >> raw_bits) << 10 | kind << 13
     });
-    (packed as u16).to_le_bytes()
+    (fields as u16).to_le_bytes()
 }
 
 fn body_meaning(symbol: u8) -> Meaning {

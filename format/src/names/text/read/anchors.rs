@@ -4,14 +4,14 @@
 use crate::names::text::MOST_ANCHORS;
 
 #[derive(Clone, Copy)]
-pub struct Place {
+pub struct AnchorPlace {
     pub name: u32,
     pub in_text: u32,
 }
 
 pub struct Anchors {
     /// For each byte, the anchors that follow it.
-    lists: Vec<Vec<Place>>,
+    lists: Vec<Vec<AnchorPlace>>,
     /// Room for this many saves a list from growing several times.
     room: usize,
     count: usize,
@@ -23,7 +23,7 @@ impl Anchors {
     }
 
     #[inline(always)]
-    pub fn add(&mut self, after: u8, place: Place) {
+    pub fn add(&mut self, after: u8, place: AnchorPlace) {
         let list = &mut self.lists[usize::from(after)];
         if list.len() == list.capacity() {
             list.reserve(self.room);
@@ -37,7 +37,7 @@ impl Anchors {
 
     /// The latest anchor has rank 0.
     #[inline(always)]
-    pub fn get(&self, after: u8, rank: usize) -> Option<Place> {
+    pub fn get(&self, after: u8, rank: usize) -> Option<AnchorPlace> {
         self.lists[usize::from(after)].iter().nth_back(rank).copied()
     }
 }

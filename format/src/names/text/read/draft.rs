@@ -1,6 +1,6 @@
 //! The names of a block while they are decoded. `None` means that a request is out of range.
 
-use super::anchors::Place;
+use super::anchors::AnchorPlace;
 use crate::names::TextNames;
 use crate::names::text::context::Context;
 
@@ -39,8 +39,8 @@ impl Draft {
 
     /// Where the next byte goes.
     #[inline(always)]
-    pub fn place(&self) -> Place {
-        Place { name: self.count() as u32, in_text: self.length as u32 }
+    pub fn place(&self) -> AnchorPlace {
+        AnchorPlace { name: self.count() as u32, in_text: self.length as u32 }
     }
 
     /// The length of the present name.
@@ -109,7 +109,7 @@ impl Draft {
     /// Ends the present name as another ends from `source` on, then adds `names` more with the
     /// cuts and the suffixes of those after that one.
     #[inline(always)]
-    pub fn replay(&mut self, source: Place, names: usize) -> Option<()> {
+    pub fn replay(&mut self, source: AnchorPlace, names: usize) -> Option<()> {
         let (name, from) = (source.name as usize, source.in_text as usize);
         self.copy(from, self.ends.get(name)? - from)?;
         self.end();

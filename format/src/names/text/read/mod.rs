@@ -9,8 +9,8 @@ use std::sync::OnceLock;
 
 use self::anchors::Anchors;
 use self::draft::Draft;
-use self::model::Model;
-use super::ans::Decoder;
+use self::model::TextModel;
+use super::ans::AnsDecoder;
 use super::context::Context;
 use super::lexicon::Lexicon;
 use super::symbols::{COPY, END, Role, WORD};
@@ -26,7 +26,7 @@ const OPENING_BYTES: usize = 512;
 pub struct Modelled {
     model: Range<usize>,
     lexicon: Range<usize>,
-    both: OnceLock<(Model, Lexicon)>,
+    both: OnceLock<(TextModel, Lexicon)>,
 }
 
 impl Modelled {
@@ -34,27 +34,27 @@ impl Modelled {
         Ok(Self { model: fields.skip_blob()?, lexicon: fields.skip_blob()?, both: OnceLock::new() })
     }
 
-    pub fn tables<'a>(&'a self, body: Body<'a>) -> Result<Tables<'a>> {
+    pub fn tables<'a>(&'a self, body: Body<'a>) -> Result<TextTables<'a>> {
         let words = body.bytes(self.lexicon.clone())?;
         let (model, lexicon) = get_or_decode(&self.both, || {
-            let model = Model::from_bytes(body.bytes(self.model.clone())?)?;
+            let model = TextModel::from_bytes(body.bytes(self.model.clone())?)?;
             let broken = Error::Damaged("the lexicon of the names is broken");
             Ok((model, Lexicon::from_bytes(words).ok_or(broken)?))
         })?;
-        Ok(Tables { model, lexicon, words })
+        Ok(TextTables { model, lexicon, words })
     }
 }
 
 /// What all blocks of a side share.
 #[derive(Clone, Copy)]
-pub struct Tables<'a> {
-    model: &'a Model,
+pub struct TextTables<'a> {
+    model: &'a TextModel,
     lexicon: &'a Lexicon,
     /// The lexicon's bytes.
     words: &'a [u8],
 }
 
-impl Tables<'_> {
+impl TextTables<'_> {
     /// The `count` names of `block`.
     pub fn names(self, block: &[u8], count: usize) -> Option<TextNames> {
         let room = block.len().saturating_mul(MOST_EXPANSION).min(u32::MAX as usize);
@@ -71,7 +71,7 @@ impl Tables<'_> {
     /// What could be read, and whether that is `count` names and all of the block.
     fn read(self, block: &[u8], count: usize, most_bytes: usize) -> (Draft, bool) {
         // Held here, with the rest inlined, the draft and the stream stay in registers.
-        let (mut draft, mut stream) = (Draft::new(count, most_bytes), Decoder::new(block));
+        let (mut draft, mut stream) = (Draft::new(count, most_bytes), AnsDecoder::new(block));
         let outcome = match stream.raw(1) {
             0 => self.read_names(&mut stream, &mut draft, count, None),
             _ => self.read_names(&mut stream, &mut draft, count, Some(&mut Anchors::new(count))),
@@ -83,7 +83,7 @@ impl Tables<'_> {
     #[inline(always)]
     fn read_names(
         self,
-        stream: &mut Decoder,
+        stream: &mut AnsDecoder,
         draft: &mut Draft,
         count: usize,
         mut anchors: Option<&mut Anchors>,
@@ -128,7 +128,7 @@ impl Tables<'_> {
     #[inline(always)]
     fn read_copy(
         self,
-        stream: &mut Decoder,
+        stream: &mut AnsDecoder,
         draft: &mut Draft,
         count: usize,
         anchors: &Anchors,

@@ -3,7 +3,7 @@
 use std::hint::{cold_path, select_unpredictable};
 
 use crate::Result;
-use crate::names::text::ans::{Decoder, SHARE_BITS, Slots};
+use crate::names::text::ans::{AnsDecoder, SHARE_BITS, Slots};
 use crate::names::text::context::Context;
 use crate::names::text::storage::read_model;
 use crate::names::text::symbols::{ESCAPE, Role};
@@ -14,7 +14,7 @@ use crate::names::text::weights::Weights;
 /// many bits that give the logarithm of a part's slots.
 const WIDTH_BITS: u32 = 4;
 
-pub struct Model {
+pub struct TextModel {
     trees: Trees,
     /// For each part, the first entry that reaches into it.
     guides: Vec<u16>,
@@ -31,7 +31,7 @@ struct Entry {
     symbol: u8,
 }
 
-impl Model {
+impl TextModel {
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         let room = bytes.len().min(1 << 16);
         let (mut guides, mut entries) = (Vec::with_capacity(4 * room), Vec::with_capacity(room));
@@ -42,7 +42,7 @@ impl Model {
     }
 
     #[inline(always)]
-    pub fn symbol(&self, stream: &mut Decoder, role: Role, context: &Context) -> u8 {
+    pub fn symbol(&self, stream: &mut AnsDecoder, role: Role, context: &Context) -> u8 {
         let (label, slot) = (self.trees.leaf(role, context), stream.slot(SHARE_BITS));
         let part = (label >> WIDTH_BITS) + (slot as usize >> (label % (1 << WIDTH_BITS)));
         let mut index = usize::from(self.guides[part]);
@@ -67,7 +67,7 @@ impl Model {
     }
 
     #[inline(always)]
-    pub fn number(&self, stream: &mut Decoder, role: Role, context: &Context) -> Option<usize> {
+    pub fn number(&self, stream: &mut AnsDecoder, role: Role, context: &Context) -> Option<usize> {
         let (least, raw_bits) = role.bucket(self.symbol(stream, role, context))?;
         Some((least + stream.raw(raw_bits)) as usize)
     }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::prices::{Prices, Spelling};
-use super::spell::{Block, Extent, Match};
+use super::spell::{Extent, Match, SpelledBlock};
 use super::words::Words;
 use super::work::{SYMBOL_WORK, name_work};
 use crate::bits::bit_length;
@@ -58,22 +58,22 @@ struct Anchor<'a> {
 }
 
 /// A place in the present name.
-struct Place<'a> {
+struct NamePlace<'a> {
     position: usize,
     rest: &'a [u8],
     after: u8,
     hash: usize,
-    best: Offer,
+    best: Shortcut,
 }
 
 /// What to do at a place instead of spelling out, if anything.
 #[derive(Default)]
-struct Offer {
+struct Shortcut {
     choice: Option<(u32, Extent)>,
     saved_bits: f32,
 }
 
-impl Offer {
+impl Shortcut {
     /// Switches to this choice if it saves more, given what it saves before its rank is paid.
     fn consider(&mut self, rank: u32, extent: Extent, bits: f32) {
         let saved_bits = bits - bit_length(rank.into()) as f32;
@@ -102,7 +102,7 @@ impl<'a> Search<'a> {
     }
 
     /// A block of the first of `names`, if copies pay in it.
-    pub fn block(&mut self, names: Range<u32>) -> Option<Block> {
+    pub fn block(&mut self, names: Range<u32>) -> Option<SpelledBlock> {
         self.forget_anchors();
         (self.names, self.symbols, self.work, self.saved_bits) = (names.clone(), 0, 0, 0.0);
         let (mut index, mut copies) = (names.start, Vec::new());
@@ -110,7 +110,7 @@ impl<'a> Search<'a> {
             index += 1 + self.name(index, &mut copies);
         }
         let pays = self.saved_bits > LEAST_SAVING * self.prices.mean * self.symbols as f32;
-        pays.then_some(Block { names: names.start..index, copies, symbols: self.symbols })
+        pays.then_some(SpelledBlock { names: names.start..index, copies, symbols: self.symbols })
     }
 
     fn work_left(&self) -> usize {
@@ -158,7 +158,7 @@ impl<'a> Search<'a> {
     }
 
     #[inline(always)]
-    fn anchor(&mut self, name: u32, &Place { rest, after, hash, .. }: &Place<'a>) {
+    fn anchor(&mut self, name: u32, &NamePlace { rest, after, hash, .. }: &NamePlace<'a>) {
         let earlier = std::mem::replace(&mut self.latest[hash], self.anchors.len() as u32);
         let count = &mut self.counts[usize::from(after)];
         self.anchors.push(Anchor { rest, name, after, ordinal: *count, earlier });
@@ -175,9 +175,9 @@ impl<'a> Search<'a> {
     }
 
     #[inline(always)]
-    fn place(&mut self, index: u32, edit: Edit<'a>, position: usize) -> Place<'a> {
+    fn place(&mut self, index: u32, edit: Edit<'a>, position: usize) -> NamePlace<'a> {
         let (rest, after) = (&edit.name[position..], byte_at(edit.name, position.wrapping_sub(1)));
-        let mut place = Place { position, rest, after, hash: 0, best: Offer::default() };
+        let mut place = NamePlace { position, rest, after, hash: 0, best: Shortcut::default() };
         // A shorter copy never pays, so at a name's last byte the next name is part of the key.
         let key = match *rest {
             [] => return place,
@@ -203,8 +203,8 @@ impl<'a> Search<'a> {
         place
     }
 
-    fn consider_anchors(&mut self, index: u32, edit: Edit, place: &mut Place) {
-        let Place { position, rest, after, hash, .. } = *place;
+    fn consider_anchors(&mut self, index: u32, edit: Edit, place: &mut NamePlace) {
+        let NamePlace { position, rest, after, hash, .. } = *place;
         let (mut candidate, mut furthest) = (self.latest[hash], (0, 0));
         for _ in 0..MOST_TRIES {
             let Some(&anchor) = self.anchors.get(candidate as usize) else { break };

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::copies::Search;
 use super::prices::Prices;
-use super::spell::Block;
+use super::spell::SpelledBlock;
 use super::words::Words;
 use super::work::{SYMBOL_WORK, name_work};
 use crate::names::text::edits::Edits;
@@ -20,7 +20,7 @@ const JOB_NAMES: u32 = 1 << 16;
 const LONGEST_PAUSE: usize = 8;
 
 /// `symbols` is the number that would spell out all names.
-pub fn blocks(edits: Edits, prices: &Prices, words: &Words, symbols: usize) -> Vec<Block> {
+pub fn blocks(edits: Edits, prices: &Prices, words: &Words, symbols: usize) -> Vec<SpelledBlock> {
     let most_work = SYMBOL_WORK * (symbols / 4).clamp(LEAST_SYMBOLS, MOST_SYMBOLS);
     let count = edits.names.count();
     let job = |job: u32| {
@@ -45,11 +45,11 @@ pub fn blocks(edits: Edits, prices: &Prices, words: &Words, symbols: usize) -> V
 }
 
 /// A block of the first of `names`, with no copies.
-fn spelled_out(edits: Edits, names: Range<u32>, most_work: usize) -> Block {
+fn spelled_out(edits: Edits, names: Range<u32>, most_work: usize) -> SpelledBlock {
     let (mut index, mut symbols, mut work) = (names.start, 0, 0);
     while index < names.end && work + SYMBOL_WORK * symbols < most_work {
         let edit = edits.get(index, names.start);
         (index, symbols, work) = (index + 1, symbols + edit.symbols(), work + name_work(edit));
     }
-    Block { names: names.start..index, copies: Vec::new(), symbols }
+    SpelledBlock { names: names.start..index, copies: Vec::new(), symbols }
 }

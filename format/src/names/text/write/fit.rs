@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::grow::{Sample, grow};
-use super::spell::{Block, spell};
+use super::spell::{SpelledBlock, spell};
 use super::split::Example;
 use crate::bits::BitWriter;
 use crate::names::text::ans::SHARE_BITS;
@@ -28,9 +28,9 @@ pub struct Fit {
 }
 
 impl Fit {
-    pub fn new(edits: Edits, blocks: &[Block]) -> Self {
+    pub fn new(edits: Edits, blocks: &[SpelledBlock]) -> Self {
         let (trees, leaves) = grow(&mut sample(edits, blocks), MODEL_SYMBOLS);
-        let count = |blocks: &[Block]| {
+        let count = |blocks: &[SpelledBlock]| {
             let mut counts = vec![[0u32; 256]; leaves];
             let mut add = |role: Role, context: &Context, symbol: u8| {
                 let count = &mut counts[trees.leaf(role, context)][usize::from(symbol)];
@@ -81,7 +81,7 @@ fn bits(weights: &Weights, counts: &Counts) -> f64 {
     stored.position() as f64 + coded
 }
 
-fn sample(edits: Edits, blocks: &[Block]) -> Sample {
+fn sample(edits: Edits, blocks: &[SpelledBlock]) -> Sample {
     let symbols: usize = blocks.iter().map(|block| block.symbols).sum();
     let one_in = symbols / SAMPLE_SYMBOLS + 1;
     let stride = one_in.div_ceil(THINNEST).min(blocks.len().max(1));

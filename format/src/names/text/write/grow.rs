@@ -10,15 +10,15 @@ pub type Sample = [Vec<Example>; ROLES];
 
 /// Where a node hangs.
 #[derive(Clone, Copy)]
-enum Place {
+enum TreePlace {
     Root(usize),
     Child { fork: usize },
 }
 
 /// A leaf that is worth forking.
-struct Bud<'a> {
+struct ForkCandidate<'a> {
     leaf: usize,
-    place: Place,
+    place: TreePlace,
     depth: usize,
     examples: &'a mut [Example],
     split: Split,
@@ -29,7 +29,7 @@ struct Bud<'a> {
 pub fn grow(sample: &mut Sample, room: usize) -> (Trees, usize) {
     let mut grower = Grower::default();
     for (role, examples) in sample.iter_mut().enumerate() {
-        grower.trees.roots[role] = grower.leaf(Place::Root(role), 0, examples, role);
+        grower.trees.roots[role] = grower.leaf(TreePlace::Root(role), 0, examples, role);
     }
     let (mut leaves, mut room) = (ROLES, room);
     while let Some((_, bud)) = grower.rewards.pop() {
@@ -45,7 +45,7 @@ pub fn grow(sample: &mut Sample, room: usize) -> (Trees, usize) {
 struct Grower<'a> {
     trees: Trees,
     splitter: Splitter,
-    buds: Vec<Option<Bud<'a>>>,
+    buds: Vec<Option<ForkCandidate<'a>>>,
     /// The bits that a fork saves for each item that it adds, and the index of its bud.
     rewards: BinaryHeap<(u32, usize)>,
 }
@@ -53,7 +53,7 @@ struct Grower<'a> {
 impl<'a> Grower<'a> {
     fn leaf(
         &mut self,
-        place: Place,
+        place: TreePlace,
         depth: usize,
         examples: &'a mut [Example],
         leaf: usize,
@@ -63,18 +63,24 @@ impl<'a> Grower<'a> {
         {
             let reward = 16.0 * split.saved_bits / split.added_items as f32;
             self.rewards.push((reward as u32, self.buds.len()));
-            self.buds.push(Some(Bud { leaf, place, depth, examples, split }));
+            self.buds.push(Some(ForkCandidate { leaf, place, depth, examples, split }));
         }
         Node::leaf(leaf)
     }
 
     /// The child for all other values takes over the bud's label. Returns the new number of leaves.
-    fn fork(&mut self, bud: Bud<'a>, mut leaves: usize) -> usize {
-        let Bud { leaf, place, depth, examples, split: Split { fact, has_own_child, .. } } = bud;
+    fn fork(&mut self, bud: ForkCandidate<'a>, mut leaves: usize) -> usize {
+        let ForkCandidate {
+            leaf,
+            place,
+            depth,
+            examples,
+            split: Split { fact, has_own_child, .. },
+        } = bud;
         let fork = self.trees.forks.len();
         let siblings = match place {
-            Place::Root(role) => &mut self.trees.roots[role..=role],
-            Place::Child { fork } => &mut self.trees.forks[fork][..],
+            TreePlace::Root(role) => &mut self.trees.roots[role..=role],
+            TreePlace::Child { fork } => &mut self.trees.forks[fork][..],
         };
         let is_bud = |node: &&mut Node| **node == Node::leaf(leaf);
         siblings.iter_mut().filter(is_bud).for_each(|node| *node = Node::fork(fork, fact));
@@ -84,7 +90,7 @@ impl<'a> Grower<'a> {
         radsort::sort_by_key(examples, |example| has_own_child[value(example)]);
         let others = examples.partition_point(|example| !has_own_child[value(example)]);
         let (others, own) = examples.split_at_mut(others);
-        let place = Place::Child { fork };
+        let place = TreePlace::Child { fork };
         let mut children = [self.leaf(place, depth + 1, others, leaf); 256];
         for examples in own.chunk_by_mut(|a, b| value(a) == value(b)) {
             let child = &mut children[value(&examples[0])];

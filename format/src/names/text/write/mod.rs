@@ -15,7 +15,7 @@ use rayon::prelude::*;
 
 use self::fit::Fit;
 use self::prices::Prices;
-use self::spell::{Block, Sink, spell};
+use self::spell::{Sink, SpelledBlock, spell};
 use self::words::Words;
 use super::ans::{self, SHARE_BITS, Slots};
 use super::context::Context;
@@ -48,7 +48,7 @@ pub fn fields(edits: Edits) -> Vec<u8> {
     fields
 }
 
-fn stream(edits: Edits, block: &Block, trees: &Trees, leaves: &[SymbolSlots]) -> Vec<u8> {
+fn stream(edits: Edits, block: &SpelledBlock, trees: &Trees, leaves: &[SymbolSlots]) -> Vec<u8> {
     let mut choices = Choices { trees, leaves, all: Vec::with_capacity(2 * block.symbols) };
     spell(edits, block, &mut choices);
     let expanded: usize = block.names.clone().map(|index| edits.names.bytes(index).len() + 1).sum();

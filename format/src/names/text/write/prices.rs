@@ -1,7 +1,7 @@
 //! Estimates what spelling out costs, from a small model that knows no copies.
 
 use super::fit::Fit;
-use super::spell::Block;
+use super::spell::SpelledBlock;
 use super::split::SYMBOL_BITS;
 use crate::names::text::context::{Context, byte_at};
 use crate::names::text::edits::{Edit, Edits};
@@ -30,10 +30,10 @@ impl Prices {
         let run = |first: u32| {
             let names = first..count.min(first.saturating_add(RUN_NAMES));
             let symbols = names.clone().map(|index| edits.get(index, first).symbols()).sum();
-            Block { names, copies: Vec::new(), symbols }
+            SpelledBlock { names, copies: Vec::new(), symbols }
         };
         let step = (symbols / SAMPLE_SYMBOLS + 1) * RUN_NAMES as usize;
-        let runs: Vec<Block> = (0..count).step_by(step).map(run).collect();
+        let runs: Vec<SpelledBlock> = (0..count).step_by(step).map(run).collect();
         let Fit { trees, counts } = Fit::new(edits, &runs);
 
         let leaf_bits = |counts: &[u32; 256]| {

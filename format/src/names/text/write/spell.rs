@@ -6,7 +6,7 @@ use crate::names::text::context::Context;
 use crate::names::text::edits::{Edit, Edits};
 use crate::names::text::symbols::{COPY, END, REPLAY, Role, WORD};
 
-pub struct Block {
+pub struct SpelledBlock {
     pub names: Range<u32>,
     pub copies: Vec<Match>,
     /// About how many symbols it is told in.
@@ -55,7 +55,7 @@ impl<F: FnMut(Role, &Context, u8)> Sink for F {
     }
 }
 
-pub fn spell(edits: Edits, block: &Block, sink: &mut impl Sink) {
+pub fn spell(edits: Edits, block: &SpelledBlock, sink: &mut impl Sink) {
     let (first, mut copies) = (block.names.start, block.copies.iter().peekable());
     let (mut context, mut index) = (Context::default(), first);
     sink.raw((!block.copies.is_empty()).into(), 1);

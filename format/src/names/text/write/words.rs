@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::prices::{Prices, Spelling};
-use super::spell::{Block, Extent, Match};
+use super::spell::{Extent, Match, SpelledBlock};
 use crate::names::text::edits::{Edit, Edits};
 
 const SHORTEST_WORD: usize = 3;
@@ -61,7 +61,7 @@ impl<'a> Words<'a> {
 
     /// Copies take the place of many words. This ranks those that `blocks` use by how often they
     /// do, in the blocks too, and returns them in the order of the lexicon.
-    pub fn settle(edits: Edits<'a>, blocks: &mut [Block]) -> Vec<&'a [u8]> {
+    pub fn settle(edits: Edits<'a>, blocks: &mut [SpelledBlock]) -> Vec<&'a [u8]> {
         let word_of = |copy: &Match| match copy.extent {
             Extent::Word(length) => {
                 let name = edits.names.bytes(copy.name);

@@ -1,18 +1,18 @@
-//! One column of a view, as the search for its model sees it.
+//! One column in stored order, as the search for its model sees it.
 
 use std::ops::Range;
 
-use bigc_format::raw::values::{Group, Scale, Sheet};
+use bigc_format::raw::values::{Group, RecordRows, Scale};
 
-use super::view::View;
+use super::stored_order::StoredOrder;
 use crate::Level;
 
 /// A wide table tries only the first of the columns before, and the last few.
 const NEARBY_COLUMNS: usize = 4;
 
 /// The codes that a model is sought for, and what it may draw on.
-pub struct Subject<'a> {
-    pub sheet: &'a Sheet,
+pub struct ColumnData<'a> {
+    pub record_rows: &'a RecordRows,
     pub codes: &'a [u64],
     pub bounds: &'a [usize],
     pub level: Level,
@@ -26,16 +26,23 @@ pub struct Subject<'a> {
     pub scale: Option<Scale>,
 }
 
-impl<'a> Subject<'a> {
-    pub fn new(view: &'a View, sheet: &'a Sheet, codes: &'a [u64], level: Level) -> Self {
-        let groups =
-            vec![(Group::Neighbor, view.neighbor_count), (Group::Row, sheet.vertices.len())];
+impl<'a> ColumnData<'a> {
+    pub fn new(
+        stored: &'a StoredOrder,
+        record_rows: &'a RecordRows,
+        codes: &'a [u64],
+        level: Level,
+    ) -> Self {
+        let groups = vec![
+            (Group::Neighbor, stored.neighbor_count),
+            (Group::Row, record_rows.vertices.len()),
+        ];
         let has_repeats =
-            view.pairs.as_ref().is_some_and(|(pairs, _)| pairs.neighbors.len() < codes.len());
+            stored.pairs.as_ref().is_some_and(|(pairs, _)| pairs.neighbors.len() < codes.len());
         Self {
-            sheet,
+            record_rows,
             codes,
-            bounds: &view.bounds,
+            bounds: &stored.bounds,
             level,
             groups,
             earlier: Vec::new(),

@@ -1,11 +1,11 @@
-//! Rows with their records, in stored order. A writer's sheet holds a whole side, and a reader's
+//! Rows with their records, in stored order. A writer holds a whole side, and a reader
 //! what it was asked for.
 
 use std::ops::Range;
 
 use crate::Result;
 
-pub struct Sheet {
+pub struct RecordRows {
     /// The vertex of each row.
     pub vertices: Vec<u32>,
     /// Where each row's records start, then where the last one's end.
@@ -25,13 +25,13 @@ pub enum Group {
     Column(usize),
 }
 
-impl Default for Sheet {
+impl Default for RecordRows {
     fn default() -> Self {
         Self { vertices: Vec::new(), starts: vec![0], neighbors: Vec::new(), codes: Vec::new() }
     }
 }
 
-impl Sheet {
+impl RecordRows {
     pub fn clear(&mut self) {
         self.vertices.clear();
         self.starts.truncate(1);
@@ -54,7 +54,7 @@ impl Sheet {
 
     /// Adds some `records` of `other` to the row that is not ended yet.
     #[inline]
-    pub fn copy_records(&mut self, other: &Sheet, records: Range<usize>) {
+    pub fn copy_records(&mut self, other: &RecordRows, records: Range<usize>) {
         self.neighbors.extend_from_slice(&other.neighbors[records.clone()]);
         for (ours, known) in self.columns_known_to(other) {
             ours.extend_from_slice(&known[records.clone()]);
@@ -63,7 +63,7 @@ impl Sheet {
 
     /// As [`Self::copy_records`], taking those at these `places` among `records`.
     #[inline]
-    pub fn pick_records(&mut self, other: &Sheet, records: Range<usize>, places: &[u32]) {
+    pub fn pick_records(&mut self, other: &RecordRows, records: Range<usize>, places: &[u32]) {
         fn pick<T: Copy>(ours: &mut Vec<T>, theirs: &[T], places: &[u32]) {
             ours.extend(places.iter().map(|&place| theirs[place as usize]));
         }
@@ -76,7 +76,7 @@ impl Sheet {
     #[inline]
     fn columns_known_to<'a>(
         &'a mut self,
-        other: &'a Sheet,
+        other: &'a RecordRows,
     ) -> impl Iterator<Item = (&'a mut Vec<u64>, &'a Vec<u64>)> {
         self.codes.iter_mut().zip(&other.codes).filter(|(_, known)| !known.is_empty())
     }

@@ -1,7 +1,7 @@
 //! Puts the entries of blocks that were read side by side in their order.
 //!
-//! Roots that a lane reads by itself are *packed* among the values: each is its degree, its columns,
-//! and perhaps a repeat. One entry stands for all of them until they are unpacked here.
+//! Roots that a lane reads by itself are written *inline* among the values: each is its degree, its columns,
+//! and perhaps a repeat. One entry stands for all of them until they are taken apart here.
 
 use std::hint::select_unpredictable;
 
@@ -14,16 +14,16 @@ pub const REPEAT_FLAG: u32 = 1 << 31;
 const STRAY_REPEAT: &str = "a repeat follows no entry";
 
 #[derive(Clone, Copy)]
-pub struct Origin {
+pub struct ArrivalOrigin {
     pub block: u32,
-    pub is_packed: bool,
+    pub is_inline: bool,
 }
 
 /// Entries in the order in which they were read.
 #[derive(Default)]
 pub struct Arrivals {
     pub entries: Vec<Entry>,
-    pub origins: Vec<Origin>,
+    pub origins: Vec<ArrivalOrigin>,
     /// Where each block's arrivals end in `order`.
     ends: Vec<usize>,
     order: Vec<usize>,
@@ -49,8 +49,8 @@ impl Arrivals {
             for &arrival in &order[std::mem::replace(&mut start, end)..end] {
                 let entry = &entries[arrival];
                 skipped += entry.value_count();
-                match origins[arrival].is_packed {
-                    true => skipped -= unpack(entry, first, out)?,
+                match origins[arrival].is_inline {
+                    true => skipped -= take_apart(entry, first, out)?,
                     false => out.entries.push(entry.clone()),
                 }
             }
@@ -64,7 +64,7 @@ impl Arrivals {
 
 /// Appends the roots in `pack` to a block whose entries start at `first`. Returns their heads' count.
 #[inline(always)]
-fn unpack(pack: &Entry, first: usize, out: &mut Entries) -> Result<u64> {
+fn take_apart(pack: &Entry, first: usize, out: &mut Entries) -> Result<u64> {
     let Entries { entries, values, .. } = out;
     let (values, mut at) = (&values[..pack.place().end], pack.start);
     let (mut row, mut heads) = (pack.rows.start, 0);

@@ -1,6 +1,6 @@
 //! A graph's records in the order in which one side stores them, cut into blocks.
 
-use bigc_format::raw::values::Sheet;
+use bigc_format::raw::values::RecordRows;
 use bigc_format::raw::{RowRun, inverse, listed_rows};
 use rayon::prelude::*;
 
@@ -19,10 +19,10 @@ const SEGMENT_BLOCK_WEIGHT: usize = 1 << 14;
 /// decodes the records before a row that it repeats, and one pair can have millions.
 const MOST_BEFORE_REPEATED: usize = 1 << 13;
 
-pub struct View {
-    pub records: Sheet,
+pub struct StoredOrder {
+    pub records: RecordRows,
     /// If any pair is repeated: a record for each edge, and how many more it has.
-    pub pairs: Option<(Sheet, Vec<u64>)>,
+    pub pairs: Option<(RecordRows, Vec<u64>)>,
     /// The first row of each block, then the number of rows.
     pub bounds: Vec<usize>,
     block_weight: usize,
@@ -30,7 +30,7 @@ pub struct View {
     pub neighbor_count: usize,
 }
 
-impl View {
+impl StoredOrder {
     pub fn new(
         graph: &Graph,
         placement: &Placement,
@@ -52,7 +52,7 @@ impl View {
             None => (pairs, edges, None),
             Some(_) => {
                 let (mut records, mut order, mut repeats) =
-                    (Sheet::default(), Vec::new(), Vec::new());
+                    (RecordRows::default(), Vec::new(), Vec::new());
                 for (vertex, own) in pairs.rows(&(0..pairs.vertices.len())) {
                     for (&neighbor, &edge) in pairs.neighbors[own.clone()].iter().zip(&edges[own]) {
                         let (start, pair) =
@@ -82,16 +82,16 @@ impl View {
         }
     }
 
-    /// The view in which the rows of `runs` have no records. The row after each starts a block.
+    /// The same, where the rows of `runs` have no records. The row after each starts a block.
     pub fn without(&self, runs: &[RowRun]) -> Self {
         let count = self.records.vertices.len() as u32;
         let listed = || listed_rows(count, runs).map(|row| row as usize);
-        let thinned = |sheet: &Sheet| {
-            let (mut kept, mut listed) = (Sheet::default(), listed().peekable());
-            kept.codes.resize(sheet.codes.len(), Vec::new());
-            for (row, (vertex, records)) in sheet.rows(&sheet.all_rows()).enumerate() {
+        let thinned = |record_rows: &RecordRows| {
+            let (mut kept, mut listed) = (RecordRows::default(), listed().peekable());
+            kept.codes.resize(record_rows.codes.len(), Vec::new());
+            for (row, (vertex, records)) in record_rows.rows(&record_rows.all_rows()).enumerate() {
                 if listed.next_if_eq(&row).is_some() {
-                    kept.copy_records(sheet, records);
+                    kept.copy_records(record_rows, records);
                 }
                 kept.end_row(vertex);
             }
@@ -122,7 +122,7 @@ impl View {
 }
 
 /// The edges in stored order, and the index of each in the graph.
-fn placed_edges(graph: &Graph, placement: &Placement) -> (Sheet, Vec<u32>) {
+fn placed_edges(graph: &Graph, placement: &Placement) -> (RecordRows, Vec<u32>) {
     let lists = graph.lists.of_side(placement.side);
     let positions = placement.columns.as_deref().map(inverse);
     let mut edges = edges_when_rearranged(&lists, &placement.rows, positions.as_deref());
@@ -134,11 +134,11 @@ fn placed_edges(graph: &Graph, placement: &Placement) -> (Sheet, Vec<u32>) {
         let in_graph = edges_when_transposed(&graph.lists);
         edges.par_iter_mut().for_each(|edge| *edge = in_graph[*edge as usize]);
     }
-    (Sheet { vertices: placement.rows.clone(), starts, neighbors, codes: Vec::new() }, edges)
+    (RecordRows { vertices: placement.rows.clone(), starts, neighbors, codes: Vec::new() }, edges)
 }
 
 /// A scan decodes each batch by itself, so each starts a block.
-fn block_bounds(pairs: &Sheet, batch_rows: &[u32], weight: usize) -> Vec<usize> {
+fn block_bounds(pairs: &RecordRows, batch_rows: &[u32], weight: usize) -> Vec<usize> {
     let (mut bounds, mut batch_rows) = (Vec::new(), batch_rows.iter().peekable());
     for row in 0..pairs.vertices.len() {
         let starts_batch = batch_rows.next_if(|&&first| first as usize == row).is_some();
@@ -151,8 +151,10 @@ fn block_bounds(pairs: &Sheet, batch_rows: &[u32], weight: usize) -> Vec<usize> 
 }
 
 /// Whether the block at the last of `bounds`, if there is one, has no room for `row`.
-fn is_full(sheet: &Sheet, bounds: &[usize], row: usize, weight: usize) -> bool {
-    bounds.last().is_none_or(|&first| row - first + sheet.records(&(first..row)).len() >= weight)
+fn is_full(record_rows: &RecordRows, bounds: &[usize], row: usize, weight: usize) -> bool {
+    bounds
+        .last()
+        .is_none_or(|&first| row - first + record_rows.records(&(first..row)).len() >= weight)
 }
 
 #[cfg(test)]
@@ -162,15 +164,20 @@ mod tests {
     #[test]
     fn a_row_that_runs_repeat_shares_no_block_with_a_pair_of_many_records() {
         let bounds_after = |many: usize| {
-            let (mut pairs, mut records) = (Sheet::default(), Sheet::default());
+            let (mut pairs, mut records) = (RecordRows::default(), RecordRows::default());
             for (row, count) in (0..).zip([many, 1, 1, 1]) {
                 pairs.push_row(row, &[0]);
                 records.push_row(row, &vec![0; count]);
             }
             let pairs = Some((pairs, vec![many as u64 - 1, 0, 0, 0]));
-            let view =
-                View { records, pairs, bounds: vec![0, 4], block_weight: 32, neighbor_count: 1 };
-            view.without(&[RowRun { rows: 2..4, distance: 1, shift: 0 }]).bounds
+            let stored = StoredOrder {
+                records,
+                pairs,
+                bounds: vec![0, 4],
+                block_weight: 32,
+                neighbor_count: 1,
+            };
+            stored.without(&[RowRun { rows: 2..4, distance: 1, shift: 0 }]).bounds
         };
         assert_eq!(bounds_after(100), [0, 4]);
         assert_eq!(bounds_after(MOST_BEFORE_REPEATED), [0, 1, 4]);
