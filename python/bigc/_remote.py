@@ -95,9 +95,9 @@ class RemoteStorage:
             self._rename(partial, MANIFEST)
         # Under the lock, the others are those of writers that died.
         files = self._sizes()
-        for name in files.keys() - {partial}:
-            if PARTIAL.fullmatch(name) or name == NEXT and MANIFEST in files:
-                self.remove(name)
+        for own in files.keys() - {partial}:
+            if PARTIAL.fullmatch(own) or own == NEXT and MANIFEST in files:
+                self.remove(own)
         if partial in files:
             if MANIFEST not in files or not self._rename(partial, NEXT):
                 raise OSError(f"{self.location} renames no file, so nothing has changed")
