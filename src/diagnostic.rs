@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::Error;
+use crate::error::excerpt;
 
 /// The options that a message may name: fields of `ReadOptions`, `ExportOptions` and `Options`, and
 /// the settings of a budget.
@@ -80,6 +81,18 @@ impl Diagnostic {
 
     pub(crate) fn in_column(self, column: &str) -> Self {
         Self { column: Some(column.into()), ..self }
+    }
+
+    pub(crate) fn on_line(self, line: u64) -> Self {
+        Self { line: Some(line), ..self }
+    }
+
+    /// Names one `file` of several. The message does so too if it counts lines in it.
+    pub(crate) fn in_file(mut self, file: &str) -> Self {
+        if self.line.is_some() {
+            self.message += &format!(" (in {})", excerpt(file));
+        }
+        Self { file: Some(file.into()), ..self }
     }
 
     pub(crate) fn about_option(self, option: &'static str) -> Self {

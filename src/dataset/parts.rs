@@ -26,7 +26,7 @@ impl PartWriter<'_> {
         let least = self.footprint(&options).of(&GraphSize::default());
         self.budget.require(2 * least, "compressing at this level")?;
         // The compressor itself chooses the side of a lone part.
-        let is_lone = self.footprint(&options).of(&input.load) < self.budget.room() / 8 * 7;
+        let is_lone = self.footprint(&options).of(&input.size) < self.budget.room() / 8 * 7;
         if index == Index::Auto && !is_lone {
             (self.progress)(Phase::Planning);
             let size =

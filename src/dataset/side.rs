@@ -29,9 +29,9 @@ pub fn smaller_side(
     let trial =
         |side: Side| Options { level, index: [Index::Left, Index::Right][side], ..options.clone() };
     let footprint = Footprint::of_compressing(&trial(Side::Left), budget.threads(level));
-    let records = input.load.records.max(1);
+    let records = input.size.records.max(1);
     let wanted = (records / LEAST_SHARES).clamp(*RECORDS.start(), *RECORDS.end());
-    let shares = records.div_ceil(wanted).max(footprint.of(&input.load).div_ceil(budget.room()));
+    let shares = records.div_ceil(wanted).max(footprint.of(&input.size).div_ceil(budget.room()));
     let shares = shares.min(records.div_ceil(*RECORDS.start() / 8));
     let bounds = bounds(input, records.div_ceil(RANGES * shares))?;
     let rate = |side: Side| -> Result<f64> {

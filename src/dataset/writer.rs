@@ -205,7 +205,7 @@ impl<'a> DatasetWriter<'a> {
         let (budget, transaction) =
             (self.budget(Some(&old))?, self.begin(Some(Change::Replace(&old)))?);
         let schema = schema.cloned().unwrap_or_else(|| old.graph_schema());
-        let target = Target { schema: &schema, is_extended: true };
+        let target = Target { schema: &schema, is_extended: false, is_all_null: &|_| Ok(false) };
         let (input, _) =
             Spilled::read(Input::dataset(&files), &ReadOptions::default(), &budget, Some(target))?;
         drop(files);
@@ -229,7 +229,12 @@ impl<'a> DatasetWriter<'a> {
         let transaction = self.begin((!is_staged).then(|| self.change()).transpose()?)?;
 
         let schema = old.map(Manifest::graph_schema);
-        let target = schema.as_ref().map(|schema| Target { schema, is_extended: filled.is_some() });
+        let is_all_null = |column| Ok(current.is_some() && self.is_all_null(column)?);
+        let target = schema.as_ref().map(|schema| Target {
+            schema,
+            is_extended: filled.is_some(),
+            is_all_null: &is_all_null,
+        });
         let (input, pending) = Spilled::read(input, options, &budget, target)?;
         pending.check()?;
         let resolved = input.schema.clone();
@@ -243,6 +248,18 @@ impl<'a> DatasetWriter<'a> {
             self.rewrite(Some(&resolved))?;
         }
         Ok((transaction.commit(&new, self.change()?)?, report))
+    }
+
+    /// Whether no record of the dataset has a value in this column.
+    fn is_all_null(&self, column: usize) -> Result<bool> {
+        let files = self.open()?;
+        for index in 0..files.manifest().parts().len() {
+            let distinct = files.open_part(index)?.most_distinct(column);
+            if distinct.map_err(|cause| files.blame(index)(cause.into()))? > 0 {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// Refuses early what the commit would refuse. Parts that are staged bring no `change` yet.

@@ -166,6 +166,12 @@ fn take_csr(
     if counts.iter().any(|&count| count > MAX_VERTICES.into()) {
         return Err(too_many().into());
     }
+    // The rows are paid for by their offsets.
+    let shape = Shape { first: 0, counts };
+    shape.check(
+        (indices.len() + offsets.len()) as u64,
+        "give the positions of the entries as pairs",
+    )?;
     let intake = Intake::default();
     let mut sink = intake.sink();
     for (ends, row) in offsets.windows(2).zip(0..) {
@@ -178,5 +184,5 @@ fn take_csr(
         }
     }
     drop(sink);
-    Ok((intake, Shape { first: 0, counts }))
+    Ok((intake, shape))
 }

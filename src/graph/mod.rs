@@ -7,6 +7,7 @@ mod builder;
 mod decode;
 mod distinct;
 mod excerpt;
+pub(crate) mod hints;
 mod intake;
 mod keys;
 mod kinds;

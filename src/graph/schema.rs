@@ -33,6 +33,14 @@ impl GraphSchema {
         self.fields.as_ref().map_or(&[], |fields| &fields.values)
     }
 
+    /// What the input called the left and the right column, if it named them.
+    pub fn labels(&self) -> Option<[&str; 2]> {
+        match self.fields.as_ref().filter(|fields| fields.is_named) {
+            Some(fields) => Some(fields.ends.each_ref().map(|field| &*field.name)),
+            None => Some(self.side_labels.as_ref()?.each_ref().map(String::as_str)),
+        }
+    }
+
     /// The schema with only the value columns that [`Graph::decode_with`] takes.
     pub fn with_columns(&self, columns: Option<&[usize]>) -> Result<Self> {
         let Some(columns) = columns else { return Ok(Self::new(self.name_kinds, None, false)) };

@@ -41,22 +41,19 @@ impl Graph {
         graphs: impl Iterator<Item = Result<Graph>>,
         keeps_repeats: bool,
     ) -> Result<Graph> {
-        let (intake, mut shares) = (Intake::default(), Vec::new());
+        let intake = Intake::default();
+        let mut tables = Vec::new();
         for graph in graphs {
             let graph = graph?;
             intake.add_graph(&graph, true)?;
-            let records = graph.record_count() as usize;
-            shares.extend(graph.table.map(|table| (records, table.columns)));
+            tables.extend(graph.table.map(|table| table.columns));
         }
         if !keeps_repeats {
             return Ok(intake.finish(None)?);
         }
-        let column = |index: usize| {
-            let own = shares.iter().map(|(records, columns)| (*records, Some(&columns[index])));
-            concatenated(&Vec::from_iter(own))
-        };
-        let columns = (0..shares.first().map_or(0, |share| share.1.len())).map(column).collect();
-        drop(shares);
+        let column = |index: usize| concatenated(&Vec::from_iter(tables.iter().map(|t| &t[index])));
+        let columns = (0..tables.first().map_or(0, Vec::len)).map(column).collect();
+        drop(tables);
         Ok(intake.finish_with_values(None, Attached { ends: None, columns })?)
     }
 

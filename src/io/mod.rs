@@ -4,7 +4,6 @@
 mod arrow;
 mod compression;
 mod format;
-pub mod hints;
 mod read;
 #[cfg(feature = "arrow")]
 mod records;

@@ -13,8 +13,8 @@ use self::list::PartList;
 pub use self::part::Part;
 pub(crate) use self::part::{PartId, Retirement};
 use crate::error::excerpt;
+use crate::graph::hints;
 use crate::graph::{GraphSchema, NameKind, end_field_for};
-use crate::io::hints;
 use crate::{Error, Index, Result};
 
 /// The list of a dataset's parts, and what they have in common. SPEC.md defines its bytes.

@@ -32,6 +32,18 @@ impl Shape {
     pub fn holds(&self, side: Side, id: u64) -> bool {
         id.checked_sub(self.first.into()).is_some_and(|position| position < self.counts[side])
     }
+
+    /// Refuses more vertices than so many `edges` justify.
+    pub fn check(&self, edges: u64, way_out: &str) -> Result<(), Fault> {
+        let [rows, columns] = self.counts;
+        match justified_vertices(edges) {
+            limit if rows.max(columns) <= limit => Ok(()),
+            limit => Err(Fault::new(format!(
+                "the declared shape, {rows} × {columns}, is past the limit of {limit} vertices a \
+                 side for so few edges; {way_out}"
+            ))),
+        }
+    }
 }
 
 /// The most vertices that a side may declare. Each costs memory, and a declaration costs nothing.
@@ -54,6 +66,11 @@ pub enum End {
 }
 
 impl End {
+    pub fn name(&self) -> &str {
+        let (Self::Named(name) | Self::Typed(Field { name, .. })) = self;
+        name
+    }
+
     /// What an input does not say follows from the `kinds` of its names.
     pub fn fields(ends: Option<&[End; 2]>, kinds: [NameKind; 2]) -> [Field; 2] {
         Side::BOTH.map(|side| match ends.map(|ends| &ends[side]) {

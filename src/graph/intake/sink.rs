@@ -58,10 +58,16 @@ impl<I: Deref<Target = Intake>> SinkInto<I> {
         Ok(())
     }
 
-    /// Adds the field of one value column. Each column takes one for every edge.
+    /// Adds the field of one value column, which takes one for every edge. An empty one is a null.
     #[inline]
     pub fn field(&mut self, column: usize, text: &str) -> Result<(), Fault> {
         self.fields.push(&self.intake.fields, column, text)
+    }
+
+    /// The same for a field that was in quotes. An empty one is the empty text.
+    #[inline]
+    pub fn quoted_field(&mut self, column: usize, text: &str) -> Result<(), Fault> {
+        self.fields.push_quoted(&self.intake.fields, column, text)
     }
 
     /// Adds a vertex that may have no edge.

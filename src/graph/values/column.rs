@@ -42,31 +42,52 @@ impl ValueColumn {
         Self { field, dictionary, cells }
     }
 
-    /// The column whose record `r` is the text `texts.get(cells[r])`.
-    pub(crate) fn of_texts(field: Field, texts: &TextNames, cells: Vec<u32>) -> Self {
-        Self::new(field, Notation::default(), &Vec::from_iter(texts.iter().map(Cell::Text)), cells)
-    }
-
-    pub(crate) fn nulls(field: Field, records: usize) -> Self {
-        let (notation, null) = (Notation::usual_for(&field.kind), Exception::default());
+    pub(crate) fn nulls(field: Field, notation: Notation, records: usize) -> Self {
+        let null = Exception::default();
         Self::new(field, notation, &[Cell::Exception(&null)][..records.min(1)], vec![0; records])
     }
 
-    /// Whether it holds anything but plain nulls.
+    /// Whether it holds anything but nulls.
     pub(crate) fn is_filled(&self) -> bool {
-        self.dictionary.ordinary_count() > 0 || self.dictionary.exceptions != [Exception::default()]
+        let dictionary = &self.dictionary;
+        dictionary.ordinary_count() > 0 || dictionary.exceptions.iter().any(|own| own.key.is_some())
     }
 
     /// Each cell as text.
     pub(crate) fn spellings(&self) -> TextNames {
+        let mut spellings = TextNames::default();
+        self.for_each_spelling(|text| spellings.push(text));
+        spellings
+    }
+
+    pub(crate) fn for_each_spelling(&self, mut visit: impl FnMut(&str)) {
         let Self { field, dictionary, .. } = self;
-        let (mut spellings, mut text) = (TextNames::default(), String::new());
+        let mut text = String::new();
         for index in 0..dictionary.count() as u32 {
             text.clear();
             dictionary.cell(index).spell(&field.kind, &dictionary.notation, &mut text);
-            spellings.push(&text);
+            visit(&text);
         }
-        spellings
+    }
+
+    /// The column of `field`, whose type is text, with each value as it is spelled. Without
+    /// `keeps_nulls`, a null becomes the empty text.
+    pub(crate) fn into_text(self, field: Field, keeps_nulls: bool) -> Self {
+        let null = Exception::default();
+        let is_kept = |exception: &Exception| keeps_nulls && *exception == null;
+        let dictionary = &self.dictionary;
+        if dictionary.keys.is_empty()
+            && dictionary.exceptions.iter().all(is_kept)
+            && dictionary.notation == Notation::default()
+        {
+            return Self { field, ..self };
+        }
+        let spellings = self.spellings();
+        let found = (0..).zip(spellings.iter()).map(|(index, text)| match dictionary.cell(index) {
+            Cell::Exception(exception) if is_kept(exception) => Cell::Exception(exception),
+            _ => Cell::Text(text),
+        });
+        Self::new(field, Notation::default(), &Vec::from_iter(found), self.cells)
     }
 
     /// The column whose record `k` is this one's record `order[k]`.

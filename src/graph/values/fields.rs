@@ -1,21 +1,25 @@
-//! Collects the value fields of a text from any number of threads. Their types are told afterwards,
-//! from the distinct spellings.
+//! Collects the value fields of a text from any number of threads.
+//!
+//! They become *untyped* columns, since a type depends on the whole input. Such a column holds keys if
+//! all its fields are plain integers, and otherwise texts, with a null for a field that holds nothing.
 
 use std::sync::Mutex;
 
-use bigc_format::raw::NameTable;
+use bigc_format::raw::{Cell, Dictionary, Exception, NameTable, Notation};
 use bigc_format::{Field, Name, ValueType};
 
 use super::ValueColumn;
-use super::infer::typed_column;
 use crate::error::{Fault, excerpt};
 use crate::graph::keys::{Interner, Key};
-use crate::graph::names::spelled_out;
+use crate::graph::number_of;
 use crate::graph::ranks::rank;
 
 const MAX_FIELD_BYTES: usize = 16 << 20;
 /// Short fields such as `4.0` recur so often that threads would queue for them at the interner.
 const RECENT_FIELDS: usize = 256;
+/// The empty string stands for a null, so the empty text is interned with this before it. So is a text
+/// that starts with it.
+const ESCAPE: char = '\0';
 
 #[derive(Default)]
 pub struct Fields {
@@ -38,35 +42,52 @@ impl Fields {
         self.interners.iter().map(Interner::size)
     }
 
-    /// The columns, one for each of `names`, with their records in the order of the input.
-    pub fn into_columns(self, names: Vec<String>) -> Result<Vec<ValueColumn>, Fault> {
-        let column = |(name, spelled): (String, Result<(NameTable, _), Fault>)| {
-            spelled.map(|(spellings, cells)| typed_column(name, &spellings, cells))
-        };
-        names.into_iter().zip(self.into_spellings()).map(column).collect()
-    }
-
-    /// The same as nameless columns of text, for an input whose types are told later.
-    pub fn into_texts(self) -> Result<Vec<ValueColumn>, Fault> {
-        let column = |(spellings, cells): (NameTable, _)| {
-            let spellings = (0..spellings.count()).map(|index| spellings.get(index));
-            let field = Field::new("", ValueType::Text);
-            ValueColumn::of_texts(field, &spelled_out(spellings), cells)
-        };
-        self.into_spellings().map(|spelled| spelled.map(column)).collect()
-    }
-
-    /// For each column, its distinct fields and which of them each record has.
-    fn into_spellings(self) -> impl Iterator<Item = Result<(NameTable, Vec<u32>), Fault>> {
+    /// The untyped columns, with their records in the order of the input.
+    pub fn into_columns(self) -> Result<Vec<ValueColumn>, Fault> {
         let mut pieces = self.pieces.into_inner().unwrap();
         pieces.sort_by_key(|&(place, _)| place);
-        self.interners.into_iter().enumerate().map(move |(index, interner)| {
+        let column = |(index, interner): (usize, Interner)| {
             let mut own: Vec<Vec<u32>> =
                 pieces.iter_mut().map(|(_, keys)| std::mem::take(&mut keys[index])).collect();
             let spellings = rank(own.iter_mut().map(Vec::as_mut_slice).collect(), interner)?;
-            Ok((spellings, own.concat()))
-        })
+            Ok(untyped_column(spellings, own.concat()))
+        };
+        self.interners.into_iter().enumerate().map(column).collect()
     }
+}
+
+/// The column whose record `r` is the field `spellings.get(cells[r])`.
+fn untyped_column(spellings: NameTable, cells: Vec<u32>) -> ValueColumn {
+    let field = Field::new("", ValueType::Text);
+    let mut dictionary = Dictionary::default();
+    match spellings {
+        NameTable::Text(texts) if texts.iter().next().is_some_and(needs_escape) => {
+            let null = Exception::default();
+            let cell = |text| match text {
+                "" => Cell::Exception(&null),
+                _ => Cell::Text(text.strip_prefix(ESCAPE).unwrap_or(text)),
+            };
+            let found = Vec::from_iter(texts.iter().map(cell));
+            return ValueColumn::new(field, Notation::default(), &found, cells);
+        }
+        NameTable::Text(texts) => dictionary.texts = texts,
+        integers => {
+            let numbers = (0..integers.count()).filter_map(|index| number_of(integers.get(index)));
+            dictionary.keys = numbers.collect();
+        }
+    }
+    ValueColumn { field, dictionary, cells }
+}
+
+/// An untyped column of one record.
+pub fn single_field(text: Option<&str>) -> ValueColumn {
+    let null = Exception::default();
+    let cell = text.map_or(Cell::Exception(&null), Cell::Text);
+    ValueColumn::new(Field::new("", ValueType::Text), Notation::default(), &[cell], vec![0])
+}
+
+fn needs_escape(text: &str) -> bool {
+    text.is_empty() || text.starts_with(ESCAPE)
 }
 
 /// One thread's fields.
@@ -83,6 +104,7 @@ impl FieldSink {
         Self { keys: vec![Vec::new(); columns], recent: vec![Vec::new(); columns] }
     }
 
+    /// Adds a field that was not in quotes. An empty one is a null.
     #[inline]
     pub fn push(&mut self, fields: &Fields, column: usize, text: &str) -> Result<(), Fault> {
         let key = match Name::from(text) {
@@ -91,6 +113,15 @@ impl FieldSink {
         };
         self.keys[column].push(key.0);
         Ok(())
+    }
+
+    /// Adds a field that was in quotes. An empty one is the empty text.
+    #[inline]
+    pub fn push_quoted(&mut self, fields: &Fields, column: usize, text: &str) -> Result<(), Fault> {
+        match needs_escape(text) {
+            true => self.push(fields, column, &format!("{ESCAPE}{text}")),
+            false => self.push(fields, column, text),
+        }
     }
 
     fn intern(&mut self, fields: &Fields, column: usize, text: &str) -> Result<Key, Fault> {
@@ -125,16 +156,4 @@ pub fn check_length(text: &str) -> Result<(), Fault> {
         ))),
         false => Ok(()),
     }
-}
-
-/// The column of these fields, with its type told as for any text.
-pub fn column_of_fields<'a>(
-    name: String,
-    mut texts: impl Iterator<Item = &'a str>,
-) -> Result<ValueColumn, Fault> {
-    let fields = Fields::new(1);
-    let mut sink = FieldSink::new(&fields);
-    texts.try_for_each(|text| sink.push(&fields, 0, text))?;
-    sink.hand_over(&fields, 0);
-    Ok(fields.into_columns(vec![name])?.remove(0))
 }

@@ -3,6 +3,7 @@
 
 mod assemble;
 mod builder;
+mod cast;
 mod column;
 mod concatenate;
 mod fields;
@@ -16,10 +17,13 @@ use rayon::prelude::*;
 
 pub use self::assemble::{MAX_RECORDS, assemble_records};
 pub use self::builder::{ColumnBuilder, check_type};
+#[cfg(feature = "parquet")]
+pub use self::cast::widen_half;
+pub use self::cast::{cast_key, is_integer, narrow_to_half, scale_of};
 pub use self::column::{ValueColumn, rank_numbers};
 pub use self::concatenate::concatenated;
-pub use self::fields::{FieldSink, Fields, column_of_fields};
-pub use self::infer::{Survey, Typing, is_null_word};
+pub use self::fields::{FieldSink, Fields, single_field};
+pub use self::infer::{Guess, Survey, Typing, is_null_word};
 
 /// Records stand in the order of their edges, and those of one edge in the order of their cells.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -4,6 +4,6 @@ mod read;
 mod types;
 mod write;
 
-pub use read::{extend_column, keys_of_names, named_rows};
-pub use types::{UUID, arrow_field, end_field_of, value_field_of};
+pub use read::{extend_column, keys_of_names, named_rows, spelled};
+pub use types::{Unsupported, arrow_field, end_field_of, value_field_of};
 pub use write::{array_of, names_as_column};

@@ -8,9 +8,12 @@ use bigc_format::{Side, Values};
 
 use crate::ColumnBuilder;
 use crate::error::Fault;
+use crate::graph::values::widen_half;
 use crate::graph::{Key, Sink};
 
 pub const MILLISECONDS_A_DAY: i64 = 86_400_000;
+/// From here on, a 64-bit float may be an integer that was rounded.
+const FLOAT_IDS: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
 
 /// Appends `array`, whose type is that of the column.
 pub fn extend_column(column: &mut ColumnBuilder, array: &dyn Array) -> Result<(), Fault> {
@@ -19,17 +22,21 @@ pub fn extend_column(column: &mut ColumnBuilder, array: &dyn Array) -> Result<()
     with_values(array, &mut |values| Ok(column.extend(values, nulls.as_deref())?))
 }
 
-/// For each row, whether it holds a name: neither a null nor the empty text.
+/// For each row, whether it holds a name: neither a null, nor the empty text, nor NaN.
 pub fn named_rows(array: &dyn Array) -> Result<Vec<bool>, Fault> {
     let mut named = match array.logical_nulls() {
         Some(nulls) => nulls.iter().collect(),
         None => vec![true; array.len()],
     };
-    if !array.data_type().is_numeric() {
+    if !array.data_type().is_integer() {
         with_values(array, &mut |values| {
-            if let Values::Text(texts) = values {
-                named.iter_mut().zip(texts).for_each(|(named, text)| *named &= !text.is_empty());
-            }
+            named.iter_mut().enumerate().for_each(|(row, named)| {
+                *named &= match values {
+                    Values::Text(texts) => !texts[row].is_empty(),
+                    Values::Float64(ids) => !ids[row].is_nan(),
+                    _ => true,
+                };
+            });
             Ok(())
         })?;
     }
@@ -64,12 +71,35 @@ pub fn keys_of_names(array: &dyn Array, side: Side, sink: &mut Sink) -> Result<V
                 Values::Decimal(ids) if ids[row] % one == 0 => {
                     sink.key(side, itoa::Buffer::new().format(ids[row] / one))
                 }
+                Values::Float64(ids) if ids[row].fract() == 0.0 && ids[row].abs() < FLOAT_IDS => {
+                    sink.name_key(side, (ids[row] as i64).into())
+                }
                 _ => Err(no_integers()),
             }?);
         }
         Ok(())
     })?;
     Ok(keys)
+}
+
+/// Each row as text, for a guess at what the column is.
+pub fn spelled(array: &dyn Array) -> Result<Vec<String>, Fault> {
+    let mut texts = Vec::new();
+    with_values(array, &mut |values| {
+        let spell = |row| match values {
+            _ if array.is_null(row) => String::new(),
+            Values::Bool(all) => all[row].to_string(),
+            Values::Int(all) if array.data_type().is_integer() => all[row].to_string(),
+            Values::UInt(all) => all[row].to_string(),
+            Values::Float32(all) => all[row].to_string(),
+            Values::Float64(all) => all[row].to_string(),
+            Values::Text(all) => all[row].into(),
+            _ => array.data_type().to_string(),
+        };
+        texts.extend((0..array.len()).map(spell));
+        Ok(())
+    })?;
+    Ok(texts)
 }
 
 /// Lends `take` the values of `array`. What a null holds is arbitrary.
@@ -95,7 +125,9 @@ fn with_values(
         UInt16 => widened!(UInt, UInt16Type),
         UInt32 => widened!(UInt, UInt32Type),
         UInt64 => widened!(UInt, UInt64Type),
-        Float16 => widened!(Float32, Float16Type),
+        Float16 => take(Values::Float32(&converted::<Float16Type, _>(array, |half| {
+            widen_half(half.to_bits())
+        }))),
         Float32 => widened!(Float32, Float32Type),
         Float64 => widened!(Float64, Float64Type),
         Decimal32(..) => widened!(Decimal, Decimal32Type),

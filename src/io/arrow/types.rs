@@ -5,9 +5,8 @@ use arrow_schema::{DataType, Field as ArrowField, TimeUnit as ArrowUnit};
 use bigc_format::raw::MOST_DIGITS;
 use bigc_format::{Field, TimeUnit, ValueType};
 
-use crate::io::hints;
+use crate::graph::hints::{self, UUID};
 
-pub const UUID: &str = "uuid";
 const UUID_EXTENSION: &str = "arrow.uuid";
 /// The key of the type of a dictionary's indices.
 const DICTIONARY: &str = "dictionary";
@@ -23,12 +22,12 @@ const SIMPLE: [(DataType, ValueType, &str); 22] = [
     (DataType::UInt16, ValueType::UInt16, ""),
     (DataType::UInt32, ValueType::UInt32, ""),
     (DataType::UInt64, ValueType::UInt64, ""),
-    (DataType::Float16, ValueType::Float32, "half"),
+    (DataType::Float16, ValueType::Float32, hints::HALF),
     (DataType::Float32, ValueType::Float32, ""),
     (DataType::Float64, ValueType::Float64, ""),
     (DataType::Date64, ValueType::Date, "date64"),
     (DataType::Date32, ValueType::Date, ""),
-    (DataType::Null, ValueType::Text, "null"),
+    (DataType::Null, ValueType::Text, hints::NULL),
     (DataType::FixedSizeBinary(16), ValueType::Text, UUID),
     (DataType::Binary, ValueType::Text, "binary"),
     (DataType::LargeBinary, ValueType::Text, "large_binary"),
@@ -40,31 +39,48 @@ const SIMPLE: [(DataType, ValueType, &str); 22] = [
 const UNITS: [ArrowUnit; 4] =
     [ArrowUnit::Second, ArrowUnit::Millisecond, ArrowUnit::Microsecond, ArrowUnit::Nanosecond];
 
-/// The field of a column of values. An error says what the column holds instead.
-pub fn value_field_of(arrow: &ArrowField) -> Result<Field, &'static str> {
-    let field = field_of(arrow)?;
-    if field.hint.contains("binary") { Err("holds bytes") } else { Ok(field) }
+/// Why a column is not read.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+pub enum Unsupported {
+    #[error("holds bytes")]
+    Bytes,
+    #[error("holds lists")]
+    Lists,
+    #[error("is nested")]
+    Nested,
+    #[error("holds calendar intervals")]
+    Intervals,
+    #[error("holds decimals of more than 38 digits or of a negative scale")]
+    Decimals,
+    #[error("holds neither integers nor text")]
+    NoNames,
 }
 
-/// The field of a column of names. An error says what the column holds instead.
-pub fn end_field_of(arrow: &ArrowField) -> Result<Field, &'static str> {
+/// The field of a column of values.
+pub fn value_field_of(arrow: &ArrowField) -> Result<Field, Unsupported> {
+    let field = field_of(arrow)?;
+    if field.hint.contains("binary") { Err(Unsupported::Bytes) } else { Ok(field) }
+}
+
+/// The field of a column of names.
+pub fn end_field_of(arrow: &ArrowField) -> Result<Field, Unsupported> {
     use ValueType::*;
     let field = field_of(arrow)?;
     match field.kind {
         Int8 | Int16 | Int32 | Int64 | UInt8 | UInt16 | UInt32 | UInt64 => Ok(field),
         Decimal { .. } | Text => Ok(field),
-        _ => Err("holds neither integers nor text"),
+        _ => Err(Unsupported::NoNames),
     }
 }
 
-fn field_of(arrow: &ArrowField) -> Result<Field, &'static str> {
+fn field_of(arrow: &ArrowField) -> Result<Field, Unsupported> {
     let (indices, values) = match arrow.data_type() {
         DataType::Dictionary(indices, values) => (Some(&**indices), &**values),
         plain => (None, plain),
     };
     let (kind, hint) = kind_of(values)?;
     if hint == UUID && arrow.extension_type_name() != Some(UUID_EXTENSION) {
-        return Err("holds bytes");
+        return Err(Unsupported::Bytes);
     }
     let mut field = Field::new(arrow.name(), kind);
     (field.is_nullable, field.hint) = (arrow.is_nullable(), hint.into());
@@ -74,13 +90,13 @@ fn field_of(arrow: &ArrowField) -> Result<Field, &'static str> {
     Ok(field)
 }
 
-fn kind_of(arrow: &DataType) -> Result<(ValueType, &'static str), &'static str> {
+fn kind_of(arrow: &DataType) -> Result<(ValueType, &'static str), Unsupported> {
     let unit = |unit: &ArrowUnit| TimeUnit::ALL[UNITS.iter().take_while(|&u| u != unit).count()];
     let decimal = |precision: u8, scale: i8, hint| match u8::try_from(scale) {
         Ok(scale) if precision.max(scale) <= MOST_DIGITS => {
             Ok((ValueType::Decimal { precision, scale }, hint))
         }
-        _ => Err("holds decimals of more than 38 digits or of a negative scale"),
+        _ => Err(Unsupported::Decimals),
     };
     let kind = match arrow {
         &DataType::Decimal32(precision, scale) => return decimal(precision, scale, "decimal32"),
@@ -92,12 +108,14 @@ fn kind_of(arrow: &DataType) -> Result<(ValueType, &'static str), &'static str> 
         }
         DataType::Time32(own) | DataType::Time64(own) => ValueType::Time(unit(own)),
         DataType::Duration(own) => ValueType::Duration(unit(own)),
-        DataType::Struct(_) | DataType::Map(..) | DataType::Union(..) => return Err("is nested"),
-        DataType::Interval(_) => return Err("holds calendar intervals"),
-        list if list.is_nested() => return Err("holds lists"),
+        DataType::Struct(_) | DataType::Map(..) | DataType::Union(..) => {
+            return Err(Unsupported::Nested);
+        }
+        DataType::Interval(_) => return Err(Unsupported::Intervals),
+        list if list.is_nested() => return Err(Unsupported::Lists),
         simple => {
             let found = SIMPLE.into_iter().find(|(own, ..)| own == simple);
-            return found.map(|(_, kind, hint)| (kind, hint)).ok_or("holds bytes");
+            return found.map(|(_, kind, hint)| (kind, hint)).ok_or(Unsupported::Bytes);
         }
     };
     Ok((kind, ""))

@@ -8,10 +8,10 @@ use arrow_schema::{ArrowError, DataType, TimeUnit};
 use bigc_format::raw::{Cell, Dictionary, Float, NameTable, key_range};
 use bigc_format::{Field, Name, ValueType};
 
-use super::UUID;
 use super::read::{MILLISECONDS_A_DAY, spell_uuid};
 use crate::graph::end_field;
-use crate::io::hints;
+use crate::graph::hints;
+use crate::graph::values::narrow_to_half;
 
 type Result<T> = std::result::Result<T, ArrowError>;
 
@@ -28,7 +28,7 @@ pub fn names_as_column(field: &Field, names: &NameTable) -> (Field, Dictionary) 
 
 fn cells_of(field: &Field, names: &NameTable) -> Option<Dictionary> {
     let mut dictionary = Dictionary::default();
-    let (range, is_uuid) = (key_range(&field.kind), hints::has(field, UUID));
+    let (range, is_uuid) = (key_range(&field.kind), hints::has(field, hints::UUID));
     let one = match field.kind {
         ValueType::Decimal { scale, .. } => 10i128.checked_pow(scale.into())?,
         _ => 1,
@@ -36,7 +36,7 @@ fn cells_of(field: &Field, names: &NameTable) -> Option<Dictionary> {
     for name in (0..names.count()).map(|vertex| names.get(vertex)) {
         if field.kind == ValueType::Text {
             let text = name.to_string();
-            (!hints::has(field, "null") && (!is_uuid || parse_uuid(&text).is_some()))
+            (!hints::has(field, hints::NULL) && (!is_uuid || parse_uuid(&text).is_some()))
                 .then_some(())?;
             dictionary.texts.push(&text);
             continue;
@@ -87,7 +87,9 @@ pub fn array_of(data_type: &DataType, dictionary: &Dictionary, cells: &[u32]) ->
         UInt32 => narrowed!(UInt32Type),
         UInt64 => narrowed!(UInt64Type),
         Float16 => primitive::<Float16Type>(data_type, keys(), |key| {
-            Some(<Float16Type as ArrowPrimitiveType>::Native::from_f32(f32::from_key(key)))
+            Some(<Float16Type as ArrowPrimitiveType>::Native::from_bits(narrow_to_half(
+                f32::from_key(key),
+            )?))
         }),
         Float32 => primitive::<Float32Type>(data_type, keys(), |key| Some(f32::from_key(key))),
         Float64 => primitive::<Float64Type>(data_type, keys(), |key| Some(f64::from_key(key))),

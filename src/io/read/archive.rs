@@ -73,7 +73,7 @@ pub fn read_zip(source: Source, reading: &mut Reading) -> Result<(), Fault> {
         || has_only_arrays
         || has(&|path| path == "format.npy")
     {
-        return npz::read(archive, reading).and_then(|()| reading.end_part());
+        return npz::read(archive, reading).and_then(|()| reading.end_file());
     }
     if has(&|path| path == "[Content_Types].xml" || path == "content.xml") {
         return Err(Fault::new("this is an office document; save the sheet as CSV"));
@@ -119,9 +119,7 @@ fn not_plain(path: &str) -> Fault {
 impl From<ZipError> for Fault {
     fn from(error: ZipError) -> Self {
         match error {
-            ZipError::UnsupportedArchive(cause)
-                if cause == ZipError::PASSWORD_REQUIRED || cause.contains("ncrypt") =>
-            {
+            ZipError::UnsupportedArchive(ZipError::PASSWORD_REQUIRED) => {
                 Fault::new("this zip archive is encrypted; unpack it with its password first")
             }
             ZipError::UnsupportedArchive(_) | ZipError::CompressionMethodNotSupported(_) => {

@@ -1,14 +1,50 @@
 //! Takes the Arrow arrays of a table, whether they come from Parquet or from a program.
 
-use arrow_array::{ArrayRef, BooleanArray};
-use arrow_schema::Field;
+use arrow_array::{Array, ArrayRef, BooleanArray};
+use arrow_schema::{DataType, Field as ArrowField};
 use arrow_select::filter::filter;
-use bigc_format::Side;
+use bigc_format::{Field, Side, ValueType};
 use rayon::prelude::*;
 
 use super::Reading;
+use super::dense::is_dense;
+use super::sides::Candidate;
 use crate::error::{Fault, excerpt};
-use crate::io::arrow::{extend_column, keys_of_names, named_rows};
+use crate::io::arrow::{Unsupported, end_field_of, value_field_of};
+use crate::io::arrow::{extend_column, keys_of_names, named_rows, spelled};
+use crate::{ColumnBuilder, Diagnostic};
+
+/// So many rows and columns show whether a table is a dense matrix.
+const SAMPLE_SIDE: usize = 200;
+
+/// The column `index` of a table as a candidate for a side.
+pub fn candidate(index: usize, field: &ArrowField) -> Candidate<'_> {
+    let kind = field.data_type();
+    let holds_no_names = kind.is_floating() || kind.is_temporal() || *kind == DataType::Boolean;
+    Candidate { index, label: field.name(), holds_no_names }
+}
+
+pub fn end_field(field: &ArrowField, reading: &Reading) -> Result<Field, Fault> {
+    // Pandas turns integers into floats to make room for a missing one.
+    if *field.data_type() == DataType::Float64 && reading.settings.skip_incomplete {
+        return Ok(Field::new(field.name(), ValueType::Int64));
+    }
+    end_field_of(field).map_err(|cause| {
+        let cure = if cause == Unsupported::Lists { "explode" } else { "cast" };
+        let name = excerpt(field.name());
+        Fault::new(format!("the column {name} {cause}; {cure} it, or pick others with `columns`"))
+    })
+}
+
+pub fn builder(field: &ArrowField, is_in_struct: bool) -> Result<ColumnBuilder, Fault> {
+    let found = if is_in_struct { Err(Unsupported::Nested) } else { value_field_of(field) };
+    found.map(ColumnBuilder::new).map_err(|cause| {
+        let name = excerpt(field.name());
+        Fault::new(format!(
+            "the column {name} {cause}; leave it out by listing the others in `values = A,B`"
+        ))
+    })
+}
 
 /// `arrays` are the two ends, then one for each of the builders.
 pub fn add_batch(
@@ -42,16 +78,47 @@ pub fn add_batch(
     extended.and_then(|()| reading.relieve())
 }
 
-/// Reports the columns that are not `chosen`, in a table of so many `rows`.
-pub fn report_unchosen(labels: &[&str], chosen: &[usize], rows: u64, reading: &mut Reading) {
-    let lost = (0..labels.len()).filter(|column| !chosen.contains(column));
-    let lost: Vec<&str> = lost.map(|column| labels[column]).collect();
-    reading.left_out.add_columns(if lost.is_empty() { 0 } else { rows }, &lost);
+/// Warns if the table that starts with `arrays` is a matrix with a column for each right vertex. They are
+/// the `chosen` ones of the columns with these `labels`.
+pub fn report_dense(arrays: &[ArrayRef], chosen: &[usize], labels: &[&str], reading: &mut Reading) {
+    if reading.settings.columns.is_some() {
+        return;
+    }
+    let rows = arrays[0].len().min(SAMPLE_SIDE);
+    let columns =
+        arrays.iter().take(SAMPLE_SIDE).map_while(|own| spelled(&own.slice(0, rows)).ok());
+    let columns = Vec::from_iter(columns);
+    let cells = |row: usize| Vec::from_iter(columns.iter().map(|column| &*column[row]));
+    let labels = Vec::from_iter(chosen.iter().map(|&column| labels[column].to_owned()));
+    if is_dense(&Vec::from_iter((0..rows).map(cells)), &labels) {
+        let loss = format!(
+            "this looks like a dense matrix, but the cells of the column {} were taken for names; \
+             give a row for each cell that is not zero (pandas' stack does) or a sparse matrix, or \
+             confirm the sides with `columns`",
+            excerpt(&labels[1])
+        );
+        reading.say(Diagnostic::loss(loss).in_column(&labels[1]).about_option("columns"));
+    }
 }
 
-pub fn report_category_order(field: &Field, reading: &mut Reading) {
-    if field.dict_is_ordered() == Some(true) {
+/// Reports the columns that are not `chosen` in a table of so many `rows`, and what the types of the
+/// others say beyond their values.
+pub fn report_losses(fields: &[&ArrowField], chosen: &[usize], rows: u64, reading: &mut Reading) {
+    let lost = (0..fields.len()).filter(|column| !chosen.contains(column));
+    let lost: Vec<&str> = lost.map(|column| &**fields[column].name()).collect();
+    reading.left_out.add_columns(if lost.is_empty() { 0 } else { rows }, &lost);
+    // A set of pairs from a file keeps no types anyway.
+    let keeps_types = reading.keeps_ends || reading.keeps_repeats();
+    for field in chosen.iter().filter(|_| keeps_types).map(|&column| fields[column]) {
         let name = excerpt(field.name());
-        reading.lose(format!("the order of the categories of the column {name} not stored"));
+        let mut lose = |loss: String| reading.say(Diagnostic::loss(loss).in_column(field.name()));
+        if field.dict_is_ordered() == Some(true) {
+            lose(format!("the order of the categories of the column {name} not stored"));
+        }
+        let plain = field.data_type();
+        let is_uuid = *plain == DataType::FixedSizeBinary(16);
+        if let Some(extension) = field.extension_type_name().filter(|_| !is_uuid).map(excerpt) {
+            lose(format!("the type {extension} of the column {name} stored as plain {plain}"));
+        }
     }
 }

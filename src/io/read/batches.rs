@@ -3,15 +3,16 @@
 use std::path::Path;
 
 use arrow_array::{RecordBatch, RecordBatchReader};
-use arrow_schema::{DataType, Field as ArrowField};
-use bigc_format::Field;
+use arrow_schema::Field as ArrowField;
 
-use super::arrays::{add_batch, report_category_order, report_unchosen};
+use super::ambiguity::{Ambiguity, Weight};
+use super::arrays::{add_batch, builder, candidate, end_field, report_dense, report_losses};
 use super::columns::list;
+use super::sides::choose_ends;
 use super::{Format, Input, ReadOptions, Reading, Report};
 use crate::error::{Fault, excerpt};
-use crate::io::arrow::{end_field_of, named_rows, value_field_of};
-use crate::{ColumnBuilder, Graph, Result};
+use crate::io::arrow::named_rows;
+use crate::{Diagnostic, Graph, Result};
 
 impl Graph {
     /// Reads a stream of Arrow batches. The options mean what they do for Parquet, and messages
@@ -44,33 +45,28 @@ impl Graph {
 impl<'i> Input<'i> {
     pub fn arrow(batches: impl RecordBatchReader + 'i) -> Self {
         Self::new(Path::new("the table"), |reading| {
-            reading.kept_ends = Some(read_batches(batches, reading)?);
-            reading.end_part()
+            reading.keeps_ends = true;
+            read_batches(batches, reading).and_then(|()| reading.end_file())
         })
     }
 }
 
-/// Returns the fields of the two ends.
-fn read_batches(
-    batches: impl RecordBatchReader,
-    reading: &mut Reading,
-) -> Result<[Field; 2], Fault> {
+fn read_batches(batches: impl RecordBatchReader, reading: &mut Reading) -> Result<(), Fault> {
     reading.found(Format::Parquet, "Arrow")?;
     let schema = batches.schema();
-    let labels: Vec<&str> = schema.fields().iter().map(|field| &**field.name()).collect();
-    let ends = match &reading.settings.columns {
-        Some(columns) => columns.locate(&labels, labels.len())?,
-        None if labels.len() >= 2 => [0, 1],
-        None => {
-            return Err(Fault::new(format!("an edge needs two columns, not [{}]", list(&labels))));
-        }
-    };
+    let fields: Vec<&ArrowField> = schema.fields().iter().map(|field| &**field).collect();
+    let labels: Vec<&str> = fields.iter().map(|field| &**field.name()).collect();
+    let ends = reading.choose_sides(&labels, |reading| match &reading.settings.columns {
+        Some(columns) => columns.locate(&labels, labels.len()),
+        None if labels.len() >= 2 => Ok(first_two(&fields, reading)),
+        None => Err(Fault::new(format!("an edge needs two columns, not [{}]", list(&labels)))),
+    })?;
     let kept = reading.kept_beside(ends, &labels)?;
     let chosen = [&ends[..], &kept].concat();
-    let builder = |&column: &usize| value_field(schema.field(column)).map(ColumnBuilder::new);
-    reading.builders = kept.iter().map(builder).collect::<Result<_, _>>()?;
-    let end_fields = || -> Result<_, Fault> {
-        Ok([end_field(schema.field(ends[0]))?, end_field(schema.field(ends[1]))?])
+    reading.builders =
+        kept.iter().map(|&own| builder(fields[own], false)).collect::<Result<_, _>>()?;
+    let end_fields = |reading: &Reading| -> Result<_, Fault> {
+        Ok([end_field(fields[ends[0]], reading)?, end_field(fields[ends[1]], reading)?])
     };
 
     let mut rows = 0;
@@ -81,31 +77,42 @@ fn read_batches(
         if !reading.settings.skip_incomplete {
             check_names(&batch, rows)?;
         }
-        end_fields()?;
+        end_fields(reading)?;
+        if rows == 0 {
+            report_dense(batch.columns(), &chosen, &labels, reading);
+        }
         // A large batch is taken in slices, as its values are widened on the way.
-        let step = reading.step(kept.len());
+        let bytes =
+            batch.columns().iter().filter_map(|own| own.to_data().get_slice_memory_size().ok());
+        let row_bytes = bytes.sum::<usize>() / batch.num_rows().max(1);
+        let step = reading.step_with_texts(kept.len(), row_bytes as u64);
         for start in (0..batch.num_rows()).step_by(step) {
             let slice = batch.slice(start, step.min(batch.num_rows() - start));
             add_batch(slice.columns().to_vec(), rows, reading)?;
             rows += slice.num_rows() as u64;
         }
     }
-
-    report_unchosen(&labels, &chosen, rows, reading);
-    chosen.iter().for_each(|&column| report_meaning(schema.field(column), reading));
-    reading.keep_built(Some(end_fields()?))?;
-    end_fields()
+    report_losses(&fields, &chosen, rows, reading);
+    reading.keep_built(Some(end_fields(reading)?))
 }
 
-/// Reports what a column's type says beyond its stored values.
-fn report_meaning(field: &ArrowField, reading: &mut Reading) {
-    report_category_order(field, reading);
-    let is_uuid = *field.data_type() == DataType::FixedSizeBinary(16);
-    if let Some(extension) = field.extension_type_name().filter(|_| !is_uuid) {
-        let (name, extension, plain) =
-            (excerpt(field.name()), excerpt(extension), field.data_type());
-        reading.lose(format!("the type {extension} of the column {name} stored as plain {plain}"));
+/// A program's table has its sides first. This warns if the same table in a file would give others.
+fn first_two(fields: &[&ArrowField], reading: &mut Reading) -> [usize; 2] {
+    let candidates = fields.iter().enumerate().map(|(index, field)| candidate(index, field));
+    let (named, ambiguity) = choose_ends(&Vec::from_iter(candidates));
+    if named != [0, 1] {
+        let [taken, named] =
+            [[0, 1], named].map(|ends| list(&ends.map(|own| &**fields[own].name())));
+        let loss = format!(
+            "the edges were taken from the first two columns, {taken}, though the names point to \
+             {named}; say which with `columns`"
+        );
+        reading.say(Diagnostic::loss(loss).about_option("columns"));
+    } else if let Some(Ambiguity { weight: Weight::Even, text, .. }) = ambiguity {
+        let loss = format!("the first two columns were taken, but {text}");
+        reading.say(Diagnostic::loss(loss).about_option("columns"));
     }
+    [0, 1]
 }
 
 /// Rows are counted from 0, as the program that holds them does.
@@ -121,16 +128,4 @@ fn check_names(batch: &RecordBatch, rows_before: u64) -> Result<(), Fault> {
         }
     }
     Ok(())
-}
-
-fn end_field(field: &ArrowField) -> Result<Field, Fault> {
-    end_field_of(field).map_err(|cause| refusal(field, cause, "pick others with `columns`"))
-}
-
-fn value_field(field: &ArrowField) -> Result<Field, Fault> {
-    value_field_of(field).map_err(|cause| refusal(field, cause, "list the others in `values`"))
-}
-
-fn refusal(field: &ArrowField, cause: &str, way_out: &str) -> Fault {
-    Fault::new(format!("the column {} {cause}; convert it, or {way_out}", excerpt(field.name())))
 }

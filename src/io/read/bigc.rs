@@ -1,15 +1,17 @@
 //! A bigc file, a dataset or a graph in memory as an input.
 
+use std::borrow::Cow;
 use std::io::{self, Read};
 
 use bigc_format::Reader;
+use bigc_format::raw::NameTable;
 
 use super::source::Source;
 use super::{Reading, columns};
-use crate::Graph;
 use crate::error::Fault;
 use crate::manifest::PartFiles;
 use crate::spill::for_each_slice;
+use crate::{Diagnostic, Graph};
 
 pub fn read(mut source: Source, reading: &mut Reading) -> Result<(), Fault> {
     reading.found_bigc("a bigc file")?;
@@ -38,7 +40,8 @@ pub fn read(mut source: Source, reading: &mut Reading) -> Result<(), Fault> {
 }
 
 pub fn read_dataset(store: &PartFiles, reading: &mut Reading) -> Result<(), Fault> {
-    let (manifest, name) = (store.manifest(), reading.part.name.take());
+    let manifest = store.manifest();
+    let name = reading.file.name.take();
     reading.found_bigc("a bigc dataset")?;
     if manifest.parts().is_empty() {
         let has_records = manifest.keeps_repeats() && !reading.settings.no_values;
@@ -47,64 +50,46 @@ pub fn read_dataset(store: &PartFiles, reading: &mut Reading) -> Result<(), Faul
         return add_graph(&schema.empty_graph(), has_records, reading);
     }
     for index in 0..manifest.parts().len() {
-        (reading.part.name, reading.part.is_of_union) = (name.clone(), true);
+        reading.file.name.clone_from(&name);
+        reading.file.is_of_union = true;
         let reader = store.open_part(index)?;
         let kept = match manifest.keeps_repeats() {
             true => kept_columns(&reader, reading)?,
             false => reading.kept_among(&[]).map(|_| None)?,
         };
         add_file(&reader, kept.as_deref(), reading).map_err(store.blame(index))?;
-        reading.end_part()?;
+        reading.end_file()?;
     }
     Ok(())
 }
 
 /// A graph that only names the columns of its ends is taken as a set of pairs.
 pub fn read_graph(graph: &Graph, reading: &mut Reading) -> Result<(), Fault> {
+    let is_numbered = |names: &NameTable| matches!(names, NameTable::Range { first: 0, .. });
+    let is_named = graph.table.as_ref().is_some_and(|table| table.is_named);
+    reading.file.is_matrix = !is_named && graph.names.iter().all(is_numbered);
     let has_records = !graph.columns().is_empty() || graph.record_count() > graph.edge_count();
     add_graph(graph, has_records, reading)
 }
 
 fn add_graph(graph: &Graph, has_records: bool, reading: &mut Reading) -> Result<(), Fault> {
-    match &mut reading.overflow {
-        Some(overflow) => overflow.push(graph, graph.record_count(), reading.earlier.len())?,
-        None => reading.intake.add_graph(graph, true)?,
-    }
-    let ends = graph.table.as_ref().filter(|table| table.is_named).map(|table| table.ends.clone());
-    let columns = if reading.overflow.is_some() { Vec::new() } else { graph.columns().to_vec() };
-    reading.keep_typed(ends.clone(), columns);
-    (reading.kept_ends, reading.part.insists_on_values) = (ends, has_records);
-    reading.end_part()
+    reading.add_graph(Cow::Borrowed(graph), true)?;
+    reading.keeps_ends = true;
+    reading.file.insists_on_values = has_records;
+    reading.end_file()
 }
 
 /// `kept` are the columns as [`Graph::decode_with`] takes them.
 fn add_file(reader: &Reader, kept: Option<&[usize]>, reading: &mut Reading) -> crate::Result<()> {
     reader.verify_checksums()?;
-    let (keeps_isolated, owner) = (!reading.settings.drop_isolated, reading.earlier.len());
-    let mut table = None;
-    match &mut reading.overflow {
-        Some(overflow) => {
-            for_each_slice(reader, kept, keeps_isolated, overflow.budget, |mut slice| {
-                overflow.push(&slice, slice.record_count(), owner)?;
-                slice
-                    .table
-                    .iter_mut()
-                    .for_each(|table| (table.starts, table.columns) = (None, vec![]));
-                table = slice.table;
-                Ok(())
-            })?;
-        }
-        None => {
-            let graph = Graph::decode_with(reader, kept)?;
-            reading.intake.add_graph(&graph, keeps_isolated)?;
-            table = graph.table;
-        }
+    reading.file.insists_on_values = kept.is_some();
+    let keeps_isolated = !reading.settings.drop_isolated;
+    let budget = reading.budget();
+    let mut add = |graph| Ok(reading.add_graph(Cow::Owned(graph), keeps_isolated)?);
+    match budget {
+        Some(budget) => for_each_slice(reader, kept, keeps_isolated, budget, add),
+        None => add(Graph::decode_with(reader, kept)?),
     }
-    if let Some(table) = table {
-        reading.keep_typed(table.is_named.then_some(table.ends), table.columns);
-        reading.part.insists_on_values = true;
-    }
-    Ok(())
 }
 
 /// `None` for the set of pairs.
@@ -112,12 +97,13 @@ fn kept_columns(reader: &Reader, reading: &mut Reading) -> Result<Option<Vec<usi
     let Some(schema) = reader.schema() else { return reading.kept_among(&[]).map(|_| None) };
     let labels: Vec<&str> = schema.values.iter().map(|field| &*field.name).collect();
     if reading.settings.no_values {
-        reading.lose(match labels.is_empty() {
+        let loss = Diagnostic::loss(match labels.is_empty() {
             true => "the repeats of pairs not stored, as `no_values` says".into(),
             false => {
                 format!("the values ({}) not stored, as `no_values` says", columns::list(&labels))
             }
         });
+        reading.say(loss.about_option("no_values"));
         return Ok(None);
     }
     let all = Vec::from_iter(0..labels.len());

@@ -6,11 +6,11 @@ use bigc_format::{Field, Side, ValueType, Values};
 
 use super::source::Source;
 use super::{Format, Reading};
-use crate::ColumnBuilder;
 use crate::error::{Fault, excerpt};
 use crate::graph::Shape;
 use crate::io::format::{DOCS_MAGIC, ZUCKERLI_MAGIC};
 use crate::io::{freqs_beside, without_compression};
+use crate::{ColumnBuilder, Diagnostic};
 
 /// A list that holds the number of documents, then for each term its length and its documents.
 pub fn read_docs(source: Source, reading: &mut Reading) -> Result<(), Fault> {
@@ -29,7 +29,7 @@ pub fn read_docs(source: Source, reading: &mut Reading) -> Result<(), Fault> {
     if let Some(freqs) = freqs {
         freqs.finish(reading)?;
     }
-    reading.part.shape = Some(shape);
+    reading.file.shape = Some(shape);
     Ok(())
 }
 
@@ -64,9 +64,9 @@ impl Frequencies {
                 reading.note(format!("the frequencies in {name} are not stored without `values`"))
             }
             None if reading.settings.values.is_some() => {
-                reading.lose(
-                    "no frequencies stored: they are read from a .freqs file beside the index",
-                );
+                let loss =
+                    "no frequencies stored: they are read from a .freqs file beside the index";
+                reading.say(Diagnostic::loss(loss));
             }
             None => {}
         }
@@ -126,7 +126,7 @@ pub fn read_zuckerli(stream: impl Read, reading: &mut Reading) -> Result<(), Fau
     if !words.at_end()? {
         return Err(Fault::damaged("bytes follow its last list"));
     }
-    reading.part.shape = Some(shape);
+    reading.file.shape = Some(shape);
     Ok(())
 }
 

@@ -7,6 +7,9 @@ use crate::error::{Fault, excerpt};
 /// The labels that a message shows.
 pub const MOST_LISTED: usize = 12;
 
+/// What bigc calls the two sides if the input does not name them.
+pub const DEFAULT_LABELS: [&str; 2] = ["left", "right"];
+
 /// The two columns that hold the edges, as the user wrote them.
 #[derive(Clone, Debug)]
 pub struct Columns([String; 2]);
@@ -96,7 +99,7 @@ pub fn check_value_count(count: usize) -> Result<(), Fault> {
     Ok(())
 }
 
-fn is_name(column: &str) -> bool {
+pub fn is_name(column: &str) -> bool {
     column.parse::<usize>().is_err()
 }
 
@@ -121,8 +124,7 @@ fn locate(option: &str, column: &str, labels: &[&str], width: usize) -> Result<u
 pub fn default_labels(width: usize, ends: [usize; 2]) -> Vec<String> {
     let mut values = 0;
     let label = |column| match ends.iter().position(|&end| end == column) {
-        Some(0) => "left".into(),
-        Some(_) => "right".into(),
+        Some(side) => DEFAULT_LABELS[side].into(),
         None => {
             values += 1;
             if values == 1 { "value".into() } else { format!("value{values}") }

@@ -1,27 +1,29 @@
 //! What is settled once the last file has been read.
 
-use std::path::PathBuf;
+use std::mem::take;
+use std::path::{Path, PathBuf};
 
 use bigc_format::Side;
 
-use super::join::join;
-use super::{Reading, Report, doubts};
+use super::reading::InputFile;
+use super::resolve::{Resolver, Target, Unresolved, VisitChunk};
+use super::{Reading, Report, suspicious};
 use crate::error::{Fault, counted};
-use crate::graph::values::ValueTable;
-use crate::graph::{Shape, justified_vertices};
-use crate::{Diagnostic, Error, Graph, Result};
+use crate::graph::values::concatenated;
+use crate::graph::{Attached, NameKind, Shape};
+use crate::{Diagnostic, Error, Graph, Result, ValueColumn};
 
 /// A report that still lacks the number of repeated pairs.
-pub struct Verdict {
+pub struct PendingReport {
     /// What messages call the input.
-    pub path: PathBuf,
+    path: PathBuf,
     pub report: Report,
     /// The pairs that were read, unless their repeats are no loss.
     pairs: Option<u64>,
     is_strict: bool,
 }
 
-impl Verdict {
+impl PendingReport {
     /// Fails if the reading is strict and anything is lost so far.
     pub fn check(&self) -> Result<()> {
         match self.is_strict && !self.report.losses.is_empty() {
@@ -44,65 +46,110 @@ impl Verdict {
 }
 
 impl Reading<'_> {
-    pub fn into_graph(mut self, path: PathBuf) -> Result<(Graph, Report)> {
-        let (shape, mut verdict) =
-            self.close(path.clone()).map_err(|fault| fault.in_file(&path))?;
-        let (keeps_repeats, report) = (self.keeps_repeats(), &mut verdict.report);
-        let parts = self.earlier.into_iter().map(|(records, part)| (records, part.values));
-        let graph = match keeps_repeats {
-            true => join(parts.collect(), report)
-                .and_then(|attached| self.intake.finish_with_values(shape, attached)),
+    pub fn into_graph(mut self, path: &Path) -> Result<(Graph, Report)> {
+        let (shape, mut pending) = self.close(path)?;
+        let take_values =
+            |file: &mut InputFile| (file.columns.records as usize, take(&mut file.values));
+        let files = Vec::from_iter(self.earlier.iter_mut().map(take_values));
+        let scan = |visit: &mut VisitChunk| {
+            files
+                .iter()
+                .enumerate()
+                .for_each(|(file, (records, values))| visit(file, values, *records));
+            Ok(())
+        };
+        let resolver = self.resolve(&scan, usize::MAX, &mut pending)?;
+        let convert = |(file, (records, mut values)): (usize, (usize, Vec<_>))| {
+            resolver.convert(file, &mut values, records)
+        };
+        let columns = joined(files.into_iter().enumerate().map(convert).collect());
+        let graph = match self.keeps_repeats() {
+            true => self.intake.finish_with_values(shape, Attached { ends: None, columns }),
             false => self.intake.finish(shape),
         };
-        let mut graph = graph.map_err(|fault| fault.in_file(&path))?;
-        let bare = |ends| ValueTable { ends, is_named: true, starts: None, columns: Vec::new() };
-        graph.table = graph.table.or(self.kept_ends.map(bare));
-        let notes = Side::BOTH.iter().filter_map(|&side| doubts::about_side(&graph, side));
-        report.extend(notes.map(Diagnostic::note));
-        let doubt = doubts::about_columns(&graph, self.earlier_records);
-        report.extend(doubt.filter(|_| self.guessed_columns).map(Diagnostic::note));
-        let report = verdict.conclude(graph.record_count())?;
+        let graph = graph.map_err(|fault| fault.in_file(path))?;
+        let report = &mut pending.report;
+        let schema = resolver.schema(graph.kinds(), report)?;
+        let graph = graph.conformed(&schema);
+        report.extend(Side::BOTH.iter().filter_map(|&side| suspicious::names(&graph, side)));
+        report.extend(
+            suspicious::columns(&graph, self.earlier_records).filter(|_| self.guessed_columns),
+        );
+        let report = pending.conclude(graph.record_count())?;
         Ok((graph, report))
     }
 
+    /// Settles the value columns, whose chunks `scan` goes through. Samples may take `room` bytes.
+    pub(super) fn resolve(
+        &mut self,
+        scan: &dyn Fn(&mut VisitChunk) -> Result<()>,
+        room: usize,
+        pending: &mut PendingReport,
+    ) -> Result<Resolver> {
+        let input = Unresolved {
+            keeps_repeats: self.keeps_repeats(),
+            keeps_ends: self.keeps_ends,
+            files: self.earlier.iter_mut().map(|file| take(&mut file.columns)).collect(),
+            scan,
+            room,
+        };
+        Resolver::new(input, self.target, &mut pending.report)
+            .map_err(|fault| fault.in_file(&pending.path))
+    }
+
     /// Returns the shape that the intake is to be finished with.
-    pub(super) fn close(&mut self, path: PathBuf) -> Result<(Option<Shape>, Verdict), Fault> {
-        let shape = self.shape()?;
-        let (files, has_values) = (self.earlier.len(), self.settings.values.is_some());
-        let insisting = self.earlier.iter().filter(|(_, part)| part.insists_on_values).count();
+    pub(super) fn close(&mut self, path: &Path) -> Result<(Option<Shape>, PendingReport)> {
+        let shape = self.shape().map_err(|fault| fault.in_file(path))?;
+        let files = self.earlier.len();
+        let has_values = self.settings.values.is_some();
+        let insisting = self.earlier.iter().filter(|file| file.insists_on_values).count();
         if !has_values && (1..files).contains(&insisting) {
-            return Err(Fault::new(
-                "a bigc file with values is among other inputs; keep the values of all with \
-                 `values`, or of none with `no_values`",
-            ));
+            let cause = "a bigc file with values is among other inputs; keep the values of all with \
+                         `values`, or of none with `no_values`";
+            return Err(Fault::new(cause).in_file(path));
         }
-        let mut report = std::mem::take(&mut self.report);
+        let mut report = take(&mut self.report);
         if files > 1 {
             report.format += &format!(" in {}", counted(files as u64, "part"));
         }
         report.extend(self.ignored.drain(..));
         report.extend(self.left_out.losses(has_values));
+        report.extend(self.overlay());
         if self.earlier_records == 0 {
             report.push(Diagnostic::note("the input holds no edges"));
         }
-        let is_union = self.earlier.iter().all(|(_, part)| part.is_of_union);
+        let is_union = self.earlier.iter().all(|file| file.is_of_union);
         let pairs = (!is_union).then_some(self.earlier_records);
-        Ok((shape, Verdict { path, report, pairs, is_strict: self.settings.strict }))
+        let is_strict = self.settings.strict;
+        Ok((shape, PendingReport { path: path.into(), report, pairs, is_strict }))
+    }
+
+    /// A matrix numbers its rows from the start, so it lies on top of an earlier one.
+    fn overlay(&self) -> Option<Diagnostic> {
+        let is_matrix = |file: &&InputFile| file.is_matrix && file.columns.records > 0;
+        let is_numbered = |target: &Target| {
+            let schema = target.schema;
+            target.is_extended
+                && schema.labels().is_none()
+                && !schema.name_kinds.contains(&NameKind::Text)
+        };
+        let earlier = self.target.iter().filter(|target| is_numbered(target)).count();
+        (earlier + self.earlier.iter().filter(is_matrix).count() > 1).then(|| {
+            Diagnostic::loss(
+                "the matrices lie on top of each other, as each numbers its rows from the start; to \
+                 put one below the other, join them with scipy.sparse.vstack, or give a table with \
+                 a name for each row",
+            )
+        })
     }
 
     /// The shape of a lone file in memory. Other shapes are added as vertices instead.
     fn shape(&mut self) -> Result<Option<Shape>, Fault> {
-        let shapes = self.earlier.iter().filter_map(|(_, part)| part.shape);
+        let shapes = self.earlier.iter().filter_map(|file| file.shape);
         let mut shapes: Vec<Shape> = shapes.filter(|_| !self.settings.drop_isolated).collect();
-        let limit = justified_vertices(self.earlier_records);
-        let mut counts = shapes.iter().map(|shape| shape.counts);
-        if let Some([rows, columns]) = counts.find(|&[rows, columns]| rows.max(columns) > limit) {
-            return Err(Fault::new(format!(
-                "the declared shape, {rows} × {columns}, is past the limit of {limit} vertices a \
-                 side for so few edges; `drop_isolated` keeps only the vertices that have an edge"
-            )));
-        }
-        if self.earlier.len() == 1 && self.overflow.is_none() {
+        let way_out = "`drop_isolated` keeps only the vertices that have an edge";
+        shapes.iter().try_for_each(|shape| shape.check(self.earlier_records, way_out))?;
+        if self.earlier.len() == 1 && self.chunks.is_none() {
             return Ok(shapes.pop());
         }
         for (side, first) in Side::BOTH.into_iter().flat_map(|side| [(side, 0), (side, 1)]) {
@@ -118,6 +165,20 @@ impl Reading<'_> {
                 self.relieve()?;
             }
         }
-        self.hand_over().map(|()| None)
+        self.spill().map(|()| None)
     }
+}
+
+/// The columns of all `files`, one file after the other.
+fn joined(mut files: Vec<Vec<ValueColumn>>) -> Vec<ValueColumn> {
+    if files.len() <= 1 {
+        return files.pop().unwrap_or_default();
+    }
+    let width = files[0].len();
+    let mut files = Vec::from_iter(files.into_iter().map(Vec::into_iter));
+    let next_column = |_| {
+        let shares = Vec::from_iter(files.iter_mut().filter_map(Iterator::next));
+        concatenated(&Vec::from_iter(&shares))
+    };
+    (0..width).map(next_column).collect()
 }

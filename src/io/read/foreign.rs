@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::evidence::{Doubt, Question, Weight};
+use super::ambiguity::{Ambiguity, Question, Weight};
 use crate::error::Fault;
 use crate::io::compression::{extension, without_compression};
 
@@ -107,20 +107,20 @@ pub fn check_binary(head: &[u8], name: &Path) -> Result<(), Fault> {
 }
 
 /// For a text that would split into fields of nonsense.
-pub fn doubt_text(head: &str) -> Option<Doubt> {
+pub fn other_text_format(head: &str) -> Option<Ambiguity> {
     let start: String = head.chars().filter(|c| !c.is_whitespace()).take(40).collect();
     let start = start.to_ascii_lowercase();
     let (_, kind, way_out) =
         TEXT.iter().find(|(starts, ..)| starts.iter().any(|s| start.starts_with(s)))?;
     let text =
         format!("this looks like {kind}, not an edge list; {way_out}, or insist with `from = tsv`");
-    Some(Doubt::new(Question::Format, Weight::Even, text))
+    Some(Ambiguity::new(Question::Format, Weight::Even, text))
 }
 
 /// For a table that only its name tells from an edge list.
-pub fn doubt_name(name: &Path) -> Option<Doubt> {
+pub fn other_format_by_name(name: &Path) -> Option<Ambiguity> {
     let text = "a SIF file has a relation between the ends; use `columns = 1,3`, or if lines have \
                 several targets, remove the relation (cut -f 1,3-) and use `from = adjacency`";
     (extension(&without_compression(name)) == "sif")
-        .then(|| Doubt::new(Question::Columns, Weight::Even, text))
+        .then(|| Ambiguity::new(Question::Columns, Weight::Even, text))
 }

@@ -28,7 +28,7 @@ impl LeftOut {
         }
     }
 
-    pub fn end_part(&mut self) {
+    pub fn end_file(&mut self) {
         self.rows += std::mem::take(&mut self.own_rows);
     }
 

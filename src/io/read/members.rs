@@ -5,6 +5,7 @@ use std::path::Path;
 use super::columns::list;
 use super::labels::is_in;
 use super::{Format, Reading};
+use crate::Diagnostic;
 use crate::error::{Fault, excerpt};
 use crate::io::compression::{extension, without_compression};
 
@@ -76,14 +77,14 @@ pub fn choose(paths: &[String]) -> Result<Vec<usize>, Fault> {
         ));
     }
     let first = &paths[chosen[0]];
-    let is_rival = |&index: &usize| match (best, kinds[index]) {
+    let competes = |&index: &usize| match (best, kinds[index]) {
         _ if index == chosen[0] => false,
         (Kind::Part, Kind::Part) => table_of(&paths[index]) != table_of(first),
         (Kind::Graph | Kind::Part, Kind::Companion) => !is_matrix(first),
         (_, kind) => kind == best || kind == Kind::Part,
     };
-    if let Some(rival) = (0..paths.len()).find(is_rival) {
-        return Err(several(first, &paths[rival]));
+    if let Some(other) = (0..paths.len()).find(competes) {
+        return Err(several(first, &paths[other]));
     }
     let marks =
         ["_committed_", "_started_", "_spark_metadata", "_delta_log", "_temporary", ".hoodie"];
@@ -118,11 +119,11 @@ pub fn report(paths: &[String], chosen: &[usize], reading: &mut Reading) {
         reading.note(format!("read the member {}", excerpt(&paths[only])));
     }
     if let companions @ [_, ..] = &unread(&[Kind::Companion])[..] {
-        reading.lose(format!(
+        reading.say(Diagnostic::loss(format!(
             "the name files and others beside the matrix ({}) not stored: keep them, as the \
              vertices are only numbered",
             list(companions)
-        ));
+        )));
     }
     if let others @ [_, ..] = &unread(&[Kind::Aside, Kind::Other])[..] {
         reading.note(format!("the other members ({}) are not stored", list(others)));

@@ -3,6 +3,7 @@
 //! An input is peeled (compression, archives), its format is told from its first bytes or its
 //! name, and that format's reader feeds an [`Intake`](crate::graph::Intake). Every guess ends up in the [`Report`].
 
+mod ambiguity;
 mod archive;
 #[cfg(feature = "parquet")]
 mod arrays;
@@ -10,46 +11,49 @@ mod arrays;
 mod batches;
 mod bigc;
 mod binary;
+mod chunks;
 mod columns;
-mod conform;
 mod cursor;
-mod doubts;
-mod ends;
-mod evidence;
+mod delimiter;
+mod dense;
 mod finish;
+mod first_table;
 mod folder;
 mod foreign;
 mod gzip;
-mod join;
 mod labels;
 mod left_out;
 mod members;
 mod npy;
 mod npz;
 mod options;
-mod overflow;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod partitions;
-mod precedent;
 mod reading;
+mod resolve;
 mod settings;
+mod sides;
 mod source;
 mod spilled;
+mod suspicious;
 pub mod text;
+mod words;
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
 pub use columns::{find_values, list};
 pub use options::ReadOptions;
+use partitions::outer_partitions;
 use reading::Reading;
+pub use resolve::Target;
 use settings::Settings;
 use source::Source;
-pub use spilled::{Spilled, Target};
+pub use spilled::Spilled;
 
 use super::Format;
-use crate::error::{Fault, excerpt};
+use crate::error::{Fault, shown};
 use crate::manifest::{PartFiles, is_dataset};
 use crate::{Error, Graph, Report, Result};
 
@@ -110,12 +114,16 @@ impl<'i> Input<'i> {
             [] => return Err(Error::Options("there is no input; give at least one".into())),
             [only] => only.as_ref().to_owned(),
             [first, rest @ ..] => {
-                format!("{} and {} more", first.as_ref().display(), rest.len()).into()
+                format!("{} and {} more", shown(first.as_ref()), rest.len()).into()
             }
         };
         let feed = |reading: &mut Reading| {
-            paths.iter().map(AsRef::as_ref).try_for_each(|path| {
-                reading.part.name = (paths.len() > 1).then(|| excerpt(&path.to_string_lossy()));
+            let paths = Vec::from_iter(paths.iter().map(AsRef::as_ref));
+            let partitions =
+                outer_partitions(&paths, |name| reading.expected_values().contains(&name));
+            paths.iter().zip(partitions).try_for_each(|(&path, partitions)| {
+                reading.file.name = (paths.len() > 1).then(|| path.to_string_lossy().into());
+                reading.outer_partitions = partitions;
                 let read = match path.is_dir() {
                     _ if is_dataset(path) => bigc::read_dataset(&PartFiles::open(path)?, reading),
                     true => folder::read(path, reading),
@@ -141,9 +149,9 @@ impl<'i> Input<'i> {
 
     fn into_graph(self, options: &ReadOptions) -> Result<(Graph, Report)> {
         let settings = Settings::new(options)?;
-        let mut reading = Reading::new(&settings, None);
+        let mut reading = Reading::new(&settings);
         (self.feed)(&mut reading)?;
-        reading.into_graph(self.name)
+        reading.into_graph(&self.name)
     }
 }
 
@@ -176,12 +184,12 @@ impl Reading<'_> {
             Some(Format::Zuckerli) => binary::read_zuckerli(source.stream, self),
             _ => text::read(source, self),
         }?;
-        self.end_part()
+        self.end_file()
     }
 
     /// For a file that is not what its name says.
     fn refuse_impostor(&mut self, source: &Source, kind: &str) -> Result<(), Fault> {
-        self.weigh(foreign::doubt_text(&String::from_utf8_lossy(&source.head)))?;
+        self.weigh(foreign::other_text_format(&String::from_utf8_lossy(&source.head)))?;
         Err(Fault::new(format!("this is not {kind} file; name its format with `from`")))
     }
 }

@@ -7,8 +7,8 @@ use bigc_format::{Field, ValueType, Values};
 use super::binary::Words;
 use crate::ColumnBuilder;
 use crate::error::{Fault, excerpt};
+use crate::graph::hints;
 use crate::io::format::{NPY_MAGIC, NUMPY_TYPES};
-use crate::io::hints;
 
 const MAX_HEADER_BYTES: u64 = 1 << 16;
 const MAX_ITEM_BYTES: usize = 64;

@@ -150,7 +150,7 @@ impl<R: Read + Seek> Matrix<'_, '_, R> {
             }
             reading.relieve()?;
         }
-        reading.part.shape = Some(*shape);
+        reading.file.shape = Some(*shape);
         if kept.is_empty() {
             reading.left_out.entries += if values.holds_only_ones()? { 0 } else { entries };
             return Ok(());

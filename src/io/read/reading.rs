@@ -1,25 +1,24 @@
 //! What the readers of all formats work with: one graph, fed from one file or from many.
 
+use std::borrow::Cow;
 use std::fs::File;
-use std::iter::repeat_n;
 use std::mem::take;
 
 use bigc_format::{Field, Side};
 
-use super::columns::{Wanted, borrowed, list};
-use super::evidence::{Doubt, Weight};
-use super::join::PartValues;
+use super::ambiguity::{Ambiguity, Weight};
+use super::chunks::ChunkFile;
+use super::columns::{DEFAULT_LABELS, Wanted, borrowed};
+use super::first_table::FirstTable;
 use super::left_out::LeftOut;
-use super::overflow::Overflow;
-use super::partitions::partitions_of;
-use super::precedent::Precedent;
+use super::partitions::{Partition, partitions_of};
+use super::resolve::{FileColumns, Origin, SourceColumn, Target};
 use super::settings::Settings;
-use super::{Format, Report};
 use crate::error::{Fault, excerpt};
-use crate::graph::values::{Fields, column_of_fields};
-use crate::graph::{Attached, End, Intake, Shape, return_freed_memory};
+use crate::graph::values::Fields;
+use crate::graph::{Attached, End, Graph, Intake, Shape, return_freed_memory};
 use crate::spill::{Budget, Footprint, GraphSize};
-use crate::{ColumnBuilder, Diagnostic, ValueColumn};
+use crate::{ColumnBuilder, Diagnostic, DiagnosticKind, Format, Report, ValueColumn};
 
 /// The edges that a reader takes between two calls of [`Reading::relieve`], if it can choose.
 const STEP_EDGES: u64 = 1 << 17;
@@ -31,99 +30,110 @@ const MOST_NOTES: usize = 24;
 
 pub struct Reading<'a> {
     pub settings: &'a Settings,
+    /// The dataset that the input is written to, if there is one already.
+    pub target: Option<Target<'a>>,
     pub intake: Intake,
     /// The value columns of a file that states their types.
     pub builders: Vec<ColumnBuilder>,
     /// `None` if all is held in memory.
-    pub overflow: Option<Overflow<'a>>,
+    pub chunks: Option<ChunkFile<'a>>,
     /// The file that is being read.
-    pub part: Part,
-    /// The files before it, each with its number of records.
-    pub earlier: Vec<(u64, Part)>,
+    pub file: InputFile,
+    pub earlier: Vec<InputFile>,
     pub earlier_records: u64,
+    /// The partitions in the path of the present input. They hold for each of its files.
+    pub outer_partitions: Vec<Partition>,
     /// The names of the left and the right column in the first file that had any.
-    pub end_names: Option<[String; 2]>,
-    /// The first table of text that had any rows.
-    pub precedent: Option<Precedent>,
+    pub side_labels: Option<[String; 2]>,
+    pub first_table: Option<FirstTable>,
     /// Whether the first two of several columns were taken for want of a choice.
     pub guessed_columns: bool,
-    /// The columns of the names, if even a graph without values is to keep them.
-    pub kept_ends: Option<[Field; 2]>,
+    /// Whether even a set of pairs keeps the names and types of its two columns.
+    pub keeps_ends: bool,
     pub left_out: LeftOut,
     /// The options that no file so far has heeded.
     pub ignored: Vec<Diagnostic>,
+    /// What the report has, before any file was named in it.
+    said: Vec<Diagnostic>,
     pub report: Report,
 }
 
 /// What one file gives besides its edges.
 #[derive(Default)]
-pub struct Part {
-    /// What messages call it, if it is one of several.
+pub struct InputFile {
+    /// Its path, if it is one of several.
     pub name: Option<String>,
     /// Whether it was found beside the others, so that it must be laid out like them.
     pub is_of_table: bool,
     pub shape: Option<Shape>,
-    pub values: PartValues,
+    /// Whether its names are only the positions of rows and columns.
+    pub is_matrix: bool,
+    pub columns: FileColumns,
+    /// Its value columns, unless they are on disk.
+    pub values: Vec<ValueColumn>,
     /// Whether it has values that are kept without being asked for.
     pub insists_on_values: bool,
     /// Whether its pairs may be in other files too with nothing lost, as in a dataset.
     pub is_of_union: bool,
-    /// The `name=value` folders that it lies in.
-    pub partitions: Vec<(String, String)>,
-    /// The number of its value columns that do not come from those.
-    pub own_columns: usize,
+    /// Those between the input's path and the file.
+    partitions: Vec<Partition>,
 }
 
 impl<'a> Reading<'a> {
-    pub fn new(settings: &'a Settings, overflow: Option<Overflow<'a>>) -> Self {
-        let (intake, builders, kept_ends, part, earlier, left_out, report) = Default::default();
-        let (earlier_records, end_names, precedent, guessed_columns) = Default::default();
+    pub fn new(settings: &'a Settings) -> Self {
         Self {
             settings,
-            intake,
-            builders,
-            overflow,
-            kept_ends,
-            part,
-            earlier,
-            earlier_records,
-            end_names,
-            precedent,
-            guessed_columns,
-            left_out,
+            target: None,
+            intake: Intake::default(),
+            builders: Vec::new(),
+            chunks: None,
+            file: InputFile::default(),
+            earlier: Vec::new(),
+            earlier_records: 0,
+            outer_partitions: Vec::new(),
+            side_labels: None,
+            first_table: None,
+            guessed_columns: false,
+            keeps_ends: false,
+            left_out: LeftOut::default(),
             ignored: Vec::new(),
-            report,
+            said: Vec::new(),
+            report: Report::default(),
         }
     }
 
     /// The number of records of this file so far.
     pub fn records(&self) -> u64 {
-        let handed_over = self.overflow.as_ref().map_or(0, |overflow| overflow.pairs);
-        handed_over + self.intake.pairs() - self.earlier_records
+        let on_disk = self.chunks.as_ref().map_or(0, |chunks| chunks.pairs);
+        on_disk + self.intake.pairs() - self.earlier_records
     }
 
     /// Whether every row is a record, as far as is known yet.
     pub fn keeps_repeats(&self) -> bool {
-        let mut parts = self.earlier.iter().map(|(_, part)| part).chain([&self.part]);
-        self.settings.values.is_some() || parts.any(|part| part.insists_on_values)
+        let mut files = self.earlier.iter().chain([&self.file]);
+        self.settings.values.is_some() || files.any(|file| file.insists_on_values)
     }
 
     /// Announces a file that is one part of a table. `path` has slashes between its folders.
     pub fn start_table_part(&mut self, path: &str) -> Result<(), Fault> {
-        let (name, partitions) = (Some(excerpt(path)), partitions_of(path));
-        if let Some((column, _)) = partitions.first().filter(|_| self.settings.columns.is_none()) {
+        let partitions = partitions_of(path);
+        let are_sides_open = self.settings.columns.is_none() && self.dataset_labels().is_none();
+        if let Some(Partition { name, .. }) = partitions.first().filter(|_| are_sides_open) {
             return Err(Fault::new(format!(
                 "the column {} is in folder names, not in the files; name two other columns with \
                  `columns`, or write the table without partitions",
-                excerpt(column)
+                excerpt(name)
             )));
         }
-        self.part = Part { name, is_of_table: true, partitions, ..Part::default() };
+        let name = Some(path.into());
+        self.file = InputFile { name, is_of_table: true, partitions, ..InputFile::default() };
         Ok(())
     }
 
     /// Records the format that the file turned out to have.
     pub fn found(&mut self, format: Format, description: impl Into<String>) -> Result<(), Fault> {
+        use Format::{Docs, Mtx, Npz};
+        self.file.is_matrix = matches!(format, Mtx | Npz | Docs);
         self.describe(Some(format), description.into())
     }
 
@@ -145,49 +155,69 @@ impl<'a> Reading<'a> {
         self.settings.check_for(format)
     }
 
-    /// What an earlier file gave cause to say is not said again.
+    /// Adds a note or a loss to the report, unless an earlier file gave the same.
+    pub fn say(&mut self, diagnostic: Diagnostic) {
+        let is_one_too_many = diagnostic.kind == DiagnosticKind::Note
+            && self.file.name.is_some()
+            && self.report.notes.len() >= MOST_NOTES;
+        if !is_one_too_many && !self.said.contains(&diagnostic) {
+            self.said.push(diagnostic.clone());
+            self.report.push(match &self.file.name {
+                Some(name) => diagnostic.in_file(name),
+                None => diagnostic,
+            });
+        }
+    }
+
     pub fn note(&mut self, note: impl Into<String>) {
-        let (note, notes) = (note.into(), &self.report.notes);
-        let has_room = self.part.name.is_none() || notes.len() < MOST_NOTES;
-        if has_room && !notes.iter().any(|said| said.starts_with(&note)) {
-            self.report.push(Diagnostic::note(self.placed(note)));
-        }
+        self.say(Diagnostic::note(note));
     }
 
-    pub fn lose(&mut self, loss: impl Into<String>) {
-        let loss = loss.into();
-        if !self.report.losses.iter().any(|said| said.starts_with(&loss)) {
-            self.report.push(Diagnostic::loss(self.placed(loss)));
-        }
-    }
-
-    /// Makes a note, a loss or a refusal of each doubt that no option has settled.
-    pub fn weigh(&mut self, doubts: impl IntoIterator<Item = Doubt>) -> Result<(), Fault> {
+    /// Makes a note, a loss or a refusal of each ambiguity that no option has settled.
+    pub fn weigh(&mut self, found: impl IntoIterator<Item = Ambiguity>) -> Result<(), Fault> {
         let settings = self.settings;
-        for Doubt { weight, line, text, .. } in doubts.into_iter().filter(|d| d.is_open(settings)) {
-            match weight {
-                Weight::Slight => self.note(text),
-                Weight::DropsRows => self.lose(text),
+        for ambiguity in found.into_iter().filter(|own| own.is_open(settings)) {
+            let Ambiguity { question, weight, line, text } = ambiguity;
+            let mut diagnostic = match weight {
+                Weight::Slight => Diagnostic::note(text),
+                Weight::DropsRows => Diagnostic::loss(text),
                 Weight::Even => return Err(Fault::Data { line, cause: text }),
-            }
+            };
+            diagnostic.line = line;
+            self.say(diagnostic.about_option(question.option()));
         }
         Ok(())
     }
 
-    fn placed(&self, message: String) -> String {
-        match &self.part.name {
-            Some(name) if message.contains("line ") => format!("{message} (in {name})"),
-            _ => message,
-        }
+    fn partitions(&self) -> impl Iterator<Item = &Partition> {
+        self.outer_partitions.iter().chain(&self.file.partitions)
+    }
+
+    pub fn is_partition(&self, column: &str) -> bool {
+        self.partitions().any(|own| own.name == column)
     }
 
     /// The value columns that are asked of the file itself.
     pub fn wanted(&self) -> Option<Wanted> {
         let mut wanted = self.settings.values.clone();
         if let Some(Wanted::These(columns)) = &mut wanted {
-            columns.retain(|column| self.part.partitions.iter().all(|(name, _)| name != column));
+            columns.retain(|column| !self.is_partition(column));
         }
         wanted
+    }
+
+    /// The names of the value columns that were asked for, or else of those that the dataset has.
+    pub fn expected_values(&self) -> Vec<&str> {
+        match (&self.settings.values, self.dataset_labels().and(self.target)) {
+            (Some(Wanted::These(columns)), _) => borrowed(columns),
+            (_, Some(target)) => target.schema.values().iter().map(|field| &*field.name).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// What the dataset calls its two sides.
+    pub fn dataset_labels(&self) -> Option<[&'a str; 2]> {
+        self.target?.schema.labels()
     }
 
     /// Which of the columns with these `labels` are kept as values.
@@ -197,25 +227,8 @@ impl<'a> Reading<'a> {
 
     /// Which of the `values` of a format with fixed columns are kept. They follow the two ends.
     pub fn kept_among(&self, values: &[&str]) -> Result<Vec<usize>, Fault> {
-        let kept = self.kept_beside([0, 1], &[&["left", "right"], values].concat())?;
+        let kept = self.kept_beside([0, 1], &[&DEFAULT_LABELS, values].concat())?;
         Ok(kept.into_iter().map(|column| column - 2).collect())
-    }
-
-    /// Where a later file has the ends of the first; `None` if it is to choose its own.
-    pub fn ends_as_before(&self, labels: &[&str]) -> Result<Option<[usize; 2]>, Fault> {
-        let Some(names) = &self.end_names else { return Ok(None) };
-        let find = |name: &String| labels.iter().position(|label| label == name);
-        match names.each_ref().map(find) {
-            [Some(left), Some(right)] if left != right => Ok(Some([left, right])),
-            [Some(_), Some(_)] => Ok(None),
-            _ if self.settings.columns.is_some() => Ok(None),
-            [left, _] => Err(Fault::new(format!(
-                "a part lacks the column {}, and has {}; keep one table together, or pick the \
-                 columns by number with `columns`",
-                excerpt(&names[usize::from(left.is_some())]),
-                list(labels)
-            ))),
-        }
     }
 
     /// Makes the sinks take `count` fields of text with each edge.
@@ -223,66 +236,81 @@ impl<'a> Reading<'a> {
         self.intake.fields = Fields::new(count);
     }
 
-    /// Turns the fields that the sinks took into the file's columns, with these `names`.
+    /// Makes the file's columns of the fields that the sinks took, with these `names`.
     pub fn keep_fields(
         &mut self,
         ends: Option<[String; 2]>,
         names: Vec<String>,
-    ) -> Result<&mut Vec<ValueColumn>, Fault> {
-        self.hand_over()?;
-        let fields = take(&mut self.intake.fields);
-        let columns = match self.overflow.as_mut().map(Overflow::take_stubs) {
-            Some(mut stubs) => {
-                stubs.iter_mut().zip(names).for_each(|(stub, name)| stub.field.name = name);
-                stubs
-            }
-            None => fields.into_columns(names)?,
-        };
-        self.part.values.attached =
-            Attached { ends: ends.map(|ends| ends.map(End::Named)), columns };
-        Ok(&mut self.part.values.attached.columns)
+    ) -> Result<&mut Vec<SourceColumn>, Fault> {
+        self.keep_values()?;
+        let columns = &mut self.file.columns;
+        columns.ends = ends.map(|ends| ends.map(End::Named));
+        for (source, name) in columns.values.iter_mut().zip(names) {
+            source.column.field.name = name;
+            source.origin = Origin::Fields;
+        }
+        Ok(&mut columns.values)
     }
 
-    /// Turns what the [`Self::builders`] took into the file's columns.
+    /// Makes the file's columns of what the [`Self::builders`] took.
     pub fn keep_built(&mut self, ends: Option<[Field; 2]>) -> Result<(), Fault> {
-        self.hand_over()?;
-        let built = self.builders.drain(..).map(ColumnBuilder::build).collect::<Result<_, _>>()?;
-        self.keep_typed(ends, built);
+        self.file.columns.ends = ends.map(|ends| ends.map(End::Typed));
+        self.keep_values()
+    }
+
+    fn keep_values(&mut self) -> Result<(), Fault> {
+        if self.chunks.is_some() {
+            self.spill()?;
+        } else {
+            self.file.values = self.take_values()?;
+            self.file.columns.observe(&self.file.values);
+        }
+        self.builders.clear();
+        self.expect_fields(0);
         Ok(())
     }
 
-    /// Within a budget, the chunks have the `columns` already.
-    pub fn keep_typed(&mut self, ends: Option<[Field; 2]>, columns: Vec<ValueColumn>) {
-        let columns = self.overflow.as_mut().map_or(columns, Overflow::take_stubs);
-        let attached = Attached { ends: ends.map(|ends| ends.map(End::Typed)), columns };
-        self.part.values = PartValues { attached, is_typed: true };
+    /// Takes a graph that is all or some of the file.
+    pub fn add_graph(&mut self, graph: Cow<Graph>, keeps_isolated: bool) -> Result<(), Fault> {
+        self.file.columns.observe(graph.columns());
+        let named = graph.table.as_ref().filter(|table| table.is_named);
+        self.file.columns.ends = named.map(|table| table.ends.clone().map(End::Typed));
+        match &mut self.chunks {
+            Some(chunks) => chunks.push(&graph, graph.record_count(), self.earlier.len())?,
+            None => {
+                self.intake.add_graph(&graph, keeps_isolated)?;
+                self.file.values =
+                    graph.into_owned().table.map_or(Vec::new(), |table| table.columns);
+            }
+        }
+        Ok(())
     }
 
     /// Closes the file that was being read.
-    pub fn end_part(&mut self) -> Result<(), Fault> {
-        self.hand_over()?;
-        let (records, mut part) = (self.records(), take(&mut self.part));
+    pub fn end_file(&mut self) -> Result<(), Fault> {
+        self.spill()?;
+        let records = self.records();
+        let partitions = Vec::from_iter(self.partitions().cloned());
+        let mut file = take(&mut self.file);
         let mut lost = Vec::new();
-        part.own_columns = part.values.attached.columns.len();
-        for (name, value) in take(&mut part.partitions) {
+        for Partition { name, value } in partitions {
             let is_kept = match &self.settings.values {
                 Some(Wanted::These(columns)) => columns.contains(&name),
                 other => other.is_some(),
             };
             match is_kept {
-                true => {
-                    let count = if self.overflow.is_some() { records.min(1) } else { records };
-                    let column = column_of_fields(name, repeat_n(&*value, count as usize))?;
-                    part.values.attached.columns.push(column);
-                }
+                // Polars writes the column into the files too.
+                _ if file.columns.has(&name) => {}
+                true => file.columns.values.push(SourceColumn::constant(name, value.as_deref())),
                 false => lost.push(name),
             }
         }
         if !lost.is_empty() {
             self.left_out.add_columns(records, &borrowed(&lost));
         }
-        self.left_out.end_part();
-        self.earlier.push((records, part));
+        self.left_out.end_file();
+        file.columns.records = records;
+        self.earlier.push(file);
         self.earlier_records += records;
         self.intake.start_next_input();
         Ok(())
@@ -290,41 +318,54 @@ impl<'a> Reading<'a> {
 }
 
 /// Keeping within a budget.
-impl Reading<'_> {
+impl<'a> Reading<'a> {
     /// Readers call this whenever they have added a step's worth, with no sink left open and a value
     /// in every column for every edge.
     pub fn relieve(&mut self) -> Result<(), Fault> {
-        let Some(Overflow { budget, .. }) = self.overflow else {
+        let Some(budget) = self.budget() else {
             if !self.keeps_repeats() {
                 self.intake.thin_out();
             }
             return Ok(());
         };
         budget.check_cancelled()?;
-        let (rows, records) = (self.intake.vertices(), self.intake.pairs());
-        let fields = &self.intake.fields;
-        let width = self.keeps_repeats().then_some((fields.count() + self.builders.len()) as u64);
-        let mut load = GraphSize { records, rows, width, ..GraphSize::default() };
-        Side::BOTH.into_iter().for_each(|side| load.add_names(self.intake.interned(side)));
-        let sizes = fields.sizes().chain(self.builders.iter().map(ColumnBuilder::size));
-        sizes.for_each(|size| load.add_values(size));
+        let width = self.intake.fields.count() + self.builders.len();
+        let mut size = GraphSize {
+            records: self.intake.pairs(),
+            rows: self.intake.vertices(),
+            width: self.keeps_repeats().then_some(width as u64),
+            ..GraphSize::default()
+        };
+        Side::BOTH.into_iter().for_each(|side| size.add_names(self.intake.interned(side)));
+        let built = self.builders.iter().map(ColumnBuilder::size);
+        self.intake.fields.sizes().chain(built).for_each(|values| size.add_values(values));
         // The next step must fit too, and a chunk's records are numbered in 32 bits.
-        match Footprint::HOLDING.of(&load) >= budget.room() / 4 * 3 || records >= 1 << 30 {
-            true => self.hand_over(),
+        match Footprint::HOLDING.of(&size) >= budget.room() / 4 * 3 || size.records >= 1 << 30 {
+            true => self.spill(),
             false => Ok(()),
         }
     }
 
     /// The number of records in a step, if each has `width` values.
     pub fn step(&self, width: usize) -> usize {
-        let record =
-            GraphSize { records: 1, rows: 1, width: Some(width as u64), ..GraphSize::default() };
+        self.step_with_texts(width, 0)
+    }
+
+    /// The same if each also has so many bytes of text.
+    pub fn step_with_texts(&self, width: usize, text_bytes: u64) -> usize {
+        let record = GraphSize {
+            records: 1,
+            rows: 1,
+            width: Some(width as u64),
+            values: (0, text_bytes),
+            ..GraphSize::default()
+        };
         let most = self.budget().map(|budget| budget.room() / 16 / Footprint::HOLDING.of(&record));
         most.unwrap_or(STEP_VALUES / width.max(1) as u64).clamp(1, STEP_EDGES) as usize
     }
 
-    pub fn budget(&self) -> Option<&Budget<'_>> {
-        self.overflow.as_ref().map(|overflow| overflow.budget)
+    pub fn budget(&self) -> Option<&'a Budget<'a>> {
+        self.chunks.as_ref().map(|chunks| chunks.budget)
     }
 
     /// A new file that has no name.
@@ -335,22 +376,34 @@ impl Reading<'_> {
         })
     }
 
-    /// Makes a chunk of what the intake holds.
-    pub fn hand_over(&mut self) -> Result<(), Fault> {
-        let (keeps_repeats, owner) = (self.keeps_repeats(), self.earlier.len());
-        let Some(overflow) = &mut self.overflow else { return Ok(()) };
-        let mut intake = take(&mut self.intake);
-        self.intake.fields = Fields::new(intake.fields.count());
-        let mut columns = take(&mut intake.fields).into_texts()?;
-        self.builders.iter_mut().try_for_each(|own| own.take().map(|own| columns.push(own)))?;
+    /// Within a budget, writes what the intake holds to disk as a chunk.
+    pub fn spill(&mut self) -> Result<(), Fault> {
+        if self.chunks.is_none() {
+            return Ok(());
+        }
+        let width = self.intake.fields.count();
+        let columns = self.take_values()?;
+        self.file.columns.observe(&columns);
+        let intake = take(&mut self.intake);
         let pairs = intake.pairs();
-        let chunk = match keeps_repeats {
+        let chunk = match self.keeps_repeats() {
             true => intake.finish_with_values(None, Attached { ends: None, columns })?,
             false => intake.finish(None)?,
         };
-        overflow.push(&chunk, pairs, owner)?;
+        let file = self.earlier.len();
+        self.chunks.iter_mut().try_for_each(|chunks| chunks.push(&chunk, pairs, file))?;
         drop(chunk);
+        self.expect_fields(width);
         return_freed_memory();
         Ok(())
+    }
+
+    /// The values that the sinks or the builders have taken since the last call.
+    fn take_values(&mut self) -> Result<Vec<ValueColumn>, Fault> {
+        let mut columns = take(&mut self.intake.fields).into_columns()?;
+        for builder in &mut self.builders {
+            columns.push(builder.take()?);
+        }
+        Ok(columns)
     }
 }

@@ -3,10 +3,10 @@
 use encoding_rs::Encoding;
 
 use super::columns::{Columns, Wanted};
-use super::text::Delimiter;
-use super::{Format, ReadOptions};
+use super::delimiter::Delimiter;
+use super::options::ReadOptions;
 use crate::error::Fault;
-use crate::{Diagnostic, Error, Result};
+use crate::{Diagnostic, Error, Format, Result};
 
 /// The fields mean what those of [`ReadOptions`] do.
 #[derive(Clone, Debug, Default)]
@@ -26,6 +26,8 @@ pub struct Settings {
     pub skip_incomplete: bool,
     pub drop_isolated: bool,
     pub strict: bool,
+    /// What an earlier file or the dataset calls the two sides. A row that has both is a header.
+    pub side_labels: Option<[String; 2]>,
 }
 
 impl Settings {
@@ -80,6 +82,7 @@ impl Settings {
             skip_incomplete,
             drop_isolated,
             strict,
+            side_labels: None,
         })
     }
 

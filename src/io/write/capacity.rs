@@ -5,7 +5,7 @@ use bigc_format::Field;
 use super::Whole;
 use super::failure::{Result, refuse};
 use crate::error::{counted, excerpt};
-use crate::io::hints;
+use crate::graph::hints;
 use crate::io::read::list;
 use crate::{Format, ValueColumn};
 

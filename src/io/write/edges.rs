@@ -11,7 +11,7 @@ use super::parallel::lines_a_piece;
 use super::records::RecordLines;
 use super::{ExportOptions, Whole};
 use crate::Format;
-use crate::io::read::text::{CSV_HEADER, VERBATIM_BANNER, Witnesses, Written};
+use crate::io::read::text::{CSV_HEADER, TextSamples, VERBATIM_BANNER, Written};
 use crate::output::Stream;
 
 /// What [`CSV_HEADER`] starts with.
@@ -22,16 +22,16 @@ pub fn write_table(
     options: &ExportOptions,
     out: &mut Stream,
 ) -> Result<Option<String>> {
-    let (mut table, mut witnesses) = (Headed::new(out), Witnesses::new(&["", ""]));
+    let (mut table, mut samples) = (Headed::new(out), TextSamples::new(&["", ""]));
     graph.rehearse(|piece| {
-        witnesses.add(piece.names, &[]);
+        samples.add(piece.names, &[]);
         RecordLines::for_table(piece.names, LABEL, options).map(drop)
     })?;
     graph.for_each(|piece| {
         let (lines, size) =
             (RecordLines::for_table(piece.names, LABEL, options)?, lines_a_piece(piece.names, &[]));
         if piece.is_first {
-            witnesses.add(piece.names, &[]);
+            samples.add(piece.names, &[]);
         }
         let spell = |index: usize, text: &mut Vec<u8>| {
             for (vertex, row) in rows_in(piece.lists, index * size..(index + 1) * size) {
@@ -40,9 +40,9 @@ pub fn write_table(
             Ok(())
         };
         let count = piece.lists.edges().div_ceil(size);
-        table.write(count, spell, |head| opening(head, &witnesses.names, options))
+        table.write(count, spell, |head| opening(head, &samples.names, options))
     })?;
-    table.finish(|head| opening(head, &witnesses.names, options))
+    table.finish(|head| opening(head, &samples.names, options))
 }
 
 /// Writes a file's edges as TSV or CSV in stored order, holding a batch for each thread, and a few

@@ -9,7 +9,7 @@ use super::records::{RecordLines, RecordText};
 use super::spelling::Spelling;
 use super::{Listing, Whole};
 use crate::error::excerpt;
-use crate::io::hints;
+use crate::graph::hints;
 use crate::io::read::text::parse_real;
 use crate::output::Stream;
 use crate::{Diagnostic, Format, Report};

@@ -9,7 +9,7 @@ use super::numerals::numerals;
 use super::positions::Positions;
 use super::records::{RecordLines, RecordText};
 use super::spelling::Spelling;
-use crate::io::hints;
+use crate::graph::hints;
 use crate::output::Stream;
 use crate::{Format, ValueColumn, ValueType};
 

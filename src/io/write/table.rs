@@ -9,7 +9,7 @@ use super::records::{RecordLines, RecordText};
 use super::spelling::{self, quoted};
 use super::{ExportOptions, Listing, Whole};
 use crate::error::excerpt;
-use crate::io::read::text::{HEADED_BANNER, VERBATIM_BANNER, Witnesses, Written};
+use crate::io::read::text::{HEADED_BANNER, TextSamples, VERBATIM_BANNER, Written};
 use crate::output::Stream;
 use crate::{Diagnostic, Format, Report, ValueColumn};
 
@@ -20,7 +20,7 @@ pub fn write(
     out: &mut Stream,
     report: &mut Report,
 ) -> Result<()> {
-    let (mut table, mut seen) = (Headed::new(out), Witnesses::new(&labels(schema)));
+    let (mut table, mut seen) = (Headed::new(out), TextSamples::new(&labels(schema)));
     graph.rehearse(|piece| {
         text_of(piece, schema, options, report).map(|text| seen.add(piece.names, &text.fields))
     })?;

@@ -9,8 +9,8 @@ use bigc_format::{Field, ValueType};
 use super::Whole;
 use super::failure::Result;
 use crate::error::{counted, excerpt};
+use crate::graph::hints;
 use crate::graph::values::is_null_word;
-use crate::io::hints;
 use crate::io::read::text::parse_real;
 use crate::{Diagnostic, Report, ValueColumn};
 

@@ -8,13 +8,13 @@ mod survey;
 mod times;
 mod typing;
 
-use bigc_format::raw::{Cell, Exception, NameTable, Notation, TextNames};
-use bigc_format::{Field, Name, ValueType};
+use bigc_format::raw::{Cell, Exception, Notation, TextNames};
+use bigc_format::{Field, ValueType};
 use rayon::prelude::*;
 
 pub use self::survey::Survey;
 pub use self::typing::Typing;
-use super::ValueColumn;
+use super::{ValueColumn, is_integer};
 
 const NULL_WORDS: [&str; 12] =
     ["", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "none", "nil", "\\n", "?"];
@@ -27,6 +27,14 @@ const SAMPLE: usize = 256;
 /// So many spellings that do not fit may each propose a better notation.
 const PROPOSERS: usize = 12;
 
+/// The types that inference may choose besides text.
+#[derive(Clone, Copy)]
+pub enum Guess {
+    Anything,
+    /// Dates and timestamps, which JSON can write only as strings.
+    Times,
+}
+
 /// Whether exports write this for a missing value.
 pub fn is_null_word(text: &str) -> bool {
     NULL_WORDS.iter().any(|word| word.eq_ignore_ascii_case(text.trim_ascii()))
@@ -35,12 +43,18 @@ pub fn is_null_word(text: &str) -> bool {
 impl Typing {
     fn key(&self, text: &str) -> Option<i128> {
         let text = text.trim_ascii();
+        let plainer = || self.is_given.then(|| plainer_spelling(text)).flatten();
+        self.exact_key(text).or_else(|| self.exact_key(&plainer()?))
+    }
+
+    fn exact_key(&self, text: &str) -> Option<i128> {
         match self.kind {
             ValueType::Bool => ["false", "true"]
                 .iter()
                 .position(|word| word.eq_ignore_ascii_case(text))
                 .map(|key| key as i128),
             ValueType::Date | ValueType::Timestamp { .. } => times::key(self, text),
+            ValueType::Time(unit) if text.contains(':') => times::clock_key(unit, text),
             _ => numbers::key(self, text),
         }
     }
@@ -52,12 +66,15 @@ impl Typing {
         (key, key.is_some() && spelled == text)
     }
 
-    /// The column of `field`, whose type is this one, and whose record `r` was typed as
-    /// `texts.get(cells[r])`.
-    pub fn column(&self, field: Field, texts: &TextNames, cells: Vec<u32>) -> ValueColumn {
-        if self.kind == ValueType::Text {
-            return ValueColumn::of_texts(field, texts, cells);
+    /// The `untyped` column as one of `field`, whose type is this one. That is not text, and holds all
+    /// its integers.
+    pub fn column(&self, field: Field, untyped: ValueColumn) -> ValueColumn {
+        let has_only_keys = untyped.dictionary.count() == untyped.dictionary.keys.len();
+        if has_only_keys && is_integer(&self.kind) && self.notation == Notation::default() {
+            return ValueColumn { field, ..untyped };
         }
+        let texts = untyped.spellings();
+        drop(untyped.dictionary);
         let read = |index| match self.read(texts.get(index)) {
             (Some(key), true) => Ok(key),
             (key, _) => Err(Box::new(Exception { key, spelling: Some(texts.get(index).into()) })),
@@ -70,7 +87,7 @@ impl Typing {
                     .map_or_else(|exception| Cell::Exception(exception), |&key| Cell::Key(key))
             })
             .collect();
-        ValueColumn::new(field, self.notation.clone(), &found, cells)
+        ValueColumn::new(field, self.notation.clone(), &found, untyped.cells)
     }
 
     fn fits(&self, sample: &[&str]) -> usize {
@@ -91,11 +108,11 @@ impl Typing {
                 break;
             };
             for notation in propose(&self.notation, proposer.trim_ascii()) {
-                let rival = Self { kind: self.kind.clone(), notation };
-                if let more = rival.fits(sample)
+                let proposal = Self { notation, ..self.clone() };
+                if let more = proposal.fits(sample)
                     && more > fitting
                 {
-                    (self, fitting) = (rival, more);
+                    (self, fitting) = (proposal, more);
                 }
             }
         }
@@ -103,30 +120,32 @@ impl Typing {
     }
 }
 
-/// The column whose record `r` was typed as `spellings.get(cells[r])`.
-pub fn typed_column(name: String, spellings: &NameTable, cells: Vec<u32>) -> ValueColumn {
-    let NameTable::Text(texts) = spellings else {
-        let key = |index| match spellings.get(index) {
-            Name::Signed(number) => i128::from(number),
-            Name::Unsigned(number) => number.into(),
-            _ => unreachable!("only a text table holds text"),
-        };
-        let is_signed = spellings.count() == 0 || key(spellings.count() - 1) <= i64::MAX.into();
-        let kind = if is_signed { ValueType::Int64 } else { ValueType::UInt64 };
-        let found: Vec<Cell> = (0..spellings.count()).map(key).map(Cell::Key).collect();
-        return ValueColumn::new(Field::new(name, kind), Notation::default(), &found, cells);
-    };
-    let are_rare = |strays: &[u32]| {
-        STRAY_SHARE * cells.par_iter().filter(|cell| strays.contains(cell)).count() <= cells.len()
-    };
-    let typing = typing_of(texts, are_rare);
-    typing.column(Field::new(name, typing.kind.clone()), texts, cells)
+/// `text` without Fortran's letter for the exponent, or without the zeros that end its fraction.
+fn plainer_spelling(text: &str) -> Option<String> {
+    if text.contains(['d', 'D']) {
+        return Some(text.replace(['d', 'D'], "e"));
+    }
+    let point = text.find(['.', ','])?;
+    let (fraction, rest) = split_digits(&text[point + 1..]);
+    let kept = fraction.trim_end_matches('0');
+    // As a number, `1.000` may as well be a thousand.
+    let is_ambiguous = numbers::has_thousands_marks(text);
+    let end = point + usize::from(!kept.is_empty());
+    (!is_ambiguous || !kept.is_empty()).then(|| [&text[..end], kept, rest].concat())
+}
+
+/// The digits that `text` starts with, and the rest.
+fn split_digits(text: &str) -> (&str, &str) {
+    text.split_at(text.bytes().take_while(u8::is_ascii_digit).count())
 }
 
 /// `are_rare` says whether some of the sorted `texts` are in few enough records to be strays.
-fn typing_of(texts: &TextNames, are_rare: impl Fn(&[u32]) -> bool) -> Typing {
+fn typing_of(texts: &TextNames, guess: Guess, are_rare: impl Fn(&[u32]) -> bool) -> Typing {
     let (filled, sample) = filled_and_sample(texts);
-    let families = [numbers::typing, times::typing, booleans];
+    let families = match guess {
+        Guess::Anything => &[numbers::typing, times::typing, booleans][..],
+        Guess::Times => &[times::typing as _],
+    };
     let has_few_strays = |typing: &Typing| {
         let is_stray = |&index: &u32| {
             typing.key(texts.get(index)).is_none() && !is_null_word(texts.get(index))

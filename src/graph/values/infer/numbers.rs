@@ -4,12 +4,13 @@ use bigc_format::ValueType;
 use bigc_format::raw::{Float, MOST_DIGITS, Notation, key_range};
 use rayon::prelude::*;
 
+use super::split_digits;
 use super::typing::Typing;
 
 /// At most a third of all numbers of this many digits are what a 32-bit float prints as. So if
-/// `FLOAT32_WITNESSES` of them are, and no other number disagrees, that is what they were.
+/// `FLOAT32_EXAMPLES` of them are, and no other number disagrees, that is what they were.
 const FLOAT32_DIGITS: usize = 8;
-const FLOAT32_WITNESSES: usize = 16;
+const FLOAT32_EXAMPLES: usize = 16;
 
 /// A number, taken apart.
 struct Numeral<'a> {
@@ -23,13 +24,11 @@ struct Numeral<'a> {
 
 impl<'a> Numeral<'a> {
     fn parse(text: &'a str) -> Option<Self> {
-        let digits =
-            |text: &'a str| text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
         let unsigned = |text: &'a str| text.strip_prefix(['+', '-']).unwrap_or(text);
-        let (whole, rest) = digits(unsigned(text));
+        let (whole, rest) = split_digits(unsigned(text));
         let point = rest.chars().next().filter(|&mark| mark == '.' || mark == ',');
-        let (fraction, exponent) = digits(&rest[usize::from(point.is_some())..]);
-        let power = exponent.strip_prefix(['e', 'E']).map(|power| digits(unsigned(power)));
+        let (fraction, exponent) = split_digits(&rest[usize::from(point.is_some())..]);
+        let power = exponent.strip_prefix(['e', 'E']).map(|power| split_digits(unsigned(power)));
         let ends_well = power.map_or(exponent.is_empty(), |(power, rest)| {
             (1..=3).contains(&power.len()) && rest.is_empty()
         });
@@ -113,7 +112,7 @@ pub(super) fn typing(all: &[&str], sample: &[&str]) -> Option<Typing> {
     let is_long = |numeral: &Numeral| {
         numeral.significant_digits() >= FLOAT32_DIGITS && !numeral.fraction.ends_with('0')
     };
-    if numerals().filter(is_long).nth(FLOAT32_WITNESSES).is_some() {
+    if numerals().filter(is_long).nth(FLOAT32_EXAMPLES).is_some() {
         let narrow = fitted(ValueType::Float32);
         if all.par_iter().all(|text| is_float32(&narrow, text.trim_ascii())) {
             return Some(narrow);
@@ -139,6 +138,39 @@ pub(super) fn has_decimal_comma(all: &[&str]) -> bool {
     let numerals = || all.iter().filter_map(|text| Numeral::parse(text.trim_ascii()));
     numerals().any(|n| n.point == Some(',') && n.fraction.len() != 3)
         && !numerals().any(|n| n.point == Some('.'))
+}
+
+/// Whether `text` is like `1.200`, `12,500` or `1.200.000,50`.
+pub(super) fn has_thousands_marks(text: &str) -> bool {
+    let (first, mut rest) = split_digits(text.strip_prefix('-').unwrap_or(text));
+    let Some(mark) = rest.chars().next().filter(|&mark| mark == '.' || mark == ',') else {
+        return false;
+    };
+    while let Some((group, after)) = rest.strip_prefix(mark).map(split_digits) {
+        if group.len() != 3 {
+            return false;
+        }
+        rest = after;
+    }
+    let fraction = rest.strip_prefix(['.', ',']).unwrap_or(rest);
+    (1..=3).contains(&first.len()) && !first.starts_with('0') && split_digits(fraction).1.is_empty()
+}
+
+/// One of `all` whose point sets off thousands, as it seems. Every point must allow that, and something
+/// must speak for it: decimal commas `nearby`, a second mark in one number, or `1.200` beside `12`,
+/// which no program prints for floats.
+pub(super) fn thousands_point<'a>(all: &[&'a str], has_commas_nearby: bool) -> Option<&'a str> {
+    let pointed = || all.iter().map(|text| text.trim_ascii()).filter(|text| text.contains('.'));
+    let is_grouped = |text: &str| {
+        has_thousands_marks(text)
+            && text.rfind(',').is_none_or(|comma| text.rfind('.') < Some(comma))
+    };
+    let example = pointed().next().filter(|_| pointed().all(is_grouped))?;
+    let has_integers = || all.iter().any(|text| text.trim_ascii().parse::<i16>().is_ok());
+    let is_likely = has_commas_nearby
+        || pointed().any(|text| Numeral::parse(text).is_none())
+        || pointed().any(|text| text.ends_with('0')) && has_integers();
+    is_likely.then_some(example)
 }
 
 pub(super) fn fitted(kind: ValueType, has_decimal_comma: bool, sample: &[&str]) -> Typing {

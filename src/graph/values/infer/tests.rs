@@ -1,4 +1,6 @@
-use crate::graph::values::{FieldSink, Fields};
+use bigc_format::{Field, ValueType};
+
+use crate::graph::values::{FieldSink, Fields, Guess, Survey};
 
 /// The type of a column of these fields and its number of exceptions. Each field must come back.
 fn typed<T: AsRef<str>>(texts: impl IntoIterator<Item = T>) -> (String, usize) {
@@ -6,7 +8,16 @@ fn typed<T: AsRef<str>>(texts: impl IntoIterator<Item = T>) -> (String, usize) {
     let mut sink = FieldSink::new(&fields);
     texts.iter().for_each(|text| sink.push(&fields, 0, text.as_ref()).unwrap());
     sink.hand_over(&fields, 0);
-    let column = fields.into_columns(vec!["value".into()]).unwrap().remove(0);
+    let untyped = fields.into_columns().unwrap().remove(0);
+    let mut survey = Survey::new(usize::MAX);
+    survey.add(&untyped);
+    survey.finish();
+    let typing = survey.infer(Guess::Anything);
+    let field = Field::new("value", typing.kind.clone());
+    let column = match typing.kind {
+        ValueType::Text => untyped.into_text(field, false),
+        _ => typing.column(field, untyped),
+    };
     let spellings = column.spellings();
     assert!(column.cells.iter().map(|&cell| spellings.get(cell)).eq(texts.iter().map(T::as_ref)));
     (column.field.kind.to_string(), column.dictionary.exceptions.len())

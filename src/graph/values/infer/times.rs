@@ -4,6 +4,7 @@ use bigc_format::raw::{Notation, key_range};
 use bigc_format::{TimeUnit, ValueType};
 use chrono::NaiveDate;
 
+use super::split_digits;
 use super::typing::Typing;
 
 /// A date or a timestamp, taken apart.
@@ -34,8 +35,7 @@ impl<'a> Moment<'a> {
         moment.has_seconds = second.is_some();
         moment.seconds = Some((3600 * hour + 60 * minute + second.unwrap_or(0)).into());
         if let Some(after) = rest.strip_prefix('.').filter(|_| moment.has_seconds) {
-            (moment.fraction, rest) =
-                after.split_at(after.bytes().take_while(u8::is_ascii_digit).count());
+            (moment.fraction, rest) = split_digits(after);
         }
         moment.suffix = rest;
         moment.offset_minutes = offset_minutes(rest.strip_prefix(' ').unwrap_or(rest))?;
@@ -73,6 +73,11 @@ pub(super) fn key(typing: &Typing, text: &str) -> Option<i128> {
     // A local clock and UTC do not belong in one column.
     (zone.is_none() == moment.suffix.is_empty() && key_range(&typing.kind).contains(&key))
         .then_some(key)
+}
+
+/// The key of a time of day.
+pub(super) fn clock_key(unit: TimeUnit, text: &str) -> Option<i128> {
+    key(&Typing::usual(ValueType::Timestamp { unit, zone: None }), &format!("1970-01-01T{text}"))
 }
 
 pub(super) fn typing(all: &[&str], sample: &[&str]) -> Option<Typing> {

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
+use crate::Diagnostic;
 use crate::error::{Fault, counted, excerpt};
 use crate::io::read::Reading;
 use crate::io::read::members::{Kind, file_name, kind_of};
@@ -62,9 +63,9 @@ pub fn committed(
         reading.note(format!("{parts} skipped, as Spark's log says"));
     }
     if let Some(files) = describe(&unlisted, "file") {
-        reading.lose(format!(
-            "{files} not stored: Spark's log does not list them; give them as inputs"
-        ));
+        let loss =
+            format!("{files} not stored: Spark's log does not list them; give them as inputs");
+        reading.say(Diagnostic::loss(loss));
     }
     Ok(kept)
 }

@@ -8,23 +8,20 @@ use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
 use arrow_array::{ArrayRef, BooleanArray, Int64Array};
-use arrow_schema::{ArrowError, DataType};
+use arrow_schema::ArrowError;
 use arrow_select::nullif::nullif;
-use bigc_format::Field;
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
 use parquet::errors::ParquetError;
 
-use super::arrays::{add_batch, report_category_order, report_unchosen};
+use super::arrays::{add_batch, builder, candidate, end_field, report_dense, report_losses};
 use super::columns::list;
-use super::ends::{Candidate, choose_ends_of_frame};
 use super::labels::{Role, role};
+use super::sides::choose_ends_of_frame;
 use super::source::Source;
 use super::{Format, Reading};
-use crate::ColumnBuilder;
 use crate::error::{Fault, excerpt};
-use crate::io::arrow::{end_field_of, value_field_of};
-use schema::{Column, Place, Table};
+use schema::{Content, ParquetSchema, not_read};
 
 pub fn read(source: Source, reading: &mut Reading) -> Result<(), Fault> {
     reading.found(Format::Parquet, "Parquet")?;
@@ -35,49 +32,43 @@ pub fn read(source: Source, reading: &mut Reading) -> Result<(), Fault> {
 }
 
 fn read_table(file: File, reading: &mut Reading) -> Result<(), Fault> {
-    let mut table = Table::open(&file)?;
-    let names: Vec<String> = table.columns.iter().map(|c| c.field.name().clone()).collect();
+    let mut schema = ParquetSchema::open(&file)?;
+    let names: Vec<String> = schema.columns.iter().map(|c| c.field.name().clone()).collect();
     let labels: Vec<&str> = names.iter().map(String::as_str).collect();
-    let ends = choose_ends(&table, &labels, reading)?;
+    let ends = reading.choose_sides(&labels, |reading| match &reading.settings.columns {
+        Some(columns) => columns.locate(&labels, labels.len()),
+        None => guess_ends(&schema, &labels, reading),
+    })?;
+    let [left, right] = ends.map(|column| excerpt(labels[column]));
+    reading.note(format!("left is {left} and right is {right}"));
     let kept = reading.kept_beside(ends, &labels)?;
     let chosen = [&ends[..], &kept].concat();
-    table.prepare(&chosen, &file)?;
-    let end_fields = [end_field(&table.columns[ends[0]])?, end_field(&table.columns[ends[1]])?];
-    let builder = |&column: &usize| value_field(&table.columns[column]).map(ColumnBuilder::new);
-    reading.builders = kept.iter().map(builder).collect::<Result<_, _>>()?;
-
-    let places: Vec<Place> = chosen.iter().map(|&column| table.columns[column].place).collect();
-    let rows = read_batches(file, &table, &places, reading)?;
-
-    report_unchosen(&labels, &chosen, rows, reading);
-    kept.iter().for_each(|&column| report_category_order(&table.columns[column].field, reading));
+    schema.prepare(&chosen, &file)?;
+    let fields = Vec::from_iter(schema.columns.iter().map(|column| &column.field));
+    let end_fields = [end_field(fields[ends[0]], reading)?, end_field(fields[ends[1]], reading)?];
+    let builders = kept.iter().map(|&own| builder(fields[own], schema.columns[own].is_in_struct));
+    reading.builders = builders.collect::<Result<_, _>>()?;
+    let rows = read_batches(file, &schema, &chosen, &labels, reading)?;
+    report_losses(&fields, &chosen, rows, reading);
     reading.keep_built(Some(end_fields))
 }
 
-fn choose_ends(table: &Table, labels: &[&str], reading: &mut Reading) -> Result<[usize; 2], Fault> {
-    let ends = match (reading.ends_as_before(labels)?, &reading.settings.columns) {
-        (Some(ends), _) => ends,
-        (_, Some(columns)) => columns.locate(labels, labels.len())?,
-        _ => guess_ends(table, labels, reading)?,
-    };
-    let [left, right] = ends.map(|column| labels[column]);
-    reading.note(format!("left is {} and right is {}", excerpt(left), excerpt(right)));
-    reading.end_names.get_or_insert([left.into(), right.into()]);
-    Ok(ends)
-}
-
 /// Pandas shows its index first and saves it last.
-fn guess_ends(table: &Table, labels: &[&str], reading: &mut Reading) -> Result<[usize; 2], Fault> {
+fn guess_ends(
+    schema: &ParquetSchema,
+    labels: &[&str],
+    reading: &mut Reading,
+) -> Result<[usize; 2], Fault> {
     let is_named = |column: &usize| !labels[*column].starts_with("__index_level_");
-    let levels: Vec<usize> = table.index.iter().copied().filter(is_named).collect();
+    let levels: Vec<usize> = schema.index.iter().copied().filter(is_named).collect();
     let others = (0..labels.len()).filter(|column| is_named(column) && !levels.contains(column));
     let candidate = |index: usize| {
-        let own = table.columns[index].field.data_type();
-        let holds_measures = own.is_floating() || own.is_temporal() || *own == DataType::Boolean;
-        let counts_rows =
-            matches!(table.columns[index].place, Place::Range { start: 0 | 1, step: 1 })
+        let column = &schema.columns[index];
+        let mut candidate = candidate(index, &column.field);
+        candidate.holds_no_names |=
+            matches!(column.content, Content::Range { start: 0 | 1, step: 1 })
                 && !matches!(role(labels[index]), Role::User | Role::Item | Role::Entity);
-        Candidate { index, label: labels[index], holds_no_names: holds_measures || counts_rows }
+        candidate
     };
     let candidates: Vec<_> = levels.iter().copied().chain(others).map(candidate).collect();
     if candidates.len() < 2 {
@@ -86,59 +77,50 @@ fn guess_ends(table: &Table, labels: &[&str], reading: &mut Reading) -> Result<[
             list(labels)
         )));
     }
-    let (ends, doubt) = choose_ends_of_frame(&candidates, levels.len());
-    reading.weigh(doubt).map(|()| ends)
+    let (ends, ambiguity) = choose_ends_of_frame(&candidates, levels.len());
+    reading.weigh(ambiguity).map(|()| ends)
 }
 
-fn end_field(Column { field, .. }: &Column) -> Result<Field, Fault> {
-    end_field_of(field).map_err(|cause| {
-        let cure = if cause == "holds lists" { "explode" } else { "cast" };
-        let name = excerpt(field.name());
-        Fault::new(format!("the column {name} {cause}; {cure} it, or pick others with `columns`"))
-    })
-}
-
-fn value_field(Column { field, is_in_struct, .. }: &Column) -> Result<Field, Fault> {
-    let found = if *is_in_struct { Err("is nested") } else { value_field_of(field) };
-    found.map_err(|cause| {
-        let name = excerpt(field.name());
-        Fault::new(format!(
-            "the column {name} {cause}; leave it out by listing the others in `values = A,B`"
-        ))
-    })
-}
-
-/// Reads `places`: the two ends, then one for each of the builders. Returns the number of rows.
+/// Reads the `chosen` columns: the two ends, then one for each of the builders. Returns the number of
+/// rows.
 fn read_batches(
     file: File,
-    table: &Table,
-    places: &[Place],
+    schema: &ParquetSchema,
+    chosen: &[usize],
+    labels: &[&str],
     reading: &mut Reading,
 ) -> Result<u64, Fault> {
-    let leaves = places.iter().filter_map(|place| match *place {
-        Place::Leaf(leaf) => Some(leaf),
-        Place::Range { .. } => None,
-    });
-    let mask = ProjectionMask::leaves(table.metadata.parquet_schema(), leaves.clone());
-    let batches = ParquetRecordBatchReaderBuilder::new_with_metadata(file, table.metadata.clone());
-    let (mut rows, step) = (0, reading.step(reading.builders.len()));
+    let contents = chosen.iter().map(|&column| schema.columns[column].content);
+    let leaves = Vec::from_iter(contents.clone().filter_map(|content| match content {
+        Content::Leaf(leaf) => Some(leaf),
+        Content::Range { .. } => None,
+    }));
+    let step = reading.step_with_texts(reading.builders.len(), schema.row_bytes(&leaves)?);
+    let mask = ProjectionMask::leaves(schema.metadata.parquet_schema(), leaves.iter().copied());
+    let batches = ParquetRecordBatchReaderBuilder::new_with_metadata(file, schema.metadata.clone());
+    let mut rows = 0;
     for batch in batches.with_projection(mask).with_batch_size(step).build()? {
-        let (batch, mut stored) = (batch?, Vec::new());
+        let batch = batch?;
+        let mut stored = Vec::new();
         batch.columns().iter().try_for_each(|array| flatten(array.clone(), &mut stored))?;
-        let array = |place: &Place| match *place {
+        let array = |content: Content| match content {
             // A batch has its columns in the order of the file.
-            Place::Leaf(leaf) => {
-                stored[leaves.clone().filter(|&other| other < leaf).count()].clone()
+            Content::Leaf(leaf) => {
+                stored[leaves.iter().filter(|&&other| other < leaf).count()].clone()
             }
-            Place::Range { start, step } => {
+            Content::Range { start, step } => {
                 let ids = (rows as i64..).map(|row| start.wrapping_add(row.wrapping_mul(step)));
                 Arc::new(Int64Array::from_iter_values(ids.take(batch.num_rows())))
             }
         };
-        add_batch(places.iter().map(array).collect(), rows, reading)?;
+        let arrays = Vec::from_iter(contents.clone().map(array));
+        if rows == 0 {
+            report_dense(&arrays, chosen, labels, reading);
+        }
+        add_batch(arrays, rows, reading)?;
         rows += batch.num_rows() as u64;
     }
-    if table.row_count() != i128::from(rows) {
+    if schema.row_count() != i128::from(rows) {
         return Err(Fault::damaged("it has not the rows that it declares"));
     }
     Ok(rows)
@@ -156,27 +138,18 @@ fn flatten(array: ArrayRef, leaves: &mut Vec<ArrayRef>) -> Result<(), ArrowError
 
 impl From<ParquetError> for Fault {
     fn from(error: ParquetError) -> Self {
-        refusal(&error.to_string())
+        match error {
+            ParquetError::NYI(part) => not_read(&excerpt(&part)),
+            _ => Fault::damaged(error),
+        }
     }
 }
 
 impl From<ArrowError> for Fault {
     fn from(error: ArrowError) -> Self {
-        refusal(&error.to_string())
-    }
-}
-
-/// The crates tell damage from what they cannot read by their words alone.
-fn refusal(message: &str) -> Fault {
-    let lowered = message.to_ascii_lowercase();
-    if lowered.contains("ncrypt") {
-        Fault::new("this Parquet file is encrypted; decrypt it first")
-    } else if ["nyi:", "not supported", "disabled feature"].iter().any(|w| lowered.contains(w)) {
-        let cause = excerpt(message);
-        Fault::new(format!(
-            "it uses a part of Parquet that is not read ({cause}); write it again with pyarrow"
-        ))
-    } else {
-        Fault::damaged(message)
+        match error {
+            ArrowError::NotYetImplemented(part) => not_read(&excerpt(&part)),
+            _ => Fault::damaged(error),
+        }
     }
 }

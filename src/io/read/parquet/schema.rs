@@ -8,7 +8,7 @@ use arrow_schema::{DataType, Field, Fields, Schema, TimeUnit};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use parquet::arrow::ARROW_SCHEMA_META_KEY;
 use parquet::arrow::arrow_reader::{ArrowReaderMetadata, ArrowReaderOptions};
-use parquet::basic::{ConvertedType, Type};
+use parquet::basic::{Compression, ConvertedType, Type};
 use parquet::column::reader::ColumnReader;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use serde_json::Value;
@@ -21,47 +21,48 @@ const NANOSECOND_DAYS: Range<u32> = 2_440_588 - 106_751..2_440_588 + 106_751;
 pub struct Column {
     /// A member of a struct is called `struct.member`.
     pub field: Field,
-    pub place: Place,
+    pub content: Content,
     pub is_in_struct: bool,
 }
 
 #[derive(Clone, Copy)]
-pub enum Place {
+pub enum Content {
     /// Its number among the columns that are stored.
     Leaf(usize),
     /// Pandas saves an index of evenly spaced integers in its metadata alone.
     Range { start: i64, step: i64 },
 }
 
-pub struct Table {
+pub struct ParquetSchema {
     pub metadata: ArrowReaderMetadata,
     pub columns: Vec<Column>,
     /// The columns in which pandas saved its index, from the outermost level.
     pub index: Vec<usize>,
 }
 
-impl Table {
+impl ParquetSchema {
     /// Arrays are read in Parquet's own types, which every file has right. Arrow's schema, if there
     /// is one, only refines the fields.
     pub fn open(file: &File) -> Result<Self, Fault> {
         let options = ArrowReaderOptions::new().with_skip_arrow_metadata(true);
-        let mut table = Self {
+        let mut schema = Self {
             metadata: ArrowReaderMetadata::load(file, options)?,
             columns: vec![],
             index: vec![],
         };
-        let (stated, mut leaf) = (table.arrow_schema(), 0);
-        for (index, field) in table.metadata.schema().clone().fields().iter().enumerate() {
+        let stated = schema.arrow_schema();
+        let mut leaf = 0;
+        for (index, field) in schema.metadata.schema().clone().fields().iter().enumerate() {
             let stated = stated.as_ref().and_then(|schema| schema.fields().get(index));
             let stated = stated.filter(|stated| stated.name() == field.name());
-            table.add(
+            schema.add(
                 stated.map_or((**field).clone(), |stated| refined(field, stated)),
                 false,
                 &mut leaf,
             );
         }
-        table.find_index();
-        Ok(table)
+        schema.find_index();
+        Ok(schema)
     }
 
     fn add(&mut self, mut field: Field, is_in_struct: bool, leaf: &mut usize) {
@@ -80,7 +81,7 @@ impl Table {
             field.set_data_type(DataType::Utf8);
         }
         let count = count_leaves(field.data_type());
-        self.columns.push(Column { field, place: Place::Leaf(*leaf), is_in_struct });
+        self.columns.push(Column { field, content: Content::Leaf(*leaf), is_in_struct });
         *leaf += count;
     }
 
@@ -96,6 +97,22 @@ impl Table {
 
     pub fn row_count(&self) -> i128 {
         self.metadata.metadata().row_groups().iter().map(|group| i128::from(group.num_rows())).sum()
+    }
+
+    /// The mean bytes of a row of these `leaves`, in the row group where that is largest. Fails if they
+    /// are packed in a way that is not read.
+    pub fn row_bytes(&self, leaves: &[usize]) -> Result<u64, Fault> {
+        let mut most = 0;
+        for group in self.metadata.metadata().row_groups() {
+            let chunks = leaves.iter().map(|&leaf| group.column(leaf));
+            if chunks.clone().any(|chunk| chunk.compression() == Compression::LZO) {
+                return Err(not_read("LZO"));
+            }
+            let bytes =
+                chunks.fold(0i64, |sum, chunk| sum.saturating_add(chunk.uncompressed_size()));
+            most = most.max(bytes / group.num_rows().max(1));
+        }
+        Ok(most.min(u32::MAX.into()) as u64)
     }
 
     fn find_index(&mut self) {
@@ -118,11 +135,9 @@ impl Table {
         let (start, stop, step) = (start?, stop?, step?);
         let span =
             i128::from(stop) - i128::from(start) + i128::from(step) - i128::from(step.signum());
-        let (field, place) =
-            (Field::new(name, DataType::Int64, true), Place::Range { start, step });
         (span.checked_div(step.into())? == self.row_count()).then_some(Column {
-            field,
-            place,
+            field: Field::new(name, DataType::Int64, true),
+            content: Content::Range { start, step },
             is_in_struct: false,
         })
     }
@@ -133,7 +148,7 @@ impl Table {
         let mut fields: Vec<_> = self.metadata.schema().fields().iter().cloned().collect();
         let stored = self.metadata.parquet_schema();
         for &index in chosen {
-            let Column { field, place: Place::Leaf(leaf), is_in_struct: false } =
+            let Column { field, content: Content::Leaf(leaf), is_in_struct: false } =
                 &mut self.columns[index]
             else {
                 continue;
@@ -156,6 +171,12 @@ impl Table {
         self.metadata = ArrowReaderMetadata::try_new(self.metadata.metadata().clone(), options)?;
         Ok(())
     }
+}
+
+pub fn not_read(part: &str) -> Fault {
+    Fault::new(format!(
+        "it uses a part of Parquet that is not read ({part}); write it again with pyarrow"
+    ))
 }
 
 /// The `stored` field with what `stated` adds to it without changing any value.

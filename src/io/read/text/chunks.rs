@@ -7,10 +7,11 @@ use super::encoding::Transcoder;
 use super::long_line::break_list;
 use super::records::{Records, Syntax, count_lines, line_length};
 use super::tally::Tally;
-use super::words::{is_marked, is_remark};
+use crate::Diagnostic;
 use crate::error::Fault;
 use crate::graph::Sink;
 use crate::io::read::Reading;
+use crate::io::read::words::{is_marked, is_remark};
 
 const CHUNK_BYTES: usize = 1 << 20;
 /// Chunks in memory at a time, for each thread.
@@ -18,6 +19,8 @@ const CHUNKS_PER_THREAD: usize = 8;
 const MAX_CHUNKS: usize = 128;
 /// The memory that a byte of text may take once it is parsed.
 const BYTES_A_BYTE: u64 = 32;
+/// Hardly any line of sparse fields has fewer bytes.
+const SHORTEST_LINE: usize = 16;
 /// No more is read of a record that is this long, and has neither ended nor can be broken.
 const MAX_ROW_BYTES: usize = 16 << 20;
 
@@ -33,19 +36,29 @@ pub struct Text<R> {
     most_bytes: usize,
     /// If long lines are lists that may be broken: the number of fields before the neighbours.
     own_fields: Option<usize>,
+    /// The most lines of a chunk, if a short line may stand for many fields.
+    most_lines: Option<usize>,
     /// The buffers of parsed chunks, to be filled again without page faults.
     spare: Arc<Mutex<Vec<Vec<u8>>>>,
 }
 
 impl<R: Read> Text<R> {
     pub fn open(stream: R, reading: &Reading) -> Result<Self, Fault> {
-        let (settings, room) = (reading.settings, reading.budget().map(|budget| budget.room()));
+        let settings = reading.settings;
+        let room = reading.budget().map(|budget| budget.room());
         let most_bytes = room.and_then(|room| usize::try_from(room / BYTES_A_BYTE).ok());
         let most_bytes = most_bytes.unwrap_or(usize::MAX).max(CHUNK_BYTES);
         let transcoder = Transcoder::new(stream, settings.encoding)?;
-        let (lines, partial, spare) = Default::default();
-        let mut text =
-            Self { transcoder, lines, line: 1, partial, most_bytes, own_fields: None, spare };
+        let mut text = Self {
+            transcoder,
+            lines: String::new(),
+            line: 1,
+            partial: Vec::new(),
+            most_bytes,
+            own_fields: None,
+            most_lines: None,
+            spare: Arc::default(),
+        };
         text.read_more()?;
         text.skip_lines(settings.skip)?;
         Ok(text)
@@ -54,6 +67,12 @@ impl<R: Read> Text<R> {
     /// Lets a long line be parsed as several that repeat its first `own` fields.
     pub fn allow_breaks(&mut self, own: usize) {
         self.own_fields = Some(own);
+    }
+
+    /// For lines that are whole records, and give `count` fields even if they spell out few. A chunk
+    /// then has no more fields than one of a table can.
+    pub fn expect_sparse_fields(&mut self, count: usize) {
+        self.most_lines = CHUNK_BYTES.checked_div(count).filter(|_| count > SHORTEST_LINE);
     }
 
     /// The lines that detection goes by.
@@ -127,7 +146,7 @@ impl<R: Read> Text<R> {
         self.transcoder.at_end
     }
 
-    pub fn encoding_note(&self) -> Option<String> {
+    pub fn encoding_note(&self) -> Option<Diagnostic> {
         self.transcoder.note()
     }
 
@@ -187,7 +206,10 @@ impl<R: Read> Text<R> {
             self.extend()?;
             whole = self.whole_records(syntax);
         }
-        let rest = self.lines.split_off(whole);
+        let line_end =
+            |lines| memchr::memchr_iter(b'\n', &self.lines.as_bytes()[..whole]).nth(lines);
+        let end = self.most_lines.and_then(line_end).map_or(whole, |last| last + 1);
+        let rest = self.lines.split_off(end);
         let (line, chunk) = (self.line, std::mem::replace(&mut self.lines, rest));
         self.line += count_lines(chunk.as_bytes());
         Ok((line, chunk))

@@ -5,6 +5,7 @@ use std::io::Read;
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::records::count_lines;
+use crate::Diagnostic;
 use crate::error::{Fault, excerpt};
 
 /// How many bytes tell the encoding of a file with no byte-order mark.
@@ -126,15 +127,19 @@ impl<R: Read> Transcoder<R> {
         Fault::at(line, cause)
     }
 
-    pub fn note(&self) -> Option<String> {
-        match (&self.guess, &self.decoder) {
-            (Guess::Western(line, example), _) => Some(format!(
+    pub fn note(&self) -> Option<Diagnostic> {
+        let note = match (&self.guess, &self.decoder) {
+            (Guess::Western(line, example), _) => Diagnostic::note(format!(
                 "the text is not UTF-8 and was read as windows-1252, which makes line {line} \
                  {example}; if that looks wrong, name the code page with `encoding`"
-            )),
-            (_, Some(decoder)) => Some(format!("the encoding is {}", decoder.encoding().name())),
-            _ => None,
-        }
+            ))
+            .on_line(*line),
+            (_, Some(decoder)) => {
+                Diagnostic::note(format!("the encoding is {}", decoder.encoding().name()))
+            }
+            _ => return None,
+        };
+        Some(note.about_option("encoding"))
     }
 }
 

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::io::Read;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use bigc_format::Side;
 use foldhash::HashSet;
@@ -13,17 +14,22 @@ use super::records::{BYTE_ORDER_MARK, Delimiter, Record, Records, Syntax};
 use super::tally::{Seen, Tally};
 use crate::error::{Fault, excerpt};
 use crate::graph::Sink;
-use crate::io::read::columns::{Wanted, borrowed, list};
+use crate::io::read::columns::{Wanted, borrowed, is_name, list};
+use crate::io::read::resolve::Origin;
 use crate::io::read::{Format, Reading};
 
 /// Text holds no NUL, so each line is one field.
 const LINES: Syntax = Syntax { delimiter: Delimiter::Byte(0), ..Syntax::WORDS };
 
+/// Opens a string with half of a surrogate pair, which no valid text has.
+const LITERAL: &str = r#""\ud800 "#;
+
 type Object<'a> = BTreeMap<String, &'a RawValue>;
 
 struct Keys {
     ends: [String; 2],
-    kept: Vec<String>,
+    /// Each with whether any of its values is a number or a truth value, and not a string.
+    kept: Vec<(String, AtomicBool)>,
     /// The ends and the kept ones.
     stored: HashSet<String>,
     keeps_all: bool,
@@ -37,7 +43,8 @@ pub fn starts_with_object(head: &str) -> bool {
     })
 }
 
-/// Python writes `NaN` and `Infinity` bare, which is no JSON. This puts them in quotes.
+/// Python writes `NaN` and `Infinity` bare, which is no JSON. This makes each a string, with a
+/// [`LITERAL`] before it.
 fn with_strict_numbers(line: &str) -> Cow<'_, str> {
     const WORDS: [&str; 3] = ["NaN", "Infinity", "-Infinity"];
     if !WORDS[..2].iter().any(|word| line.contains(word)) {
@@ -48,8 +55,8 @@ fn with_strict_numbers(line: &str) -> Cow<'_, str> {
         let word = WORDS.into_iter().find(|word| !is_in_string && rest.starts_with(word));
         let escaped = rest.strip_prefix('\\').and_then(|after| after.chars().next());
         let length = word.map_or(first.len_utf8() + escaped.map_or(0, char::len_utf8), str::len);
-        let quote = if word.is_some() { "\"" } else { "" };
-        strict.extend([quote, &rest[..length], quote]);
+        let [open, close] = if word.is_some() { [LITERAL, "\""] } else { ["", ""] };
+        strict.extend([open, &rest[..length], close]);
         (rest, is_in_string) = (&rest[length..], is_in_string != (first == '"'));
     }
     strict.into()
@@ -61,33 +68,53 @@ pub fn read(text: &mut Text<impl Read>, reading: &mut Reading) -> Result<(), Fau
     if text.head().trim().is_empty() && text.is_all_in_head() {
         return Ok(());
     }
-    let names = key_names(text.head())?;
-    let labels = borrowed(&names);
-    let ends = match &reading.settings.columns {
-        Some(columns) if columns.are_named() => columns.locate(&labels, labels.len())?,
-        _ => {
-            return Err(Fault::new(format!(
-                "this is JSON Lines, whose keys have no order; name the two that hold the edges \
-                 with `columns`, out of {}",
-                list(&labels)
-            )));
+    let mut names = key_names(text.head())?;
+    let ends = reading.choose_sides(&borrowed(&names), |reading| match &reading.settings.columns {
+        Some(columns) if columns.are_named() => columns.locate(&borrowed(&names), names.len()),
+        _ => Err(Fault::new(format!(
+            "this is JSON Lines, whose keys have no order; name the two that hold the edges with \
+             `columns`, out of {}",
+            list(&borrowed(&names))
+        ))),
+    })?;
+    // A key that is expected may come later.
+    let early_keys = names.len();
+    for key in reading.expected_values() {
+        let is_known = names.iter().any(|name| name.eq_ignore_ascii_case(key));
+        if is_name(key) && !is_known && !reading.is_partition(key) {
+            names.push(key.into());
         }
-    };
+    }
+    let labels = borrowed(&names);
     let kept = reading.kept_beside(ends, &labels)?;
     let keys = Keys {
         ends: ends.map(|column| names[column].clone()),
-        kept: kept.iter().map(|&column| names[column].clone()).collect(),
+        kept: kept.iter().map(|&column| (names[column].clone(), AtomicBool::new(false))).collect(),
         stored: ends.iter().chain(&kept).map(|&column| names[column].clone()).collect(),
         keeps_all: reading.settings.values.as_ref().is_some_and(Wanted::is_all),
         skip_incomplete: reading.settings.skip_incomplete,
     };
     reading.expect_fields(kept.len());
+    text.expect_sparse_fields(kept.len());
     let tally =
         text.parse(LINES, reading, |records, sink, tally| keys.parse(records, sink, tally))?;
     tally.report(reading)?;
-    let lost: Vec<&str> = labels.into_iter().filter(|label| !keys.stores(label)).collect();
+    let lost: Vec<&str> = labels.iter().copied().filter(|label| !keys.stores(label)).collect();
     reading.left_out.add_columns(tally.lines(Seen::FurtherValues), &lost);
-    reading.keep_fields(Some(keys.ends), keys.kept).map(drop)
+    let (kept_names, has_literals): (Vec<_>, Vec<_>) = keys.kept.into_iter().unzip();
+    let sources = reading.keep_fields(Some(keys.ends), kept_names)?;
+    for ((source, has_literals), column) in sources.iter_mut().zip(has_literals).zip(kept) {
+        source.origin =
+            if has_literals.into_inner() { Origin::FieldsOrNulls } else { Origin::Strings };
+        if column >= early_keys && !source.is_filled && !keys.keeps_all {
+            return Err(Fault::new(format!(
+                "there is no column {}; `values` takes {}",
+                excerpt(source.name()),
+                list(&labels[..early_keys])
+            )));
+        }
+    }
+    Ok(())
 }
 
 /// The keys that occur in `head`, in order of first appearance.
@@ -132,7 +159,8 @@ impl Keys {
             ))
         })?;
         let name = |side: Side| {
-            field(&object, &self.ends[side], "flatten it, or pick others with `columns`")
+            let key = &self.ends[side];
+            field(key, raw_value(&object, key), "flatten it, or pick others with `columns`")
         };
         let (left, right) = (name(Side::Left)?, name(Side::Right)?);
         if left.is_empty() || right.is_empty() {
@@ -153,11 +181,17 @@ impl Keys {
             Some(_) => tally.add(Seen::FurtherValues, record),
             None => {}
         }
-        for (column, key) in self.kept.iter().enumerate() {
-            sink.field(
-                column,
-                &field(&object, key, "leave it out by listing the others in `values = A,B`")?,
-            )?;
+        for (column, (key, has_literals)) in self.kept.iter().enumerate() {
+            let typed = raw_value(&object, key);
+            let text = field(key, typed, "leave it out by listing the others in `values = A,B`")?;
+            if typed.starts_with('"') && !typed.starts_with(LITERAL) {
+                sink.quoted_field(column, &text)?;
+            } else {
+                sink.field(column, &text)?;
+                if !text.is_empty() && !has_literals.load(Relaxed) {
+                    has_literals.store(true, Relaxed);
+                }
+            }
         }
         let (left, right) = (sink.key(Side::Left, &left)?, sink.key(Side::Right, &right)?);
         sink.edge(left, right);
@@ -165,14 +199,18 @@ impl Keys {
     }
 }
 
+fn raw_value<'a>(object: &Object<'a>, key: &str) -> &'a str {
+    object.get(key).map_or("null", |value| value.get())
+}
+
 /// A string without its quotes, anything else as typed, and nothing for a null.
-fn field<'a>(object: &Object<'a>, key: &str, way_out: &str) -> Result<Cow<'a, str>, Fault> {
-    let typed = object.get(key).map_or("null", |value| value.get());
+fn field<'a>(key: &str, typed: &'a str, way_out: &str) -> Result<Cow<'a, str>, Fault> {
     let refuse = |cause: &str| Fault::new(format!("the column {} {cause}", excerpt(key)));
     match typed.as_bytes() {
         b"null" => Ok("".into()),
         [b'{' | b'[', ..] => Err(refuse(&format!("is nested; {way_out}"))),
         [b'"', inner @ .., b'"'] if !inner.contains(&b'\\') => Ok(typed[1..typed.len() - 1].into()),
+        _ if typed.starts_with(LITERAL) => Ok(typed[LITERAL.len()..typed.len() - 1].into()),
         [b'"', ..] => match serde_json::from_str(typed) {
             Ok(text) => Ok(Cow::Owned(text)),
             Err(_) => Err(refuse("holds half of a surrogate pair; mend the line")),

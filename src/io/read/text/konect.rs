@@ -8,10 +8,10 @@ use bigc_format::{Name, Side};
 use super::chunks::Text;
 use super::records::{Delimiter, Record, Records, Syntax};
 use super::tally::{Seen, Tally};
-use crate::ValueColumn;
+use crate::Diagnostic;
 use crate::error::{Fault, counted, excerpt};
+use crate::graph::hints;
 use crate::graph::{Shape, Sink};
-use crate::io::hints;
 use crate::io::read::columns::Wanted;
 use crate::io::read::{Format, Reading};
 
@@ -55,13 +55,15 @@ pub fn read(text: &mut Text<impl Read>, reading: &mut Reading) -> Result<(), Fau
             return Err(Fault::at(line, cause));
         }
         if edges > declared {
-            reading.note(format!("line {line} declares {declared} edges, but {edges} were read"));
+            let note = format!("line {line} declares {declared} edges, but {edges} were read");
+            reading.say(Diagnostic::note(note).on_line(line));
         }
         match network.outside_shape.load(Relaxed) {
             true => {
-                reading.note(format!("ids go past the counts on line {line}, which were ignored"))
+                let note = format!("ids go past the counts on line {line}, which were ignored");
+                reading.say(Diagnostic::note(note).on_line(line));
             }
-            false => reading.part.shape = Some(shape),
+            false => reading.file.shape = Some(shape),
         }
     }
     if network.undirected {
@@ -84,13 +86,10 @@ fn keep_values(network: &Network, reading: &mut Reading) -> Result<(), Fault> {
     let names = network.kept.iter().map(|&value| VALUES[value].into());
     let columns = reading.keep_fields(None, names.collect())?;
     // Only the lines tell whether a network has weights and times.
-    let is_absent = |column: &mut ValueColumn| {
-        column.dictionary.keys.is_empty() && column.spellings().iter().all(str::is_empty)
-    };
-    while keeps_all && columns.pop_if(is_absent).is_some() {}
-    let weight = columns.iter_mut().find(|column| column.field.name == VALUES[0]);
-    if let Some((column, weights)) = weight.zip(network.weights.as_ref()) {
-        hints::set(&mut column.field, hints::KONECT, weights);
+    while keeps_all && columns.pop_if(|source| !source.is_filled).is_some() {}
+    let weight = columns.iter_mut().find(|source| source.name() == VALUES[0]);
+    if let Some((source, weights)) = weight.zip(network.weights.as_ref()) {
+        hints::set(&mut source.column.field, hints::KONECT, weights);
     }
     Ok(())
 }

@@ -9,11 +9,12 @@ use super::chunks::Text;
 use super::records::{Delimiter, Record, Records, Syntax};
 use super::table::sparse_vectors;
 use super::tally::{Seen, Tally};
-use super::words::{is_marked, is_number, is_remark};
+use crate::Diagnostic;
 use crate::error::{Fault, excerpt};
 use crate::graph::Sink;
 use crate::graph::values::is_null_word;
-use crate::io::read::evidence::{Doubt, Question, Weight};
+use crate::io::read::ambiguity::{Ambiguity, Question, Weight};
+use crate::io::read::words::{is_marked, is_number, is_remark};
 use crate::io::read::{Format, Reading, Settings, foreign};
 
 const DESCRIPTION: &str = "description";
@@ -44,7 +45,9 @@ pub fn read(
     let values: &[&str] = if is_gmt { &[DESCRIPTION] } else { &[] };
     let kept = reading.kept_among(values)?;
     reading.expect_fields(kept.len());
-    reading.weigh(foreign::doubt_text(text.head()).or_else(|| doubt_lists(text.head())))?;
+    reading.weigh(
+        foreign::other_text_format(text.head()).or_else(|| other_kind_of_lists(text.head())),
+    )?;
     let sample = sample(text.head(), settings);
     let delimiter = settings.delimiter.or(is_gmt.then_some(Delimiter::TAB));
     let delimiter = delimiter.unwrap_or_else(|| detect_delimiter(&sample));
@@ -70,7 +73,8 @@ pub fn read(
         description: is_gmt.then_some(!kept.is_empty()),
     };
     if layout.colon {
-        reading.note("the colon after each line's vertex was dropped; `verbatim` keeps it");
+        let note = "the colon after each line's vertex was dropped; `verbatim` keeps it";
+        reading.say(Diagnostic::note(note).about_option("verbatim"));
     }
     let mut tally = Tally::default();
     let is_from_networkx = Format::from_banner(text.head()) == Some(Format::Adjacency)
@@ -82,11 +86,10 @@ pub fn read(
     let comments = opening.map(|row| tally.add(layout.kind_of_comment(&row), &row)).count() as u64;
     text.skip_lines(comments + u64::from(settings.header))?;
     if format == Format::Baskets {
-        layout.first_basket = Some(text.line());
-        reading.note(format!(
-            "the left vertices are the lines, numbered from 0 at line {}",
-            text.line()
-        ));
+        let line = text.line();
+        layout.first_basket = Some(line);
+        let note = format!("the left vertices are the lines, numbered from 0 at line {line}");
+        reading.say(Diagnostic::note(note).on_line(line));
     }
     tally.append(
         text.parse(syntax, reading, |records, sink, tally| layout.parse(records, sink, tally))?,
@@ -97,13 +100,13 @@ pub fn read(
 }
 
 /// For lines that are lists of something else than neighbours.
-fn doubt_lists(head: &str) -> Option<Doubt> {
+fn other_kind_of_lists(head: &str) -> Option<Ambiguity> {
     let lines: Vec<&str> = head.lines().filter(|line| !is_marked(line)).take(1000).collect();
     let is_multiline = lines.iter().any(|line| line.ends_with(" {}") || line.contains(" {'"));
     let multiline =
         "this looks like networkx's multiline adjacency list; save it with write_edgelist";
     let cause = sparse_vectors(&lines).or(is_multiline.then_some(multiline))?;
-    Some(Doubt::new(
+    Some(Ambiguity::new(
         Question::Format,
         Weight::Even,
         format!("{cause}, or insist with `from = adjacency`"),
@@ -143,8 +146,8 @@ impl ListLayout<'_> {
     fn kind_of_comment(&self, record: &Record) -> Seen {
         let is_numbered =
             is_number(record.cell(0).trim_start_matches(['#', '%']).trim_end_matches(':'));
-        let is_doubted = is_numbered && record.width() > 1 && self.settings.comments.is_none();
-        if is_doubted { Seen::DoubtedComment } else { Seen::Comment }
+        let is_edge_like = is_numbered && record.width() > 1 && self.settings.comments.is_none();
+        if is_edge_like { Seen::EdgeLikeComment } else { Seen::Comment }
     }
 
     fn parse(&self, mut records: Records, sink: &mut Sink, tally: &mut Tally) -> Result<(), Fault> {

@@ -1,7 +1,7 @@
 //! Breaks a list that is too long to hold into shorter ones of the same vertex.
 
 use super::records::{Delimiter, Escape, Syntax};
-use super::words::is_marked;
+use crate::io::read::words::is_marked;
 
 /// For the start of a line whose first `own` fields are no neighbours: the length of a first list,
 /// and the start of the next one. `None` if it cannot be broken yet.

@@ -1,7 +1,6 @@
 //! The text formats: bytes to UTF-8, UTF-8 to chunks of whole lines, lines to fields.
 
 mod chunks;
-mod delimiter;
 mod encoding;
 mod id_rows;
 mod jsonl;
@@ -12,12 +11,10 @@ mod mtx;
 mod records;
 mod table;
 mod tally;
-mod words;
 
+pub use super::words::{is_number, parse_real};
 use chunks::Text;
-pub(super) use records::Delimiter;
-pub use table::{CSV_HEADER, HEADED_BANNER, VERBATIM_BANNER, Witnesses, Written};
-pub use words::{is_number, parse_real};
+pub use table::{CSV_HEADER, HEADED_BANNER, TextSamples, VERBATIM_BANNER, Written};
 
 use super::source::Source;
 use super::{Format, Reading, foreign};
@@ -40,7 +37,7 @@ pub(super) fn read(source: Source, reading: &mut Reading) -> Result<(), Fault> {
         }
         format => {
             text.fill_head()?;
-            reading.weigh(foreign::doubt_name(&source.name))?;
+            reading.weigh(foreign::other_format_by_name(&source.name))?;
             let is_open = settings.from.is_none() && settings.delimiter.is_none();
             match is_open && jsonl::starts_with_object(text.head()) {
                 true => jsonl::read(&mut text, reading),
@@ -48,6 +45,6 @@ pub(super) fn read(source: Source, reading: &mut Reading) -> Result<(), Fault> {
             }
         }
     }?;
-    text.encoding_note().into_iter().for_each(|note| reading.note(note));
+    text.encoding_note().into_iter().for_each(|note| reading.say(note));
     Ok(())
 }

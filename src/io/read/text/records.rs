@@ -7,9 +7,9 @@ use std::borrow::Cow;
 
 use memchr::{memchr, memchr_iter, memchr2};
 
-pub use super::delimiter::Delimiter;
-use super::words::is_marked;
 use crate::error::Fault;
+pub use crate::io::read::delimiter::Delimiter;
+use crate::io::read::words::is_marked;
 
 pub const BYTE_ORDER_MARK: char = '\u{feff}';
 /// The columns of a table. A field takes 32 bytes under each separator that detection tries.

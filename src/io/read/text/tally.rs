@@ -1,15 +1,16 @@
 //! Counts what the parsers met besides plain edges, for the report.
 
 use super::records::Record;
+use crate::Diagnostic;
 use crate::error::{Fault, counted, excerpt};
 use crate::io::read::Reading;
-use crate::io::read::evidence::{Doubt, Question, Weight};
+use crate::io::read::ambiguity::{Ambiguity, Question, Weight};
 
 #[derive(Clone, Copy)]
 pub enum Seen {
     Comment,
     /// A comment that would be a sound edge without its mark.
-    DoubtedComment,
+    EdgeLikeComment,
     MarkedName,
     RepeatedHeader,
     Decoration,
@@ -25,13 +26,33 @@ pub enum Seen {
     Mirrored,
 }
 
+/// What a note says of such lines, the option that changes it, and how.
+const REMARKS: [(Seen, &str, &str, &str); 8] = [
+    (Seen::Comment, "skipped as comments", "comments", "`comments = false` reads them as data"),
+    (
+        Seen::MarkedName,
+        "with # or % first read as data",
+        "comments",
+        "`comments = true` skips them",
+    ),
+    (Seen::RepeatedHeader, "skipped for repeating the header", "header", KEEP_LINES),
+    (Seen::Decoration, "skipped as rules or row counts", "header", KEEP_LINES),
+    (Seen::EscapedQuotes, "with \\\" read as a quote", "quotes", "`quotes = false` keeps it"),
+    (Seen::Trimmed, "trimmed of spaces around a name", "verbatim", "`verbatim` keeps them"),
+    (Seen::Padded, "with spaces around a name kept", "delimiter", "they are part of it"),
+    (Seen::KeptQuotes, "with quotes around a name kept", "quotes", "`quotes = true` removes them"),
+];
+const KEEP_LINES: &str = "`header = false` keeps them";
+
 #[derive(Default)]
 pub struct Tally([Count; Seen::Mirrored as usize + 1]);
 
 #[derive(Default)]
 struct Count {
     lines: u64,
+    /// The first of them, in words and as a number.
     first: String,
+    first_line: u64,
 }
 
 impl Tally {
@@ -40,6 +61,7 @@ impl Tally {
         let count = &mut self.0[seen as usize];
         if count.lines == 0 {
             count.first = format!("line {}: {}", record.line, excerpt(record.raw));
+            count.first_line = record.line;
         }
         count.lines += 1;
     }
@@ -57,6 +79,7 @@ impl Tally {
         for (count, later) in self.0.iter_mut().zip(later.0) {
             if count.lines == 0 {
                 count.first = later.first;
+                count.first_line = later.first_line;
             }
             count.lines += later.lines;
         }
@@ -64,28 +87,16 @@ impl Tally {
 
     /// Reports all but further values, which each format has its own words for.
     pub fn report(&self, reading: &mut Reading) -> Result<(), Fault> {
-        let remarks = [
-            (Seen::Comment, "skipped as comments", "`comments = false` reads them as data"),
-            (Seen::MarkedName, "with # or % first read as data", "`comments = true` skips them"),
-            (
-                Seen::RepeatedHeader,
-                "skipped for repeating the header",
-                "`header = false` keeps them",
-            ),
-            (Seen::Decoration, "skipped as rules or row counts", "`header = false` keeps them"),
-            (Seen::EscapedQuotes, "with \\\" read as a quote", "`quotes = false` keeps it"),
-            (Seen::Trimmed, "trimmed of spaces around a name", "`verbatim` keeps them"),
-            (Seen::Padded, "with spaces around a name kept", "they are part of it"),
-            (Seen::KeptQuotes, "with quotes around a name kept", "`quotes = true` removes them"),
-        ];
-        for (seen, what, way_out) in remarks {
-            if let Count { lines: lines @ 1.., first } = &self.0[seen as usize] {
-                reading
-                    .note(format!("{} {what}, first {first}; {way_out}", counted(*lines, "line")));
+        for (seen, what, option, way_out) in REMARKS {
+            if let Count { lines: lines @ 1.., first, first_line } = &self.0[seen as usize] {
+                let note = format!("{} {what}, first {first}; {way_out}", counted(*lines, "line"));
+                reading.say(Diagnostic::note(note).on_line(*first_line).about_option(option));
             }
         }
         reading.left_out.incomplete += self.lines(Seen::Incomplete);
-        let Count { lines: lines @ 1.., first } = &self.0[Seen::DoubtedComment as usize] else {
+        let Count { lines: lines @ 1.., first, first_line } =
+            &self.0[Seen::EdgeLikeComment as usize]
+        else {
             return Ok(());
         };
         let text = format!(
@@ -93,6 +104,8 @@ impl Tally {
              `comments = true` confirms that, and `comments = false` reads them as data",
             counted(*lines, "line")
         );
-        reading.weigh([Doubt::new(Question::Comments, Weight::DropsRows, text)])
+        reading.weigh([
+            Ambiguity::new(Question::Comments, Weight::DropsRows, text).on_line(*first_line)
+        ])
     }
 }

@@ -11,10 +11,11 @@ use preamble::{Preamble, Size, Symmetry};
 use super::chunks::Text;
 use super::records::{Record, Records, Syntax};
 use super::tally::{Seen, Tally};
-use super::words::parse_real;
 use crate::error::{Fault, counted, excerpt};
 use crate::graph::Sink;
-use crate::io::hints;
+use crate::graph::hints;
+use crate::io::read::resolve::{Origin, SourceColumn};
+use crate::io::read::words::parse_real;
 use crate::io::read::{Format, Reading};
 
 struct Matrix {
@@ -47,7 +48,7 @@ pub fn read(text: &mut Text<impl Read>, reading: &mut Reading) -> Result<(), Fau
     if tally.lines(Seen::FurtherValues) > 0 {
         reading.left_out.entries += entries;
     }
-    reading.part.shape = Some(shape);
+    reading.file.shape = Some(shape);
     matrix.keep_values(reading)
 }
 
@@ -126,7 +127,8 @@ impl Matrix {
 
     fn keep_values(&self, reading: &mut Reading) -> Result<(), Fault> {
         let names = self.kept.iter().map(|&part| self.preamble.labels()[part].into());
-        for column in reading.keep_fields(None, names.collect())? {
+        for SourceColumn { column, origin, .. } in reading.keep_fields(None, names.collect())? {
+            *origin = Origin::Numbers;
             if let Some(field) = self.preamble.field {
                 hints::set(&mut column.field, hints::MTX, field);
             }

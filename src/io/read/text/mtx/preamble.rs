@@ -4,11 +4,12 @@ use std::io::Read;
 
 use bigc_format::Side;
 
+use crate::Diagnostic;
 use crate::error::{Fault, excerpt};
 use crate::graph::Shape;
 use crate::io::read::text::chunks::Text;
 use crate::io::read::text::records::{Record, Syntax};
-use crate::io::read::text::words::is_marked;
+use crate::io::read::words::is_marked;
 use crate::io::read::{Format, Reading};
 
 /// How many entries tell whether a line can be the size.
@@ -83,14 +84,18 @@ impl Preamble {
             return Err(Fault::at(size.line, cause));
         }
         if banner.is_none() {
-            reading.note(format!(
+            let note = format!(
                 "there is no banner, so line {} was read as the size of a general matrix; \
                  `from = tsv` reads a plain edge list",
                 size.line
-            ));
+            );
+            reading.say(Diagnostic::note(note).on_line(size.line).about_option("from"));
         }
         match commented {
-            Some(_) => reading.note(format!("the size is in a comment, on line {}", size.line)),
+            Some(Size { line, .. }) => {
+                let note = format!("the size is in a comment, on line {line}");
+                reading.say(Diagnostic::note(note).on_line(line));
+            }
             None => text.skip_lines(1)?,
         }
         Ok(Self { field, has_banner: banner.is_some(), symmetry, size })
@@ -138,6 +143,7 @@ fn parse_banner(banner: &str) -> Result<(&'static str, Symmetry), Fault> {
             Err(Fault::new("this is a dense array; save it as a sparse (coordinate) matrix"))
         }
         ["matrixmarket", "matrix", "coordinate", field, symmetry] => {
+            let field = if field == "float" { "real" } else { field };
             let field = FIELDS.into_iter().find(|&known| known == field).ok_or_else(unknown)?;
             match symmetry {
                 "general" => Ok((field, Symmetry::General)),

@@ -1,7 +1,7 @@
 //! Lines of counts above a table: the vertices of one side or of each, and last the rows.
 
 use crate::error::counted;
-use crate::io::read::evidence::{Doubt, Question, Weight};
+use crate::io::read::ambiguity::{Ambiguity, Question, Weight};
 use crate::io::read::text::records::Record;
 
 const MOST_COUNTS: usize = 3;
@@ -45,7 +45,7 @@ impl Counts {
     }
 
     /// What to make of them, now that the table is known to have `rows` rows.
-    pub fn doubt(&self, rows: u64) -> Option<Doubt> {
+    pub fn ambiguity(&self, rows: u64) -> Option<Ambiguity> {
         let (line, (&declared, others)) = (self.line, self.numbers.split_last()?);
         let (question, weight, text) = if self.skipped_rows > 0 && declared == rows {
             let lines = counted(self.skipped_rows as u64, "line");
@@ -76,6 +76,6 @@ impl Counts {
             );
             (Question::Header, Weight::Slight, text)
         };
-        Some(Doubt::new(question, weight, text).on_line(line))
+        Some(Ambiguity::new(question, weight, text).on_line(line))
     }
 }

@@ -3,9 +3,10 @@
 use super::banners::is_own_header;
 use super::exports::label_row_names;
 use super::layout::TableLayout;
-use super::lookalikes::doubt_rows;
+use super::lookalikes::lookalike;
 use super::separator;
 use super::syntax::{Head, HeadRows};
+use crate::Diagnostic;
 use crate::error::Fault;
 use crate::io::read::Format;
 use crate::io::read::text::records::{MOST_FIELDS, Record};
@@ -13,7 +14,7 @@ use crate::io::read::text::tally::Tally;
 
 impl TableLayout {
     pub fn detect(head: &Head, hint: Option<Format>) -> Result<Self, Fault> {
-        let (mut sample, rival) = separator::detect(head, hint);
+        let (mut sample, ambiguity) = separator::detect(head, hint);
         sample.rows().try_for_each(Record::check_field_count)?;
         let HeadRows { syntax, fields, width, .. } = sample;
         let mut layout = Self {
@@ -31,12 +32,11 @@ impl TableLayout {
             first_line: head.line,
             opening: Tally::default(),
             notes: Vec::new(),
-            doubts: Vec::from_iter(rival),
+            ambiguities: Vec::from_iter(ambiguity),
         };
         if syntax.quotes && !layout.is_csv() && head.settings.quotes.is_none() {
-            layout
-                .notes
-                .push("quotes around fields were removed; `quotes = false` keeps them".into());
+            let note = "quotes around fields were removed; `quotes = false` keeps them";
+            layout.notes.push(Diagnostic::note(note).about_option("quotes"));
         }
         if let Some(columns) = head.settings.columns.as_ref().filter(|c| !c.are_named()) {
             let widest = sample.rows().map(|row| row.fields.len()).max().unwrap_or(MOST_FIELDS);
@@ -58,7 +58,7 @@ impl TableLayout {
         }
         layout.find_start(&sample)?;
         if !layout.header.as_deref().is_some_and(is_own_header) {
-            layout.doubts.splice(..0, doubt_rows(head, &sample, &layout));
+            layout.ambiguities.splice(..0, lookalike(head, &sample, &layout));
         }
         let rows = sample.rows().filter(|row| row.line >= layout.first_line && layout.fits(row));
         layout.most_fields = rows.map(Record::width).fold(fields, usize::max);

@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use super::syntax::HeadRows;
 use crate::io::read::labels::is_known_label;
 use crate::io::read::text::records::{Delimiter, Field, Record};
-use crate::io::read::text::words::is_number;
+use crate::io::read::words::is_number;
 
 /// What pandas, R, Spark, DuckDB and others put before the number of a column with no name.
 const DEFAULT_STEMS: [&str; 10] =

@@ -3,17 +3,17 @@
 //! A header taken for an edge adds two stray names, and an edge taken for a header is lost. So a
 //! row is a header only on evidence, and the report says which way it went.
 
-use crate::io::read::evidence::{Weight, first_is_likelier};
+use crate::io::read::ambiguity::{Weight, first_is_likelier};
 use crate::io::read::labels::is_known_label;
 use crate::io::read::text::records::Record;
-use crate::io::read::text::words::is_number;
+use crate::io::read::words::is_number;
 
 /// Values that stand for a missing number.
 const MISSING: [&str; 8] = ["na", "n/a", "nan", "null", "none", "nil", "inf", "infinity"];
 
-/// The doubt that remains if the row is taken for a header; `None` if nothing speaks for that.
+/// The weight of the other reading if the row is taken for a header; `None` if nothing speaks for one.
 /// `csv` says that headers are the custom in this kind of file.
-pub fn header_doubt(
+pub fn header_weight(
     row: &Record,
     body: &[&Record],
     columns: [usize; 2],

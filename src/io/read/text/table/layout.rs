@@ -2,11 +2,12 @@
 
 use super::counts::Counts;
 use super::syntax::HeadRows;
+use crate::Diagnostic;
 use crate::io::read::Settings;
-use crate::io::read::evidence::Doubt;
+use crate::io::read::ambiguity::Ambiguity;
 use crate::io::read::text::records::{Delimiter, Record, Syntax};
 use crate::io::read::text::tally::{Seen, Tally};
-use crate::io::read::text::words::{is_number, is_remark};
+use crate::io::read::words::{is_number, is_remark};
 
 pub struct TableLayout {
     pub settings: Settings,
@@ -28,8 +29,8 @@ pub struct TableLayout {
     /// The line after the title, the header and the opening comments.
     pub first_line: u64,
     pub opening: Tally,
-    pub notes: Vec<String>,
-    pub doubts: Vec<Doubt>,
+    pub notes: Vec<Diagnostic>,
+    pub ambiguities: Vec<Ambiguity>,
 }
 
 impl TableLayout {
@@ -81,7 +82,7 @@ impl TableLayout {
             false => !opening || is_number(unmarked),
         };
         let is_prose = is_remark(record.raw.trim_ascii_start()) || !self.fits(record);
-        let is_doubted = has_edge_form && !is_prose && self.settings.comments.is_none();
-        if is_doubted { Seen::DoubtedComment } else { Seen::Comment }
+        let is_edge_like = has_edge_form && !is_prose && self.settings.comments.is_none();
+        if is_edge_like { Seen::EdgeLikeComment } else { Seen::Comment }
     }
 }

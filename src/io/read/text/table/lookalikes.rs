@@ -2,19 +2,19 @@
 
 use std::collections::HashSet;
 
-use super::dense::is_dense;
 use super::layout::TableLayout;
 use super::syntax::{Head, HeadRows, SAMPLE_ROWS};
-use crate::io::read::evidence::{Doubt, Question, Weight};
+use crate::io::read::ambiguity::{Ambiguity, Question, Weight};
+use crate::io::read::dense::is_dense;
 use crate::io::read::labels::is_in;
 use crate::io::read::text::records::Record;
-use crate::io::read::text::words::{is_measure, is_number};
+use crate::io::read::words::{is_measure, is_number};
 
 /// Relations that do not look like verbs.
 const RELATIONS: &str = "pp pd pr rc cr gl pm mp ppi isa type like follow buy view click know";
 
 /// For a table whose first two columns are plainly not the ends of edges.
-pub fn doubt_rows(head: &Head, sample: &HeadRows, layout: &TableLayout) -> Option<Doubt> {
+pub fn lookalike(head: &Head, sample: &HeadRows, layout: &TableLayout) -> Option<Ambiguity> {
     let rows: Vec<_> = sample.rows().filter(|row| row.line >= layout.first_line).collect();
     let lines: Vec<&str> = head.lines().collect();
     let is_ragged = rows.iter().any(|row| !layout.fits(row));
@@ -29,7 +29,9 @@ pub fn doubt_rows(head: &Head, sample: &HeadRows, layout: &TableLayout) -> Optio
         "this looks like a line of counts above lists of neighbours; use `skip = 1`, with \
          `from = adjacency` if each line starts with its vertex, and else with `from = baskets`"
             .into()
-    } else if !is_ragged && is_dense(&rows, &layout.labels) {
+    } else if !is_ragged
+        && is_dense(&Vec::from_iter(rows.iter().map(|row| row.cells().collect())), &layout.labels)
+    {
         insist(
             "this looks like a dense matrix, not an edge list; write a line for each cell that is \
              not zero (pandas' stack does), save it as a sparse matrix",
@@ -50,7 +52,7 @@ pub fn doubt_rows(head: &Head, sample: &HeadRows, layout: &TableLayout) -> Optio
     } else {
         return None;
     };
-    Some(Doubt::new(Question::Columns, Weight::Even, text).on_line(rows.first()?.line))
+    Some(Ambiguity::new(Question::Columns, Weight::Even, text).on_line(rows.first()?.line))
 }
 
 /// Lines like `1 3:0.5 7:1`, perhaps below a line of counts.

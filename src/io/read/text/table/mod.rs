@@ -2,19 +2,18 @@
 
 mod banners;
 mod counts;
-mod dense;
 mod detect;
 mod exports;
 mod further;
 mod header;
+mod later_tables;
 mod layout;
 mod lookalikes;
 mod opening;
-mod precedent;
 mod read_back;
+mod samples;
 mod separator;
 mod syntax;
-mod witnesses;
 
 use std::io::Read;
 
@@ -23,20 +22,21 @@ pub use banners::{CSV_HEADER, HEADED_BANNER, VERBATIM_BANNER};
 use bigc_format::Side;
 use exports::{is_row_count, is_rule};
 use further::Further;
+use later_tables::settle_layout;
 use layout::TableLayout;
 pub use lookalikes::sparse_vectors;
-use precedent::settle_layout;
 pub use read_back::Written;
+pub use samples::TextSamples;
 use syntax::Head;
-pub use witnesses::Witnesses;
 
 use super::chunks::Text;
 use super::records::{BYTE_ORDER_MARK, Delimiter, Record, Records};
 use super::tally::{Seen, Tally};
-use super::words::is_number;
+use crate::Diagnostic;
 use crate::error::{Fault, counted, excerpt};
 use crate::graph::Sink;
 use crate::io::read::columns::Wanted;
+use crate::io::read::words::is_number;
 use crate::io::read::{Format, Reading, Settings, foreign};
 
 pub fn read(
@@ -44,12 +44,16 @@ pub fn read(
     hint: Option<Format>,
     reading: &mut Reading,
 ) -> Result<(), Fault> {
-    let mut settings = Settings { values: reading.wanted(), ..reading.settings.clone() };
+    let side_labels = reading.known_labels().map(|labels| labels.map(String::from));
+    let mut settings =
+        Settings { values: reading.wanted(), side_labels, ..reading.settings.clone() };
     if obey_first_line(text.head(), &mut settings) {
         text.skip_lines(1)?;
         text.fill_head()?;
     }
-    reading.weigh(foreign::doubt_text(text.head()).filter(|doubt| doubt.is_open(&settings)))?;
+    reading.weigh(
+        foreign::other_text_format(text.head()).filter(|ambiguity| ambiguity.is_open(&settings)),
+    )?;
     let head = Head { text: text.head(), line: text.line(), settings: &settings };
     let mut layout = settle_layout(&head, hint, reading)?;
     let is_empty = head.text.is_empty();
@@ -57,7 +61,7 @@ pub fn read(
         reading
             .found(Format::Tsv, format!("an edge list separated by {}", layout.syntax.delimiter))?;
     }
-    layout.notes.drain(..).for_each(|note| reading.note(note));
+    layout.notes.drain(..).for_each(|note| reading.say(note));
     text.skip_lines(layout.first_line - text.line())?;
 
     let further = Further::new(&layout)?;
@@ -70,9 +74,10 @@ pub fn read(
     further.conclude(&layout, tally.lines(Seen::FurtherValues), reading)?;
     reading.guessed_columns = layout.width > layout.columns[1] + 1 && settings.columns.is_none();
     let rows = reading.records() + tally.lines(Seen::Incomplete);
-    reading.weigh(layout.counts.as_ref().and_then(|counts| counts.doubt(rows)))?;
+    reading.weigh(layout.counts.as_ref().and_then(|counts| counts.ambiguity(rows)))?;
     if layout.width > 4 && layout.labels.is_empty() && settings.columns.is_none() {
-        reading.note("if each line is a vertex and its neighbours, use `from = adjacency`");
+        let note = "if each line is a vertex and its neighbours, use `from = adjacency`";
+        reading.say(Diagnostic::note(note).about_option("from"));
     }
     Ok(())
 }
@@ -175,8 +180,11 @@ impl TableLayout {
             tally.add(Seen::FurtherValues, record);
         }
         for (index, &column) in further.kept.iter().enumerate() {
-            let field = record.fields.get(column).filter(|_| !self.is_ruled);
-            sink.field(index, field.map_or_else(|| record.cell(column), |field| &field.text))?;
+            match record.fields.get(column) {
+                Some(field) if field.quoted => sink.quoted_field(index, &field.text),
+                Some(field) if !self.is_ruled => sink.field(index, &field.text),
+                _ => sink.field(index, record.cell(column)),
+            }?;
         }
         let (left, right) = (sink.key(Side::Left, left)?, sink.key(Side::Right, right)?);
         sink.edge(left, right);

@@ -3,16 +3,17 @@
 use super::banners::is_own_header;
 use super::counts::Counts;
 use super::exports::{index_columns, is_exported_header, is_rule};
-use super::header::header_doubt;
+use super::header::header_weight;
 use super::layout::TableLayout;
 use super::syntax::HeadRows;
+use crate::Diagnostic;
 use crate::error::{Fault, counted, excerpt};
-use crate::io::read::ends::{Candidate, choose_ends};
-use crate::io::read::evidence::{Doubt, Question, Weight};
+use crate::io::read::ambiguity::{Ambiguity, Question, Weight};
 use crate::io::read::labels::is_known_label;
+use crate::io::read::sides::{Candidate, choose_ends, find_sides};
 use crate::io::read::text::records::Record;
 use crate::io::read::text::tally::Seen;
-use crate::io::read::text::words::{is_measure, is_number};
+use crate::io::read::words::{is_measure, is_number};
 
 /// How far down a header may be.
 const MAX_TITLE_ROWS: usize = 30;
@@ -21,8 +22,8 @@ struct Header<'r, 'a> {
     row: &'r Record<'a>,
     /// Where the ends are, unless its names point elsewhere.
     columns: [usize; 2],
-    /// `None` if the user said that there is one.
-    doubt: Option<Weight>,
+    /// How much speaks against it. `None` if it is known to be one.
+    ambiguity: Option<Weight>,
 }
 
 impl TableLayout {
@@ -32,7 +33,7 @@ impl TableLayout {
         let chosen = self.settings.columns.as_ref().map(|c| c.locate(&labels, labels.len()));
         self.first_line = row.next_line();
         let columns = chosen.transpose()?.unwrap_or(self.columns);
-        self.take_header(Header { row, columns, doubt: None }, labels);
+        self.take_header(Header { row, columns, ambiguity: None }, labels);
         Ok(())
     }
 
@@ -57,7 +58,7 @@ impl TableLayout {
         let last = sample.records.last().map_or(self.first_line, Record::next_line);
         self.first_line = rows.get(start).map_or(last, |row| row.line);
         let header_line = header.as_ref().map(|header| header.row.line);
-        self.doubt_titles(
+        self.report_titles(
             titles.iter().copied().filter(|row| Some(row.line) != header_line).collect(),
         );
         for record in sample.records.iter().take_while(|record| record.line < self.first_line) {
@@ -71,44 +72,46 @@ impl TableLayout {
         let unsampled = pairs.map(|pair| pair[1].line - pair[0].next_line()).sum();
         self.opening.add_lines(Seen::Comment, unsampled);
         match (header, rows.get(start)) {
-            (Some(Header { row, columns, doubt }), next) => {
+            (Some(Header { row, columns, ambiguity }), next) => {
                 self.is_ruled =
                     !is_own_header(row.raw) && next.is_some_and(|next| is_rule(next.raw));
                 let body = &rows[start + usize::from(self.is_ruled)..];
                 let columns = self.named_ends(row, body, columns);
-                self.take_header(Header { row, columns, doubt }, labels(row));
+                self.take_header(Header { row, columns, ambiguity }, labels(row));
             }
-            (None, Some(row)) => self.doubt_first_edge(row),
+            (None, Some(row)) => self.report_first_edge(row),
             (None, None) => {}
         }
         self.measure_columns(sample);
         Ok(())
     }
 
-    fn doubt_titles(&mut self, titles: Vec<&Record>) {
+    fn report_titles(&mut self, titles: Vec<&Record>) {
         let has_edge_form = |row: &Record| {
             self.fits(row)
                 && self.columns.iter().all(|&column| !row.cell(column).is_empty())
                 && !is_rule(row.raw)
         };
-        let doubted = titles.iter().find(|row| has_edge_form(row));
-        let (Some(first), Some(last)) = (doubted.or(titles.first()), titles.last()) else { return };
+        let edge_like = titles.iter().find(|row| has_edge_form(row));
+        let keyed = titles.iter().find(|row| is_key_line(row.raw));
+        let Some((first, last)) = edge_like.or(keyed).or(titles.first()).zip(titles.last()) else {
+            return;
+        };
         let lines = counted(titles.len() as u64, "line");
         let text = format!(
             "{lines} above the table skipped, first line {}: {}",
             first.line,
             excerpt(first.raw)
         );
-        self.doubts.push(match doubted {
-            None => Doubt::new(Question::Opening, Weight::Slight, text),
+        let (weight, text) = match edge_like.or(keyed) {
+            None => (Weight::Slight, text),
             Some(_) => {
-                let text = format!(
-                    "{text}, which has the form of an edge; `skip = {}` confirms that",
-                    last.line
-                );
-                Doubt::new(Question::Opening, Weight::DropsRows, text)
+                let form = if edge_like.is_some() { "an edge" } else { "a key of the rows below" };
+                let way_out = format!("`skip = {}` confirms that", last.line);
+                (Weight::DropsRows, format!("{text}, which has the form of {form}; {way_out}"))
             }
-        });
+        };
+        self.ambiguities.push(Ambiguity::new(Question::Opening, weight, text).on_line(first.line));
     }
 
     fn find_header<'r, 'a>(
@@ -127,7 +130,7 @@ impl TableLayout {
             let above = sample.records.iter().take_while(|r| r.line <= top[top.len() - 1].line);
             return match above
                 .into_iter()
-                .find_map(|row| Some(Header { row, columns: locate(row).ok()?, doubt: None }))
+                .find_map(|row| Some(Header { row, columns: locate(row).ok()?, ambiguity: None }))
             {
                 None => locate(first_full).map(|_| None).map_err(|f| f.on_line(first_full.line)),
                 found => Ok(found),
@@ -136,7 +139,7 @@ impl TableLayout {
         if self.settings.no_header {
             return Ok(None);
         }
-        let header = |row, doubt| Header { row, columns: self.columns_under(row), doubt };
+        let header = |row, ambiguity| Header { row, columns: self.columns_under(row), ambiguity };
         // A console draws a rule above the header too.
         let place = usize::from(top.first().is_some_and(|row| is_rule(row.raw)));
         let Some(&first) = rows.get(place) else { return Ok(None) };
@@ -145,12 +148,15 @@ impl TableLayout {
         {
             return Ok(Some(header(self.stated_header(sample, rows, place), None)));
         }
+        if self.known_sides(first).is_some() {
+            return Ok(Some(header(first, None)));
+        }
         let is_own = place == 0 && is_own_header(first.raw);
         if is_own || self.fits(first) && is_exported_header(first, &rows[place + 1..]) {
             return Ok(Some(header(first, Some(Weight::Slight))));
         }
         let usual =
-            |index: usize| Some(header(rows[index], Some(self.header_doubt_at(rows, index)?)));
+            |index: usize| Some(header(rows[index], Some(self.header_weight_at(rows, index)?)));
         Ok((0..top.len()).rev().find_map(usual))
     }
 
@@ -173,7 +179,7 @@ impl TableLayout {
         let full = (place..rows.len().min(MAX_TITLE_ROWS)).find(|&index| is_full(rows[index]));
         let is_below_title = |&index: &usize| {
             first.width() < 2 && !rows[index].cells().all(is_number)
-                || self.header_doubt_at(rows, index).is_some()
+                || self.header_weight_at(rows, index).is_some()
         };
         comment.or(full.filter(is_below_title).map(|index| rows[index])).unwrap_or(first)
     }
@@ -181,6 +187,9 @@ impl TableLayout {
     /// The columns that the header names like ends, or else `first` and the one after it.
     fn named_ends(&mut self, header: &Record, body: &[&Record], first: [usize; 2]) -> [usize; 2] {
         let labels = labels(header);
+        if let Some(sides) = self.known_sides(header) {
+            return sides;
+        }
         if self.settings.columns.is_some()
             || is_own_header(header.raw)
             || labels.len() <= first[1] + 1
@@ -192,10 +201,16 @@ impl TableLayout {
                 2 * body.iter().filter(|row| is_measure(row.cell(index))).count() > body.len();
             Candidate { index, label: labels[index], holds_no_names }
         };
-        let (columns, doubt) =
+        let (columns, ambiguity) =
             choose_ends(&Vec::from_iter((first[0]..labels.len()).map(candidate)));
-        self.doubts.extend(doubt.map(|doubt| doubt.on_line(header.line)));
+        self.ambiguities.extend(ambiguity.map(|ambiguity| ambiguity.on_line(header.line)));
         columns
+    }
+
+    /// Where `row` has the labels that the sides are known by. Numbers may as well be an edge.
+    fn known_sides(&self, row: &Record) -> Option<[usize; 2]> {
+        let known = self.settings.side_labels.as_ref()?.each_ref().map(String::as_str);
+        find_sides(known, &labels(row)).filter(|_| !known.into_iter().all(is_number))
     }
 
     /// Pandas and R write their row numbers first, under an empty label.
@@ -204,7 +219,7 @@ impl TableLayout {
         if self.settings.columns.is_none() { [first, first + 1] } else { self.columns }
     }
 
-    fn header_doubt_at(&self, rows: &[&Record], index: usize) -> Option<Weight> {
+    fn header_weight_at(&self, rows: &[&Record], index: usize) -> Option<Weight> {
         let (above, row) = (&rows[..index], rows[index]);
         let columns = self.columns_under(row);
         let named = |row: &Record| columns.iter().all(|&column| !row.cell(column).is_empty());
@@ -224,7 +239,7 @@ impl TableLayout {
             return None;
         }
         let body: Vec<_> = rows[index + 1..].iter().copied().filter(|row| self.fits(row)).collect();
-        header_doubt(row, &body, columns, self.is_csv())
+        header_weight(row, &body, columns, self.is_csv())
     }
 
     /// Without a header, titles are lines of prose above numbers or above an empty line.
@@ -241,15 +256,19 @@ impl TableLayout {
         }
     }
 
-    fn take_header(&mut self, Header { row, columns, doubt }: Header, labels: Vec<&str>) {
+    fn take_header(&mut self, Header { row, columns, ambiguity }: Header, labels: Vec<&str>) {
         let [left, right] = columns.map(|column| excerpt(labels.get(column).unwrap_or(&"")));
         self.columns = columns;
         self.labels = labels.into_iter().map(String::from).collect();
         self.header = Some(row.raw.into());
-        let (line, ends) = (row.line, format!("left is {left} and right is {right}"));
+        let line = row.line;
+        let ends = format!("left is {left} and right is {right}");
         let way_back = "`header = false` reads it as an edge";
-        let text = match doubt {
-            None => return self.notes.push(format!("line {line} is the header: {ends}")),
+        let text = match ambiguity {
+            None => {
+                let note = format!("line {line} is the header: {ends}");
+                return self.notes.push(Diagnostic::note(note).on_line(line));
+            }
             Some(Weight::Slight) => format!("line {line} is the header: {ends}; {way_back}"),
             Some(_) => format!(
                 "line {line}, {}, not stored but taken for the header, on little evidence; \
@@ -257,10 +276,12 @@ impl TableLayout {
                 excerpt(row.raw)
             ),
         };
-        self.doubts.extend(doubt.map(|weight| Doubt::new(Question::Header, weight, text)));
+        self.ambiguities.extend(
+            ambiguity.map(|weight| Ambiguity::new(Question::Header, weight, text).on_line(line)),
+        );
     }
 
-    fn doubt_first_edge(&mut self, row: &Record) {
+    fn report_first_edge(&mut self, row: &Record) {
         // Pandas labels columns that have no name 0, 1 and so on.
         let counts_columns =
             self.is_csv() && row.cells().map(str::parse).eq((0..self.width).map(Ok));
@@ -270,9 +291,20 @@ impl TableLayout {
                 row.line,
                 excerpt(row.raw)
             );
-            self.doubts.push(Doubt::new(Question::Header, Weight::Slight, text));
+            self.ambiguities
+                .push(Ambiguity::new(Question::Header, Weight::Slight, text).on_line(row.line));
         }
     }
+}
+
+/// A line such as `7001:`, `[u17]` or `film=7001`, which says what the rows below belong to. A title has
+/// several words.
+fn is_key_line(line: &str) -> bool {
+    let line = line.trim_ascii();
+    let words = line.split_ascii_whitespace().count();
+    let has_digit = line.contains(|letter: char| letter.is_ascii_digit());
+    words == 1 && (has_digit || line.ends_with([':', ']']) || line.starts_with('>'))
+        || words == 2 && has_digit && line.contains([':', '='])
 }
 
 /// The cells of a header, without a comment mark before the first.

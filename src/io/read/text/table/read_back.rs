@@ -1,6 +1,6 @@
 //! Tells a writer whether detection would misread the table that it is about to write.
 //!
-//! What is asked here of single names and values, `witnesses.rs` must ask too.
+//! What is asked here of single names and values, `samples.rs` must ask too.
 
 use bigc_format::Side;
 use bigc_format::raw::{NameTable, TextNames};
@@ -8,13 +8,13 @@ use bigc_format::raw::{NameTable, TextNames};
 use super::banners::obey_first_line;
 use super::further::Further;
 use super::layout::TableLayout;
+use super::samples::is_padded;
 use super::syntax::Head;
-use super::witnesses::is_padded;
 use crate::io::Compression;
-use crate::io::read::evidence::Weight;
+use crate::io::read::ambiguity::Weight;
 use crate::io::read::text::jsonl;
 use crate::io::read::text::records::{BYTE_ORDER_MARK, Delimiter, Syntax, count_lines};
-use crate::io::read::text::words::{is_marked, is_number, is_remark};
+use crate::io::read::words::{is_marked, is_number, is_remark};
 use crate::io::read::{Format, Settings, foreign};
 
 /// A table of TSV or CSV.
@@ -36,7 +36,7 @@ impl Written<'_> {
             || Compression::from_magic(head.as_bytes()).is_some()
             || head.starts_with("PK\x03\x04")
             || head.starts_with(BYTE_ORDER_MARK)
-            || foreign::doubt_text(head).is_some()
+            || foreign::other_text_format(head).is_some()
             || jsonl::starts_with_object(head)
             || obey_first_line(head, &mut settings);
         let head = Head { text: head, line: 1, settings: &settings };
@@ -49,24 +49,24 @@ impl Written<'_> {
         let delimiter = if is_csv { Delimiter::COMMA } else { Delimiter::TAB };
         let header_lines = layout.header.as_ref().map_or(0, |raw| count_lines(raw.as_bytes()) + 1);
         layout.syntax == Syntax { delimiter, quotes: is_csv, ..Syntax::WORDS }
-            && layout.doubts.iter().all(|doubt| doubt.weight != Weight::Even)
+            && layout.ambiguities.iter().all(|ambiguity| ambiguity.weight != Weight::Even)
             && layout.first_line == 1 + header_lines
             && layout.labels == self.labels.unwrap_or_default()
             && layout.columns == [0, 1]
             && !layout.is_ruled
             && Further::new(layout).is_ok_and(|further| further.count() == 2 + self.values.len())
-            && (is_csv || !self.has_doubtful_name(layout) && !self.may_repeat_header())
+            && (is_csv || !self.may_misread_a_text(layout) && !self.may_repeat_header())
     }
 
     /// Looks for what could go wrong on lines that detection does not sample.
-    fn has_doubtful_name(&self, layout: &TableLayout) -> bool {
+    fn may_misread_a_text(&self, layout: &TableLayout) -> bool {
         let (mut opens_quote, mut closes_quote) = (false, false);
         let mut pairs_quotes = |text: &str| {
             opens_quote |= text.trim_ascii().starts_with('"');
             closes_quote |= text.trim_ascii().ends_with('"');
             opens_quote && closes_quote
         };
-        let has_doubtful_end = Side::BOTH.into_iter().any(|side| {
+        let may_misread_a_name = Side::BOTH.into_iter().any(|side| {
             let NameTable::Text(names) = &self.names[side] else { return false };
             names.iter().any(|name| {
                 let bare = name.trim_ascii();
@@ -76,7 +76,7 @@ impl Written<'_> {
                 is_padded(name) || loses_start || pairs_quotes(name)
             })
         });
-        has_doubtful_end || self.values.iter().flat_map(TextNames::iter).any(pairs_quotes)
+        may_misread_a_name || self.values.iter().flat_map(TextNames::iter).any(pairs_quotes)
     }
 
     fn may_repeat_header(&self) -> bool {

@@ -2,13 +2,13 @@
 
 use super::syntax::{Head, HeadRows};
 use crate::io::read::Format;
-use crate::io::read::evidence::{Doubt, Question, Weight, first_is_likelier};
+use crate::io::read::ambiguity::{Ambiguity, Question, Weight, first_is_likelier};
 use crate::io::read::labels::is_known_label;
 use crate::io::read::text::records::{Delimiter, Record};
-use crate::io::read::text::words::{is_measure, is_number};
+use crate::io::read::words::{is_measure, is_number};
 
 /// The best reading of `head`, and what speaks for another.
-pub fn detect<'a>(head: &Head<'a>, hint: Option<Format>) -> (HeadRows<'a>, Option<Doubt>) {
+pub fn detect<'a>(head: &Head<'a>, hint: Option<Format>) -> (HeadRows<'a>, Option<Ambiguity>) {
     if let Some(delimiter) = head.settings.delimiter {
         return (head.sample(delimiter), None);
     }
@@ -17,7 +17,10 @@ pub fn detect<'a>(head: &Head<'a>, hint: Option<Format>) -> (HeadRows<'a>, Optio
         let cause = "more than two words stand before the attributes, so the names hold spaces; \
                      write the list with delimiter=\"\\t\", or insist with `delimiter = space`";
         let is_unclear = delimiter == Delimiter::Blanks && sample.fields > 3;
-        return (sample, is_unclear.then(|| Doubt::new(Question::Separator, Weight::Even, cause)));
+        return (
+            sample,
+            is_unclear.then(|| Ambiguity::new(Question::Separator, Weight::Even, cause)),
+        );
     }
     // Names and values may hold any mark, but hardly a control character on most lines.
     let is_on_most_lines = |&control: &Delimiter| {
@@ -30,7 +33,7 @@ pub fn detect<'a>(head: &Head<'a>, hint: Option<Format>) -> (HeadRows<'a>, Optio
     }
 }
 
-fn among_usual<'a>(head: &Head<'a>, is_named_csv: bool) -> (HeadRows<'a>, Option<Doubt>) {
+fn among_usual<'a>(head: &Head<'a>, is_named_csv: bool) -> (HeadRows<'a>, Option<Ambiguity>) {
     let [tabs, blanks] = [Delimiter::TAB, Delimiter::Blanks].map(|d| head.sample(d));
     // Of two that fit as well, the later wins: it is the less likely to be part of a name.
     let mut marks =
@@ -67,16 +70,16 @@ fn among_usual<'a>(head: &Head<'a>, is_named_csv: bool) -> (HeadRows<'a>, Option
             let cause = format!(
                 "the columns could be separated by spaces or by {chosen}; say which with `delimiter`"
             );
-            return (best, Some(Doubt::new(Question::Separator, Weight::Even, cause)));
+            return (best, Some(Ambiguity::new(Question::Separator, Weight::Even, cause)));
         }
     }
-    let rival = marks.pop().filter(|rival| rival.support == best.support);
-    let doubt = rival.filter(|_| count_numbers(&best) == 0).map(|rival| {
-        let rival = rival.syntax.delimiter;
-        let text = format!("split at {chosen}, though {rival} fit too; `delimiter` decides");
-        Doubt::new(Question::Separator, Weight::Slight, text)
+    let runner_up = marks.pop().filter(|runner_up| runner_up.support == best.support);
+    let ambiguity = runner_up.filter(|_| count_numbers(&best) == 0).map(|runner_up| {
+        let runner_up = runner_up.syntax.delimiter;
+        let text = format!("split at {chosen}, though {runner_up} fit too; `delimiter` decides");
+        Ambiguity::new(Question::Separator, Weight::Slight, text)
     });
-    (best, doubt)
+    (best, ambiguity)
 }
 
 /// If a mark never comes before a line's third word, it may belong to a third column, as in

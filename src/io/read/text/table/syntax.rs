@@ -2,7 +2,7 @@
 
 use crate::io::read::Settings;
 use crate::io::read::text::records::{Delimiter, Record, Records, Syntax};
-use crate::io::read::text::words::{is_marked, is_number, is_remark};
+use crate::io::read::words::{is_marked, is_number, is_remark};
 
 /// The number of records that detection goes by.
 pub const SAMPLE_ROWS: usize = 1000;

@@ -1,9 +1,9 @@
-//! What the first of several tables of text says about the others.
+//! The layout of the first table of text that had any rows. Later ones are read like it.
 
-use super::text::Delimiter;
+use super::delimiter::Delimiter;
 
 #[derive(Clone)]
-pub struct Precedent {
+pub struct FirstTable {
     pub delimiter: Delimiter,
     pub fields: usize,
     pub columns: [usize; 2],

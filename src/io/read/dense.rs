@@ -2,36 +2,37 @@
 
 use std::collections::HashSet;
 
+use super::ambiguity::first_is_likelier;
+use super::labels::{Role, role};
+use super::words::{is_measure, is_number, is_truth, parse_real};
 use crate::graph::values::is_null_word;
-use crate::io::read::evidence::first_is_likelier;
-use crate::io::read::labels::{Role, role};
-use crate::io::read::text::records::Record;
-use crate::io::read::text::words::{is_measure, is_number, is_truth, parse_real};
 
 /// In a matrix, the second column is made of the same stuff as those after it.
-pub fn is_dense(rows: &[&Record], labels: &[String]) -> bool {
-    let width = rows.iter().map(|row| row.fields.len()).max().unwrap_or(0);
+pub fn is_dense(rows: &[Vec<&str>], labels: &[String]) -> bool {
+    let width = rows.iter().map(|row| row.len()).max().unwrap_or(0);
     // Labels that are numbers were not taken for a header.
-    let rows = if labels.is_empty() && rows.len() > 2 && !is_number(rows[0].cell(0)) {
+    let rows = if labels.is_empty() && rows.len() > 2 && !is_number(cell_at(&rows[0], 0)) {
         &rows[1..]
     } else {
         rows
     };
-    let cells = || rows.iter().flat_map(|row| row.cells().skip(1));
-    let second = || rows.iter().map(|row| row.cell(1));
+    let cells = || rows.iter().flat_map(|row| row.iter().copied().skip(1));
+    let second = || rows.iter().map(|row| cell_at(row, 1));
     let is_entry = |cell: &str| is_number(cell) || is_truth(cell) || is_null_word(cell);
     if width < 3
         || rows.len() < 2
         || !cells().all(is_entry)
-        || second().all(|cell| cell == rows[0].cell(1))
+        || second().all(|cell| cell == cell_at(&rows[0], 1))
     {
         return false;
     }
     let is_zero = |cell: &&str| parse_real(cell) == Some(0.0) || is_null_word(cell);
     let is_bit = |cell: &str| is_zero(&cell) || parse_real(cell) == Some(1.0);
-    let has_keys = rows.iter().map(|row| row.cell(0)).collect::<HashSet<_>>().len() == rows.len();
-    let has_named_rows = has_keys && !rows.iter().any(|row| is_number(row.cell(0)));
-    let has_no_keys = 4 * rows.iter().map(|row| row.cell(0)).filter(is_zero).count() >= rows.len();
+    let has_keys =
+        rows.iter().map(|row| cell_at(row, 0)).collect::<HashSet<_>>().len() == rows.len();
+    let has_named_rows = has_keys && !rows.iter().any(|row| is_number(cell_at(row, 0)));
+    let has_no_keys =
+        4 * rows.iter().map(|row| cell_at(row, 0)).filter(is_zero).count() >= rows.len();
     let is_sparse = 4 * cells().filter(is_zero).count() >= cells().count();
     let is_second_sparse = 4 * second().filter(is_zero).count() >= rows.len();
     let stem = |label: &String| label.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
@@ -45,9 +46,9 @@ pub fn is_dense(rows: &[&Record], labels: &[String]) -> bool {
         [Role::Unknown, ..] | [_, Role::Unknown, ..] | [_, _, Role::Item | Role::Entity] => false,
         _ => roles.len() > 1 && !is_series,
     };
-    let lefts: Vec<f64> = rows.iter().filter_map(|row| parse_real(row.cell(0))).collect();
+    let lefts: Vec<f64> = rows.iter().filter_map(|row| parse_real(cell_at(row, 0))).collect();
     let is_grouped = !has_keys && lefts.len() == rows.len() && lefts.is_sorted();
-    let holds_measures = |column: usize| rows.iter().any(|row| is_measure(row.cell(column)));
+    let holds_measures = |column: usize| rows.iter().any(|row| is_measure(cell_at(row, column)));
     let is_wide = width > 3;
     let for_matrix = [
         (is_wide && cells().all(is_bit), 2),
@@ -62,4 +63,8 @@ pub fn is_dense(rows: &[&Record], labels: &[String]) -> bool {
     ];
     let for_edges = [(are_ends_named, 8), (is_grouped, 2)];
     first_is_likelier(&for_matrix, &for_edges) == Some(true)
+}
+
+fn cell_at<'a>(row: &[&'a str], column: usize) -> &'a str {
+    row.get(column).copied().unwrap_or_default()
 }

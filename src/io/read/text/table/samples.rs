@@ -4,17 +4,17 @@ use bigc_format::raw::{NameTable, TextNames};
 
 use crate::graph::numbered;
 use crate::io::read::text::records::BYTE_ORDER_MARK;
-use crate::io::read::text::words::{is_marked, is_number, is_remark};
+use crate::io::read::words::{is_marked, is_number, is_remark};
 
 /// For each column, the first text with each trait that [`Written`](super::Written) looks for.
-pub struct Witnesses {
+pub struct TextSamples {
     pub names: [NameTable; 2],
     pub values: Vec<TextNames>,
-    /// Each column's label, and a bit for each trait that has a witness.
+    /// Each column's label, and a bit for each trait that has a sample.
     columns: Vec<(String, u8)>,
 }
 
-impl Witnesses {
+impl TextSamples {
     pub fn new(labels: &[&str]) -> Self {
         let columns = labels.iter().map(|&label| (label.into(), 0)).collect();
         let values = vec![TextNames::default(); labels.len() - 2];

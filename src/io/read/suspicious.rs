@@ -3,24 +3,24 @@
 use bigc_format::raw::{NameTable, TextNames};
 use bigc_format::{Name, Side};
 
-use crate::Graph;
 use crate::error::{counted, excerpt};
+use crate::{Diagnostic, Graph};
 
 /// What exports write for a null.
 const NULLS: [&str; 7] = ["\\N", "NULL", "null", "NA", "NaN", "None", "#N/A"];
 /// So many names stand for all of a side.
 const SAMPLED_NAMES: usize = 1000;
 
-pub fn about_side(graph: &Graph, side: Side) -> Option<String> {
+pub fn names(graph: &Graph, side: Side) -> Option<Diagnostic> {
     let NameTable::Text(names) = &graph.names[side] else { return None };
-    let doubt = stray_text(names).or_else(|| null(names)).or_else(|| lists(names))?;
-    Some(format!("the {side} side is text: {doubt}"))
+    let finding = stray_text(names).or_else(|| null(names)).or_else(|| lists(names))?;
+    Some(Diagnostic::note(format!("the {side} side is text: {finding}")))
 }
 
 /// Looks for a column that numbers the `rows` or holds the kind of edge.
-pub fn about_columns(graph: &Graph, rows: u64) -> Option<String> {
+pub fn columns(graph: &Graph, rows: u64) -> Option<Diagnostic> {
     let is_constant = |&side: &Side| graph.vertex_count(side) == 1;
-    let doubt = match (Side::BOTH.into_iter().find(is_constant), &graph.names[Side::Left]) {
+    let finding = match (Side::BOTH.into_iter().find(is_constant), &graph.names[Side::Left]) {
         _ if rows < 3 => return None,
         (Some(side), _) => {
             format!("every {side} name is {}", excerpt(&graph.names[side].get(0).to_string()))
@@ -30,7 +30,8 @@ pub fn about_columns(graph: &Graph, rows: u64) -> Option<String> {
         }
         _ => return None,
     };
-    Some(format!("{doubt}; if the edges are in other columns, pick them with `columns`"))
+    let note = format!("{finding}; if the edges are in other columns, pick them with `columns`");
+    Some(Diagnostic::note(note).about_option("columns"))
 }
 
 /// Text among mostly numbers may be a totals row or a missing value.

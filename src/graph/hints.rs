@@ -8,6 +8,10 @@ use bigc_format::Field;
 pub const COMPLEX: &str = "complex";
 /// On a column of text that came with no type, since it held only nulls.
 pub const NULL: &str = "null";
+/// On text that came as the 16 bytes of UUIDs.
+pub const UUID: &str = "uuid";
+/// On 32-bit floats that came as 16-bit ones.
+pub const HALF: &str = "half";
 /// The key of a Matrix Market field, such as `real`.
 pub const MTX: &str = "mtx";
 /// The key of KONECT's word for the weights, such as `signed`.

@@ -1,9 +1,9 @@
 //! What detection was unsure of, and how much that weighs.
 //!
-//! Detection only gathers [`Doubt`]s. An option that answers the question ends the doubt. Otherwise
-//! its weight makes it a note, a loss or a refusal.
+//! Detection only gathers ambiguities. An option that answers the question settles one. Otherwise its
+//! weight makes it a note, a loss or a refusal.
 
-use super::Settings;
+use super::settings::Settings;
 
 /// The lead in points that one reading needs over another.
 const CLEAR_LEAD: u32 = 2;
@@ -23,6 +23,20 @@ pub enum Question {
     Opening,
 }
 
+impl Question {
+    /// The option that answers it.
+    pub fn option(self) -> &'static str {
+        match self {
+            Self::Format => "from",
+            Self::Separator => "delimiter",
+            Self::Columns => "columns",
+            Self::Header => "header",
+            Self::Comments => "comments",
+            Self::Opening => "skip",
+        }
+    }
+}
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Weight {
     /// The other reading is possible, and this one drops nothing that looks like data.
@@ -34,7 +48,7 @@ pub enum Weight {
 }
 
 /// Another way to read an input than the one taken.
-pub struct Doubt {
+pub struct Ambiguity {
     pub question: Question,
     pub weight: Weight,
     pub line: Option<u64>,
@@ -42,7 +56,7 @@ pub struct Doubt {
     pub text: String,
 }
 
-impl Doubt {
+impl Ambiguity {
     pub fn new(question: Question, weight: Weight, text: impl Into<String>) -> Self {
         Self { question, weight, line: None, text: text.into() }
     }
