@@ -60,11 +60,8 @@ def _stream(data: Any, request: Request) -> Stream:
     if is_pandas(data):
         values = None if request.values is None else [str(label) for label in request.values]
         data = _pandas.to_batches(data, [str(label) for label in request.ends or ()], values)
-    if (polars := sys.modules.get("polars")) and isinstance(data, polars.DataFrame):
-        # Polars hands a column of nulls over with a buffer that Arrow does not allow.
-        data = data.cast({polars.Null: polars.String})
-    if polars and isinstance(data, polars.LazyFrame):
-        data = data.cast({polars.Null: polars.String}).collect_batches()
+    if (polars := sys.modules.get("polars")) and isinstance(data, polars.DataFrame | polars.LazyFrame):
+        data = _from_polars(polars, data, request)
     if (files := sys.modules.get("pyarrow.dataset")) and isinstance(data, files.Dataset):
         data = data.scanner().to_reader()
     if not hasattr(data, "__arrow_c_stream__"):
@@ -73,6 +70,21 @@ def _stream(data: Any, request: Request) -> Stream:
             "a scipy.sparse array, a tuple of two arrays of names, or a path"
         )
     return Stream(data.__arrow_c_stream__())
+
+
+def _from_polars(polars: Any, frame: Any, request: Request) -> Any:
+    """Polars hands some columns over in a form that Arrow does not allow."""
+    for place, (label, kind) in enumerate(frame.collect_schema().items()):
+        if str(kind) in ("Int128", "UInt128"):
+            is_end = label in request.ends if request.ends else place < 2
+            if is_end or request.values is None or label in request.values:
+                raise ValueError(
+                    f"the column {label!r} holds 128-bit integers; cast it to Int64 or to "
+                    "Decimal(38, 0), or list the others in `values`"
+                )
+            frame = frame.with_columns(polars.lit(None).alias(label))
+    frame = frame.cast({polars.Null: polars.String})
+    return frame.collect_batches() if isinstance(frame, polars.LazyFrame) else frame
 
 
 def _names(given: Any) -> NDArray[Any]:

@@ -1,5 +1,7 @@
 """pandas' frames to and from Arrow's tables."""
 
+import datetime
+import warnings
 from collections.abc import Collection
 from typing import Any
 
@@ -18,11 +20,39 @@ def to_batches(data: Any, ends: Collection[str], values: Collection[str] | None)
     for place, (label, column) in enumerate(columns):
         is_end = label in ends if ends else place < 2
         is_needed = is_end or values is None or label in values
-        try:
-            arrays.append(arrow.Array.from_pandas(column) if is_needed else arrow.nulls(len(frame)))
-        except (arrow.ArrowException, OverflowError, TypeError) as error:
-            raise ValueError(f"the column {label!r} does not convert to Arrow ({error})") from None
+        arrays.append(_to_array(label, column) if is_needed else arrow.nulls(len(frame)))
+    if frame.columns.name is not None and not ends and frame.dtypes.nunique() == 1:
+        warnings.warn(
+            f"the columns are values of {frame.columns.name!r}, as in a dense matrix, but the "
+            f"cells of {labels[1:2]} were taken for names; give `frame.stack()`, or confirm the "
+            "sides with `left` and `right`",
+            stacklevel=5,
+        )
     return arrow.Table.from_arrays(arrays, labels).to_reader(max_chunksize=BATCH_ROWS)
+
+
+def _to_array(label: str, column: Any) -> Any:
+    arrow = require("pyarrow", "compressing a pandas frame")
+    pandas = require("pandas", "compressing a pandas frame")
+    if isinstance(column.dtype, pandas.SparseDtype):
+        raise ValueError(
+            f"the column {label!r} is sparse; give `data.sparse.to_coo()` for a matrix, or "
+            "convert the column with `sparse.to_dense()`"
+        )
+    try:
+        array = arrow.Array.from_pandas(column)
+    except (arrow.ArrowException, OverflowError, TypeError) as error:
+        raise ValueError(f"the column {label!r} does not convert to Arrow ({error})") from None
+    # Arrow goes by the first object, and cuts times and zones off those that follow.
+    is_guessed = column.dtype == object and arrow.types.is_temporal(array.type)
+    if is_guessed and not set(map(type, column)) <= {datetime.date, type(None)}:
+        for row, (given, stored) in enumerate(zip(column, array.to_pylist(), strict=True)):
+            if stored is not None and given != stored:
+                raise ValueError(
+                    f"row {row} (from 0) of the column {label!r} would change from {given!r} to "
+                    f"{stored!r}; give the column one type, as `pandas.to_datetime` does"
+                )
+    return array
 
 
 def _index_columns(frame: Any, asked: Collection[str]) -> list[tuple[str, Any]]:

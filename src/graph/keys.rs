@@ -15,6 +15,7 @@ const MAX_NAME_BYTES: usize = u16::MAX as usize;
 
 const INTERNED: u32 = 1 << 31;
 const SHARDS: u32 = 256;
+const MOST_SHARDS_IN_ALL: usize = 8192;
 
 /// An id below 2³¹ stands for itself. Any other name is its place in an [`Interner`], which
 /// depends on the threads' timing; ranks do not.
@@ -47,14 +48,20 @@ pub struct Interner {
 
 impl Default for Interner {
     fn default() -> Self {
-        Self { hasher: Default::default(), shards: (0..SHARDS).map(|_| Mutex::default()).collect() }
+        Self::one_of(1)
     }
 }
 
 impl Interner {
+    /// One of `count` that are filled together. Threads spread over those, so each needs fewer shards.
+    pub fn one_of(count: usize) -> Self {
+        let shards = (MOST_SHARDS_IN_ALL / count).clamp(8, SHARDS as usize).next_power_of_two();
+        Self { hasher: Default::default(), shards: (0..shards).map(|_| Mutex::default()).collect() }
+    }
+
     pub fn key(&self, name: &str) -> Result<Key, Fault> {
         let hash = self.hasher.hash_one(name);
-        let number = (hash >> 32) as u32 % SHARDS;
+        let number = (hash >> 32) as u32 & (self.shards.len() as u32 - 1);
         let index = self.shards[number as usize].lock().unwrap().insert(hash as u32, name);
         let index = index.filter(|&index| index < INTERNED / SHARDS).ok_or_else(too_many)?;
         Ok(Key(INTERNED + index * SHARDS + number))

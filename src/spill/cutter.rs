@@ -66,11 +66,11 @@ impl<'a> Cutter<'a> {
             unweighed += RECORD_BYTES + 4 * record.text_bytes() as u64;
             if unweighed >= room / WEIGHINGS {
                 self.budget.check_cancelled()?;
-                let load = piece.load();
-                let is_at_limit = load.records >= MAX_RECORDS / 2
-                    || load.rows.max(load.columns) >= u64::from(MAX_VERTICES / 2);
+                let size = piece.size();
+                let is_at_limit = size.records >= MAX_RECORDS / 2
+                    || size.rows.max(size.columns) >= u64::from(MAX_VERTICES / 2);
                 (weight, unweighed) =
-                    (if is_at_limit { room } else { self.footprint.of(&load) }, 0);
+                    (if is_at_limit { room } else { self.footprint.of(&size) }, 0);
             }
             self.next = self.merge.advance().map_err(failure)?;
         }
@@ -160,26 +160,26 @@ impl<'a> PieceBuilder<'a> {
         Ok(name.map(|name| self.sink.name_key(side, name)).transpose()?)
     }
 
-    fn load(&self) -> GraphSize {
+    fn size(&self) -> GraphSize {
         let (side, kinds) = (self.side, self.schema.name_kinds);
         let interned = Side::BOTH.map(|side| self.intake.interned(side));
-        let mut load = GraphSize {
+        let mut size = GraphSize {
             records: self.records,
             rows: self.rows,
             columns: self.small_ids.estimate() + interned[side.other()].0,
             width: self.schema.keeps_repeats.then_some(self.builders.len() as u64),
             ..GraphSize::default()
         };
-        for (side, vertices) in [(side, load.rows), (side.other(), load.columns)] {
-            load.add_names(interned[side]);
+        for (side, vertices) in [(side, size.rows), (side.other(), size.columns)] {
+            size.add_names(interned[side]);
             if kinds[side] == NameKind::Text {
                 // The small ids among them are spelled out later.
                 let ids = vertices - interned[side].0;
-                load.add_names((ids, 10 * ids));
+                size.add_names((ids, 10 * ids));
             }
         }
-        self.builders.iter().for_each(|builder| load.add_values(builder.size()));
-        load
+        self.builders.iter().for_each(|builder| size.add_values(builder.size()));
+        size
     }
 
     fn finish(self) -> Result<Graph> {

@@ -80,15 +80,15 @@ impl Footprint {
         footprint
     }
 
-    pub fn of(&self, load: &GraphSize) -> u64 {
-        let values = load.width.map_or(0, |width| self.record + width * self.cell);
+    pub fn of(&self, size: &GraphSize) -> u64 {
+        let values = size.width.map_or(0, |width| self.record + width * self.cell);
         self.fixed
-            + load.records * (self.edge + values)
-            + load.rows * self.row
-            + load.columns * self.column
-            + load.names.0 * self.name
-            + load.values.0 * self.value
-            + (load.names.1 + load.values.1) * self.text_byte
+            + size.records * (self.edge + values)
+            + size.rows * self.row
+            + size.columns * self.column
+            + size.names.0 * self.name
+            + size.values.0 * self.value
+            + (size.names.1 + size.values.1) * self.text_byte
     }
 }
 

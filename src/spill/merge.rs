@@ -8,6 +8,7 @@ use std::io;
 use std::mem::swap;
 
 use super::file::{Record, SortKey, SpillReader};
+use super::wire::compare_cells;
 
 /// How a record differs from the one before.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -74,7 +75,7 @@ impl Merge {
     }
 }
 
-/// A spill file that is the greater for having the lesser row, or column.
+/// Orders spill files so that a max-heap gives the least row first, or the least column and values.
 struct Least<const BY_COLUMN: bool>(Box<SpillReader>);
 
 impl<const BY_COLUMN: bool> Least<BY_COLUMN> {
@@ -87,7 +88,11 @@ impl<const BY_COLUMN: bool> Least<BY_COLUMN> {
 impl<const BY_COLUMN: bool> Ord for Least<BY_COLUMN> {
     #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
-        other.label().cmp(self.label())
+        let by_cells = || match BY_COLUMN {
+            true => compare_cells(&other.0.record.cells, &self.0.record.cells),
+            false => Ordering::Equal,
+        };
+        other.label().cmp(self.label()).then_with(by_cells)
     }
 }
 
@@ -100,7 +105,7 @@ impl<const BY_COLUMN: bool> PartialOrd for Least<BY_COLUMN> {
 
 impl<const BY_COLUMN: bool> PartialEq for Least<BY_COLUMN> {
     fn eq(&self, other: &Self) -> bool {
-        self.label() == other.label()
+        self.cmp(other).is_eq()
     }
 }
 

@@ -1,6 +1,7 @@
 //! A bigc file as a series of graphs that each fit the budget.
 
-use bigc_format::{Name, Reader, Side};
+use bigc_format::raw::Cell;
+use bigc_format::{Name, Reader, Side, ValueType};
 
 use super::{Budget, Footprint, GraphSize};
 use crate::graph::{Excerpt, return_freed_memory};
@@ -23,17 +24,23 @@ pub fn for_each_slice(
     budget: &Budget,
     mut visit: impl FnMut(Graph) -> Result<()>,
 ) -> Result<()> {
-    let (held, text_bytes) = held_bytes(reader)?;
+    let (held_names, text_bytes) = held_bytes(reader)?;
+    let (held_values, value_bytes) = value_texts(reader, columns.unwrap_or_default())?;
+    let held = held_names + held_values;
     // Text names are held twice while they are decoded.
     budget.require(held / 2 * 3, "decoding the file")?;
     let width = columns.map(|columns| columns.len() as u64);
-    let record = GraphSize { records: 1, width, ..GraphSize::default() };
+    let record = GraphSize { records: 1, width, values: (0, value_bytes), ..GraphSize::default() };
     let named = GraphSize { rows: 2, names: (0, text_bytes), ..record };
     // A slice may have two new vertices for each record, but no more than the file has.
     let vertices = Side::BOTH.map(|side| u64::from(reader.vertex_count(side)));
-    let all =
-        GraphSize { rows: vertices[0] + vertices[1], names: (0, held), ..GraphSize::default() };
-    let (room, price) = (budget.room() - held, |load| Footprint::HOLDING.of(load));
+    let all = GraphSize {
+        rows: vertices[0] + vertices[1],
+        names: (0, held_names),
+        ..GraphSize::default()
+    };
+    let room = budget.room() - held;
+    let price = |size| Footprint::HOLDING.of(size);
     let most = (room / price(&named)).max(room.saturating_sub(price(&all)) / price(&record));
     let most = most.clamp(1, 1 << 30);
     let names = [reader.name_table(Side::Left)?, reader.name_table(Side::Right)?];
@@ -42,6 +49,27 @@ pub fn for_each_slice(
         budget.check_cancelled()?;
         visit(slice).map(|()| return_freed_memory())
     })
+}
+
+/// About the bytes of the distinct texts in `columns`, which stay in memory once they are decoded, and of
+/// those that one record brings to a slice.
+fn value_texts(reader: &Reader, columns: &[usize]) -> Result<(u64, u64)> {
+    let records = reader.records_with(columns)?;
+    let fields = reader.schema().map_or(&[][..], |schema| &schema.values);
+    let (mut all, mut one_record) = (0, 0);
+    for (place, &column) in columns.iter().enumerate() {
+        if fields[column].kind == ValueType::Text {
+            let count = reader.most_distinct(column)?;
+            let step = count.div_ceil(SAMPLED_NAMES.into()).max(1);
+            let (_, sample) =
+                records.cells(place, &Vec::from_iter((0..count).step_by(step as usize)))?;
+            let length = |cell: &Cell| if let Cell::Text(text) = cell { text.len() } else { 0 };
+            let mean = (sample.iter().map(length).sum::<usize>() / sample.len().max(1)) as u64;
+            all += count * mean;
+            one_record += mean;
+        }
+    }
+    Ok((all, one_record))
 }
 
 /// What stays in memory while a file is read, and the mean bytes of an edge's two names.

@@ -1,5 +1,6 @@
 //! The numbers, texts and cells of temporary files. Only the process that wrote one reads it.
 
+use std::cmp::Ordering;
 use std::io::{self, BufRead, Read, Write};
 
 use bigc_format::raw::{Cell, Exception};
@@ -117,6 +118,19 @@ pub trait Get: BufRead + Sized {
 }
 
 impl<R: BufRead> Get for R {}
+
+/// Compares the cells of two records, as [`Put::put_cell`] wrote them, in the order of [`Cell`].
+pub fn compare_cells(one: &[u8], other: &[u8]) -> Ordering {
+    fn parts(mut bytes: &[u8]) -> impl Iterator<Item = (bool, Option<i128>, Option<&[u8]>)> {
+        std::iter::from_fn(move || {
+            let flags = *bytes.split_off_first()?;
+            let key = if flags & 2 != 0 { Some(bytes.get_signed().ok()?) } else { None };
+            let length = if flags & 1 != 0 { Some(bytes.get_count().ok()?) } else { None };
+            Some((flags & 4 != 0, key, length.and_then(|length| bytes.split_off(..length))))
+        })
+    }
+    parts(one).cmp(parts(other))
+}
 
 pub fn text_of(bytes: &[u8]) -> io::Result<&str> {
     str::from_utf8(bytes).map_err(io::Error::other)

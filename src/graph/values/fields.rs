@@ -30,7 +30,10 @@ pub struct Fields {
 
 impl Fields {
     pub fn new(columns: usize) -> Self {
-        Self { interners: (0..columns).map(|_| Interner::default()).collect(), ..Self::default() }
+        Self {
+            interners: (0..columns).map(|_| Interner::one_of(columns)).collect(),
+            ..Self::default()
+        }
     }
 
     pub fn count(&self) -> usize {

@@ -1,8 +1,10 @@
 //! Tar and zip archives that hold one graph, as KONECT, SuiteSparse and Cell Ranger publish them.
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::io::{self, Read, Seek};
 use std::path::Path;
+use std::rc::Rc;
 
 use tar::EntryType;
 use zip::ZipArchive;
@@ -11,17 +13,30 @@ use zip::result::ZipError;
 use super::cursor::FileCursor;
 use super::members::{self, Kind, kind_of};
 use super::source::Source;
+use super::unpacking::Limited;
 use super::{Format, Reading, npz};
 use crate::error::{Fault, excerpt};
+
+/// The tar crate holds a member's long name and its attributes whole.
+const MOST_HEADER_BYTES: u64 = 1 << 20;
+/// The list of members may take one byte in so many of the room.
+const LISTING_PRICE: u64 = 4;
 
 /// A tar has no table of contents. So a member that must be the graph is read as it passes, and one
 /// that is the graph only if no better one follows is put aside.
 pub fn read_tar(source: Source, reading: &mut Reading) -> Result<(), Fault> {
-    let (mut archive, layers) = (tar::Archive::new(source.stream), source.layers);
-    let (mut paths, mut put_aside) = (Vec::<String>::new(), BTreeMap::new());
+    let Source { stream, layers, .. } = source;
+    let left = Rc::new(Cell::new(MOST_HEADER_BYTES));
+    let refusal = || io::Error::other("a member has more than a megabyte of names and attributes");
+    let mut archive = tar::Archive::new(Limited { stream, left: left.clone(), refusal });
+    let mut paths = Vec::<String>::new();
+    let mut listed_bytes = 0;
+    let mut put_aside = BTreeMap::new();
     let mut first_read: Option<(Kind, String)> = None;
     for entry in archive.entries()? {
         let mut entry = entry?;
+        // What is left of this member is passed over on the way to the next one's header.
+        left.set(entry.size().saturating_add(MOST_HEADER_BYTES));
         let path = entry.path()?.to_string_lossy().into_owned();
         match entry.header().entry_type() {
             EntryType::Regular => {}
@@ -46,8 +61,14 @@ pub fn read_tar(source: Source, reading: &mut Reading) -> Result<(), Fault> {
             }
             _ => {}
         }
+        listed_bytes += LISTING_PRICE * (size_of::<String>() + path.len()) as u64;
+        reading
+            .budget()
+            .iter()
+            .try_for_each(|budget| budget.require(listed_bytes, "the archive's list of members"))?;
         paths.push(path);
     }
+    left.set(u64::MAX);
     // The checksum of a compressed archive comes after its last member.
     io::copy(&mut archive.into_inner(), &mut io::sink())?;
     let chosen = members::choose(&paths)?;

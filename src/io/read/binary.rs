@@ -53,7 +53,7 @@ impl Frequencies {
         match path {
             Some(path) if is_kept => {
                 reading.note(format!("the values are the frequencies in {name}"));
-                let source = Source::open(path).and_then(Source::decompressed);
+                let source = Source::open(path).and_then(|source| source.decompressed(reading));
                 let words = Words::new(source.map_err(|fault| fault.within(&name))?.stream);
                 let mut field = Field::new(Self::COLUMN, ValueType::UInt32);
                 field.is_nullable = false;
@@ -61,7 +61,8 @@ impl Frequencies {
                 return Ok(Some(Self { name, words }));
             }
             Some(_) => {
-                reading.note(format!("the frequencies in {name} are not stored without `values`"))
+                let loss = format!("the frequencies in {name} are not stored without `values`");
+                reading.say(Diagnostic::loss(loss).about_option("values"));
             }
             None if reading.settings.values.is_some() => {
                 let loss =
@@ -175,6 +176,11 @@ impl<'f, 'r> ListFeed<'f, 'r> {
         let mut sink = self.reading.intake.sink();
         self.edges.drain(..).try_for_each(|[row, column]| sink.id_edge(row, column))?;
         drop(sink);
+        if self.frequencies.contains(&0) {
+            let loss = "a frequency of 0 was stored, though PISA lists only the documents that have \
+                        a term; check that the .freqs file is that of this index";
+            self.reading.say(Diagnostic::loss(loss).in_column(Frequencies::COLUMN));
+        }
         for builder in &mut self.reading.builders {
             builder.extend(Values::UInt(&self.frequencies), None)?;
         }

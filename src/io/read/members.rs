@@ -125,8 +125,15 @@ pub fn report(paths: &[String], chosen: &[usize], reading: &mut Reading) {
             list(companions)
         )));
     }
+    // KONECT's `meta.*` only describes the network.
+    let is_description = |path: &&str| {
+        let name = file_name(path).to_ascii_lowercase();
+        name.starts_with("meta.") || PAPERS.split(' ').any(|paper| name.starts_with(paper))
+    };
     if let others @ [_, ..] = &unread(&[Kind::Aside, Kind::Other])[..] {
-        reading.note(format!("the other members ({}) are not stored", list(others)));
+        let message = format!("the other members ({}) are not stored", list(others));
+        let has_data = !others.iter().all(is_description);
+        reading.say(if has_data { Diagnostic::loss(message) } else { Diagnostic::note(message) });
     }
 }
 

@@ -38,6 +38,7 @@ mod source;
 mod spilled;
 mod suspicious;
 pub mod text;
+mod unpacking;
 mod words;
 
 use std::io::Read;
@@ -157,7 +158,7 @@ impl<'i> Input<'i> {
 
 impl Reading<'_> {
     fn read(&mut self, source: Source) -> Result<(), Fault> {
-        let source = source.decompressed()?;
+        let source = source.decompressed(self)?;
         if source.is_tar() {
             return archive::read_tar(source, self);
         }

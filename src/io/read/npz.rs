@@ -6,10 +6,15 @@ use bigc_format::Side;
 use zip::ZipArchive;
 use zip::result::ZipError;
 
+use super::columns::list;
 use super::npy::Array;
 use super::{Format, Reading};
+use crate::Diagnostic;
 use crate::error::{Fault, excerpt};
 use crate::graph::Shape;
+
+const MATRIX_ARRAYS: [&str; 9] =
+    ["format", "shape", "data", "indices", "indptr", "row", "col", "coords", "_is_array"];
 
 pub fn read<R: Read + Seek + Clone>(
     mut archive: ZipArchive<R>,
@@ -20,8 +25,9 @@ pub fn read<R: Read + Seek + Clone>(
     let Some(counts) = array(&mut archive, "shape")?.pair()? else {
         return Err(Fault::new("the array does not have two dimensions; reshape it to a matrix"));
     };
-    let (shape, [mut first, mut second]) =
-        (Shape { first: 0, counts }, [(); 2].map(|()| archive.clone()));
+    report_further_arrays(&archive, reading);
+    let shape = Shape { first: 0, counts };
+    let [mut first, mut second] = [(); 2].map(|()| archive.clone());
     let mut matrix = Matrix { archive, shape, reading };
     match layout.as_str() {
         "csr" | "csc" => {
@@ -45,6 +51,20 @@ pub fn read<R: Read + Seek + Clone>(
             "the layout {} is not read; save matrix.tocsr()",
             excerpt(other)
         ))),
+    }
+}
+
+/// Labels and the like are often saved beside a matrix.
+fn report_further_arrays(archive: &ZipArchive<impl Read + Seek>, reading: &mut Reading) {
+    let names = Vec::from_iter(archive.file_names().flatten());
+    let names = names.iter().map(|name| name.strip_suffix(".npy").unwrap_or(name));
+    let further = Vec::from_iter(names.filter(|name| !MATRIX_ARRAYS.contains(name)));
+    if !further.is_empty() {
+        reading.say(Diagnostic::loss(format!(
+            "the arrays beside the matrix ({}) not stored: keep them, as the vertices are only \
+             numbered",
+            list(&further)
+        )));
     }
 }
 

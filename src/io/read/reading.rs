@@ -37,6 +37,8 @@ pub struct Reading<'a> {
     pub builders: Vec<ColumnBuilder>,
     /// `None` if all is held in memory.
     pub chunks: Option<ChunkFile<'a>>,
+    /// The largest dictionary of any decompressor so far. A chunk has that much less room.
+    pub dictionary_bytes: u64,
     /// The file that is being read.
     pub file: InputFile,
     pub earlier: Vec<InputFile>,
@@ -87,6 +89,7 @@ impl<'a> Reading<'a> {
             intake: Intake::default(),
             builders: Vec::new(),
             chunks: None,
+            dictionary_bytes: 0,
             file: InputFile::default(),
             earlier: Vec::new(),
             earlier_records: 0,
@@ -340,7 +343,8 @@ impl<'a> Reading<'a> {
         let built = self.builders.iter().map(ColumnBuilder::size);
         self.intake.fields.sizes().chain(built).for_each(|values| size.add_values(values));
         // The next step must fit too, and a chunk's records are numbered in 32 bits.
-        match Footprint::HOLDING.of(&size) >= budget.room() / 4 * 3 || size.records >= 1 << 30 {
+        let room = budget.room() - self.dictionary_bytes;
+        match Footprint::HOLDING.of(&size) >= room / 4 * 3 || size.records >= 1 << 30 {
             true => self.spill(),
             false => Ok(()),
         }

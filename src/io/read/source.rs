@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 
 use bigc_format::Reader;
 
-use super::{Reading, gzip};
+use super::Reading;
+use super::unpacking::decoder;
 use crate::error::Fault;
 use crate::io::Compression;
 
@@ -49,8 +50,8 @@ impl<'a> Source<'a> {
         Ok(Self { layers: layers + 1, ..Self::new(stream, name)? })
     }
 
-    /// Takes off all compression. Each decoder goes on through concatenated streams.
-    pub fn decompressed(self) -> Result<Self, Fault> {
+    /// Takes off all compression.
+    pub fn decompressed(self, reading: &mut Reading) -> Result<Self, Fault> {
         let Some(compression) = Compression::from_magic(&self.head) else {
             if self.head.is_empty()
                 && self.layers == 0
@@ -60,19 +61,11 @@ impl<'a> Source<'a> {
             }
             return Ok(self);
         };
-        let stream: Box<dyn Read> = match compression {
-            Compression::Gzip => Box::new(gzip::Members::new(self.stream)),
-            Compression::Bzip2 => Box::new(bzip2::read::MultiBzDecoder::new(self.stream)),
-            Compression::Xz => Box::new(liblzma::read::XzDecoder::new_multi_decoder(self.stream)),
-            Compression::Zstd => {
-                let mut decoder = zstd::Decoder::new(self.stream)?;
-                // The window of `zstd --long=31`, where the address space has room for it.
-                decoder.window_log_max(if usize::BITS < 64 { 30 } else { 31 })?;
-                Box::new(decoder)
-            }
-        };
+        let limit = reading.budget().map_or(u64::MAX, |budget| budget.room() / 2);
+        let (stream, dictionary) = decoder(compression, &self.head, self.stream, limit)?;
+        reading.dictionary_bytes = reading.dictionary_bytes.max(dictionary);
         Self { is_on_disk: self.is_on_disk, ..Self::inside(self.layers, stream, &self.name)? }
-            .decompressed()
+            .decompressed(reading)
     }
 
     pub fn is_tar(&self) -> bool {

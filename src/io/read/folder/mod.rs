@@ -24,7 +24,10 @@ pub fn read(root: &Path, reading: &mut Reading) -> Result<(), Fault> {
     let is_download = |path: &String| {
         is_matrix(path) || Format::from_name(Path::new(path)) == Some(Format::Konect)
     };
-    if paths.iter().filter(|path| kind_of(path) == Kind::Graph && is_download(path)).count() == 1 {
+    let downloads = paths.iter().filter(|path| kind_of(path) == Kind::Graph && is_download(path));
+    let has_companions = paths.iter().any(|path| kind_of(path) == Kind::Companion);
+    // Several with their name files are the samples of a study, and choosing among them fails.
+    if downloads.clone().count() == 1 || downloads.count() > 1 && has_companions {
         let chosen = members::choose(&paths)?;
         read_file(root, &paths[chosen[0]], reading)?;
         members::report(&paths, &chosen, reading);

@@ -7,7 +7,7 @@ use bigc_format::Side;
 
 use super::chunks::Text;
 use super::records::{Delimiter, Record, Records, Syntax};
-use super::table::sparse_vectors;
+use super::table::{index_value_pair, sparse_vectors};
 use super::tally::{Seen, Tally};
 use crate::Diagnostic;
 use crate::error::{Fault, excerpt};
@@ -75,6 +75,16 @@ pub fn read(
     if layout.colon {
         let note = "the colon after each line's vertex was dropped; `verbatim` keeps it";
         reading.say(Diagnostic::note(note).about_option("verbatim"));
+    }
+    let neighbours =
+        rows.iter().flat_map(|row| row.cells().skip(1)).filter(|cell| !cell.is_empty());
+    if let Some(entry) = index_value_pair(neighbours).filter(|_| !settings.verbatim) {
+        let loss = format!(
+            "{} looks like an index and its value, but was stored as one name; to keep them apart, \
+             write an edge a line or save a sparse matrix, or confirm the names with `verbatim`",
+            excerpt(entry)
+        );
+        reading.say(Diagnostic::loss(loss).about_option("verbatim"));
     }
     let mut tally = Tally::default();
     let is_from_networkx = Format::from_banner(text.head()) == Some(Format::Adjacency)

@@ -22,6 +22,8 @@ pub enum Seen {
     FurtherValues,
     /// An event that takes an edge away.
     Removal,
+    /// An entry of a symmetric matrix that lies above the diagonal.
+    AboveDiagonal,
     /// An edge that also stands for its mirror image.
     Mirrored,
 }

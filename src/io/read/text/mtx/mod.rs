@@ -11,6 +11,7 @@ use preamble::{Preamble, Size, Symmetry};
 use super::chunks::Text;
 use super::records::{Record, Records, Syntax};
 use super::tally::{Seen, Tally};
+use crate::Diagnostic;
 use crate::error::{Fault, counted, excerpt};
 use crate::graph::Sink;
 use crate::graph::hints;
@@ -41,7 +42,16 @@ pub fn read(text: &mut Text<impl Read>, reading: &mut Reading) -> Result<(), Fau
         );
         return Err(Fault::at(line, cause));
     }
-    if matrix.preamble.symmetry != Symmetry::General {
+    // Without values, a pair that comes twice is reported as any other.
+    if (1..tally.lines(Seen::Mirrored)).contains(&tally.lines(Seen::AboveDiagonal))
+        && reading.keeps_repeats()
+    {
+        reading.say(Diagnostic::loss(
+            "the banner promises one triangle, but entries lie in both, so one that is listed in \
+             both was stored twice; call the matrix general if it is complete, or else list only \
+             the lower triangle",
+        ));
+    } else if matrix.preamble.symmetry != Symmetry::General {
         let added = counted(tally.lines(Seen::Mirrored), "edge");
         reading.note(format!("the matrix lists one triangle, so {added} of the other were added"));
     }
@@ -113,6 +123,7 @@ impl Matrix {
         if symmetry != Symmetry::General && row != column {
             sink.id_edge(column, row)?;
             tally.add_lines(Seen::Mirrored, 1);
+            tally.add_lines(Seen::AboveDiagonal, u64::from(row < column));
             for (index, &part) in self.kept.iter().enumerate() {
                 match (symmetry, part) {
                     (Symmetry::Skew, _) | (Symmetry::Hermitian, 1) => {

@@ -55,23 +55,28 @@ pub fn lookalike(head: &Head, sample: &HeadRows, layout: &TableLayout) -> Option
     Some(Ambiguity::new(Question::Columns, Weight::Even, text).on_line(rows.first()?.line))
 }
 
-/// Lines like `1 3:0.5 7:1`, perhaps below a line of counts.
-pub fn sparse_vectors(lines: &[&str]) -> Option<&'static str> {
-    let is_entry = |word: &str| {
-        word.split_once(':').is_some_and(|(index, value)| {
-            (index == "qid" || index.parse::<u64>().is_ok()) && is_number(value)
-        })
-    };
+/// One of `words` that is no time of day, if all are like `3:0.5`.
+pub fn index_value_pair<'a>(mut words: impl Iterator<Item = &'a str> + Clone) -> Option<&'a str> {
     let is_clock = |word: &str| {
         word.len() <= 5 && word.find(':') == Some(word.len() - 3) && !word.contains('.')
     };
+    words.clone().all(is_entry).then(|| words.find(|word| !is_clock(word)))?
+}
+
+fn is_entry(word: &str) -> bool {
+    word.split_once(':').is_some_and(|(index, value)| {
+        (index == "qid" || index.parse::<u64>().is_ok()) && is_number(value)
+    })
+}
+
+/// Lines like `1 3:0.5 7:1`, perhaps below a line of counts.
+pub fn sparse_vectors(lines: &[&str]) -> Option<&'static str> {
     let entries = |line: &&str| -> Option<usize> {
         let mut words = line.split(" #").next()?.split_ascii_whitespace();
         let has_label =
             words.next().is_some_and(|first| is_entry(first) || first.split(',').all(is_number));
-        let words: Vec<&str> = words.collect();
-        (has_label && words.iter().all(|word| is_entry(word)))
-            .then(|| if words.iter().all(|word| is_clock(word)) { 0 } else { words.len() })
+        (has_label && words.clone().all(is_entry))
+            .then(|| index_value_pair(words.clone()).map_or(0, |_| words.count()))
     };
     let body = lines.get(usize::from(lines.first().is_some_and(|line| !line.contains(':')))..)?;
     let counts: Vec<usize> = body.iter().map(entries).collect::<Option<_>>()?;

@@ -24,7 +24,7 @@ use exports::{is_row_count, is_rule};
 use further::Further;
 use later_tables::settle_layout;
 use layout::TableLayout;
-pub use lookalikes::sparse_vectors;
+pub use lookalikes::{index_value_pair, sparse_vectors};
 pub use read_back::Written;
 pub use samples::TextSamples;
 use syntax::Head;
@@ -215,7 +215,13 @@ impl TableLayout {
     }
 
     fn misfit(&self, record: &Record) -> Fault {
+        let skip = format!(
+            "if it holds counts, pass over it with `skip = {}`; or else mend it",
+            record.line
+        );
+        let are_numbers = record.cells().flat_map(str::split_ascii_whitespace).all(is_number);
         let way_out = match record.fields.len() {
+            _ if record.line == self.first_line && self.header.is_none() && are_numbers => &skip,
             ..2 => "mend or remove the line, or name the separator with `delimiter`",
             _ if self.header.is_some() => {
                 "mend the line, with quotes around a name that holds the separator"
