@@ -23,6 +23,7 @@
 #[doc(hidden)]
 pub mod cli;
 mod compress;
+mod conversion;
 mod dataset;
 mod diagnostic;
 mod error;

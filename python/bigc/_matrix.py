@@ -184,8 +184,9 @@ def _entries(
 
 
 def _dtype(label: str, kind: str, hint: str) -> np.dtype[Any]:
-    # Matrix Market's reals are doubles, though they may all be spelled as integers.
-    if kind.startswith("decimal") or ("int" in kind and "mtx=real" in hint.split()):
+    # Matrix Market's reals are doubles, whatever type spells them best.
+    is_real = any(word.startswith("mtx=") and "integer" not in word for word in hint.split())
+    if is_real or kind.startswith("decimal"):
         return np.dtype(np.float64)
     if kind.startswith(("bool", "int", "uint", "float")):
         return np.dtype(kind)

@@ -10,11 +10,12 @@ use arrow_array::ffi_stream::{FFI_ArrowArrayStream, RecordBatchStreamReader};
 use arrow_array::{ArrayRef, RecordBatch, RecordBatchIterator, RecordBatchReader};
 use arrow_schema::ffi::FFI_ArrowSchema;
 use arrow_schema::{ArrowError, Field, Schema, SchemaRef};
+use bigc::Monitor;
 use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 
-use crate::errors::panic_message;
+use crate::errors::{panic_message, warn_of_losses};
 use crate::threads::{Watch, pool};
 
 const STREAM: &CStr = c"arrow_array_stream";
@@ -112,6 +113,7 @@ pub fn export_schema<'py>(py: Python<'py>, schema: &Schema) -> PyResult<Bound<'p
 pub fn export_scan(
     py: Python<'_>,
     mut batches: BatchReader,
+    monitor: Monitor,
     needs_python: bool,
 ) -> PyResult<Bound<'_, PyCapsule>> {
     let pool = pool(py)?;
@@ -119,8 +121,9 @@ pub fn export_scan(
     let failure = |message: &str| Some(Err(ArrowError::ComputeError(message.into())));
     // A panic must not unwind into the consumer's C code.
     let mut decode = move || {
-        catch_unwind(AssertUnwindSafe(|| pool.install(|| batches.next())))
-            .unwrap_or_else(|panic| failure(&panic_message(&*panic)))
+        let batch = catch_unwind(AssertUnwindSafe(|| pool.install(|| batches.next())))
+            .unwrap_or_else(|panic| failure(&panic_message(&*panic)));
+        warn_of_losses(&monitor, 1).map_or_else(|raised| failure(&raised.to_string()), |()| batch)
     };
     let (process, thread) = (process::id(), thread::current().id());
     let next = move || {

@@ -4,8 +4,8 @@ use std::any::Any;
 use std::io;
 use std::path::Path;
 
-use bigc::{Diagnostic, Error, FileError};
-use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
+use bigc::{Diagnostic, DiagnosticKind, Error, FileError, Monitor};
+use pyo3::exceptions::{PyOSError, PyRuntimeError, PyUserWarning, PyValueError};
 use pyo3::prelude::*;
 
 pub fn exception(error: impl Into<Error>) -> PyErr {
@@ -47,6 +47,17 @@ pub fn panic_message(panic: &(dyn Any + Send)) -> String {
     format!("an internal error in bigc ({text}); please report it")
 }
 
+/// Warns of the values that the reads of `monitor` have changed. `depth` is that of the user's call.
+pub fn warn_of_losses(monitor: &Monitor, depth: i32) -> PyResult<()> {
+    let diagnostics = monitor.take_diagnostics();
+    diagnostics.iter().filter(|own| own.kind == DiagnosticKind::Loss).try_for_each(|loss| {
+        Python::attach(|py| {
+            let warn = py.import("warnings")?.getattr("warn")?;
+            warn.call1((reworded(loss), py.get_type::<PyUserWarning>(), depth)).map(drop)
+        })
+    })
+}
+
 /// The message, with the options that it names as keyword arguments.
 pub fn reworded(diagnostic: &Diagnostic) -> String {
     diagnostic.spelled(|option, value| match (option, value) {
@@ -56,6 +67,7 @@ pub fn reworded(diagnostic: &Diagnostic) -> String {
         }
         ("no_values", _) => "`values=[]`".into(),
         ("values", Some(_)) => "`values`".into(),
+        ("to", Some(format)) => format!("`bigc decompress --to {format}`"),
         ("from", None) => "`format`".into(),
         ("from", Some(format)) => format!("`format={format:?}`"),
         ("skip_incomplete" | "drop_isolated" | "verbatim", _) | (_, Some("true")) => {

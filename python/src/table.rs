@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use bigc::{ArrowDataset, Name};
+use bigc::{ArrowDataset, Monitor, Name};
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 
@@ -10,6 +10,7 @@ use crate::arrow::{Batches, export_scan, export_schema};
 use crate::dataset::Dataset;
 use crate::names::all_found;
 use crate::options::side_of;
+use crate::threads::run;
 
 #[pyclass(frozen, module = "bigc._native")]
 pub struct Table {
@@ -71,8 +72,15 @@ impl Table {
         requested_schema: Option<Bound<'py, PyAny>>,
     ) -> PyResult<Bound<'py, PyCapsule>> {
         drop(requested_schema);
-        let batches = self.with_table(py, Ok)?.batches(self.parts.clone());
-        export_scan(py, Box::new(batches), self.source.is_fetched)
+        let monitor = Monitor::default();
+        let dataset = self.source.dataset.monitored(&monitor);
+        let table = run(py, || ArrowDataset::new(dataset.into(), &self.columns))?;
+        export_scan(
+            py,
+            Box::new(table.batches(self.parts.clone())),
+            monitor,
+            self.source.is_fetched,
+        )
     }
 
     fn __arrow_c_schema__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyCapsule>> {

@@ -11,7 +11,7 @@ use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::errors::{exception, internal_error};
+use crate::errors::{exception, internal_error, warn_of_losses};
 
 const TICK: Duration = Duration::from_millis(50);
 
@@ -45,7 +45,8 @@ pub fn read<T: Send + 'static>(
     let (sender, mut receiver) = mpsc::channel();
     let shared = monitor.clone();
     pool(py)?.spawn(move || drop(sender.send(catch_unwind(AssertUnwindSafe(|| work(&shared))))));
-    outcome(wait(py, &mut receiver, || Ok(())).inspect_err(|_| monitor.cancel())?)
+    let result = outcome(wait(py, &mut receiver, || Ok(())).inspect_err(|_| monitor.cancel())?)?;
+    warn_of_losses(&monitor, 2).map(|()| result)
 }
 
 /// As [`read`], for work that borrows arrays. It returns only once the work has noticed.
@@ -63,7 +64,8 @@ pub fn read_borrowing<T: Send>(
             // The scope would wait too, but with the GIL, which fetching a part needs.
             py.detach(move || drop(receiver.recv()));
         }
-        outcome(result?)
+        let result = outcome(result?)?;
+        warn_of_losses(monitor, 2).map(|()| result)
     })
 }
 

@@ -10,12 +10,14 @@ use bigc_format::{Name, Side};
 
 use super::Dataset;
 use super::lookup::Lookup;
-use crate::Result;
+use crate::conversion::{Changes, Form};
 use crate::io::{ArrowLayout, ArrowRecords, external_error};
+use crate::{Graph, Result};
 
 type Batches = Box<dyn Iterator<Item = Result<RecordBatch>> + Send>;
 
-/// A file or a dataset as an Arrow table. Making one opens no part.
+/// A file or a dataset as an Arrow table. Making one opens no part. The dataset's
+/// [monitor](Dataset::monitored) hears of any value that a column's type does not keep.
 #[derive(Clone)]
 pub struct ArrowDataset {
     dataset: Arc<Dataset>,
@@ -43,13 +45,16 @@ impl ArrowDataset {
     /// The same, and whether each name is known.
     pub fn read_known(&self, side: Side, names: &[Name]) -> Result<(Vec<RecordBatch>, Vec<bool>)> {
         let Lookup { graph, rows } = self.dataset.lookup(side, names, self.columns())?;
+        self.note_changes(&graph);
         let known = Vec::from_iter(rows.iter().flatten().copied());
         Ok((self.layout.cut_rows(graph, side, &known)?, rows.iter().map(Option::is_some).collect()))
     }
 
     /// All records, ascending by left and then by right name.
     pub fn read_all(&self) -> Result<Vec<RecordBatch>> {
-        self.layout.cut_graph(self.dataset.decode(self.columns())?)
+        let graph = self.dataset.decode(self.columns())?;
+        self.note_changes(&graph);
+        self.layout.cut_graph(graph)
     }
 
     /// One part under the dataset's schema. `None` if the dataset is a set of pairs, and an earlier
@@ -61,9 +66,16 @@ impl ArrowDataset {
         {
             return Ok(None);
         }
+        let note = |&column| self.dataset.note_changes(index, &scan.reader, column);
+        self.dataset.in_part(index, || self.layout.columns.iter().try_for_each(note))?;
         let is_alone = self.dataset.indices().len() == 1;
         let names = if is_alone { self.dataset.shared.arrow_names.clone() } else { Arc::default() };
-        Ok(Some(ArrowRecords { scan, layout: self.layout.clone(), names }))
+        Ok(Some(ArrowRecords {
+            scan,
+            layout: self.layout.clone(),
+            names,
+            categories: Arc::default(),
+        }))
     }
 
     /// The records of some `parts` in stored order, as [`ArrowRecords::batches`] gives them. A part
@@ -90,6 +102,14 @@ impl ArrowDataset {
         }
         let batches = self.layout.cut_graph(self.dataset.decode_part(index, None)?)?;
         Ok(Box::new(batches.into_iter().map(Ok)))
+    }
+
+    fn note_changes(&self, graph: &Graph) {
+        let mut changes = Changes::default();
+        for column in graph.columns() {
+            changes.add(&column.field, &column.dictionary, Form::Typed);
+        }
+        self.dataset.monitor.note(&changes);
     }
 
     /// As the dataset's calls take them.

@@ -9,6 +9,7 @@ use std::{fmt, io};
 
 use bigc_format::{Info, Reader};
 
+use crate::conversion::{Changes, Form};
 use crate::graph::GraphSchema;
 use crate::manifest::{PartFiles, is_dataset};
 use crate::scan::Scan;
@@ -60,6 +61,8 @@ pub(super) struct Shared {
     pub vertices: OnceLock<Graph>,
     /// For each part and side, the position in the dataset of each vertex.
     pub positions: Vec<OnceLock<[Vec<u32>; 2]>>,
+    /// For each part and value column, what a typed output changes.
+    changes: Vec<OnceLock<Vec<OnceLock<Changes>>>>,
     /// The names of a lone part, which scans have decoded.
     #[cfg(feature = "arrow")]
     pub arrow_names: Arc<crate::io::DecodedNames>,
@@ -108,6 +111,7 @@ impl Dataset {
         let shared = Shared {
             was_used: parts.iter().map(|_| AtomicBool::default()).collect(),
             positions: parts.iter().map(|_| OnceLock::new()).collect(),
+            changes: parts.iter().map(|_| OnceLock::new()).collect(),
             files,
             open: Mutex::default(),
             vertex_counts: Default::default(),
@@ -205,6 +209,15 @@ impl Dataset {
     pub(crate) fn scan(&self, index: usize, columns: &[usize]) -> Result<Scan> {
         let reader = self.part(index)?;
         Ok(Scan { reader, columns: columns.to_vec(), monitor: self.monitor.clone() })
+    }
+
+    /// Tells the monitor what a value column of a part loses when it is given out by its type.
+    pub(crate) fn note_changes(&self, index: usize, part: &Reader, column: usize) -> Result<()> {
+        let fields = self.manifest().schema().map_or(&[][..], |schema| &schema.values);
+        let all = kept(&self.shared.changes[index], || Ok(vec![OnceLock::new(); fields.len()]))?;
+        let find = || Changes::of_stored(part, column, &fields[column], Form::Typed);
+        self.monitor.note(kept(&all[column], find)?);
+        Ok(())
     }
 
     /// What all answers with these `columns` conform to.

@@ -11,6 +11,7 @@ mod write;
 
 pub use compression::{Compression, without_compression};
 pub use format::{Format, freqs_beside};
+pub use read::text::parse_real;
 pub use read::{Input, ReadOptions, Spilled, Target, find_values};
 #[cfg(feature = "arrow")]
 pub use records::{ArrowBatches, ArrowLayout, ArrowRecords, DecodedNames, external_error};

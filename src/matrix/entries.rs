@@ -3,11 +3,10 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use bigc_format::{Field, Reader, Records, ValueType, Values};
+use bigc_format::{Reader, Records};
 
 use super::{Matrix, Number};
-use crate::error::excerpt;
-use crate::{Error, Result};
+use crate::Result;
 
 /// What the records of one pair become in a [`Matrix`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,10 +90,10 @@ impl<'m, T: Number> Entries<'m, T> {
         data.clear();
         match matrix.columns.len() {
             0 => data.resize(records.len(), T::from_integer(1)),
-            _ => cast(records, 0, &matrix.fields[0], data)?,
+            _ => matrix.cast(records, 0, data)?,
         }
         if matrix.columns.len() == 2 {
-            cast(records, 1, &matrix.fields[1], imaginary)?;
+            matrix.cast(records, 1, imaginary)?;
             data.iter_mut().zip(imaginary).for_each(|(own, part)| *own = own.with_imaginary(*part));
         }
         if self.combines {
@@ -116,31 +115,4 @@ impl<'m, T: Number> Entries<'m, T> {
             *own = start..distinct.len();
         }
     }
-}
-
-/// Replaces `out` by the values of the column at `place`. A null is not a number.
-fn cast<T: Number>(records: &Records, place: usize, field: &Field, out: &mut Vec<T>) -> Result<()> {
-    let refusal =
-        |cause| Err(Error::Export(format!("the column {} {cause}", excerpt(&field.name))));
-    out.clear();
-    match (records.values(place), &field.kind) {
-        (Values::Bool(values), _) => out.extend(values.iter().map(|&v| T::from_integer(v.into()))),
-        (Values::Int(values), _) => out.extend(values.iter().map(|&v| T::from_integer(v.into()))),
-        (Values::UInt(values), _) => out.extend(values.iter().map(|&v| T::from_integer(v.into()))),
-        (Values::Float32(values), _) => out.extend(values.iter().map(|&v| T::from_real(v.into()))),
-        (Values::Float64(values), _) => out.extend(values.iter().map(|&v| T::from_real(v))),
-        (Values::Decimal(values), &ValueType::Decimal { scale, .. }) => {
-            let one = 10f64.powi(scale.into());
-            out.extend(values.iter().map(|&value| T::from_real(value as f64 / one)));
-        }
-        _ => return refusal("holds no numbers"),
-    }
-    let nulls = records.nulls(place).unwrap_or_default();
-    for (value, _) in out.iter_mut().zip(nulls).filter(|&(_, &is_null)| is_null) {
-        if T::IS_INTEGER {
-            return refusal("has nulls, which a matrix of integers cannot hold");
-        }
-        *value = T::from_real(f64::NAN);
-    }
-    Ok(())
 }

@@ -2,6 +2,7 @@
 //!
 //! A *line* is a row or a column: the entries of one vertex.
 
+mod cast;
 mod entries;
 mod number;
 mod pieces;
@@ -14,6 +15,8 @@ use bigc_format::{Error as FileError, Field};
 pub use self::entries::Combine;
 pub use self::number::Number;
 pub use self::select::Selection;
+use crate::conversion::holds_mtx_reals;
+use crate::scan::Scan;
 use crate::{Dataset, Error, Result};
 
 /// A sparse matrix that stays in its file, and is decoded as it is used. A vertex's row or column is
@@ -45,7 +48,8 @@ pub struct Matrix {
 
 impl Matrix {
     /// The matrix of a value column, by its index in the schema. With no column every record is a 1,
-    /// and two are the parts of complex numbers. A null is not a number.
+    /// and two are the parts of complex numbers. A null becomes NaN, which the dataset's
+    /// [monitor](Dataset::monitored) hears of, as it does of any other change.
     pub fn new(dataset: &Dataset, columns: &[usize], combine: Combine) -> Result<Self> {
         if columns.len() > 2 {
             return Err(Error::Options("a matrix has at most two value columns".into()));
@@ -58,5 +62,13 @@ impl Matrix {
         // In a set, a pair that two parts hold is still a 1.
         let combine = if dataset.manifest().keeps_repeats() { combine } else { Combine::Max };
         Ok(Self { dataset: dataset.clone(), columns: columns.to_vec(), fields, combine })
+    }
+
+    fn scan(&self, index: usize) -> Result<Scan> {
+        let scan = self.dataset.scan(index, &self.columns)?;
+        let mut typed = self.columns.iter().zip(&self.fields).filter(|own| !holds_mtx_reals(own.1));
+        typed
+            .try_for_each(|(&column, _)| self.dataset.note_changes(index, &scan.reader, column))?;
+        Ok(scan)
     }
 }

@@ -51,7 +51,7 @@ impl Matrix {
         factor: Dense<T>,
         out: &mut [T],
     ) -> Result<()> {
-        let scan = self.dataset.scan(index, &self.columns)?;
+        let scan = self.scan(index)?;
         let stored = scan.reader.stored_side();
         let tasks = scan.tasks(stored, None, rayon::current_num_threads())?;
         let multiply = if side == stored { gather } else { scatter };

@@ -97,7 +97,7 @@ impl Matrix {
         let indices = (across.is_some() || positions.is_some()).then(|| {
             Vec::from_iter(all(side.other()).map(|vertex| number(side.other(), across, vertex)))
         });
-        let scan = self.dataset.scan(index, &self.columns)?;
+        let scan = self.scan(index)?;
         let read = |tasks: &[Task]| {
             // A mean needs the records of all parts at once.
             let mut entries = Entries::new(self, &scan.reader, positions.is_none());
@@ -132,8 +132,9 @@ impl<T: Number> Selection<T> {
     pub fn write(self, indices: &mut [i32], data: &mut [T]) -> Result<Vec<i64>> {
         assert_eq!([indices.len(), data.len()], [self.entry_count(); 2]);
         match &self.content {
-            Content::Whole(matrix @ Matrix { dataset, columns, .. }) => dataset
-                .in_part(0, || write_whole(matrix, &dataset.scan(0, columns)?, indices, data)),
+            Content::Whole(matrix) => {
+                matrix.dataset.in_part(0, || write_whole(matrix, &matrix.scan(0)?, indices, data))
+            }
             Content::Pieces(pieces) => {
                 let mut lines: Vec<Line<T>> = vec![(&[], &[]); self.line_count];
                 for (number, line) in pieces.iter().flat_map(Piece::lines) {

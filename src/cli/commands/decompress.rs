@@ -49,13 +49,17 @@ pub struct Args {
     /// List the names that --renumber replaces, in order, in DIR/left.txt and DIR/right.txt
     #[arg(long, value_name = "DIR", requires = "renumber")]
     save_names: Option<PathBuf>,
+    /// Write nothing if a value or a vertex would be left out or changed
+    #[arg(long)]
+    strict: bool,
     #[command(flatten)]
     budget: BudgetFlags,
 }
 
 impl Args {
     pub fn run(self, force: bool, console: &Console) -> Result<()> {
-        let mut options = self.export.options(&self.output)?;
+        let mut options = self.export.options(&self.output, console)?;
+        options.strict = self.strict;
         options.renumber = self.renumber;
         if self.unsorted && !matches!(options.to, Format::Tsv | Format::Csv) {
             return Err(WrongCall("--unsorted writes only tsv or csv; leave it out").into());

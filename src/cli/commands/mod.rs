@@ -42,7 +42,7 @@ impl Command {
             Self::Decompress(args) => args.run(force, console),
             Self::Append(args) => args.run(console),
             Self::Compact(args) => args.run(console),
-            Self::Neighbors(args) => args.run(),
+            Self::Neighbors(args) => args.run(console),
             Self::Info(args) => args.run(),
             Self::Verify(args) => args.run(console),
             Self::Reorder(args) => args.run(force, console),

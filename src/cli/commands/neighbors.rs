@@ -6,15 +6,16 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, bail, ensure};
 use bigc_format::raw::{NameTable, TextNames};
 
-use crate::cli::console::print;
+use crate::cli::console::{Console, print};
 use crate::cli::files::open;
 use crate::cli::flags::ValueFlags;
 use crate::cli::paths::{STANDARD_STREAM, is_standard, name_of};
 use crate::cli::wrong_call::WrongCall;
+use crate::conversion::{Changes, Form};
 use crate::dataset::Lookup;
 use crate::error::excerpt;
 use crate::graph::push_name;
-use crate::{Dataset, Graph, Name, Reader, Side, ValueColumn};
+use crate::{Dataset, DiagnosticKind, Graph, Name, Reader, Side, ValueColumn};
 
 /// Print the neighbours of vertices, without decompressing the file
 #[derive(clap::Args)]
@@ -46,7 +47,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self) -> Result<()> {
+    pub fn run(self, console: &Console) -> Result<()> {
         let (side, given) = match self.left.is_empty() {
             true => (Side::Right, &self.right),
             false => (Side::Left, &self.left),
@@ -65,6 +66,10 @@ impl Args {
         if !self.count {
             check_fields(&graph, &spellings)?;
         }
+        let mut changes = Changes::default();
+        graph.columns().iter().for_each(|own| changes.add(&own.field, &own.dictionary, Form::Text));
+        let losses = changes.diagnostics().filter(|own| own.kind == DiagnosticKind::Loss);
+        console.warn(losses.map(|loss| loss.to_string()));
         // Nothing is printed until every answer is known to be sound.
         let mut text = Vec::new();
         for (name, row) in names.iter().zip(rows) {

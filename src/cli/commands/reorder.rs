@@ -43,7 +43,7 @@ pub struct Args {
 impl Args {
     pub fn run(self, force: bool, console: &Console) -> Result<()> {
         let (options, warnings) = self.compression.for_reorder()?;
-        let mut format = self.export.options(&self.output)?;
+        let mut format = self.export.options(&self.output, console)?;
         format.renumber = true;
         console.warn(warnings);
         let mut outputs = Outputs::new([self.input.clone()], force);

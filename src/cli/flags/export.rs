@@ -1,11 +1,20 @@
 //! The flags behind [`ExportOptions`].
 
+use std::ffi::OsStr;
 use std::path::Path;
 
 use super::{Choices, FORMATS, one_of};
+use crate::cli::console::Console;
 use crate::cli::paths::{is_standard, keep_off_terminal};
 use crate::cli::wrong_call::WrongCall;
+use crate::io::without_compression;
 use crate::{ExportOptions, Format, Formulas};
+
+/// The extensions of formats for tables, matrices and graphs that an output is never in.
+const OTHER_FORMATS: &str = "7z arff arrow avro bigc bson db dot dta duckdb feather gexf gml graphml \
+    gv h5 h5ad h5mu hdf hdf5 html ipc json libsvm loom lz4 mat msgpack nc npy ods orc pb pickle pkl \
+    pt rda rdata rds safetensors sas7bdat sav sql sqlite sqlite3 svm tar tgz xls xlsb xlsm xlsx xml \
+    yaml yml zarr zip";
 
 const FORMULAS: Choices<Formulas> = &[
     ("refuse", Formulas::Refuse, "Write nothing"),
@@ -24,8 +33,19 @@ pub struct ExportFlags {
 }
 
 impl ExportFlags {
-    pub fn options(&self, path: &Path) -> Result<ExportOptions, WrongCall> {
-        let format = self.to.or(Format::from_name(path)).unwrap_or(Format::Tsv);
+    pub fn options(&self, path: &Path, console: &Console) -> Result<ExportOptions, WrongCall> {
+        let format = self.to.or(Format::from_name(path)).unwrap_or_else(|| {
+            let extension = without_compression(path).extension().map(OsStr::to_ascii_lowercase);
+            let other =
+                OTHER_FORMATS.split(' ').find(|&own| extension.as_deref() == Some(own.as_ref()));
+            console.warn(other.map(|other| {
+                format!(
+                    "bigc does not write .{other} files, so this one is tab-separated text; \
+                         --to picks another format"
+                )
+            }));
+            Format::Tsv
+        });
         if format == Format::Baskets {
             return Err(WrongCall("baskets are only read; write --to adjacency instead"));
         }

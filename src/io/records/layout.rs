@@ -1,10 +1,11 @@
 //! The columns of a table, and how decoded records are cut into its batches.
 
 use std::iter::repeat_n;
+use std::ops::Range;
 use std::sync::Arc;
 
 use arrow_array::{ArrayRef, RecordBatch};
-use arrow_schema::{ArrowError, Schema as ArrowSchema, SchemaRef};
+use arrow_schema::{ArrowError, DataType, Schema as ArrowSchema, SchemaRef};
 use bigc_format::raw::{Dictionary, NameTable};
 use bigc_format::{Error as FileError, Field, Reader, Side};
 use rayon::prelude::*;
@@ -93,25 +94,50 @@ impl Layout {
         names: &[NameTable; 2],
     ) -> Result<Vec<RecordBatch>> {
         let cells = [self.cells_of(Side::Left, &names[0])?, self.cells_of(Side::Right, &names[1])?];
-        self.cut(ends, columns, |side, vertices| self.array(side as usize, &cells[side], vertices))
+        let names =
+            |side: Side, vertices: &[u32]| self.array(side as usize, &cells[side], vertices);
+        self.cut(ends, columns, names, |place, span| self.values(columns, place, span))
     }
 
-    /// `names` gives those of some vertices as their column.
+    /// Some records of `columns` as the column at `place`.
+    pub fn values(
+        &self,
+        columns: &[ValueColumn],
+        place: usize,
+        span: Range<usize>,
+    ) -> Result<ArrayRef> {
+        self.array(place, &columns[place - 2].dictionary, &columns[place - 2].cells[span])
+    }
+
+    pub fn is_categorical(&self, place: usize) -> bool {
+        matches!(self.schema.field(place).data_type(), DataType::Dictionary(..))
+    }
+
+    /// `names` gives those of some vertices as their column, and `values` is as [`Self::values`].
     pub fn cut(
         &self,
         ends: &Ends,
         columns: &[ValueColumn],
         names: impl Fn(Side, &[u32]) -> Result<ArrayRef> + Sync,
+        values: impl Fn(usize, Range<usize>) -> Result<ArrayRef> + Sync,
     ) -> Result<Vec<RecordBatch>> {
         let texts = columns.iter().flat_map(|column| column.dictionary.texts.iter());
         let rows = (MOST_TEXT_BYTES / texts.map(str::len).fold(1, usize::max)).clamp(1, MOST_ROWS);
+        let array = |place: usize, span: Range<usize>| match Side::BOTH.get(place) {
+            Some(&side) => names(side, &ends[side][span]),
+            None => values(place, span),
+        };
+        // Arrow groups and joins by a column of categories only if its batches share them.
+        let whole = |place| self.is_categorical(place).then(|| array(place, 0..ends[0].len()));
+        let places = 0..self.fields.len();
+        let wholes = places.map(|place| whole(place).transpose()).collect::<Result<Vec<_>>>()?;
         let batch = |start: usize| {
             let span = start..ends[0].len().min(start + rows);
-            let names = Side::BOTH.map(|side| names(side, &ends[side][span.clone()]));
-            let values = (2..).zip(columns).map(|(place, column)| {
-                self.array(place, &column.dictionary, &column.cells[span.clone()])
+            let arrays = wholes.iter().enumerate().map(|(place, whole)| match whole {
+                Some(whole) => Ok(whole.slice(span.start, span.len())),
+                None => array(place, span.clone()),
             });
-            let arrays = names.into_iter().chain(values).collect::<Result<_>>()?;
+            let arrays = arrays.collect::<Result<_>>()?;
             RecordBatch::try_new(self.schema.clone(), arrays).map_err(refusal)
         };
         (0..ends[0].len()).into_par_iter().step_by(rows).map(batch).collect()

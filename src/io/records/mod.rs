@@ -6,14 +6,16 @@ mod stream;
 
 use std::fmt;
 use std::iter::repeat_n;
-use std::sync::Arc;
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
 
-use arrow_array::{ArrayRef, RecordBatch};
+use arrow_array::{ArrayRef, RecordBatch, UInt64Array};
 use arrow_schema::SchemaRef;
-use bigc_format::{Field, Reader, Records, Side};
+use arrow_select::take::take;
+use bigc_format::{Field, Reader, Records, Side, ValueType};
 
 pub use self::layout::Layout as ArrowLayout;
-use self::layout::{Layout, MOST_ROWS};
+use self::layout::{Layout, MOST_ROWS, refusal};
 pub use self::names::DecodedNames;
 use self::names::NameColumn;
 pub use self::stream::{ArrowBatches, external_error};
@@ -42,6 +44,8 @@ pub struct ArrowRecords {
     pub(crate) scan: Scan,
     pub(crate) layout: Arc<Layout>,
     pub(crate) names: Arc<DecodedNames>,
+    /// For each value column that is of text categories, the value of each code.
+    pub(crate) categories: Arc<OnceLock<Vec<Option<ArrayRef>>>>,
 }
 
 impl ArrowRecords {
@@ -49,7 +53,7 @@ impl ArrowRecords {
     pub fn new(reader: Arc<Reader>, columns: &[usize]) -> Result<Self> {
         let layout = Layout::new(&Manifest::of_file(&reader)?, Some(&reader), columns)?;
         let scan = Scan { reader, columns: columns.to_vec(), monitor: Monitor::default() };
-        Ok(Self { scan, layout: layout.into(), names: Arc::default() })
+        Ok(Self { scan, layout: layout.into(), names: Arc::default(), categories: Arc::default() })
     }
 
     /// The schema of every batch.
@@ -92,7 +96,31 @@ impl ArrowRecords {
         };
         let fields = self.layout.fields[2..].iter().enumerate();
         let columns: Vec<_> = fields.map(column).collect::<Result<_>>()?;
-        self.layout.cut(&ends, &columns, |side, vertices| self.name_column(side).array(vertices))
+        let categories = self.categories(records)?;
+        let values = |place: usize, span: Range<usize>| match &categories[place - 2] {
+            Some(all) => {
+                let codes = UInt64Array::from(records.codes(place - 2)[span].to_vec());
+                take(all, &codes, None).map_err(refusal)
+            }
+            None => self.layout.values(&columns, place, span),
+        };
+        let names = |side, vertices: &[u32]| self.name_column(side).array(vertices);
+        self.layout.cut(&ends, &columns, names, values)
+    }
+
+    fn categories(&self, records: &Records) -> Result<&[Option<ArrayRef>]> {
+        if let Some(known) = self.categories.get() {
+            return Ok(known);
+        }
+        let of_column = |(place, field): (usize, &Field)| {
+            (field.kind == ValueType::Text && self.layout.is_categorical(place)).then(|| {
+                let all = records.irregular_cells(place - 2)?.1;
+                self.layout.array(place, &all, &Vec::from_iter(0..all.count() as u32))
+            })
+        };
+        let all = self.layout.fields.iter().enumerate().skip(2).map(of_column);
+        let all = all.map(Option::transpose).collect::<Result<_>>()?;
+        Ok(self.categories.get_or_init(|| all))
     }
 }
 

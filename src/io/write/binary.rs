@@ -2,6 +2,7 @@
 
 use std::io::{self, BufWriter, Write};
 use std::iter::repeat_n;
+use std::num::NonZeroU32;
 use std::ops::Range;
 
 use bigc_format::Side;
@@ -11,10 +12,11 @@ use super::capacity::{check_no_repeats, refuse_column, refuse_columns};
 use super::failure::Result;
 use super::numerals::numerals;
 use super::positions::Positions;
-use crate::Format;
+use crate::conversion::{Changes, Form};
 use crate::error::excerpt;
 use crate::io::format::{DOCS_MAGIC, ZUCKERLI_MAGIC};
 use crate::output::Stream;
+use crate::{Format, Report, ValueColumn};
 
 pub fn write_docs(matrix: Positions, out: &mut Stream) -> Result<()> {
     out.write_all(&DOCS_MAGIC)?;
@@ -23,14 +25,14 @@ pub fn write_docs(matrix: Positions, out: &mut Stream) -> Result<()> {
 }
 
 /// The frequency of each edge is in the graph's one column.
-pub fn write_freqs(matrix: Positions, out: &mut Stream) -> Result<()> {
+pub fn write_freqs(matrix: Positions, out: &mut Stream, report: &mut Report) -> Result<()> {
     let columns @ [_] = matrix.graph.columns() else {
         return refuse_columns(Format::Docs, "one column of frequencies", matrix.graph.columns());
     };
     check_no_repeats(matrix.graph, Format::Docs)?;
     let count = |text: &str| {
-        text.parse::<u32>().or_else(|_| {
-            let why = format!("{} is no count of 32 bits", excerpt(text));
+        text.parse().map(NonZeroU32::get).or_else(|_| {
+            let why = format!("{} is no count of 32 bits, from 1 up", excerpt(text));
             refuse_column(Format::Docs, &columns[0].field, &why)
         })
     };
@@ -38,10 +40,15 @@ pub fn write_freqs(matrix: Positions, out: &mut Stream) -> Result<()> {
         numerals(&piece.columns()[0], Format::Docs, false)?.iter().map(count).collect()
     };
     matrix.graph.rehearse(|piece| counts(piece).map(drop))?;
+    let mut changes = Changes::default();
     write_lists(matrix, out, |piece, lists| {
-        let (counts, cells) = (counts(piece)?, &piece.columns()[0].cells);
+        let ValueColumn { field, dictionary, cells } = &piece.columns()[0];
+        changes.add(field, dictionary, Form::Integers);
+        let counts = counts(piece)?;
         lists.write(|edges| cells[edges].iter().map(|&cell| counts[cell as usize]))
-    })
+    })?;
+    report.extend(changes.diagnostics());
+    Ok(())
 }
 
 /// The lists of one piece, each to be written after its length.
@@ -76,7 +83,7 @@ impl Lists<'_, '_> {
 fn write_lists(
     matrix: Positions,
     out: &mut Stream,
-    write: impl Fn(Listing, Lists) -> Result<()>,
+    mut write: impl FnMut(Listing, Lists) -> Result<()>,
 ) -> Result<()> {
     // For each piece, its edges of a row that started earlier, and whether it has no other row.
     let mut openings = Vec::new();

@@ -28,7 +28,7 @@ mod typed;
 mod unsorted;
 mod whole;
 
-use std::io::Write;
+use std::io::{self, Write};
 
 use crate::output::Stream;
 use bigc_format::{Reader, Side};
@@ -129,6 +129,8 @@ pub fn export_unsorted_with(
     options: &ExportOptions,
 ) -> crate::Result<Report> {
     options.check_unsorted()?;
+    options
+        .check_strict(|lenient| export_unsorted_with(reader, maps, columns, io::sink(), lenient))?;
     let names = match maps {
         Some(maps) => maps.labels(reader)?,
         None => [reader.name_table(Side::Left)?, reader.name_table(Side::Right)?],
@@ -171,7 +173,13 @@ fn write(
     out: &mut Stream,
     freqs: Option<&mut Stream>,
 ) -> Result<Report> {
-    let (format, mut report) = (options.to, Report::default());
+    options.check_strict(|lenient| {
+        let mut no_freqs = io::sink();
+        let freqs = freqs.is_some().then_some(&mut no_freqs as &mut Stream);
+        write(graph, lenient, &mut io::sink(), freqs).map_err(|Failure(error)| error)
+    })?;
+    let format = options.to;
+    let mut report = Report::default();
     if freqs.is_some() && format != Format::Docs {
         return Err(Error::Options("only `to = docs` has frequencies beside it".into()).into());
     }
@@ -179,7 +187,7 @@ fn write(
     // The sides on which the format can hold a vertex that has no edge.
     let mut complete: &[Side] = &Side::BOTH;
     match format {
-        Format::Mtx => mtx::write(positions()?, out)?,
+        Format::Mtx => mtx::write(positions()?, out, &mut report)?,
         Format::Npz => npz::write(positions()?, out, &mut report)?,
         Format::Docs => write_index(positions()?, out, freqs, &mut report)?,
         Format::Zuckerli => {
@@ -238,7 +246,7 @@ fn write_index(
     let graph = matrix.graph;
     match freqs {
         Some(freqs) => {
-            binary::write_freqs(matrix, freqs)?;
+            binary::write_freqs(matrix, freqs, report)?;
             freqs.flush()?;
         }
         None if graph.columns().len() == 1 => {

@@ -9,19 +9,24 @@ use super::numerals::numerals;
 use super::positions::Positions;
 use super::records::{RecordLines, RecordText};
 use super::spelling::Spelling;
+use crate::conversion::{Changes, Form};
 use crate::graph::hints;
-use crate::output::Stream;
-use crate::{Format, ValueColumn, ValueType};
+use crate::{Format, Report, ValueColumn, ValueType};
 
 /// Whether the values of the first column are all signed integers, and all unsigned ones.
 struct Integers([bool; 2]);
 
-pub fn write(matrix: Positions, out: &mut Stream) -> Result<()> {
+pub fn write(matrix: Positions, out: &mut Stream, report: &mut Report) -> Result<()> {
     let (graph, [rows, width]) = (matrix.graph, matrix.counts);
     let (columns, mut integers) = (matrix_columns(graph, Format::Mtx)?, Integers([true; 2]));
     graph.rehearse(|piece| integers.fields(piece).map(drop))?;
+    let mut changes = Changes::default();
     graph.for_each(|piece| {
         let fields = integers.fields(piece)?;
+        let are_integers = integers.field(columns).ends_with("integer");
+        for ValueColumn { field, dictionary, .. } in piece.columns() {
+            changes.add(field, dictionary, if are_integers { Form::Integers } else { Form::Reals });
+        }
         if piece.is_first {
             writeln!(out, "%%MatrixMarket matrix coordinate {} general", integers.field(columns))?;
             writeln!(out, "{rows} {width} {}", graph.records)?;
@@ -29,7 +34,9 @@ pub fn write(matrix: Positions, out: &mut Stream) -> Result<()> {
         // Positions count from 1, so they are the names.
         let lines = RecordLines { names: Spelling::as_is(piece.names), separator: b' ' };
         RecordText::new(lines, piece, fields, false).write(out)
-    })
+    })?;
+    report.extend(changes.diagnostics());
+    Ok(())
 }
 
 impl Integers {

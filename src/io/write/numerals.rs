@@ -6,6 +6,7 @@ use bigc_format::raw::{Notation, TextNames};
 use super::capacity::refuse_column;
 use super::failure::Result;
 use crate::error::excerpt;
+use crate::graph::hints;
 use crate::io::read::text::parse_real;
 use crate::{Format, ValueColumn};
 
@@ -22,10 +23,16 @@ pub fn numerals(column: &ValueColumn, format: Format, may_be_empty: bool) -> Res
         kind => kind,
     };
     let (mut numerals, notation) = (TextNames::default(), Notation::usual_for(kind));
+    let is_foreign = format == Format::Mtx && hints::get(field, hints::MTX).is_none();
     for (typed, cell) in column.spellings().iter().zip(0..) {
         let mut usual = String::new();
         numerals.push(match (typed.trim_ascii(), dictionary.cell(cell).key()) {
-            (typed, _) if parse_real(typed).is_some() || typed.is_empty() && may_be_empty => typed,
+            // SciPy takes no plus sign.
+            (typed, _) if is_foreign && typed.parse::<f64>().is_ok() => {
+                typed.trim_start_matches('+')
+            }
+            (typed, _) if !is_foreign && parse_real(typed).is_some() => typed,
+            ("", _) if may_be_empty => "",
             (_, Some(key)) => {
                 notation.spell(kind, key, &mut usual);
                 &usual

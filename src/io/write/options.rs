@@ -1,6 +1,6 @@
 //! What a user may say about an output.
 
-use crate::{Diagnostic, Error, Format, Result};
+use crate::{Diagnostic, Error, Format, Report, Result};
 
 /// How to write a graph in another format.
 #[derive(Clone, Debug)]
@@ -15,12 +15,14 @@ pub struct ExportOptions {
     /// Whether a TSV that detection would misread may start with a comment that prevents it. If
     /// not, a note gives the options to read it back with.
     pub banner: bool,
+    /// Write nothing if something would be left out or changed. That takes a trial run.
+    pub strict: bool,
 }
 
 impl ExportOptions {
     /// The defaults: names are kept, formulas are refused, and a banner is allowed.
     pub fn new(to: Format) -> Self {
-        Self { to, formulas: Formulas::Refuse, renumber: false, banner: true }
+        Self { to, formulas: Formulas::Refuse, renumber: false, banner: true, strict: false }
     }
 
     pub(crate) fn check_unsorted(&self) -> Result<()> {
@@ -29,6 +31,18 @@ impl ExportOptions {
             return Err(Error::Options(cause.into()));
         }
         Ok(())
+    }
+
+    /// `trial` writes to nowhere, with the options that it is given.
+    pub(super) fn check_strict(&self, trial: impl FnOnce(&Self) -> Result<Report>) -> Result<()> {
+        let lenient = Self { strict: false, ..*self };
+        match self.strict.then(|| trial(&lenient)).transpose()? {
+            Some(Report { losses, .. }) if !losses.is_empty() => Err(Error::Export(format!(
+                "{}; leave out `strict` to accept that",
+                losses.join("; ")
+            ))),
+            _ => Ok(()),
+        }
     }
 
     pub(super) fn ignored(&self) -> Option<Diagnostic> {

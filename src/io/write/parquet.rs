@@ -1,6 +1,7 @@
 //! A Parquet table: the two ends, then the values.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 use std::io;
 use std::sync::Arc;
 
@@ -11,16 +12,22 @@ use bigc_format::{Field, Side, TimeUnit, ValueType};
 use parquet::arrow::ArrowWriter;
 use parquet::basic::{Compression, ZstdLevel};
 use parquet::errors::ParquetError;
+use parquet::file::metadata::KeyValue;
 use parquet::file::properties::WriterProperties;
+use serde_json::json;
 
 use super::failure::{Failure, Result};
 use super::typed::{ColumnTypes, TypedColumn};
 use super::{Listing, Whole};
-use crate::Report;
+use crate::error::excerpt;
+use crate::graph::hints;
 use crate::graph::{NameKind, end_field_for};
 use crate::io::arrow::{array_of, arrow_field, names_as_column};
 use crate::output::Stream;
+use crate::{Diagnostic, Report};
 
+/// The key of the metadata that pandas reads.
+const PANDAS: &str = "pandas";
 const BATCH_ROWS: usize = 1 << 16;
 /// Arrow's usual strings have 32-bit offsets.
 const BATCH_BYTES: usize = 1 << 30;
@@ -31,6 +38,8 @@ struct Layout {
     types: ColumnTypes,
     /// For each value column, whether its keys can be counted in a thousand times finer units.
     has_room: Vec<bool>,
+    /// For each value column, whether it has a null.
+    has_null: Vec<bool>,
     /// For every column, at least the number of its distinct values.
     distinct: Vec<usize>,
 }
@@ -42,10 +51,18 @@ pub fn write(graph: Whole, out: &mut Stream, report: &mut Report) -> Result<()> 
         let columns = layout.columns(piece);
         let fields = columns.iter().zip(&layout.distinct);
         let fields = fields.map(|(column, &distinct)| arrow_field(&column.field, distinct));
-        let schema = Arc::new(Schema::new(fields.collect::<Vec<_>>()));
+        let pandas = pandas_types(&columns[2..], &layout.has_null);
+        let metadata = pandas.iter().map(|types| (PANDAS.to_owned(), types.clone()));
+        let schema = Schema::new(fields.collect::<Vec<_>>());
+        let schema = Arc::new(schema.with_metadata(HashMap::<_, _>::from_iter(metadata)));
         if let Some(out) = out.take() {
             let zstd = Compression::ZSTD(ZstdLevel::default());
-            let properties = WriterProperties::builder().set_compression(zstd).build();
+            let properties = WriterProperties::builder()
+                .set_compression(zstd)
+                .set_key_value_metadata(
+                    pandas.map(|types| vec![KeyValue::new(PANDAS.into(), types)]),
+                )
+                .build();
             file = Some(ArrowWriter::try_new(out, schema.clone(), Some(properties))?);
         }
         let file = file.as_mut().expect("the first piece opened it");
@@ -61,6 +78,7 @@ impl Layout {
         let stated = graph.table.filter(|_| !graph.is_renumbered).map(|table| &table.ends);
         let (mut kinds, mut fit) = ([NameKind::default(); 2], [true; 2]);
         let mut distinct = vec![0; has_room.len()];
+        let mut has_null = vec![false; has_room.len()];
         graph.for_each(|piece| {
             for side in Side::BOTH {
                 let names = &piece.names[side];
@@ -71,10 +89,14 @@ impl Layout {
             }
             for (index, column) in types.apply(piece.columns()).enumerate() {
                 has_room[index] &= has_room_for_milliseconds(&column);
+                has_null[index] |= column.dictionary.exceptions.iter().any(|own| own.key.is_none());
                 distinct[index] += column.dictionary.count();
             }
             Ok(())
         })?;
+        for (column, &has_room) in graph.columns().iter().zip(&has_room) {
+            report.extend(change_of_unit(&column.field, has_room));
+        }
         let end = |side: Side| {
             let name = graph.table.map_or(side.to_string(), |table| table.ends[side].name.clone());
             let mut plain = end_field_for(name, kinds[side]);
@@ -82,7 +104,7 @@ impl Layout {
             stated.filter(|_| fit[side]).map_or(plain, |ends| ends[side].clone())
         };
         let distinct = graph.sides.iter().map(|side| side.count as usize).chain(distinct).collect();
-        Ok(Self { ends: Side::BOTH.map(end), types, has_room, distinct })
+        Ok(Self { ends: Side::BOTH.map(end), types, has_room, has_null, distinct })
     }
 
     fn columns<'a>(&self, piece: Listing<'a>) -> Vec<TypedColumn<'a>> {
@@ -93,6 +115,52 @@ impl Layout {
         let values = self.types.apply(piece.columns()).zip(&self.has_room);
         ends.chain(values.map(|(column, &has_room)| portable(column, has_room))).collect()
     }
+}
+
+/// What makes pandas read integers and booleans with nulls as such, and not as floats or objects.
+fn pandas_types(columns: &[TypedColumn], has_null: &[bool]) -> Option<String> {
+    let describe = |(TypedColumn { field, .. }, &has_null): (&TypedColumn, &bool)| {
+        let kind = field.kind.to_string();
+        let nullable = match &*kind {
+            "bool" => "boolean".into(),
+            _ if kind.contains("int") => kind.replace("uint", "UInt").replace("int", "Int"),
+            _ => return None,
+        };
+        let is_plain = hints::get(field, "dictionary").is_none() && !kind.starts_with("time");
+        (has_null && is_plain).then(|| {
+            json!({
+                "name": field.name,
+                "field_name": field.name,
+                "pandas_type": kind,
+                "numpy_type": nullable,
+                "metadata": null,
+            })
+        })
+    };
+    let columns = Vec::from_iter(columns.iter().zip(has_null).filter_map(describe));
+    let all = json!({ "index_columns": [], "column_indexes": [], "columns": columns });
+    (!columns.is_empty()).then(|| all.to_string())
+}
+
+/// What [`portable`] does to a column, or cannot do.
+fn change_of_unit(field: &Field, has_room: bool) -> Option<Diagnostic> {
+    let name = excerpt(&field.name);
+    let change = match field.kind {
+        ValueType::Timestamp { unit: TimeUnit::Second, .. } | ValueType::Time(TimeUnit::Second) => {
+            match has_room {
+                true => Diagnostic::note(format!("the column {name} is written in milliseconds")),
+                false => Diagnostic::loss(format!(
+                    "the seconds of the column {name} are too many for Parquet's milliseconds, so \
+                     most readers will see bare numbers"
+                )),
+            }
+        }
+        ValueType::Date if hints::has(field, "date64") => {
+            Diagnostic::note(format!("the column {name} is written as dates of 32 bits"))
+        }
+        _ => return None,
+    };
+    Some(change.in_column(&field.name))
 }
 
 fn has_room_for_milliseconds(TypedColumn { field, dictionary }: &TypedColumn) -> bool {

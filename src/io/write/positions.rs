@@ -6,7 +6,7 @@ use std::ops::Range;
 use bigc_format::{Name, Side};
 
 use super::failure::{Result, refuse};
-use super::{Listing, Whole};
+use super::{Extent, Listing, Whole};
 use crate::error::{counted, excerpt};
 use crate::graph::justified_vertices;
 use crate::{Diagnostic, Format, Report};
@@ -35,6 +35,14 @@ impl<'a> Positions<'a> {
                 let note = format!("{vertices} with no edge added to fill the unused positions");
                 report.push(Diagnostic::note(note));
             }
+        }
+        let counts_from_one = |side: &Extent| side.ids == Some([1, side.count]);
+        if format.first_position() == 0 && graph.sides.iter().all(counts_from_one) {
+            let shift = format!(
+                "the names count from 1 and {format} from 0, so the matrix gains an empty first row \
+                 and column; `renumber` keeps its shape"
+            );
+            report.push(Diagnostic::loss(shift).about_option("renumber"));
         }
         Ok(Self { graph, counts, first: format.first_position() })
     }

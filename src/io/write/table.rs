@@ -8,6 +8,7 @@ use super::headed::{Headed, Opening};
 use super::records::{RecordLines, RecordText};
 use super::spelling::{self, quoted};
 use super::{ExportOptions, Listing, Whole};
+use crate::conversion::{Changes, Form};
 use crate::error::excerpt;
 use crate::io::read::text::{HEADED_BANNER, TextSamples, VERBATIM_BANNER, Written};
 use crate::output::Stream;
@@ -20,12 +21,17 @@ pub fn write(
     out: &mut Stream,
     report: &mut Report,
 ) -> Result<()> {
-    let (mut table, mut seen) = (Headed::new(out), TextSamples::new(&labels(schema)));
+    let mut table = Headed::new(out);
+    let mut seen = TextSamples::new(&labels(schema));
+    let mut has_null = vec![false; schema.values.len()];
+    let mut changes = Changes::default();
     graph.rehearse(|piece| {
-        text_of(piece, schema, options, report).map(|text| seen.add(piece.names, &text.fields))
+        text_of(piece, schema, &mut has_null, options, report)
+            .map(|text| seen.add(piece.names, &text.fields))
     })?;
     graph.for_each(|piece| {
-        let text = text_of(piece, schema, options, report)?;
+        let text = text_of(piece, schema, &mut has_null, options, report)?;
+        piece.columns().iter().for_each(|own| changes.add(&own.field, &own.dictionary, Form::Text));
         if piece.is_first {
             seen.add(piece.names, &text.fields);
         }
@@ -37,17 +43,19 @@ pub fn write(
         table.write(text.piece_count(), spell, opening)
     })?;
     let note = table.finish(|head| opening(head, &seen.names, schema, &seen.values, options))?;
-    report.extend(note.map(Diagnostic::note));
+    report.extend(note.map(Diagnostic::note).into_iter().chain(changes.diagnostics()));
     Ok(())
 }
 
 fn text_of<'a>(
     piece: Listing<'a>,
     schema: &Schema,
+    has_null: &mut [bool],
     options: &ExportOptions,
     report: &mut Report,
 ) -> Result<RecordText<'a>> {
-    let fields = piece.columns().iter().map(|column| fields(column, options, report));
+    let columns = piece.columns().iter().zip(has_null);
+    let fields = columns.map(|(column, has_null)| fields(column, has_null, options, report));
     let fields = fields.collect::<Result<_>>()?;
     let lines = RecordLines::for_table(piece.names, &schema.ends[0].name, options)?;
     Ok(RecordText::new(lines, piece, fields, false))
@@ -57,20 +65,22 @@ fn labels(schema: &Schema) -> Vec<&str> {
     schema.ends.iter().chain(&schema.values).map(|field| &*field.name).collect()
 }
 
-/// Each cell of a column as it is written.
+/// Each cell of a column as it is written. `has_null` is whether any piece so far has had a null
+/// in it.
 pub fn fields(
     column: &ValueColumn,
+    has_null: &mut bool,
     options: &ExportOptions,
     report: &mut Report,
 ) -> Result<TextNames> {
     let dictionary = &column.dictionary;
-    let has_null = dictionary
+    *has_null |= dictionary
         .exceptions
         .iter()
         .any(|exception| exception.key.is_none() && exception.spelling.is_none());
     let mut fields = TextNames::default();
     for (text, cell) in column.spellings().iter().zip(0..) {
-        if !has_null || dictionary.cell(cell) != Cell::Text("") {
+        if !*has_null || dictionary.cell(cell) != Cell::Text("") {
             fields.push(&spelling::field("value", text, options)?);
         } else if options.to == Format::Csv {
             // As databases tell the two apart.

@@ -12,7 +12,9 @@ use super::headed::Headed;
 use super::isolated::Met;
 use super::parallel::lines_a_piece;
 use super::records::RecordLines;
+use super::spelling::quoted;
 use super::table::{fields, opening};
+use crate::conversion::{Changes, Form};
 use crate::output::Stream;
 use crate::{Diagnostic, Report, ValueColumn};
 
@@ -38,7 +40,9 @@ pub fn write(
     for (place, field) in schema.values.iter().enumerate() {
         let (first_code, dictionary) = records.irregular_cells(place)?;
         let column = ValueColumn { field: field.clone(), dictionary, cells: Vec::new() };
-        irregulars.push(Irregular { first_code, fields: fields(&column, options, report)? });
+        irregulars
+            .push(Irregular { first_code, fields: fields(&column, &mut false, options, report)? });
+        report.extend(Changes::of_stored(reader, columns[place], field, Form::Text)?.diagnostics());
     }
     let lines = RecordLines::for_table(names, &schema.ends[0].name, options)?;
     let values: Vec<TextNames> = irregulars.iter().map(|column| column.fields.clone()).collect();
@@ -98,7 +102,12 @@ impl<'a, 'r> Batch<'a, 'r> {
                     field.clear();
                     match records.codes(place)[record].checked_sub(irregular.first_code) {
                         Some(index) => field.push_str(irregular.fields.get(index as u32)),
-                        None => records.spell(place, record, field),
+                        None => {
+                            records.spell(place, record, field);
+                            if lines.separator == b',' && field.contains(',') {
+                                *field = quoted(field);
+                            }
+                        }
                     }
                 }
                 let mut ends = [*vertex; 2];
