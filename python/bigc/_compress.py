@@ -63,7 +63,8 @@ def compress(
             array, a tuple of two arrays of names, or the path of a file that the command reads.
         output: A path, which is replaced whole or not at all, or a binary file. With `memory`,
             the path or fsspec URL of a folder.
-        left, right: The columns of the names. By default they are the first two.
+        left, right: The columns of the names. By default they are the first two of a table; for
+            a path, they are detected.
         values: The further columns to keep. By default all; `[]` keeps just the set of pairs.
         index: The side that is quick to ask. By default a matrix's rows (for CSC its columns), and
             otherwise "auto": the side that gives the smaller file.

@@ -60,7 +60,9 @@ def _stream(data: Any, request: Request) -> Stream:
     if is_pandas(data):
         values = None if request.values is None else [str(label) for label in request.values]
         data = _pandas.to_batches(data, [str(label) for label in request.ends or ()], values)
-    if (polars := sys.modules.get("polars")) and isinstance(data, polars.DataFrame | polars.LazyFrame):
+    if (polars := sys.modules.get("polars")) and isinstance(
+        data, polars.DataFrame | polars.LazyFrame
+    ):
         data = _from_polars(polars, data, request)
     if (files := sys.modules.get("pyarrow.dataset")) and isinstance(data, files.Dataset):
         data = data.scanner().to_reader()

@@ -5,12 +5,12 @@ use bigc_format::Side;
 use super::failure::Result;
 use super::parallel::{lines_a_piece, write_pieces};
 use super::spelling::Spelling;
-use super::{Listing, Whole};
+use super::{Piece, Pieces};
 use crate::output::Stream;
 
 /// A line's end is written with the start of the next, since the next piece may go on with it.
-pub fn write(graph: Whole, out: &mut Stream) -> Result<()> {
-    graph.rehearse(|piece| Spelling::adjacency(piece.names).map(drop))?;
+pub fn write(graph: Pieces, out: &mut Stream) -> Result<()> {
+    graph.check_first(|piece| Spelling::adjacency(piece.names).map(drop))?;
     let mut has_started = false;
     graph.for_each(|piece| {
         write_rows(piece, has_started, out)?;
@@ -20,7 +20,7 @@ pub fn write(graph: Whole, out: &mut Stream) -> Result<()> {
     Ok(out.write_all(if has_started { b"\n" } else { b"" })?)
 }
 
-fn write_rows(graph: Listing, has_started: bool, out: &mut Stream) -> Result<()> {
+fn write_rows(graph: Piece, has_started: bool, out: &mut Stream) -> Result<()> {
     let (spelling, lists) = (Spelling::adjacency(graph.names)?, graph.lists);
     // A piece is some edges, and the names of the rows that start among them.
     let (starts, size) =

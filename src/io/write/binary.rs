@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use bigc_format::Side;
 
-use super::Listing;
+use super::Piece;
 use super::capacity::{check_no_repeats, refuse_column, refuse_columns};
 use super::failure::Result;
 use super::numerals::numerals;
@@ -36,10 +36,10 @@ pub fn write_freqs(matrix: Positions, out: &mut Stream, report: &mut Report) -> 
             refuse_column(Format::Docs, &columns[0].field, &why)
         })
     };
-    let counts = |piece: Listing| -> Result<Vec<u32>> {
+    let counts = |piece: Piece| -> Result<Vec<u32>> {
         numerals(&piece.columns()[0], Format::Docs, false)?.iter().map(count).collect()
     };
-    matrix.graph.rehearse(|piece| counts(piece).map(drop))?;
+    matrix.graph.check_first(|piece| counts(piece).map(drop))?;
     let mut changes = Changes::default();
     write_lists(matrix, out, |piece, lists| {
         let ValueColumn { field, dictionary, cells } = &piece.columns()[0];
@@ -54,7 +54,7 @@ pub fn write_freqs(matrix: Positions, out: &mut Stream, report: &mut Report) -> 
 /// The lists of one piece, each to be written after its length.
 struct Lists<'l, 'o> {
     matrix: Positions<'l>,
-    piece: Listing<'l>,
+    piece: Piece<'l>,
     /// The edges of its last row that are in later pieces.
     overhang: usize,
     /// The first position that has no length yet.
@@ -83,11 +83,11 @@ impl Lists<'_, '_> {
 fn write_lists(
     matrix: Positions,
     out: &mut Stream,
-    mut write: impl FnMut(Listing, Lists) -> Result<()>,
+    mut write: impl FnMut(Piece, Lists) -> Result<()>,
 ) -> Result<()> {
     // For each piece, its edges of a row that started earlier, and whether it has no other row.
     let mut openings = Vec::new();
-    matrix.graph.rehearse(|piece| {
+    matrix.graph.check_first(|piece| {
         let edges = if piece.is_continued { piece.lists.degree(0) } else { 0 };
         openings.push((edges, piece.is_continued && piece.lists.rows() == 1));
         Ok(())

@@ -2,7 +2,7 @@
 
 use bigc_format::Field;
 
-use super::Whole;
+use super::Pieces;
 use super::failure::{Result, refuse};
 use crate::error::{counted, excerpt};
 use crate::graph::hints;
@@ -29,7 +29,7 @@ pub fn refuse_columns<T>(format: Format, room: &str, columns: &[ValueColumn]) ->
 }
 
 /// The columns of a matrix: none, one, or the two parts of a complex number.
-pub fn matrix_columns(graph: Whole<'_>, format: Format) -> Result<&[ValueColumn]> {
+pub fn matrix_columns(graph: Pieces<'_>, format: Format) -> Result<&[ValueColumn]> {
     let is_part = |column: &ValueColumn| hints::has(&column.field, hints::COMPLEX);
     match graph.columns() {
         columns @ ([] | [_]) => Ok(columns),
@@ -39,7 +39,7 @@ pub fn matrix_columns(graph: Whole<'_>, format: Format) -> Result<&[ValueColumn]
 }
 
 /// For a format that is a set of pairs and nothing else.
-pub fn check_only_pairs(graph: Whole, format: Format) -> Result<()> {
+pub fn check_only_pairs(graph: Pieces, format: Format) -> Result<()> {
     if !graph.columns().is_empty() {
         let names: Vec<&str> = graph.columns().iter().map(|column| &*column.field.name).collect();
         return refuse(format!(
@@ -51,7 +51,7 @@ pub fn check_only_pairs(graph: Whole, format: Format) -> Result<()> {
     check_no_repeats(graph, format)
 }
 
-pub fn check_no_repeats(graph: Whole, format: Format) -> Result<()> {
+pub fn check_no_repeats(graph: Pieces, format: Format) -> Result<()> {
     match graph.records - graph.edges {
         0 => Ok(()),
         repeats => refuse(format!(

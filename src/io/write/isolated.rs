@@ -15,12 +15,12 @@ pub fn loss(count: usize, side: Side, format: Format) -> Option<Diagnostic> {
 }
 
 /// Which vertices the threads of a scan have met in an edge.
-pub struct Met {
+pub struct LinkedVertices {
     stored_side: Side,
     marks: [Vec<AtomicBool>; 2],
 }
 
-impl Met {
+impl LinkedVertices {
     pub fn new(reader: &Reader) -> Self {
         let unmarked = |side| (0..reader.vertex_count(side)).map(|_| false.into()).collect();
         Self { stored_side: reader.stored_side(), marks: Side::BOTH.map(unmarked) }
@@ -41,8 +41,8 @@ impl Met {
 
     pub fn losses(&self, format: Format) -> impl Iterator<Item = Diagnostic> {
         Side::BOTH.into_iter().filter_map(move |side| {
-            let unmet = self.marks[side].iter().filter(|mark| !mark.load(Ordering::Relaxed));
-            loss(unmet.count(), side, format)
+            let isolated = self.marks[side].iter().filter(|mark| !mark.load(Ordering::Relaxed));
+            loss(isolated.count(), side, format)
         })
     }
 }

@@ -7,7 +7,7 @@ use super::failure::Result;
 use super::numerals::numerals;
 use super::records::{RecordLines, RecordText};
 use super::spelling::Spelling;
-use super::{Listing, Whole};
+use super::{Piece, Pieces};
 use crate::error::excerpt;
 use crate::graph::hints;
 use crate::io::read::text::parse_real;
@@ -15,7 +15,7 @@ use crate::output::Stream;
 use crate::{Diagnostic, Format, Report};
 
 /// Returns whether the vertices count from 1, so that the file can declare their number.
-pub fn write(graph: Whole, out: &mut Stream, report: &mut Report) -> Result<bool> {
+pub fn write(graph: Pieces, out: &mut Stream, report: &mut Report) -> Result<bool> {
     let columns = graph.columns();
     if columns.len() > 2 {
         return refuse_columns(Format::Konect, "a weight and a time", columns);
@@ -32,7 +32,7 @@ pub fn write(graph: Whole, out: &mut Stream, report: &mut Report) -> Result<bool
     let stated = columns.first().and_then(|column| hints::get(&column.field, hints::KONECT));
     let stated = stated.filter(|word| word.bytes().all(|letter| letter.is_ascii_lowercase()));
     let mut are_positive = columns.first().map(|_| true);
-    graph.rehearse(|piece| text_of(piece, &mut are_positive).map(drop))?;
+    graph.check_first(|piece| text_of(piece, &mut are_positive).map(drop))?;
     graph.for_each(|piece| {
         let text = text_of(piece, &mut are_positive)?;
         if piece.is_first {
@@ -48,7 +48,7 @@ pub fn write(graph: Whole, out: &mut Stream, report: &mut Report) -> Result<bool
 }
 
 /// Clears `are_positive` if a weight is not.
-fn text_of<'a>(piece: Listing<'a>, are_positive: &mut Option<bool>) -> Result<RecordText<'a>> {
+fn text_of<'a>(piece: Piece<'a>, are_positive: &mut Option<bool>) -> Result<RecordText<'a>> {
     let fields = piece.columns().iter().map(|column| numerals(column, Format::Konect, true));
     let fields: Vec<TextNames> = fields.collect::<Result<_>>()?;
     if let ([weight, time], [weights, times]) = (piece.columns(), &fields[..]) {

@@ -8,10 +8,8 @@ mod binary;
 mod capacity;
 mod edges;
 mod failure;
-mod headed;
 mod isolated;
 mod konect;
-mod listing;
 mod mtx;
 mod npz;
 mod numerals;
@@ -19,14 +17,16 @@ mod options;
 mod parallel;
 #[cfg(feature = "parquet")]
 mod parquet;
+mod piece;
+mod pieces;
 mod positions;
+mod preamble;
 mod records;
 mod spelling;
 mod spilled;
 mod table;
 mod typed;
 mod unsorted;
-mod whole;
 
 use std::io::{self, Write};
 
@@ -34,12 +34,12 @@ use crate::output::Stream;
 use bigc_format::{Reader, Side};
 use capacity::check_only_pairs;
 use failure::{Failure, Result, refuse};
-use isolated::Met;
-use listing::Listing;
+use isolated::LinkedVertices;
 pub use options::{ExportOptions, Formulas};
+use piece::Piece;
+use pieces::{NameSummary, Pieces, Visit};
 use positions::Positions;
 pub use spilled::SpilledExport;
-use whole::{Extent, Visit, Whole};
 
 use super::Format;
 use crate::error::counted;
@@ -86,7 +86,7 @@ impl Graph {
         let numbers =
             self.names.each_ref().map(|names| numbered(options.to.first_position(), names.count()));
         let names = if options.renumber { &numbers } else { &self.names };
-        let mut sides = <[Extent; 2]>::default();
+        let mut sides = <[NameSummary; 2]>::default();
         for side in Side::BOTH {
             let linked = (0..).zip(self.linked(side));
             linked.for_each(|(vertex, is_linked)| {
@@ -94,8 +94,8 @@ impl Graph {
             });
         }
         let (lists, table) = (&self.lists, self.table.as_ref());
-        let piece = Listing { names, lists, table, is_first: true, is_continued: false };
-        let graph = Whole {
+        let piece = Piece { names, lists, table, is_first: true, is_continued: false };
+        let graph = Pieces {
             pieces: &|visit: &mut Visit| visit(piece),
             is_split: false,
             table,
@@ -135,21 +135,21 @@ pub fn export_unsorted_with(
         Some(maps) => maps.labels(reader)?,
         None => [reader.name_table(Side::Left)?, reader.name_table(Side::Right)?],
     };
-    let met = Met::new(reader);
+    let linked = LinkedVertices::new(reader);
     let mut report = Report::default();
     let written = match reader.schema().zip(columns) {
         Some((schema, columns)) => unsorted::write(
-            (reader, &met),
+            (reader, &linked),
             (&names, schema),
             columns,
             options,
             &mut out,
             &mut report,
         ),
-        None => edges::write_unsorted((reader, &met), &names, options, &mut out)
+        None => edges::write_unsorted((reader, &linked), &names, options, &mut out)
             .map(|note| report.extend(note.map(Diagnostic::note))),
     };
-    report.extend(met.losses(options.to));
+    report.extend(linked.losses(options.to));
     let written = written.map(|()| report);
     conclude(written, options, out)
 }
@@ -168,7 +168,7 @@ fn conclude(
 
 /// Returns notes and losses.
 fn write(
-    graph: Whole,
+    graph: Pieces,
     options: &ExportOptions,
     out: &mut Stream,
     freqs: Option<&mut Stream>,

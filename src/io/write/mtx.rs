@@ -2,7 +2,7 @@
 
 use bigc_format::raw::TextNames;
 
-use super::Listing;
+use super::Piece;
 use super::capacity::matrix_columns;
 use super::failure::Result;
 use super::numerals::numerals;
@@ -11,6 +11,7 @@ use super::records::{RecordLines, RecordText};
 use super::spelling::Spelling;
 use crate::conversion::{Changes, Form};
 use crate::graph::hints;
+use crate::output::Stream;
 use crate::{Format, Report, ValueColumn, ValueType};
 
 /// Whether the values of the first column are all signed integers, and all unsigned ones.
@@ -19,7 +20,7 @@ struct Integers([bool; 2]);
 pub fn write(matrix: Positions, out: &mut Stream, report: &mut Report) -> Result<()> {
     let (graph, [rows, width]) = (matrix.graph, matrix.counts);
     let (columns, mut integers) = (matrix_columns(graph, Format::Mtx)?, Integers([true; 2]));
-    graph.rehearse(|piece| integers.fields(piece).map(drop))?;
+    graph.check_first(|piece| integers.fields(piece).map(drop))?;
     let mut changes = Changes::default();
     graph.for_each(|piece| {
         let fields = integers.fields(piece)?;
@@ -40,7 +41,7 @@ pub fn write(matrix: Positions, out: &mut Stream, report: &mut Report) -> Result
 }
 
 impl Integers {
-    fn fields(&mut self, piece: Listing) -> Result<Vec<TextNames>> {
+    fn fields(&mut self, piece: Piece) -> Result<Vec<TextNames>> {
         let fields = piece.columns().iter().map(|column| numerals(column, Format::Mtx, false));
         let fields = fields.collect::<Result<Vec<_>>>()?;
         for (all, test) in self.0.iter_mut().zip([is::<i64>, is::<u64>]) {

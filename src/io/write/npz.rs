@@ -8,7 +8,7 @@ use bigc_format::raw::Float;
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
-use super::Listing;
+use super::Piece;
 use super::binary::{buffered, write_items, write_offsets, write_words};
 use super::capacity::{matrix_columns, refuse_column};
 use super::failure::Result;
@@ -70,7 +70,7 @@ pub fn write(matrix: Positions, out: &mut Stream, report: &mut Report) -> Result
 }
 
 impl<'a> Numbers<'a> {
-    fn of(piece: Listing<'a>, types: &ColumnTypes) -> Result<Vec<Self>> {
+    fn of(piece: Piece<'a>, types: &ColumnTypes) -> Result<Vec<Self>> {
         let columns = types.apply(piece.columns()).zip(piece.columns());
         columns.map(|(typed, column)| Self::new(typed, &column.cells)).collect()
     }

@@ -18,7 +18,7 @@ use serde_json::json;
 
 use super::failure::{Failure, Result};
 use super::typed::{ColumnTypes, TypedColumn};
-use super::{Listing, Whole};
+use super::{Piece, Pieces};
 use crate::error::excerpt;
 use crate::graph::hints;
 use crate::graph::{NameKind, end_field_for};
@@ -45,7 +45,7 @@ struct Layout {
 }
 
 /// Only the plain and the dictionary encoding are used: some readers get the others wrong.
-pub fn write(graph: Whole, out: &mut Stream, report: &mut Report) -> Result<()> {
+pub fn write(graph: Pieces, out: &mut Stream, report: &mut Report) -> Result<()> {
     let (layout, mut out, mut file) = (Layout::of(graph, report)?, Some(out), None);
     graph.for_each(|piece| {
         let columns = layout.columns(piece);
@@ -72,7 +72,7 @@ pub fn write(graph: Whole, out: &mut Stream, report: &mut Report) -> Result<()> 
 }
 
 impl Layout {
-    fn of(graph: Whole, report: &mut Report) -> Result<Self> {
+    fn of(graph: Pieces, report: &mut Report) -> Result<Self> {
         let (types, mut has_room) =
             (ColumnTypes::of(graph, report)?, vec![true; graph.columns().len()]);
         let stated = graph.table.filter(|_| !graph.is_renumbered).map(|table| &table.ends);
@@ -107,7 +107,7 @@ impl Layout {
         Ok(Self { ends: Side::BOTH.map(end), types, has_room, has_null, distinct })
     }
 
-    fn columns<'a>(&self, piece: Listing<'a>) -> Vec<TypedColumn<'a>> {
+    fn columns<'a>(&self, piece: Piece<'a>) -> Vec<TypedColumn<'a>> {
         let ends = self.ends.iter().zip(piece.names).map(|(field, names)| {
             let (field, dictionary) = names_as_column(field, names);
             TypedColumn { field, dictionary: Cow::Owned(dictionary) }
@@ -189,7 +189,7 @@ fn portable(mut column: TypedColumn, has_room: bool) -> TypedColumn {
 }
 
 fn write_batches(
-    graph: Listing,
+    graph: Piece,
     columns: &[TypedColumn],
     schema: Arc<Schema>,
     most_held: usize,

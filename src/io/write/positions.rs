@@ -6,7 +6,7 @@ use std::ops::Range;
 use bigc_format::{Name, Side};
 
 use super::failure::{Result, refuse};
-use super::{Extent, Listing, Whole};
+use super::{NameSummary, Piece, Pieces};
 use crate::error::{counted, excerpt};
 use crate::graph::justified_vertices;
 use crate::{Diagnostic, Format, Report};
@@ -16,14 +16,14 @@ const WAY_OUT: &str = "`renumber` numbers the vertices in the order of their nam
 /// A graph with each vertex at the position that its name gives. Gaps are empty lists.
 #[derive(Clone, Copy)]
 pub struct Positions<'a> {
-    pub graph: Whole<'a>,
+    pub graph: Pieces<'a>,
     /// The number of positions on each side.
     pub counts: [u32; 2],
     first: u64,
 }
 
 impl<'a> Positions<'a> {
-    pub fn of(graph: Whole<'a>, format: Format, report: &mut Report) -> Result<Self> {
+    pub fn of(graph: Pieces<'a>, format: Format, report: &mut Report) -> Result<Self> {
         let mut counts = [extent(graph, Side::Left, format)?, extent(graph, Side::Right, format)?];
         if format == Format::Zuckerli {
             // Zuckerli knows one set of vertices, so the smaller side is padded to the larger.
@@ -36,7 +36,7 @@ impl<'a> Positions<'a> {
                 report.push(Diagnostic::note(note));
             }
         }
-        let counts_from_one = |side: &Extent| side.ids == Some([1, side.count]);
+        let counts_from_one = |side: &NameSummary| side.ids == Some([1, side.count]);
         if format.first_position() == 0 && graph.sides.iter().all(counts_from_one) {
             let shift = format!(
                 "the names count from 1 and {format} from 0, so the matrix gains an empty first row \
@@ -48,7 +48,7 @@ impl<'a> Positions<'a> {
     }
 
     #[inline]
-    pub fn position(self, piece: Listing, side: Side, vertex: u32) -> u32 {
+    pub fn position(self, piece: Piece, side: Side, vertex: u32) -> u32 {
         match piece.names[side].get(vertex) {
             Name::Unsigned(id) => (id - self.first) as u32,
             _ => unreachable!("`extent` accepts only unsigned ids"),
@@ -56,7 +56,7 @@ impl<'a> Positions<'a> {
     }
 
     /// The position of the right end of each record of some consecutive edges.
-    pub fn items(self, piece: Listing, edges: Range<usize>) -> impl Iterator<Item = u32> {
+    pub fn items(self, piece: Piece, edges: Range<usize>) -> impl Iterator<Item = u32> {
         edges.flat_map(move |edge| {
             let position = self.position(piece, Side::Right, piece.lists.items()[edge]);
             repeat_n(position, piece.records(edge..edge + 1).len())
@@ -80,7 +80,7 @@ impl<'a> Positions<'a> {
 }
 
 /// The number of positions up to the last vertex of a side.
-fn extent(graph: Whole, side: Side, format: Format) -> Result<u32> {
+fn extent(graph: Pieces, side: Side, format: Format) -> Result<u32> {
     let (names, first) = (&graph.sides[side], format.first_position());
     let limit = justified_vertices(graph.edges).max(names.count).min(i32::MAX as u64);
     match names.ids {

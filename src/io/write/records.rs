@@ -8,7 +8,7 @@ use bigc_format::raw::{NameTable, TextNames};
 use super::failure::Result;
 use super::parallel::{lines_a_piece, write_pieces};
 use super::spelling::Spelling;
-use super::{ExportOptions, Listing};
+use super::{ExportOptions, Piece};
 use crate::Format;
 use crate::output::Stream;
 
@@ -77,7 +77,7 @@ impl<'a> RecordLines<'a> {
 /// All records of a graph as text, in pieces that can be spelled in parallel.
 pub struct RecordText<'a> {
     lines: RecordLines<'a>,
-    graph: Listing<'a>,
+    graph: Piece<'a>,
     /// For each column, each cell as it is written.
     pub fields: Vec<TextNames>,
     /// Whether empty fields, which are then all at the end of their lines, are left off.
@@ -88,7 +88,7 @@ pub struct RecordText<'a> {
 impl<'a> RecordText<'a> {
     pub fn new(
         lines: RecordLines<'a>,
-        graph: Listing<'a>,
+        graph: Piece<'a>,
         fields: Vec<TextNames>,
         is_ragged: bool,
     ) -> Self {

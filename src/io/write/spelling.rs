@@ -102,7 +102,10 @@ fn csv_field(what: &str, text: &str, formulas: Formulas) -> Result<Option<String
              it is, and `formulas = escape` puts an apostrophe before it",
             excerpt(text)
         )),
-        Formulas::Escape if text.starts_with(['=', '+', '-', '@', '\t', '\r']) && !is_id(text) => {
+        Formulas::Escape
+            if is_formula(text)
+                || text.starts_with(['=', '+', '-', '@', '\t', '\r']) && !is_id(text) =>
+        {
             Ok(Some(quoted(&format!("'{text}"))))
         }
         _ => Ok(needs_quotes(text).then(|| quoted(text))),

@@ -4,7 +4,7 @@ use bigc_format::Side;
 use bigc_format::raw::NameTable;
 
 use super::failure::Failure;
-use super::{ExportOptions, Extent, Listing, Visit, Whole, conclude, write};
+use super::{ExportOptions, NameSummary, Piece, Pieces, Visit, conclude, write};
 use crate::graph::GraphSchema;
 use crate::output::Stream;
 use crate::spill::{Budget, Cutter, DistinctNames, Footprint, GraphFile, NameFile, Sorter};
@@ -19,15 +19,15 @@ pub type Slices<'s> = dyn Fn(&mut dyn FnMut(Graph) -> Result<()>) -> Result<()> 
 pub struct SpilledExport<'a> {
     budget: &'a Budget<'a>,
     schema: &'a GraphSchema,
-    pieces: Pieces<'a>,
+    pieces: Source<'a>,
     /// The names of each side.
     pub names: [NameFile<'a>; 2],
-    sides: [Extent; 2],
+    sides: [NameSummary; 2],
     edges: u64,
     records: u64,
 }
 
-enum Pieces<'a> {
+enum Source<'a> {
     Sorted(GraphFile<'a>),
     Unsorted(&'a Slices<'a>),
 }
@@ -47,7 +47,7 @@ impl<'a> SpilledExport<'a> {
             file.push(&piece)?;
         }
         drop(cutter);
-        Self::new(Pieces::Sorted(file), schema, budget)
+        Self::new(Source::Sorted(file), schema, budget)
     }
 
     /// The slices as they come, for TSV or CSV. Only their names go to disk.
@@ -56,10 +56,10 @@ impl<'a> SpilledExport<'a> {
         schema: &'a GraphSchema,
         budget: &'a Budget<'a>,
     ) -> Result<Self> {
-        Self::new(Pieces::Unsorted(slices), schema, budget)
+        Self::new(Source::Unsorted(slices), schema, budget)
     }
 
-    fn new(pieces: Pieces<'a>, schema: &'a GraphSchema, budget: &'a Budget<'a>) -> Result<Self> {
+    fn new(pieces: Source<'a>, schema: &'a GraphSchema, budget: &'a Budget<'a>) -> Result<Self> {
         let (mut distinct, mut edges, mut records) =
             ([(); 2].map(|()| DistinctNames::new(budget)), 0, 0);
         pieces.for_each(schema, &mut |piece| {
@@ -68,7 +68,7 @@ impl<'a> SpilledExport<'a> {
             let mut sides = distinct.iter_mut().zip(piece.names).zip(linked);
             sides.try_for_each(|((distinct, names), linked)| distinct.add(names, &linked))
         })?;
-        let mut sides = <[Extent; 2]>::default();
+        let mut sides = <[NameSummary; 2]>::default();
         let mut names = [NameFile::new(budget)?, NameFile::new(budget)?];
         for ((distinct, extent), name_file) in distinct.into_iter().zip(&mut sides).zip(&mut names)
         {
@@ -103,13 +103,13 @@ impl<'a> SpilledExport<'a> {
                 let row = |row: u32| (row < lists.rows()).then(|| names[0].get(row).to_string());
                 let is_continued = last_row.is_some() && row(0) == last_row;
                 let (names, table) = (&names, table.as_ref());
-                let piece = Listing { names, lists: &lists, table, is_first, is_continued };
+                let piece = Piece { names, lists: &lists, table, is_first, is_continued };
                 (is_first, last_row) = (false, row(lists.rows().wrapping_sub(1)));
                 visit(piece).map_err(|Failure(error)| error)
             })?)
         };
         self.budget.in_pool(Level::Default, || {
-            let graph = Whole {
+            let graph = Pieces {
                 pieces: &pieces,
                 is_split: true,
                 table: empty.table.as_ref(),
@@ -124,7 +124,7 @@ impl<'a> SpilledExport<'a> {
     }
 
     /// The pieces with each name replaced by `first` plus its rank among all.
-    fn renumbered(&self, first: u64) -> Result<Pieces<'a>> {
+    fn renumbered(&self, first: u64) -> Result<Source<'a>> {
         let mut file = GraphFile::new(self.budget)?;
         self.pieces.for_each(self.schema, &mut |mut piece| {
             for (names, name_file) in piece.names.iter_mut().zip(&self.names) {
@@ -133,11 +133,11 @@ impl<'a> SpilledExport<'a> {
             }
             file.push(&piece)
         })?;
-        Ok(Pieces::Sorted(file))
+        Ok(Source::Sorted(file))
     }
 }
 
-impl Pieces<'_> {
+impl Source<'_> {
     /// A graph with no pieces is visited as one empty piece.
     fn for_each(
         &self,

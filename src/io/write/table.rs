@@ -1,13 +1,13 @@
-//! TSV and CSV with values, under an opening that lets detection read them back.
+//! TSV and CSV with values, under a preamble that lets detection read them back.
 
 use bigc_format::Schema;
 use bigc_format::raw::{Cell, NameTable, TextNames};
 
 use super::failure::Result;
-use super::headed::{Headed, Opening};
+use super::preamble::{Preamble, TableWriter};
 use super::records::{RecordLines, RecordText};
 use super::spelling::{self, quoted};
-use super::{ExportOptions, Listing, Whole};
+use super::{ExportOptions, Piece, Pieces};
 use crate::conversion::{Changes, Form};
 use crate::error::excerpt;
 use crate::io::read::text::{HEADED_BANNER, TextSamples, VERBATIM_BANNER, Written};
@@ -15,17 +15,17 @@ use crate::output::Stream;
 use crate::{Diagnostic, Format, Report, ValueColumn};
 
 pub fn write(
-    graph: Whole,
+    graph: Pieces,
     schema: &Schema,
     options: &ExportOptions,
     out: &mut Stream,
     report: &mut Report,
 ) -> Result<()> {
-    let mut table = Headed::new(out);
+    let mut table = TableWriter::new(out);
     let mut seen = TextSamples::new(&labels(schema));
     let mut has_null = vec![false; schema.values.len()];
     let mut changes = Changes::default();
-    graph.rehearse(|piece| {
+    graph.check_first(|piece| {
         text_of(piece, schema, &mut has_null, options, report)
             .map(|text| seen.add(piece.names, &text.fields))
     })?;
@@ -39,16 +39,16 @@ pub fn write(
             text.push_piece(index, bytes);
             Ok(())
         };
-        let opening = |head: &str| opening(head, &seen.names, schema, &seen.values, options);
-        table.write(text.piece_count(), spell, opening)
+        let preamble = |head: &str| preamble(head, &seen.names, schema, &seen.values, options);
+        table.write(text.piece_count(), spell, preamble)
     })?;
-    let note = table.finish(|head| opening(head, &seen.names, schema, &seen.values, options))?;
+    let note = table.finish(|head| preamble(head, &seen.names, schema, &seen.values, options))?;
     report.extend(note.map(Diagnostic::note).into_iter().chain(changes.diagnostics()));
     Ok(())
 }
 
 fn text_of<'a>(
-    piece: Listing<'a>,
+    piece: Piece<'a>,
     schema: &Schema,
     has_null: &mut [bool],
     options: &ExportOptions,
@@ -99,13 +99,13 @@ pub fn fields(
 }
 
 /// For records that start with `head`. `values` are the distinct fields of each column.
-pub fn opening(
+pub fn preamble(
     head: &str,
     names: &[NameTable; 2],
     schema: &Schema,
     values: &[TextNames],
     options: &ExportOptions,
-) -> Result<Opening> {
+) -> Result<Preamble> {
     let (format, labels) = (options.to, labels(schema));
     let spelled = labels.iter().map(|label| spelling::field("column name", label, options));
     let spelled = spelled.collect::<Result<Vec<_>>>()?;

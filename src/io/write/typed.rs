@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use bigc_format::raw::{Dictionary, Float};
 use bigc_format::{Field, ValueType};
 
-use super::Whole;
+use super::Pieces;
 use super::failure::Result;
 use crate::conversion::{Changes, Form, holds_mtx_reals};
 use crate::io::read::text::parse_real;
@@ -22,7 +22,7 @@ pub struct ColumnTypes(Vec<bool>);
 
 impl ColumnTypes {
     /// Reports what the columns lose.
-    pub fn of(graph: Whole, report: &mut Report) -> Result<Self> {
+    pub fn of(graph: Pieces, report: &mut Report) -> Result<Self> {
         let mut found = vec![(true, Changes::default()); graph.columns().len()];
         graph.for_each(|piece| {
             for (column, (are_reals, changes)) in piece.columns().iter().zip(&mut found) {

@@ -8,12 +8,12 @@ use rayon::prelude::*;
 
 use super::ExportOptions;
 use super::failure::Result;
-use super::headed::Headed;
-use super::isolated::Met;
+use super::isolated::LinkedVertices;
 use super::parallel::lines_a_piece;
+use super::preamble::TableWriter;
 use super::records::RecordLines;
 use super::spelling::quoted;
-use super::table::{fields, opening};
+use super::table::{fields, preamble};
 use crate::conversion::{Changes, Form};
 use crate::output::Stream;
 use crate::{Diagnostic, Report, ValueColumn};
@@ -26,7 +26,7 @@ struct Irregular {
 }
 
 pub fn write(
-    (reader, met): (&Reader, &Met),
+    (reader, linked): (&Reader, &LinkedVertices),
     (names, schema): (&[NameTable; 2], &Schema),
     columns: &[usize],
     options: &ExportOptions,
@@ -46,13 +46,13 @@ pub fn write(
     }
     let lines = RecordLines::for_table(names, &schema.ends[0].name, options)?;
     let values: Vec<TextNames> = irregulars.iter().map(|column| column.fields.clone()).collect();
-    let opening = |head: &str| opening(head, names, &schema, &values, options);
-    let (mut table, size) = (Headed::new(out), lines_a_piece(names, &values));
+    let preamble = |head: &str| preamble(head, names, &schema, &values, options);
+    let (mut table, size) = (TableWriter::new(out), lines_a_piece(names, &values));
     let (threads, count) = (rayon::current_num_threads(), records.batch_count());
     let buffers = (0..threads).map(|_| reader.records_with(columns));
     let mut buffers = buffers.collect::<bigc_format::Result<Vec<_>>>()?;
     for first in (0..count).step_by(threads) {
-        let read = |(records, index)| Batch::read(records, index, met);
+        let read = |(records, index)| Batch::read(records, index, linked);
         let wave = buffers.par_iter_mut().zip(first..count).map(read);
         let wave = wave.collect::<Result<Vec<_>>>()?;
         let pieces = Vec::from_iter(wave.iter().flat_map(|batch| batch.pieces(size)));
@@ -61,9 +61,9 @@ pub fn write(
             batch.push_lines(piece, reader.stored_side(), &lines, &irregulars, text);
             Ok(())
         };
-        table.write(pieces.len(), spell, opening)?;
+        table.write(pieces.len(), spell, preamble)?;
     }
-    report.extend(table.finish(opening)?.map(Diagnostic::note));
+    report.extend(table.finish(preamble)?.map(Diagnostic::note));
     Ok(())
 }
 
@@ -74,10 +74,11 @@ struct Batch<'a, 'r> {
 }
 
 impl<'a, 'r> Batch<'a, 'r> {
-    fn read(records: &'a mut Records<'r>, index: usize, met: &Met) -> Result<Self> {
+    fn read(records: &'a mut Records<'r>, index: usize, linked: &LinkedVertices) -> Result<Self> {
         records.read_batch(index)?;
         let rows = Vec::from_iter(records.rows());
-        rows.iter().for_each(|(vertex, own)| met.mark(*vertex, &records.neighbors()[own.clone()]));
+        rows.iter()
+            .for_each(|(vertex, own)| linked.mark(*vertex, &records.neighbors()[own.clone()]));
         Ok(Self { records, rows })
     }
 

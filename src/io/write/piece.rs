@@ -9,7 +9,7 @@ use crate::graph::values::ValueTable;
 
 /// A piece of a graph, under the names that it is written with. Without a table, each edge is one record.
 #[derive(Clone, Copy)]
-pub struct Listing<'a> {
+pub struct Piece<'a> {
     pub names: &'a [NameTable; 2],
     pub lists: &'a Lists,
     pub table: Option<&'a ValueTable>,
@@ -18,7 +18,7 @@ pub struct Listing<'a> {
     pub is_continued: bool,
 }
 
-impl<'a> Listing<'a> {
+impl<'a> Piece<'a> {
     pub fn columns(self) -> &'a [ValueColumn] {
         self.table.map_or(&[], |table| &table.columns)
     }

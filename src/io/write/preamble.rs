@@ -9,25 +9,25 @@ const HEAD_BYTES: usize = 1 << 20;
 
 /// The lines before the records, and a note if they are not the usual ones or will not be read back
 /// without help.
-pub type Opening = (String, Option<String>);
+pub type Preamble = (String, Option<String>);
 
-pub struct Headed<'a, 'o> {
+pub struct TableWriter<'a, 'o> {
     out: &'a mut Stream<'o>,
     head: Option<Vec<u8>>,
     note: Option<String>,
 }
 
-impl<'a, 'o> Headed<'a, 'o> {
+impl<'a, 'o> TableWriter<'a, 'o> {
     pub fn new(out: &'a mut Stream<'o>) -> Self {
         Self { out, head: Some(Vec::new()), note: None }
     }
 
-    /// Writes `count` more pieces. `opening` is given the first lines.
+    /// Writes `count` more pieces. `preamble` is given the first lines.
     pub fn write(
         &mut self,
         count: usize,
         spell: impl Fn(usize, &mut Vec<u8>) -> Result<()> + Sync,
-        opening: impl Fn(&str) -> Result<Opening>,
+        preamble: impl Fn(&str) -> Result<Preamble>,
     ) -> Result<()> {
         let mut pieces = 0..count;
         while let Some(head) = &mut self.head
@@ -35,21 +35,21 @@ impl<'a, 'o> Headed<'a, 'o> {
         {
             spell(piece, head)?;
             if head.len() >= HEAD_BYTES {
-                self.open(&opening)?;
+                self.open(&preamble)?;
             }
         }
         write_pieces(pieces, spell, self.out)
     }
 
-    /// Returns the opening's note.
-    pub fn finish(mut self, opening: impl Fn(&str) -> Result<Opening>) -> Result<Option<String>> {
-        self.open(opening).map(|()| self.note)
+    /// Returns the preamble's note.
+    pub fn finish(mut self, preamble: impl Fn(&str) -> Result<Preamble>) -> Result<Option<String>> {
+        self.open(preamble).map(|()| self.note)
     }
 
-    fn open(&mut self, opening: impl Fn(&str) -> Result<Opening>) -> Result<()> {
+    fn open(&mut self, preamble: impl Fn(&str) -> Result<Preamble>) -> Result<()> {
         let Some(head) = self.head.take() else { return Ok(()) };
         let lines;
-        (lines, self.note) = opening(&String::from_utf8_lossy(&head))?;
+        (lines, self.note) = preamble(&String::from_utf8_lossy(&head))?;
         self.out.write_all(lines.as_bytes())?;
         Ok(self.out.write_all(&head)?)
     }

@@ -2,21 +2,21 @@
 
 use bigc_format::{Name, Side};
 
-use super::Listing;
+use super::Piece;
 use super::failure::Result;
 use crate::ValueColumn;
 use crate::graph::values::ValueTable;
 
-pub type Visit<'v> = dyn FnMut(Listing) -> Result<()> + 'v;
+pub type Visit<'v> = dyn FnMut(Piece) -> Result<()> + 'v;
 
 /// A graph in memory is one piece. There is always one, and they follow each other by left name.
 #[derive(Clone, Copy)]
-pub struct Whole<'a> {
+pub struct Pieces<'a> {
     pub pieces: &'a dyn Fn(&mut Visit) -> Result<()>,
     pub is_split: bool,
     /// It has the fields that every piece has.
     pub table: Option<&'a ValueTable>,
-    pub sides: &'a [Extent; 2],
+    pub sides: &'a [NameSummary; 2],
     pub edges: u64,
     pub records: u64,
     #[cfg_attr(
@@ -29,18 +29,18 @@ pub struct Whole<'a> {
     pub most_held: usize,
 }
 
-impl<'a> Whole<'a> {
-    pub fn for_each(self, mut visit: impl FnMut(Listing) -> Result<()>) -> Result<()> {
+impl<'a> Pieces<'a> {
+    pub fn for_each(self, mut visit: impl FnMut(Piece) -> Result<()>) -> Result<()> {
         (self.pieces)(&mut visit)
     }
 
     /// For what must be checked or known before the first byte. A lone piece is not visited, so the
     /// writer does the same again for the first piece that it writes.
-    pub fn rehearse(self, visit: impl FnMut(Listing) -> Result<()>) -> Result<()> {
+    pub fn check_first(self, visit: impl FnMut(Piece) -> Result<()>) -> Result<()> {
         if self.is_split { self.for_each(visit) } else { Ok(()) }
     }
 
-    /// Their cells may be those of no piece.
+    /// The value columns, for their fields alone: each piece has its own cells.
     pub fn columns(self) -> &'a [ValueColumn] {
         self.table.map_or(&[], |table| &table.columns)
     }
@@ -52,7 +52,7 @@ impl<'a> Whole<'a> {
 
 /// What the writers need to know of all names of one side.
 #[derive(Clone, Debug, Default)]
-pub struct Extent {
+pub struct NameSummary {
     pub count: u64,
     pub isolated: u64,
     /// The first and the last name, if they are unsigned integers.
@@ -62,7 +62,7 @@ pub struct Extent {
     has_word: bool,
 }
 
-impl Extent {
+impl NameSummary {
     /// Takes the names in their order.
     #[inline]
     pub fn add(&mut self, name: Name, is_linked: bool) {
