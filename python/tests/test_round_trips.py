@@ -172,8 +172,8 @@ def is_same(given, back):
             return given == Decimal(repr(back))
         return given == back or back is None and given in NULL_WORDS
     text, value = (given, back) if isinstance(given, str) else (back, given)
-    if isinstance(value, (bool, datetime.timedelta)):
-        return text == str(value).lower()
+    if text in ("true", "false") or isinstance(value, datetime.timedelta):
+        return value == (text == "true")
     if isinstance(value, datetime.date):
         return type(value).fromisoformat(text) == value
     if re.fullmatch(r"0\d+|\+\d{7,}", text) or not re.fullmatch(r"[-+.\dEe]+", text):
