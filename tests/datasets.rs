@@ -1,5 +1,7 @@
 //! Datasets are read as one file of the same input would be, and survive whatever happens to a writer.
 
+#[path = "datasets/appends.rs"]
+mod appends;
 #[path = "datasets/commands.rs"]
 mod commands;
 mod common;
@@ -10,6 +12,8 @@ mod container;
 mod damage;
 #[path = "datasets/exports.rs"]
 mod exports;
+#[path = "datasets/inputs.rs"]
+mod inputs;
 #[path = "datasets/library.rs"]
 mod library;
 #[path = "datasets/limits.rs"]

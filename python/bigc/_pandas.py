@@ -33,8 +33,7 @@ def to_batches(data: Any, ends: Collection[str], values: Collection[str] | None)
 
 def _to_array(label: str, column: Any) -> Any:
     arrow = require("pyarrow", "compressing a pandas frame")
-    pandas = require("pandas", "compressing a pandas frame")
-    if isinstance(column.dtype, pandas.SparseDtype):
+    if hasattr(column, "sparse"):
         raise ValueError(
             f"the column {label!r} is sparse; give `data.sparse.to_coo()` for a matrix, or "
             "convert the column with `sparse.to_dense()`"

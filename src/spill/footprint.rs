@@ -8,6 +8,10 @@ use bigc_format::raw::NameTable;
 
 use crate::{Graph, Index, Level, Options};
 
+/// What a byte of a text value takes in any task: in the column, in its codebook, in the matches that
+/// the coder finds, and in the output.
+const TEXT_VALUE_BYTE: u64 = 6;
+
 /// The size of a graph.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct GraphSize {
@@ -31,7 +35,7 @@ pub struct Footprint {
     row: u64,
     column: u64,
     name: u64,
-    text_byte: u64,
+    name_byte: u64,
     /// What an edge takes more for being a record, and for each of its values.
     record: u64,
     cell: u64,
@@ -47,7 +51,7 @@ impl Footprint {
         row: 80,
         column: 80,
         name: 32,
-        text_byte: 4,
+        name_byte: 4,
         record: 32,
         cell: 96,
         value: 96,
@@ -61,7 +65,7 @@ impl Footprint {
             row: 90,
             column: 80,
             name: 24,
-            text_byte: 3,
+            name_byte: 3,
             record: 16,
             cell: 16,
             value: 128,
@@ -88,7 +92,8 @@ impl Footprint {
             + size.columns * self.column
             + size.names.0 * self.name
             + size.values.0 * self.value
-            + (size.names.1 + size.values.1) * self.text_byte
+            + size.names.1 * self.name_byte
+            + size.values.1 * TEXT_VALUE_BYTE
     }
 }
 

@@ -16,46 +16,50 @@ pub fn assemble_records(
     columns: u32,
     values: &mut [ValueColumn],
 ) -> (Lists, Option<Vec<u32>>) {
-    let (bounds, mut records) = by_row(&blocks, rows);
+    let (ends, mut records) = by_row(&blocks, rows);
     drop(blocks);
+    let start = |row: usize| row.checked_sub(1).map_or(0, |before| ends[before]);
+    let degrees = || (0..ends.len()).map(|row| (ends[row] - start(row)) as usize);
     let mut rest = &mut records[..];
-    let own: Vec<_> =
-        bounds.windows(2).filter_map(|ends| rest.split_off_mut(..ends[1] - ends[0])).collect();
-    let degrees: Vec<usize> = own.into_par_iter().map(|row| sort_row(row, values)).collect();
+    let filled = degrees().filter(|&degree| degree > 0);
+    let filled: Vec<_> = filled.filter_map(|degree| rest.split_off_mut(..degree)).collect();
+    let edges: usize = filled.into_par_iter().map(|row| sort_row(row, values)).sum();
 
-    let offsets = running_totals(degrees.into_iter());
-    let edges = offsets[rows as usize];
     let mut items = Vec::with_capacity(edges);
     let mut starts = (edges < records.len()).then(|| Vec::with_capacity(edges + 1));
     let mut end = 0;
-    for pair in bounds.windows(2).flat_map(|ends| pairs(&records[ends[0]..ends[1]])) {
-        items.push((pair[0] >> 32) as u32);
-        starts.iter_mut().for_each(|starts| starts.push(end));
-        end += pair.len() as u32;
-    }
-    starts.iter_mut().for_each(|starts| starts.push(end));
+    let offsets = running_totals(degrees().map(|degree| {
+        let before = items.len();
+        for pair in pairs(&records[end..end + degree]) {
+            items.push((pair[0] >> 32) as u32);
+            starts.iter_mut().for_each(|starts| starts.push(end as u32));
+            end += pair.len();
+        }
+        items.len() - before
+    }));
+    starts.iter_mut().for_each(|starts| starts.push(end as u32));
     for ValueColumn { cells, .. } in values {
         *cells = records.par_iter().map(|&record| cells[record as u32 as usize]).collect();
     }
     (Lists::from_parts(offsets, items, columns), starts)
 }
 
-/// Where each row starts, and each record as its right end above its number in the input.
-fn by_row(blocks: &[Block], rows: u32) -> (Vec<usize>, Vec<u64>) {
+/// Where each row ends, and each record as its right end above its number in the input.
+fn by_row(blocks: &[Block], rows: u32) -> (Vec<u32>, Vec<u64>) {
     let streaks = || blocks.iter().flat_map(Block::all_streaks);
-    let mut counts = vec![0; rows as usize];
-    streaks().for_each(|(left, rights)| counts[left as usize] += rights.len());
-    let bounds = running_totals(counts.iter().copied());
-    let (mut next, mut records, mut numbers) =
-        (bounds.clone(), vec![0; bounds[rows as usize]], 0..);
+    let mut next = vec![0u32; rows as usize];
+    streaks().for_each(|(left, rights)| next[left as usize] += rights.len() as u32);
+    let count = next.iter_mut().fold(0, |start, slot| start + std::mem::replace(slot, start));
+    let mut records = vec![0; count as usize];
+    let mut numbers = 0..;
     streaks().for_each(|(left, rights)| {
         let next = &mut next[left as usize];
         for (&right, number) in rights.iter().zip(&mut numbers) {
-            records[*next] = u64::from(right) << 32 | number;
+            records[*next as usize] = u64::from(right) << 32 | number;
             *next += 1;
         }
     });
-    (bounds, records)
+    (next, records)
 }
 
 fn pairs(row: &[u64]) -> impl Iterator<Item = &[u64]> {

@@ -109,26 +109,25 @@ impl ValueColumn {
     pub(crate) fn in_notation(&self, notation: &Notation) -> Cow<'_, Self> {
         match self.dictionary.notation == *notation {
             true => Cow::Borrowed(self),
-            false => Cow::Owned(self.clone().cast(self.field.clone(), notation)),
+            false => Cow::Owned(self.clone().cast(self.field.clone(), notation, true)),
         }
     }
 
-    /// The same values as a column of `field`, whose type is not text and holds them all. They keep
-    /// their spellings, unless those were only the usual ones of another type.
-    pub(crate) fn cast(self, field: Field, notation: &Notation) -> Self {
+    /// The same values as a column of `field`, whose type is not text and holds them all. Unless it
+    /// `keeps_spellings`, a change of the type spells them anew.
+    pub(crate) fn cast(self, field: Field, notation: &Notation, keeps_spellings: bool) -> Self {
         let own_kind = &self.field.kind;
         let dictionary = &self.dictionary;
         if *own_kind == field.kind && dictionary.notation == *notation {
             return Self { field, ..self };
         }
-        let keeps_spellings =
-            *own_kind == field.kind || dictionary.notation != Notation::usual_for(own_kind);
+        let keeps_spellings = keeps_spellings || *own_kind == field.kind;
         let convert = |index: u32| {
             let cell = dictionary.cell(index);
             let key =
                 cast_key(own_kind, &field.kind, cell.key()?).expect("the type holds them all");
             let (mut spelling, mut usual) = Default::default();
-            if keeps_spellings || matches!(cell, Cell::Exception(_)) {
+            if keeps_spellings {
                 cell.spell(own_kind, &dictionary.notation, &mut spelling);
                 notation.spell(&field.kind, key, &mut usual);
             }

@@ -6,6 +6,7 @@ use std::io::{self, Read};
 use bigc_format::Reader;
 use bigc_format::raw::NameTable;
 
+use super::resolve::Origin;
 use super::source::Source;
 use super::{Reading, columns};
 use crate::error::Fault;
@@ -89,7 +90,9 @@ fn add_file(reader: &Reader, kept: Option<&[usize]>, reading: &mut Reading) -> c
     match budget {
         Some(budget) => for_each_slice(reader, kept, keeps_isolated, budget, add),
         None => add(Graph::decode_with(reader, kept)?),
-    }
+    }?;
+    reading.file.columns.values.iter_mut().for_each(|source| source.origin = Origin::Bigc);
+    Ok(())
 }
 
 /// `None` for the set of pairs.

@@ -61,8 +61,8 @@ impl Frequencies {
                 return Ok(Some(Self { name, words }));
             }
             Some(_) => {
-                let loss = format!("the frequencies in {name} are not stored without `values`");
-                reading.say(Diagnostic::loss(loss).about_option("values"));
+                let note = format!("the frequencies in {name} are not stored without `values`");
+                reading.say(Diagnostic::note(note).about_option("values"));
             }
             None if reading.settings.values.is_some() => {
                 let loss =

@@ -224,7 +224,11 @@ impl Column {
         match (source.origin, &field.kind) {
             (Origin::Fields, ValueType::Text) => values.into_text(field, tells_nulls_apart),
             (_, ValueType::Text) => values.into_text(field, true),
-            (Origin::Stated, _) => values.cast(field, &self.typing.notation),
+            // The spelling of a duration does not show its unit.
+            (Origin::Stated, _) | (Origin::Bigc, ValueType::Duration(_)) => {
+                values.cast(field, &self.typing.notation, false)
+            }
+            (Origin::Bigc, _) => values.cast(field, &self.typing.notation, true),
             _ => self.typing.column(field, values),
         }
     }

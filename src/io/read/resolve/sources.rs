@@ -12,8 +12,10 @@ use crate::{Diagnostic, Report, ValueColumn};
 /// What a file says about the type of a column.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Origin {
-    /// It states the type. The columns of all other origins are untyped.
+    /// It states the type.
     Stated,
+    /// A bigc file, which states the type and how each value was spelled. All that follow are untyped.
+    Bigc,
     /// Fields of a table. In a column of text, an empty one is the empty text, unless others are `""`.
     Fields,
     /// Fields that have a word for null, as in JSON and in Hive's folder names.
@@ -75,7 +77,7 @@ impl SourceColumn {
     }
 
     pub fn is_stated(&self) -> bool {
-        self.origin == Origin::Stated
+        matches!(self.origin, Origin::Stated | Origin::Bigc)
     }
 
     /// Lends its values among the `columns` of a chunk of so many `records`.
