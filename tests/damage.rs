@@ -108,7 +108,7 @@ fn forged_shifts_and_digit_orders_do_no_harm() {
 
 #[test]
 fn forged_values_do_no_harm() {
-    assert_eq!(examine_all(tables::all()), [Verdict::Valid; 4]);
+    assert_eq!(examine_all(tables::all()), [Verdict::Valid; 6]);
     tables::all().into_iter().for_each(forge_everywhere);
 }
 
@@ -118,11 +118,33 @@ fn forged_files_with_enough_blocks_for_lockstep_do_no_harm() {
         Recipe { structure: Structure::Uniform, size: [150, 300, 6], naming: None, seed: 1 };
     let mut options = Options::default();
     (options.tune, options.index) = (bigc::Tune::Queries, Index::Left);
+    options.techniques.keeps_codec = true;
     let file = bigc::compress(&recipe.make().0, &options).bytes;
     assert!(Reader::from_bytes(file.clone()).unwrap().info().unwrap().stores[0].blocks > 32);
     let flips = (0..8 * file.len()).step_by(13).map(|bit| sealed(flipped(&file, bit)));
     let verdicts = examine_all(flips.collect::<Vec<_>>());
     assert!(verdicts.contains(&Verdict::Damaged) && verdicts.contains(&Verdict::Valid));
+}
+
+#[test]
+fn forged_packed_files_do_no_harm() {
+    forge_everywhere(specimens::packed().file);
+    forge_everywhere(specimens::striped().file);
+}
+
+#[test]
+fn forged_packed_files_of_many_chunks_do_no_harm() {
+    let recipe =
+        Recipe { structure: Structure::Uniform, size: [300, 300, 4], naming: None, seed: 1 };
+    for index in [Index::Left, Index::Striped] {
+        let mut options = Options::default();
+        (options.tune, options.index) = (bigc::Tune::Queries, index);
+        let file = bigc::compress(&recipe.make().0, &options).bytes;
+        // The heads and the indexes come first.
+        let bits = (0..8 * file.len()).filter(|bit| bit % if *bit < 3000 { 3 } else { 41 } == 0);
+        let verdicts = examine_all(Vec::from_iter(bits.map(|bit| sealed(flipped(&file, bit)))));
+        assert!(verdicts.contains(&Verdict::Damaged) && verdicts.contains(&Verdict::Valid));
+    }
 }
 
 #[test]
@@ -181,7 +203,7 @@ fn sections_that_are_doubled_missing_or_of_another_kind_do_no_harm() {
                 })
             };
             let missing = edited(&file, |parts| drop(parts.sections.remove(index)));
-            examine_all((1..=8).map(of_kind).chain([missing]));
+            examine_all((1..=8).chain(19..=23).map(of_kind).chain([missing]));
         }
         let no_sections = edited(&file, |parts| parts.sections.clear());
         assert_eq!(examine_all([no_sections]), [Verdict::Unopened]);

@@ -27,8 +27,10 @@ fn families() -> Graph {
 #[test]
 fn queries_with_reused_buffers_allocate_nothing() {
     let (graph, vertices) = (families(), Vec::from_iter((0..ROWS).map(|index| index * 7 % ROWS)));
-    for (tune, order) in [(Tune::Size, Order::Dual), (Tune::Queries, Order::Auto)] {
+    let (size, queries) = ((Tune::Size, Order::Dual), (Tune::Queries, Order::Auto));
+    for ((tune, order), is_striped) in [(size, false), (queries, false), (queries, true)] {
         let mut options = Options::default();
+        options.techniques.is_striped = is_striped;
         (options.index, options.tune, options.order) = (Index::Left, tune, order);
         let reader = Reader::from_bytes(bigc::compress(&graph, &options).bytes).unwrap();
         let (mut one, mut many) = (Neighbors::default(), NeighborLists::default());

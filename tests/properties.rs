@@ -24,7 +24,7 @@ const CODECS: [(Level, Codec); 5] = [
     (Level::Default, Codec::Zeta),
     (Level::Max, Codec::Entropy),
 ];
-const INDEXES: [Index; 4] = [Index::Auto, Index::Left, Index::Right, Index::Both];
+const INDEXES: [Index; 5] = [Index::Auto, Index::Left, Index::Right, Index::Both, Index::Striped];
 const ORDERS: [Order; 8] = [
     Order::Auto,
     Order::Input,
@@ -56,6 +56,7 @@ prop_compose! {
         index in select(&INDEXES),
         order in prop_oneof![1 => Just(Order::Auto), 3 => select(&ORDERS)],
         [relabel, swap_flip, tree_layout] in any::<[bool; 3]>(),
+        keeps_codec in proptest::bool::weighted(0.2),
         tune in select(&[Tune::Size, Tune::Queries]),
         dual_rounds in 1..3u32,
         max_depth in option::of(0..=MOST_DEPTH),
@@ -66,7 +67,7 @@ prop_compose! {
         let techniques = &mut options.techniques;
         (techniques.swap_flip, techniques.tree_layout) = (swap_flip, tree_layout);
         (techniques.dual_rounds, techniques.max_depth) = (dual_rounds, max_depth);
-        techniques.code = code;
+        (techniques.code, techniques.keeps_codec) = (code, keeps_codec);
         options
     }
 }
@@ -89,7 +90,7 @@ fn round_trip((graph, model): &(Graph, Model), options: &Options, most_vertices:
     match options.index {
         Index::Left => assert_eq!(stored, [true, false]),
         Index::Right => assert_eq!(stored, [false, true]),
-        Index::Both => assert_eq!(stored, [true, true]),
+        Index::Both | Index::Striped => assert_eq!(stored, [true, true]),
         _ => assert_ne!(stored[0], stored[1]),
     }
     reader
@@ -342,4 +343,52 @@ fn a_prefix_on_every_number_costs_little() {
         });
         assert!(prefixed <= plain + 80, "{structure:?}: {prefixed} bytes against {plain}");
     }
+}
+
+fn packed(index: Index, order: Order, relabel: bool) -> Options {
+    let mut options = chosen(CODECS[2], index, order, relabel);
+    options.tune = Tune::Queries;
+    options
+}
+
+fn layout(reader: &Reader) -> &'static str {
+    reader.info().unwrap().stores[0].codec
+}
+
+#[test]
+fn packed_files_of_many_batches_answer_every_question() {
+    let graphs = [
+        large(Structure::HugeRow, [20, 80_000, 300], [Naming::Text, Naming::Holes]),
+        large(Structure::EqualRows, [25_000, 40, 4], [Naming::Signed, Naming::Mixed]),
+        large(Structure::Clusters, [9000, 9000, 9], [Naming::Holes, Naming::Text]),
+    ];
+    for (graph, order) in graphs.iter().zip([Order::Auto, Order::Degree, Order::Shingle]) {
+        for (index, name) in [(Index::Left, "packed"), (Index::Striped, "striped")] {
+            let options = packed(index, order, false);
+            assert_eq!(layout(&round_trip(graph, &options, 20)), name);
+            assert_same_on_any_threads(&graph.0, &options);
+        }
+    }
+}
+
+#[test]
+fn a_stripe_may_have_more_than_four_billion_empty_cells_in_a_row() {
+    let last = 149_999;
+    let edges = [(0, 5), (0, last), (70_000, last - 1), (last, 0), (last, 75_000)];
+    let graph = generated::matrix(edges.into(), [last + 1; 2]);
+    let reader = round_trip(&graph, &packed(Index::Striped, Order::Auto, false), 3);
+    for (left, right) in edges {
+        assert!(reader.has_edge(left, right).unwrap());
+        assert_eq!(reader.neighbors_of_many(Side::Right, &[right]).unwrap(), [[left]]);
+    }
+}
+
+#[test]
+fn tuning_for_queries_packs_all_but_a_grid() {
+    let options = packed(Index::Auto, Order::Auto, false);
+    let grid = round_trip(&stencil(&[100, 150]), &options, 20);
+    assert!(layout(&grid) == "entropy" && grid.info().unwrap().file_bytes < 1500);
+    let recipe =
+        Recipe { structure: Structure::Uniform, size: [150, 300, 6], naming: None, seed: 1 };
+    assert_eq!(layout(&round_trip(&recipe.make(), &options, 20)), "packed");
 }

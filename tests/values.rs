@@ -9,7 +9,9 @@ mod recorded;
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use bigc::{Codec, FileError, Graph, Index, Level, Maps, Options, Order, Reader, Side, ValueType};
+use bigc::{
+    Codec, FileError, Graph, Index, Level, Maps, Options, Order, Reader, Side, Tune, ValueType,
+};
 use bigc_format::raw::values::{ColumnModel, RecordRows, Source, values_section};
 use common::seeded;
 use parts::Parts;
@@ -36,12 +38,14 @@ prop_compose! {
     fn options()(
         level in select(&[Level::Fast, Level::Default, Level::Default, Level::Max]),
         is_zeta in proptest::bool::weighted(0.2),
-        index in select(&[Index::Auto, Index::Left, Index::Right, Index::Both]),
+        index in select(&[Index::Auto, Index::Left, Index::Right, Index::Both, Index::Striped]),
+        tune in select(&[Tune::Size, Tune::Queries]),
         order in select(&[Order::Auto, Order::Input, Order::Dual]),
         relabel in any::<bool>(),
     ) -> Options {
         let mut options = Options::default();
         (options.level, options.index, options.order, options.relabel) = (level, index, order, relabel);
+        options.tune = tune;
         options.codec = if is_zeta && level != Level::Max { Codec::Zeta } else { Codec::Entropy };
         options
     }
@@ -95,7 +99,7 @@ fn compressed(graph: &Graph) -> Reader {
 }
 
 proptest! {
-    #![proptest_config(seeded(300))]
+    #![proptest_config(seeded(450))]
 
     #[test]
     fn small_tables_come_back(recipe in recipes(1..20, 0..60), options in options()) {
@@ -104,7 +108,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(seeded(50))]
+    #![proptest_config(seeded(70))]
 
     #[test]
     fn tables_of_many_blocks_come_back(recipe in recipes(2..300, 500..3000), options in options()) {
@@ -142,7 +146,29 @@ fn one_pair_may_have_more_records_than_a_set_holds() {
     let columns =
         vec![(ValueType::Int64, Pattern::Sessions, true), (ValueType::Text, Pattern::Echo, false)];
     let recipe = Recipe { vertices: [2, 1], pairs: 3, repeats: 9000, columns, seed: 2 };
-    round_trip(recipe.make(), &Options::default());
+    for options in [Options::default(), packed(Index::Left), packed(Index::Striped)] {
+        round_trip(recipe.make(), &options);
+    }
+}
+
+fn packed(index: Index) -> Options {
+    let mut options = Options::default();
+    (options.tune, options.index) = (Tune::Queries, index);
+    options
+}
+
+#[test]
+fn packed_tables_of_many_batches_come_back() {
+    let patterns = [Pattern::Noise, Pattern::OfLeft, Pattern::OfRight, Pattern::Echo];
+    let columns = patterns.map(|pattern| (ValueType::Int64, pattern, false)).into();
+    let recipe = Recipe { vertices: [900, 700], pairs: 20_000, repeats: 2, columns, seed: 5 };
+    for index in [Index::Right, Index::Striped] {
+        let reader = round_trip(recipe.make(), &packed(index));
+        assert!(reader.batch_count() > 1);
+        // A value that a vertex determines is paid for once.
+        let values = reader.info().unwrap().values;
+        assert!(values[1..3].iter().all(|column| column.bits < 4 * reader.record_count()));
+    }
 }
 
 #[test]

@@ -16,6 +16,7 @@ mod container;
 #[allow(missing_docs, reason = "public through `raw` alone")]
 mod entries;
 mod error;
+mod layout;
 mod lazy;
 #[allow(missing_docs, reason = "public through `raw` alone")]
 mod lists;
@@ -26,6 +27,8 @@ mod model;
 mod names;
 #[allow(missing_docs, reason = "public through `raw` alone")]
 mod order;
+#[allow(missing_docs, reason = "public through `raw` alone")]
+mod packed;
 mod reader;
 #[allow(missing_docs, reason = "public through `raw` alone")]
 mod rows;
@@ -62,6 +65,7 @@ pub mod raw {
     pub use crate::manifest::{read_field, read_manifest};
     pub use crate::names::{NameTable, TextNames};
     pub use crate::order::{ClassOrder, by_digits};
+    pub use crate::packed::{PackedColumn, packed_section, packed_values_section, striped_section};
     pub use crate::rows::{Piece, rows_section};
     pub use crate::runs::{
         Repeated, RowRun, ShiftedRows, listed_rows, runs_section, shifts_section,
@@ -70,7 +74,7 @@ pub mod raw {
     pub use crate::values::{
         Cell, Dictionary, Exception, Exponent, Float, MOST_DIGITS, Notation, key_range,
     };
-    pub use crate::writer::{Contents, StoredRecords, StoredSide, StoredTable};
+    pub use crate::writer::{Contents, Layout, StoredRecords, StoredSide, StoredTable};
 }
 
 /// The same `cases` on every run.

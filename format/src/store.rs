@@ -5,14 +5,19 @@ use std::sync::Arc;
 
 use crate::Result;
 use crate::container::{Body, Container, Section};
+use crate::layout::StoredRows;
 use crate::order::{DigitOrder, Order};
+use crate::packed::PackedReader;
 use crate::rows::{AllRows, Batch, Query};
 use crate::side::Side;
 use crate::sort::Sorter;
+use crate::values::RecordRows;
 
 pub struct Store {
     pub side: Side,
-    pub rows: AllRows,
+    /// The number of vertices on the other side.
+    pub columns: u32,
+    pub rows: StoredRows,
     row_order: Option<Order>,
     column_order: Option<Order>,
 }
@@ -24,16 +29,52 @@ impl Store {
         side: Side,
         digit_orders: &[Option<Arc<DigitOrder>>; 2],
     ) -> Result<Option<Self>> {
-        let Some(rows) = AllRows::open(file, side)? else { return Ok(None) };
+        let Some(rows) = StoredRows::open(file, side)? else { return Ok(None) };
         let order = |section, of: Side| {
             Order::open(digit_orders[of].clone(), file.fields(section), file.counts.vertices[of])
         };
         Ok(Some(Self {
             side,
+            columns: file.counts.vertices[side.other()],
             rows,
             row_order: order(Section::RowOrder(side), side)?,
             column_order: order(Section::ColumnOrder(side), side.other())?,
         }))
+    }
+
+    /// The rows, unless they are packed.
+    pub fn coded(&self) -> Option<&AllRows> {
+        match &self.rows {
+            StoredRows::Coded(rows) => Some(rows),
+            StoredRows::Packed(_) => None,
+        }
+    }
+
+    /// Whether it answers for the other side without a scan.
+    pub fn is_striped(&self) -> bool {
+        matches!(&self.rows, StoredRows::Packed(rows) if rows.stripe_count().is_some())
+    }
+
+    pub fn has_column_order(&self) -> bool {
+        self.column_order.is_some()
+    }
+
+    /// A row for each distinct one of `vertices`, which are of the other side, and the place of
+    /// each among those rows. Their neighbours are vertices, in stored order.
+    pub fn read_columns(
+        &self,
+        reader: PackedReader,
+        vertices: &[u32],
+    ) -> Result<(RecordRows, Vec<usize>)> {
+        let column_of = |&vertex: &u32| position(&self.column_order, reader.body, vertex);
+        let columns = vertices.iter().map(column_of).collect::<Result<Vec<_>>>()?;
+        let mut distinct = columns.clone();
+        distinct.sort_unstable();
+        distinct.dedup();
+        let mut found = reader.read_columns(&distinct)?;
+        self.to_vertices(reader.body, &mut found.neighbors, &mut [])?;
+        let place = |column| distinct.partition_point(|other| other < column);
+        Ok((found, columns.iter().map(place).collect()))
     }
 
     /// Decodes the row of `vertex` into `query.row`, as positions of columns.
@@ -53,11 +94,13 @@ impl Store {
         })
     }
 
-    /// The batches that hold the rows of `vertices`, or all if none are given.
+    /// Some batches that hold the rows of `vertices`, or all if none are given.
     pub fn batches_with(&self, body: Body, vertices: Option<&[u32]>) -> Result<Vec<usize>> {
         self.whole_orders(body)?;
-        let Some(vertices) = vertices else { return Ok((0..self.rows.batch_count()).collect()) };
-        let batch_of = |&vertex: &u32| self.rows.batch_of(body, self.row_of(body, vertex)?);
+        let Some((vertices, rows)) = vertices.zip(self.coded()) else {
+            return Ok((0..self.rows.batch_count()).collect());
+        };
+        let batch_of = |&vertex: &u32| rows.batch_of(body, self.row_of(body, vertex)?);
         let mut batches = vertices.iter().map(batch_of).collect::<Result<Vec<_>>>()?;
         batches.sort_unstable();
         batches.dedup();
@@ -91,7 +134,7 @@ impl Store {
     fn to_neighbors(&self, body: Body, row: &mut [u32], sorter: &mut Sorter) -> Result<()> {
         if let Some(order) = &self.column_order {
             order.to_vertices(body, row)?;
-            sorter.sort(row, self.rows.columns);
+            sorter.sort(row, self.columns);
         }
         Ok(())
     }

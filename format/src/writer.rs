@@ -5,9 +5,18 @@ use crate::container::{Counts, Section, write_container};
 use crate::names::{NameTable, names_section};
 use crate::values::cell_count;
 
+/// The kind of section that holds a side's rows, and so its values.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Layout {
+    Coded,
+    Packed,
+    Striped,
+}
+
 /// One side's rows section, with the shifts and the orders that it needs.
 pub struct StoredSide {
     pub side: Side,
+    pub layout: Layout,
     pub rows: Vec<u8>,
     pub shifts: Option<Vec<u8>>,
     pub row_order: Option<Vec<u8>>,
@@ -15,9 +24,16 @@ pub struct StoredSide {
 }
 
 impl StoredSide {
-    /// With no shifts and no orders.
+    /// Coded rows with no shifts and no orders.
     pub fn new(side: Side, rows: Vec<u8>) -> Self {
-        Self { side, rows, shifts: None, row_order: None, column_order: None }
+        Self {
+            side,
+            layout: Layout::Coded,
+            rows,
+            shifts: None,
+            row_order: None,
+            column_order: None,
+        }
     }
 
     pub fn bytes(&self) -> usize {
@@ -84,18 +100,29 @@ impl Contents<'_> {
         for (side, order) in Side::BOTH.into_iter().zip(self.digit_orders) {
             sections.extend(order.map(|order| (Section::DigitOrder(side), order)));
         }
-        for StoredSide { side, rows, shifts, row_order, column_order } in self.stores {
+        let mut layouts = [Layout::Coded; 2];
+        for StoredSide { side, layout, rows, shifts, row_order, column_order } in self.stores {
             sections.extend(row_order.map(|order| (Section::RowOrder(side), order)));
             sections.extend(column_order.map(|order| (Section::ColumnOrder(side), order)));
             sections.extend(shifts.map(|shifts| (Section::Shifts(side), shifts)));
-            sections.push((Section::Rows(side), rows));
+            let section = match layout {
+                Layout::Coded => Section::Rows(side),
+                Layout::Packed => Section::PackedRows(side),
+                Layout::Striped => Section::StripedRows(side),
+            };
+            sections.push((section, rows));
+            layouts[side] = layout;
         }
         let cells = self.table.as_ref().map_or(0, |table| cell_count(table.records, table.columns));
         if let Some(StoredTable { schema, values, .. }) = self.table {
             sections.push((Section::Schema, schema));
             for StoredRecords { side, values, runs } in values {
                 sections.extend(runs.map(|runs| (Section::RecordRuns(side), runs)));
-                sections.push((Section::Values(side), values));
+                let section = match layouts[side] {
+                    Layout::Coded => Section::Values(side),
+                    Layout::Packed | Layout::Striped => Section::PackedValues(side),
+                };
+                sections.push((section, values));
             }
         }
         write_container(Counts { vertices: self.vertices, edges: self.edges }, cells, sections)

@@ -2,19 +2,39 @@
 
 use std::cell::OnceCell;
 
-use bigc_format::raw::{Contents, StoredSide};
+use bigc_format::raw::{Contents, StoredSide, StoredTable};
 
 use super::codec::{Placement, WrittenSide, passes, row_codec};
 use super::control::Control;
 use super::digits::Ranked;
+use super::packed::packed_file;
 use super::plan::{Effort, Job, Plan, best_side, maps_by_side, plans};
+use super::runs::is_mostly_shifts;
 use super::values::ValueWriter;
 use crate::{Graph, Index, Maps, Options, Order, Phase, Result, Side, Tune};
 
 /// The bytes, and after relabelling the vertex at each position of each side.
 pub type File = (Vec<u8>, Option<[Vec<u32>; 2]>);
 
+/// Runs are kept for queries if the packed file would be this many times as large.
+const LEAST_RUN_GAIN: usize = 3;
+
 pub fn smallest(graph: &Graph, options: &Options, control: Control) -> Result<File> {
+    if !options.is_packed() {
+        return coded_file(graph, options, control);
+    }
+    let packed = packed_file(graph, options, control)?;
+    let may_keep_runs =
+        !options.is_striped() && matches!(options.order, Order::Auto | Order::Input);
+    // A grid has shifts on either side, so the one that is at hand tells.
+    if !may_keep_runs || !is_mostly_shifts(&graph.lists) {
+        return Ok(packed);
+    }
+    let coded = coded_file(graph, options, control)?;
+    Ok(if LEAST_RUN_GAIN * coded.0.len() <= packed.0.len() { coded } else { packed })
+}
+
+fn coded_file(graph: &Graph, options: &Options, control: Control) -> Result<File> {
     let mut values =
         graph.table.as_ref().map(|table| ValueWriter::new(table, options.level, control.stop));
     let mut value_bits = [0.0; 2];
@@ -41,12 +61,7 @@ pub fn smallest(graph: &Graph, options: &Options, control: Control) -> Result<Fi
     let jobs = Vec::from_iter(jobs);
     let effort = jobs[0].effort.planning_for(&jobs[jobs.len() - 1].effort);
     let planner = Job { effort, ..jobs[0] };
-    let sides: &[Side] = match options.index {
-        Index::Left => &[Side::Left],
-        Index::Right => &[Side::Right],
-        Index::Auto | Index::Both => &Side::BOTH,
-    };
-    let plans = plans(&planner, &ranked.lists, sides)?;
+    let plans = plans(&planner, &ranked.lists, options.candidate_sides())?;
     let planner = &Job { is_relabelled: false, ..planner };
     let (values, second_plans) = (values.as_ref(), Default::default());
     let assembler = Assembler { graph, ranked: &ranked, values, planner, second_plans };
@@ -114,17 +129,8 @@ impl Assembler<'_> {
             written.push(second);
         }
 
-        let mut notes = vec![
-            ("level", format!("{:?}", options.level).to_lowercase()),
-            ("index", format!("{:?}", options.index).to_lowercase()),
-            ("order", format!("{:?}", options.order).to_lowercase().replace("recbis", "recbis-")),
-        ];
-        notes.extend((options.tune == Tune::Queries).then(|| ("tune", "queries".into())));
-        let (stores, placements): (Vec<StoredSide>, Vec<Placement>) = (written.into_iter())
-            .map(|WrittenSide { stored, placement, note, .. }| {
-                notes.push((["left", "right"][stored.side], note));
-                (stored, placement)
-            })
+        let (stores, placements): (Vec<_>, Vec<Placement>) = (written.into_iter())
+            .map(|WrittenSide { stored, placement, note, .. }| ((stored, note), placement))
             .unzip();
         let table = values.map(|values| {
             job.control.start(Phase::CodingValues)?;
@@ -133,18 +139,41 @@ impl Assembler<'_> {
         let table = table.transpose()?;
 
         job.control.start(Phase::WritingNames)?;
-        let contents = Contents {
-            vertices: Side::BOTH.map(|side| graph.vertex_count(side)),
-            edges: graph.edge_count(),
-            names: maps.is_none().then_some(&graph.names),
-            digit_orders: if maps.is_none() { ranked.sections() } else { [None, None] },
-            stores,
-            table,
-            notes,
-            maps_digest: maps.as_ref().map(|order| Maps::spelled(graph, order).digest()),
-        };
-        Ok(Some((contents.into_file(), maps)))
+        let digit_orders = if maps.is_none() { ranked.sections() } else { [None, None] };
+        Ok(Some((assemble(graph, options, maps.as_ref(), digit_orders, stores, table), maps)))
     }
+}
+
+/// The file of these sections, with the names unless there are `maps`. Each store has a note.
+pub fn assemble(
+    graph: &Graph,
+    options: &Options,
+    maps: Option<&[Vec<u32>; 2]>,
+    digit_orders: [Option<Vec<u8>>; 2],
+    stores: Vec<(StoredSide, String)>,
+    table: Option<StoredTable>,
+) -> Vec<u8> {
+    let index = if options.is_striped() { Index::Striped } else { options.index };
+    let mut notes = vec![
+        ("level", format!("{:?}", options.level).to_lowercase()),
+        ("index", format!("{index:?}").to_lowercase()),
+        ("order", format!("{:?}", options.order).to_lowercase().replace("recbis", "recbis-")),
+    ];
+    let is_tuned = options.tune == Tune::Queries || options.is_striped();
+    notes.extend(is_tuned.then(|| ("tune", "queries".into())));
+    notes
+        .extend(stores.iter().map(|(stored, note)| (["left", "right"][stored.side], note.clone())));
+    let contents = Contents {
+        vertices: Side::BOTH.map(|side| graph.vertex_count(side)),
+        edges: graph.edge_count(),
+        names: maps.is_none().then_some(&graph.names),
+        digit_orders,
+        stores: stores.into_iter().map(|(stored, _)| stored).collect(),
+        table,
+        notes,
+        maps_digest: maps.map(|order| Maps::spelled(graph, order).digest()),
+    };
+    contents.into_file()
 }
 
 /// Calls each vertex by its position in `placement`. Returns the vertex that each position had.

@@ -7,6 +7,7 @@ mod digits;
 mod file;
 pub mod options;
 pub mod order;
+mod packed;
 mod plan;
 mod reference;
 mod runs;

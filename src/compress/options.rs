@@ -1,5 +1,7 @@
 //! The choices that [`compress`](crate::compress) takes.
 
+use crate::Side;
+
 /// How to compress a graph.
 ///
 /// ```
@@ -23,6 +25,27 @@ pub struct Options {
     pub relabel: bool,
     #[doc(hidden)]
     pub techniques: Techniques,
+}
+
+impl Options {
+    /// Whether they ask for the packed layout.
+    pub(crate) fn is_packed(&self) -> bool {
+        let has_codec = self.codec != Codec::Entropy || self.techniques.keeps_codec;
+        self.is_striped() || self.tune == Tune::Queries && !has_codec
+    }
+
+    /// The sides whose lists may be stored.
+    pub(crate) fn candidate_sides(&self) -> &'static [Side] {
+        match self.index {
+            Index::Left => &[Side::Left],
+            Index::Right => &[Side::Right],
+            Index::Auto | Index::Both | Index::Striped => &Side::BOTH,
+        }
+    }
+
+    pub(crate) fn is_striped(&self) -> bool {
+        self.index == Index::Striped || self.techniques.is_striped && self.index != Index::Both
+    }
 }
 
 /// The trade between time and size.
@@ -50,8 +73,9 @@ pub enum Tune {
     /// A small file.
     #[default]
     Size,
-    /// Short blocks, few and shallow references, and no order that a query must undo. It takes
-    /// [`Level::Max`] as [`Level::Default`].
+    /// The packed layout, which is many times as quick to read and to write. With [`Codec::Zeta`],
+    /// or where runs make a file several times smaller, the lists are coded in short blocks instead.
+    /// It takes [`Level::Max`] as [`Level::Default`].
     Queries,
 }
 
@@ -68,6 +92,8 @@ pub enum Index {
     Right,
     /// Both, at about twice the size.
     Both,
+    /// One packed copy that answers both sides. It implies [`Tune::Queries`], and takes no codec.
+    Striped,
 }
 
 /// How the lists are coded.
@@ -121,6 +147,10 @@ pub struct Techniques {
     pub max_depth: Option<u8>,
     /// One code for every stream of the zeta codec, instead of the best for each.
     pub code: Option<bigc_format::raw::Code>,
+    /// Whether [`Tune::Queries`] tunes the entropy codec, instead of packing the lists.
+    pub keeps_codec: bool,
+    /// [`Index::Striped`], with the rows on the side that the index names.
+    pub is_striped: bool,
 }
 
 impl Default for Techniques {
@@ -133,6 +163,8 @@ impl Default for Techniques {
             tree_layout: true,
             max_depth: None,
             code: None,
+            keeps_codec: false,
+            is_striped: false,
         }
     }
 }

@@ -6,7 +6,8 @@ use std::collections::BTreeSet;
 use bigc::{Reader, Side};
 use bigc_format::raw::entropy::{self, Anchoring, Zones};
 use bigc_format::raw::{
-    Blocks, ClassOrder, Contents, Forest, Lists, NO_PARENT, NameTable, StoredSide,
+    Blocks, ClassOrder, Contents, Forest, Layout, Lists, NO_PARENT, NameTable, StoredSide,
+    packed_section, striped_section,
 };
 use bigc_format::raw::{
     RowRun, TextNames, by_digits, inverse, mixing, rows_section, shifts_section, zeta,
@@ -20,12 +21,26 @@ pub enum Codec {
     Zeta,
     Entropy(Anchoring),
     Mixing,
+    Packed,
+    Striped,
 }
 
 impl Codec {
+    /// The packed layouts have no use for `parents`.
+    fn store(self, side: Side, lists: &Lists, parents: &[u32]) -> StoredSide {
+        let layout = match self {
+            Self::Packed => Layout::Packed,
+            Self::Striped => Layout::Striped,
+            _ => Layout::Coded,
+        };
+        StoredSide { layout, ..StoredSide::new(side, self.encode(lists, parents)) }
+    }
+
     pub fn encode(self, lists: &Lists, parents: &[u32]) -> Vec<u8> {
         let forest = Forest { lists, parents };
         let encoded = match self {
+            Self::Packed => return packed_section(lists),
+            Self::Striped => return striped_section(lists, 3).0,
             Self::Zeta => zeta::encode(forest, None, Blocks::Usual),
             Self::Mixing => mixing::encode(forest, mixing::Recall::LONG, &false.into()).unwrap(),
             Self::Entropy(anchoring) => {
@@ -57,6 +72,14 @@ pub fn entropy() -> Specimen {
     let text = NameTable::Text(text.iter().map(String::as_str).collect());
     let names = [text, NameTable::Signed(signed.collect())];
     specimen(Codec::Entropy(Anchoring::Loose), Some(names), &[Side::Left])
+}
+
+pub fn packed() -> Specimen {
+    specimen(Codec::Packed, Some([range(ROWS.len() as u32), range(COLUMNS)]), &Side::BOTH)
+}
+
+pub fn striped() -> Specimen {
+    specimen(Codec::Striped, None, &[Side::Left])
 }
 
 pub fn relabelled() -> Specimen {
@@ -129,8 +152,8 @@ pub fn shifted() -> Specimen {
     )
 }
 
-pub fn all() -> [Specimen; 5] {
-    [zeta(), entropy(), relabelled(), mixing(), shifted()]
+pub fn all() -> [Specimen; 7] {
+    [zeta(), entropy(), relabelled(), mixing(), shifted(), packed(), striped()]
 }
 
 const COLUMNS: u32 = 24;
@@ -162,16 +185,14 @@ fn specimen(codec: Codec, names: Option<[NameTable; 2]>, sides: &[Side]) -> Spec
     let left = stored.rearranged(Some(&inverse(&rows)), Some(&columns));
     let store = |&side: &Side| match side {
         Side::Left => StoredSide {
-            side,
-            rows: codec.encode(&stored, &ROWS.map(|(_, parent)| parent)),
-            shifts: None,
             row_order: Some(row_order.clone()),
             column_order: Some(column_order.clone()),
+            ..codec.store(side, &stored, &ROWS.map(|(_, parent)| parent))
         },
         Side::Right => {
             let parent = |row: u32| if row.is_multiple_of(4) { NO_PARENT } else { row & (row - 1) };
             let parents: Vec<_> = (0..COLUMNS).map(parent).collect();
-            StoredSide::new(side, codec.encode(&left.transposed(), &parents))
+            codec.store(side, &left.transposed(), &parents)
         }
     };
     checked(&left, file_of(&left, names.as_ref(), sides.iter().map(store).collect()))
@@ -195,7 +216,7 @@ pub fn file_of(left: &Lists, names: Option<&[NameTable; 2]>, stores: Vec<StoredS
     contents_of(left, names, stores).into_file()
 }
 
-fn contents_of<'a>(
+pub fn contents_of<'a>(
     left: &Lists,
     names: Option<&'a [NameTable; 2]>,
     stores: Vec<StoredSide>,

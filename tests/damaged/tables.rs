@@ -8,9 +8,12 @@ use bigc_format::raw::values::{Source, schema_section, values_section};
 use bigc_format::raw::{
     Contents, Exception, Float, Lists, NO_PARENT, NameTable, Notation, StoredSide, StoredTable,
 };
+use bigc_format::raw::{
+    Layout, PackedColumn, packed_section, packed_values_section, striped_section,
+};
 use bigc_format::raw::{Repeated, RowRun, StoredRecords, runs_section};
 
-use super::specimens::Codec;
+use super::specimens::{Codec, contents_of};
 
 const ROWS: [&[u32]; 4] = [&[0, 2], &[], &[0, 1, 2], &[1]];
 const COLUMNS: u32 = 3;
@@ -23,8 +26,57 @@ const CODE_COUNT: u64 = 4;
 
 type Column = (ValueType, Codebook, ColumnModel);
 
-pub fn all() -> [Vec<u8>; 4] {
-    [differences(), sets(), multiples(), repeating()]
+pub fn all() -> [Vec<u8>; 6] {
+    let [by_row, striped] = packed();
+    [differences(), sets(), multiples(), repeating(), by_row, striped]
+}
+
+/// Packed row by row and in stripes. Both have repeated pairs, codes of more than 32 bits, and a
+/// column that is told against each kind of group.
+fn packed() -> [Vec<u8>; 2] {
+    [Layout::Packed, Layout::Striped].map(|layout| {
+        let mut lists = Lists::new(COLUMNS);
+        ROWS.iter().for_each(|row| lists.push(row));
+        let (rows, order) = match layout {
+            Layout::Striped => striped_section(&lists, 2),
+            _ => (packed_section(&lists), Vec::from_iter(0..lists.edges())),
+        };
+        let repeats = Vec::from_iter(order.iter().map(|&edge| 3 * REPEATS[edge] as u32));
+        let of_records = |of_edge: &dyn Fn(usize) -> u32| -> Vec<u32> {
+            let all = |(&edge, &more)| std::iter::repeat_n(of_edge(edge), more as usize + 1);
+            order.iter().zip(&repeats).flat_map(all).collect()
+        };
+        let row_of = |edge| lists.offsets().partition_point(|&start| start <= edge) as u32 - 1;
+        let ends = [of_records(&row_of), of_records(&|edge| lists.items()[edge])];
+        let keys = Vec::from_iter((0..ends[0].len() as u32).map(|record| record % 3));
+        let spread = |members: &[u32]| Vec::from_iter(members.iter().map(|own| own * 999 % 2048));
+        let columns = [
+            PackedColumn { code_count: 3, low: keys.clone(), high: None },
+            PackedColumn { code_count: 2048, low: spread(&keys), high: None },
+            PackedColumn {
+                code_count: 1 << 44,
+                low: spread(&ends[0]),
+                high: Some(spread(&ends[1])),
+            },
+        ];
+        let ends = [(lists.rows(), &ends[0][..]), (COLUMNS, &ends[1][..])];
+        let values = packed_values_section(Some(&repeats), ends, &columns);
+        let book = |column: &PackedColumn| {
+            let plain = codebook(Grid::Keys, None);
+            Codebook { count: column.code_count, exceptions: Vec::new(), ..plain }.to_bytes()
+        };
+        let field = |name| Field::new(name, ValueType::Int64);
+        let schema = Schema::new(["l", "r"].map(field), ["a", "b", "c"].map(field).into());
+        let (records, books) = (keys.len() as u64, columns.each_ref().map(book));
+        let table = StoredTable {
+            records,
+            columns: columns.len(),
+            schema: schema_section(&schema, records, &books),
+            values: vec![StoredRecords { side: Side::Left, values, runs: None }],
+        };
+        let stores = vec![StoredSide { layout, ..StoredSide::new(Side::Left, rows) }];
+        Contents { table: Some(table), ..contents_of(&lists, None, stores) }.into_file()
+    })
 }
 
 /// Twice the rows, of which the second half repeats the records of the first.

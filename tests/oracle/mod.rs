@@ -15,6 +15,7 @@ pub enum Question {
     Names(Side),
     Find(Side, String),
     Degree(Side, u32),
+    Degrees(Side),
     Neighbors(Side, u32),
     NeighborsOfMany(Side, Vec<u32>),
     NeighborLists(Side, Vec<u32>),
@@ -31,6 +32,7 @@ pub enum Answer {
     Names(Vec<String>),
     Vertex(Option<u32>),
     Degree(usize),
+    Degrees(Vec<u32>),
     Lists(Vec<Vec<u32>>),
     HasEdge(bool),
     Edges(Vec<(u32, u32)>),
@@ -39,7 +41,7 @@ pub enum Answer {
 impl Question {
     /// The questions whose answer is the whole graph.
     pub fn about_everything() -> Vec<Self> {
-        let sides = [Side::BOTH.map(Self::Names), Side::BOTH.map(Self::Lists)];
+        let sides = [Self::Names, Self::Lists, Self::Degrees].map(|ask| Side::BOTH.map(ask));
         [&[Self::Counts, Self::Edges, Self::Batches, Self::MapBatches], sides.as_flattened()]
             .concat()
     }
@@ -100,6 +102,7 @@ impl Question {
                 Answer::Vertex(vertex)
             }
             Self::Degree(side, vertex) => Answer::Degree(reader.degree(side, vertex)? as usize),
+            Self::Degrees(side) => Answer::Degrees(reader.degrees(side)?),
             Self::Neighbors(side, vertex) => {
                 reader.neighbors(side, vertex, buffer)?;
                 lists(side, vec![buffer.to_vec()])

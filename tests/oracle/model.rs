@@ -98,6 +98,9 @@ impl Model {
                 Answer::Vertex(self.names[side].iter().position(|n| n == name).map(|v| v as u32))
             }
             Question::Degree(side, vertex) => Answer::Degree(list(side, vertex).len()),
+            Question::Degrees(side) => {
+                Answer::Degrees(lists[side].iter().map(|list| list.len() as u32).collect())
+            }
             Question::Neighbors(side, vertex) => Answer::Lists(vec![list(side, vertex)]),
             Question::NeighborsOfMany(side, ref vertices)
             | Question::NeighborLists(side, ref vertices) => {

@@ -45,6 +45,12 @@ impl<'a> Body<'a> {
         Ok(&self.bytes[place])
     }
 
+    /// The bytes at `place`, followed by the rest of the body, which is unchecked.
+    #[inline(always)]
+    pub fn bytes_and_rest(&self, place: Range<usize>) -> Result<&'a [u8]> {
+        self.bytes(place.clone()).map(|_| &self.bytes[place.start..])
+    }
+
     /// A reader of the bits at `place`. What it reads past their end is unchecked.
     #[inline(always)]
     pub fn bits(&self, place: Range<u64>) -> Result<BitReader<'a>> {

@@ -87,6 +87,11 @@ impl<'a> Fields<'a> {
         self.skip(length)
     }
 
+    /// A cursor over the next blob.
+    pub fn blob_fields(&mut self) -> Result<Self> {
+        Ok(Self::new(self.body, self.skip_blob()?))
+    }
+
     pub fn blob(&mut self) -> Result<&'a [u8]> {
         let place = self.skip_blob()?;
         self.body.bytes(place)

@@ -25,6 +25,9 @@ pub enum Section {
     Shifts(Side),
     DigitOrder(Side),
     RecordRuns(Side),
+    PackedRows(Side),
+    StripedRows(Side),
+    PackedValues(Side),
     Notes,
     MapsDigest,
     Padding,
@@ -48,6 +51,9 @@ impl Section {
             Self::Shifts(side) => [13, 14][side],
             Self::DigitOrder(side) => [15, 16][side],
             Self::RecordRuns(side) => [17, 18][side],
+            Self::PackedRows(side) => [19, 20][side],
+            Self::StripedRows(side) => [21, 22][side],
+            Self::PackedValues(side) => [23, 24][side],
             Self::Notes => Self::FIRST_OPTIONAL,
             Self::MapsDigest => Self::FIRST_OPTIONAL + 1,
             Self::Padding => Self::FIRST_OPTIONAL + 2,
@@ -56,7 +62,7 @@ impl Section {
     }
 
     pub fn is_readable(kind: u16) -> bool {
-        matches!(kind, 1..=18 | Self::FIRST_OPTIONAL..)
+        matches!(kind, 1..=24 | Self::FIRST_OPTIONAL..)
     }
 }
 

@@ -52,6 +52,12 @@ impl NumberBuffer {
         &mut self.room
     }
 
+    /// Trades memory with `other`, whose first `length` numbers become the values.
+    pub fn exchange(&mut self, other: &mut Vec<u32>, length: usize) {
+        std::mem::swap(&mut self.room, other);
+        self.length = length;
+    }
+
     #[cold]
     fn grow(&mut self, count: usize) {
         self.room.resize(self.length + count + 1024, 0);

@@ -46,7 +46,7 @@ impl Reader {
                 let start = items.len();
                 items.extend_from_slice(list);
                 if needs_sorting {
-                    sorter.sort(&mut items[start..], store.rows.columns);
+                    sorter.sort(&mut items[start..], store.columns);
                 }
             }
             (degrees, items)
@@ -59,10 +59,10 @@ impl Reader {
             }));
             items.extend(piece);
         }
-        let is_whole = offsets.len() - 1 == store.rows.count as usize
+        let is_whole = offsets.len() - 1 == self.vertex_count(store.side) as usize
             && items.len() as u64 == self.edge_count();
         ensure(is_whole, "its batches do not add up")?;
-        let mut lists = Lists::from_parts(offsets, items, store.rows.columns);
+        let mut lists = Lists::from_parts(offsets, items, store.columns);
         if let Some(vertices) = row_order {
             lists = lists.rearranged(Some(&inverse(vertices)), None);
         }

@@ -2,9 +2,10 @@
 
 use byteorder::{ByteOrder, LittleEndian};
 
-use super::Reader;
+use super::{Reader, SideValues};
 use crate::container::{Section, VERSION};
 use crate::entries::BitUse;
+use crate::layout::StoredRows;
 use crate::store::Store;
 use crate::{Error, Field, Result, Side};
 
@@ -61,23 +62,41 @@ pub struct ValueInfo {
 pub struct StoreInfo {
     /// Whose lists they are.
     pub side: Side,
-    /// `entropy`, `zeta` or `mixing`.
+    /// `entropy`, `zeta`, `mixing`, `packed` or `striped`.
     pub codec: &'static str,
     /// The number of parts that decode on their own.
     pub blocks: u64,
     /// Whether a query decodes little. If not, it may decode a whole segment of the graph.
     pub is_seekable: bool,
+    /// The number of stripes, if one copy answers both sides.
+    pub stripes: Option<u32>,
 }
 
 impl Reader {
     /// Describes the file without decoding its lists.
     pub fn info(&self) -> Result<Info> {
         let has_names = |side| self.file.place(Section::Names(side)).is_some();
-        let describe = |store: &Store| StoreInfo {
-            side: store.side,
-            codec: store.rows.listed.decoder.name(),
-            blocks: store.rows.listed.block_count(),
-            is_seekable: store.rows.is_seekable(),
+        let describe = |store: &Store| {
+            let (codec, blocks, stripes) = match &store.rows {
+                StoredRows::Coded(rows) => {
+                    (rows.listed.decoder.name(), rows.listed.block_count(), None)
+                }
+                StoredRows::Packed(rows) => {
+                    let stripes = rows.stripe_count().map(|count| count as u32);
+                    (
+                        if stripes.is_some() { "striped" } else { "packed" },
+                        rows.chunk_count(),
+                        stripes,
+                    )
+                }
+            };
+            StoreInfo {
+                side: store.side,
+                codec,
+                blocks,
+                is_seekable: store.rows.is_seekable(),
+                stripes,
+            }
         };
         Ok(Info {
             version: VERSION,
@@ -128,8 +147,15 @@ impl Reader {
     fn value_infos(&self) -> Vec<ValueInfo> {
         let Some(catalog) = &self.catalog else { return Vec::new() };
         let describe = |(column, field): (usize, &Field)| {
-            let coded: usize =
-                self.values.iter().flatten().map(|values| values.column_bytes(column)).sum();
+            let coded: usize = self
+                .values
+                .iter()
+                .flatten()
+                .map(|values| match values {
+                    SideValues::Coded(values) => values.column_bytes(column),
+                    SideValues::Packed(values) => values.column_bytes(column),
+                })
+                .sum();
             ValueInfo {
                 field: field.clone(),
                 bits: 8 * (coded + catalog.codebook_bytes(column)) as u64,
@@ -139,8 +165,8 @@ impl Reader {
     }
 
     fn bits(&self) -> Result<Vec<(&'static str, u64)>> {
-        let in_stores = |bits: &dyn Fn(&Store) -> u64| {
-            self.stores.iter().map(bits).fold(0, u64::saturating_add)
+        let in_stores = |part: usize| {
+            self.stores.iter().map(|store| row_bits(&store.rows)[part]).fold(0, u64::saturating_add)
         };
         let in_sections = |section: fn(Side) -> Section| -> u64 {
             Side::BOTH
@@ -149,23 +175,24 @@ impl Reader {
                 .map(|place| place.len() as u64 * 8)
                 .sum()
         };
-        let coded = ["degrees", "references", "copies", "gaps"].into_iter().enumerate();
-        let mut bits: Vec<_> = coded
-            .map(|(part, name)| (name, in_stores(&|store| store.rows.listed.spent.0[part])))
-            .collect();
+        let coded =
+            ["degrees", "references", "copies", "gaps", "tables", "index"].into_iter().enumerate();
+        let mut bits: Vec<_> = coded.map(|(part, name)| (name, in_stores(part))).collect();
         bits[BitUse::References as usize].1 =
             bits[BitUse::References as usize].1.saturating_add(in_sections(Section::Shifts));
         let orders = [Section::RowOrder, Section::ColumnOrder, Section::DigitOrder];
         bits.extend([
-            ("tables", in_stores(&|store| store.rows.listed.table_bytes as u64 * 8)),
-            ("index", in_stores(&|store| store.rows.listed.index_bytes as u64 * 8)),
             ("orders", orders.into_iter().map(in_sections).sum()),
             ("names", in_sections(Section::Names)),
         ]);
         if let Some(schema) = self.file.place(Section::Schema) {
-            let repeats: u64 =
-                self.values.iter().flatten().map(|values| 8 * values.repeats_bytes() as u64).sum();
+            let repeats_bytes = |values: &SideValues| match values {
+                SideValues::Coded(values) => values.repeats_bytes() as u64,
+                SideValues::Packed(values) => values.repeats_bytes() as u64,
+            };
+            let repeats = 8 * self.values.iter().flatten().map(repeats_bytes).sum::<u64>();
             let all = in_sections(Section::Values)
+                + in_sections(Section::PackedValues)
                 + in_sections(Section::RecordRuns)
                 + 8 * schema.len() as u64;
             bits.extend([("repeats", repeats), ("values", all - repeats)]);
@@ -178,5 +205,20 @@ impl Reader {
             rest.ok_or(Error::Damaged("its parts are larger than the whole"))?,
         ));
         Ok(bits)
+    }
+}
+
+/// The bits that `rows` spend on degrees, references, copies, gaps, tables and their index.
+fn row_bits(rows: &StoredRows) -> [u64; 6] {
+    let bits = |bytes: usize| bytes as u64 * 8;
+    match rows {
+        StoredRows::Coded(rows) => {
+            let (rows, [degrees, references, copies, gaps]) = (&rows.listed, rows.listed.spent.0);
+            [degrees, references, copies, gaps, bits(rows.table_bytes), bits(rows.index_bytes)]
+        }
+        StoredRows::Packed(rows) => {
+            let [degrees, gaps] = rows.data_bytes();
+            [degrees, 0, 0, gaps, rows.head_bytes, rows.index_bytes].map(bits)
+        }
     }
 }

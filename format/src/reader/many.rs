@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::{Index, Range};
 
 use super::Reader;
-use crate::rows::Gather;
+use crate::rows::{Gather, Query};
 use crate::sort::Sorter;
 use crate::store::Store;
 use crate::{Result, Side};
@@ -38,6 +38,7 @@ struct Search {
     rows: Vec<u32>,
     list: Vec<u32>,
     gather: Gather,
+    query: Query,
     sorter: Sorter,
 }
 
@@ -127,13 +128,28 @@ impl Reader {
     ) -> Result<()> {
         vertices.iter().try_for_each(|&vertex| self.check_vertex(side, vertex))?;
         let (store, body) = (self.store(side).unwrap_or(&self.stores[0]), self.file.body());
-        // Long blocks that are nearly all needed are better decoded in parallel.
-        let is_few = vertices.len() as u64 <= store.rows.listed.block_count();
-        if store.side != side || !(store.rows.is_seekable() || is_few) {
+        let Search { asked, rows, list, gather, query, sorter } = search;
+        if let Some(packed) = store.rows.packed(body).filter(|_| store.side != side) {
+            let (mut found, places) = store.read_columns(packed, vertices)?;
+            for (question, place) in places.into_iter().enumerate() {
+                let records = found.records(&(place..place + 1));
+                let list = &mut found.neighbors[records];
+                if !list.is_sorted() {
+                    sorter.sort(list, self.vertex_count(store.side));
+                }
+                keep(question, list);
+            }
+            return Ok(());
+        }
+        if store.side != side || store.rows.prefers_scan(vertices.len()) {
             return self.scan_for_lists(store, side, vertices, keep);
         }
+        let Some(coded) = store.coded() else {
+            return vertices.iter().enumerate().try_for_each(|(question, &vertex)| {
+                store.read_neighbors(body, vertex, query).map(|()| keep(question, &query.row))
+            });
+        };
 
-        let Search { asked, rows, list, gather, sorter } = search;
         asked.clear();
         for (question, &vertex) in vertices.iter().enumerate() {
             asked.push((store.row_of(body, vertex)?, question));
@@ -141,7 +157,7 @@ impl Reader {
         asked.sort_unstable_by_key(|&(row, _)| row);
         rows.clear();
         rows.extend(asked.iter().map(|&(row, _)| row));
-        store.rows.gather(body, rows, gather, |place, columns| {
+        coded.gather(body, rows, gather, |place, columns| {
             keep(asked[place].1, store.neighbors_in(body, columns, list, sorter)?);
             Ok(())
         })

@@ -27,6 +27,7 @@ use crate::container::{Container, Section};
 use crate::error::ensure;
 use crate::names::Names;
 use crate::order::DigitOrder;
+use crate::packed::{ColumnReader, PackedValues};
 use crate::store::Store;
 use crate::values::{Catalog, StoredValues, ValueReader};
 use crate::{Error, Name, Result, Side};
@@ -56,7 +57,13 @@ pub struct Reader {
     stores: Vec<Store>,
     catalog: Option<Catalog>,
     /// With a catalog, each stored side has its values.
-    values: [Option<StoredValues>; 2],
+    values: [Option<SideValues>; 2],
+}
+
+/// One side's values, in the layout of its rows.
+enum SideValues {
+    Coded(Box<StoredValues>),
+    Packed(Box<PackedValues>),
 }
 
 impl Reader {
@@ -95,15 +102,26 @@ impl Reader {
         ensure(!stores.is_empty(), "it holds no lists")?;
         let (catalog, mut values) = (Catalog::open(&file)?, [None, None]);
         for side in Side::BOTH {
-            match catalog.as_ref().zip(stores.iter().find(|store| store.side == side)) {
-                Some((catalog, store)) => {
-                    values[side] = Some(StoredValues::open(&file, catalog, store)?)
+            let store = stores.iter().find(|store| store.side == side);
+            let (coded, packed) =
+                ([Section::Values(side), Section::RecordRuns(side)], [Section::PackedValues(side)]);
+            let strays = match catalog.as_ref().zip(store) {
+                Some((catalog, store)) if store.coded().is_some() => {
+                    let own = StoredValues::open(&file, catalog, store)?;
+                    values[side] = Some(SideValues::Coded(Box::new(own)));
+                    packed.to_vec()
                 }
-                None => {
-                    let mut strays = [Section::Values(side), Section::RecordRuns(side)].into_iter();
-                    ensure(strays.all(|stray| file.place(stray).is_none()), "it has stray values")?
+                Some((catalog, _)) => {
+                    let own = PackedValues::open(&file, catalog, side)?;
+                    values[side] = Some(SideValues::Packed(Box::new(own)));
+                    coded.to_vec()
                 }
-            }
+                None => [&coded[..], &packed].concat(),
+            };
+            ensure(
+                strays.into_iter().all(|stray| file.place(stray).is_none()),
+                "it has stray values",
+            )?;
         }
         Ok(Self { file, names, stores, catalog, values })
     }
@@ -118,12 +136,13 @@ impl Reader {
         self.file.counts.edges
     }
 
-    /// Whether the lists of `side` are stored. If not, a query on that side scans the file.
+    /// Whether the lists of `side` are stored. If not, a query on that side scans the file. A
+    /// striped file stores those of both sides in one copy.
     pub fn is_stored(&self, side: Side) -> bool {
-        self.store(side).is_some()
+        self.store(side).is_some() || self.stores[0].is_striped()
     }
 
-    /// The side whose lists are stored; the left one if both are.
+    /// The side whose lists a scan gives. It is a stored one: the left if each has its own copy.
     pub fn stored_side(&self) -> Side {
         self.stores[0].side
     }
@@ -144,12 +163,16 @@ impl Reader {
         self.stores.iter().find(|store| store.side == side)
     }
 
+    /// The values of `side`, unless they are packed.
     fn value_reader(&self, side: Side) -> Option<ValueReader<'_>> {
-        Some(ValueReader {
-            file: &self.file,
-            catalog: self.catalog.as_ref()?,
-            stored: self.values[side].as_ref()?,
-        })
+        let SideValues::Coded(stored) = self.values[side].as_ref()? else { return None };
+        Some(ValueReader { file: &self.file, catalog: self.catalog.as_ref()?, stored })
+    }
+
+    /// The columns `wanted` of `side`, if its values are packed.
+    fn packed_values<'a>(&'a self, side: Side, wanted: &'a [usize]) -> Option<ColumnReader<'a>> {
+        let SideValues::Packed(stored) = self.values[side].as_ref()? else { return None };
+        Some(ColumnReader { file: &self.file, catalog: self.catalog.as_ref()?, stored, wanted })
     }
 
     #[inline]

@@ -2,8 +2,10 @@
 
 use std::fmt;
 use std::ops::Deref;
+use std::sync::{Mutex, PoisonError};
 
 use super::Reader;
+use crate::packed::PackedWork;
 use crate::rows::Query;
 use crate::{Result, Side};
 
@@ -52,12 +54,47 @@ impl Reader {
     /// The number of neighbours of `vertex`.
     pub fn degree(&self, side: Side, vertex: u32) -> Result<u32> {
         self.check_vertex(side, vertex)?;
-        let mut neighbors = Neighbors::default();
-        match self.store(side) {
-            Some(store) => store.read_row(self.file.body(), vertex, &mut neighbors.0)?,
-            None => self.neighbors(side, vertex, &mut neighbors)?,
+        let (body, mut neighbors) = (self.file.body(), Neighbors::default());
+        let Some(store) = self.store(side) else {
+            return self.neighbors(side, vertex, &mut neighbors).map(|()| neighbors.len() as u32);
+        };
+        let (row, mut work) = (store.row_of(body, vertex)?, PackedWork::default());
+        let packed = store.rows.packed(body).map(|rows| rows.degrees(row..row + 1, &mut work));
+        match packed.transpose()?.flatten() {
+            Some(degrees) => Ok(degrees[0]),
+            None => {
+                store.rows.read_row(body, row, &mut neighbors.0).map(|()| neighbors.len() as u32)
+            }
         }
-        Ok(neighbors.len() as u32)
+    }
+
+    /// The number of neighbours of each vertex of `side`. A packed file has those of its stored
+    /// side at hand; any other answer takes a scan.
+    pub fn degrees(&self, side: Side) -> Result<Vec<u32>> {
+        let (store, body) = (self.store(side).unwrap_or(&self.stores[0]), self.file.body());
+        let (count, mut work) = (self.vertex_count(side), PackedWork::default());
+        let mut degrees = vec![0; count as usize];
+        let packed = store.rows.packed(body).filter(|_| store.side == side);
+        if let Some(stored) =
+            packed.map(|rows| rows.degrees(0..count, &mut work)).transpose()?.flatten()
+        {
+            let order = store.whole_orders(body)?[0];
+            for (row, &degree) in stored.iter().enumerate() {
+                degrees[order.map_or(row, |order| order[row] as usize)] = degree;
+            }
+            return Ok(degrees);
+        }
+        let degrees = Mutex::new(degrees);
+        self.scan(store, |batch| {
+            let mut degrees = degrees.lock().unwrap_or_else(PoisonError::into_inner);
+            for (vertex, list) in batch.rows() {
+                match store.side == side {
+                    true => degrees[vertex as usize] = list.len() as u32,
+                    false => list.iter().for_each(|&neighbor| degrees[neighbor as usize] += 1),
+                }
+            }
+        })?;
+        Ok(degrees.into_inner().unwrap_or_else(PoisonError::into_inner))
     }
 
     /// Whether the vertices `left` and `right` are joined. This never scans the file.

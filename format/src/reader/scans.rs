@@ -39,7 +39,7 @@ impl Batches<'_> {
         let (store, body) = (&self.reader.stores[0], self.reader.file.body());
         let mut spans = match self.spans.replace(Default::default()) {
             Some(spans) => spans,
-            None => store.rows.spans(body, 1)?.into_iter(),
+            None => store.rows.decoded_spans(body, 1)?.into_iter(),
         };
         let Some(span) = spans.next() else { return Ok(None) };
         store.read_batches(body, span, &mut self.batch)?;
@@ -111,8 +111,10 @@ impl Reader {
     ) -> Result<Vec<T>> {
         let body = self.file.body();
         store.whole_orders(body)?;
-        let (spans, threads) =
-            (store.rows.spans(body, rayon::current_num_threads())?, rayon::current_num_threads());
+        let (spans, threads) = (
+            store.rows.decoded_spans(body, rayon::current_num_threads())?,
+            rayon::current_num_threads(),
+        );
         // Long tasks reuse a batch's memory.
         let least = spans.len() / (4 * threads);
         let read =

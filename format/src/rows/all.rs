@@ -11,8 +11,8 @@ use crate::runs::{Descent, Shifts, shift_list};
 use crate::{Result, Side};
 
 pub struct AllRows {
-    pub count: u32,
-    pub columns: u32,
+    count: u32,
+    columns: u32,
     pub listed: Rows,
     shifts: Option<Shifts>,
 }

@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use fearless_simd::{Simd, dispatch};
 
+use super::packed::PackedLists;
 use super::{Gather, Rows};
 use crate::Result;
 use crate::codecs::entropy::Lockstep;
@@ -49,6 +50,7 @@ pub struct Batch {
     /// The rows to gather.
     pub(super) asked: Vec<u32>,
     pub(super) gather: Gather,
+    pub(super) packed: Option<Box<PackedLists>>,
 }
 
 impl Batch {

@@ -7,6 +7,7 @@ mod all;
 mod batch;
 mod gather;
 mod index;
+mod packed;
 mod pairs;
 mod query;
 mod shifting;
@@ -19,7 +20,7 @@ use std::sync::OnceLock;
 use fearless_simd::Level;
 
 pub use self::all::AllRows;
-pub use self::batch::Batch;
+pub use self::batch::{Batch, shared_out};
 pub use self::gather::Gather;
 use self::index::BlockIndex;
 pub use self::pairs::{Cursor, PAIRS, Piece};

@@ -3,6 +3,7 @@
 use fearless_simd::dispatch;
 
 use super::Rows;
+use super::packed::PackedLists;
 use crate::Result;
 use crate::container::Body;
 use crate::entries::{Entries, MOST_DEPTH, NO_PARENT, Parent, Resolver, TOO_DEEP};
@@ -17,6 +18,7 @@ pub struct Query {
     entries: Entries,
     /// The entries of the row and of its ancestors.
     chain: Vec<usize>,
+    pub packed: Option<Box<PackedLists>>,
 }
 
 impl Rows {

@@ -87,7 +87,7 @@ impl StoredValues {
         ensure(repeats.0.is_empty() == (catalog.records == file.counts.edges), BROKEN)?;
         let runs = file.fields(Section::RecordRuns(side));
         let runs = runs
-            .map(|fields| Runs::open(fields, store.rows.count, Repeated::Records))
+            .map(|fields| Runs::open(fields, file.counts.vertices[side], Repeated::Records))
             .transpose()?;
         ensure(is_seekable || runs.is_none(), BROKEN)?;
         Ok(Self { side, is_seekable, block_rows, leader, repeats, columns, runs })

@@ -15,13 +15,14 @@ const LEVELS: Choices<Level> = &[
 ];
 const TUNES: Choices<Tune> = &[
     ("size", Tune::Size, "A small file"),
-    ("queries", Tune::Queries, "Short blocks, shallow references, and no order to undo"),
+    ("queries", Tune::Queries, "The packed layout: a third larger, and many times as quick"),
 ];
 const INDEXES: Choices<Index> = &[
     ("auto", Index::Auto, ""),
     ("left", Index::Left, ""),
     ("right", Index::Right, ""),
-    ("both", Index::Both, ""),
+    ("both", Index::Both, "A copy for each side"),
+    ("striped", Index::Striped, "One packed copy that answers both sides; implies --tune queries"),
 ];
 const CODECS: Choices<Codec> = &[("entropy", Codec::Entropy, ""), ("zeta", Codec::Zeta, "")];
 const ORDERS: Choices<Order> = &[
@@ -78,8 +79,8 @@ pub struct CompressionFlags {
     /// reorder the left side
     #[arg(long, value_name = "SIDE", default_value = "auto", value_parser = one_of(INDEXES))]
     index: Index,
-    /// How the lists are coded: with models fitted to the graph, or with universal codes
-    /// [default: entropy]
+    /// How the lists are coded: with models fitted to the graph, or with universal codes. With
+    /// --tune queries, they are then not packed [default: entropy]
     #[arg(long, value_parser = one_of(CODECS))]
     codec: Option<Codec>,
     /// How the vertices are ordered; the rows are the stored side, and the columns the other
@@ -137,6 +138,7 @@ impl CompressionFlags {
             (self.tune.is_some(), "--tune"),
             (self.codec.is_some(), "--codec"),
             (self.index == Index::Both, "--index both"),
+            (self.index == Index::Striped, "--index striped"),
             (self.references.is_some(), "--references"),
             (self.no_tree_layout, "--no-tree-layout"),
             (self.max_depth.is_some(), "--max-depth"),
@@ -166,6 +168,18 @@ impl CompressionFlags {
         if level == Level::Max && codec == Codec::Zeta {
             return Err(WrongCall("--level max has a codec of its own; leave out --codec zeta"));
         }
+        if self.index == Index::Striped {
+            if self.tune == Some(Tune::Size) || level == Level::Max {
+                return Err(WrongCall(
+                    "--index striped implies --tune queries; leave out --tune size and --level max",
+                ));
+            }
+            if self.asks_for_codec() {
+                return Err(WrongCall(
+                    "--index striped has no codec and no references; leave out their flags",
+                ));
+            }
+        }
         if level == Level::Max && self.tune == Some(Tune::Queries) {
             return Err(WrongCall(
                 "queries on a --level max file are slow; leave out --level or --tune",
@@ -186,7 +200,14 @@ impl CompressionFlags {
         techniques.references = self.references;
         techniques.max_depth = self.max_depth;
         techniques.code = self.code;
+        techniques.keeps_codec = self.asks_for_codec();
         Ok(options)
+    }
+
+    /// Whether a flag is given that the packed layout has no use for.
+    fn asks_for_codec(&self) -> bool {
+        let has_references = self.references.is_some() || self.max_depth.is_some();
+        self.codec.is_some() || has_references || self.no_tree_layout
     }
 }
 

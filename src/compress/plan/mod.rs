@@ -10,6 +10,7 @@ mod write;
 
 use std::sync::Arc;
 
+pub use self::columns::{ascending_runs, order_section};
 pub use self::effort::Effort;
 pub use self::job::Job;
 pub use self::rows::maps_by_side;

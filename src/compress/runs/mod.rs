@@ -7,4 +7,4 @@ mod shapes;
 
 pub use self::cover::cover;
 pub use self::patterns::{Patterns, mix};
-pub use self::shapes::{bits_an_edge, find_shifts};
+pub use self::shapes::{bits_an_edge, find_shifts, is_mostly_shifts};

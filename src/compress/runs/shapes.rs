@@ -25,6 +25,12 @@ pub fn find_shifts(lists: &Lists) -> Option<ShiftedRows> {
     cover(&patterns, Some(lists)).map(|runs| shifts_section(lists, &runs))
 }
 
+/// Whether shifts would save about half of `lists`, or more.
+pub fn is_mostly_shifts(lists: &Lists) -> bool {
+    let saves_half = |shifts| 2.0 * bits_an_edge(lists, Some(&shifts)) < bits_an_edge(lists, None);
+    find_shifts(lists).is_some_and(saves_half)
+}
+
 /// A rough price of `lists`, with their `shifts` if they have any.
 pub fn bits_an_edge(lists: &Lists, shifts: Option<&ShiftedRows>) -> f64 {
     let bits = |row| listed_bits(lists, row);

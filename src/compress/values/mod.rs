@@ -17,7 +17,7 @@ use bigc_format::raw::values::{decoding_order, schema_section, values_section};
 use bigc_format::raw::{Repeated, StoredRecords, StoredTable, runs_section};
 use rayon::prelude::*;
 
-use self::codebook::Numbering;
+pub use self::codebook::Numbering;
 use self::column_data::ColumnData;
 use self::search::{Choice, Shortlist};
 use self::stored_order::StoredOrder;

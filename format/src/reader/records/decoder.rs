@@ -22,7 +22,7 @@ impl<'a> RecordOrigin<'a> {
     /// The runs of rows that repeat the records of others, if there are any.
     #[inline]
     pub fn runs(&self) -> Option<&'a Runs> {
-        self.reader.values[self.store.side].as_ref()?.runs.as_ref()
+        self.reader.value_reader(self.store.side)?.stored.runs.as_ref()
     }
 
     /// The block of values that holds `row`, and its rows. Without values, a row stands alone.
@@ -86,16 +86,21 @@ impl RowDecoder {
             record_rows.push_row(row, &query.row);
         } else {
             let mut block = 0;
-            store.rows.gather(body, rows, gather, |place, columns| {
-                block += usize::from(place == blocks.rows[block + 1]);
-                let first = blocks.rows[block];
-                ensure(
-                    place - first + record_rows.records(&(first..place)).len() <= MOST_SKIPPED,
-                    TOO_LONG,
-                )?;
-                record_rows.push_row(rows[place], columns);
-                Ok(())
-            })?;
+            store.coded().expect("packed records are read apart").gather(
+                body,
+                rows,
+                gather,
+                |place, columns| {
+                    block += usize::from(place == blocks.rows[block + 1]);
+                    let first = blocks.rows[block];
+                    ensure(
+                        place - first + record_rows.records(&(first..place)).len() <= MOST_SKIPPED,
+                        TOO_LONG,
+                    )?;
+                    record_rows.push_row(rows[place], columns);
+                    Ok(())
+                },
+            )?;
         }
         Ok(())
     }

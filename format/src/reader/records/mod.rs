@@ -2,6 +2,7 @@
 
 mod ascending;
 mod decoder;
+mod packed;
 mod repeated;
 mod scan;
 mod source;
@@ -13,6 +14,7 @@ use std::ops::Range;
 
 use self::ascending::RecordSorter;
 use self::decoder::RecordOrigin;
+use self::packed::PackedSource;
 pub use self::scan::Run;
 use self::source::RowSource;
 use self::typed::TypedColumn;
@@ -47,6 +49,7 @@ pub struct Records<'r> {
     columns: Vec<TypedColumn<'r>>,
     found: RecordRows,
     source: RowSource,
+    packed: PackedSource,
     sorter: RecordSorter,
 }
 
@@ -83,9 +86,17 @@ impl Reader {
 impl<'r> Records<'r> {
     fn new(reader: &'r Reader, wanted: Vec<usize>) -> Self {
         let column = |&index: &usize| TypedColumn::new(reader, index);
-        let (mut found, source, sorter) = <(RecordRows, _, _)>::default();
+        let (mut found, source, packed, sorter) = <(RecordRows, _, _, _)>::default();
         found.codes.resize(reader.value_count(), Vec::new());
-        Self { reader, columns: wanted.iter().map(column).collect(), wanted, found, source, sorter }
+        Self {
+            reader,
+            columns: wanted.iter().map(column).collect(),
+            wanted,
+            found,
+            source,
+            packed,
+            sorter,
+        }
     }
 
     /// Reads the records of one vertex, ascending by neighbour. On a side that is not stored, this
@@ -99,11 +110,13 @@ impl<'r> Records<'r> {
         let reader = self.reader;
         self.fill(|records| {
             vertices.iter().try_for_each(|&vertex| reader.check_vertex(side, vertex))?;
-            match reader.store(side) {
-                Some(store) if store.rows.is_seekable() => vertices
+            let store = reader.store(side).unwrap_or(&reader.stores[0]);
+            match store.coded() {
+                None => records.take_packed(store, side, vertices),
+                Some(rows) if store.side == side && rows.is_seekable() => vertices
                     .chunks(GROUP_VERTICES)
                     .try_for_each(|own| records.take_rows(store, own)),
-                store => records.take_from_scan(store.unwrap_or(&reader.stores[0]), side, vertices),
+                Some(_) => records.take_from_scan(store, side, vertices),
             }
         })
     }
@@ -191,6 +204,9 @@ impl<'r> Records<'r> {
     }
 
     fn take_batch(&mut self, store: &Store, index: usize) -> Result<()> {
+        if store.coded().is_none() {
+            return self.take_packed_batches(store, &(index..index + 1), false);
+        }
         let origin = RecordOrigin { reader: self.reader, store, wanted: &self.wanted };
         self.source.read_batch(origin, index)?;
         std::mem::swap(&mut self.found, &mut self.source.decoder.record_rows);
@@ -201,7 +217,7 @@ impl<'r> Records<'r> {
         let Self { reader, wanted, found, source, sorter, .. } = self;
         source.read_rows(RecordOrigin { reader, store, wanted }, vertices)?;
         for &row in &source.decoder.places {
-            sorter.append(&source.decoder.record_rows, row, store.rows.columns, found);
+            sorter.append(&source.decoder.record_rows, row, store.columns, found);
         }
         Ok(())
     }

@@ -88,6 +88,13 @@ impl Records<'_> {
     ) -> Result<(), E> {
         assert!(run.batches.end <= self.batch_count(), "the run is of another file");
         let (store, body) = (&self.reader.stores[0], self.reader.file.body());
+        if store.coded().is_none() {
+            return run.batches.clone().try_for_each(|index| {
+                let batch = index..index + 1;
+                self.fill(|records| records.take_packed_batches(store, &batch, must_ascend))?;
+                visit(self)
+            });
+        }
         let mut batch = std::mem::take(&mut self.source.batch);
         self.fill(|_| store.read_batches(body, run.batches.clone(), &mut batch))?;
         let must_sort = must_ascend && store.whole_orders(body)?[1].is_some();
@@ -118,7 +125,7 @@ impl Records<'_> {
         )?;
         if must_sort {
             for row in source.decoder.record_rows.all_rows() {
-                sorter.append(&source.decoder.record_rows, row, store.rows.columns, found);
+                sorter.append(&source.decoder.record_rows, row, store.columns, found);
             }
         } else {
             std::mem::swap(found, &mut source.decoder.record_rows);

@@ -6,9 +6,10 @@ use super::Records;
 use super::decoder::RecordOrigin;
 use super::source::RowSource;
 use crate::error::ensure;
+use crate::packed::ColumnReader;
 use crate::reader::scans::scatter;
 use crate::store::Store;
-use crate::values::RecordRows;
+use crate::values::{RecordRows, ValueReader};
 use crate::{Reader, Result, Side};
 
 impl Records<'_> {
@@ -64,12 +65,12 @@ impl Records<'_> {
 impl Reader {
     /// Decodes all values of `store`. Returns a digest of its records, whatever their order.
     pub(in crate::reader) fn verify_records(&self, store: &Store) -> Result<u64> {
-        let Some(values) = self.value_reader(store.side) else { return Ok(0) };
-        values.verify()?;
-        let columns = 0..self.value_count();
-        columns.clone().try_for_each(|column| {
-            values.catalog.codebook(&self.file, column)?.verify(&self.file)
-        })?;
+        let Some(catalog) = &self.catalog else { return Ok(0) };
+        self.value_reader(store.side).map_or(Ok(()), ValueReader::verify)?;
+        self.packed_values(store.side, &[]).map_or(Ok(()), ColumnReader::verify)?;
+        for column in 0..self.value_count() {
+            catalog.codebook(&self.file, column)?.verify(&self.file)?;
+        }
         let digest = |records: &mut Records, index| -> Result<(u64, u64)> {
             records.fill(|records| records.take_batch(store, index))?;
             let record_rows = &records.found;

@@ -1,0 +1,106 @@
+//! Decodes one chunk. It holds the numbers of its four tables, then the bin of each number, then
+//! the raw bits of each.
+
+use fearless_simd::Level;
+
+use super::table::{BINS, TABLES, Table};
+use super::{CHUNK, GROUP};
+
+/// The longest chunk, and the furthest that a vector load reaches past it.
+pub const WINDOW: usize = 704;
+/// The bytes that name a chunk's tables.
+pub const BINS_START: usize = 2;
+
+/// What is made of a stream's numbers as they are decoded. Sums wrap around.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Sums {
+    /// They stay as they are.
+    None,
+    /// Each is added to the sum so far.
+    Running,
+    /// The same, once the sign is unfolded from its lowest bit.
+    Signed,
+}
+
+/// A chunk's bytes with whatever follows them, and its tables.
+#[derive(Clone, Copy)]
+pub struct Chunk<'a> {
+    pub window: &'a [u8; WINDOW],
+    pub tables: [&'a Table; CHUNK / GROUP],
+}
+
+/// Where the raw bits of a chunk with these tables start.
+#[inline(always)]
+pub fn bins_bytes(tables: &[&Table; CHUNK / GROUP]) -> usize {
+    BINS_START + tables.iter().map(|table| GROUP / 8 * table.bin_bits as usize).sum::<usize>()
+}
+
+impl<'a> Chunk<'a> {
+    #[inline(always)]
+    pub fn new(window: &'a [u8; WINDOW], tables: &'a [Table; TABLES]) -> Self {
+        let choices = usize::from(u16::from_le_bytes([window[0], window[1]]));
+        let table = |group: usize| &tables[(choices >> (4 * group)) % TABLES];
+        Self { window, tables: [table(0), table(1), table(2), table(3)] }
+    }
+
+    /// The `N` bytes from `start` on.
+    #[inline(always)]
+    pub fn bytes<const N: usize>(&self, start: usize) -> &'a [u8; N] {
+        self.window[start..start + N].try_into().expect("the range is that long")
+    }
+}
+
+/// Decodes as many groups of the chunk in `window` as `out` holds. Sums go on from `sum`. Returns
+/// the number of bytes that this took.
+#[inline(always)]
+pub fn unpack(
+    level: Level,
+    window: &[u8; WINDOW],
+    tables: &[Table; TABLES],
+    (sums, sum): (Sums, u32),
+    out: &mut [[u32; GROUP]],
+) -> usize {
+    let bits = match level {
+        #[cfg(target_arch = "x86_64")]
+        Level::Avx512(simd) => super::avx512::unpack(simd, window, tables, sums, sum, out),
+        #[cfg(target_arch = "x86_64")]
+        Level::Avx2(simd) => super::avx2::unpack(simd, window, tables, sums, sum, out),
+        _ => unpack_plainly(Chunk::new(window, tables), sums, sum, out),
+    };
+    bits.div_ceil(8)
+}
+
+/// Maps 0, 1, 2, 3, … to 0, −1, 1, −2, …
+#[inline(always)]
+pub fn unfold_sign(number: u32) -> u32 {
+    number >> 1 ^ (number & 1).wrapping_neg()
+}
+
+/// Returns the position of the first bit that it has not read.
+fn unpack_plainly(chunk: Chunk, sums: Sums, mut sum: u32, out: &mut [[u32; GROUP]]) -> usize {
+    let (mut bins_at, mut position) = (BINS_START, 8 * bins_bytes(&chunk.tables));
+    for (group, table) in out.iter_mut().zip(chunk.tables) {
+        for eight in group.as_chunks_mut::<8>().0 {
+            let mut bins = u32::from_le_bytes(*chunk.bytes(bins_at));
+            bins_at += table.bin_bits as usize;
+            for number in eight {
+                let bin = (bins & ((1 << table.bin_bits) - 1)) as usize % BINS;
+                let raw = u64::from_le_bytes(*chunk.bytes(position / 8)) >> (position % 8);
+                *number =
+                    table.bases[bin].wrapping_add(raw as u32 & ((1 << table.widths[bin]) - 1));
+                bins >>= table.bin_bits;
+                position += usize::from(table.widths[bin]);
+            }
+        }
+        if sums == Sums::Signed {
+            group.iter_mut().for_each(|number| *number = unfold_sign(*number));
+        }
+        if sums != Sums::None {
+            for number in group {
+                sum = sum.wrapping_add(*number);
+                *number = sum;
+            }
+        }
+    }
+    position
+}

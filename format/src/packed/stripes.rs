@@ -1,0 +1,283 @@
+//! Lists in stripes of columns, which answer both sides from one copy.
+//!
+//! Each edge is a *cell*. The cells are numbered stripe by stripe, and within a stripe row by row,
+//! and one stream holds their gaps. So a row takes a search in each stripe, and a column takes the
+//! scan of one.
+
+use std::hint::select_unpredictable;
+use std::ops::Range;
+
+use fearless_simd::dispatch;
+
+use super::areas::{AreaFields, Areas};
+use super::array::{Array, put_array};
+use super::stream::{Buffer, CHUNK, Stream, chunks, put_stream};
+use super::{BROKEN, OUT_OF_RANGE};
+use crate::bits::bit_length;
+use crate::container::{Body, put_varint};
+use crate::error::ensure;
+use crate::lists::Lists;
+use crate::{Error, Result};
+
+/// This bounds the work for one row.
+pub const MOST_STRIPES: usize = 1024;
+
+pub struct Stripe {
+    pub columns: Range<u32>,
+    /// Each row has `2^shift` cells, of which the last may lie past the columns.
+    shift: u32,
+    first_cell: u64,
+}
+
+impl Stripe {
+    /// Stripes of these `widths`, unless they have more than 2^64 cells or 2^32 columns.
+    pub fn of_widths(widths: &[u32], rows: u32) -> Option<Vec<Self>> {
+        let (mut column, mut cell) = (0u32, 0u64);
+        let stripe = |&width: &u32| {
+            let (columns, first_cell) = (column..column.checked_add(width)?, cell);
+            let shift = bit_length(width.checked_sub(1)?.into());
+            (column, cell) = (columns.end, cell.checked_add(u64::from(rows) << shift)?);
+            Some(Self { columns, shift, first_cell })
+        };
+        widths.iter().map(stripe).collect()
+    }
+
+    /// The first cell of `row`.
+    #[inline(always)]
+    fn cell(&self, row: u32) -> u64 {
+        self.first_cell + (u64::from(row) << self.shift)
+    }
+}
+
+/// Writes `lists` in `stripes`. Returns the index in `lists` of each edge, in the order written.
+pub fn put_stripes(areas: &mut Areas, lists: &Lists, stripes: &[Stripe]) -> Vec<usize> {
+    put_varint(&mut areas.head, stripes.len() as u64);
+    let (mut stripe_of, degrees) = (Vec::new(), lists.column_degrees());
+    let (mut places, mut total) = (Vec::new(), 0);
+    for (Stripe { columns, .. }, index) in stripes.iter().zip(0u16..) {
+        put_varint(&mut areas.head, columns.len() as u64);
+        stripe_of.resize(columns.end as usize, index);
+        places.push(total);
+        total += columns.clone().map(|column| degrees[column as usize] as usize).sum::<usize>();
+    }
+    let (mut cells, mut edges) = (vec![0; total], vec![0; total]);
+    for (row, list) in (0..).zip(lists.iter()) {
+        for (&column, edge) in list.iter().zip(lists.offsets()[row as usize]..) {
+            let index = usize::from(stripe_of[column as usize]);
+            let (stripe, place) = (&stripes[index], &mut places[index]);
+            cells[*place] = stripe.cell(row) + u64::from(column - stripe.columns.start);
+            edges[*place] = edge;
+            *place += 1;
+        }
+    }
+    let ends = cells.chunks(CHUNK).map(|chunk| chunk[chunk.len() - 1] + 1);
+    put_array(areas, &Vec::from_iter(std::iter::once(0).chain(ends)));
+    // Each cell becomes the number of empty cells before it.
+    cells.iter_mut().fold(0, |next, cell| std::mem::replace(cell, *cell - next) + 1);
+    for shift in [0, 32] {
+        put_stream(areas, &Vec::from_iter(cells.iter().map(|gap| (gap >> shift) as u32)));
+    }
+    edges
+}
+
+pub struct StripedLists {
+    pub stripes: Vec<Stripe>,
+    /// For each chunk, the cell after the last edge before it; then the cell after the last of all.
+    chunk_starts: Array,
+    pub gaps: Stream,
+    /// The high halves of the gaps, which are read only for a chunk that spans 2^32 cells.
+    pub high_gaps: Stream,
+}
+
+/// Edges as two arrays, in the order of their cells.
+#[derive(Default)]
+pub struct Cells {
+    /// This stays empty where only one row is read.
+    pub rows: Vec<u32>,
+    pub columns: Vec<u32>,
+    /// Their indexes among all edges.
+    pub edges: Vec<Range<u64>>,
+    /// For each stripe, the chunk to start with.
+    first_chunks: Vec<u64>,
+    buffers: [Buffer; 2],
+}
+
+impl StripedLists {
+    pub fn open(areas: &mut AreaFields, rows: u32, columns: u32, edges: u64) -> Result<Self> {
+        let count = areas.head.varint()?;
+        ensure(count <= MOST_STRIPES as u64, BROKEN)?;
+        let width = |_| Ok(areas.head.varint()?.try_into().unwrap_or(0));
+        let widths = (0..count).map(width).collect::<Result<Vec<u32>>>()?;
+        let stripes = Stripe::of_widths(&widths, rows).ok_or(Error::Damaged(BROKEN))?;
+        ensure(stripes.last().map_or(0, |last| last.columns.end) == columns, BROKEN)?;
+        Ok(Self {
+            stripes,
+            chunk_starts: Array::open(areas, edges.div_ceil(CHUNK as u64) + 1)?,
+            gaps: Stream::open_gaps(areas, edges)?,
+            high_gaps: Stream::open(areas, edges)?,
+        })
+    }
+
+    /// Replaces `out` by the edges that `rows` have in `stripes`.
+    pub fn read(
+        &self,
+        body: Body,
+        stripes: &[Stripe],
+        rows: &Range<u32>,
+        out: &mut Cells,
+    ) -> Result<()> {
+        out.rows.clear();
+        out.columns.clear();
+        out.edges.clear();
+        self.find_chunks(body, stripes, rows.start, &mut out.first_chunks)?;
+        dispatch!(crate::simd::level(), _ => {
+            for (index, stripe) in stripes.iter().enumerate() {
+                self.read_stripe(body, stripe, rows, out.first_chunks[index], out)?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Searches all `stripes` side by side for `row`, so that no load waits for the one before.
+    fn find_chunks(
+        &self,
+        body: Body,
+        stripes: &[Stripe],
+        row: u32,
+        chunks: &mut Vec<u64>,
+    ) -> Result<()> {
+        chunks.clear();
+        chunks.resize(stripes.len(), 0);
+        let mut candidates = self.gaps.chunk_count();
+        while candidates > 1 {
+            let half = candidates / 2;
+            for (chunk, stripe) in chunks.iter_mut().zip(stripes) {
+                let is_later = self.chunk_starts.get(body, *chunk + half)? <= stripe.cell(row);
+                *chunk += select_unpredictable(is_later, half, 0);
+            }
+            candidates -= half;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn read_stripe(
+        &self,
+        body: Body,
+        stripe: &Stripe,
+        rows: &Range<u32>,
+        first_chunk: u64,
+        out: &mut Cells,
+    ) -> Result<()> {
+        let Cells { rows: out_rows, columns, edges, buffers: [for_lows, for_highs], .. } = out;
+        let (wanted, before) = (stripe.cell(rows.start)..stripe.cell(rows.end), columns.len());
+        let (mask, mut end) = ((1 << stripe.shift) - 1, 0);
+        let mut taker = Taker { stripe, mask, rows: (rows.len() > 1).then_some(out_rows), columns };
+        for chunk in first_chunk..self.gaps.chunk_count() {
+            let (cells, sums) = self.read_chunk(body, chunk, for_lows)?;
+            let places = if cells.end - cells.start < 1 << 32 {
+                // A sum counts the cells from the chunk's start up to and including an edge's.
+                let edges_before = |cell: u64| {
+                    let limit = cell.saturating_sub(cells.start).min(u32::MAX.into()) as u32;
+                    sums.iter().map(|&sum| u32::from(sum <= limit)).sum::<u32>() as usize
+                };
+                let from = if cells.start < wanted.start { edges_before(wanted.start) } else { 0 };
+                let to = if cells.end > wanted.end { edges_before(wanted.end) } else { sums.len() };
+                let origin = cells.start.wrapping_sub(1);
+                taker.take(sums[from..to].iter().map(|&sum| origin.wrapping_add(sum.into())));
+                from..to
+            } else {
+                let all = self.far_cells(body, chunk, &cells, sums, for_highs)?;
+                let edges_before = |cell| all[..sums.len()].partition_point(|&own| own < cell);
+                let places = edges_before(wanted.start)..edges_before(wanted.end);
+                taker.take(all[places.clone()].iter().copied());
+                places
+            };
+            ensure(end == 0 || places.start == 0, BROKEN)?;
+            end = chunk * CHUNK as u64 + places.end as u64;
+            if cells.end >= wanted.end {
+                break;
+            }
+        }
+        let own = &columns[before..];
+        let is_inside =
+            own.iter().fold(0, |most, &column| column.wrapping_sub(stripe.columns.start).max(most))
+                < stripe.columns.len() as u32;
+        if !own.is_empty() {
+            edges.push(end - own.len() as u64..end);
+        }
+        ensure(is_inside, OUT_OF_RANGE)
+    }
+
+    /// The cells that `chunk` spans, and the running sums of the low halves of its gaps. They
+    /// ascend if the span is below 2^32.
+    #[inline(always)]
+    fn read_chunk<'a>(
+        &self,
+        body: Body,
+        chunk: u64,
+        buffer: &'a mut Buffer,
+    ) -> Result<(Range<u64>, &'a [u32])> {
+        let cells = self.chunk_starts.between(body, chunk..chunk + 1, u64::MAX)?;
+        let first = chunk * CHUNK as u64;
+        let sums =
+            self.gaps.read(body, first..self.gaps.count().min(first + CHUNK as u64), buffer)?;
+        let span = cells.end - cells.start;
+        let cannot_wrap = self.gaps.largest < (1 << 32) / CHUNK as u64;
+        let ascends = || sums.array_windows().fold(sums[0] > 0, |all, [a, b]| all & (a < b));
+        let fits = span >= 1 << 32 || cannot_wrap || ascends();
+        ensure(fits && sums[sums.len() - 1] == span as u32, BROKEN).map(|()| (cells, sums))
+    }
+
+    /// The cells of a chunk whose gaps need their high halves.
+    #[cold]
+    fn far_cells(
+        &self,
+        body: Body,
+        chunk: u64,
+        span: &Range<u64>,
+        sums: &[u32],
+        buffer: &mut Buffer,
+    ) -> Result<[u64; CHUNK]> {
+        let first = chunk * CHUNK as u64;
+        let highs = self.high_gaps.read(body, first..first + sums.len() as u64, buffer)?;
+        let (mut cells, mut next, mut previous) = ([0; CHUNK], span.start, 0u32);
+        for ((cell, &sum), &high) in cells.iter_mut().zip(sums).zip(highs) {
+            let low = sum.wrapping_sub(previous).wrapping_sub(1);
+            *cell = next.saturating_add(u64::from(high) << 32 | u64::from(low));
+            ensure(*cell < span.end, BROKEN)?;
+            (next, previous) = (*cell + 1, sum);
+        }
+        ensure(next == span.end, BROKEN).map(|()| cells)
+    }
+
+    /// Checks that the chunks follow each other, which a search takes for granted.
+    pub fn verify(&self, body: Body) -> Result<()> {
+        ensure(self.chunk_starts.get(body, 0)? == 0, BROKEN)?;
+        let mut buffer = Buffer::default();
+        for (_, chunk) in chunks(self.gaps.count()).zip(0..) {
+            self.read_chunk(body, chunk, &mut buffer)?;
+        }
+        self.high_gaps.verify(body)
+    }
+}
+
+/// Turns cells of one stripe into rows and columns.
+struct Taker<'a> {
+    stripe: &'a Stripe,
+    mask: u64,
+    rows: Option<&'a mut Vec<u32>>,
+    columns: &'a mut Vec<u32>,
+}
+
+impl Taker<'_> {
+    #[inline(always)]
+    fn take(&mut self, cells: impl Iterator<Item = u64> + Clone) {
+        let (&Stripe { ref columns, shift, first_cell }, mask) = (self.stripe, self.mask as u32);
+        let cells = cells.map(|cell| cell.wrapping_sub(first_cell));
+        if let Some(rows) = &mut self.rows {
+            rows.extend(cells.clone().map(|cell| (cell >> shift) as u32));
+        }
+        self.columns.extend(cells.map(|cell| columns.start.wrapping_add(cell as u32 & mask)));
+    }
+}
