@@ -28,11 +28,16 @@ fn bigc_rows_are_the_sizes_of_real_files() {
     let sandbox = Sandbox::with("g.tsv", many_edges(2000));
     let found = measure(&sandbox, "");
     for (contract, relabel) in [("exact", ""), ("relabel", "--relabel maps")] {
-        for (variant, flag) in
-            [("fast", "level"), ("default", "level"), ("max", "level"), ("zeta", "codec")]
-        {
+        for (variant, flag) in [
+            ("fast", "--level fast"),
+            ("default", ""),
+            ("max", "--level max"),
+            ("zeta", "--codec zeta"),
+            ("packed", "--tune queries"),
+            ("striped", "--index striped"),
+        ] {
             let row = matching(&found["rows"], &[("contract", contract), ("variant", variant)])[0];
-            let bytes = compressed_size(&sandbox, &format!("--{flag} {variant} {relabel}"));
+            let bytes = compressed_size(&sandbox, &format!("{flag} {relabel}"));
             assert_eq!(row["bytes"], bytes, "{row}");
             assert_eq!(row["bits_per_edge"], 8.0 * bytes as f64 / 2000.0);
             let info = serde_json::from_slice::<Value>(&sandbox.ok("info g.bigc --json").bytes);

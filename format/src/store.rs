@@ -55,6 +55,10 @@ impl Store {
         matches!(&self.rows, StoredRows::Packed(rows) if rows.stripe_count().is_some())
     }
 
+    pub fn has_row_order(&self) -> bool {
+        self.row_order.is_some()
+    }
+
     pub fn has_column_order(&self) -> bool {
         self.column_order.is_some()
     }

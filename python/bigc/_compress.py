@@ -19,7 +19,7 @@ from ._remote import RemoteStorage
 from ._writing import Job
 
 Place: TypeAlias = str | os.PathLike[str]
-Index: TypeAlias = Literal["auto", "left", "right", "both"]
+Index: TypeAlias = Literal["auto", "left", "right", "both", "striped"]
 Level: TypeAlias = Literal["fast", "default", "max"]
 Tune: TypeAlias = Literal["size", "queries"]
 
@@ -67,9 +67,10 @@ def compress(
             a path, they are detected.
         values: The further columns to keep. By default all; `[]` keeps just the set of pairs.
         index: The side that is quick to ask. By default a matrix's rows (for CSC its columns), and
-            otherwise "auto": the side that gives the smaller file.
+            otherwise "auto": the side that gives the smaller file. "both" stores a copy for each
+            side, and "striped" one packed copy that answers both.
         level: The trade between time and size. A query on a "max" file can take seconds.
-        tune: Whether to favour a small file or quick queries.
+        tune: Whether to favour a small file, or the packed layout, which is far quicker to use.
         skip_incomplete: Leave out rows with a null or empty name, instead of refusing them.
         memory: Stay within so many bytes, such as "512M", and write a dataset.
         temp_dir: Where to keep what does not fit `memory`.
@@ -79,7 +80,7 @@ def compress(
         file_options: For a path, what should not be left to detection.
     """
     request = _request(left, right, values, skip_incomplete, file_options)
-    job = Job(level, index or _quick_side(data), tune, threads, memory, temp_dir)
+    job = Job(level, index or _quick_side(data), tune, threads, memory, temp_dir, _quick_side(data))
     data = _local(data)
     if memory is not None:
         if not isinstance(output, (str, os.PathLike)):
@@ -133,7 +134,7 @@ def append(
     request = _request(left, right, values, skip_incomplete, file_options)
     folder = folder_at(dataset, storage_options)
     index = index or ("auto" if manifest_in(folder) else _quick_side(data))
-    job = Job(level, index, tune, threads, memory, temp_dir)
+    job = Job(level, index, tune, threads, memory, temp_dir, _quick_side(data))
     _write_parts(_local(data), request, job.writer(folder, "append"), threads, progress)
 
 

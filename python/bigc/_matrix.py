@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 Combine: TypeAlias = Literal["sum", "mean", "min", "max", "count"]
 # With more entries than this, a matrix needs 64-bit indices.
 MOST_NARROW_ENTRIES = 2**31 - 1
+# Up to this share of the lines that are not stored, sorting what a scan finds of them is quick.
+FEW_LINES = 1 / 16
 WIDEST_INTEGER = {"b": np.int64, "i": np.int64, "u": np.uint64}
 
 
@@ -139,14 +141,21 @@ class Matrix:
     def _native(self) -> _native.Matrix:
         return _native.Matrix(self._file, self._columns, self._combine)
 
+    def _axis_to_read(self, shape: list[int]) -> int:
+        """The axis along which a part of this `shape` is found soonest."""
+        scanned = self._file.scanned_axis ^ self._is_transposed
+        other = 1 - scanned
+        shares = [own / max(size, 1) for own, size in zip(shape, self.shape)]
+        if all(self._file.stored):
+            return other if shares[other] < shares[scanned] else scanned
+        # Either way takes a scan, but asking for few lines decodes only their values.
+        return other if shares[scanned] == 1 and shares[other] <= FEW_LINES else scanned
+
     def _fetch(self, positions: list[NDArray[np.uint32] | None]) -> scipy.sparse.csr_array:
         """The part of the matrix at some ascending rows and columns."""
         sparse = require("scipy.sparse", "a sparse array")
         shape = [size if own is None else len(own) for own, size in zip(positions, self.shape)]
-        stored = self._file.stored[:: -1 if self._is_transposed else 1]
-        # If both sides are stored, the one of which the smaller share is asked for.
-        is_narrow = shape[1] * self.shape[0] < shape[0] * self.shape[1]
-        axis = int(is_narrow if all(stored) else stored[1])
+        axis = self._axis_to_read(shape)
         # Booleans travel as bytes.
         dtype = np.dtype(np.uint8) if self.dtype == bool else self.dtype
         data, indices, offsets = self._native().select(

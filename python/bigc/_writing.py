@@ -18,6 +18,8 @@ class Job:
     threads: int | None = None
     memory: int | str | None = None
     temp_dir: str | os.PathLike[str] | None = None
+    rows: str = "auto"
+    """The side that a striped file has as its rows."""
 
     def __post_init__(self) -> None:
         """Refuses what is wrong before any work is done."""
@@ -25,10 +27,12 @@ class Job:
             raise ValueError(f"`threads` is from 1 to {MOST_THREADS}, not {self.threads}")
         if (self.tune, self.level) == ("queries", "max"):
             raise ValueError("a file of `level='max'` is slow to ask; leave that out, or `tune`")
+        if (self.index, self.level) == ("striped", "max"):
+            raise ValueError("`index='striped'` is for quick queries; leave out `level='max'`")
         self.settings()
 
     def settings(self) -> Settings:
-        return Settings(self.level, self.index, self.tune)
+        return Settings(self.level, self.index, self.tune, self.rows)
 
     def writer(self, folder: Folder, mode: str, matching: Manifest | None = None) -> Writer:
         memory = None if self.memory is None else str(self.memory)

@@ -85,6 +85,12 @@ impl Dataset {
         Side::BOTH.map(|side| self.dataset.manifest().is_stored(side)).into()
     }
 
+    /// The axis whose lines a scan gives.
+    #[getter]
+    fn scanned_axis(&self) -> usize {
+        self.dataset.manifest().stored_side() as usize
+    }
+
     #[getter]
     fn ends(&self) -> (String, String) {
         Side::BOTH.map(|side| self.dataset.manifest().end_field(side).name).into()

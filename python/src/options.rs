@@ -22,8 +22,13 @@ const FORMATS: [(&str, Format); 12] = [
 const LEVELS: [(&str, Level); 3] =
     [("fast", Level::Fast), ("default", Level::Default), ("max", Level::Max)];
 const TUNES: [(&str, Tune); 2] = [("size", Tune::Size), ("queries", Tune::Queries)];
-const INDEXES: [(&str, Index); 4] =
-    [("auto", Index::Auto), ("left", Index::Left), ("right", Index::Right), ("both", Index::Both)];
+const INDEXES: [(&str, Index); 5] = [
+    ("auto", Index::Auto),
+    ("left", Index::Left),
+    ("right", Index::Right),
+    ("both", Index::Both),
+    ("striped", Index::Striped),
+];
 
 /// How to compress.
 #[pyclass(frozen, module = "bigc._native")]
@@ -31,12 +36,17 @@ pub struct Settings(pub Options);
 
 #[pymethods]
 impl Settings {
+    /// `rows` is the index that a striped file takes its rows by.
     #[new]
-    fn new(level: &str, index: &str, tune: &str) -> PyResult<Self> {
+    fn new(level: &str, index: &str, tune: &str, rows: &str) -> PyResult<Self> {
         let mut options = Options::default();
         options.level = choose("level", level, &LEVELS)?;
         options.index = choose("index", index, &INDEXES)?;
         options.tune = choose("tune", tune, &TUNES)?;
+        if options.index == Index::Striped {
+            options.techniques.is_striped = true;
+            options.index = choose("index", rows, &INDEXES)?;
+        }
         Ok(Self(options))
     }
 }

@@ -153,10 +153,9 @@ pub fn assemble(
     stores: Vec<(StoredSide, String)>,
     table: Option<StoredTable>,
 ) -> Vec<u8> {
-    let index = if options.is_striped() { Index::Striped } else { options.index };
     let mut notes = vec![
         ("level", format!("{:?}", options.level).to_lowercase()),
-        ("index", format!("{index:?}").to_lowercase()),
+        ("index", format!("{:?}", options.named_index()).to_lowercase()),
         ("order", format!("{:?}", options.order).to_lowercase().replace("recbis", "recbis-")),
     ];
     let is_tuned = options.tune == Tune::Queries || options.is_striped();

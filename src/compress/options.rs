@@ -43,6 +43,11 @@ impl Options {
         }
     }
 
+    /// The index as the user names it.
+    pub(crate) fn named_index(&self) -> Index {
+        if self.is_striped() { Index::Striped } else { self.index }
+    }
+
     pub(crate) fn is_striped(&self) -> bool {
         self.index == Index::Striped || self.techniques.is_striped && self.index != Index::Both
     }

@@ -6,9 +6,11 @@ use super::commit::Transaction;
 use super::side::smaller_side;
 use crate::compress::bisection_history::BisectionHistory;
 use crate::io::Spilled;
-use crate::manifest::PartId;
+use crate::manifest::{PartId, index_of};
 use crate::spill::{Budget, Cutter, Footprint, GraphSize, Sorter};
 use crate::{Compressor, Graph, Index, Manifest, Options, Part, Phase, Result};
+
+const SIDE_INDEXES: [Index; 2] = [Index::Left, Index::Right];
 
 pub struct PartWriter<'a> {
     pub transaction: &'a Transaction,
@@ -20,19 +22,28 @@ pub struct PartWriter<'a> {
 }
 
 impl PartWriter<'_> {
-    /// Returns the manifest of the new parts. `index` takes the place of the options' own.
-    pub fn write(&self, input: Spilled, index: Index) -> Result<Manifest> {
+    /// Returns the manifest of the new parts. `index` takes the place of the options' own, and
+    /// stripes keep the rows of an `old` dataset.
+    pub fn write(&self, input: Spilled, index: Index, old: Option<&Manifest>) -> Result<Manifest> {
         let mut options = Options { index, ..self.options.clone() };
+        options.techniques.is_striped = index == Index::Striped;
+        if index == Index::Striped {
+            options.index = match (old, self.options.index) {
+                (Some(old), _) => SIDE_INDEXES[old.stored_side()],
+                (None, Index::Striped) => Index::Auto,
+                (None, rows) => rows,
+            };
+        }
         let least = self.footprint(&options).of(&GraphSize::default());
         self.budget.require(2 * least, "compressing at this level")?;
         // The compressor itself chooses the side of a lone part.
         let is_lone = self.footprint(&options).of(&input.size) < self.budget.room() / 8 * 7;
-        if index == Index::Auto && !is_lone {
+        if options.index == Index::Auto && !is_lone {
             (self.progress)(Phase::Planning);
             let size =
                 |graph: &Graph, options: &Options| Ok(self.compress(graph, options, None)?.len());
             let side = smaller_side(&input, &options, self.budget, size)?;
-            options.index = [Index::Left, Index::Right][side];
+            options.index = SIDE_INDEXES[side];
         }
 
         (self.progress)(Phase::Sorting);
@@ -45,7 +56,7 @@ impl PartWriter<'_> {
         let has_both_sides = index == Index::Both;
         let mut new = Manifest {
             side,
-            has_both_sides,
+            index: if index == Index::Auto { SIDE_INDEXES[side] } else { index },
             keeps_repeats: graph_schema.keeps_repeats,
             schema: graph_schema.fields.clone(),
             side_labels: graph_schema.side_labels.clone(),
@@ -62,7 +73,8 @@ impl PartWriter<'_> {
             let reader = Reader::from_bytes(bytes)?;
             new.parts.push(Part::describe(id, &reader, reader.digest())?);
             new.side = reader.stored_side();
-            options.index = new.index();
+            new.index = index_of(&reader.info()?);
+            options.index = if has_both_sides { index } else { SIDE_INDEXES[new.side] };
             (self.progress)(Phase::Sorting);
         }
         self.budget.check_cancelled().map(|()| new)

@@ -200,8 +200,8 @@ impl<'a> DatasetWriter<'a> {
     fn rewrite(&self, schema: Option<&GraphSchema>) -> Result<Manifest> {
         let files = self.open()?;
         let old = files.manifest().clone();
-        let index =
-            if self.options.index == Index::Auto { old.index() } else { self.options.index };
+        let asked = self.options.named_index();
+        let index = if asked == Index::Auto { old.index() } else { asked };
         let (budget, transaction) =
             (self.budget(Some(&old))?, self.begin(Some(Change::Replace(&old)))?);
         let schema = schema.cloned().unwrap_or_else(|| old.graph_schema());
@@ -209,7 +209,7 @@ impl<'a> DatasetWriter<'a> {
         let (input, _) =
             Spilled::read(Input::dataset(&files), &ReadOptions::default(), &budget, Some(target))?;
         drop(files);
-        let new = self.parts(&budget, &transaction).write(input, index)?;
+        let new = self.parts(&budget, &transaction).write(input, index, Some(&old))?;
         transaction.commit(&new, Change::Replace(&old))
     }
 
@@ -222,7 +222,7 @@ impl<'a> DatasetWriter<'a> {
         let old = current.as_ref().or(self.matching);
         let budget = self.budget(old)?;
         let filled = old.filter(|old| !old.parts().is_empty());
-        let index = filled.map_or(Ok(self.options.index), |old| self.index_for(old))?;
+        let index = filled.map_or(Ok(self.options.named_index()), |old| self.index_for(old))?;
         let is_added = is_staged || self.mode == WriteMode::Append;
         let listed = old.filter(|_| is_added).map_or(0, |old| old.parts().len());
         Manifest::check_count(listed + 1)?;
@@ -238,7 +238,8 @@ impl<'a> DatasetWriter<'a> {
         let (input, pending) = Spilled::read(input, options, &budget, target)?;
         pending.check()?;
         let resolved = input.schema.clone();
-        let new = PartWriter { listed, ..self.parts(&budget, &transaction) }.write(input, index)?;
+        let new = PartWriter { listed, ..self.parts(&budget, &transaction) }
+            .write(input, index, filled)?;
         let report = pending.conclude(new.parts().iter().map(Part::record_count).sum())?;
         if is_staged {
             return transaction.keep().map(|()| (new, report));
@@ -319,7 +320,7 @@ impl<'a> DatasetWriter<'a> {
     }
 
     fn index_for(&self, old: &Manifest) -> Result<Index> {
-        match self.options.index {
+        match self.options.named_index() {
             index if index == Index::Auto || index == old.index() => Ok(old.index()),
             _ => Err(Error::Schema(format!(
                 "the dataset was written with `index = {}`; leave out `index`, or compact the \

@@ -3,12 +3,13 @@
 use std::fmt;
 use std::sync::Arc;
 
+use bigc_format::raw::Lists;
 use bigc_format::{Field, Name, Side};
 
 use super::intake::{Attached, End, Intake, Shape, SinkInto};
 use super::keys::{MAX_VERTICES, check_name, too_many};
 use super::values::check_type;
-use super::{Graph, ValueColumn};
+use super::{Graph, ValueColumn, numbered};
 use crate::{Error, Result};
 
 /// Collects edges and vertices one at a time, in at most eight bytes an edge and each name once.
@@ -133,8 +134,10 @@ impl Graph {
         offsets: &[impl Copy + TryInto<usize>],
         indices: &[impl Copy + TryInto<u32>],
     ) -> Result<Graph> {
-        let (intake, shape) = take_csr(columns, offsets, indices)?;
-        Ok(intake.finish(Some(shape))?)
+        match take_csr(columns, offsets, indices)? {
+            Csr::Sorted(lists) => Ok(numbered_graph(lists)),
+            Csr::Unsorted(intake, shape) => Ok(intake.finish(Some(shape))?),
+        }
     }
 
     /// Like [`Self::from_csr`], with a value in each of `values` for each of `indices`. An index
@@ -145,16 +148,30 @@ impl Graph {
         indices: &[impl Copy + TryInto<u32>],
         values: Vec<ValueColumn>,
     ) -> Result<Graph> {
-        let (intake, shape) = take_csr(columns, offsets, indices)?;
-        Ok(intake.finish_with_values(Some(shape), Attached { ends: None, columns: values })?)
+        let attached = Attached { ends: None, columns: values };
+        match take_csr(columns, offsets, indices)? {
+            Csr::Sorted(lists) => Ok(attached.to(numbered_graph(lists))?),
+            Csr::Unsorted(intake, shape) => Ok(intake.finish_with_values(Some(shape), attached)?),
+        }
     }
+}
+
+/// The rows of a matrix. If each ascends strictly, there is nothing to rank or to sort.
+enum Csr {
+    Sorted(Lists),
+    Unsorted(Box<Intake>, Shape),
+}
+
+fn numbered_graph(lists: Lists) -> Graph {
+    let names = [lists.rows(), lists.columns()].map(|count| numbered(0, count));
+    Graph { names, lists, table: None }
 }
 
 fn take_csr(
     columns: u32,
     offsets: &[impl Copy + TryInto<usize>],
     indices: &[impl Copy + TryInto<u32>],
-) -> Result<(Intake, Shape)> {
+) -> Result<Csr> {
     let offsets: Option<Vec<usize>> = offsets.iter().map(|&at| at.try_into().ok()).collect();
     let spans_all = |offsets: &Vec<usize>| {
         offsets.first() == Some(&0) && offsets.is_sorted() && offsets.ends_with(&[indices.len()])
@@ -172,17 +189,20 @@ fn take_csr(
         (indices.len() + offsets.len()) as u64,
         "give the positions of the entries as pairs",
     )?;
-    let intake = Intake::default();
+    let items = Vec::from_iter(indices.iter().map(|&index| index.try_into().unwrap_or(u32::MAX)));
+    if let Some(outside) = items.iter().position(|&column| column >= columns) {
+        let row = offsets.partition_point(|&start| start <= outside) - 1;
+        return Err(Error::Edges(format!("row {row} has an index outside 0..{columns}")));
+    }
+    let rows = || offsets.windows(2).map(|ends| &items[ends[0]..ends[1]]);
+    if rows().all(|row| row.is_sorted_by(|a, b| a < b)) {
+        return Ok(Csr::Sorted(Lists::from_parts(offsets, items, columns)));
+    }
+    let intake = Box::new(Intake::default());
     let mut sink = intake.sink();
-    for (ends, row) in offsets.windows(2).zip(0..) {
-        for &index in &indices[ends[0]..ends[1]] {
-            let column =
-                index.try_into().ok().filter(|&column| column < columns).ok_or_else(|| {
-                    Error::Edges(format!("row {row} has an index outside 0..{columns}"))
-                })?;
-            sink.id_edge(row, column.into())?;
-        }
+    for (list, row) in rows().zip(0..) {
+        list.iter().try_for_each(|&column| sink.id_edge(row, column.into()))?;
     }
     drop(sink);
-    Ok((intake, shape))
+    Ok(Csr::Unsorted(intake, shape))
 }

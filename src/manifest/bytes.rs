@@ -6,6 +6,7 @@ use bigc_format::{Error, Name, Result, Schema, Side};
 
 use super::part::bounds_of;
 use super::{Manifest, Part, PartId, PartList, fields_of};
+use crate::Index;
 use crate::graph::compare_names;
 
 const UNSIGNED: u8 = 2;
@@ -13,6 +14,14 @@ const SIGNED: u8 = 3;
 const TEXT: u8 = 4;
 /// Flipping the sign bit maps signed ids to unsigned ones in the same order.
 const SIGN: u64 = 1 << 63;
+/// What each value of the field `sides` stands for.
+const SIDES: [(Index, Side); 5] = [
+    (Index::Left, Side::Left),
+    (Index::Right, Side::Right),
+    (Index::Both, Side::Left),
+    (Index::Striped, Side::Left),
+    (Index::Striped, Side::Right),
+];
 
 impl Manifest {
     /// Reads and checks a whole manifest.
@@ -22,7 +31,10 @@ impl Manifest {
 
     /// The whole file.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let sides = if self.has_both_sides { 2 } else { self.side as u8 };
+        let is_own = |&(index, side): &(Index, Side)| {
+            index == self.index && (side == self.side || index == Index::Both)
+        };
+        let sides = SIDES.iter().position(is_own).expect("the index fits the side") as u8;
         let mut out = vec![sides, u8::from(self.schema.is_some()) + u8::from(self.keeps_repeats)];
         if let Some(schema) = &self.schema {
             out.push(schema.is_named.into());
@@ -42,9 +54,9 @@ impl Manifest {
 
     fn read(fields: &mut Fields, labels: Option<Fields>) -> Result<Self> {
         let (sides, contents) = (fields.byte()?, fields.byte()?);
-        if sides > 2 || contents > 2 {
+        let Some(&(index, side)) = SIDES.get(usize::from(sides)).filter(|_| contents <= 2) else {
             return Err(Error::Unsupported(format!("a manifest of kind {sides}, {contents}")));
-        }
+        };
         let schema = (contents > 0).then(|| read_schema(fields, contents == 2)).transpose()?;
         let (memory, count) = (fields.varint()?, fields.varint()?);
         ensure(count <= Self::MOST_PARTS as u64, "it lists too many parts")?;
@@ -54,13 +66,12 @@ impl Manifest {
         ensure(sizes.try_fold(0, u64::checked_add).is_some(), "its counts are too large")?;
         let is_set = parts.iter().all(|part| part.records == part.edges);
         ensure(is_set || contents == 2, "a set of pairs has repeats")?;
-        let (side, has_both_sides) = (Side::BOTH[usize::from(sides % 2)], sides == 2);
         let read_labels = |mut labels: Fields| -> Result<[String; 2]> {
             Ok([labels.text()?.into(), labels.text()?.into()])
         };
         let side_labels = labels.map(read_labels).transpose()?;
         let keeps_repeats = contents == 2;
-        Ok(Self { side, has_both_sides, keeps_repeats, schema, side_labels, memory, parts })
+        Ok(Self { side, index, keeps_repeats, schema, side_labels, memory, parts })
     }
 }
 

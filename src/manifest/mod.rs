@@ -21,8 +21,8 @@ use crate::{Error, Index, Result};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Manifest {
     pub(crate) side: Side,
-    /// Whether the parts have the other side's lists too.
-    pub(crate) has_both_sides: bool,
+    /// Any index but [`Index::Auto`].
+    pub(crate) index: Index,
     pub(crate) keeps_repeats: bool,
     pub(crate) schema: Option<Schema>,
     /// What a header called the sides, if there is no schema to say so. Appends are matched to them.
@@ -47,9 +47,9 @@ impl Manifest {
         self.side
     }
 
-    /// What further parts are compressed with: [`Index::Left`], [`Index::Right`] or [`Index::Both`].
+    /// What further parts are compressed with, which is never [`Index::Auto`].
     pub fn index(&self) -> Index {
-        if self.has_both_sides { Index::Both } else { [Index::Left, Index::Right][self.side] }
+        self.index
     }
 
     /// What the names of `side` are over all parts: `unsigned`, `signed` or `text`.
@@ -135,7 +135,7 @@ impl Manifest {
         let part = Part::describe(PartId { write: 0, number: 0 }, reader, 0)?;
         let mut manifest = Self {
             side: reader.stored_side(),
-            has_both_sides: Side::BOTH.iter().all(|&side| reader.is_stored(side)),
+            index: index_of(&reader.info()?),
             keeps_repeats: reader.schema().is_some(),
             schema: reader.schema().cloned(),
             side_labels: None,
@@ -152,7 +152,7 @@ impl Manifest {
 
     /// Whether the lists of `side` are stored. If not, a question about that side scans the parts.
     pub fn is_stored(&self, side: Side) -> bool {
-        self.has_both_sides || self.side == side
+        matches!(self.index, Index::Both | Index::Striped) || self.side == side
     }
 
     pub(crate) fn check_count(parts: usize) -> Result<()> {
@@ -206,4 +206,13 @@ impl Manifest {
 
 fn fields_of(schema: &Schema) -> impl Iterator<Item = &Field> {
     schema.ends.iter().chain(&schema.values)
+}
+
+/// The index that a file was written with, once its side was chosen.
+pub(crate) fn index_of(info: &bigc_format::Info) -> Index {
+    match &info.stores[..] {
+        [only] if only.stripes.is_some() => Index::Striped,
+        [only] => [Index::Left, Index::Right][only.side],
+        _ => Index::Both,
+    }
 }

@@ -19,7 +19,7 @@ pub struct Selection<T> {
 }
 
 enum Content<T> {
-    /// All of a lone part, which is decoded as it is written.
+    /// All of a lone part that has its lines in order, which is decoded as it is written.
     Whole(Matrix),
     Pieces(Vec<Piece<T>>),
 }
@@ -40,7 +40,8 @@ impl Matrix {
         }
         let is_whole = self.dataset.indices().len() == 1
             && lines.or(across).is_none()
-            && side == self.dataset.manifest().stored_side();
+            && side == self.dataset.manifest().stored_side()
+            && self.dataset.part(0)?.scans_in_order();
         let content = match is_whole {
             true => Content::Whole(self.clone()),
             false => Content::Pieces(self.pieces(side, lines, across)?),

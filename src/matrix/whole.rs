@@ -1,16 +1,13 @@
-//! All lines of the stored side of one part. The file says how many entries each run has, so each
-//! thread writes its own straight into the result.
+//! All lines of the stored side of one part, which has them in order. The file says how many
+//! entries each run has, so each thread writes its own straight into the result.
 
 use rayon::prelude::*;
 
 use super::entries::Entries;
-use super::pieces::{Line, concatenate, offsets_of};
+use super::pieces::offsets_of;
 use super::{Matrix, Number};
 use crate::Result;
 use crate::scan::{RecordOrder, Scan, Task, shares};
-
-/// Each line's vertex and number of entries, in stored order.
-type Lengths = Vec<(u32, usize)>;
 
 /// Returns the offsets of the lines.
 pub fn write_whole<T: Number>(
@@ -20,7 +17,7 @@ pub fn write_whole<T: Number>(
     data: &mut [T],
 ) -> Result<Vec<i64>> {
     let runs = scan.runs(rayon::current_num_threads())?;
-    let mut rest = (&mut *indices, &mut *data);
+    let mut rest = (indices, data);
     let shares = shares(&runs).into_iter().map(|runs| {
         let size = runs.iter().map(|run| run.edge_count()).sum::<u64>() as usize;
         let room = rest.0.split_off_mut(..size).zip(rest.1.split_off_mut(..size));
@@ -31,28 +28,17 @@ pub fn write_whole<T: Number>(
         .into_par_iter()
         .map(|(tasks, (indices, data))| write_share(matrix, scan, &tasks, indices, data))
         .collect::<Result<Vec<_>>>()?;
-    let lengths = lengths.iter().flatten();
-    if lengths.clone().is_sorted() {
-        return Ok(offsets_of(lengths.map(|&(_, length)| length)));
-    }
-    let stored = rayon::join(|| indices.to_vec(), || data.to_vec());
-    let mut rest = (&stored.0[..], &stored.1[..]);
-    let count = scan.reader.vertex_count(scan.reader.stored_side());
-    let mut lines: Vec<Line<T>> = vec![(&[], &[]); count as usize];
-    for &(vertex, length) in lengths {
-        let line = rest.0.split_off(..length).zip(rest.1.split_off(..length));
-        lines[vertex as usize] = line.expect("the lines were written there");
-    }
-    Ok(concatenate(&lines, indices, data))
+    Ok(offsets_of(lengths.into_iter().flatten()))
 }
 
+/// Returns the number of entries of each line.
 fn write_share<T: Number>(
     matrix: &Matrix,
     scan: &Scan,
     tasks: &[Task],
     indices: &mut [i32],
     data: &mut [T],
-) -> Result<Lengths> {
+) -> Result<Vec<usize>> {
     let mut entries = Entries::new(matrix, &scan.reader, true);
     let mut lengths = Vec::new();
     let mut done = 0;
@@ -62,7 +48,7 @@ fn write_share<T: Number>(
         let slots = indices[room.clone()].iter_mut();
         slots.zip(lines.indices).for_each(|(slot, index)| *slot = index.cast_signed());
         data[room.clone()].copy_from_slice(lines.data);
-        lengths.extend(lines.iter().map(|(vertex, own, _)| (vertex, own.len())));
+        lengths.extend(lines.iter().map(|(_, own, _)| own.len()));
         done = room.end;
         Ok(())
     })?;

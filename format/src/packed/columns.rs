@@ -76,8 +76,6 @@ impl PackedReader<'_> {
 
     /// The records that `task` has in the columns `asked`, with the row of each as its vertex.
     fn search(self, task: &Task, asked: &Asked, work: &mut PackedWork) -> Result<RecordRows> {
-        /// The batches that a stripe is read in at a time, which make some thousand edges.
-        const JOINED: usize = 4;
         let PackedWork { buffers, cells, edges, scattered: piece, values, .. } = work;
         let mut found = RecordRows::default();
         edges.clear();
@@ -89,27 +87,38 @@ impl PackedReader<'_> {
                 _ => edges.push(edge..edge + 1),
             }
         };
-        let step = if task.stripe.is_some() { JOINED } else { 1 };
-        for batch in task.batches.clone().step_by(step) {
-            let rows =
-                self.rows.rows_in(self.body, &(batch..task.batches.end.min(batch + step)))?;
-            match &self.rows.lists {
-                Arrangement::ByRow(lists) => {
-                    piece.clear();
+        match &self.rows.lists {
+            Arrangement::ByRow(lists) => {
+                for batch in task.batches.clone() {
+                    let rows = self.rows.rows_in(self.body, &(batch..batch + 1))?;
+                    piece.clear_rows();
                     let (first, mut row) = (lists.read(self.body, rows, buffers, piece)?.start, 0);
-                    asked.find(&piece.neighbors, |at| {
-                        row += piece.starts[row + 1..].iter().take_while(|&&end| end <= at).count();
-                        keep(piece.vertices[row], piece.neighbors[at], first + at as u64);
-                    });
+                    let RecordRows { vertices, starts, neighbors, .. } = &*piece;
+                    dispatch!(crate::simd::level(), _ => asked.find(neighbors, |own| own, |at, column| {
+                        row += starts[row + 1..].iter().take_while(|&&end| end <= at).count();
+                        keep(vertices[row], column, first + at as u64);
+                    }));
                 }
-                Arrangement::Striped(lists) => {
-                    let stripe = task.stripe.map(std::slice::from_ref).unwrap_or_default();
-                    lists.read(self.body, stripe, &rows, cells)?;
-                    asked.find(&cells.columns, |at| {
-                        let row = cells.rows.get(at).copied().unwrap_or(rows.start);
-                        keep(row, cells.columns[at], cells.edges[0].start + at as u64);
-                    });
-                }
+            }
+            Arrangement::Striped(lists) => {
+                let rows = self.rows.rows_in(self.body, &task.batches)?;
+                let stripes = task.stripe.map(std::slice::from_ref).unwrap_or_default();
+                lists.visit(
+                    self.body,
+                    stripes,
+                    &rows,
+                    &mut cells.search,
+                    #[inline(always)]
+                    |own| {
+                        let columns = &own.stripe.columns;
+                        let column_of = |sum| columns.start.wrapping_add(own.place(sum));
+                        asked.find(own.sums, column_of, |at, column| {
+                            if columns.contains(&column) {
+                                keep(own.row(own.sums[at]), column, own.first_edge + at as u64);
+                            }
+                        });
+                    },
+                )?;
             }
         }
         if let Some(reader) = self.values {
@@ -120,25 +129,29 @@ impl PackedReader<'_> {
 }
 
 impl Asked {
-    /// Calls `visit` with the place of each of `columns` that is asked for.
+    /// Calls `visit` with the place and the column of each of `items` whose column is asked for.
     #[inline(always)]
-    fn find(&self, columns: &[u32], mut visit: impl FnMut(usize)) {
-        let (first, last) = (self.first, (self.numbers.len() - 1) as u32);
-        dispatch!(crate::simd::level(), _ => {
-            let (strides, rest) = columns.as_chunks::<STRIDE>();
-            let mut padded = [first.wrapping_sub(1); STRIDE];
-            padded[..rest.len()].copy_from_slice(rest);
-            for (index, stride) in strides.iter().chain([&padded]).enumerate() {
-                let is_near = |at: usize| u32::from(stride[at].wrapping_sub(first) <= last) << at;
-                let mut near = (0..STRIDE).fold(0, |mask, at| mask | is_near(at));
-                while near != 0 {
-                    let at = near.trailing_zeros() as usize;
-                    if self.numbers[(stride[at] - first) as usize] > 0 {
-                        visit(index * STRIDE + at);
-                    }
-                    near &= near - 1;
+    fn find(
+        &self,
+        items: &[u32],
+        column_of: impl Fn(u32) -> u32,
+        mut visit: impl FnMut(usize, u32),
+    ) {
+        let last = (self.numbers.len() - 1) as u32;
+        let distance = |&item: &u32| column_of(item).wrapping_sub(self.first);
+        let (strides, rest) = items.as_chunks::<STRIDE>();
+        let mut look_closely = |start: usize, items: &[u32]| {
+            for (distance, at) in items.iter().map(distance).zip(start..) {
+                if self.numbers.get(distance as usize).is_some_and(|&number| number > 0) {
+                    visit(at, self.first + distance);
                 }
             }
-        })
+        };
+        for (index, stride) in strides.iter().enumerate() {
+            if stride.iter().map(distance).fold(u32::MAX, u32::min) <= last {
+                look_closely(index * STRIDE, stride);
+            }
+        }
+        look_closely(items.len() - rest.len(), rest);
     }
 }

@@ -56,7 +56,8 @@ impl RowLists {
         })
     }
 
-    /// Appends `rows` to `out`, and returns the indexes of their edges.
+    /// Appends `rows` to `out`, and returns the indexes of their edges. Neighbours after the last
+    /// row of `out` are overwritten, so a caller that leaves them saves clearing the room again.
     pub fn read(
         &self,
         body: Body,
@@ -72,7 +73,8 @@ impl RowLists {
         let firsts = self.firsts.read(body, filled, for_firsts)?;
         let sums = self.gaps.read_sums(body, gaps, for_gaps)?;
 
-        let (start, first_row) = (out.neighbors.len(), out.vertices.len());
+        let first_row = out.vertices.len();
+        let start = out.starts[first_row];
         let end = start + (edges.end - edges.start) as usize;
         out.neighbors.resize(end + OVERHANG, 0);
         out.starts.resize(first_row + 1 + degrees.len(), 0);

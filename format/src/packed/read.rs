@@ -84,7 +84,7 @@ impl<'a> PackedReader<'a> {
         work: &mut PackedWork,
         out: &mut RecordRows,
     ) -> Result<()> {
-        out.clear();
+        out.clear_rows();
         work.edges.clear();
         for rows in ranges {
             match &self.rows.lists {
@@ -92,12 +92,14 @@ impl<'a> PackedReader<'a> {
                     work.edges.push(lists.read(self.body, rows, &mut work.buffers, out)?);
                 }
                 Arrangement::Striped(lists) => {
-                    lists.read(self.body, &lists.stripes, &rows, &mut work.cells)?;
+                    lists.read(self.body, &rows, &mut work.cells)?;
+                    out.drop_loose_neighbors();
                     out.push_row(rows.start, &work.cells.columns);
                     work.edges.extend_from_slice(&work.cells.edges);
                 }
             }
         }
+        out.drop_loose_neighbors();
         self.values.map_or(Ok(()), |values| values.read(&work.edges, &mut work.values, out))
     }
 
@@ -110,7 +112,7 @@ impl<'a> PackedReader<'a> {
         out: &mut RecordRows,
     ) -> Result<()> {
         let PackedWork { cells, edges, scattered, values, places, .. } = work;
-        lists.read(self.body, &lists.stripes, &rows, cells)?;
+        lists.read(self.body, &rows, cells)?;
         edges.clone_from(&cells.edges);
         std::mem::swap(&mut scattered.vertices, &mut cells.rows);
         std::mem::swap(&mut scattered.neighbors, &mut cells.columns);

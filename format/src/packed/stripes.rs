@@ -97,9 +97,38 @@ pub struct Cells {
     pub columns: Vec<u32>,
     /// Their indexes among all edges.
     pub edges: Vec<Range<u64>>,
+    pub search: Search,
+}
+
+/// Working memory for [`StripedLists::visit`].
+#[derive(Default)]
+pub struct Search {
     /// For each stripe, the chunk to start with.
     first_chunks: Vec<u64>,
     buffers: [Buffer; 2],
+}
+
+/// Consecutive edges of one stripe. Each lies `origin` plus its sum cells into the stripe.
+#[derive(Clone, Copy)]
+pub struct Stretch<'a> {
+    pub stripe: &'a Stripe,
+    origin: u64,
+    pub sums: &'a [u32],
+    /// The index of the first among all edges.
+    pub first_edge: u64,
+}
+
+impl Stretch<'_> {
+    #[inline(always)]
+    pub fn row(&self, sum: u32) -> u32 {
+        (self.origin.wrapping_add(sum.into()) >> self.stripe.shift) as u32
+    }
+
+    /// The edge's place among the stripe's columns. In a forged file it may be past the last.
+    #[inline(always)]
+    pub fn place(&self, sum: u32) -> u32 {
+        (self.origin as u32).wrapping_add(sum) & ((1u64 << self.stripe.shift) - 1) as u32
+    }
 }
 
 impl StripedLists {
@@ -118,21 +147,56 @@ impl StripedLists {
         })
     }
 
-    /// Replaces `out` by the edges that `rows` have in `stripes`.
-    pub fn read(
+    /// Replaces `out` by the edges of `rows`.
+    pub fn read(&self, body: Body, rows: &Range<u32>, out: &mut Cells) -> Result<()> {
+        let Cells { rows: out_rows, columns, edges, search } = out;
+        out_rows.clear();
+        columns.clear();
+        edges.clear();
+        let mut is_inside = true;
+        self.visit(
+            body,
+            &self.stripes,
+            rows,
+            search,
+            #[inline(always)]
+            |own: Stretch| {
+                if rows.len() > 1 {
+                    out_rows.extend(own.sums.iter().map(|&sum| own.row(sum)));
+                }
+                let places = own.sums.iter().map(|&sum| own.place(sum));
+                is_inside &= places.clone().fold(0, u32::max) < own.stripe.columns.len() as u32;
+                columns.extend(places.map(|place| own.stripe.columns.start.wrapping_add(place)));
+                let end = own.first_edge + own.sums.len() as u64;
+                match edges.last_mut() {
+                    Some(last) if last.end == own.first_edge => last.end = end,
+                    _ => edges.push(own.first_edge..end),
+                }
+            },
+        )?;
+        ensure(is_inside, OUT_OF_RANGE)
+    }
+
+    /// Calls `visit` with the edges that `rows` have in `stripes`, a chunk at a time.
+    #[inline(always)]
+    pub fn visit(
         &self,
         body: Body,
         stripes: &[Stripe],
         rows: &Range<u32>,
-        out: &mut Cells,
+        search: &mut Search,
+        mut visit: impl FnMut(Stretch),
     ) -> Result<()> {
-        out.rows.clear();
-        out.columns.clear();
-        out.edges.clear();
-        self.find_chunks(body, stripes, rows.start, &mut out.first_chunks)?;
+        let Search { first_chunks, buffers } = search;
+        self.find_chunks(body, stripes, rows.start, first_chunks)?;
         dispatch!(crate::simd::level(), _ => {
-            for (index, stripe) in stripes.iter().enumerate() {
-                self.read_stripe(body, stripe, rows, out.first_chunks[index], out)?;
+            for (stripe, &first_chunk) in stripes.iter().zip(&*first_chunks) {
+                let wanted = stripe.cell(rows.start)..stripe.cell(rows.end);
+                for chunk in first_chunk..self.gaps.chunk_count() {
+                    if self.visit_chunk(body, stripe, chunk, &wanted, buffers, &mut visit)? >= wanted.end {
+                        break;
+                    }
+                }
             }
             Ok(())
         })
@@ -160,53 +224,47 @@ impl StripedLists {
         Ok(())
     }
 
+    /// Calls `visit` with the edges of `chunk` in the cells `wanted`. Returns the cell after it.
     #[inline(always)]
-    fn read_stripe(
+    fn visit_chunk(
         &self,
         body: Body,
         stripe: &Stripe,
-        rows: &Range<u32>,
-        first_chunk: u64,
-        out: &mut Cells,
-    ) -> Result<()> {
-        let Cells { rows: out_rows, columns, edges, buffers: [for_lows, for_highs], .. } = out;
-        let (wanted, before) = (stripe.cell(rows.start)..stripe.cell(rows.end), columns.len());
-        let (mask, mut end) = ((1 << stripe.shift) - 1, 0);
-        let mut taker = Taker { stripe, mask, rows: (rows.len() > 1).then_some(out_rows), columns };
-        for chunk in first_chunk..self.gaps.chunk_count() {
-            let (cells, sums) = self.read_chunk(body, chunk, for_lows)?;
-            let places = if cells.end - cells.start < 1 << 32 {
-                // A sum counts the cells from the chunk's start up to and including an edge's.
-                let edges_before = |cell: u64| {
-                    let limit = cell.saturating_sub(cells.start).min(u32::MAX.into()) as u32;
-                    sums.iter().map(|&sum| u32::from(sum <= limit)).sum::<u32>() as usize
-                };
-                let from = if cells.start < wanted.start { edges_before(wanted.start) } else { 0 };
-                let to = if cells.end > wanted.end { edges_before(wanted.end) } else { sums.len() };
-                let origin = cells.start.wrapping_sub(1);
-                taker.take(sums[from..to].iter().map(|&sum| origin.wrapping_add(sum.into())));
-                from..to
-            } else {
-                let all = self.far_cells(body, chunk, &cells, sums, for_highs)?;
-                let edges_before = |cell| all[..sums.len()].partition_point(|&own| own < cell);
-                let places = edges_before(wanted.start)..edges_before(wanted.end);
-                taker.take(all[places.clone()].iter().copied());
-                places
+        chunk: u64,
+        wanted: &Range<u64>,
+        [for_lows, for_highs]: &mut [Buffer; 2],
+        visit: &mut impl FnMut(Stretch),
+    ) -> Result<u64> {
+        let (cells, sums) = self.read_chunk(body, chunk, for_lows)?;
+        let stretch = |origin: u64, sums, place: usize| Stretch {
+            stripe,
+            origin: origin.wrapping_sub(stripe.first_cell),
+            sums,
+            first_edge: chunk * CHUNK as u64 + place as u64,
+        };
+        if cells.end - cells.start >= 1 << 32 {
+            let all = self.far_cells(body, chunk, &cells, sums, for_highs)?;
+            let own =
+                all[..sums.len()].iter().enumerate().filter(|(_, cell)| wanted.contains(cell));
+            let visit: &mut dyn FnMut(Stretch) = visit;
+            own.for_each(|(place, &cell)| visit(stretch(cell, &[0], place)));
+            return Ok(cells.end);
+        }
+        // A sum counts the cells from the chunk's start up to and including an edge's.
+        let (mut from, mut to) = (0, sums.len());
+        if cells.start < wanted.start || cells.end > wanted.end {
+            let [low, high] = [wanted.start, wanted.end]
+                .map(|cell| cell.saturating_sub(cells.start).min(u32::MAX.into()) as u32);
+            let count = |(from, to): (u32, u32), &sum: &u32| {
+                (from + u32::from(sum <= low), to + u32::from(sum <= high))
             };
-            ensure(end == 0 || places.start == 0, BROKEN)?;
-            end = chunk * CHUNK as u64 + places.end as u64;
-            if cells.end >= wanted.end {
-                break;
-            }
+            let counts = sums.iter().fold((0, 0), count);
+            (from, to) = (counts.0 as usize, counts.1 as usize);
         }
-        let own = &columns[before..];
-        let is_inside =
-            own.iter().fold(0, |most, &column| column.wrapping_sub(stripe.columns.start).max(most))
-                < stripe.columns.len() as u32;
-        if !own.is_empty() {
-            edges.push(end - own.len() as u64..end);
+        if from < to {
+            visit(stretch(cells.start.wrapping_sub(1), &sums[from..to], from));
         }
-        ensure(is_inside, OUT_OF_RANGE)
+        Ok(cells.end)
     }
 
     /// The cells that `chunk` spans, and the running sums of the low halves of its gaps. They
@@ -259,25 +317,5 @@ impl StripedLists {
             self.read_chunk(body, chunk, &mut buffer)?;
         }
         self.high_gaps.verify(body)
-    }
-}
-
-/// Turns cells of one stripe into rows and columns.
-struct Taker<'a> {
-    stripe: &'a Stripe,
-    mask: u64,
-    rows: Option<&'a mut Vec<u32>>,
-    columns: &'a mut Vec<u32>,
-}
-
-impl Taker<'_> {
-    #[inline(always)]
-    fn take(&mut self, cells: impl Iterator<Item = u64> + Clone) {
-        let (&Stripe { ref columns, shift, first_cell }, mask) = (self.stripe, self.mask as u32);
-        let cells = cells.map(|cell| cell.wrapping_sub(first_cell));
-        if let Some(rows) = &mut self.rows {
-            rows.extend(cells.clone().map(|cell| (cell >> shift) as u32));
-        }
-        self.columns.extend(cells.map(|cell| columns.start.wrapping_add(cell as u32 & mask)));
     }
 }

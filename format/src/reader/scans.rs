@@ -136,6 +136,11 @@ impl Reader {
         self.stores[0].rows.batch_count()
     }
 
+    /// Whether a scan gives the vertices of the stored side in ascending order.
+    pub fn scans_in_order(&self) -> bool {
+        !self.stores[0].has_row_order()
+    }
+
     /// Calls `visit` with one wave of batches after another, each decoded in parallel.
     pub fn for_each_wave<E: From<crate::Error>>(
         &self,

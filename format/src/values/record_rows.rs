@@ -33,10 +33,22 @@ impl Default for RecordRows {
 
 impl RecordRows {
     pub fn clear(&mut self) {
+        self.clear_rows();
+        self.neighbors.clear();
+    }
+
+    /// Leaves the neighbours in place, as room that needs no clearing.
+    #[inline]
+    pub fn clear_rows(&mut self) {
         self.vertices.clear();
         self.starts.truncate(1);
-        self.neighbors.clear();
         self.codes.iter_mut().for_each(Vec::clear);
+    }
+
+    /// Drops the neighbours after the last row.
+    #[inline]
+    pub fn drop_loose_neighbors(&mut self) {
+        self.neighbors.truncate(self.starts[self.vertices.len()]);
     }
 
     #[inline]

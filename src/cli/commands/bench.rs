@@ -11,7 +11,7 @@ use crate::cli::console::{Console, print};
 use crate::cli::files::open;
 use crate::cli::paths::name_of;
 use crate::cli::wrong_call::WrongCall;
-use crate::{Batch, NeighborLists, Neighbors, Reader};
+use crate::{Batch, NeighborLists, Neighbors, Reader, Side};
 
 /// Each figure is the best of this many runs, or of as many as start within `RUNS_TIME`. The first
 /// run decodes the orders, so it does not count towards that time.
@@ -86,7 +86,8 @@ impl Args {
         // Later runs go on to other vertices, so that none is answered from a warm cache line.
         let mut random = fastrand::Rng::with_seed(SEED);
         let query = best_time(|| run_queries(reader, has_names, QUERIES, &mut random))?;
-        let (side, vertices) = (reader.stored_side(), scattered_vertices(reader, &mut random));
+        let (side, vertices) =
+            (reader.stored_side(), scattered_vertices(reader, reader.stored_side(), &mut random));
         let (mut neighbors, mut lists) = (Neighbors::default(), NeighborLists::default());
         let single = time_queries(&vertices, 1, |vertices| {
             reader.neighbors(side, vertices[0], &mut neighbors).map(|()| consume(&neighbors))
@@ -98,6 +99,12 @@ impl Args {
             reader
                 .neighbors_of_many(side, vertices)
                 .map(|lists| lists.iter().for_each(|list| consume(list)))
+        })?;
+        let others = scattered_vertices(reader, side.other(), &mut random);
+        let other_side = time_queries(&others, 1, |vertices| {
+            reader
+                .neighbors(side.other(), vertices[0], &mut neighbors)
+                .map(|()| consume(&neighbors))
         })?;
         let [records_scan, records] = time_records(reader, &vertices)?;
         console.phase("opening");
@@ -117,6 +124,7 @@ impl Args {
             ("neighbors_ns", json!(single)),
             ("neighbor_lists_ns", json!(flat)),
             ("neighbors_of_many_ns", json!(many)),
+            ("other_side_neighbors_ns", json!(other_side)),
             ("records_scan_ns_per_edge", json!(records_scan)),
             ("records_ns", json!(records)),
             ("open_ns", json!(open)),
@@ -161,9 +169,9 @@ fn sum_edges(reader: &Reader) -> Result<u32> {
     Ok(sum)
 }
 
-/// All stored vertices, or one from each of [`VERTICES`] equal ranges, in random order.
-fn scattered_vertices(reader: &Reader, random: &mut fastrand::Rng) -> Vec<u32> {
-    let count = reader.vertex_count(reader.stored_side());
+/// All vertices of `side`, or one from each of [`VERTICES`] equal ranges, in random order.
+fn scattered_vertices(reader: &Reader, side: Side, random: &mut fastrand::Rng) -> Vec<u32> {
+    let count = reader.vertex_count(side);
     let ranges = count.min(VERTICES);
     let start = |range: u32| (u64::from(range) * u64::from(count) / u64::from(ranges)) as u32;
     let mut vertices =

@@ -1,26 +1,31 @@
-//! bigc's own levels and codecs.
+//! bigc's own levels, codecs and layouts.
 
 use anyhow::Result;
 
 use super::row::{Contract, Progress, Row, timed};
-use crate::{Codec, Graph, Level, Options, Reader};
+use crate::{Codec, Graph, Index, Level, Options, Reader, Tune};
 
 pub const METHOD: &str = "bigc";
 
-const VARIANTS: [(&str, Level, Codec); 4] = [
-    ("fast", Level::Fast, Codec::Entropy),
-    ("default", Level::Default, Codec::Entropy),
-    ("max", Level::Max, Codec::Entropy),
-    ("zeta", Level::Default, Codec::Zeta),
+/// A name, and how its options differ from the default ones.
+type Variant = (&'static str, fn(&mut Options));
+
+const VARIANTS: [Variant; 6] = [
+    ("fast", |options| options.level = Level::Fast),
+    ("default", |_| {}),
+    ("max", |options| options.level = Level::Max),
+    ("zeta", |options| options.codec = Codec::Zeta),
+    ("packed", |options| options.tune = Tune::Queries),
+    ("striped", |options| options.index = Index::Striped),
 ];
 
 pub fn rows(graph: &Graph, phase: Progress) -> Result<Vec<Row>> {
     let mut rows = Vec::new();
     for contract in Contract::BOTH {
-        for (variant, level, codec) in VARIANTS {
+        for (variant, choose) in VARIANTS {
             phase(&format!("{METHOD} {variant}, {}", contract.name()));
             let mut options = Options::default();
-            (options.level, options.codec) = (level, codec);
+            choose(&mut options);
             options.relabel = contract == Contract::Relabel;
             let (bytes, seconds) = timed(|| crate::compress(graph, &options).bytes);
             let info = Reader::from_bytes(bytes)?.info()?;

@@ -196,6 +196,17 @@ impl Intake {
     }
 }
 
+impl Attached {
+    /// `graph` with these values, which stand in the order of its edges, one record for each.
+    pub fn to(self, graph: Graph) -> Result<Graph, Fault> {
+        let Self { ends, columns } = self;
+        check_columns(&columns, graph.edge_count())?;
+        let fields = End::fields(ends.as_ref(), graph.names.each_ref().map(NameKind::of));
+        let table = ValueTable { ends: fields, is_named: ends.is_some(), starts: None, columns };
+        Ok(Graph { table: Some(table), ..graph })
+    }
+}
+
 fn check_columns(columns: &[ValueColumn], records: u64) -> Result<(), Fault> {
     let cause = if records > MAX_RECORDS {
         format!("{records} records are past the limit of {MAX_RECORDS}; split the input")

@@ -1,5 +1,7 @@
 //! Turns the codes of one column into a slice of its type.
 
+use fearless_simd::dispatch;
+
 use crate::container::Container;
 use crate::values::{Catalog, Cell, Dictionary, Float, Notation, RecordRows, StoredCodebook};
 use crate::{Reader, Result, ValueType, Values};
@@ -34,6 +36,18 @@ struct Typed<T> {
 }
 
 impl<T: Copy> Typed<T> {
+    /// For codes that count steps from a first key, which needs no look-up.
+    fn count(&mut self, codes: &[u64], [first, step]: [u64; 2], value: impl Fn(u64) -> T) {
+        self.values.clear();
+        dispatch!(crate::simd::level(), _ => match step {
+            1 => self.values.extend(codes.iter().map(|code| value(code.wrapping_add(first)))),
+            _ => {
+                let key = |code: &u64| code.wrapping_mul(step).wrapping_add(first);
+                self.values.extend(codes.iter().map(|code| value(key(code))));
+            }
+        });
+    }
+
     /// `codes` are below `count`.
     #[inline]
     fn fill(&mut self, codes: &[u64], count: u64, value: impl Fn(u64) -> Result<T>) -> Result<()> {
@@ -97,6 +111,14 @@ impl<'r> TypedColumn<'r> {
         let (count, cell) = (book.book.code_count(), |code| book.cell(file, code));
         let key = |code| cell(code).map(|cell| cell.key().unwrap_or(0));
         match &mut self.buffer {
+            Buffer::Int(typed) if let Some(steps) = book.even_steps() => {
+                typed.count(codes, steps, u64::cast_signed);
+                Ok(())
+            }
+            Buffer::UInt(typed) if let Some(steps) = book.even_steps() => {
+                typed.count(codes, steps, |key| key);
+                Ok(())
+            }
             Buffer::Bool(typed) => typed.fill(codes, count, |code| key(code).map(|key| key != 0)),
             Buffer::Int(typed) => typed.fill(codes, count, |code| key(code).map(|key| key as i64)),
             Buffer::UInt(typed) => typed.fill(codes, count, |code| key(code).map(|key| key as u64)),

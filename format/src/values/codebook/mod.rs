@@ -72,6 +72,18 @@ impl StoredCodebook {
         }
     }
 
+    /// The first key and the step, modulo 2^64, if every code is a sound key that many steps on.
+    pub fn even_steps(&self) -> Option<[u64; 2]> {
+        let Codebook { list: None, grid: Grid::Keys, first, step, count, exceptions, .. } =
+            &self.book
+        else {
+            return None;
+        };
+        let last = step.checked_mul(count.checked_sub(1)?.into())?.checked_add(*first)?;
+        let is_sound = [first, &last].iter().all(|key| key_range(&self.kind).contains(key));
+        (is_sound && exceptions.is_empty()).then_some([*first as u64, *step as u64])
+    }
+
     /// The texts and the exceptions, which have the last codes, and the first code of theirs.
     pub fn irregular_cells(&self, file: &Container) -> Result<(u64, Dictionary)> {
         let Codebook { notation, exceptions, count, .. } = &self.book;

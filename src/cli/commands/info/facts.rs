@@ -63,7 +63,10 @@ impl Facts {
             let is_alike =
                 |own: &&mut StoreInfo| (own.side, own.codec) == (store.side, store.codec);
             match self.stores.iter_mut().find(is_alike) {
-                Some(own) => own.blocks += store.blocks,
+                Some(own) => {
+                    own.blocks += store.blocks;
+                    own.stripes = own.stripes.max(store.stripes);
+                }
                 None => self.stores.push(store),
             }
         }

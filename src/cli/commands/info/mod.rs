@@ -45,6 +45,7 @@ fn as_json(info: &Facts) -> Value {
             "codec": store.codec,
             "blocks": store.blocks,
             "seekable": store.is_seekable,
+            "stripes": store.stripes,
         })
     });
     let options = info.notes.iter().map(|(key, value)| (key.clone(), json!(value)));
@@ -101,7 +102,13 @@ fn as_text(info: &Facts) -> Result<String> {
     }
     for store in &info.stores {
         let speed = if store.is_seekable { "quick" } else { "slow" };
-        let how = format!("{} codec, {speed} queries, blocks: {}", store.codec, store.blocks);
+        let how = match (store.codec, store.stripes) {
+            (_, Some(stripes)) => {
+                format!("packed, quick queries on both sides, stripes: {stripes}")
+            }
+            ("packed", _) => format!("packed, quick queries, chunks: {}", store.blocks),
+            (codec, _) => format!("{codec} codec, {speed} queries, blocks: {}", store.blocks),
+        };
         facts.push((format!("{} lists", store.side), how));
     }
     if let Some(manifest) = &info.manifest {
