@@ -18,7 +18,12 @@ from measure import mean, report, run, table
 from peers import Peer, lists_of
 
 Figures = dict[str, float]
-SETTINGS = {"bigc": [], "bigc for queries": ["--tune", "queries"], "bigc max": ["--level", "max"]}
+SETTINGS = {
+    "bigc": [],
+    "bigc packed": ["--tune", "queries"],
+    "bigc striped": ["--index", "striped"],
+    "bigc max": ["--level", "max"],
+}
 # The keys under which bigc and the peers report each time, and the nanoseconds in its unit.
 TIMES = {
     "query": (["neighbors_ns"], 1000),
@@ -58,8 +63,13 @@ class Graph:
         run(bigc, "compress", source, "-fo", self.files["bigc"])
         info = report(bigc, "info", self.files["bigc"])
         side = info["stored"][0]["side"]
-        # Files that are timed must answer the same queries, so they store the same side.
-        for name, flags in ("bigc for queries", ["--index", side]), ("bigc max", []):
+        # Files that are timed should answer the same queries, so they store the same side. Stripes
+        # choose their own.
+        for name, flags in (
+            ("bigc packed", ["--index", side]),
+            ("bigc striped", []),
+            ("bigc max", []),
+        ):
             run(bigc, "compress", source, "-fo", self.files[name], *SETTINGS[name], *flags)
         self.edges, self.rows = info["edges"], info[f"{side}_vertices"]
         self.lists = lists_of(bigc, source, side, "input", folder)
@@ -137,7 +147,7 @@ def measure_tables(args: argparse.Namespace) -> None:
     bits, baselines = {}, {}
     for source in inputs.make("tables", args.work):
         packed, sizes = source.with_suffix(".bigc"), {}
-        for name in "bigc", "bigc max":
+        for name in "bigc", "bigc packed", "bigc max":
             run(args.bigc, "compress", source, "-o", packed, "--force", "--values", *SETTINGS[name])
             sizes[name] = packed.stat().st_size
         records = report(args.bigc, "info", packed)["records"]

@@ -16,7 +16,7 @@ from measure import report, run, table
 from peers import Peer, lists_of
 
 Figures = dict[str, float]
-KINDS = ("exact", "relabel", "tuned")
+KINDS = ("exact", "relabel")
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,6 @@ QUERIES = (
     Ratio("one, relabel", "relabel", "neighbors_ns", "zuckerli"),
     Ratio("`neighbors_of_many`, exact", "exact", "neighbors_of_many_ns", "zuckerli"),
     Ratio("`neighbor_lists`, exact", "exact", "neighbor_lists_ns", "zuckerli"),
-    Ratio("one, tuned, against webgraph-rs", "tuned", "neighbors_ns", "webgraph"),
 )
 
 
@@ -60,14 +59,11 @@ class Graph:
         self.infos = {kind: report(self.bigc, "info", self.packed(kind)) for kind in KINDS}
         for kind, peer in product(KINDS, self.peers.values()):
             peer.build(self.lists(kind, "dual"))
-        unordered = self.peers["webgraph"].build(self.lists("tuned", "input"))
-        self.tuned_size = self.infos["tuned"]["bytes"] / unordered
 
     def packed(self, kind: str) -> Path:
         flags: dict[str, list[object]] = {
             "exact": [],
             "relabel": ["--relabel", self.folder / "maps"],
-            "tuned": ["--tune", "queries"],
         }
         path = self.folder / f"{kind}.bigc"
         if not path.exists():
@@ -95,8 +91,7 @@ class Graph:
         for kind in KINDS:
             for peer in {ratio.peer for ratio in SCANS + QUERIES if ratio.kind == kind}:
                 self.note(peer, self.side(kind), self.peer_times(peer, kind))
-            # A single query uses no lanes, so a tuned file is timed at one level.
-            for simd in simds[: 1 if kind == "tuned" else None]:
+            for simd in simds:
                 self.note(simd, kind, self.own_times(kind, simd))
 
     def note(self, program: str, file: str, times: Figures) -> None:
@@ -114,10 +109,6 @@ class Graph:
                 what = "Scans against webgraph-rs" if ratio in SCANS else "Queries against Zuckerli"
                 tables.setdefault(f"{what}, {simd}", {})[ratio.title] = peer / own
                 tables.setdefault(f"Nanoseconds, {simd}", {})[ratio.title] = own
-        tables["The size of tuned files"] = {
-            "against the default": self.infos["tuned"]["bytes"] / self.infos["exact"]["bytes"],
-            "against webgraph-rs in the input order": self.tuned_size,
-        }
         return tables
 
 

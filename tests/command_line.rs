@@ -141,6 +141,22 @@ fn tuning_for_queries_is_noted_and_excludes_the_max_level() {
 }
 
 #[test]
+fn a_codec_keeps_tuned_lists_coded_and_excludes_stripes() {
+    let sandbox = Sandbox::with("g.tsv", "1\t2\n1\t3\n2\t3\n");
+    for (flags, layout) in [
+        ("--tune queries", "packed, quick queries,"),
+        ("--tune queries --codec entropy", "entropy codec"),
+        ("--index striped", "on both sides"),
+    ] {
+        sandbox.ok(&format!("compress g.tsv -fo g.bigc {flags}"));
+        assert!(sandbox.ok("info g.bigc").text().contains(layout), "{flags}");
+    }
+    for flags in ["--codec entropy", "--tune size", "--level max", "--max-depth 1"] {
+        sandbox.fails(2, &format!("compress g.tsv -f --index striped {flags}")).says("striped");
+    }
+}
+
+#[test]
 fn info_verify_and_bench_describe_the_file() {
     let sandbox = Sandbox::with("g.tsv", PLAYS);
     sandbox.ok("compress g.tsv --index right");

@@ -138,6 +138,19 @@ def test_fresh_file_decodes(
     assert decode(data).tsv().decode() == "".join(lines)
 
 
+@pytest.mark.parametrize(
+    "options", ["--tune queries", "--index striped", "--index striped --order dual"]
+)
+def test_fresh_packed_file_decodes(bigc: Callable[..., object], options: str) -> None:
+    edges = [(r, c) for r, row in enumerate(generated_rows()) for c in sorted(row)]
+    text = "".join(f"{left}\t{right}\n" for left, right in edges).encode()
+    Path("graph.tsv").write_bytes(text)
+    bigc("compress", "graph.tsv", *options.split())
+    data = Path("graph.bigc").read_bytes()
+    assert not read_container(data).sections.keys() & {Kind.LEFT_ROWS, Kind.RIGHT_ROWS}
+    assert decode(data).tsv() == text
+
+
 def test_fresh_file_with_ordered_right_rows_decodes(bigc: Callable[..., object]) -> None:
     edges = sorted((c, r) for r, row in enumerate(generated_rows()) for c in row)
     text = "".join(f"{left}\t{right}\n" for left, right in edges).encode()

@@ -234,7 +234,7 @@ def test_counts_and_other_sections_of_a_manifest_are_ignored(bigc, craft):
 @pytest.mark.parametrize(
     ("feature", "start", "parts", "changes"),
     [
-        ("sides 3", b"\3\0", [], {}),
+        ("sides 5", b"\5\0", [], {}),
         ("contents 3", b"\0\3", [], {}),
         ("value type 18", head(Contents.RECORDS, field(18)), [], {}),
         ("range kind 1", PAIRS, [Part(left=numbers(2, 0, 1, kind=1))], {}),

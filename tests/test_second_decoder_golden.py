@@ -11,8 +11,10 @@ from second_decoder import decode, decode_dataset
 from second_decoder.container import Kind, read_container
 from second_decoder.manifest import Contents, Sides
 from second_decoder.names import DEFLATED_TEXT, MODELLED_TEXT, RANGE, SIGNED, UNSIGNED
+from second_decoder.packed import FIRST_KEY, PackedValues
 from second_decoder.rows import ENTROPY, MIXING, ZETA, read_codec_number, read_rows
 from second_decoder.streams import ByteReader
+from second_decoder.values import ValuesSection
 from second_decoder.values.codebooks import Grid
 from second_decoder.values.members import CLASSING_BLOCK_MEMBERS
 from second_decoder.values.notation import Flag
@@ -103,13 +105,20 @@ def all_values():
 
 
 def test_files_have_every_source_and_kind_of_context(all_values):
-    columns = [c for each in all_values for section in each.sections for c in section.columns]
+    coded = [own for each in all_values for own in each.sections if isinstance(own, ValuesSection)]
+    columns = [column for section in coded for column in section.columns]
     assert {column.source for column in columns} == set(SourceKind)
     assert any(column.contexts.bounds for column in columns)
     groups = [classing.group for column in columns for classing in column.contexts.classings]
     kinds = {min(group.number, FIRST_COLUMN) for group in groups}
     assert kinds == {ROW_VERTEX, NEIGHBOUR, FIRST_COLUMN}
     assert any(group.member_count > CLASSING_BLOCK_MEMBERS for group in groups)
+
+
+def test_packed_files_have_every_kind_of_group(all_values):
+    packed = [own for each in all_values for own in each.sections if isinstance(own, PackedValues)]
+    groups = {min(group, FIRST_KEY) for section in packed for group in section.groups}
+    assert groups == set(range(FIRST_KEY + 1))
 
 
 def test_files_have_every_type_and_part_of_a_codebook(all_values):

@@ -136,11 +136,11 @@ def scipy_index(matrix, key):
 
 
 @pytest.mark.parametrize("index", ["left", "right", "both"])
-@pytest.mark.parametrize("level", ["default", "max"])
-def test_indexing_means_what_it_does_in_scipy(through_file, index, level):
+@pytest.mark.parametrize("options", [{}, {"level": "max"}, {"tune": "queries"}], ids=str)
+def test_indexing_means_what_it_does_in_scipy(through_file, index, options):
     random = np.random.default_rng(5)
     matrix = random_matrix(random, (41, 23))
-    stored = through_file(matrix, index=index, level=level).matrix()
+    stored = through_file(matrix, index=index, **options).matrix()
     compared = 0
     for case in range(600):
         ours, theirs = (stored.T, matrix.T.tocsr()) if case % 3 == 0 else (stored, matrix)
@@ -168,9 +168,12 @@ def test_rare_and_wrong_indices(through_file):
             stored[key]
 
 
-def test_a_large_matrix(large):
-    matrix, path = large
-    stored, random = bigc.open(path).matrix(), np.random.default_rng(7)
+@pytest.mark.parametrize("options", [{}, {"tune": "queries"}, {"index": "striped"}], ids=str)
+@pytest.mark.parametrize("form", ["csr", "csc"])
+def test_a_large_matrix(large, through_file, options, form):
+    matrix, _ = large
+    stored = through_file(matrix.asformat(form), **options).matrix()
+    random = np.random.default_rng(7)
     few, many = random.integers(6000, size=300), random.random(6000) < 0.7
     for key in np.s_[:], few, many, np.s_[:, few], np.s_[100:900, 50:], np.ix_(few, few):
         assert_same(stored[key], matrix[key])
@@ -197,7 +200,7 @@ def test_wrong_factors(through_file):
         np.asarray(stored)
 
 
-@pytest.mark.parametrize("index", ["left", "right"])
+@pytest.mark.parametrize("index", ["left", "right", "striped"])
 @pytest.mark.parametrize("combine", ["sum", "mean", "min", "max", "count"])
 def test_repeated_pairs_need_a_choice(through_file, index, combine):
     random = np.random.default_rng(9)

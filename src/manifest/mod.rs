@@ -105,8 +105,11 @@ impl Manifest {
                 self.describe()
             )));
         }
-        if self.index() != other.index() && !other.parts.is_empty() {
-            let [own, new] = [self.index(), other.index()].map(|i| format!("{i:?}").to_lowercase());
+        if (self.index, self.side) != (other.index, other.side) && !other.parts.is_empty() {
+            let [own, new] = [&*self, other].map(|manifest| match manifest.index {
+                Index::Striped => format!("striped, by {} rows", manifest.side),
+                index => format!("{index:?}").to_lowercase(),
+            });
             return Err(Error::Schema(format!(
                 "the new parts were written with `index = {new}`, and the dataset with \
                  `index = {own}`; write them again"

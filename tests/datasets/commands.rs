@@ -124,7 +124,7 @@ fn force_replaces_a_dataset_or_a_file_and_empties_no_other_folder() {
 #[test]
 fn golden_datasets_are_read_as_they_were_written() {
     let (sandbox, golden) = (Sandbox::new(), Path::new("tests/golden_datasets"));
-    for name in ["pairs", "ratings", "typed-pairs"] {
+    for name in ["pairs", "ratings", "typed-pairs", "striped-left", "striped-right"] {
         let folder = golden.join(name).canonicalize().unwrap();
         let output = sandbox.command("decompress").arg(&folder).output().unwrap();
         assert_eq!(output.stdout, fs::read(folder.with_extension("tsv")).unwrap(), "{name}");

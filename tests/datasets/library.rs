@@ -215,6 +215,37 @@ fn an_append_takes_text_that_fits_and_refuses_another_schema() {
 }
 
 #[test]
+fn a_striped_dataset_stays_striped_until_it_is_compacted_otherwise() {
+    let (sandbox, read) = (Sandbox::new(), with_values());
+    let folder = sandbox.path("d");
+    let record = |_, random: &mut fastrand::Rng| {
+        format!("{},{},{}", random.u32(..9000), random.u32(..700), random.u32(..5))
+    };
+    let text = "user,item,count\n".to_owned() + &lines(400_000, record);
+    let manifest = is_as_one_file("g.csv", &text, &read, Index::Striped);
+    assert!(manifest.parts().len() > 1 && manifest.index() == Index::Striped);
+
+    let layouts = || {
+        let dataset = Dataset::open(&folder).unwrap();
+        Vec::from_iter(dataset.infos().map(|info| info.unwrap().stores[0].codec))
+    };
+    for index in [Index::Striped, Index::Auto] {
+        let (options, text) = (fast(index), "user,item,count\n1,2,3\n");
+        let writer = small(&folder, &options).mode(WriteMode::Append);
+        writer.write_stream(text.as_bytes(), "t.csv", &read).unwrap();
+    }
+    assert_eq!(layouts(), ["striped"; 2]);
+    let refusal = append(&folder, "user,item,count\n1,2,3\n", &read).unwrap_err();
+    assert!(refusal.to_string().contains("striped"));
+    small(&folder, &fast(Index::Auto)).compact().unwrap();
+    assert_eq!(layouts(), ["striped"]);
+    let mut packed = fast(Index::Right);
+    packed.tune = bigc::Tune::Queries;
+    assert_eq!(small(&folder, &packed).compact().unwrap().index(), Index::Right);
+    assert_eq!(layouts(), ["packed"]);
+}
+
+#[test]
 fn staged_parts_count_only_once_committed_and_outlast_other_writers() {
     let (sandbox, options) = (Sandbox::new(), fast(Index::Left));
     let folder = sandbox.path("d");

@@ -33,8 +33,27 @@ class Kind(IntEnum):
     RIGHT_DIGIT_ORDER = 16
     LEFT_RECORD_RUNS = 17
     RIGHT_RECORD_RUNS = 18
+    LEFT_PACKED_ROWS = 19
+    RIGHT_PACKED_ROWS = 20
+    LEFT_STRIPED_ROWS = 21
+    RIGHT_STRIPED_ROWS = 22
+    LEFT_PACKED_VALUES = 23
+    RIGHT_PACKED_VALUES = 24
 
 
+# For each side, the kinds that may hold its lists, each with the kind that then holds its values.
+LAYOUTS = (
+    {
+        Kind.LEFT_ROWS: Kind.LEFT_VALUES,
+        Kind.LEFT_PACKED_ROWS: Kind.LEFT_PACKED_VALUES,
+        Kind.LEFT_STRIPED_ROWS: Kind.LEFT_PACKED_VALUES,
+    },
+    {
+        Kind.RIGHT_ROWS: Kind.RIGHT_VALUES,
+        Kind.RIGHT_PACKED_ROWS: Kind.RIGHT_PACKED_VALUES,
+        Kind.RIGHT_STRIPED_ROWS: Kind.RIGHT_PACKED_VALUES,
+    },
+)
 NEEDS = {
     Kind.LEFT_SHIFTS: Kind.LEFT_ROWS,
     Kind.RIGHT_SHIFTS: Kind.RIGHT_ROWS,
@@ -84,10 +103,13 @@ def read_container(data: bytes) -> Container:
 
 
 def _check_graph_sections(sections: dict[int, bytes]) -> None:
-    require(Kind.LEFT_ROWS in sections or Kind.RIGHT_ROWS in sections, "there is no rows section")
-    for rows, values in (Kind.LEFT_ROWS, Kind.LEFT_VALUES), (Kind.RIGHT_ROWS, Kind.RIGHT_VALUES):
-        expected = rows in sections and Kind.SCHEMA in sections
-        require((values in sections) == expected, "a values section is missing or out of place")
+    require(any(side.keys() & sections for side in LAYOUTS), "there is no rows section")
+    for side in LAYOUTS:
+        rows = side.keys() & sections
+        require(len(rows) <= 1, "a side has two rows sections")
+        expected = {side[kind] for kind in rows if Kind.SCHEMA in sections}
+        found = sections.keys() & side.values()
+        require(found == expected, "a values section is missing or out of place")
     for kind, needed in NEEDS.items():
         require(kind not in sections or needed in sections, "runs lack the section they are for")
 

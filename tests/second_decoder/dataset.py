@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from .container import Container, Kind, read_container
+from .container import LAYOUTS, Container, Kind, read_container
 from .errors import require
 from .graph import Edge, Graph, as_tsv, decode
 from .manifest import Contents, Entry, Manifest, Range, Sides, read_manifest
@@ -71,8 +71,8 @@ def _read_part(folder: Path, entry: Entry, manifest: Manifest) -> Graph:
         _range(file.sections.get(Kind.RIGHT_NAMES), part.right_names),
     )
     require(ranges == (entry.left, entry.right), "a part has other names than its entry")
-    rows = Kind.RIGHT_ROWS if manifest.sides == Sides.RIGHT else Kind.LEFT_ROWS
-    require(rows in file.sections, "a part lacks the dataset's lists")
+    layouts = LAYOUTS[manifest.sides in (Sides.RIGHT, Sides.RIGHT_STRIPED)]
+    require(bool(layouts.keys() & file.sections), "a part lacks the dataset's lists")
     fields = part.values.schema.fields if part.values else []
     require(bool(fields) or manifest.contents != Contents.RECORDS, "a part has no schema")
     found, stated = ([field.value_type for field in each[2:]] for each in (fields, manifest.fields))

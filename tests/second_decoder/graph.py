@@ -8,6 +8,7 @@ from .container import Container, Kind, read_container
 from .errors import require
 from .names import DEFLATED_TEXT, MODELLED_TEXT, read_names
 from .orders import read_order, read_ranks
+from .packed import PackedValues, read_cells, read_packed_values
 from .rows import Rows, read_rows
 from .runs import Run, read_runs, read_shifted
 from .streams import ByteReader
@@ -22,7 +23,7 @@ class Values:
     schema: Schema
     records: list[Record]
     """Left and right vertex numbers and then a code for each value column, sorted."""
-    sections: list[ValuesSection]
+    sections: list[ValuesSection | PackedValues]
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,9 @@ class Side:
     values: Kind
     shifts: Kind
     record_runs: Kind
+    packed_rows: Kind
+    striped_rows: Kind
+    packed_values: Kind
 
 
 LEFT = Side(
@@ -73,6 +77,9 @@ LEFT = Side(
     Kind.LEFT_VALUES,
     Kind.LEFT_SHIFTS,
     Kind.LEFT_RECORD_RUNS,
+    Kind.LEFT_PACKED_ROWS,
+    Kind.LEFT_STRIPED_ROWS,
+    Kind.LEFT_PACKED_VALUES,
 )
 RIGHT = Side(
     Kind.RIGHT_ROWS,
@@ -81,6 +88,9 @@ RIGHT = Side(
     Kind.RIGHT_VALUES,
     Kind.RIGHT_SHIFTS,
     Kind.RIGHT_RECORD_RUNS,
+    Kind.RIGHT_PACKED_ROWS,
+    Kind.RIGHT_STRIPED_ROWS,
+    Kind.RIGHT_PACKED_VALUES,
 )
 
 
@@ -90,7 +100,7 @@ class Copy:
 
     edges: list[Edge]
     records: list[Record]
-    values: ValuesSection | None
+    values: ValuesSection | PackedValues | None
 
 
 def decode(data: bytes) -> Graph:
@@ -107,7 +117,7 @@ def decode(data: bytes) -> Graph:
     copies = [
         _read_copy(file, side, ranked, schema)
         for side, ranked in ((LEFT, (left, right)), (RIGHT, (right, left)))
-        if side.rows in file.sections
+        if file.sections.keys() & {side.rows, side.packed_rows, side.striped_rows}
     ]
     first, last = copies[0], copies[-1]
     require(first.edges == last.edges, "the two rows sections hold different edges")
@@ -134,6 +144,40 @@ def _read_copy(
 ) -> Copy:
     row_order = read_order(file.sections.get(side.row_order), ranked[0])
     column_order = read_order(file.sections.get(side.column_order), ranked[1])
+    read = _read_coded if side.rows in file.sections else _read_packed
+    copy = read(file, side, row_order, column_order, schema)
+    edges, records = copy.edges, copy.records
+    if side is RIGHT:
+        edges = [(u, v) for v, u in edges]
+        records = [(u, v, *codes) for v, u, *codes in records]
+    return Copy(sorted(edges), sorted(records), copy.values)
+
+
+def _read_packed(
+    file: Container,
+    side: Side,
+    row_order: Sequence[int],
+    column_order: Sequence[int],
+    schema: Schema | None,
+) -> Copy:
+    is_striped, shape = side.striped_rows in file.sections, (len(row_order), len(column_order))
+    section = file.sections[side.striped_rows if is_striped else side.packed_rows]
+    cells = read_cells(section, *shape, file.edge_count, is_striped)
+    edges = [(row_order[r], column_order[c]) for r, c in cells]
+    if schema is None:
+        return Copy(edges, [], None)
+    values = read_packed_values(file.sections[side.packed_values], schema, cells, *shape)
+    records = [(row_order[r], column_order[c], *codes) for r, c, *codes in values.records]
+    return Copy(edges, records, values)
+
+
+def _read_coded(
+    file: Container,
+    side: Side,
+    row_order: Sequence[int],
+    column_order: Sequence[int],
+    schema: Schema | None,
+) -> Copy:
     counts = len(row_order), len(column_order), file.edge_count
     if side.shifts in file.sections:
         rows = read_shifted(file.sections[side.shifts], file.sections[side.rows], *counts)
@@ -154,10 +198,7 @@ def _read_copy(
             values = read_values(section, schema, rows, *orders, [None] * counts[0])
             records = values.tuples()
         require(len(records) == schema.record_count, "the records do not add up")
-    if side is RIGHT:
-        edges = [(u, v) for v, u in edges]
-        records = [(u, v, *codes) for v, u, *codes in records]
-    return Copy(sorted(edges), sorted(records), values)
+    return Copy(edges, records, values)
 
 
 def _listed(rows: Rows, runs: list[Run | None]) -> Rows:

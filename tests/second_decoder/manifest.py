@@ -17,6 +17,8 @@ class Sides(IntEnum):
     LEFT = 0
     RIGHT = 1
     BOTH = 2
+    LEFT_STRIPED = 3
+    RIGHT_STRIPED = 4
 
 
 class Contents(IntEnum):
@@ -64,7 +66,7 @@ def read_manifest(data: bytes) -> Manifest:
     file = read_container(data)
     require(Kind.MANIFEST in file.sections, "the file is not a manifest")
     reader = ByteReader(file.sections[Kind.MANIFEST])
-    sides = Sides(_read_known(reader, "sides", Sides.LEFT, Sides.BOTH))
+    sides = Sides(_read_known(reader, "sides", Sides.LEFT, Sides.RIGHT_STRIPED))
     contents = Contents(_read_known(reader, "contents", Contents.PAIRS, Contents.RECORDS))
     named, fields = (False, []) if contents == Contents.PAIRS else _read_schema(reader, contents)
     _memory, count = reader.varint(), reader.varint()

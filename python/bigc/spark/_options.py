@@ -48,11 +48,12 @@ class Options:
 
     def job(self, default_index: str) -> Job:
         if self._given.get("index") == "auto":
-            raise ValueError("all tasks must store one side; `index` is 'left', 'right' or 'both'")
+            raise ValueError("all tasks must store one side; `index` cannot be 'auto'")
         return Job(
             level=self._given.get("level", "default"),
             index=self._given.get("index", default_index),
             tune=self._given.get("tune", "size"),
             memory=self._given.get("memory", DEFAULT_MEMORY),
             temp_dir=self._given.get("temp_dir"),
+            rows="left",
         )
