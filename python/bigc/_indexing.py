@@ -36,6 +36,24 @@ def plan(key: Any, shape: tuple[int, int]) -> Plan:
     )
 
 
+def whole_rows(key: Any, length: int) -> NDArray[np.uint32] | None:
+    """The rows that `key` asks for, in its order, if it is just an array of their numbers."""
+    if isinstance(key, tuple) and len(key) == 2 and isinstance(key[1], slice) and key[1] == ALL:
+        key = key[0]
+    rows = np.asarray(key) if isinstance(key, (list, np.ndarray)) else None
+    if rows is None or rows.ndim != 1 or rows.dtype.kind not in "iu" or not rows.size:
+        return None
+    return _positions(rows, length).astype(np.uint32)
+
+
+def _positions(index: NDArray[Any], length: int) -> NDArray[np.int64]:
+    """Checks an array of integers, and counts those below 0 from the end."""
+    if index.size:
+        _check_range(int(index.min()), length)
+        _check_range(int(index.max()), length)
+    return index.astype(np.int64) % max(length, 1)
+
+
 def _changes_nothing(places: Any) -> bool:
     """Whether a mask, or an array that ascends, asks for just what was fetched."""
     return np.ndim(places) == 1 and np.array_equal(places, np.arange(len(places)))
@@ -92,10 +110,7 @@ def _split(index: Any, length: int) -> tuple[NDArray[np.uint32] | None, Any]:
     if index.dtype == bool:
         _check_mask(index, (length,))
         index = np.flatnonzero(index)
-    if index.size:
-        _check_range(int(index.min()), length)
-        _check_range(int(index.max()), length)
-    positions, places = np.unique(index.astype(np.int64) % max(length, 1), return_inverse=True)
+    positions, places = np.unique(_positions(index, length), return_inverse=True)
     return positions.astype(np.uint32), places.reshape(index.shape)
 
 

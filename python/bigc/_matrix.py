@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._columns import position
 from ._handle import Handle
-from ._indexing import plan
+from ._indexing import plan, whole_rows
 from ._optional import is_sparse, require
 
 if TYPE_CHECKING:
@@ -85,6 +85,10 @@ class Matrix:
         return (sums.sum() if axis is None else sums).astype(dtype)
 
     def __getitem__(self, key: Any) -> Any:
+        # A batch of rows is decoded in the order asked for, so that nothing is copied again.
+        rows = whole_rows(key, self.shape[0])
+        if rows is not None and self._axis_to_read([len(rows), self.shape[1]]) == 0:
+            return self._fetch([rows, None])
         fetch, steps = plan(key, self.shape)
         part = self._fetch(fetch)
         for step in steps:
@@ -152,7 +156,7 @@ class Matrix:
         return other if shares[scanned] == 1 and shares[other] <= FEW_LINES else scanned
 
     def _fetch(self, positions: list[NDArray[np.uint32] | None]) -> scipy.sparse.csr_array:
-        """The part of the matrix at some ascending rows and columns."""
+        """The part of the matrix at some rows and columns, which ascend across the axis read."""
         sparse = require("scipy.sparse", "a sparse array")
         shape = [size if own is None else len(own) for own, size in zip(positions, self.shape)]
         axis = self._axis_to_read(shape)

@@ -35,7 +35,7 @@ impl Matrix {
     }
 
     /// The data, indices and offsets of the `lines` of `axis`, cut down to the places `across`.
-    /// Both ascend, and `None` stands for all.
+    /// Those ascend, and `None` stands for all.
     fn select<'py>(
         &self,
         axis: usize,

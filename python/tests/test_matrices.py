@@ -9,8 +9,6 @@ import pytest
 import scipy.sparse as sp
 from scipy.sparse.linalg import svds
 
-import bigc
-
 DTYPES = ["?", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8", "f4", "f8", "c8", "c16"]
 
 

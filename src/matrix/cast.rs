@@ -40,6 +40,10 @@ impl Matrix {
                 }
             }
             (Values::Bool(all), _) => out.extend(all.iter().map(|&v| T::from_integer(v.into()))),
+            // Vectors convert narrow integers, but no wide ones.
+            (Values::Int(all), ValueType::Int8 | ValueType::Int16 | ValueType::Int32) => {
+                out.extend(all.iter().map(|&v| T::from_integer((v as i32).into())));
+            }
             (Values::Int(all), _) => out.extend(all.iter().map(|&v| T::from_integer(v.into()))),
             (Values::UInt(all), _) => out.extend(all.iter().map(|&v| T::from_integer(v.into()))),
             (Values::Float32(all), _) => out.extend(all.iter().map(|&v| T::from_real(v.into()))),

@@ -3,12 +3,12 @@
 //! A *line* is a row or a column: the entries of one vertex.
 
 mod cast;
+mod direct;
 mod entries;
 mod number;
 mod pieces;
 mod product;
 mod select;
-mod whole;
 
 use bigc_format::{Error as FileError, Field};
 

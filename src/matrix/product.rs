@@ -121,12 +121,11 @@ fn gather<T: Number>(
         scan.read(task, RecordOrder::Stored, |records| {
             sums.clear();
             for (_, indices, data) in entries.read(records)?.iter() {
-                let (start, terms) = (sums.len(), indices.iter().zip(data));
                 if factor.width == 1 {
-                    let terms = terms.map(|(&at, value)| value.times(factor.cells[at as usize]));
-                    sums.push(terms.fold(T::default(), T::plus));
+                    sums.push(dot(indices, data, factor.cells));
                     continue;
                 }
+                let (start, terms) = (sums.len(), indices.iter().zip(data));
                 sums.resize(start + factor.width, T::default());
                 for (&index, &value) in terms {
                     add_multiple(&mut sums[start..], value, &factor.cells[factor.row(index)]);
@@ -174,6 +173,22 @@ fn scatter<T: Number>(
         out.par_iter_mut().zip(sums).for_each(|(sum, term)| *sum = sum.plus(term));
     }
     Ok(())
+}
+
+/// A sparse line times a dense vector. Several sums run side by side, since each waits on itself.
+fn dot<T: Number>(indices: &[u32], data: &[T], vector: &[T]) -> T {
+    const SUMS: usize = 4;
+    let term = |index: u32, value: T| value.times(vector[index as usize]);
+    let (indices, last_indices) = indices.as_chunks::<SUMS>();
+    let (data, last_data) = data.as_chunks::<SUMS>();
+    let mut sums = [T::default(); SUMS];
+    for (indices, data) in indices.iter().zip(data) {
+        for lane in 0..SUMS {
+            sums[lane] = sums[lane].plus(term(indices[lane], data[lane]));
+        }
+    }
+    let last = last_indices.iter().zip(last_data).map(|(&index, &value)| term(index, value));
+    last.fold(sums.into_iter().fold(T::default(), T::plus), T::plus)
 }
 
 #[inline]

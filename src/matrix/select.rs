@@ -5,9 +5,9 @@ use std::fmt;
 use bigc_format::Side;
 use rayon::prelude::*;
 
+use super::direct::Direct;
 use super::entries::Entries;
 use super::pieces::{DROPPED, Line, Piece, concatenate, merge};
-use super::whole::write_whole;
 use super::{Matrix, Number};
 use crate::scan::{RecordOrder, Task, shares};
 use crate::{Error, Result};
@@ -19,15 +19,16 @@ pub struct Selection<T> {
 }
 
 enum Content<T> {
-    /// All of a lone part that has its lines in order, which is decoded as it is written.
-    Whole(Matrix),
-    Pieces(Vec<Piece<T>>),
+    /// Lines that are decoded as they are written.
+    Direct(Box<Direct>),
+    /// The distinct lines, and the place among them of each line asked for, unless that is its own.
+    Pieces(Vec<Piece<T>>, Option<Vec<usize>>),
 }
 
 impl Matrix {
     /// The rows (for [`Side::Left`]) or columns at the positions `lines`, cut down to the positions
-    /// `across` on the other side. Both ascend, and `None` stands for all. An index in the result is
-    /// a place in `across`.
+    /// `across` on the other side. `None` stands for all. The lines may come in any order, and more
+    /// than once. `across` must ascend, and an index in the result is a place in it.
     pub fn select<T: Number>(
         &self,
         side: Side,
@@ -38,13 +39,23 @@ impl Matrix {
         if self.count_picked(side.other(), across)? > i32::MAX as usize {
             return Err(Error::Export("a matrix's indices cannot number so many vertices".into()));
         }
-        let is_whole = self.dataset.indices().len() == 1
-            && lines.or(across).is_none()
-            && side == self.dataset.manifest().stored_side()
-            && self.dataset.part(0)?.scans_in_order();
-        let content = match is_whole {
-            true => Content::Whole(self.clone()),
-            false => Content::Pieces(self.pieces(side, lines, across)?),
+        let ascends = |picked: &[u32]| picked.is_sorted_by(|a, b| a < b);
+        if !across.is_none_or(ascends) {
+            return Err(Error::Options(format!("the {} positions must ascend", side.other())));
+        }
+        let may_be_direct = self.dataset.indices().len() == 1 && across.is_none();
+        let direct =
+            may_be_direct.then(|| self.dataset.in_part(0, || Direct::new(self, side, lines)));
+        let content = if let Some(direct) = direct.transpose()?.flatten() {
+            Content::Direct(Box::new(direct))
+        } else if let Some(lines) = lines.filter(|lines| !ascends(lines)) {
+            let mut distinct = lines.to_vec();
+            distinct.sort_unstable();
+            distinct.dedup();
+            let places = lines.iter().map(|line| distinct.partition_point(|other| other < line));
+            Content::Pieces(self.pieces(side, Some(&distinct), across)?, Some(places.collect()))
+        } else {
+            Content::Pieces(self.pieces(side, lines, across)?, None)
         };
         Ok(Selection { line_count, content })
     }
@@ -52,9 +63,9 @@ impl Matrix {
     fn count_picked(&self, side: Side, picked: Option<&[u32]>) -> Result<usize> {
         let count = self.dataset.vertex_count(side)?;
         let Some(picked) = picked else { return Ok(count as usize) };
-        match picked.is_sorted_by(|a, b| a < b) && picked.last().is_none_or(|&v| count > v.into()) {
+        match picked.iter().all(|&position| count > position.into()) {
             true => Ok(picked.len()),
-            false => Err(Error::Options(format!("{side} positions must ascend, below {count}"))),
+            false => Err(Error::Options(format!("the {side} positions must be below {count}"))),
         }
     }
 
@@ -119,8 +130,11 @@ impl<T: Number> Selection<T> {
     /// The number of its entries, explicit zeros included.
     pub fn entry_count(&self) -> usize {
         match &self.content {
-            Content::Whole(matrix) => matrix.dataset.manifest().parts()[0].edge_count() as usize,
-            Content::Pieces(pieces) => pieces.iter().map(Piece::entry_count).sum(),
+            Content::Direct(direct) => direct.entry_count(),
+            Content::Pieces(pieces, None) => pieces.iter().map(Piece::entry_count).sum(),
+            Content::Pieces(pieces, places) => {
+                self.lines(pieces, places.as_deref()).iter().map(|line| line.0.len()).sum()
+            }
         }
     }
 
@@ -133,16 +147,21 @@ impl<T: Number> Selection<T> {
     pub fn write(self, indices: &mut [i32], data: &mut [T]) -> Result<Vec<i64>> {
         assert_eq!([indices.len(), data.len()], [self.entry_count(); 2]);
         match &self.content {
-            Content::Whole(matrix) => {
-                matrix.dataset.in_part(0, || write_whole(matrix, &matrix.scan(0)?, indices, data))
+            Content::Direct(direct) => direct.write(indices, data),
+            Content::Pieces(pieces, places) => {
+                Ok(concatenate(&self.lines(pieces, places.as_deref()), indices, data))
             }
-            Content::Pieces(pieces) => {
-                let mut lines: Vec<Line<T>> = vec![(&[], &[]); self.line_count];
-                for (number, line) in pieces.iter().flat_map(Piece::lines) {
-                    lines[number as usize] = line;
-                }
-                Ok(concatenate(&lines, indices, data))
-            }
+        }
+    }
+
+    fn lines<'a>(&self, pieces: &'a [Piece<T>], places: Option<&[usize]>) -> Vec<Line<'a, T>> {
+        let mut lines: Vec<Line<T>> = vec![(&[], &[]); self.line_count];
+        for (number, line) in pieces.iter().flat_map(Piece::lines) {
+            lines[number as usize] = line;
+        }
+        match places {
+            Some(places) => places.iter().map(|&place| lines[place]).collect(),
+            None => lines,
         }
     }
 }

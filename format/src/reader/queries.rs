@@ -54,18 +54,29 @@ impl Reader {
     /// The number of neighbours of `vertex`.
     pub fn degree(&self, side: Side, vertex: u32) -> Result<u32> {
         self.check_vertex(side, vertex)?;
-        let (body, mut neighbors) = (self.file.body(), Neighbors::default());
-        let Some(store) = self.store(side) else {
-            return self.neighbors(side, vertex, &mut neighbors).map(|()| neighbors.len() as u32);
-        };
-        let (row, mut work) = (store.row_of(body, vertex)?, PackedWork::default());
-        let packed = store.rows.packed(body).map(|rows| rows.degrees(row..row + 1, &mut work));
-        match packed.transpose()?.flatten() {
-            Some(degrees) => Ok(degrees[0]),
-            None => {
-                store.rows.read_row(body, row, &mut neighbors.0).map(|()| neighbors.len() as u32)
-            }
+        if let Some(stated) = self.stated_degrees(side, &[vertex])? {
+            return Ok(stated[0]);
         }
+        let mut neighbors = Neighbors::default();
+        match self.store(side) {
+            Some(store) => store.read_row(self.file.body(), vertex, &mut neighbors.0)?,
+            None => self.neighbors(side, vertex, &mut neighbors)?,
+        }
+        Ok(neighbors.len() as u32)
+    }
+
+    /// The number of neighbours of each of `vertices`, if the file says so apart from their lists.
+    #[doc(hidden)]
+    pub fn stated_degrees(&self, side: Side, vertices: &[u32]) -> Result<Option<Vec<u32>>> {
+        let (body, mut work) = (self.file.body(), PackedWork::default());
+        let Some(store) = self.store(side) else { return Ok(None) };
+        let Some(rows) = store.rows.packed(body) else { return Ok(None) };
+        let degree = |&vertex: &u32| {
+            self.check_vertex(side, vertex)?;
+            let row = store.row_of(body, vertex)?;
+            Ok(rows.degrees(row..row + 1, &mut work)?.map(|degrees| degrees[0]))
+        };
+        vertices.iter().map(degree).collect()
     }
 
     /// The number of neighbours of each vertex of `side`. A packed file has those of its stored

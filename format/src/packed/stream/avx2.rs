@@ -8,9 +8,9 @@ use std::arch::x86_64::*;
 use bytemuck::{cast, pod_read_unaligned};
 use fearless_simd::kernel;
 
+use super::GROUP;
 use super::table::{TABLES, Table};
-use super::unpack::{BINS_START, Chunk, Sums, WINDOW, bins_bytes};
-use super::{CHUNK, GROUP};
+use super::unpack::{Chunk, Sums, WINDOW, bin_starts};
 
 kernel!(
     /// Returns the position of the first bit that it has not read.
@@ -25,13 +25,15 @@ kernel!(
     ) -> usize {
         // One group's steps wait on each other, so each step is taken for all before the next.
         let chunk = Chunk::new(window, tables);
-        let mut bins_at = BINS_START;
-        let layouts: [GroupLayout; CHUNK / GROUP] = chunk.tables.map(|table| {
-            let layout = GroupLayout::new(chunk.bytes(bins_at), table);
-            bins_at += GROUP / 8 * table.bin_bits as usize;
-            layout
-        });
-        let mut position = 8 * bins_bytes(&chunk.tables);
+        let ([a, b, c, d], [at_a, at_b, at_c, at_d, end]) =
+            (chunk.tables, bin_starts(&chunk.tables));
+        let layouts = [
+            GroupLayout::new(chunk.bytes(at_a), a),
+            GroupLayout::new(chunk.bytes(at_b), b),
+            GroupLayout::new(chunk.bytes(at_c), c),
+            GroupLayout::new(chunk.bytes(at_d), d),
+        ];
+        let mut position = 8 * end;
         for ((group, layout), table) in out.iter_mut().zip(&layouts).zip(chunk.tables) {
             position = layout.unpack(chunk.bytes(position / 8), table, position, group);
         }
@@ -55,7 +57,7 @@ impl GroupLayout {
     #[inline]
     #[target_feature(enable = "avx2")]
     fn new(packed_bins: &[u8; 16], table: &Table) -> Self {
-        let step = (table.bin_bits as usize).min(4);
+        let step = table.bin_bits();
         let shifts = _mm256_mullo_epi16(cast([0, 1, 2, 3, 4, 5, 6, 7u32]), splat(step as u32));
         let mask = splat((1 << step) - 1);
         let [a, b, c, d] = [0, 1, 2, 3].map(|vector| {

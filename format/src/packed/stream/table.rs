@@ -22,6 +22,12 @@ pub struct Table {
 }
 
 impl Table {
+    /// The field, with its bound in sight of the compiler, which then drops most checks of indexes.
+    #[inline(always)]
+    pub fn bin_bits(&self) -> usize {
+        self.bin_bits.min(BINS.ilog2()) as usize
+    }
+
     fn bins(&self) -> impl Iterator<Item = (u32, u8)> {
         self.bases.into_iter().zip(self.widths).take(1 << self.bin_bits)
     }

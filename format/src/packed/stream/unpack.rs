@@ -9,7 +9,7 @@ use super::{CHUNK, GROUP};
 /// The longest chunk, and the furthest that a vector load reaches past it.
 pub const WINDOW: usize = 704;
 /// The bytes that name a chunk's tables.
-pub const BINS_START: usize = 2;
+const BINS_START: usize = 2;
 
 /// What is made of a stream's numbers as they are decoded. Sums wrap around.
 #[derive(Clone, Copy, PartialEq)]
@@ -29,10 +29,14 @@ pub struct Chunk<'a> {
     pub tables: [&'a Table; CHUNK / GROUP],
 }
 
-/// Where the raw bits of a chunk with these tables start.
+/// The byte at which each group's bins start in a chunk with these tables, then that of the raw bits.
 #[inline(always)]
-pub fn bins_bytes(tables: &[&Table; CHUNK / GROUP]) -> usize {
-    BINS_START + tables.iter().map(|table| GROUP / 8 * table.bin_bits as usize).sum::<usize>()
+pub fn bin_starts(tables: &[&Table; CHUNK / GROUP]) -> [usize; CHUNK / GROUP + 1] {
+    let mut starts = [BINS_START; CHUNK / GROUP + 1];
+    for (group, table) in tables.iter().enumerate() {
+        starts[group + 1] = starts[group] + GROUP / 8 * table.bin_bits();
+    }
+    starts
 }
 
 impl<'a> Chunk<'a> {
@@ -78,7 +82,7 @@ pub fn unfold_sign(number: u32) -> u32 {
 
 /// Returns the position of the first bit that it has not read.
 fn unpack_plainly(chunk: Chunk, sums: Sums, mut sum: u32, out: &mut [[u32; GROUP]]) -> usize {
-    let (mut bins_at, mut position) = (BINS_START, 8 * bins_bytes(&chunk.tables));
+    let (mut bins_at, mut position) = (BINS_START, 8 * bin_starts(&chunk.tables)[CHUNK / GROUP]);
     for (group, table) in out.iter_mut().zip(chunk.tables) {
         for eight in group.as_chunks_mut::<8>().0 {
             let mut bins = u32::from_le_bytes(*chunk.bytes(bins_at));

@@ -4,7 +4,7 @@ use fearless_simd::dispatch;
 use rayon::prelude::*;
 
 use super::fit::{Buckets, Fitted, bucket};
-use super::unpack::{WINDOW, bins_bytes};
+use super::unpack::WINDOW;
 use super::{CHUNK, GROUP};
 use crate::container::put_varint;
 use crate::packed::areas::Areas;
@@ -134,7 +134,6 @@ fn pack_chunk(fitted: &Fitted, groups: &[[u32; GROUP]], window: &mut [u8; WINDOW
             bits.write(shifted.fold(0, |all, own| all | own), 8 * table.bin_bits);
         }
     }
-    debug_assert_eq!(bits.length, bins_bytes(&tables));
     for ((group, table), bins) in groups.iter().zip(tables).zip(&bins) {
         for (&number, &bin) in group.iter().zip(bins) {
             let bin = usize::from(bin) % table.bases.len();
