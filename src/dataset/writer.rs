@@ -202,8 +202,8 @@ impl<'a> DatasetWriter<'a> {
         let old = files.manifest().clone();
         let asked = self.options.named_index();
         let index = if asked == Index::Auto { old.index() } else { asked };
-        let (budget, transaction) =
-            (self.budget(Some(&old))?, self.begin(Some(Change::Replace(&old)))?);
+        let budget = self.budget(Some(&old))?;
+        let transaction = self.begin(Some(Change::Replace(&old)))?;
         let schema = schema.cloned().unwrap_or_else(|| old.graph_schema());
         let target = Target { schema: &schema, is_extended: false, is_all_null: &|_| Ok(false) };
         let (input, _) =
@@ -265,7 +265,8 @@ impl<'a> DatasetWriter<'a> {
 
     /// Refuses early what the commit would refuse. Parts that are staged bring no `change` yet.
     fn begin(&self, change: Option<Change>) -> Result<Transaction> {
-        let (write, failure) = (random_number(), Error::io(self.folder));
+        let write = random_number();
+        let failure = Error::io(self.folder);
         current(&*self.storage()?, change.unwrap_or(Change::Overwrite), true)?;
         if let Some(storage) = self.storage {
             return Ok(Transaction::new(storage.clone(), write));

@@ -52,7 +52,8 @@ impl NameSet {
 
     /// The names in the order of their numbers.
     pub fn into_names(self) -> TextNames {
-        let (mut names, mut end) = (TextNames::default(), 0);
+        let mut names = TextNames::default();
+        let mut end = 0;
         while end < self.records.len() {
             let (_, name) = self.record((end + RECORD_HEADER) as u32);
             names.push(str::from_utf8(name).expect("it was copied from a str"));

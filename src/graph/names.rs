@@ -9,7 +9,8 @@ pub fn numbered(first: u64, count: u32) -> NameTable {
 }
 
 pub fn spelled_out<'a>(names: impl Iterator<Item = Name<'a>>) -> TextNames {
-    let (mut texts, mut text) = (TextNames::default(), Vec::new());
+    let mut texts = TextNames::default();
+    let mut text = Vec::new();
     for name in names {
         text.clear();
         push_name(name, &mut text);

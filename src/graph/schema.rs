@@ -1,4 +1,4 @@
-//! What the shares of a larger graph have in common: the parts of a dataset, or the chunks of an input.
+//! The schema that all parts of a dataset, or all chunks of an input, have in common.
 
 use bigc_format::raw::{Lists, Notation, inverse};
 use bigc_format::{Error, Field, Schema, Side};

@@ -60,7 +60,10 @@ impl Graph {
     /// The edges of the vertices of `side` that are `wanted`, and no vertex without an edge. The columns
     /// may keep cells that no record has.
     pub(crate) fn restricted(&self, side: Side, wanted: &[bool]) -> Graph {
-        let (mut offsets, mut items, mut edges, mut lefts) = (vec![0], vec![], vec![], vec![]);
+        let mut offsets = vec![0];
+        let mut items = vec![];
+        let mut edges = vec![];
+        let mut lefts = vec![];
         for left in
             (0..self.lists.rows()).filter(|&left| side == Side::Right || wanted[left as usize])
         {
@@ -90,12 +93,13 @@ impl Graph {
             let names = reader.name_table(side)?;
             Ok((0..names.count()).map(|v| find_name(&self.names[side], names.get(v))).collect())
         };
-        let (own, side) =
-            ([own_vertices(Side::Left)?, own_vertices(Side::Right)?], reader.stored_side());
+        let own = [own_vertices(Side::Left)?, own_vertices(Side::Right)?];
+        let side = reader.stored_side();
         if own.iter().any(|vertices| vertices.iter().all(Option::is_none)) {
             return Ok(());
         }
-        let (mut is_kept, mut batches) = (vec![true; self.lists.edges()], reader.batches());
+        let mut is_kept = vec![true; self.lists.edges()];
+        let mut batches = reader.batches();
         while let Some(batch) = batches.next_batch()? {
             for (vertex, neighbors) in batch.rows() {
                 let Some(vertex) = own[side][vertex as usize] else { continue };
@@ -108,7 +112,8 @@ impl Graph {
                 }
             }
         }
-        let (mut lists, mut is_kept) = (Lists::new(self.lists.columns()), is_kept.into_iter());
+        let mut lists = Lists::new(self.lists.columns());
+        let mut is_kept = is_kept.into_iter();
         for row in self.lists.iter() {
             lists.push(&Vec::from_iter(
                 row.iter().copied().filter(|_| is_kept.next() == Some(true)),

@@ -109,7 +109,8 @@ impl<'a> Budget<'a> {
 /// ```
 pub fn parse_size(text: &str) -> Result<u64> {
     let digits = text.bytes().take_while(|&byte| byte.is_ascii_digit() || byte == b'.').count();
-    let (number, unit) = (text[..digits].parse::<f64>(), text[digits..].trim().to_lowercase());
+    let number = text[..digits].parse::<f64>();
+    let unit = text[digits..].trim().to_lowercase();
     let is_unit = |letter: &&str| {
         unit.strip_prefix(letter)
             .is_some_and(|rest| matches!(rest, "" | "b") || rest == "ib" && !letter.is_empty())

@@ -34,7 +34,7 @@ pub struct Cutter<'a> {
 }
 
 impl<'a> Cutter<'a> {
-    /// `prices` are those of what will be done with each piece.
+    /// `footprint` is that of what will be done with each piece.
     pub fn new(sorter: Sorter<'a>, footprint: Footprint) -> Result<Self> {
         let Sorter { budget, schema, side, .. } = sorter;
         let mut merge = sorter.finish()?;
@@ -48,14 +48,17 @@ impl<'a> Cutter<'a> {
             return Ok(None);
         }
         return_freed_memory();
-        let (room, failure) = (self.budget.room(), |cause| self.budget.failure(cause));
-        let (mut piece, mut unweighed, mut weight) =
-            (PieceBuilder::new(self.schema, self.side), 0, 0);
+        let room = self.budget.room();
+        let failure = |cause| self.budget.failure(cause);
+        let mut piece = PieceBuilder::new(self.schema, self.side);
+        let mut unweighed = 0;
+        let mut weight = 0;
         while let Some(step) = self.next {
             let is_full = match step {
                 Step::NewRow => weight >= room - 2 * (room / GRACE),
                 Step::NewColumn => weight >= room - room / GRACE,
-                // Only by its repeats does a part show that it may share a pair with the next.
+                // Readers assume that a part with no repeated pair shares none with the next, so only
+                // a piece that has one may end inside a pair.
                 Step::SamePair => weight >= room && piece.has_repeats,
             };
             if is_full {
@@ -104,20 +107,20 @@ impl<'a> PieceBuilder<'a> {
             schema.values().iter().zip(&schema.notations).map(|(field, notation)| {
                 ColumnBuilder::in_notation(notation.clone(), field.clone())
             });
-        let (sink, builders) = (SinkInto::new(intake.clone(), 0), builders.collect());
-        let (buffer, row, rows, records, has_repeats, small_ids) = Default::default();
+        let sink = SinkInto::new(intake.clone(), 0);
+        let builders = builders.collect();
         Self {
             schema,
             side,
             intake,
             sink,
             builders,
-            buffer,
-            row,
-            rows,
-            records,
-            has_repeats,
-            small_ids,
+            buffer: Vec::new(),
+            row: None,
+            rows: 0,
+            records: 0,
+            has_repeats: false,
+            small_ids: DistinctCount::default(),
         }
     }
 
@@ -137,7 +140,8 @@ impl<'a> PieceBuilder<'a> {
         column.and_then(Key::id).inspect(|&id| self.small_ids.add(id.into()));
         match (self.row, column) {
             (Some(row), Some(column)) => {
-                let (ends, mut cells) = ([row, column], &record.cells[..]);
+                let ends = [row, column];
+                let mut cells = &record.cells[..];
                 self.sink.edge(ends[side], ends[side.other()]);
                 self.has_repeats |= step == Step::SamePair && self.records > 0;
                 self.records += 1;
@@ -161,7 +165,8 @@ impl<'a> PieceBuilder<'a> {
     }
 
     fn size(&self) -> GraphSize {
-        let (side, kinds) = (self.side, self.schema.name_kinds);
+        let side = self.side;
+        let kinds = self.schema.name_kinds;
         let interned = Side::BOTH.map(|side| self.intake.interned(side));
         let mut size = GraphSize {
             records: self.records,

@@ -10,7 +10,7 @@ use super::{Budget, Sorter};
 use crate::graph::{GraphSchema, numbered};
 use crate::{Graph, Result};
 
-/// It sorts a graph in which the vertices that have an edge are joined to one column.
+/// Sorts names on disk as the rows of a graph with one column, in which a name that has an edge gets one.
 pub struct DistinctNames<'a>(Sorter<'a>);
 
 impl<'a> DistinctNames<'a> {
@@ -29,11 +29,13 @@ impl<'a> DistinctNames<'a> {
 
     /// Calls `visit` with each name, and whether it has an edge in any graph.
     pub fn for_each(self, mut visit: impl FnMut(Name, bool) -> Result<()>) -> Result<()> {
-        let (budget, mut merge) = (self.0.budget, self.0.finish()?);
+        let budget = self.0.budget;
+        let mut merge = self.0.finish()?;
         let failure = |cause| budget.failure(cause);
         let mut step = merge.advance().map_err(failure)?;
         while step.is_some() {
-            let (row, mut is_linked) = (merge.record.row.clone(), !merge.record.column.is_none());
+            let row = merge.record.row.clone();
+            let mut is_linked = !merge.record.column.is_none();
             step = merge.advance().map_err(failure)?;
             if step == Some(Step::NewColumn) {
                 (is_linked, step) = (true, merge.advance().map_err(failure)?);

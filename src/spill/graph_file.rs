@@ -26,7 +26,7 @@ impl<'a> GraphFile<'a> {
         Ok(Self { budget, file: budget.file()?, count: 0 })
     }
 
-    /// The same spool, for as long as `budget` lives.
+    /// The same file, for as long as `budget` lives.
     pub fn under<'b>(self, budget: &'b Budget<'b>) -> GraphFile<'b> {
         GraphFile { budget, file: self.file, count: self.count }
     }
@@ -81,7 +81,8 @@ fn get_graph(from: &mut impl Get) -> io::Result<Graph> {
 }
 
 fn get_column(from: &mut impl Get) -> io::Result<ValueColumn> {
-    let (mut dictionary, mut buffer) = (Dictionary::default(), Vec::new());
+    let mut dictionary = Dictionary::default();
+    let mut buffer = Vec::new();
     for _ in 0..from.get()? {
         from.get_cell(&mut buffer, |cell| match cell {
             Cell::Key(key) => dictionary.keys.push(key),
@@ -110,13 +111,16 @@ fn put_names(out: &mut impl Put, names: &NameTable) -> io::Result<()> {
 }
 
 fn get_names(from: &mut impl Get) -> io::Result<NameTable> {
-    let (kind, count) = (KINDS[from.get_count()? % KINDS.len()], from.get_count()?);
+    let kind = KINDS[from.get_count()? % KINDS.len()];
+    let count = from.get_count()?;
     if kind == NameKind::Text {
-        let (mut texts, mut buffer) = (TextNames::default(), Vec::new());
+        let mut texts = TextNames::default();
+        let mut buffer = Vec::new();
         (0..count).try_for_each(|_| from.get_text(&mut buffer).map(|text| texts.push(text)))?;
         return Ok(NameTable::Text(texts));
     }
-    let (mut ids, mut last) = (Vec::with_capacity(count), 0);
+    let mut ids = Vec::with_capacity(count);
+    let mut last = 0;
     for _ in 0..count {
         last += from.get_signed()?;
         ids.push(last as u64);

@@ -45,7 +45,8 @@ impl Merge {
                 self.start_row();
             }
             let Some(mut least) = self.in_row.peek_mut() else { return Ok(None) };
-            let (own, record) = (&mut least.0.record, &mut self.record);
+            let own = &mut least.0.record;
+            let record = &mut self.record;
             let step = match is_new_row {
                 true => Step::NewRow,
                 false if own.column == record.column => Step::SamePair,

@@ -34,7 +34,8 @@ impl<'a> NameFile<'a> {
     }
 
     pub fn for_each(&self, mut visit: impl FnMut(Name) -> Result<()>) -> Result<()> {
-        let (failure, mut label) = (|cause| self.budget.failure(cause), SortKey::NONE);
+        let failure = |cause| self.budget.failure(cause);
+        let mut label = SortKey::NONE;
         let mut from = self.rewound().map_err(failure)?;
         while !from.fill_buf().map_err(failure)?.is_empty() {
             label.get(&mut from).map_err(failure)?;
@@ -46,7 +47,8 @@ impl<'a> NameFile<'a> {
     /// The place of each of `names`, all of which it has.
     pub fn ranks(&self, names: &NameTable) -> Result<Vec<u64>> {
         let search = || {
-            let (mut from, mut passed) = (self.rewound()?, 0);
+            let mut from = self.rewound()?;
+            let mut passed = 0;
             let (mut label, mut wanted) = (SortKey::NONE, SortKey::NONE);
             let rank = |vertex: u32| {
                 wanted.set(Some(names.get(vertex)));

@@ -75,7 +75,8 @@ fn value_texts(reader: &Reader, columns: &[usize]) -> Result<(u64, u64)> {
 /// What stays in memory while a file is read, and the mean bytes of an edge's two names.
 fn held_bytes(reader: &Reader) -> Result<(u64, u64)> {
     let info = reader.info()?;
-    let (mut held, mut text_bytes) = (info.file_bytes, 0);
+    let mut held = info.file_bytes;
+    let mut text_bytes = 0;
     for side in Side::BOTH {
         let count = reader.vertex_count(side);
         let sample = (0..count).step_by(count.div_ceil(SAMPLED_NAMES).max(1) as usize);

@@ -19,7 +19,7 @@ pub struct Sorter<'a> {
     pub(super) budget: &'a Budget<'a>,
     pub(super) schema: &'a GraphSchema,
     pub(super) side: Side,
-    /// Each with the number of merges that made it, which falls from first to last.
+    /// Each with its level: the number of merges that its records have been through. The highest is first.
     files: Vec<(u32, File)>,
 }
 
@@ -46,7 +46,9 @@ impl<'a> Sorter<'a> {
 
     /// The number of distinct edges in all graphs.
     pub fn count_pairs(self) -> Result<u64> {
-        let (budget, mut merge, mut count) = (self.budget, self.finish()?, 0);
+        let budget = self.budget;
+        let mut merge = self.finish()?;
+        let mut count = 0;
         while let Some(step) = merge.advance().map_err(|cause| budget.failure(cause))? {
             count += u64::from(step != Step::SamePair && merge.record.is_edge());
         }
@@ -62,8 +64,10 @@ impl<'a> Sorter<'a> {
 
     fn merge_newest(&mut self) -> Result<()> {
         let first = self.files.len() - MOST_FILES;
-        let (level, mut merge) = (self.files[first].0 + 1, self.take_files(first)?);
-        let (mut out, failure) = (self.writer()?, |cause| self.budget.failure(cause));
+        let level = self.files[first].0 + 1;
+        let mut merge = self.take_files(first)?;
+        let mut out = self.writer()?;
+        let failure = |cause| self.budget.failure(cause);
         while let Some(step) = merge.advance().map_err(failure)? {
             if step == Step::NewRow {
                 self.budget.check_cancelled()?;
@@ -92,7 +96,9 @@ impl<'a> Sorter<'a> {
 
 /// The rows are the left side.
 fn write_sorted(graph: &Graph, mut out: SpillWriter) -> io::Result<File> {
-    let (mut label, mut cells, [rows, columns]) = (SortKey::NONE, Vec::new(), &graph.names);
+    let mut label = SortKey::NONE;
+    let mut cells = Vec::new();
+    let [rows, columns] = &graph.names;
     let lone = (0..).zip(graph.linked(Side::Right)).filter(|&(_, is_linked)| !is_linked);
     for (index, (column, _)) in lone.enumerate() {
         if index == 0 {

@@ -63,7 +63,9 @@ pub trait Get: BufRead + Sized {
             self.consume(length);
             return Ok(((first | second << 7 | third << 14) & ((1 << (7 * length)) - 1)).into());
         }
-        let (mut number, mut shift, mut byte) = (0, 0, [0x80]);
+        let mut number = 0;
+        let mut shift = 0;
+        let mut byte = [0x80];
         while byte[0] >= 0x80 {
             self.read_exact(&mut byte)?;
             number |= u128::from(byte[0] & 0x7F).unbounded_shl(shift);
@@ -92,7 +94,8 @@ pub trait Get: BufRead + Sized {
     }
 
     fn get_words(&mut self) -> io::Result<Vec<u32>> {
-        let (mut words, mut bytes) = (vec![0; self.get_count()?], Vec::new());
+        let mut words = vec![0; self.get_count()?];
+        let mut bytes = Vec::new();
         for words in words.chunks_mut(BUFFER_BYTES) {
             bytes.resize(words.len(), [0; 4]);
             Read::read_exact(self, bytes.as_flattened_mut())?;

@@ -308,6 +308,20 @@ fn a_set_of_pairs_remembers_what_its_sides_are_called() {
 }
 
 #[test]
+fn a_bigc_file_with_its_sides_the_other_way_round_is_turned() {
+    let sandbox = Sandbox::with("a.csv", "user,item,v\n1,20,3\n");
+    sandbox.write("b.csv", "item,user,v\n40,2,5\n");
+    sandbox.ok("compress b.csv --values");
+    sandbox.ok("compress a.csv b.bigc --values -o all.bigc");
+    sandbox.ok("append d a.csv --values");
+    sandbox.ok("append d b.bigc");
+    for name in ["all.bigc", "d"] {
+        let back = sandbox.ok(&format!("decompress {name} --to csv"));
+        assert_eq!(back.text(), "user,item,v\n1,20,3\n2,40,5\n");
+    }
+}
+
+#[test]
 fn matrices_do_not_overlay_in_silence() {
     let sandbox =
         Sandbox::with("m.mtx", "%%MatrixMarket matrix coordinate integer general\n2 2 1\n1 2 5\n");

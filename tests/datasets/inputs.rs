@@ -191,3 +191,20 @@ fn a_matrix_from_arrays_has_the_limit_on_shapes_too() {
     let refusal = Graph::from_csr(1 << 30, &[0, 1], &[5]).unwrap_err();
     assert!(refusal.to_string().contains("past the limit"), "{refusal}");
 }
+
+#[test]
+fn empty_rows_and_columns_take_no_room_in_the_file() {
+    let entries = "1\t1\t4\n2\t300000\t5\n4\t7\t6\n4\t7\t7\n";
+    for shape in ["400000 400000", "4 400000"] {
+        let banner = format!("%%MatrixMarket matrix coordinate integer general\n{shape} 4\n");
+        let sandbox = Sandbox::with("m.mtx", banner + entries);
+        for flags in ["", "--index right", "--index both", "--level fast", "--tune queries"] {
+            sandbox.ok(&format!("compress m.mtx --values -f {flags}"));
+            assert!(sandbox.read("m.bigc").len() < 1000, "{shape} {flags}");
+            assert_eq!(sandbox.ok("decompress m.bigc").text(), entries);
+            assert_eq!(sandbox.ok("neighbors m.bigc --right 7").text(), "4\t6\n4\t7\n");
+            assert_eq!(sandbox.ok("neighbors m.bigc --left 3").text(), "");
+            sandbox.ok("verify m.bigc");
+        }
+    }
+}

@@ -1,12 +1,13 @@
 //! How hard each level searches.
 
-use bigc_format::raw::MOST_DEPTH;
+use bigc_format::raw::{Lists, MOST_DEPTH};
 
 use crate::compress::codec::RowCodec;
 use crate::compress::options::References;
 use crate::compress::order::Thoroughness;
 use crate::compress::reference::ParentSearch;
-use crate::{Level, Options, Tune};
+use crate::compress::runs::{hardly_repeats, is_mostly_empty};
+use crate::{Level, Options, Side, Tune};
 
 /// How far a window of references reaches, as in Zuckerli.
 const WINDOW: u32 = 32;
@@ -65,6 +66,14 @@ impl Effort {
         };
         effort.most_depth = techniques.max_depth.unwrap_or(effort.most_depth).min(MOST_DEPTH);
         effort
+    }
+
+    /// The search for the parents of `rows`. Looking anywhere takes memory for each column.
+    pub fn search_in(&self, rows: &Lists) -> ParentSearch {
+        let is_futile = matches!(self.search, ParentSearch::Anywhere { .. })
+            && is_mostly_empty(rows.columns(), rows.edges())
+            && hardly_repeats(rows, Side::Right);
+        if is_futile { ParentSearch::Window { before: 1, after: 0 } } else { self.search }
     }
 
     fn of_default_level(has_free_orders: bool, edges: usize) -> Self {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use bigc_format::Side;
-use bigc_format::raw::{Lists, inverse};
+use bigc_format::raw::{Lists, inverse, shifts_section};
 use rayon::prelude::*;
 
 use super::columns::{ColumnOrder, Method, level_bits};
@@ -52,6 +52,9 @@ impl Plan<'_> {
 /// The best plan of each side and each family of column orders, the most promising first.
 pub fn plans<'a>(job: &'a Job, left: &'a Lists, sides: &[Side]) -> Result<Vec<Plan<'a>>> {
     job.control.start(Phase::Planning)?;
+    if let Some(side) = runs::side_without_search(left, sides).filter(|_| job.may_shift()) {
+        return Ok(Trials::of_mostly_empty(job, left, side).plans);
+    }
     let mut trials = Vec::new();
     for &side in sides {
         job.control.stop.check()?;
@@ -148,13 +151,29 @@ impl<'a> Trials<'a> {
         Some(Self::new(job, source, rows, ColumnOrder::input()))
     }
 
+    /// The input order alone, with the empty rows in runs.
+    fn of_mostly_empty(job: &'a Job, left: &'a Lists, side: Side) -> Self {
+        let lists = left.of_side(side);
+        let source = match runs::empty_runs(lists.offsets()) {
+            Some(runs) => RowSource::shifted(left, side, &lists, shifts_section(&lists, &runs)),
+            None => RowSource::new(left, side, RowOrder::Input, Groups::new(&lists, None), true),
+        };
+        let rows = source.rows_of(&lists);
+        drop(lists);
+        Self::new(job, source, rows, ColumnOrder::input())
+    }
+
     fn new(job: &'a Job, source: RowSource<'a>, rows: Distinct, columns: ColumnOrder) -> Self {
         let effort = job.effort;
         let may_sort =
             source.order == RowOrder::Input && job.sorts_siblings() && effort.pays_for_row_orders;
         let mut trials = Self {
             job,
-            sample: Sample::new(&rows, effort.search, effort.sample_size(rows.lists.edges())),
+            sample: Sample::new(
+                &rows,
+                effort.search_in(&rows.lists),
+                effort.sample_size(rows.lists.edges()),
+            ),
             column_degrees: rows.lists.column_degrees(),
             has_far_repeats: may_sort && rows.share_of_far_repeats() > LEAST_FAR_REPEATS,
             source: Arc::new(source),

@@ -89,7 +89,8 @@ impl Attempt<'_> {
                 return Ok((rows, parents));
             }
         };
-        let parents = choose_parents(&rows, effort.search, &*self.plan.fit, limits, stop)?;
+        let parents =
+            choose_parents(&rows, effort.search_in(&rows.lists), &*self.plan.fit, limits, stop)?;
         if !lays_out {
             return Ok((rows, parents));
         }

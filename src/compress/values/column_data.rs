@@ -33,10 +33,11 @@ impl<'a> ColumnData<'a> {
         codes: &'a [u64],
         level: Level,
     ) -> Self {
-        let groups = vec![
+        let mut groups = vec![
             (Group::Neighbor, stored.neighbor_count),
             (Group::Row, record_rows.vertices.len()),
         ];
+        groups.retain(|_| !stored.is_scattered);
         let has_repeats =
             stored.pairs.as_ref().is_some_and(|(pairs, _)| pairs.neighbors.len() < codes.len());
         Self {

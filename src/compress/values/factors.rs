@@ -19,6 +19,7 @@ const LEAST_AGREEMENT: f64 = 0.05;
 
 /// The factors of the rows and of their neighbours; `None` if the floats are no such multiples.
 pub fn find(data: &ColumnData, scale: Scale) -> Option<[Sets; 2]> {
+    data.groups.iter().find(|(group, _)| *group == Group::Row)?;
     let sides = [Group::Row, Group::Neighbor].map(|group| SampledRecords::new(data, group, scale));
     let mut factors = sides.each_ref().map(|side| vec![f64::NAN; side.starts.len() - 1]);
     let (longest, _) = data

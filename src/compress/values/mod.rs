@@ -23,6 +23,7 @@ use self::search::{Choice, Shortlist};
 use self::stored_order::StoredOrder;
 use super::codec::Placement;
 use super::control::Stop;
+use super::runs::{empty_runs, side_without_search};
 use crate::graph::values::ValueTable;
 use crate::{Graph, Level, Result, Side};
 
@@ -55,6 +56,10 @@ impl<'a> ValueWriter<'a> {
 
     /// About the bits that the values take if `side` is stored.
     pub fn estimate(&mut self, graph: &Graph, side: Side) -> Result<f64> {
+        // The planner then has no choice to make.
+        if side_without_search(&graph.lists, &Side::BOTH).is_some() {
+            return Ok(0.0);
+        }
         let stored =
             self.stored(graph, &Placement::in_input_order(side, graph.vertex_count(side)), true);
         let choices =
@@ -74,7 +79,14 @@ impl<'a> ValueWriter<'a> {
         is_seekable: bool,
     ) -> Result<StoredTable> {
         let section = |placement: &Placement| {
-            let (side, stored) = (placement.side, self.stored(graph, placement, is_seekable));
+            let side = placement.side;
+            let mut stored = self.stored(graph, placement, is_seekable);
+            if let Some(runs) = empty_runs(&stored.records.starts).filter(|_| is_seekable) {
+                stored.cut_around(&runs);
+                let values = self.section(&stored, None)?;
+                let runs = Some(runs_section(graph.vertex_count(side), &runs, Repeated::Records));
+                return Ok(StoredRecords { side, values, runs });
+            }
             let values = self.section(&stored, self.shortlists[side].as_deref())?;
             let whole = StoredRecords { side, values, runs: None };
             // A scan asks for the rows that are repeated by queries.

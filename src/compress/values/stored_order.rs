@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::codebook::Numbering;
 use crate::compress::codec::Placement;
+use crate::compress::runs::side_without_search;
 use crate::graph::values::{edges_when_rearranged, edges_when_transposed};
 use crate::{Graph, Side};
 
@@ -28,6 +29,8 @@ pub struct StoredOrder {
     block_weight: usize,
     /// The number of vertices on the other side.
     pub neighbor_count: usize,
+    /// Whether the vertices are so many, and repeat so seldom, that a model of each cannot pay.
+    pub is_scattered: bool,
 }
 
 impl StoredOrder {
@@ -79,6 +82,7 @@ impl StoredOrder {
             bounds,
             block_weight: weight,
             neighbor_count: graph.vertex_count(placement.side.other()) as usize,
+            is_scattered: side_without_search(&graph.lists, &[placement.side]).is_some(),
         }
     }
 
@@ -101,19 +105,29 @@ impl StoredOrder {
             let own = listed().flat_map(|row| &repeats[pairs.records(&(row..row + 1))]);
             (thinned(pairs), own.copied().collect())
         });
-        let (records, mut bounds) = (thinned(&self.records), Vec::<usize>::new());
-        let (edges, mut next) = (pairs.as_ref().map_or(&records, |(pairs, _)| pairs), usize::MAX);
-        for row in listed() {
+        let records = thinned(&self.records);
+        let mut stored = Self { records, pairs, bounds: Vec::new(), ..*self };
+        stored.cut_around(runs);
+        stored
+    }
+
+    /// Cuts the blocks anew, for `runs` whose rows have no records.
+    pub fn cut_around(&mut self, runs: &[RowRun]) {
+        let count = self.records.vertices.len();
+        let edges = self.pairs.as_ref().map_or(&self.records, |(pairs, _)| pairs);
+        let mut bounds = Vec::new();
+        let mut next = usize::MAX;
+        for row in listed_rows(count as u32, runs).map(|row| row as usize) {
             if row != next
                 || is_full(edges, &bounds, row, self.block_weight)
-                || is_full(&records, &bounds, row, MOST_BEFORE_REPEATED)
+                || is_full(&self.records, &bounds, row, MOST_BEFORE_REPEATED)
             {
                 bounds.push(row);
             }
             next = row + 1;
         }
-        bounds.push(count as usize);
-        Self { records, pairs, bounds, ..*self }
+        bounds.push(count);
+        self.bounds = bounds;
     }
 
     pub fn block_count(&self) -> usize {
@@ -176,6 +190,7 @@ mod tests {
                 bounds: vec![0, 4],
                 block_weight: 32,
                 neighbor_count: 1,
+                is_scattered: false,
             };
             stored.without(&[RowRun { rows: 2..4, distance: 1, shift: 0 }]).bounds
         };

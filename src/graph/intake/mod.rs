@@ -122,7 +122,8 @@ impl Intake {
     /// About the number of vertices on both sides. Those that were added apart from an edge count each
     /// time.
     pub fn vertices(&mut self) -> u64 {
-        let (blocks, (counted, distinct)) = (self.blocks.get_mut().unwrap(), &mut self.distinct);
+        let blocks = self.blocks.get_mut().unwrap();
+        let (counted, distinct) = &mut self.distinct;
         for (_, block) in &mut blocks[*counted..] {
             for side in Side::BOTH {
                 block
@@ -218,8 +219,8 @@ fn check_columns(columns: &[ValueColumn], records: u64) -> Result<(), Fault> {
         )
     } else if let Some(column) = columns.iter().find(|column| column.cells.len() as u64 != records)
     {
-        let (name, values) =
-            (excerpt(&column.field.name), counted(column.cells.len() as u64, "value"));
+        let name = excerpt(&column.field.name);
+        let values = counted(column.cells.len() as u64, "value");
         format!("the column {name} has {values} for {}", counted(records, "edge"))
     } else {
         return Ok(());

@@ -37,8 +37,14 @@ impl Intake {
 impl<I: Deref<Target = Intake>> SinkInto<I> {
     pub fn new(intake: I, place: u64) -> Self {
         let ends = intake.spare.lock().unwrap().pop().unwrap_or_default();
-        let (listed, recent) = Default::default();
-        Self { fields: FieldSink::new(&intake.fields), intake, place, ends, listed, recent }
+        Self {
+            fields: FieldSink::new(&intake.fields),
+            intake,
+            place,
+            ends,
+            listed: Default::default(),
+            recent: Default::default(),
+        }
     }
 
     #[inline]

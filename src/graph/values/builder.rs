@@ -33,8 +33,15 @@ impl ColumnBuilder {
     }
 
     pub(crate) fn in_notation(notation: Notation, field: Field) -> Self {
-        let (keys, texts, exceptions, cells) = Default::default();
-        Self { field, keys, texts, exceptions, text_bytes: 0, notation, cells }
+        Self {
+            field,
+            keys: HashMap::default(),
+            texts: HashMap::default(),
+            exceptions: BTreeMap::new(),
+            text_bytes: 0,
+            notation,
+            cells: Vec::new(),
+        }
     }
 
     /// Builds the column of the values so far, and starts anew.

@@ -55,7 +55,8 @@ impl ValueTable {
     /// The table whose edge `k` is this one's edge `edges[k]`.
     pub fn rearranged(&self, edges: &[u32]) -> ValueTable {
         let records = |&edge: &u32| self.records(edge as usize..edge as usize + 1);
-        let (mut starts, mut order) = (None, None::<Vec<u32>>);
+        let mut starts = None;
+        let mut order = None::<Vec<u32>>;
         if self.starts.is_some() {
             let ends = edges.iter().scan(0, |end, edge| {
                 *end += records(edge).len() as u32;

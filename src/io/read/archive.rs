@@ -54,7 +54,9 @@ pub fn read_tar(source: Source, reading: &mut Reading) -> Result<(), Fault> {
             (Kind::Graph | Kind::Part, Some((_, first))) => {
                 return Err(members::several(first, &path));
             }
-            (kind, None) if kind != Kind::Paper && put_aside.keys().all(|&other| kind < other) => {
+            (kind, None)
+                if kind != Kind::Boilerplate && put_aside.keys().all(|&other| kind < other) =>
+            {
                 let mut file = reading.temporary_file()?;
                 io::copy(&mut entry, &mut file)?;
                 put_aside.insert(kind, file);

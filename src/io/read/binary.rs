@@ -109,7 +109,8 @@ pub fn read_zuckerli(stream: impl Read, reading: &mut Reading) -> Result<(), Fau
         Some(budget) => Box::new(budget.file()?),
         None => Box::new(Cursor::new(Vec::new())),
     };
-    let (mut aside, mut start) = (BufWriter::new(&mut degrees), 0);
+    let mut aside = BufWriter::new(&mut degrees);
+    let mut start = 0;
     for vertex in 0..=count {
         let end = u64::from_le_bytes(words.take()?);
         if end < start || vertex == 0 && end > 0 {
@@ -119,7 +120,8 @@ pub fn read_zuckerli(stream: impl Read, reading: &mut Reading) -> Result<(), Fau
     }
     aside.seek(SeekFrom::Start(8))?;
     drop(aside);
-    let (mut degrees, mut lists) = (Words::new(degrees), ListFeed::new(reading));
+    let mut degrees = Words::new(degrees);
+    let mut lists = ListFeed::new(reading);
     for row in 0..count {
         lists.add(&mut words, (row, u64::from_le_bytes(degrees.take()?)), shape, None)?;
     }
@@ -157,7 +159,8 @@ impl<'f, 'r> ListFeed<'f, 'r> {
         mut freqs: Option<&mut Frequencies>,
     ) -> Result<(), Fault> {
         for _ in 0..length {
-            let (column, count) = (words.u32()?, shape.counts[1]);
+            let column = words.u32()?;
+            let count = shape.counts[1];
             if !shape.holds(Side::Right, column) {
                 return Err(Fault::damaged(format!(
                     "list {row} holds {column}, not below {count}"

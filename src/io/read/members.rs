@@ -9,7 +9,8 @@ use crate::Diagnostic;
 use crate::error::{Fault, excerpt};
 use crate::io::compression::{extension, without_compression};
 
-const PAPERS: &str = "readme license licence copying citation changelog notice md5sums sha256sums";
+const BOILERPLATE: &str =
+    "readme license licence copying citation changelog notice md5sums sha256sums";
 /// What Cell Ranger calls the names of a matrix's rows and columns.
 const NAME_FILES: [&str; 4] = ["barcodes", "features", "genes", "peaks"];
 
@@ -22,10 +23,10 @@ pub enum Kind {
     /// Named like what accompanies a matrix.
     Companion,
     /// Named like a graph, but more like something else.
-    Aside,
+    Unlikely,
     Other,
     /// A hidden file, a marker, a licence or the like.
-    Paper,
+    Boilerplate,
 }
 
 /// `path` has slashes between its folders.
@@ -44,18 +45,20 @@ pub fn kind_of(path: &str) -> Kind {
     });
     let is_of_folder =
         !folder.is_empty() && stem.strip_prefix(folder).is_some_and(|s| s.starts_with('_'));
-    let starts_like_paper = PAPERS.split(' ').any(|paper| stem.starts_with(paper));
+    let starts_like_boilerplate = BOILERPLATE.split(' ').any(|word| stem.starts_with(word));
     match format {
-        _ if stem.is_empty() || is_prose && is_in(PAPERS, stem) => Kind::Paper,
-        None if file.starts_with('_') => Kind::Paper,
+        _ if stem.is_empty() || is_prose && is_in(BOILERPLATE, stem) => Kind::Boilerplate,
+        None if file.starts_with('_') => Kind::Boilerplate,
         _ if is_hive_part
             || ["part-", "part."].iter().any(|p| file.strip_prefix(p).is_some_and(is_numbered)) =>
         {
             Kind::Part
         }
         None => Kind::Other,
-        Some(Format::Jsonl | Format::Gmt) => Kind::Aside,
-        _ if is_prose && starts_like_paper || is_in("meta ent rel readme", stem) => Kind::Aside,
+        Some(Format::Jsonl | Format::Gmt) => Kind::Unlikely,
+        _ if is_prose && starts_like_boilerplate || is_in("meta ent rel readme", stem) => {
+            Kind::Unlikely
+        }
         Some(Format::Mtx) if stem.ends_with("matrix") => Kind::Graph,
         _ if is_of_folder || NAME_FILES.iter().any(|name| stem.ends_with(name)) => Kind::Companion,
         _ => Kind::Graph,
@@ -69,9 +72,9 @@ pub fn is_matrix(path: &str) -> bool {
 /// The indices of the members to read: one, or the parts of one table.
 pub fn choose(paths: &[String]) -> Result<Vec<usize>, Fault> {
     let kinds: Vec<Kind> = paths.iter().map(|path| kind_of(path)).collect();
-    let best = kinds.iter().copied().min().unwrap_or(Kind::Paper);
+    let best = kinds.iter().copied().min().unwrap_or(Kind::Boilerplate);
     let chosen: Vec<usize> = (0..paths.len()).filter(|&index| kinds[index] == best).collect();
-    if best == Kind::Paper || best == Kind::Other && chosen.len() > 1 {
+    if best == Kind::Boilerplate || best == Kind::Other && chosen.len() > 1 {
         return Err(Fault::new(
             "no member is named like a graph; unpack it and give the right file",
         ));
@@ -128,9 +131,9 @@ pub fn report(paths: &[String], chosen: &[usize], reading: &mut Reading) {
     // KONECT's `meta.*` only describes the network.
     let is_description = |path: &&str| {
         let name = file_name(path).to_ascii_lowercase();
-        name.starts_with("meta.") || PAPERS.split(' ').any(|paper| name.starts_with(paper))
+        name.starts_with("meta.") || BOILERPLATE.split(' ').any(|word| name.starts_with(word))
     };
-    if let others @ [_, ..] = &unread(&[Kind::Aside, Kind::Other])[..] {
+    if let others @ [_, ..] = &unread(&[Kind::Unlikely, Kind::Other])[..] {
         let message = format!("the other members ({}) are not stored", list(others));
         let has_data = !others.iter().all(is_description);
         reading.say(if has_data { Diagnostic::loss(message) } else { Diagnostic::note(message) });

@@ -36,6 +36,7 @@ mod settings;
 mod sides;
 mod source;
 mod spilled;
+mod spilling;
 mod suspicious;
 pub mod text;
 mod unpacking;

@@ -50,7 +50,8 @@ impl<R: Read> Array<R> {
         let length = extents
             .filter(|extent| !extent.is_empty())
             .try_fold(1u64, |product, extent| product.checked_mul(extent.parse().ok()?))?;
-        let (big_endian, is_by_columns) = (order == '>', header.contains("'fortran_order': True"));
+        let big_endian = order == '>';
+        let is_by_columns = header.contains("'fortran_order': True");
         let array = Self { words, kind, big_endian, item_bytes, length, is_by_columns };
         (1..=MAX_ITEM_BYTES).contains(&item_bytes).then_some(array)
     }
@@ -144,7 +145,8 @@ impl<R: Read> Array<R> {
         count: usize,
         mut builders: impl Iterator<Item = (usize, &'b mut ColumnBuilder)>,
     ) -> Result<(), Fault> {
-        let ((kind, size), parts) = (self.part_type()?, self.labels().len());
+        let (kind, size) = self.part_type()?;
+        let parts = self.labels().len();
         let bits = (0..count * parts).map(|_| self.bits(size)).collect::<Result<Vec<_>, _>>()?;
         Ok(builders.try_for_each(|(part, builder)| {
             extend(builder, &kind, size, bits[part..].iter().copied().step_by(parts))

@@ -96,13 +96,16 @@ impl<R: Read + Seek> Matrix<'_, '_, R> {
         mut others: Array<impl Read>,
         side: Side,
     ) -> Result<(), Fault> {
-        let (falls, count) = (|| Fault::damaged("indptr does not rise from 0"), offsets.length);
+        let falls = || Fault::damaged("indptr does not rise from 0");
+        let count = offsets.length;
         if count == 0 || offsets.index()? != 0 {
             return Err(falls());
         }
         same_length(count - 1, self.shape.counts[side])?;
         // The vertices whose lists have started, and where the last of those ends.
-        let (mut started, mut end, mut entries) = (0, 0, 0..others.length);
+        let mut started = 0;
+        let mut end = 0;
+        let mut entries = 0..others.length;
         let mut pass_to = |entry: u64| {
             while end <= entry && started < count - 1 {
                 let next = offsets.index()?;
@@ -131,7 +134,8 @@ impl<R: Read + Seek> Matrix<'_, '_, R> {
         mut rows: Array<impl Read>,
         mut coords: Array<impl Read>,
     ) -> Result<(), Fault> {
-        let (entries, is_in_pairs) = (coords.length / 2, coords.is_by_columns);
+        let entries = coords.length / 2;
+        let is_in_pairs = coords.is_by_columns;
         (0..if is_in_pairs { 0 } else { entries }).try_for_each(|_| coords.index().map(drop))?;
         self.add_entries(entries, || {
             Ok([if is_in_pairs { coords.index() } else { rows.index() }?, coords.index()?])

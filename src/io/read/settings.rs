@@ -107,7 +107,8 @@ impl Settings {
 
     /// A warning for each option that is set and means nothing for `format`.
     pub(super) fn ignored_by(&self, format: Option<Format>) -> Vec<Diagnostic> {
-        let (lines, only_edges) = (has_free_lines(format), has_columns(format));
+        let lines = has_free_lines(format);
+        let only_edges = has_columns(format);
         let text = lines || matches!(format, Some(Format::Konect | Format::Mtx | Format::Jsonl));
         let options = [
             ("from", None, self.from.is_some() && format.is_none()),

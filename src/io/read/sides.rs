@@ -52,10 +52,12 @@ impl Reading<'_> {
         Ok(sides)
     }
 
-    /// What an earlier file calls the sides; or else the dataset, unless the user chose columns.
+    /// What an earlier table calls the sides; or else, unless the user chose columns, the dataset or an
+    /// earlier bigc file.
     pub fn known_labels(&self) -> Option<[&str; 2]> {
-        let earlier = self.side_labels.as_ref().map(|labels| labels.each_ref().map(String::as_str));
-        earlier.or(self.dataset_labels().filter(|_| self.settings.columns.is_none()))
+        let [of_table, of_graph] = [&self.side_labels, &self.graph_labels]
+            .map(|labels| Some(labels.as_ref()?.each_ref().map(String::as_str)));
+        of_table.or(self.dataset_labels().or(of_graph).filter(|_| self.settings.columns.is_none()))
     }
 }
 

@@ -61,7 +61,8 @@ impl Typing {
 
     /// The key of `text`, and whether the notation spells it so.
     fn read(&self, text: &str) -> (Option<i128>, bool) {
-        let (key, mut spelled) = (self.key(text), String::new());
+        let key = self.key(text);
+        let mut spelled = String::new();
         key.inspect(|&key| self.notation.spell(&self.kind, key, &mut spelled));
         (key, key.is_some() && spelled == text)
     }

@@ -191,7 +191,8 @@ pub(super) fn is_float32(narrow: &Typing, text: &str) -> bool {
 fn proposals(notation: &Notation, text: &str) -> Vec<Notation> {
     let Some(numeral) = Numeral::parse(text) else { return Vec::new() };
     let short = |length: usize| length.min(u8::MAX.into()) as u8;
-    let (mut styled, power) = (notation.clone(), numeral.power());
+    let mut styled = notation.clone();
+    let power = numeral.power();
     let is_padded = numeral.whole.is_empty() || numeral.whole.starts_with('0');
     styled.least_whole = if is_padded {
         short(numeral.whole.len())

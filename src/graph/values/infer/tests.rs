@@ -4,7 +4,8 @@ use crate::graph::values::{FieldSink, Fields, Guess, Survey};
 
 /// The type of a column of these fields and its number of exceptions. Each field must come back.
 fn typed<T: AsRef<str>>(texts: impl IntoIterator<Item = T>) -> (String, usize) {
-    let (fields, texts) = (Fields::new(1), Vec::from_iter(texts));
+    let fields = Fields::new(1);
+    let texts = Vec::from_iter(texts);
     let mut sink = FieldSink::new(&fields);
     texts.iter().for_each(|text| sink.push(&fields, 0, text.as_ref()).unwrap());
     sink.hand_over(&fields, 0);

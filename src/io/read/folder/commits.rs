@@ -52,7 +52,8 @@ pub fn committed(
             excerpt(missing)
         )));
     }
-    let counts = |path: &String| current.contains(file_name(path)) || kind_of(path) == Kind::Paper;
+    let counts =
+        |path: &String| current.contains(file_name(path)) || kind_of(path) == Kind::Boilerplate;
     let (kept, others): (Vec<_>, Vec<_>) = paths.into_iter().partition(counts);
     let (stale, unlisted): (Vec<_>, Vec<_>) =
         others.iter().partition(|path| log.is_stale(file_name(path)));

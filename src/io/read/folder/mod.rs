@@ -20,7 +20,7 @@ pub fn read(root: &Path, reading: &mut Reading) -> Result<(), Fault> {
     let mut paths = Vec::new();
     visit(root, "", &mut paths)?;
     let mut paths = commits::committed(root, paths, reading)?;
-    paths.retain(|path| !file_name(path).starts_with('_') && kind_of(path) != Kind::Paper);
+    paths.retain(|path| !file_name(path).starts_with('_') && kind_of(path) != Kind::Boilerplate);
     let is_download = |path: &String| {
         is_matrix(path) || Format::from_name(Path::new(path)) == Some(Format::Konect)
     };

@@ -95,7 +95,8 @@ pub fn takes_names(field: &Field, own: Option<&End>, names: NameKind) -> bool {
 pub fn check_names(chunk: &Graph, ends: &[Field; 2]) -> Result<()> {
     let widest = ValueType::Decimal { precision: 38, scale: 0 };
     for side in Side::BOTH.into_iter().filter(|&side| scale_of(&ends[side].kind).is_some()) {
-        let (names, field) = (&chunk.names[side], &ends[side]);
+        let names = &chunk.names[side];
+        let field = &ends[side];
         // Integers are sorted, so the first and the last stand for all.
         let step = if chunk.kinds()[side] == NameKind::Text { 1 } else { names.count().max(2) - 1 };
         for name in (0..names.count()).step_by(step as usize).map(|v| names.get(v).to_string()) {

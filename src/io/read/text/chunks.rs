@@ -101,7 +101,8 @@ impl<R: Read> Text<R> {
     }
 
     pub fn skip_lines(&mut self, count: u64) -> Result<(), Fault> {
-        let (goal, mut skipped) = (self.line.saturating_add(count), 0);
+        let goal = self.line.saturating_add(count);
+        let mut skipped = 0;
         while self.line < goal {
             if skipped < self.lines.len() {
                 skipped += line_length(&self.lines[skipped..]).1;
@@ -159,7 +160,8 @@ impl<R: Read> Text<R> {
     ) -> Result<Tally, Fault> {
         let wave = (CHUNKS_PER_THREAD * rayon::current_num_threads()).min(MAX_CHUNKS);
         let wave = wave.min(self.most_bytes / CHUNK_BYTES);
-        let (mut total, parse) = (Tally::default(), &parse);
+        let mut total = Tally::default();
+        let parse = &parse;
         // Edges and their fields are put in this order. The pieces of a list share their line.
         let mut place = 0;
         while !(self.transcoder.at_end && self.lines.is_empty()) {
@@ -176,7 +178,8 @@ impl<R: Read> Text<R> {
                     let spare = Arc::clone(&self.spare);
                     place += 1;
                     scope.spawn(move |_| {
-                        let (mut sink, mut tally) = (intake.sink_at(place), Tally::default());
+                        let mut sink = intake.sink_at(place);
+                        let mut tally = Tally::default();
                         let records = Records::new(&chunk, line, syntax);
                         *outcome = parse(records, &mut sink, &mut tally).map(|()| tally);
                         spare.lock().unwrap().push(chunk.into_bytes());
@@ -210,7 +213,8 @@ impl<R: Read> Text<R> {
             |lines| memchr::memchr_iter(b'\n', &self.lines.as_bytes()[..whole]).nth(lines);
         let end = self.most_lines.and_then(line_end).map_or(whole, |last| last + 1);
         let rest = self.lines.split_off(end);
-        let (line, chunk) = (self.line, std::mem::replace(&mut self.lines, rest));
+        let line = self.line;
+        let chunk = std::mem::replace(&mut self.lines, rest);
         self.line += count_lines(chunk.as_bytes());
         Ok((line, chunk))
     }

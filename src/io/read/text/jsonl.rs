@@ -50,7 +50,9 @@ fn with_strict_numbers(line: &str) -> Cow<'_, str> {
     if !WORDS[..2].iter().any(|word| line.contains(word)) {
         return line.into();
     }
-    let (mut strict, mut rest, mut is_in_string) = (String::new(), line, false);
+    let mut strict = String::new();
+    let mut rest = line;
+    let mut is_in_string = false;
     while let Some(first) = rest.chars().next() {
         let word = WORDS.into_iter().find(|word| !is_in_string && rest.starts_with(word));
         let escaped = rest.strip_prefix('\\').and_then(|after| after.chars().next());
@@ -119,7 +121,8 @@ pub fn read(text: &mut Text<impl Read>, reading: &mut Reading) -> Result<(), Fau
 
 /// The keys that occur in `head`, in order of first appearance.
 fn key_names(head: &str) -> Result<Vec<String>, Fault> {
-    let (mut names, mut seen) = (Vec::new(), HashSet::<String>::default());
+    let mut names = Vec::new();
+    let mut seen = HashSet::<String>::default();
     for line in head.split(['\n', '\r']).map(with_strict_numbers) {
         let mut entries = Vec::from_iter(serde_json::from_str::<Object>(&line).unwrap_or_default());
         // The values are slices of the line, so their addresses give the order of the keys.

@@ -15,7 +15,8 @@ pub fn break_list(start: &str, syntax: Syntax, own: usize) -> Option<(usize, Str
         rest.starts_with(|first: char| !first.is_ascii_whitespace())
             && (own > 0 || !is_marked(rest))
     };
-    let (bytes, delimiter) = (start.as_bytes(), syntax.delimiter);
+    let bytes = start.as_bytes();
+    let delimiter = syntax.delimiter;
     let mut at = if delimiter == Delimiter::Blanks { delimiter.length_in(bytes) } else { 0 };
     let (mut own_end, mut cut) = (0, None);
     for field in 1usize.. {

@@ -163,7 +163,8 @@ impl<'a> Records<'a> {
     /// All records, with those whose quotes are malformed split as if quotes were letters.
     pub fn leniently(mut self) -> impl Iterator<Item = Record<'a>> {
         std::iter::from_fn(move || {
-            let (mut record, syntax) = (Record::default(), self.syntax);
+            let mut record = Record::default();
+            let syntax = self.syntax;
             let found = self.advance(&mut record).or_else(|_| {
                 self.syntax.quotes = false;
                 self.advance(&mut record)
@@ -182,7 +183,8 @@ impl<'a> Records<'a> {
 
     /// The length of the text without a last record whose quote is still open.
     pub fn closed_length(mut self) -> usize {
-        let (mut record, bytes) = (Record::default(), self.text.as_bytes());
+        let mut record = Record::default();
+        let bytes = self.text.as_bytes();
         self.is_partial = true;
         while self.syntax.quotes
             && let Some(quote) = memchr(b'"', &bytes[self.at..])
@@ -248,7 +250,8 @@ fn split<'a>(
     escape: Escape,
     fields: &mut Vec<Field<'a>>,
 ) -> Result<usize, BadQuote> {
-    let (bytes, delimiter) = (text.as_bytes(), syntax.delimiter);
+    let bytes = text.as_bytes();
+    let delimiter = syntax.delimiter;
     let blanks = delimiter == Delimiter::Blanks;
     let ends_line = |at: usize| matches!(bytes.get(at), None | Some(b'\n' | b'\r'));
     let after_spaces = |at: usize| at + bytes[at..].iter().take_while(|&&b| b == b' ').count();
@@ -294,7 +297,8 @@ impl Escape {
 
     /// The offset of the first quote that is not escaped.
     pub fn quoted_length(self, bytes: &[u8]) -> Option<usize> {
-        let (mut at, mark) = (0, self.quote().as_bytes()[0]);
+        let mut at = 0;
+        let mark = self.quote().as_bytes()[0];
         loop {
             at += memchr2(b'"', mark, bytes.get(at..)?)?;
             if bytes[at] == b'"' && !bytes[at..].starts_with(self.quote().as_bytes()) {

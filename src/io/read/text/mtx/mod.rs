@@ -64,7 +64,8 @@ pub fn read(text: &mut Text<impl Read>, reading: &mut Reading) -> Result<(), Fau
 
 impl Matrix {
     fn parse(&self, mut records: Records, sink: &mut Sink, tally: &mut Tally) -> Result<(), Fault> {
-        let (mut record, count) = (Record::default(), self.preamble.labels().len());
+        let mut record = Record::default();
+        let count = self.preamble.labels().len();
         let mut room = [""; 2];
         loop {
             records.read_id_rows(&mut room[..count], |ends, values| {
@@ -100,7 +101,8 @@ impl Matrix {
         sink: &mut Sink,
         tally: &mut Tally,
     ) -> Result<(), Fault> {
-        let (shape, symmetry) = (self.preamble.size.shape, self.preamble.symmetry);
+        let shape = self.preamble.size.shape;
+        let symmetry = self.preamble.symmetry;
         if !shape.holds(Side::Left, row) || !shape.holds(Side::Right, column) {
             let [rows, columns] = shape.counts;
             return Err(Fault::new(format!(

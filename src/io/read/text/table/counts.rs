@@ -46,7 +46,8 @@ impl Counts {
 
     /// What to make of them, now that the table is known to have `rows` rows.
     pub fn ambiguity(&self, rows: u64) -> Option<Ambiguity> {
-        let (line, (&declared, others)) = (self.line, self.numbers.split_last()?);
+        let line = self.line;
+        let (&declared, others) = self.numbers.split_last()?;
         let (question, weight, text) = if self.skipped_rows > 0 && declared == rows {
             let lines = counted(self.skipped_rows as u64, "line");
             (

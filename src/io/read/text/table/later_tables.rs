@@ -55,7 +55,8 @@ impl FirstTable {
         hint: Option<Format>,
         is_of_table: bool,
     ) -> Result<TableLayout, Fault> {
-        let (has_header, starts_alike) = (!self.labels.is_empty(), line == self.first_line);
+        let has_header = !self.labels.is_empty();
+        let starts_alike = line == self.first_line;
         let mut settings = head.settings.clone();
         settings.header |= has_header && starts_alike;
         if is_of_table || starts_alike {

@@ -90,7 +90,8 @@ impl TableLayout {
         sink: &mut Sink,
         tally: &mut Tally,
     ) -> Result<(), Fault> {
-        let (mut record, mut fields) = (Record::default(), vec![""; self.fields - 2]);
+        let mut record = Record::default();
+        let mut fields = vec![""; self.fields - 2];
         let ends_first = self.columns == [0, 1] && !self.is_ruled;
         loop {
             if ends_first && self.width == 2 && further.kept.is_empty() {

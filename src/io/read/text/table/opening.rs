@@ -220,7 +220,8 @@ impl TableLayout {
     }
 
     fn header_weight_at(&self, rows: &[&Record], index: usize) -> Option<Weight> {
-        let (above, row) = (&rows[..index], rows[index]);
+        let above = &rows[..index];
+        let row = rows[index];
         let columns = self.columns_under(row);
         let named = |row: &Record| columns.iter().all(|&column| !row.cell(column).is_empty());
         // Whatever could be an edge above the header must show that it is none.

@@ -59,7 +59,9 @@ impl<'a> Head<'a> {
 
     /// The first records, after any number of opening remarks.
     fn take(&self, syntax: Syntax) -> Vec<Record<'a>> {
-        let (mut records, mut rows, mut remarks) = (Vec::new(), 0, 0);
+        let mut records = Vec::new();
+        let mut rows = 0;
+        let mut remarks = 0;
         for record in Records::new(self.text, self.line, syntax).leniently() {
             let is_remark = is_remark(record.raw);
             *(if is_remark { &mut remarks } else { &mut rows }) += 1;
