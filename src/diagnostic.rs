@@ -17,7 +17,7 @@ const OPTIONS: &str = "columns comments delimiter drop_isolated encoding force f
 pub enum DiagnosticKind {
     /// A guess, or a line that was skipped. No data is lost.
     Note,
-    /// An option was set, and means nothing for this format.
+    /// An option was set, and means nothing for this format; or a server ignores ranges.
     IgnoredOption,
     /// Some data is not in the result, or is changed in it.
     Loss,
@@ -77,6 +77,12 @@ impl Diagnostic {
         let value = value.map_or(String::new(), |value| format!(" = {value}"));
         let message = format!("`{option}{value}` has no effect on {target}");
         Self::new(DiagnosticKind::IgnoredOption, message).about_option(option)
+    }
+
+    /// For a server that was asked for a range of a file at `location`.
+    pub(crate) fn range_ignored(location: &str) -> Self {
+        let message = format!("{location}: the server ignores Range, so a file is fetched whole");
+        Self::new(DiagnosticKind::IgnoredOption, message)
     }
 
     pub(crate) fn in_column(self, column: &str) -> Self {

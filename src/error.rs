@@ -71,6 +71,10 @@ pub enum Error {
     /// What was to be added to a dataset has other columns or types, or another stored side.
     #[error("{0}")]
     Schema(String),
+    /// A [`Filter`](crate::Filter) cannot be parsed, names no column, or compares one with a value of
+    /// another type.
+    #[error("{0}")]
+    Filter(String),
     /// An output file cannot be written, or may not be: `cause` then has no code of the system.
     #[error("cannot write {}: {cause}", shown(path))]
     #[non_exhaustive]
@@ -208,9 +212,22 @@ pub fn printable(text: &str) -> String {
     text.chars().map(shown).collect()
 }
 
-/// A file's name for a message.
+/// A file's name, or a URL, for a message.
 pub fn shown(path: &Path) -> String {
-    printable(&path.to_string_lossy())
+    let name = path.to_string_lossy();
+    printable(&if name.contains("://") { redacted(&name) } else { name.into() })
+}
+
+/// `url` without its password, and without its query, which may hold a signature.
+pub fn redacted(url: &str) -> String {
+    let url = url.split(['?', '#']).next().unwrap_or_default();
+    let mut pieces = url.split("://");
+    let first = pieces.next();
+    let without_user = |piece: &'_ str| {
+        let authority = piece.split('/').next().unwrap_or_default();
+        piece[authority.rfind('@').map_or(0, |at| at + 1)..].to_owned()
+    };
+    Vec::from_iter(first.map(String::from).into_iter().chain(pieces.map(without_user))).join("://")
 }
 
 /// "1 line", "2 lines".
@@ -219,5 +236,14 @@ pub fn counted(count: u64, noun: &str) -> String {
         (1, _) => format!("1 {noun}"),
         (_, Some(start)) => format!("{count} {start}vertices"),
         (_, None) => format!("{count} {noun}s"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_url_is_shown_without_its_secrets() {
+        let shown = super::redacted("cache::https://ana:p@ss@host/a@b.bigc?signature=s://x");
+        assert_eq!(shown, "cache::https://host/a@b.bigc");
     }
 }

@@ -27,6 +27,7 @@ mod conversion;
 mod dataset;
 mod diagnostic;
 mod error;
+mod filter;
 mod graph;
 mod io;
 mod manifest;
@@ -48,6 +49,7 @@ pub use dataset::ArrowDataset;
 pub use dataset::{Dataset, DatasetWriter, Names, WriteMode};
 pub use diagnostic::{Diagnostic, DiagnosticKind, Report};
 pub use error::{Error, Result};
+pub use filter::{Comparison, Filter, Literal};
 pub use graph::{ColumnBuilder, Graph, GraphBuilder, Maps, ValueColumn};
 #[cfg(feature = "arrow")]
 pub use io::{ArrowBatches, ArrowRecords};
@@ -58,6 +60,7 @@ pub use monitor::Monitor;
 pub use output::OutputFile;
 pub use spill::parse_size;
 pub use storage::Storage;
+pub use storage::remote::{Fetched, RemoteFiles};
 
 /// What the benchmarks measure of the library's insides. It may change in any release.
 #[doc(hidden)]

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use bigc_format::{Reader, Records, Run, Side};
 
+use crate::filter::PartFilter;
 use crate::{Monitor, Result};
 
 /// From this share of all vertices up, reading everything is quicker than a query for each.
@@ -18,6 +19,7 @@ pub struct Scan {
     pub reader: Arc<Reader>,
     /// The value columns to decode, by their index in the schema.
     pub columns: Vec<usize>,
+    pub filter: Option<Arc<PartFilter>>,
     pub monitor: Monitor,
 }
 
@@ -36,15 +38,46 @@ pub enum RecordOrder {
 }
 
 impl Scan {
+    /// A buffer for rows of `side`, which drops the records that the filter does not pass.
+    pub fn records(&self, side: Side) -> Result<Records<'_>> {
+        let Some(filter) = self.filter.clone() else {
+            return Ok(self.reader.records_with(&self.columns)?);
+        };
+        let mut records = self.reader.records_with(&filter.columns)?;
+        records.set_filter(Box::new(move |records| filter.mask(records, side)));
+        Ok(records)
+    }
+
+    /// Tasks that read every record that passes the filter, and the side whose rows they read.
+    pub fn all_tasks(&self, threads: usize) -> Result<(Side, Vec<Task>)> {
+        let stored = self.reader.stored_side();
+        let is_indexed = self.reader.is_stored(stored.other()) && self.few(stored).is_none();
+        let side =
+            if is_indexed && self.few(stored.other()).is_some() { stored.other() } else { stored };
+        Ok((side, self.tasks(side, None, threads)?))
+    }
+
+    /// The vertices of `side` that the filter leaves, if they are worth a query each.
+    fn few(&self, side: Side) -> Option<Vec<u32>> {
+        let count = self.reader.vertex_count(side);
+        let vertices = self.filter.as_ref()?.candidates(side, count)?;
+        (vertices.len() * SCAN_FROM_ONE_IN < count as usize).then_some(vertices)
+    }
+
     /// All rows of the stored side, in about equal runs: as many for each of `threads`.
     pub fn runs(&self, threads: usize) -> Result<Vec<Run>> {
-        Ok(self.reader.records_with(&self.columns)?.runs(threads)?)
+        Ok(self.records(self.reader.stored_side())?.runs(threads)?)
     }
 
     /// Tasks that read the rows of some ascending `vertices` of `side`, or of all. They may read
-    /// other rows of that side too.
+    /// other rows of that side too, and pass over those that the filter rules out.
     pub fn tasks(&self, side: Side, vertices: Option<&[u32]>, threads: usize) -> Result<Vec<Task>> {
         let count = self.reader.vertex_count(side);
+        let mut left = self.few(side);
+        if let Some((left, asked)) = left.as_mut().zip(vertices) {
+            left.retain(|vertex| asked.binary_search(vertex).is_ok());
+        }
+        let vertices = left.as_deref().or(vertices);
         let is_few = vertices.is_some_and(|own| own.len() * SCAN_FROM_ONE_IN < count as usize);
         if side == self.reader.stored_side() && !is_few {
             return Ok(self.runs(threads)?.into_iter().map(Task::Run).collect());
@@ -57,14 +90,17 @@ impl Scan {
         Ok(vertices.chunks(step).map(|own| Task::Query(side, own.to_vec())).collect())
     }
 
-    /// Does `tasks` on this thread, one after the other.
+    /// Does `tasks`, which are of one side, on this thread, one after the other.
     pub fn read(
         &self,
         tasks: &[Task],
         order: RecordOrder,
         mut visit: impl FnMut(&Records) -> Result<()>,
     ) -> Result<()> {
-        let mut records = self.reader.records_with(&self.columns)?;
+        let mut records = self.records(match tasks.first() {
+            Some(&Task::Query(side, _)) => side,
+            _ => self.reader.stored_side(),
+        })?;
         let mut visit = |records: &Records| self.monitor.check().and_then(|()| visit(records));
         tasks.iter().try_for_each(|task| match (task, order) {
             (Task::Run(run), RecordOrder::Stored) => records.scan(run, &mut visit),

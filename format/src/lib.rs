@@ -59,6 +59,7 @@ pub mod raw {
     pub use crate::bits::{BitReader, BitWriter};
     pub use crate::codecs::{entropy, mixing, zeta};
     pub use crate::codes::Code;
+    pub use crate::container::checksums_place;
     pub use crate::entries::{Blocks, Difference, EncodedRows, Forest, MOST_DEPTH, NO_PARENT};
     pub use crate::lists::{Lists, inverse, running_totals};
     pub use crate::manifest::{Fields, manifest_file, put_blob, put_field, put_varint};

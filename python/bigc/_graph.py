@@ -2,24 +2,33 @@
 
 from __future__ import annotations
 
+import itertools
 import operator
 from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, TypeAlias, TypeVar, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _pandas
+from ._filters import Filters
 from ._handle import Handle, Source
 from ._matrix import Combine, Matrix
 from ._optional import require
+from ._places import is_url
+from ._polars import lazy_frame
+from ._remote import redacted
 
 if TYPE_CHECKING:
     import pandas
+    import polars
     import pyarrow
     import scipy.sparse
 
 Name: TypeAlias = str | SupportsIndex
+Names: TypeAlias = Name | Iterable[Name]
+Side: TypeAlias = Literal["left", "right"]
+Missing: TypeAlias = Literal["error", "skip"]
 Answer = TypeVar("Answer")
 SIDES = ("left", "right")
 
@@ -27,8 +36,8 @@ SIDES = ("left", "right")
 def open(source: Source, *, storage_options: Mapping[str, Any] | None = None) -> Graph:
     """Opens a bigc file or dataset: a path, bytes, or an fsspec URL with its `storage_options`.
 
-    A path is mapped into memory, and read as queries need it. From a URL, a file is fetched
-    whole, and a dataset's part when it is first needed.
+    A path is mapped into memory, and read as queries need it. From a URL, only the
+    ranges that queries need are fetched.
     """
     return Graph(source, storage_options)
 
@@ -46,63 +55,112 @@ class Graph(Handle):
         """The columns: the left names, the right names, then the values."""
         return require("pyarrow", "schema").schema(self._table(None))
 
-    def names(self, side: Literal["left", "right"]) -> NDArray[Any]:
+    def names(self, side: Side) -> NDArray[Any]:
         """The names of a side, in the order of the matrix's rows ("left") or columns ("right")."""
-        if side not in SIDES:
-            raise ValueError(f"a side is 'left' or 'right', not {side!r}")
-        return self._file.names(SIDES.index(side))
+        return self._file.names(_axis(side))
+
+    def degrees(self, side: Side, *, filters: Filters | None = None) -> NDArray[np.int64]:
+        """The number of distinct neighbours of each vertex of a side, in the order of `names`."""
+        return self._filtered(self._tree(filters)).degrees(_axis(side)).astype(np.int64)
+
+    def contains(self, *, left: Names | None = None, right: Names | None = None) -> Any:
+        """Whether a side has each of some names, as an array; for one name alone, as a `bool`."""
+        found = self._ask(self._file.contains, left, right)
+        return (
+            np.array(found, dtype=bool) if _is_many(right if left is None else left) else found[0]
+        )
 
     def positions(
-        self,
-        *,
-        left: Name | Iterable[Name] | None = None,
-        right: Name | Iterable[Name] | None = None,
+        self, *, left: Names | None = None, right: Names | None = None, missing: Missing = "error"
     ) -> NDArray[np.intp]:
         """The matrix's rows for some `left` names, or its columns for some `right` names."""
-        return np.array(_ask(self._file.positions, left, right), dtype=np.intp)
+        return np.array(self._ask(self._file.positions, left, right, missing), dtype=np.intp)
 
-    def neighbors(self, *, left: Name | None = None, right: Name | None = None) -> NDArray[Any]:
+    def neighbors(
+        self, *, left: Name | None = None, right: Name | None = None, filters: Filters | None = None
+    ) -> NDArray[Any]:
         """The names that one vertex is joined to, each once, in the order of `names`."""
-        file, sides = self._file, (None if name is None else [name] for name in (left, right))
-        return _ask(lambda axis, names: file.neighbors(axis, *names), *sides)
+        file = self._filtered(self._tree(filters))
+        sides = [None if name is None else [name] for name in (left, right)]
+        return self._ask(lambda axis, names: file.neighbors(axis, *names), sides[0], sides[1])
+
+    def common_neighbors(
+        self,
+        *,
+        left: Names | None = None,
+        right: Names | None = None,
+        filters: Filters | None = None,
+        missing: Missing = "error",
+    ) -> NDArray[Any]:
+        """The names that all of some vertices are joined to, in the order of `names`."""
+        return self._ask(self._filtered(self._tree(filters)).common_neighbors, left, right, missing)
 
     def records(
         self,
         *,
-        left: Name | Iterable[Name] | None = None,
-        right: Name | Iterable[Name] | None = None,
+        left: Names | None = None,
+        right: Names | None = None,
         values: Iterable[str] | None = None,
+        filters: Filters | None = None,
+        missing: Missing = "error",
     ) -> pyarrow.Table:
-        """The records of some vertices of one side, in their order, with all or these `values`."""
+        """The records of some vertices of one side, in their order.
+
+        Args:
+            values: The value columns; by default all.
+            filters: Only the records that pass, such as `[("rating", ">=", 4)]`. All tests of a
+                list must hold, and of a list of such lists, any one of those.
+            missing: "skip" leaves out the names that the side lacks, which otherwise are an error.
+        """
         arrow = require("pyarrow", "records")
-        return arrow.table(_ask(self._table(values).read, left, right))
+        return arrow.table(self._ask(self._table(values, filters).read, left, right, missing))
 
-    def to_arrow(self, *, values: Iterable[str] | None = None) -> pyarrow.Table:
-        """All records, sorted by left and then by right name, with all or these `values`."""
+    def to_arrow(
+        self, *, values: Iterable[str] | None = None, filters: Filters | None = None
+    ) -> pyarrow.Table:
+        """All records, sorted by left and then by right name. The options are those of `records`."""
         arrow = require("pyarrow", "to_arrow")
-        return arrow.table(self._table(values).read_all())
+        return arrow.table(self._table(values, filters).read_all())
 
-    def to_pandas(self, *, values: Iterable[str] | None = None) -> pandas.DataFrame:
+    def to_pandas(
+        self, *, values: Iterable[str] | None = None, filters: Filters | None = None
+    ) -> pandas.DataFrame:
         """As `to_arrow`, in a DataFrame."""
         require("pandas", "to_pandas")
         require("pyarrow", "to_pandas")
-        return _pandas.from_table(self.to_arrow(values=values))
+        return _pandas.from_table(self.to_arrow(values=values, filters=filters))
+
+    def lazy(self) -> polars.LazyFrame:
+        """The records in stored order, of which a query decodes only the columns and rows it needs."""
+        frame: polars.LazyFrame = lazy_frame(self)
+        return frame
 
     def to_scipy(
-        self, value: str | None = None, *, combine: Combine | None = None
+        self,
+        value: str | None = None,
+        *,
+        combine: Combine | None = None,
+        filters: Filters | None = None,
     ) -> scipy.sparse.csr_array:
-        """The whole of `matrix(value, combine=combine)`, with sorted indices."""
-        return self.matrix(value, combine=combine)[:]
+        """The whole of `matrix`, with sorted indices."""
+        return self.matrix(value, combine=combine, filters=filters)[:]
 
-    def matrix(self, value: str | None = None, *, combine: Combine | None = None) -> Matrix:
+    def matrix(
+        self,
+        value: str | None = None,
+        *,
+        combine: Combine | None = None,
+        filters: Filters | None = None,
+    ) -> Matrix:
         """The sparse matrix of one value column, which stays in the file.
 
         Args:
             value: It may be left out if there is at most one. Without values, each entry is 1.
             combine: What the records of a repeated pair become: "sum", "mean", "min", "max", or
                 "count", which needs no `value`. A file with repeated pairs needs it.
+            filters: Only the records that pass, as for `records`. The shape stays the same.
         """
-        return Matrix(self, value, combine)
+        return Matrix(self, value, combine, self._tree(filters))
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
         """All records in stored order, decoded as they are asked for."""
@@ -112,7 +170,8 @@ class Graph(Handle):
         return self._table(None).__arrow_c_schema__()
 
     def __repr__(self) -> str:
-        origin = repr(self._source) if isinstance(self._source, str) else "in memory"
+        source = redacted(str(self._source)) if is_url(self._source) else self._source
+        origin = repr(source) if isinstance(source, str) else "in memory"
         if (file := self._open_file) is None:
             return f"<bigc.Graph {origin}, closed>"
         sizes = [part.size for part in file.manifest.parts]
@@ -129,18 +188,37 @@ class Graph(Handle):
         values = ", ".join(f"{label!r} {kind}" for label, kind, _ in file.values)
         return "\n".join([*lines, f"  values: {values or 'none'}>"])
 
+    def _ask(
+        self,
+        call: Callable[[int, list[str]], Answer],
+        left: Any,
+        right: Any,
+        missing: Missing = "error",
+    ) -> Answer:
+        """Calls with the axis and the names that are given."""
+        if (left is None) == (right is None):
+            raise TypeError("give either `left` or `right`")
+        if missing not in get_args(Missing):
+            raise ValueError(f"`missing` takes one of {get_args(Missing)}, not {missing!r}")
+        axis, given = (1, right) if left is None else (0, left)
+        names = list(given) if _is_many(given) else [given]
+        spelled = [_spelled(name) for name in names]
+        if missing == "skip":
+            spelled = list(itertools.compress(spelled, self._file.contains(axis, spelled)))
+        try:
+            return call(axis, spelled)
+        except KeyError as unknown:
+            raise KeyError(names[unknown.args[0]]) from None
 
-def _ask(call: Callable[[int, list[str]], Answer], left: Any, right: Any) -> Answer:
-    """Calls with the axis and the names that are given."""
-    if (left is None) == (right is None):
-        raise TypeError("give either `left` or `right`")
-    axis, given = (1, right) if left is None else (0, left)
-    is_many = np.iterable(given) and not isinstance(given, (str, bytes))
-    names = list(given) if is_many else [given]
-    try:
-        return call(axis, [_spelled(name) for name in names])
-    except KeyError as unknown:
-        raise KeyError(names[unknown.args[0]]) from None
+
+def _axis(side: Side) -> int:
+    if side not in SIDES:
+        raise ValueError(f"a side is 'left' or 'right', not {side!r}")
+    return SIDES.index(side)
+
+
+def _is_many(given: Any) -> bool:
+    return np.iterable(given) and not isinstance(given, (str, bytes))
 
 
 def _spelled(name: Any) -> str:

@@ -1,12 +1,14 @@
 """Opening, closing and pickling a file or a dataset."""
 
 import os
+import warnings
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self, TypeAlias
 
 from ._columns import listed, position
+from ._filters import Filters, Tree, tree_of
 from ._native import Dataset, Table
 from ._places import is_url
 from ._remote import RemoteStorage
@@ -22,7 +24,13 @@ class Handle:
         self._storage_options = dict(storage_options or {})
         if isinstance(source, str) and is_url(source):
             self._source = source
-            file = RemoteStorage(source, self._storage_options).open()
+            if source.startswith(("http://", "https://")) and not self._storage_options:
+                file, messages = Dataset.open_url(source)
+            else:
+                storage = RemoteStorage(source, self._storage_options)
+                file, messages = Dataset.open_remote(storage, None)
+            for message in messages:
+                warnings.warn(message, stacklevel=3)
         elif self._storage_options:
             raise TypeError("`storage_options` is only an option for a URL")
         elif isinstance(source, (bytes, bytearray, memoryview)):
@@ -72,8 +80,16 @@ class Handle:
     def _fingerprint(self) -> int:
         return self._file.fingerprint
 
-    def _table(self, values: Iterable[str] | None) -> Table:
-        labels = [label for label, _, _ in self._file.values]
+    def _tree(self, filters: Filters | None) -> Tree | None:
+        if filters is None:
+            return None
+        return tree_of(filters, [*self._file.ends, *(label for label, _, _ in self._file.values)])
+
+    def _filtered(self, tree: Tree | None) -> Dataset:
+        return self._file if tree is None else self._file.filtered(tree)
+
+    def _table(self, values: Iterable[str] | None, filters: Filters | None = None) -> Table:
+        file, labels = self._filtered(self._tree(filters)), [own[0] for own in self._file.values]
         if values is None:
-            return Table(self._file, range(len(labels)))
-        return Table(self._file, [position(label, labels) for label in listed(values)])
+            return Table(file, range(len(labels)))
+        return Table(file, [position(label, labels) for label in listed(values)])

@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 import copy
+import functools
+import operator
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
+from ._batches import read_batches, to_dask
 from ._columns import position
+from ._filters import Tree
 from ._handle import Handle
 from ._indexing import plan, whole_rows
 from ._optional import is_sparse, require
@@ -35,15 +40,21 @@ class Matrix:
     # Leaves `array @ matrix` to `__rmatmul__`.
     __array_ufunc__ = None
 
-    def __init__(self, graph: Handle, value: str | None, combine: Combine | None) -> None:
+    def __init__(
+        self, graph: Handle, value: str | None, combine: Combine | None, tree: Tree | None = None
+    ) -> None:
         if combine is not None and combine not in get_args(Combine):
             raise ValueError(f"`combine` takes one of {get_args(Combine)}, not {combine!r}")
-        if combine is None and (repeats := graph.record_count - graph.edge_count):
+        file = graph._filtered(tree)
+        # Counting what passes a filter takes a scan.
+        may_repeat = combine is None and graph.record_count > graph.edge_count
+        if may_repeat and (repeats := file.record_count - file.edge_count):
             raise ValueError(
                 f"the file has repeated pairs ({repeats:,}); say what their records become with "
                 f"`combine`, one of {get_args(Combine)}"
             )
         self._graph, self._fingerprint = graph, graph._fingerprint
+        self._tree = tree
         self._columns, self._dtype = _entries(graph._file.values, value, combine)
         self._combine = "sum" if combine is None or combine == "count" else combine
         self._is_transposed = False
@@ -61,7 +72,7 @@ class Matrix:
     def dtype(self) -> np.dtype[Any]:
         return self._dtype
 
-    @property
+    @functools.cached_property
     def nnz(self) -> int:
         """The number of stored entries, explicit zeros included."""
         return self._file.edge_count
@@ -75,14 +86,56 @@ class Matrix:
 
     def sum(self, axis: int | None = None) -> Any:
         """The sum of each column (`axis` 0), of each row (1), or of all entries."""
-        if axis not in (None, 0, 1, -1, -2):
-            raise ValueError(f"`axis` is 0, 1 or None, not {axis!r}")
-        matrix = self.T if axis in (0, -2) else self
+        matrix = self._reducing(axis)
         # Floats are added as doubles, since millions of terms would wear singles out.
         dtype = np.dtype(WIDEST_INTEGER.get(self.dtype.kind, self.dtype))
         wide = np.result_type(dtype, np.float64) if dtype.kind in "fc" else dtype
         sums = matrix @ np.ones(matrix.shape[1], dtype=wide)
         return (sums.sum() if axis is None else sums).astype(dtype)
+
+    def mean(self, axis: int | None = None) -> Any:
+        """As `sum`, divided by the number of places, where those that are not stored count as 0."""
+        matrix = self._reducing(axis)
+        dtype = self.dtype if self.dtype.kind in "fc" else np.dtype(np.float64)
+        means = matrix @ np.ones(matrix.shape[1], np.result_type(dtype, np.float64))
+        means = means / matrix.shape[1]
+        return (means.mean() if axis is None else means).astype(dtype)
+
+    def min(self, axis: int | None = None) -> Any:
+        """The least of each column or row as a dense array, or of all. What is not stored is 0."""
+        return self._extremes("min", axis)
+
+    def max(self, axis: int | None = None) -> Any:
+        """As `min`, the greatest."""
+        return self._extremes("max", axis)
+
+    def count_nonzero(self, axis: int | None = None) -> Any:
+        """The number of entries that are not 0, in each column or row, or in all."""
+        counts = self._reduced("count_nonzero", axis).astype(np.int64)
+        return int(counts.sum()) if axis is None else counts
+
+    def tocsr(self) -> scipy.sparse.csr_array:
+        """The whole matrix in memory."""
+        return self[:]
+
+    def batches(
+        self, size: int, *, shuffle: bool = False, seed: int | None = None
+    ) -> Iterator[tuple[NDArray[np.intp], scipy.sparse.csr_array]]:
+        """Yields the positions of `size` rows and those rows, until each row has come once.
+
+        With `shuffle`, the order is drawn from `seed`. The next batches are decoded on other threads.
+        """
+        if operator.index(size) < 1:
+            raise ValueError(f"a batch has at least one row, not {size}")
+        count = self.shape[0]
+        order = np.random.default_rng(seed).permutation(count) if shuffle else np.arange(count)
+        return read_batches(self, order, size, self._file.stored[self._is_transposed])
+
+    def to_dask(self, rows: int = 10_000) -> Any:
+        """A dask array whose chunks are `csr_array`s of so many `rows`, which are read when needed."""
+        if operator.index(rows) < 1:
+            raise ValueError(f"a chunk has at least one row, not {rows}")
+        return to_dask(self, rows)
 
     def __getitem__(self, key: Any) -> Any:
         # A batch of rows is decoded in the order asked for, so that nothing is copied again.
@@ -140,7 +193,23 @@ class Matrix:
         """A pickle holds the path, where other rows may lie by the time that it is loaded."""
         if self._graph._fingerprint != self._fingerprint:
             raise ValueError("the file has changed since this matrix was made; make it again")
-        return self._graph._file
+        return self._graph._filtered(self._tree)
+
+    def _reducing(self, axis: int | None) -> Matrix:
+        """The matrix whose rows are to be reduced."""
+        if axis not in (None, 0, 1, -1, -2):
+            raise ValueError(f"`axis` is 0, 1 or None, not {axis!r}")
+        return self.T if axis in (0, -2) else self
+
+    def _reduced(self, how: str, axis: int | None) -> NDArray[Any]:
+        wide = np.dtype(WIDEST_INTEGER.get(self.dtype.kind, self.dtype))
+        return self._native().reduce(int(self._reducing(axis)._is_transposed), how, wide)
+
+    def _extremes(self, how: str, axis: int | None) -> Any:
+        if not self._reducing(axis).shape[1] or axis is None and not self.shape[0]:
+            raise ValueError(f"there is no {how} of no numbers")
+        found = self._reduced(how, axis).astype(self.dtype)
+        return getattr(found, how)() if axis is None else found
 
     def _native(self) -> _native.Matrix:
         return _native.Matrix(self._file, self._columns, self._combine)

@@ -7,9 +7,10 @@ import posixpath
 import re
 import time
 from collections.abc import Mapping
+from http import HTTPStatus
 from typing import Any
 
-from ._native import Dataset, Manifest
+from ._native import Manifest
 from ._optional import require
 
 MANIFEST = Manifest.FILE_NAME
@@ -21,13 +22,16 @@ PARTIAL = re.compile(r"manifest-[0-9a-f]{16}\.partial")
 NEXT = "manifest.next"
 
 
+def redacted(url: str) -> str:
+    """Without its password, and without its query, which may hold a signature."""
+    return re.sub(r"(?<=://)[^/]*@|\?.*", "", url)
+
+
 class RemoteStorage:
-    """From `files` on, its methods are those of the library's trait `Storage`."""
+    """Its methods are those of the library's traits `RemoteFiles` and `Storage`."""
 
     def __init__(self, url: str, storage_options: Mapping[str, Any] | None) -> None:
-        # Messages show no password or signature.
-        self.location = re.sub(r"(?<=://)[^/]*@|\?.*", "", url)
-        self._is_folder = url.endswith("/")
+        self.location = redacted(url)
         to_system = require("fsspec.core", "a URL").url_to_fs
         self._cached, self.root = to_system(url, **(storage_options or {}))
         # Only parts never change, so all else goes past fsspec's caches.
@@ -36,21 +40,27 @@ class RemoteStorage:
         while isinstance(self.system, cache):
             self.system = self.system.fs
         if posixpath.basename(self.root) == MANIFEST:
-            self.root, self._is_folder = posixpath.dirname(self.root), True
+            self.root = posixpath.dirname(self.root)
 
-    def open(self) -> Dataset:
-        """The dataset, or the single file that lies at the URL."""
-        if not self._is_folder:
-            try:
-                return Dataset.from_bytes(self._cached.cat_file(self.root), self.location)
-            except (FileNotFoundError, IsADirectoryError):
-                pass
-            except (OSError, ValueError):
-                # A server may answer for a folder with any error, or with a page that lists it.
-                with contextlib.suppress(OSError, ValueError):
-                    return Dataset.from_manifest(self.required_manifest(), self.read)
-                raise
-        return Dataset.from_manifest(self.required_manifest(), self.read)
+    def fetch(self, name: str, start: int, end: int) -> bytes:
+        """A range of a file in the folder, or with no `name` of the one at the URL itself."""
+        try:
+            if name == MANIFEST:
+                return self.read(name)
+            return bytes(self._cached.cat_file(self._path(name) if name else self.root, start, end))
+        except FileNotFoundError:
+            raise self._missing(name) from None
+        except Exception as error:
+            status = getattr(error, "status", None)
+            if status == HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE:
+                return b""
+            # The library tries again after a reset. The client's own message may show the URL.
+            if status:
+                kind = ConnectionResetError if status in (408, 429) or status >= 500 else OSError
+                raise kind(f"{self.location}: the server answered {status}") from None
+            if type(error).__module__.startswith("aiohttp"):
+                raise ConnectionResetError(f"{self.location}: {type(error).__name__}") from None
+            raise
 
     def manifest(self) -> Manifest | None:
         try:
@@ -60,7 +70,7 @@ class RemoteStorage:
 
     def required_manifest(self) -> Manifest:
         if (manifest := self.manifest()) is None:
-            raise FileNotFoundError(errno.ENOENT, "there is no bigc file or dataset", self.location)
+            raise self._missing("")
         return manifest
 
     def files(self) -> list[tuple[str, int]]:
@@ -79,8 +89,7 @@ class RemoteStorage:
         for own in names:
             with contextlib.suppress(FileNotFoundError, NotADirectoryError):
                 return bytes(system.cat_file(self._path(own)))
-        path = posixpath.join(self.location, name)
-        raise FileNotFoundError(errno.ENOENT, "a file of the dataset is missing", path)
+        raise self._missing(name)
 
     def write(self, name: str, data: bytes) -> None:
         self.system.makedirs(self.root, exist_ok=True)
@@ -155,6 +164,14 @@ class RemoteStorage:
         if bucket and not system.exists(bucket):
             raise FileNotFoundError(errno.ENOENT, f"there is no bucket {bucket!r}", self.location)
 
+    def _missing(self, name: str) -> FileNotFoundError:
+        if name in ("", MANIFEST):
+            return FileNotFoundError(
+                errno.ENOENT, "there is no bigc file or dataset", self.location
+            )
+        path = posixpath.join(self.location, name)
+        return FileNotFoundError(errno.ENOENT, "a file of the dataset is missing", path)
+
     def _exists(self, name: str) -> bool:
         self.system.invalidate_cache(self.root)
         return bool(self.system.exists(self._path(name)))
@@ -170,4 +187,7 @@ class RemoteStorage:
         return {posixpath.basename(own["name"].rstrip("/")): own["size"] or 0 for own in files}
 
     def _path(self, name: str) -> str:
-        return posixpath.join(self.root, name)
+        folder, mark, query = (
+            self.root.partition("?") if "://" in self.root else (self.root, "", "")
+        )
+        return posixpath.join(folder, name) + mark + query

@@ -1,15 +1,20 @@
 //! An open file or dataset.
 
-use std::io;
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use bigc::{Field, Name, Names, Side};
+use bigc::{Field, Names, Side};
+use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
+use crate::errors::exception;
+use crate::filter::Tree;
+use crate::input::warnings_of;
 use crate::manifest::Manifest;
-use crate::names::{all_found, numpy_array};
+use crate::names::{all_found, all_known, numpy_array, parsed};
 use crate::options::side_of;
+use crate::storage::PythonStorage;
 use crate::threads::read;
 
 #[pyclass(frozen, module = "bigc._native")]
@@ -40,14 +45,29 @@ impl Dataset {
         })
     }
 
-    /// `fetch` returns the bytes of the part that has some file name.
+    /// Also returns the warnings.
     #[staticmethod]
-    fn from_manifest(manifest: &Manifest, fetch: Py<PyAny>) -> Self {
-        let fetch = move |name: &str| {
-            let part = |py: Python| Ok(fetch.call1(py, (name,))?.extract::<PyBackedBytes>(py)?);
-            Python::attach(part).map_err(|error: PyErr| io::Error::other(error))
-        };
-        Self { dataset: bigc::Dataset::from_manifest(manifest.0.clone(), fetch), is_fetched: true }
+    fn open_url(py: Python, url: String) -> PyResult<(Self, Vec<String>)> {
+        let (dataset, report) = read(py, move |_| bigc::Dataset::open_url(&url))?;
+        Ok((Self { dataset, is_fetched: false }, warnings_of(&report)))
+    }
+
+    /// Likewise. With a `manifest`, nothing is fetched yet.
+    #[staticmethod]
+    fn open_remote(
+        storage: &Bound<PyAny>,
+        manifest: Option<&Manifest>,
+    ) -> PyResult<(Self, Vec<String>)> {
+        let files = Arc::new(PythonStorage::new(storage)?);
+        let location: String = storage.getattr("location")?.extract()?;
+        let manifest = manifest.map(|manifest| manifest.0.clone());
+        let open = move |_: &_| bigc::Dataset::open_remote(files, &location, manifest);
+        let (dataset, report) = read(storage.py(), open)?;
+        Ok((Self { dataset, is_fetched: true }, warnings_of(&report)))
+    }
+
+    fn filtered(&self, tree: Tree) -> PyResult<Self> {
+        Ok(Self { dataset: self.dataset.filtered(&tree.filter()?).map_err(exception)?, ..*self })
     }
 
     #[getter]
@@ -67,17 +87,24 @@ impl Dataset {
 
     #[getter]
     fn shape(&self, py: Python) -> PyResult<(u64, u64)> {
-        self.count(py, |own| Ok((own.vertex_count(Side::Left)?, own.vertex_count(Side::Right)?)))
+        let shape = |own: bigc::Dataset| {
+            Ok((own.vertex_count(Side::Left)?, own.vertex_count(Side::Right)?))
+        };
+        // A file knows its shape, which is asked for too often to wake a thread each time.
+        match self.is_file() {
+            true => shape(self.dataset.clone()).map_err(exception),
+            false => self.read(py, shape),
+        }
     }
 
     #[getter]
     fn edge_count(&self, py: Python) -> PyResult<u64> {
-        self.count(py, |dataset| dataset.edge_count())
+        self.read(py, |dataset| dataset.edge_count())
     }
 
     #[getter]
     fn record_count(&self, py: Python) -> PyResult<u64> {
-        self.count(py, |dataset| dataset.record_count())
+        self.read(py, |dataset| dataset.record_count())
     }
 
     #[getter]
@@ -103,10 +130,33 @@ impl Dataset {
         fields.iter().map(|field| (&*field.name, field.kind.to_string(), &*field.hint)).collect()
     }
 
+    fn contains(&self, py: Python, axis: usize, names: Vec<String>) -> PyResult<Vec<bool>> {
+        self.read(py, move |all| {
+            names.iter().map(|name| all.contains(side_of(axis), name)).collect()
+        })
+    }
+
     fn positions(&self, py: Python, axis: usize, names: Vec<String>) -> PyResult<Vec<u32>> {
-        all_found(self.read(py, move |dataset| {
-            dataset.positions(side_of(axis), &Vec::from_iter(names.iter().map(Name::from)))
-        })?)
+        all_found(self.read(py, move |all| all.positions(side_of(axis), &parsed(&names)))?)
+    }
+
+    fn degrees<'py>(&self, py: Python<'py>, axis: usize) -> PyResult<Bound<'py, PyArray1<u32>>> {
+        Ok(self.read(py, move |dataset| dataset.degrees(side_of(axis)))?.into_pyarray(py))
+    }
+
+    fn common_neighbors<'py>(
+        &self,
+        py: Python<'py>,
+        axis: usize,
+        names: Vec<String>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let (side, asked) = (side_of(axis), names.clone());
+        let found =
+            self.read(py, move |dataset| dataset.common_neighbors(side, &parsed(&asked)))?;
+        if found.is_none() {
+            all_known(self.contains(py, axis, names)?)?;
+        }
+        self.array_of(py, side.other(), &all_found(vec![found])?[0])
     }
 
     fn names<'py>(&self, py: Python<'py>, axis: usize) -> PyResult<Bound<'py, PyAny>> {
@@ -135,18 +185,6 @@ impl Dataset {
     ) -> PyResult<T> {
         let dataset = self.dataset.clone();
         read(py, move |monitor| work(dataset.monitored(monitor)))
-    }
-
-    /// A file knows its counts, and they are asked for too often to wake a thread each time.
-    fn count<T: Send + 'static>(
-        &self,
-        py: Python,
-        count: fn(bigc::Dataset) -> bigc::Result<T>,
-    ) -> PyResult<T> {
-        match self.is_file() {
-            true => count(self.dataset.clone()).map_err(crate::errors::exception),
-            false => self.read(py, count),
-        }
     }
 
     fn array_of<'py>(

@@ -30,7 +30,11 @@ fn os_error(cause: io::Error, path: &Path) -> PyErr {
         Err(cause) => cause,
     };
     let Some(number) = cause.raw_os_error().filter(|_| cfg!(unix)) else {
-        return io::Error::new(cause.kind(), format!("{path:?}: {cause}")).into();
+        return io::Error::new(
+            cause.kind(),
+            format!("{}: {cause}", path.to_string_lossy().escape_debug()),
+        )
+        .into();
     };
     let text = cause.to_string().replace(&format!(" (os error {number})"), "");
     PyOSError::new_err((number, text, path.as_os_str().to_owned()))

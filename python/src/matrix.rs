@@ -56,6 +56,35 @@ impl Matrix {
         Err(PyTypeError::new_err(format!("a matrix cannot have the dtype {kind}")))
     }
 
+    /// The `min`, the `max` or else the `count_nonzero` of each line of `axis`, whose entries are of `kind`.
+    fn reduce<'py>(
+        &self,
+        axis: usize,
+        how: &str,
+        kind: &Bound<'py, PyArrayDescr>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let py = kind.py();
+        macro_rules! array {
+            ($method:ident, $number:ty) => {
+                read_borrowing(py, &self.monitor, || self.matrix.$method::<$number>(side_of(axis)))
+                    .map(|found| found.into_pyarray(py).into_any())
+            };
+        }
+        macro_rules! typed {
+            ($($number:ty),*) => {$(
+                if kind.is_equiv_to(&dtype::<$number>(py)) {
+                    return match how {
+                        "min" => array!(min, $number),
+                        "max" => array!(max, $number),
+                        _ => array!(count_nonzero, $number),
+                    };
+                }
+            )*};
+        }
+        typed!(i64, u64, f32, f64, Complex32, Complex64);
+        Err(PyTypeError::new_err(format!("a reduction cannot have the dtype {kind}")))
+    }
+
     /// Sets `out` to `matrix @ factor`, or to `matrix.T @ factor` if `axis` is 1.
     fn multiply(&self, axis: usize, factor: &Bound<PyAny>, out: &Bound<PyAny>) -> PyResult<()> {
         macro_rules! typed {

@@ -91,3 +91,11 @@ pub fn all_found<T>(found: Vec<Option<T>>) -> PyResult<Vec<T>> {
     let known = |(place, own): (usize, Option<T>)| own.ok_or_else(|| PyKeyError::new_err(place));
     found.into_iter().enumerate().map(known).collect()
 }
+
+pub fn all_known(are_known: Vec<bool>) -> PyResult<()> {
+    all_found(are_known.into_iter().map(|is_known| is_known.then_some(())).collect()).map(drop)
+}
+
+pub fn parsed(names: &[String]) -> Vec<Name<'_>> {
+    names.iter().map(Name::from).collect()
+}

@@ -1,10 +1,11 @@
-//! A Python object as the library's storage. `RemoteStorage` is the one that the package has.
+//! A Python object as the library's storage, and as its remote files. `RemoteStorage` is the one that the package has.
 
 use std::io;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use bigc::Storage;
+use bigc::{Fetched, RemoteFiles, Storage};
 use pyo3::call::PyCallArgs;
 use pyo3::prelude::*;
 
@@ -69,5 +70,15 @@ impl Storage for PythonStorage {
 
     fn age(&self, name: &str) -> Option<Duration> {
         Duration::try_from_secs_f64(self.call("age", (name,)).ok()?).ok()
+    }
+}
+
+impl RemoteFiles for PythonStorage {
+    fn fetch(&self, name: &str, range: Range<u64>) -> io::Result<Fetched> {
+        let bytes: Vec<u8> = self.call("fetch", (name, range.start, range.end))?;
+        let is_whole = bytes.len() as u64 > range.end - range.start;
+        let mut fetched = Fetched::new(io::Cursor::new(bytes));
+        fetched.is_whole = is_whole;
+        Ok(fetched)
     }
 }

@@ -1,16 +1,18 @@
 //! A file or a dataset with some of its value columns, as Arrow data.
 
 use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
-use bigc::{ArrowDataset, Monitor, Name};
+use arrow_schema::ArrowError;
+use bigc::{ArrowDataset, Monitor};
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 
-use crate::arrow::{Batches, export_scan, export_schema};
+use crate::arrow::{BatchReader, Batches, export_scan, export_schema};
 use crate::dataset::Dataset;
-use crate::names::all_found;
+use crate::names::{all_known, parsed};
 use crate::options::side_of;
-use crate::threads::run;
+use crate::threads::{read_borrowing, run};
 
 #[pyclass(frozen, module = "bigc._native")]
 pub struct Table {
@@ -32,12 +34,10 @@ impl Table {
 
     fn read(&self, py: Python, axis: usize, names: Vec<String>) -> PyResult<Batches> {
         let (batches, known) = self.with_table(py, move |table| {
-            let names = Vec::from_iter(names.iter().map(Name::from));
-            let (batches, known) = table.read_known(side_of(axis), &names)?;
+            let (batches, known) = table.read_known(side_of(axis), &parsed(&names))?;
             Ok((Batches(table.schema(), batches), known))
         })?;
-        all_found(known.into_iter().map(|is_known| is_known.then_some(())).collect())?;
-        Ok(batches)
+        all_known(known).map(|()| batches)
     }
 
     fn read_all(&self, py: Python) -> PyResult<Batches> {
@@ -73,8 +73,7 @@ impl Table {
     ) -> PyResult<Bound<'py, PyCapsule>> {
         drop(requested_schema);
         let monitor = Monitor::default();
-        let dataset = self.source.dataset.monitored(&monitor);
-        let table = run(py, || ArrowDataset::new(dataset.into(), &self.columns))?;
+        let table = self.monitored(py, &monitor)?;
         export_scan(
             py,
             Box::new(table.batches(self.parts.clone())),
@@ -83,12 +82,24 @@ impl Table {
         )
     }
 
+    /// The same records in large pieces, without the names of the axes that are `left_out`.
+    fn chunks(&self, py: Python, left_out: Vec<usize>) -> PyResult<Chunks> {
+        let monitor = Monitor::default();
+        let table = self.monitored(py, &monitor)?;
+        let table = left_out.into_iter().map(side_of).fold(table, ArrowDataset::without_names);
+        Ok(Chunks { batches: Mutex::new(Box::new(table.batches(self.parts.clone()))), monitor })
+    }
+
     fn __arrow_c_schema__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyCapsule>> {
         export_schema(py, &self.with_table(py, Ok)?.schema())
     }
 }
 
 impl Table {
+    fn monitored(&self, py: Python, monitor: &Monitor) -> PyResult<ArrowDataset> {
+        run(py, || ArrowDataset::new(self.source.dataset.monitored(monitor).into(), &self.columns))
+    }
+
     fn with_table<T: Send + 'static>(
         &self,
         py: Python,
@@ -96,5 +107,39 @@ impl Table {
     ) -> PyResult<T> {
         let columns = self.columns.clone();
         self.source.read(py, move |dataset| work(ArrowDataset::new(dataset.into(), &columns)?))
+    }
+}
+
+#[pyclass(module = "bigc._native")]
+pub struct Chunks {
+    batches: Mutex<BatchReader>,
+    monitor: Monitor,
+}
+
+#[pymethods]
+impl Chunks {
+    /// At least so many more `records`, or all that are left; `None` after the last.
+    fn take(&mut self, py: Python, records: usize) -> PyResult<Option<Batches>> {
+        let reader = self.batches.get_mut().unwrap_or_else(PoisonError::into_inner);
+        read_borrowing(py, &self.monitor, || {
+            let mut batches = Vec::new();
+            let mut count = 0;
+            while count < records
+                && let Some(batch) = reader.next().transpose().map_err(unwrapped)?
+            {
+                count += batch.num_rows();
+                batches.push(batch);
+            }
+            Ok((count > 0).then(|| Batches(reader.schema(), batches)))
+        })
+    }
+}
+
+fn unwrapped(error: ArrowError) -> bigc::Error {
+    match error {
+        ArrowError::ExternalError(own) if own.is::<bigc::Error>() => {
+            *own.downcast().expect("the type was just checked")
+        }
+        other => bigc::Error::Export(other.to_string()),
     }
 }

@@ -63,3 +63,7 @@ def test_a_missing_package_is_named(through_file, ratings, monkeypatch, module, 
 def test_the_examples_of_the_manual_run(run_examples):
     Path("examples").symlink_to(ROOT / "examples")
     run_examples(ROOT / "docs/python.md")
+
+
+def test_the_recipes_run(run_examples):
+    run_examples(ROOT / "docs/recipes.md")

@@ -9,7 +9,7 @@ use crate::cli::console::Console;
 use crate::cli::paths::{is_standard, name_of, name_of_all};
 use crate::cli::wrong_call::WrongCall;
 use crate::error::counted;
-use crate::{Dataset, Graph, ReadOptions, Side};
+use crate::{Dataset, Graph, ReadOptions, Report, Side};
 
 pub fn read_graph(path: &Path, options: &ReadOptions, console: &Console) -> Result<Graph> {
     read_inputs(&[path.into()], options, console)
@@ -49,12 +49,32 @@ pub fn describe(edges: u64, [lefts, rights]: [u64; 2]) -> String {
     format!("{} between {lefts} left and {rights}", counted(edges, "edge"))
 }
 
-/// A bigc file or a dataset, or a file on standard input.
-pub fn open(path: &Path) -> Result<Dataset> {
+/// A bigc file or a dataset, at a path or a URL, or a file on standard input.
+pub fn open(path: &Path, console: &Console) -> Result<Dataset> {
+    let is_web = |url: &&str| {
+        let scheme = url.split_once("://").map(|(scheme, _)| scheme.to_ascii_lowercase());
+        matches!(scheme.as_deref(), Some("http" | "https"))
+    };
+    if let Some(url) = path.to_str().filter(is_web) {
+        return open_url(url).map(|(dataset, report)| {
+            console.report(&report);
+            dataset
+        });
+    }
     if !is_standard(path) {
         return Ok(Dataset::open(path)?);
     }
     let mut bytes = Vec::new();
     io::stdin().read_to_end(&mut bytes).with_context(|| name_of(path))?;
     Ok(Dataset::from_bytes(bytes, name_of(path))?)
+}
+
+#[cfg(feature = "http")]
+fn open_url(url: &str) -> Result<(Dataset, Report)> {
+    Ok(Dataset::open_url(url)?)
+}
+
+#[cfg(not(feature = "http"))]
+fn open_url(_: &str) -> Result<(Dataset, Report)> {
+    anyhow::bail!("this build reads no URLs; install bigc with default features")
 }

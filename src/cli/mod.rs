@@ -71,8 +71,8 @@ pub fn exit_status(arguments: impl Iterator<Item = OsString>) -> u8 {
     }
     let message = wording::with_flags(&format!("{error:#}"));
     let _ = writeln!(io::stderr(), "error: {message}");
-    let is_wrong_call =
-        error.is::<WrongCall>() || matches!(error.downcast_ref(), Some(crate::Error::Options(_)));
+    let is_wrong_call = error.is::<WrongCall>()
+        || matches!(error.downcast_ref(), Some(crate::Error::Options(_) | crate::Error::Filter(_)));
     if is_wrong_call { 2 } else { 1 }
 }
 

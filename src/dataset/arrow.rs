@@ -32,6 +32,12 @@ impl ArrowDataset {
         Ok(Self { layout: layout?.into(), dataset })
     }
 
+    /// The same table without the column of the names of `side`, which are then not decoded.
+    #[must_use]
+    pub fn without_names(self, side: Side) -> Self {
+        Self { layout: self.layout.without_names(side).into(), ..self }
+    }
+
     /// The schema of every batch.
     pub fn schema(&self) -> SchemaRef {
         self.layout.schema.clone()
@@ -81,10 +87,11 @@ impl ArrowDataset {
     /// The records of some `parts` in stored order, as [`ArrowRecords::batches`] gives them. A part
     /// for which [`Self::part`] has no table is decoded whole, less the pairs of earlier ones.
     pub fn batches(&self, parts: Range<usize>) -> impl RecordBatchReader + Send + use<> {
-        let table = self.clone();
-        let mut batches = parts.flat_map(move |index| {
-            table.batches_of(index).unwrap_or_else(|error| Box::new([Err(error)].into_iter()))
-        });
+        let (table, dataset) = (self.clone(), self.dataset.clone());
+        let mut batches =
+            parts.filter(move |&index| dataset.may_match(index)).flat_map(move |index| {
+                table.batches_of(index).unwrap_or_else(|error| Box::new([Err(error)].into_iter()))
+            });
         let mut has_failed = false;
         let next = move || {
             let batch = if has_failed { None } else { batches.next() }?;

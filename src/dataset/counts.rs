@@ -1,11 +1,16 @@
 //! Counts over all parts of a dataset, within its budget.
 
 use bigc_format::Side;
+use rayon::prelude::*;
 
 use super::Dataset;
 use super::handle::kept;
+use crate::scan::{RecordOrder, shares};
 use crate::spill::{Budget, DistinctNames, Sorter, for_each_slice};
 use crate::{Graph, Part, Result};
+
+/// A slice of the records that pass a filter has about so many.
+const FILTERED_SLICE: usize = 1 << 14;
 
 impl Dataset {
     /// The number of distinct vertices on `side`. With several parts, the first call reads that
@@ -19,19 +24,47 @@ impl Dataset {
 
     /// The number of distinct edges. If the ranges of parts from different writes overlap, the first
     /// call sorts the edges of those parts.
+    /// With a filter, every call reads the records.
     pub fn edge_count(&self) -> Result<u64> {
+        match self.filter {
+            Some(_) => Ok(self.degrees(self.manifest().side)?.into_iter().map(u64::from).sum()),
+            None => self.unfiltered_edge_count(),
+        }
+    }
+
+    pub(crate) fn unfiltered_edge_count(&self) -> Result<u64> {
         match self.manifest().parts() {
             [only] => Ok(only.edge_count()),
-            _ => kept(&self.shared.edge_count, || self.count_edges()).copied(),
+            _ => kept(&self.shared.edge_count, || {
+                Self { filter: None, ..self.clone() }.count_edges()
+            })
+            .copied(),
         }
     }
 
     /// The number of records, which without values is that of the edges.
     pub fn record_count(&self) -> Result<u64> {
         match self.manifest().keeps_repeats() {
+            true if self.filter.is_some() => {
+                let parts = self.matching_parts().into_iter();
+                parts.map(|index| self.in_part(index, || self.count_passing(index))).sum()
+            }
             true => Ok(self.manifest().parts().iter().map(Part::record_count).sum()),
             false => self.edge_count(),
         }
+    }
+
+    fn count_passing(&self, index: usize) -> Result<u64> {
+        let scan = self.scan(index, &[])?;
+        let count = |tasks| {
+            let mut count = 0;
+            scan.read(tasks, RecordOrder::Stored, |records| {
+                count += records.len() as u64;
+                Ok(())
+            })?;
+            Ok(count)
+        };
+        shares(&scan.all_tasks(rayon::current_num_threads())?.1).into_par_iter().map(count).sum()
     }
 
     fn count_vertices(&self, side: Side) -> Result<u64> {
@@ -73,10 +106,11 @@ impl Dataset {
         index: usize,
         columns: Option<&[usize]>,
         budget: &Budget,
-        visit: impl FnMut(Graph) -> Result<()>,
+        mut visit: impl FnMut(Graph) -> Result<()>,
     ) -> Result<()> {
-        self.in_part(index, || {
-            for_each_slice(&*self.part_once(index)?, columns, true, budget, visit)
+        self.in_part(index, || match self.filter {
+            Some(_) => self.excerpts(index, columns, FILTERED_SLICE, &mut visit).and_then(visit),
+            None => for_each_slice(&*self.part_once(index)?, columns, true, budget, visit),
         })
     }
 }

@@ -1,7 +1,8 @@
 //! A dataset, or one of its parts, as a graph in memory.
 
 use super::Dataset;
-use crate::graph::GraphSchema;
+use crate::graph::{Excerpt, GraphSchema};
+use crate::scan::RecordOrder;
 use crate::{Graph, Result};
 
 impl Dataset {
@@ -20,7 +21,8 @@ impl Dataset {
 
     /// The whole dataset in memory.
     pub fn decode(&self, columns: Option<&[usize]>) -> Result<Graph> {
-        let parts = self.indices().map(|index| self.decode_whole_part(index, columns));
+        let parts = self.matching_parts().into_iter();
+        let parts = parts.map(|index| self.decode_whole_part(index, columns));
         union(parts, &self.schema_with(columns)?)
     }
 
@@ -31,9 +33,32 @@ impl Dataset {
     }
 
     fn decode_whole_part(&self, index: usize, columns: Option<&[usize]>) -> Result<Graph> {
-        self.in_part(index, || {
-            Graph::decode_monitored(&*self.part_once(index)?, self.decoded(columns), &self.monitor)
+        let columns = self.decoded(columns);
+        self.in_part(index, || match self.filter {
+            Some(_) => self.excerpts(index, columns, usize::MAX, &mut |_| Ok(())),
+            None => Graph::decode_monitored(&*self.part_once(index)?, columns, &self.monitor),
         })
+    }
+
+    /// The records of a part that pass the filter. Whenever there are `most`, `visit` gets them as a
+    /// graph, and the rest is returned.
+    pub(super) fn excerpts(
+        &self,
+        index: usize,
+        columns: Option<&[usize]>,
+        most: usize,
+        visit: &mut dyn FnMut(Graph) -> Result<()>,
+    ) -> Result<Graph> {
+        let scan = self.scan(index, columns.unwrap_or_default())?;
+        let mut excerpt = Excerpt::new(&scan.reader, columns)?;
+        // Short runs take less memory, and longer ones less time.
+        let runs = if most == usize::MAX { 1 } else { scan.reader.batch_count() };
+        let (side, tasks) = scan.all_tasks(runs)?;
+        scan.read(&tasks, RecordOrder::Stored, |records| {
+            excerpt.add_records(records, side, 0..records.len())?;
+            if excerpt.count() >= most { visit(excerpt.take_graph(None)?) } else { Ok(()) }
+        })?;
+        excerpt.take_graph(None)
     }
 }
 

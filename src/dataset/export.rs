@@ -9,7 +9,7 @@ use super::Dataset;
 use crate::graph::{GraphSchema, NameKind};
 use crate::io::SpilledExport;
 use crate::output::Stream;
-use crate::{Error, ExportOptions, Graph, Maps, Report, Result, export_unsorted_with};
+use crate::{Error, ExportOptions, Format, Graph, Maps, Report, Result, export_unsorted_with};
 
 /// What a map takes for each of its bytes, and for each of its names, while it is sorted.
 const MAP_PRICES: (u64, u64) = (4, 64);
@@ -62,7 +62,9 @@ impl Dataset {
         mut out: impl Write + Send,
         options: &ExportOptions,
     ) -> Result<Report> {
-        self.with_export(columns, None, true, |export| export.write(&mut out, None, options))
+        self.with_export(columns, None, true, options, |export| {
+            export.write(&mut out, None, options)
+        })
     }
 
     /// Writes TSV or CSV a part at a time, with only the names on disk. If a pair that comes once may
@@ -74,7 +76,9 @@ impl Dataset {
         options: &ExportOptions,
     ) -> Result<Report> {
         options.check_unsorted()?;
-        self.with_export(columns, None, false, |export| export.write(&mut out, None, options))
+        self.with_export(columns, None, false, options, |export| {
+            export.write(&mut out, None, options)
+        })
     }
 
     /// Lends `work` the graph, ready to be written. `maps` give a relabelled file its names back.
@@ -83,16 +87,29 @@ impl Dataset {
         columns: Option<&[usize]>,
         maps: Option<&Maps>,
         is_sorted: bool,
+        options: &ExportOptions,
         work: impl FnOnce(Export) -> Result<T>,
     ) -> Result<T> {
-        let Some(file) = self.file() else {
-            return self.with_export_on_disk(columns, None, is_sorted, work);
+        // Where a vertex is known by its place, a filter must not move it.
+        let is_matrix =
+            matches!(options.to, Format::Mtx | Format::Npz | Format::Docs | Format::Zuckerli);
+        let adds_vertices = self.filter.is_some() && (is_matrix || options.renumber);
+        if self.filter.is_some() && maps.is_some() {
+            let cause = "a filter sees a relabelled file's numbers, so it takes no maps; filter the \
+                         decompressed graph instead";
+            return Err(Error::Options(cause.into()));
+        }
+        let is_plain = self.filter.is_none() || is_sorted && !adds_vertices;
+        let Some(file) = self.file().filter(|_| is_plain) else {
+            return self.with_export_on_disk(columns, None, is_sorted, adds_vertices, work);
         };
         self.in_part(0, || {
             // Nothing is written of a file that would turn out to be damaged.
-            file.verify_checksums()?;
+            if self.filter.is_none() {
+                file.verify_checksums()?;
+            }
             match (self.memory, maps) {
-                (Some(_), _) => self.with_export_on_disk(columns, maps, true, work),
+                (Some(_), _) => self.with_export_on_disk(columns, maps, true, false, work),
                 _ if !is_sorted => work(Export::Streamed(file, maps, columns)),
                 (_, Some(maps)) => work(Export::InMemory(&maps.restore_with(file, columns)?)),
                 (_, None) => work(Export::InMemory(&self.decode(columns)?)),
@@ -109,13 +126,17 @@ impl Dataset {
         columns: Option<&[usize]>,
         maps: Option<&Maps>,
         is_sorted: bool,
+        adds_vertices: bool,
         work: impl FnOnce(Export) -> Result<T>,
     ) -> Result<T> {
         let mut budget = self.budget()?;
         let mut schema = self.schema_with(columns)?;
         let columns = self.decoded(columns);
         let parts = self.manifest().parts();
-        if let Some(largest) = self.indices().max_by_key(|&index| parts[index].record_count()) {
+        let matching = self.matching_parts();
+        if let Some(largest) =
+            matching.iter().copied().max_by_key(|&index| parts[index].record_count())
+        {
             let reader = self.part_once(largest)?;
             self.in_part(largest, || take_notations(&mut schema, &reader, columns))?;
         }
@@ -137,7 +158,10 @@ impl Dataset {
                 Some(ranked) => visit(respelled(Maps::restore_share(&slice, ranked), &schema)),
                 None => visit(respelled(slice, &schema)),
             };
-            self.indices().try_for_each(|index| self.slices(index, columns, &budget, &mut visit))
+            for index in self.indices().filter(|_| adds_vertices) {
+                visit(self.in_part(index, || Graph::vertices_of(&*self.part_once(index)?))?)?;
+            }
+            matching.iter().try_for_each(|&index| self.slices(index, columns, &budget, &mut visit))
         };
         // The slices of a part may share a pair too, if it has several records.
         let has_repeats = parts.iter().any(|part| part.record_count() > part.edge_count());

@@ -9,12 +9,15 @@ use std::{fmt, io};
 
 use bigc_format::{Info, Reader};
 
+use super::writer::USUAL_MEMORY;
 use crate::conversion::{Changes, Form};
+use crate::error::{printable, redacted};
+use crate::filter::{PartFilter, Predicate};
 use crate::graph::GraphSchema;
 use crate::manifest::{PartFiles, is_dataset};
 use crate::scan::Scan;
 use crate::spill::{Budget, LEAST_MEMORY};
-use crate::{Graph, Manifest, Monitor, Result, Storage};
+use crate::{Diagnostic, Filter, Graph, Manifest, Monitor, RemoteFiles, Report, Result, Storage};
 
 /// So many parts stay open from their first use, and `MOST_OPEN` from their second. A single
 /// question to many parts thus holds few of them.
@@ -47,6 +50,7 @@ pub struct Dataset {
     pub(super) shared: Arc<Shared>,
     pub(super) memory: Option<u64>,
     pub(super) temp_dir: Option<PathBuf>,
+    pub(crate) filter: Option<Arc<Predicate>>,
     pub(crate) monitor: Monitor,
 }
 
@@ -98,6 +102,28 @@ impl Dataset {
         PartFiles::of_file(Reader::from_bytes(bytes), name.as_ref()).map(Self::new)
     }
 
+    /// Opens a file or a dataset behind an http or https URL, as [`Self::open_remote`] does.
+    #[cfg(feature = "http")]
+    pub fn open_url(url: &str) -> Result<(Self, Report)> {
+        Self::open_remote(Arc::new(crate::storage::remote::WebFiles::new(url)), url, None)
+    }
+
+    /// Opens the file that `files` stands for, or else the dataset there, and fetches only the ranges
+    /// that are needed. They are kept in a temporary file. Errors name `location`, without any
+    /// password or query. A dataset whose `manifest` is known needs no request yet. The report has a
+    /// warning if the server ignores ranges.
+    pub fn open_remote(
+        files: Arc<dyn RemoteFiles>,
+        location: &str,
+        manifest: Option<Manifest>,
+    ) -> Result<(Self, Report)> {
+        let location = redacted(location);
+        let (files, is_whole) = PartFiles::open_remote(files, location.as_ref(), manifest)?;
+        let mut report = Report::default();
+        report.extend(is_whole.then(|| Diagnostic::range_ignored(&printable(&location))));
+        Ok((Self::new(files), report))
+    }
+
     /// A dataset that is not on a local disk. `fetch` gives the bytes of the part of that file name.
     pub fn from_manifest<B: AsRef<[u8]> + Send + Sync + 'static>(
         manifest: Manifest,
@@ -120,7 +146,13 @@ impl Dataset {
             #[cfg(feature = "arrow")]
             arrow_names: Arc::default(),
         };
-        Self { shared: shared.into(), memory: None, temp_dir: None, monitor: Monitor::default() }
+        Self {
+            shared: shared.into(),
+            memory: None,
+            temp_dir: None,
+            filter: None,
+            monitor: Monitor::default(),
+        }
     }
 
     /// Makes counting and exporting keep to so many bytes, in place of the
@@ -140,6 +172,15 @@ impl Dataset {
     #[must_use]
     pub fn monitored(&self, monitor: &Monitor) -> Self {
         Self { monitor: monitor.clone(), ..self.clone() }
+    }
+
+    /// A clone that has only the records that pass `filter`, and any filter of this one. It still has
+    /// every vertex at its position, so its matrix keeps its shape; but a decoded graph has only
+    /// the vertices of those records. Only the parts and the rows that can match are read.
+    pub fn filtered(&self, filter: &Filter) -> Result<Self> {
+        let predicate = Predicate::new(filter, self.manifest())?;
+        let predicate = self.filter.iter().fold(predicate, |new, old| new.and(old));
+        Ok(Self { filter: Some(predicate.into()), ..self.clone() })
     }
 
     /// The manifest as it was when the dataset was opened. For a file, one that describes it.
@@ -194,6 +235,16 @@ impl Dataset {
         0..self.manifest().parts().len()
     }
 
+    /// Whether the part at `index` may have a record that passes the filter.
+    pub(crate) fn may_match(&self, index: usize) -> bool {
+        let part = self.manifest().parts().get(index);
+        self.filter.as_ref().zip(part).is_none_or(|(filter, part)| filter.may_match(part))
+    }
+
+    pub(crate) fn matching_parts(&self) -> Vec<usize> {
+        self.indices().filter(|&index| self.may_match(index)).collect()
+    }
+
     /// Does some work on the part at `index`, which is named in the errors that it causes.
     pub(crate) fn in_part<T>(&self, index: usize, work: impl FnOnce() -> Result<T>) -> Result<T> {
         self.monitor.check().and_then(|()| work()).map_err(self.shared.files.blame(index))
@@ -208,7 +259,9 @@ impl Dataset {
 
     pub(crate) fn scan(&self, index: usize, columns: &[usize]) -> Result<Scan> {
         let reader = self.part(index)?;
-        Ok(Scan { reader, columns: columns.to_vec(), monitor: self.monitor.clone() })
+        let filter = self.filter.as_ref().map(|filter| PartFilter::new(filter, &reader, columns));
+        let filter = self.in_part(index, || filter.transpose())?.map(Arc::new);
+        Ok(Scan { reader, columns: columns.to_vec(), filter, monitor: self.monitor.clone() })
     }
 
     /// Tells the monitor what a value column of a part loses when it is given out by its type.
@@ -231,7 +284,10 @@ impl Dataset {
     }
 
     pub(super) fn budget(&self) -> Result<Budget<'_>> {
-        let bytes = self.memory.unwrap_or(self.manifest().memory().max(LEAST_MEMORY));
+        let bytes = self.memory.unwrap_or(match self.file() {
+            Some(_) => USUAL_MEMORY,
+            None => self.manifest().memory().max(LEAST_MEMORY),
+        });
         Budget::new(bytes, self.temp_dir.clone(), Some(self.monitor.flag()))
     }
 }

@@ -2,11 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use bigc_format::{Name, Side};
+use bigc_format::{Name, Side, StoreInfo};
 
 use super::decode::union;
 use super::{Dataset, Names};
+use crate::scan::Scan;
 use crate::{Graph, Result};
+
+/// So many threads wait for a remote file at once.
+const FETCHING_THREADS: usize = 16;
 
 /// The answer for some names.
 pub struct Lookup {
@@ -35,6 +39,21 @@ impl Dataset {
         Ok(rows[0].map(|_| Names(neighbors)))
     }
 
+    /// The names that all of `names` are joined to; `None` if `side` lacks one of those. With no
+    /// names there are none.
+    pub fn common_neighbors(&self, side: Side, names: &[Name]) -> Result<Option<Names>> {
+        let Lookup { graph, rows } = self.lookup(side, names, None)?;
+        let lists = rows.iter().map(|row| row.map(|row| graph.lists.row(row)));
+        let Some(mut lists) = lists.collect::<Option<Vec<_>>>() else { return Ok(None) };
+        lists.sort_by_key(|list| list.len());
+        let mut common = lists.first().map_or(Vec::new(), |shortest| shortest.to_vec());
+        for list in lists.iter().skip(1) {
+            common.retain(|vertex| list.binary_search(vertex).is_ok());
+        }
+        let neighbors = common.into_iter().map(|vertex| graph.names[Side::Right].get(vertex));
+        Ok(Some(Names(graph.kinds()[Side::Right].table(neighbors))))
+    }
+
     /// The vertices of `side` that have these `names`, with their neighbours and records. A name that
     /// the dataset lacks is left out. Only the parts whose range can hold a name are opened.
     pub fn select(&self, side: Side, names: &[Name], columns: Option<&[usize]>) -> Result<Graph> {
@@ -51,22 +70,62 @@ impl Dataset {
         let mut schema = self.schema_with(columns)?;
         schema.name_kinds.rotate_left(side as usize);
         schema.fields.iter_mut().for_each(|fields| fields.ends.rotate_left(side as usize));
-        let mut asked = BTreeMap::<usize, Vec<Name>>::new();
-        for &name in names {
-            let parts = self.manifest().parts_with(side, name).into_iter();
-            parts.for_each(|index| asked.entry(index).or_default().push(name));
+        // The parts that the filter rules out come last, and only tell whether a name exists.
+        let mut asked = BTreeMap::<(bool, usize), Vec<usize>>::new();
+        for (number, &name) in names.iter().enumerate() {
+            for index in self.manifest().parts_with(side, name) {
+                asked.entry((!self.may_match(index), index)).or_default().push(number);
+            }
         }
-        let answer = |index: usize, names: Vec<Name>| {
-            let reader = self.part(index)?;
-            let found = names.into_iter().filter_map(|name| reader.find(side, name).transpose());
-            let mut vertices = found.collect::<Result<Vec<_>, _>>()?;
-            vertices.sort_unstable();
-            vertices.dedup();
-            Graph::decode_rows(&reader, side, &vertices, self.decoded(columns))
-        };
-        let answers = asked.into_iter().map(|(at, names)| self.in_part(at, || answer(at, names)));
+        let columns = self.decoded(columns);
+        let mut is_found = vec![false; names.len()];
+        let answers = asked.into_iter().map(|((is_ruled_out, index), mut numbers)| {
+            numbers.retain(|&number| !is_ruled_out || !is_found[number]);
+            if numbers.is_empty() {
+                return Ok(schema.empty_graph());
+            }
+            self.in_part(index, || {
+                let scan = self.scan(index, columns.unwrap_or_default())?;
+                let own = Vec::from_iter(numbers.iter().map(|&number| names[number]));
+                if self.shared.files.is_remote() {
+                    fetch_rows(&scan, side, &own);
+                }
+                let mut vertices = Vec::new();
+                for (&number, name) in numbers.iter().zip(own) {
+                    let vertex = scan.reader.find(side, name)?;
+                    is_found[number] |= vertex.is_some();
+                    vertices.extend(vertex);
+                }
+                vertices.sort_unstable();
+                vertices.dedup();
+                let needs_records = columns.is_some() || scan.filter.is_some();
+                let records = needs_records.then(|| scan.records(side)).transpose()?;
+                Graph::decode_rows(&scan.reader, side, &vertices, columns, records)
+            })
+        });
         let graph = union(answers, &schema)?;
         let rows = names.iter().map(|&name| graph.find(Side::Left, name)).collect();
         Ok(Lookup { graph, rows })
+    }
+}
+
+/// Touches the pages of some rows from many threads, so that their requests overlap. An error is
+/// left for the reading that follows to find.
+fn fetch_rows(scan: &Scan, side: Side, names: &[Name]) {
+    let touch = |names: &[Name]| -> Result<()> {
+        let mut records = scan.records(side)?;
+        for &name in names {
+            scan.monitor.check()?;
+            scan.reader.find(side, name)?.map_or(Ok(()), |vertex| records.read(side, vertex))?;
+        }
+        Ok(())
+    };
+    let is_quick = |store: &StoreInfo| store.side == side && store.is_seekable;
+    if names.len() > 1 && scan.reader.info().is_ok_and(|info| info.stores.iter().any(is_quick)) {
+        std::thread::scope(|scope| {
+            for names in names.chunks(names.len().div_ceil(FETCHING_THREADS)) {
+                scope.spawn(|| touch(names));
+            }
+        });
     }
 }

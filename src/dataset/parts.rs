@@ -6,7 +6,7 @@ use super::commit::Transaction;
 use super::side::smaller_side;
 use crate::compress::bisection_history::BisectionHistory;
 use crate::io::Spilled;
-use crate::manifest::{PartId, index_of};
+use crate::manifest::{PartId, ValueRange, index_of};
 use crate::spill::{Budget, Cutter, Footprint, GraphSize, Sorter};
 use crate::{Compressor, Graph, Index, Manifest, Options, Part, Phase, Result};
 
@@ -71,7 +71,9 @@ impl PartWriter<'_> {
             let bytes = self.compress(&piece, &options, history.as_ref())?;
             self.transaction.put(id, &bytes)?;
             let reader = Reader::from_bytes(bytes)?;
-            new.parts.push(Part::describe(id, &reader, reader.digest())?);
+            let mut part = Part::describe(id, &reader, reader.digest())?;
+            part.value_ranges = piece.columns().iter().map(ValueRange::of).collect();
+            new.parts.push(part);
             new.side = reader.stored_side();
             new.index = index_of(&reader.info()?);
             options.index = if has_both_sides { index } else { SIDE_INDEXES[new.side] };

@@ -17,7 +17,7 @@ use crate::storage::{Folder, Storage};
 use crate::{Error, Graph, Index, Manifest, Options, Part, Phase, ReadOptions, Report, Result};
 
 /// The budget of a new dataset that is given none.
-const USUAL_MEMORY: u64 = 1 << 30;
+pub(super) const USUAL_MEMORY: u64 = 1 << 30;
 
 /// What a [`DatasetWriter`] does with its parts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -37,18 +37,22 @@ impl Graph {
     }
 
     /// Some ascending `vertices` of `side` with their edges. They are the graph's left vertices.
+    /// `records` is the buffer to read with, which only `columns` or a filter need.
     pub(crate) fn decode_rows(
         reader: &Reader,
         side: Side,
         vertices: &[u32],
         columns: Option<&[usize]>,
+        records: Option<Records>,
     ) -> Result<Graph> {
-        let (offsets, neighbors, table) = match reader.schema().zip(columns) {
-            Some((schema, columns)) => {
-                let mut records = reader.records_with(columns)?;
+        let (offsets, neighbors, table) = match records {
+            Some(mut records) => {
                 records.read_many(side, vertices)?;
                 let codes = |place| records.codes(place).to_vec();
-                edges_of(&records, schema, value_columns(&records, schema, columns, codes)?)
+                let values = reader.schema().zip(columns).map(|(schema, columns)| {
+                    value_columns(&records, schema, columns, codes).map(|own| (schema, own))
+                });
+                edges_of(&records, values.transpose()?)
             }
             None => {
                 let mut lists = NeighborLists::default();
@@ -117,11 +121,10 @@ fn decode_records(
     Ok(graph)
 }
 
-/// The offsets of the rows of `records`, the neighbour of each edge, and the table of `columns`.
+/// The offsets of the rows of `records`, the neighbour of each edge, and the table of `values`.
 fn edges_of(
     records: &Records,
-    schema: &Schema,
-    mut columns: Vec<ValueColumn>,
+    values: Option<(&Schema, Vec<ValueColumn>)>,
 ) -> (Vec<usize>, Vec<u64>, Option<ValueTable>) {
     let mut offsets = vec![0];
     let mut neighbors = Vec::with_capacity(records.len());
@@ -133,6 +136,7 @@ fn edges_of(
         }
         offsets.push(neighbors.len());
     }
+    let Some((schema, mut columns)) = values else { return (offsets, neighbors, None) };
     let starts = Some(starts).filter(|_| neighbors.len() < records.len());
     if let Some(starts) = &starts {
         // A file has the records of a pair in whatever order codes best.

@@ -6,7 +6,7 @@ use std::ops::Range;
 use bigc_format::raw::NameTable;
 use bigc_format::{Name, Reader, Records, Side};
 
-use super::decode::{key, value_columns};
+use super::decode::{key, names_of, value_columns};
 use super::intake::{Attached, End, Intake};
 use super::{Graph, NameKind};
 use crate::Result;
@@ -16,6 +16,7 @@ pub struct Excerpt<'r> {
     reader: &'r Reader,
     /// As [`Graph::decode_with`] takes them.
     columns: Option<&'r [usize]>,
+    /// It reads nothing, and only gives the values of codes.
     records: Records<'r>,
     intake: Intake,
     codes: Vec<Vec<u64>>,
@@ -41,19 +42,20 @@ impl<'r> Excerpt<'r> {
     ) -> Result<()> {
         let side = self.reader.stored_side();
         let mut linked = names.each_ref().map(|names| vec![false; names.count() as usize]);
-        for batch in 0..self.records.batch_count() {
-            self.records.read_batch(batch)?;
-            for (vertex, own) in self.records.rows() {
+        let mut records = self.reader.records_with(self.columns.unwrap_or_default())?;
+        for batch in 0..records.batch_count() {
+            records.read_batch(batch)?;
+            for (vertex, own) in records.rows() {
                 linked[side][vertex as usize] |= !own.is_empty();
             }
-            self.records.neighbors().iter().for_each(|&v| linked[side.other()][v as usize] = true);
-            let mut rest = 0..self.records.len();
+            records.neighbors().iter().for_each(|&v| linked[side.other()][v as usize] = true);
+            let mut rest = 0..records.len();
             while !rest.is_empty() {
                 if self.count == most {
-                    visit(self.take_graph(names)?)?;
+                    visit(self.take_graph(Some(names))?)?;
                 }
                 let end = rest.end.min(rest.start + most - self.count);
-                self.add_records(side, rest.start..end)?;
+                self.add_records(&records, side, rest.start..end)?;
                 rest.start = end;
             }
         }
@@ -61,13 +63,13 @@ impl<'r> Excerpt<'r> {
             let mut lone = (0..).zip(&linked[side]).filter(|pair| !pair.1).map(|pair| pair.0);
             while let Some(first) = lone.next() {
                 if self.count == most {
-                    visit(self.take_graph(names)?)?;
+                    visit(self.take_graph(Some(names))?)?;
                 }
                 let vertices = [first].into_iter().chain(&mut lone).take(most - self.count);
                 self.add_vertices(side, &Vec::from_iter(vertices))?;
             }
         }
-        visit(self.take_graph(names)?)
+        visit(self.take_graph(Some(names))?)
     }
 
     fn add_vertices(&mut self, side: Side, vertices: &[u32]) -> Result<()> {
@@ -76,23 +78,28 @@ impl<'r> Excerpt<'r> {
         vertices.iter().try_for_each(|&vertex| key(vertex).map(|key| sink.vertex(side, key)))
     }
 
-    /// Adds some of the records that were read last, which are rows of `side`.
-    fn add_records(&mut self, side: Side, span: Range<usize>) -> Result<()> {
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// Adds some `records`, which are rows of `side`.
+    pub fn add_records(&mut self, records: &Records, side: Side, span: Range<usize>) -> Result<()> {
         let mut sink = self.intake.sink();
-        for (vertex, own) in self.records.rows() {
+        for (vertex, own) in records.rows() {
             for record in own.start.max(span.start)..own.end.min(span.end) {
-                let ends = [key(vertex)?, key(self.records.neighbors()[record])?];
+                let ends = [key(vertex)?, key(records.neighbors()[record])?];
                 sink.edge(ends[side], ends[side.other()]);
             }
         }
         for (place, codes) in self.codes.iter_mut().enumerate() {
-            codes.extend(&self.records.codes(place)[span.clone()]);
+            codes.extend(&records.codes(place)[span.clone()]);
         }
         self.count += span.len();
         Ok(())
     }
 
-    fn take_graph(&mut self, names: &[NameTable; 2]) -> Result<Graph> {
+    /// What has been added since the last call. Without the file's `names`, each is looked up.
+    pub fn take_graph(&mut self, names: Option<&[NameTable; 2]>) -> Result<Graph> {
         let intake = take(&mut self.intake);
         self.count = 0;
         let mut graph = match self.reader.schema().zip(self.columns) {
@@ -107,12 +114,18 @@ impl<'r> Excerpt<'r> {
             }
         };
         for side in Side::BOTH {
-            let named =
+            let vertices =
                 (0..graph.vertex_count(side)).map(|rank| match graph.names[side].get(rank) {
-                    Name::Unsigned(vertex) => names[side].get(vertex as u32),
+                    Name::Unsigned(vertex) => vertex as u32,
                     _ => unreachable!("the intake was given numbers"),
                 });
-            graph.names[side] = NameKind::ending_in(named.clone().next_back()).table(named);
+            graph.names[side] = match names {
+                Some(names) => {
+                    let named = vertices.map(|vertex| names[side].get(vertex));
+                    NameKind::ending_in(named.clone().next_back()).table(named)
+                }
+                None => names_of(self.reader, side, vertices)?,
+            };
         }
         if graph.table.is_some() && self.reader.info()?.is_relabelled {
             graph.retype_ends();

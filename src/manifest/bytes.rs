@@ -5,7 +5,7 @@ use bigc_format::raw::{read_field, read_manifest};
 use bigc_format::{Error, Name, Result, Schema, Side};
 
 use super::part::bounds_of;
-use super::{Manifest, Part, PartId, PartList, fields_of};
+use super::{Manifest, Part, PartId, PartList, ValueRange, fields_of};
 use crate::Index;
 use crate::graph::compare_names;
 
@@ -49,10 +49,19 @@ impl Manifest {
             labels.iter().for_each(|label| put_blob(&mut section, label.as_bytes()));
             section
         });
-        manifest_file(out, labels)
+        let has_ranges = self.parts.iter().any(|part| !part.value_ranges.is_empty());
+        let ranges = has_ranges.then(|| {
+            let mut section = Vec::new();
+            for part in self.parts.iter() {
+                section.push((!part.value_ranges.is_empty()).into());
+                part.value_ranges.iter().for_each(|range| range.put(&mut section));
+            }
+            section
+        });
+        manifest_file(out, [labels, ranges])
     }
 
-    fn read(fields: &mut Fields, labels: Option<Fields>) -> Result<Self> {
+    fn read(fields: &mut Fields, [labels, ranges]: [Option<Fields>; 2]) -> Result<Self> {
         let (sides, contents) = (fields.byte()?, fields.byte()?);
         let Some(&(index, side)) = SIDES.get(usize::from(sides)).filter(|_| contents <= 2) else {
             return Err(Error::Unsupported(format!("a manifest of kind {sides}, {contents}")));
@@ -60,7 +69,15 @@ impl Manifest {
         let schema = (contents > 0).then(|| read_schema(fields, contents == 2)).transpose()?;
         let (memory, count) = (fields.varint()?, fields.varint()?);
         ensure(count <= Self::MOST_PARTS as u64, "it lists too many parts")?;
-        let parts: PartList = (0..count).map(|_| read_part(fields)).collect::<Result<_>>()?;
+        let mut parts: Vec<Part> = (0..count).map(|_| read_part(fields)).collect::<Result<_>>()?;
+        if let Some((mut ranges, schema)) = ranges.zip(schema.as_ref()) {
+            for part in &mut parts {
+                let columns = if ranges.flag()? { &schema.values[..] } else { &[] };
+                let read = |field| ValueRange::read(&mut ranges, field);
+                part.value_ranges = columns.iter().map(read).collect::<Result<_>>()?;
+            }
+        }
+        let parts = PartList::from_iter(parts);
         ensure(parts.len() as u64 == count, "it lists a part twice")?;
         let mut sizes = parts.iter().flat_map(|part| [part.file_bytes, part.records]);
         ensure(sizes.try_fold(0, u64::checked_add).is_some(), "its counts are too large")?;
@@ -116,7 +133,7 @@ fn read_part(fields: &mut Fields) -> Result<Part> {
     };
     let (left, right) = (side()?, side()?);
     let (vertices, bounds) = ([left.0, right.0], [left.1, right.1]);
-    Ok(Part { id, file_bytes, digest, edges, records, vertices, bounds })
+    Ok(Part { id, file_bytes, digest, edges, records, vertices, bounds, value_ranges: Vec::new() })
 }
 
 fn read_range<'a>(fields: &mut Fields<'a>) -> Result<Vec<Name<'a>>> {

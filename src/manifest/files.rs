@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 use bigc_format::{Error as FileError, Reader, Schema};
 
-use super::{Manifest, Part};
+use super::Manifest;
+use crate::storage::remote::{RemoteFiles, fetch_whole, may_pass, open_by_ranges};
 use crate::storage::{Folder, Storage};
 use crate::{Error, Result};
 
@@ -18,6 +19,7 @@ pub struct PartFiles {
     /// The folder or the file, for messages.
     location: PathBuf,
     source: PartSource,
+    is_remote: bool,
 }
 
 enum PartSource {
@@ -42,7 +44,7 @@ impl PartFiles {
             Error::dataset(&location, cause)
         })?;
         let source = PartSource::ByName(Box::new(move |name| storage.open(name)));
-        Ok(Self { manifest, location, source })
+        Ok(Self { manifest, location, source, is_remote: false })
     }
 
     pub fn fetching<B: AsRef<[u8]> + Send + Sync + 'static>(
@@ -50,13 +52,60 @@ impl PartFiles {
         fetch: impl Fn(&str) -> io::Result<B> + Send + Sync + 'static,
     ) -> Self {
         let source = PartSource::ByName(Box::new(move |name| Reader::from_bytes(fetch(name)?)));
-        Self { manifest, location: PathBuf::new(), source }
+        Self { manifest, location: PathBuf::new(), source, is_remote: false }
+    }
+
+    /// The file at `location`, or else the dataset there. With a `manifest` nothing is fetched yet.
+    /// Also returns whether the server ignores ranges.
+    pub fn open_remote(
+        files: Arc<dyn RemoteFiles>,
+        location: &Path,
+        manifest: Option<Manifest>,
+    ) -> Result<(Self, bool)> {
+        let names_folder = location.to_string_lossy().ends_with('/');
+        let is_folder =
+            manifest.is_some() || names_folder || location.ends_with(Manifest::FILE_NAME);
+        // A server may answer for a folder with any error, or with a page that lists it.
+        let as_file = match (!is_folder).then(|| open_by_ranges(&files, "")).transpose() {
+            Ok(Some((reader, is_whole))) => {
+                return Ok((
+                    Self { is_remote: true, ..Self::of_file(Ok(reader), location)? },
+                    is_whole,
+                ));
+            }
+            Err(FileError::Io(cause)) if may_pass(&cause) => {
+                return Err(Error::io(location)(cause));
+            }
+            other => other.err(),
+        };
+        let folder = folder_of(location);
+        let (manifest, is_whole) = match manifest {
+            Some(manifest) => (manifest, false),
+            None => match (fetch_whole(&*files, Manifest::FILE_NAME), as_file) {
+                (Ok((bytes, is_whole)), None) => (parse_manifest(&bytes, folder)?, is_whole),
+                (Ok((bytes, is_whole)), Some(as_file)) => match Manifest::from_bytes(&bytes) {
+                    Err(Error::File(FileError::NotBigc)) => {
+                        return Err(blame_file(as_file, location));
+                    }
+                    _ => (parse_manifest(&bytes, folder)?, is_whole),
+                },
+                (Err(cause), None) => return Err(Error::io(location)(cause)),
+                (Err(_), Some(as_file)) => return Err(blame_file(as_file, location)),
+            },
+        };
+        let source = PartSource::ByName(Box::new(move |name| Ok(open_by_ranges(&files, name)?.0)));
+        Ok((Self { manifest, location: folder.into(), source, is_remote: true }, is_whole))
     }
 
     pub fn of_file(reader: Result<Reader, FileError>, name: &Path) -> Result<Self> {
         let described = reader.and_then(|reader| Ok((Manifest::of_file(&reader)?, reader)));
         let (manifest, reader) = described.map_err(|cause| blame_file(cause, name))?;
-        Ok(Self { manifest, location: name.into(), source: PartSource::File(reader.into()) })
+        Ok(Self {
+            manifest,
+            location: name.into(),
+            source: PartSource::File(reader.into()),
+            is_remote: false,
+        })
     }
 
     pub fn manifest(&self) -> &Manifest {
@@ -65,6 +114,11 @@ impl PartFiles {
 
     pub fn location(&self) -> &Path {
         &self.location
+    }
+
+    /// Whether its parts are read by ranges.
+    pub fn is_remote(&self) -> bool {
+        self.is_remote
     }
 
     /// The only part, if it is a file on its own.
@@ -84,7 +138,7 @@ impl PartFiles {
         let check = || {
             let reader = open(&listed.file_name())?;
             let is_listed = reader.digest() == listed.digest
-                && Part::describe(listed.id, &reader, listed.digest)? == *listed
+                && listed.describes(&reader)?
                 && self.has_schema_of(&reader);
             Ok((reader, is_listed))
         };
@@ -100,8 +154,18 @@ impl PartFiles {
     /// Puts the name of a part into the errors that it causes.
     pub fn blame(&self, index: usize) -> impl Fn(Error) -> Error {
         move |error| match error {
+            Error::File(cause @ FileError::Damaged(_)) if self.is_remote => {
+                let path =
+                    self.file().map_or_else(|| self.path_of(index), |_| self.location.clone());
+                Error::dataset(
+                    &path,
+                    format!("{cause}; or open it again, if it has changed meanwhile"),
+                )
+            }
             Error::File(cause) if self.file().is_some() => blame_file(cause, &self.location),
-            Error::File(FileError::Io(cause)) if cause.kind() == ErrorKind::NotFound => {
+            Error::File(FileError::Io(cause))
+                if cause.kind() == ErrorKind::NotFound && cause.get_ref().is_none() =>
+            {
                 let cause = "this part is missing; put it back, or open the dataset again if it \
                              was written meanwhile";
                 Error::dataset(&self.path_of(index), cause)
@@ -145,7 +209,12 @@ pub fn read_manifest(storage: &dyn Storage) -> Result<Option<Manifest>> {
         Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(None),
         read => read.map_err(Error::io(&path))?,
     };
-    Manifest::from_bytes(&bytes).map(Some).map_err(|cause| match cause {
+    parse_manifest(&bytes, storage.location()).map(Some)
+}
+
+fn parse_manifest(bytes: &[u8], folder: &Path) -> Result<Manifest> {
+    let path = folder.join(Manifest::FILE_NAME);
+    Manifest::from_bytes(bytes).map_err(|cause| match cause {
         Error::File(FileError::NotBigc) => Error::dataset(&path, "it is damaged; get a fresh copy"),
         cause => Error::dataset(&path, cause),
     })

@@ -5,6 +5,7 @@ mod files;
 mod list;
 mod part;
 mod ranges;
+mod value_range;
 
 use bigc_format::{Field, Name, Reader, Schema, Side};
 
@@ -12,6 +13,7 @@ pub(crate) use self::files::{PartFiles, folder_of, is_dataset, read_manifest};
 use self::list::PartList;
 pub use self::part::Part;
 pub(crate) use self::part::{PartId, Retirement};
+pub(crate) use self::value_range::{Bounds, ValueRange};
 use crate::error::excerpt;
 use crate::graph::hints;
 use crate::graph::{GraphSchema, NameKind, end_field_for};

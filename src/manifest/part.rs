@@ -6,6 +6,7 @@ use std::time::{Duration, SystemTime};
 use bigc_format::raw::NameTable;
 use bigc_format::{Name, Reader, Result, Side};
 
+use super::ValueRange;
 use crate::graph::{NameKind, compare_names};
 
 /// A part's file is named after these numbers, so a manifest cannot point outside its folder.
@@ -69,6 +70,8 @@ pub struct Part {
     pub(super) vertices: [u32; 2],
     /// For each side, its first and its last name, or none.
     pub(super) bounds: [NameTable; 2],
+    /// One for each value column, or none if its writer did not tell.
+    pub(crate) value_ranges: Vec<ValueRange>,
 }
 
 impl Part {
@@ -87,7 +90,14 @@ impl Part {
             records: reader.record_count(),
             vertices,
             bounds: [bounds(Side::Left)?, bounds(Side::Right)?],
+            value_ranges: Vec::new(),
         })
+    }
+
+    /// Whether `reader` has its counts and its ranges of names.
+    pub(super) fn describes(&self, reader: &Reader) -> Result<bool> {
+        let found = Self::describe(self.id, reader, self.digest)?;
+        Ok(Self { value_ranges: self.value_ranges.clone(), ..found } == *self)
     }
 
     /// Its name in the dataset's folder.

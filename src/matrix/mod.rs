@@ -8,6 +8,7 @@ mod entries;
 mod number;
 mod pieces;
 mod product;
+mod reduce;
 mod select;
 
 use bigc_format::{Error as FileError, Field};

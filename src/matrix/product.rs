@@ -7,13 +7,9 @@ use bigc_format::Side;
 use rayon::prelude::*;
 
 use super::entries::Entries;
-use super::pieces::Piece;
 use super::{Combine, Matrix, Number};
 use crate::scan::{RecordOrder, Scan, Task, shares};
-use crate::{Error, Part, Result};
-
-/// Where pairs must be combined across parts, a product holds about so many entries at a time.
-const BLOCK_ENTRIES: u64 = 1 << 22;
+use crate::{Error, Result};
 
 impl Matrix {
     /// Sets `out` to the matrix times `factor`, or for [`Side::Right`] to its transpose times that.
@@ -30,16 +26,12 @@ impl Matrix {
         }
         out.fill(T::default());
         let factor = Dense { cells: factor, width };
-        let stored_edges: u64 = self.dataset.manifest().parts().iter().map(Part::edge_count).sum();
-        if self.combine != Combine::Sum && self.dataset.edge_count()? < stored_edges {
-            return self.multiply_in_blocks(
-                side,
-                factor,
-                out,
-                stored_edges.div_ceil(BLOCK_ENTRIES),
-            );
+        if self.combine != Combine::Sum && self.parts_share_pairs()? {
+            return self.for_each_combined(side, |line, index, value: T| {
+                add_multiple(&mut out[factor.row(line)], value, &factor.cells[factor.row(index)]);
+            });
         }
-        self.dataset.indices().try_for_each(|index| {
+        self.dataset.matching_parts().into_iter().try_for_each(|index| {
             self.dataset.in_part(index, || self.add_product_of_part(index, side, factor, out))
         })
     }
@@ -65,29 +57,6 @@ impl Matrix {
         for (&position, row) in positions[side].iter().zip(own.chunks(factor.width)) {
             let sums = out[factor.row(position)].iter_mut();
             sums.zip(row).for_each(|(sum, &term)| *sum = sum.plus(term));
-        }
-        Ok(())
-    }
-
-    fn multiply_in_blocks<T: Number>(
-        &self,
-        side: Side,
-        factor: Dense<T>,
-        out: &mut [T],
-        blocks: u64,
-    ) -> Result<()> {
-        let stored = self.dataset.manifest().stored_side();
-        let all = Vec::from_iter(0..self.dataset.vertex_count(stored)? as u32);
-        for block in all.chunks(all.len().div_ceil(blocks as usize)) {
-            let pieces = self.pieces::<T>(stored, Some(block), None)?;
-            for (number, (indices, data)) in pieces.iter().flat_map(Piece::lines) {
-                for (&index, &value) in indices.iter().zip(data) {
-                    let mut ends = [block[number as usize], index.cast_unsigned()];
-                    ends.rotate_left(usize::from(side != stored));
-                    let row = &factor.cells[factor.row(ends[1])];
-                    add_multiple(&mut out[factor.row(ends[0])], value, row);
-                }
-            }
         }
         Ok(())
     }

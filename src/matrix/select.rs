@@ -43,7 +43,8 @@ impl Matrix {
         if !across.is_none_or(ascends) {
             return Err(Error::Options(format!("the {} positions must ascend", side.other())));
         }
-        let may_be_direct = self.dataset.indices().len() == 1 && across.is_none();
+        let may_be_direct =
+            self.dataset.indices().len() == 1 && across.is_none() && self.dataset.filter.is_none();
         let direct =
             may_be_direct.then(|| self.dataset.in_part(0, || Direct::new(self, side, lines)));
         let content = if let Some(direct) = direct.transpose()?.flatten() {
@@ -76,7 +77,7 @@ impl Matrix {
         across: Option<&[u32]>,
     ) -> Result<Vec<Piece<T>>> {
         let mut pieces = Vec::new();
-        for index in self.dataset.indices() {
+        for index in self.dataset.matching_parts() {
             let read = || self.pieces_of_part(index, side, lines, across);
             pieces.extend(self.dataset.in_part(index, read)?.into_iter().flatten());
         }

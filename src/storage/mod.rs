@@ -1,6 +1,7 @@
 //! Where the files of a dataset lie: in a folder, or in any store that a program can reach.
 
 mod folder;
+pub mod remote;
 
 use std::io;
 use std::path::Path;

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use byteorder::{ByteOrder, LittleEndian};
 
+use super::Container;
 use super::layout::{CHECKSUM_BYTES, PAGE_BYTES};
 use crate::Result;
 use crate::bits::{BitReader, WINDOW_BITS, window};
@@ -14,17 +15,15 @@ use crate::error::ensure;
 #[derive(Clone, Copy)]
 pub struct Body<'a> {
     bytes: &'a [u8],
-    checksums: &'a [u8],
     checked_pages: &'a [AtomicBool],
+    file: &'a Container,
 }
 
 impl<'a> Body<'a> {
-    pub(super) fn new(
-        bytes: &'a [u8],
-        checksums: &'a [u8],
-        checked_pages: &'a [AtomicBool],
-    ) -> Self {
-        Self { bytes, checksums, checked_pages }
+    #[inline]
+    pub(super) fn new(file: &'a Container) -> Self {
+        let bytes = &(*file.bytes).as_ref()[file.body.clone()];
+        Self { bytes, checked_pages: &file.checked_pages, file }
     }
 
     pub fn check_all(&self) -> Result<()> {
@@ -38,8 +37,9 @@ impl<'a> Body<'a> {
             "an offset is out of range",
         )?;
         for page in place.start / PAGE_BYTES..place.end.div_ceil(PAGE_BYTES) {
-            if !self.checked_pages[page].load(Ordering::Relaxed) {
-                self.check_page(page)?;
+            if !self.checked_pages[page].load(Ordering::Acquire) {
+                self.check_pages(page..place.end.div_ceil(PAGE_BYTES))?;
+                break;
             }
         }
         Ok(&self.bytes[place])
@@ -68,13 +68,21 @@ impl<'a> Body<'a> {
         })
     }
 
+    /// This is also where a file that is not all there yet gets its pages.
     #[cold]
-    fn check_page(&self, page: usize) -> Result<()> {
-        let rest = &self.bytes[page * PAGE_BYTES..];
-        let checksum = crc32fast::hash(&rest[..rest.len().min(PAGE_BYTES)]);
-        let expected = LittleEndian::read_u32(&self.checksums[page * CHECKSUM_BYTES..]);
-        ensure(checksum == expected, "a page fails its checksum")?;
-        self.checked_pages[page].store(true, Ordering::Relaxed);
+    fn check_pages(&self, pages: Range<usize>) -> Result<()> {
+        let Container { bytes, body, load, .. } = self.file;
+        let start_of = |page: usize| body.end.min(body.start + page * PAGE_BYTES);
+        if let Some(load) = load {
+            load(start_of(pages.start)..start_of(pages.end))?;
+        }
+        let bytes = (**bytes).as_ref();
+        for page in pages.filter(|&page| !self.checked_pages[page].load(Ordering::Acquire)) {
+            let checksum = crc32fast::hash(&bytes[start_of(page)..start_of(page + 1)]);
+            let expected = LittleEndian::read_u32(&bytes[body.end + page * CHECKSUM_BYTES..]);
+            ensure(checksum == expected, "a page fails its checksum")?;
+            self.checked_pages[page].store(true, Ordering::Release);
+        }
         Ok(())
     }
 }

@@ -33,6 +33,8 @@ pub enum Section {
     Padding,
     /// Beside a manifest: what a header called the sides of a set of pairs.
     SideLabels,
+    /// Beside a manifest: the least and the greatest values of each part.
+    ValueRanges,
 }
 
 impl Section {
@@ -58,6 +60,7 @@ impl Section {
             Self::MapsDigest => Self::FIRST_OPTIONAL + 1,
             Self::Padding => Self::FIRST_OPTIONAL + 2,
             Self::SideLabels => Self::FIRST_OPTIONAL + 3,
+            Self::ValueRanges => Self::FIRST_OPTIONAL + 4,
         }
     }
 

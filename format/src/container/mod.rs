@@ -20,14 +20,21 @@ pub use self::write::write_container;
 use crate::error::ensure;
 use crate::{Error, Result};
 
+/// Each section's kind and its place in the body, in file order.
+type Sections = Vec<(u16, Range<usize>)>;
+
+/// Fills in some bytes of a file.
+pub type Load = Box<dyn Fn(Range<usize>) -> std::io::Result<()> + Send + Sync>;
+
 /// A file whose header has been checked. Its body is checked page by page as it is read.
 pub struct Container {
     bytes: Box<dyn AsRef<[u8]> + Send + Sync>,
     pub counts: Counts,
-    /// Each section's kind and its place in the body, in file order.
-    sections: Vec<(u16, Range<usize>)>,
+    sections: Sections,
     body: Range<usize>,
     checked_pages: Vec<AtomicBool>,
+    /// For a file that has only its header and its checksums at first.
+    pub load: Option<Load>,
 }
 
 impl Container {
@@ -36,10 +43,7 @@ impl Container {
         let header = checked_header(file)?;
         let vertices = [12, 16].map(|at| LittleEndian::read_u32(&header[at..]));
         let counts = Counts { vertices, edges: LittleEndian::read_u64(&header[20..]) };
-        let sections = section_table(&header[FIXED_HEADER_BYTES..], file.len())?;
-
-        let body_start = header.len() + CHECKSUM_BYTES;
-        let body = body_start..body_start + sections.last().map_or(0, |(_, place)| place.end);
+        let (sections, body) = sections_and_body(header, file.len())?;
         let pages = body.len().div_ceil(PAGE_BYTES);
         let length = body.end + pages * CHECKSUM_BYTES;
         ensure(file.len() >= length, CUT_SHORT)?;
@@ -47,7 +51,7 @@ impl Container {
         let pairs = u64::from(vertices[0]) * u64::from(vertices[1]);
         ensure(counts.edges <= pairs, "it has more edges than pairs of vertices")?;
         let checked_pages = (0..pages).map(|_| AtomicBool::new(false)).collect();
-        let file = Self { bytes, counts, sections, body, checked_pages };
+        let file = Self { bytes, counts, sections, body, checked_pages, load: None };
         file.check_items(counts.items()).map(|()| file)
     }
 
@@ -75,9 +79,7 @@ impl Container {
 
     #[inline]
     pub fn body(&self) -> Body<'_> {
-        let (bytes, checksums) =
-            (*self.bytes).as_ref()[self.body.start..].split_at(self.body.len());
-        Body::new(bytes, checksums, &self.checked_pages)
+        Body::new(self)
     }
 
     /// Where `section` lies in the body, if the file has it.
@@ -121,10 +123,17 @@ fn checked_header(file: &[u8]) -> Result<&[u8]> {
     Ok(header)
 }
 
-fn section_table(table: &[u8], file_bytes: usize) -> Result<Vec<(u16, Range<usize>)>> {
+/// Where the page checksums of the file that starts with `head` lie. They are its last bytes.
+pub fn checksums_place(head: &[u8]) -> Result<Range<usize>> {
+    let (_, body) = sections_and_body(checked_header(head)?, isize::MAX as usize)?;
+    Ok(body.end..body.end + body.len().div_ceil(PAGE_BYTES) * CHECKSUM_BYTES)
+}
+
+/// Also where the body lies in the file.
+fn sections_and_body(header: &[u8], file_bytes: usize) -> Result<(Sections, Range<usize>)> {
     let mut sections = Vec::new();
     let mut start = 0;
-    for entry in table.chunks_exact(TABLE_ENTRY_BYTES) {
+    for entry in header[FIXED_HEADER_BYTES..].chunks_exact(TABLE_ENTRY_BYTES) {
         let (kind, length) = (LittleEndian::read_u16(entry), LittleEndian::read_u64(&entry[2..]));
         if !Section::is_readable(kind) {
             return Err(Error::Unsupported(format!("a required section of kind {kind}")));
@@ -136,7 +145,8 @@ fn section_table(table: &[u8], file_bytes: usize) -> Result<Vec<(u16, Range<usiz
     let mut kinds: Vec<u16> = sections.iter().map(|(kind, _)| *kind).collect();
     kinds.sort_unstable();
     ensure(kinds.is_sorted_by(|a, b| a < b), "a section appears twice")?;
-    Ok(sections)
+    let body_start = header.len() + CHECKSUM_BYTES;
+    Ok((sections, body_start..body_start + start))
 }
 
 #[cfg(test)]

@@ -23,7 +23,7 @@ pub use self::many::NeighborLists;
 pub use self::queries::Neighbors;
 pub use self::records::{Records, Run};
 pub use self::scans::Batches;
-use crate::container::{Container, Section};
+use crate::container::{Container, Load, Section};
 use crate::error::ensure;
 use crate::names::Names;
 use crate::order::DigitOrder;
@@ -76,15 +76,32 @@ impl Reader {
             file.read_to_end(&mut bytes)?;
             return Self::from_bytes(bytes);
         }
+        Self::map(&file, None)
+    }
+
+    /// Opens a file that has only its header and its page checksums. `load` is asked for other bytes
+    /// before they are used, and must write each of them at most once.
+    #[doc(hidden)]
+    pub fn open_sparse(file: &File, load: Load) -> Result<Self> {
+        Self::map(file, Some(load))
+    }
+
+    fn map(file: &File, load: Option<Load>) -> Result<Self> {
         // SAFETY: the map is only read, and bigc replaces files by renaming, never in place. That
-        // no one else changes the file is the documented condition. A map keeps the time to open
+        // no one else changes the file is the documented condition. `load` writes only pages that
+        // are not checked yet, and no result depends on those. A map keeps the time to open
         // independent of the file's size.
-        Self::from_bytes(unsafe { Mmap::map(&file)? })
+        let mut file = Container::new(Box::new(unsafe { Mmap::map(file)? }))?;
+        file.load = load;
+        Self::new(file)
     }
 
     /// Opens a file that is already in memory.
     pub fn from_bytes(bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Result<Self> {
-        let file = Container::new(Box::new(bytes))?;
+        Self::new(Container::new(Box::new(bytes))?)
+    }
+
+    fn new(file: Container) -> Result<Self> {
         crate::manifest::refuse(&file)?;
         let names =
             |side| Names::open(file.fields(Section::Names(side)), file.counts.vertices[side]);

@@ -26,7 +26,7 @@ class Snapshot:
 
     def __init__(self, options: Options) -> None:
         self._place = RemoteStorage(options.path, options.storage_options)
-        opened = self._place.open()
+        opened, _ = Dataset.open_remote(self._place, None)
         self.manifest, self._is_file = opened.manifest, opened.is_file
         self.ends, self.stored = opened.ends, opened.stored
         self.labels = [label for label, _, _ in opened.values]
@@ -39,9 +39,8 @@ class Snapshot:
 
     def table(self, labels: Iterable[str], part: int) -> Table:
         columns = self._columns(label for label in labels if label not in self.ends)
-        if self._is_file:
-            return Table(self._place.open(), columns)
-        return Table(Dataset.from_manifest(self.manifest, self._place.read), columns, part)
+        opened, _ = Dataset.open_remote(self._place, None if self._is_file else self.manifest)
+        return Table(opened, columns, part)
 
     def _columns(self, labels: Iterable[str]) -> list[int]:
         return [position(label, self.labels) for label in labels]

@@ -41,7 +41,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(mut self, console: &Console) -> Result<()> {
-        let dataset = open(&self.file)?;
+        let dataset = open(&self.file, console)?;
         let parts = dataset.manifest().parts().iter().enumerate();
         let largest = parts.max_by_key(|(_, part)| part.record_count());
         let (index, part) = largest.context("the dataset has no part to measure")?;

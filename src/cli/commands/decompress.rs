@@ -8,7 +8,7 @@ use anyhow::{Context, Result, ensure};
 use crate::cli::console::Console;
 use crate::cli::exports::export;
 use crate::cli::files::open;
-use crate::cli::flags::{BudgetFlags, ExportFlags, ValueFlags};
+use crate::cli::flags::{BudgetFlags, ExportFlags, FilterFlags, ValueFlags};
 use crate::cli::memory::return_large_blocks;
 use crate::cli::outputs::{Outputs, map_paths};
 use crate::cli::paths::{STANDARD_STREAM, name_of};
@@ -22,13 +22,13 @@ use crate::{Dataset, Format, Maps};
 Examples:
   bigc decompress ratings.bigc                       left<TAB>right<TAB>values lines, sorted
   bigc decompress ratings.bigc --values=rating       leaves the other columns out
-  bigc decompress ratings.bigc -o ratings.csv.gz
+  bigc decompress ratings.bigc --where 'rating>=4' -o liked.csv.gz
   bigc decompress edges.bigc --map maps              undoes --relabel maps
   bigc decompress tags.bigc -o tags.npz --renumber --save-names names
   bigc decompress huge.bigc --memory 1G -o huge.parquet
   bigc decompress huge.bigc --unsorted | wc -l")]
 pub struct Args {
-    /// The bigc file or the dataset, or - for standard input
+    /// The bigc file or the dataset, at a path or a URL; or - for standard input
     file: PathBuf,
     /// The file to write; .gz, .zst, .bz2 or .xz at its end compresses it
     #[arg(short, long, value_name = "OUT", default_value = STANDARD_STREAM)]
@@ -37,6 +37,8 @@ pub struct Args {
     export: ExportFlags,
     #[command(flatten)]
     values: ValueFlags,
+    #[command(flatten)]
+    filter: FilterFlags,
     /// Give a relabelled graph its names back, from the folder that --relabel wrote
     #[arg(long, value_name = "DIR")]
     map: Option<PathBuf>,
@@ -69,7 +71,7 @@ impl Args {
         let names = self.save_names.map(|folder| outputs.claim_maps(&folder)).transpose()?;
         let output = outputs.claim(&self.output)?;
 
-        let dataset = self.budget.for_dataset(open(&self.file)?);
+        let dataset = self.budget.for_dataset(self.filter.apply(open(&self.file, console)?)?);
         let columns = self.values.columns(dataset.manifest().schema())?;
         let has_values = columns.as_ref().is_some_and(|columns| !columns.is_empty());
         let maps = self.map.map(|folder| read_maps(&folder, &dataset, console));
@@ -79,13 +81,26 @@ impl Args {
             false => console.warn(self.budget.idle()),
         }
         console.phase("decoding");
-        Ok(dataset.with_export(columns.as_deref(), maps.as_ref(), !self.unsorted, |graph| {
-            let names =
-                names.map(|files| files.prepare_with(|side, out| graph.write_names(side, out)));
-            let mut written = names.transpose()?.unwrap_or_default();
-            written.extend(export(&graph, has_values, &options, output, &mut outputs, console)?);
-            commit(written)
-        })?)
+        Ok(dataset.with_export(
+            columns.as_deref(),
+            maps.as_ref(),
+            !self.unsorted,
+            &options,
+            |graph| {
+                let names =
+                    names.map(|files| files.prepare_with(|side, out| graph.write_names(side, out)));
+                let mut written = names.transpose()?.unwrap_or_default();
+                written.extend(export(
+                    &graph,
+                    has_values,
+                    &options,
+                    output,
+                    &mut outputs,
+                    console,
+                )?);
+                commit(written)
+            },
+        )?)
     }
 }
 

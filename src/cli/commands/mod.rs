@@ -6,6 +6,7 @@ mod compact;
 mod compare;
 mod compress;
 mod decompress;
+mod degrees;
 mod info;
 mod manual;
 mod neighbors;
@@ -25,6 +26,7 @@ pub enum Command {
     Compact(compact::Args),
     #[command(alias = "neighbours")]
     Neighbors(neighbors::Args),
+    Degrees(degrees::Args),
     Info(info::Args),
     Verify(verify::Args),
     Reorder(reorder::Args),
@@ -43,7 +45,8 @@ impl Command {
             Self::Append(args) => args.run(console),
             Self::Compact(args) => args.run(console),
             Self::Neighbors(args) => args.run(console),
-            Self::Info(args) => args.run(),
+            Self::Degrees(args) => args.run(console),
+            Self::Info(args) => args.run(console),
             Self::Verify(args) => args.run(console),
             Self::Reorder(args) => args.run(force, console),
             Self::Compare(args) => args.run(force, console),

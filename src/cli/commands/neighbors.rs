@@ -8,12 +8,12 @@ use bigc_format::raw::{NameTable, TextNames};
 
 use crate::cli::console::{Console, print};
 use crate::cli::files::open;
-use crate::cli::flags::ValueFlags;
+use crate::cli::flags::{FilterFlags, ValueFlags};
 use crate::cli::paths::{STANDARD_STREAM, is_standard, name_of};
 use crate::cli::wrong_call::WrongCall;
 use crate::conversion::{Changes, Form};
 use crate::dataset::Lookup;
-use crate::error::excerpt;
+use crate::error::{counted, excerpt};
 use crate::graph::push_name;
 use crate::{Dataset, DiagnosticKind, Graph, Name, Reader, Side, ValueColumn};
 
@@ -24,6 +24,7 @@ Examples:
   bigc neighbors ratings.bigc --left 42              one neighbour a line, then its values
   bigc neighbors ratings.bigc --right 31 1029        name<TAB>neighbour lines
   bigc neighbors ratings.bigc --left 42 --count
+  bigc neighbors ratings.bigc --left 42 7 --common --where 'rating>=4'
   bigc neighbors words.bigc --right=-ing             a name that starts with a dash
   bigc neighbors ratings.bigc --left - < users.txt")]
 #[command(
@@ -31,7 +32,7 @@ Examples:
 )]
 #[command(group = clap::ArgGroup::new("side").required(true))]
 pub struct Args {
-    /// The bigc file or the dataset
+    /// The bigc file or the dataset, at a path or a URL
     file: PathBuf,
     /// Left vertices; - reads a name a line from standard input
     #[arg(long, value_name = "NAME", num_args = 1.., allow_negative_numbers = true, group = "side")]
@@ -42,8 +43,16 @@ pub struct Args {
     /// Print the number of distinct neighbours instead
     #[arg(long, conflicts_with = "values")]
     count: bool,
+    /// Print the neighbours that all of them have, without values
+    #[arg(long, conflicts_with = "values")]
+    common: bool,
+    /// Leave out unknown names, and count them in a warning
+    #[arg(long)]
+    skip_missing: bool,
     #[command(flatten)]
     values: ValueFlags,
+    #[command(flatten)]
+    filter: FilterFlags,
 }
 
 impl Args {
@@ -57,10 +66,16 @@ impl Args {
             return Err(WrongCall("the file and the names cannot both be on standard input").into());
         }
         let is_alone = !from_stdin && given.len() == 1;
-        let dataset = open(&self.file)?;
+        let dataset = self.filter.apply(open(&self.file, console)?)?;
         let columns = self.values.columns(dataset.manifest().schema())?.filter(|_| !self.count);
-        let names = expand(given)?;
+        let mut names = expand(given)?;
+        if self.skip_missing {
+            names = known(names, &dataset, side, console)?;
+        }
         let asked = Vec::from_iter(names.iter().map(Name::from));
+        if self.common {
+            return self.print_common(&dataset, side, &asked);
+        }
         let Lookup { graph, rows } = dataset.lookup(side, &asked, columns.as_deref())?;
         let spellings = Vec::from_iter(graph.columns().iter().map(ValueColumn::spellings));
         if !self.count {
@@ -84,6 +99,20 @@ impl Args {
             }
         }
         print(text)
+    }
+
+    fn print_common(&self, dataset: &Dataset, side: Side, names: &[Name]) -> Result<()> {
+        for &name in names {
+            ensure!(dataset.contains(side, name)?, self.absence(dataset, side, &name.to_string())?);
+        }
+        let common = dataset.common_neighbors(side, names)?.expect("every name is known");
+        if self.count {
+            return print(format!("{}\n", common.iter().len()));
+        }
+        let line = |name: Name| {
+            check_single_field("name", &name.to_string()).map(|()| format!("{name}\n"))
+        };
+        print(common.iter().map(line).collect::<Result<String>>()?)
     }
 
     fn absence(&self, dataset: &Dataset, side: Side, name: &str) -> Result<String> {
@@ -130,6 +159,24 @@ fn check_fields(graph: &Graph, spellings: &[TextNames]) -> Result<()> {
         .try_for_each(|text| check_single_field("value", text))
 }
 
+/// Those of `names` that `side` has. A warning counts the others.
+fn known(
+    names: Vec<String>,
+    dataset: &Dataset,
+    side: Side,
+    console: &Console,
+) -> Result<Vec<String>> {
+    let (mut found, mut missing) = (Vec::new(), Vec::new());
+    for name in names {
+        if dataset.contains(side, &name)? { &mut found } else { &mut missing }.push(name);
+    }
+    console.warn(missing.first().map(|first| {
+        let count = counted(missing.len() as u64, &format!("unknown {side} name"));
+        format!("{count} skipped, such as {}", excerpt(first))
+    }));
+    Ok(found)
+}
+
 /// The names given, with the lines of standard input in place of a dash.
 fn expand(given: &[String]) -> Result<Vec<String>> {
     let mut names = Vec::new();
@@ -146,7 +193,7 @@ fn expand(given: &[String]) -> Result<Vec<String>> {
     Ok(names)
 }
 
-fn check_single_field(what: &str, text: &str) -> Result<()> {
+pub fn check_single_field(what: &str, text: &str) -> Result<()> {
     ensure!(
         !text.contains(['\t', '\n', '\r']),
         "tab-separated lines cannot hold the {what} {}; use `bigc decompress --to csv`",

@@ -18,14 +18,14 @@ Examples:
   bigc verify ratings.bigc
   bigc verify --quiet ratings.bigc && echo intact")]
 pub struct Args {
-    /// The bigc file or the dataset, or - for standard input
+    /// The bigc file or the dataset, at a path or a URL; or - for standard input
     file: PathBuf,
 }
 
 impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
         console.phase("verifying");
-        let dataset = open(&self.file)?;
+        let dataset = open(&self.file, console)?;
         dataset.verify()?;
         let contents =
             dataset.file().map_or_else(|| describe_parts(dataset.manifest()), describe_file);

@@ -3,6 +3,7 @@
 mod budget;
 mod compression;
 mod export;
+mod filter;
 mod input;
 mod values;
 
@@ -11,6 +12,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 pub use self::budget::BudgetFlags;
 pub use self::compression::CompressionFlags;
 pub use self::export::ExportFlags;
+pub use self::filter::FilterFlags;
 pub use self::input::InputFlags;
 pub use self::values::ValueFlags;
 use crate::Format;

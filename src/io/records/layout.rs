@@ -4,7 +4,7 @@ use std::iter::repeat_n;
 use std::ops::Range;
 use std::sync::Arc;
 
-use arrow_array::{ArrayRef, RecordBatch};
+use arrow_array::{ArrayRef, RecordBatch, RecordBatchOptions};
 use arrow_schema::{ArrowError, DataType, Schema as ArrowSchema, SchemaRef};
 use bigc_format::raw::{Dictionary, NameTable};
 use bigc_format::{Error as FileError, Field, Reader, Side};
@@ -20,11 +20,15 @@ pub const MOST_TEXT_BYTES: usize = 1 << 30;
 /// The left and the right vertex of each record.
 pub type Ends = [Vec<u32>; 2];
 
+#[derive(Clone)]
 pub struct Layout {
     /// The index of each value column in the file or dataset.
     pub columns: Vec<usize>,
     /// The left names, the right names, then the values.
     pub fields: Vec<Field>,
+    pub types: Vec<DataType>,
+    /// The places in `fields` of the columns that the table has.
+    pub shown: Vec<usize>,
     pub schema: SchemaRef,
 }
 
@@ -44,8 +48,18 @@ impl Layout {
             arrow_field(field, usize::try_from(*distinct).unwrap_or(usize::MAX))
         };
         let schema = Arc::new(ArrowSchema::new(Vec::from_iter(fields.iter().map(arrow))));
+        let types = schema.fields().iter().map(|field| field.data_type().clone()).collect();
+        let shown = (0..fields.len()).collect();
         let fields = fields.into_iter().map(|(field, _)| field).collect();
-        Ok(Self { columns: columns.to_vec(), fields, schema })
+        Ok(Self { columns: columns.to_vec(), fields, types, shown, schema })
+    }
+
+    pub fn without_names(&self, side: Side) -> Self {
+        let kept =
+            self.shown.iter().zip(self.schema.fields()).filter(|own| *own.0 != side as usize);
+        let (shown, fields): (_, Vec<_>) =
+            kept.map(|(&place, field)| (place, field.clone())).unzip();
+        Self { shown, schema: ArrowSchema::new(fields).into(), ..self.clone() }
     }
 
     /// The names of `side` as the cells of its column.
@@ -59,7 +73,7 @@ impl Layout {
 
     /// Some cells of `dictionary` as the column at `place`.
     pub fn array(&self, place: usize, dictionary: &Dictionary, cells: &[u32]) -> Result<ArrayRef> {
-        array_of(self.schema.field(place).data_type(), dictionary, cells).map_err(refusal)
+        array_of(&self.types[place], dictionary, cells).map_err(refusal)
     }
 
     /// All records of `graph`, ascending by left and then by right vertex.
@@ -94,53 +108,42 @@ impl Layout {
         names: &[NameTable; 2],
     ) -> Result<Vec<RecordBatch>> {
         let cells = [self.cells_of(Side::Left, &names[0])?, self.cells_of(Side::Right, &names[1])?];
-        let names =
-            |side: Side, vertices: &[u32]| self.array(side as usize, &cells[side], vertices);
-        self.cut(ends, columns, names, |place, span| self.values(columns, place, span))
-    }
-
-    /// Some records of `columns` as the column at `place`.
-    pub fn values(
-        &self,
-        columns: &[ValueColumn],
-        place: usize,
-        span: Range<usize>,
-    ) -> Result<ArrayRef> {
-        self.array(place, &columns[place - 2].dictionary, &columns[place - 2].cells[span])
+        let texts = columns.iter().flat_map(|column| column.dictionary.texts.iter());
+        self.cut(ends[0].len(), texts, |place, span| match place.checked_sub(2) {
+            Some(at) => self.array(place, &columns[at].dictionary, &columns[at].cells[span]),
+            None => self.array(place, &cells[place], &ends[place][span]),
+        })
     }
 
     pub fn is_categorical(&self, place: usize) -> bool {
-        matches!(self.schema.field(place).data_type(), DataType::Dictionary(..))
+        matches!(self.types[place], DataType::Dictionary(..))
     }
 
-    /// `names` gives those of some vertices as their column, and `values` is as [`Self::values`].
-    pub fn cut(
+    /// The batches of so many `records`, whose values have these `texts`. `array` gives some of them
+    /// as the column at a place.
+    pub fn cut<'t>(
         &self,
-        ends: &Ends,
-        columns: &[ValueColumn],
-        names: impl Fn(Side, &[u32]) -> Result<ArrayRef> + Sync,
-        values: impl Fn(usize, Range<usize>) -> Result<ArrayRef> + Sync,
+        records: usize,
+        texts: impl Iterator<Item = &'t str>,
+        array: impl Fn(usize, Range<usize>) -> Result<ArrayRef> + Sync,
     ) -> Result<Vec<RecordBatch>> {
-        let texts = columns.iter().flat_map(|column| column.dictionary.texts.iter());
         let rows = (MOST_TEXT_BYTES / texts.map(str::len).fold(1, usize::max)).clamp(1, MOST_ROWS);
-        let array = |place: usize, span: Range<usize>| match Side::BOTH.get(place) {
-            Some(&side) => names(side, &ends[side][span]),
-            None => values(place, span),
-        };
         // Arrow groups and joins by a column of categories only if its batches share them.
-        let whole = |place| self.is_categorical(place).then(|| array(place, 0..ends[0].len()));
-        let places = 0..self.fields.len();
-        let wholes = places.map(|place| whole(place).transpose()).collect::<Result<Vec<_>>>()?;
+        let whole = |&place: &usize| self.is_categorical(place).then(|| array(place, 0..records));
+        let wholes =
+            self.shown.iter().map(whole).map(Option::transpose).collect::<Result<Vec<_>>>()?;
         let batch = |start: usize| {
-            let span = start..ends[0].len().min(start + rows);
-            let arrays = wholes.iter().enumerate().map(|(place, whole)| match whole {
+            let span = start..records.min(start + rows);
+            let arrays = self.shown.iter().zip(&wholes).map(|(&place, whole)| match whole {
                 Some(whole) => Ok(whole.slice(span.start, span.len())),
                 None => array(place, span.clone()),
             });
+            let options = RecordBatchOptions::new().with_row_count(Some(span.len()));
             let arrays = arrays.collect::<Result<_>>()?;
-            RecordBatch::try_new(self.schema.clone(), arrays).map_err(refusal)
+            RecordBatch::try_new_with_options(self.schema.clone(), arrays, &options)
+                .map_err(refusal)
         };
-        (0..ends[0].len()).into_par_iter().step_by(rows).map(batch).collect()
+        (0..records).into_par_iter().step_by(rows).map(batch).collect()
     }
 }
 

@@ -12,13 +12,14 @@ use std::sync::{Arc, OnceLock};
 use arrow_array::{ArrayRef, RecordBatch, UInt64Array};
 use arrow_schema::SchemaRef;
 use arrow_select::take::take;
-use bigc_format::{Field, Reader, Records, Side, ValueType};
+use bigc_format::{Field, Reader, Records, Side, ValueType, Values};
 
 pub use self::layout::Layout as ArrowLayout;
 use self::layout::{Layout, MOST_ROWS, refusal};
 pub use self::names::DecodedNames;
 use self::names::NameColumn;
 pub use self::stream::{ArrowBatches, external_error};
+use crate::io::arrow::plain_array;
 use crate::scan::Scan;
 use crate::{ColumnBuilder, Graph, Manifest, Monitor, Result};
 
@@ -52,7 +53,8 @@ impl ArrowRecords {
     /// The table with these value columns, by their index in the file's schema.
     pub fn new(reader: Arc<Reader>, columns: &[usize]) -> Result<Self> {
         let layout = Layout::new(&Manifest::of_file(&reader)?, Some(&reader), columns)?;
-        let scan = Scan { reader, columns: columns.to_vec(), monitor: Monitor::default() };
+        let scan =
+            Scan { reader, columns: columns.to_vec(), filter: None, monitor: Monitor::default() };
         Ok(Self { scan, layout: layout.into(), names: Arc::default(), categories: Arc::default() })
     }
 
@@ -70,14 +72,18 @@ impl ArrowRecords {
 
     /// The records of `vertices`, in their order and then by neighbour.
     pub fn read(&self, side: Side, vertices: &[u32]) -> Result<Vec<RecordBatch>> {
-        let mut records = self.scan.reader.records_with(&self.scan.columns)?;
+        let mut records = self.scan.records(side)?;
         records.read_many(side, vertices)?;
         self.convert(&records, side)
     }
 
     /// All records, ascending by left and then by right vertex.
     pub fn read_all(&self) -> Result<Vec<RecordBatch>> {
-        self.layout.cut_graph(Graph::decode_with(&self.scan.reader, Some(&self.scan.columns))?)
+        let reader = &self.scan.reader;
+        match self.scan.filter {
+            Some(_) => self.read(Side::Left, &Vec::from_iter(0..reader.vertex_count(Side::Left))),
+            None => self.layout.cut_graph(Graph::decode_with(reader, Some(&self.scan.columns))?),
+        }
     }
 
     fn name_column(&self, side: Side) -> NameColumn<'_> {
@@ -86,26 +92,50 @@ impl ArrowRecords {
 
     /// `records` holds rows of `side`.
     fn convert(&self, records: &Records, side: Side) -> Result<Vec<RecordBatch>> {
-        let mut ends = [Vec::with_capacity(records.len()), records.neighbors().to_vec()];
-        records.rows().for_each(|(vertex, own)| ends[0].extend(repeat_n(vertex, own.len())));
-        ends.rotate_left(side as usize);
-        let column = |(place, field): (usize, &Field)| {
-            let mut column = ColumnBuilder::new(field.clone());
-            column.extend(records.values(place), records.nulls(place))?;
-            column.build()
-        };
-        let fields = self.layout.fields[2..].iter().enumerate();
-        let columns: Vec<_> = fields.map(column).collect::<Result<_>>()?;
+        let mut own = Vec::new();
+        if self.layout.shown.contains(&(side as usize)) {
+            own.reserve(records.len());
+            records.rows().for_each(|(vertex, row)| own.extend(repeat_n(vertex, row.len())));
+        }
         let categories = self.categories(records)?;
-        let values = |place: usize, span: Range<usize>| match &categories[place - 2] {
-            Some(all) => {
-                let codes = UInt64Array::from(records.codes(place - 2)[span].to_vec());
-                take(all, &codes, None).map_err(refusal)
-            }
-            None => self.layout.values(&columns, place, span),
+        let texts =
+            (0..self.layout.columns.len()).flat_map(|column| match records.values(column) {
+                Values::Text(texts) => texts,
+                _ => &[],
+            });
+        self.layout.cut(records.len(), texts.copied(), |place, span| match Side::BOTH.get(place) {
+            Some(&end) if end == side => self.name_column(end).array(&own[span]),
+            Some(&end) => self.name_column(end).array(&records.neighbors()[span]),
+            None => match &categories[place - 2] {
+                Some(all) => {
+                    let codes = UInt64Array::from(records.codes(place - 2)[span].to_vec());
+                    take(all, &codes, None).map_err(refusal)
+                }
+                None => self.values(records, place, span),
+            },
+        })
+    }
+
+    /// Some of `records` as the value column at `place`.
+    fn values(&self, records: &Records, place: usize, span: Range<usize>) -> Result<ArrayRef> {
+        let nulls = records.nulls(place - 2).map(|nulls| &nulls[span.clone()]);
+        let values = match records.values(place - 2) {
+            Values::Bool(all) => Values::Bool(&all[span]),
+            Values::Int(all) => Values::Int(&all[span]),
+            Values::UInt(all) => Values::UInt(&all[span]),
+            Values::Float32(all) => Values::Float32(&all[span]),
+            Values::Float64(all) => Values::Float64(&all[span]),
+            Values::Decimal(all) => Values::Decimal(&all[span]),
+            Values::Text(all) => Values::Text(&all[span]),
+            _ => unreachable!("the two crates are of one version"),
         };
-        let names = |side, vertices: &[u32]| self.name_column(side).array(vertices);
-        self.layout.cut(&ends, &columns, names, values)
+        if let Some(array) = plain_array(&self.layout.types[place], values, nulls) {
+            return Ok(array);
+        }
+        let mut column = ColumnBuilder::new(self.layout.fields[place].clone());
+        column.extend(values, nulls)?;
+        let column = column.build()?;
+        self.layout.array(place, &column.dictionary, &column.cells)
     }
 
     fn categories(&self, records: &Records) -> Result<&[Option<ArrayRef>]> {

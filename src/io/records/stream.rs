@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use arrow_array::{RecordBatch, RecordBatchReader};
 use arrow_schema::{ArrowError, SchemaRef};
-use bigc_format::{Run, Side};
+use bigc_format::Side;
 use rayon::prelude::*;
 
 use super::ArrowRecords;
@@ -19,15 +19,15 @@ const MOST_THREADS: usize = 8;
 #[derive(Debug)]
 pub struct ArrowBatches {
     table: ArrowRecords,
-    /// The runs that are still to come, once the scan has started.
-    runs: Option<VecDeque<Run>>,
+    /// What is still to come, and of which side, once the scan has started.
+    tasks: Option<(Side, VecDeque<Task>)>,
     ready: VecDeque<RecordBatch>,
 }
 
 impl ArrowRecords {
     /// All records in stored order. The stream holds the names, and a run for each of a few threads.
     pub fn batches(&self) -> ArrowBatches {
-        ArrowBatches { table: self.clone(), runs: None, ready: VecDeque::new() }
+        ArrowBatches { table: self.clone(), tasks: None, ready: VecDeque::new() }
     }
 }
 
@@ -47,24 +47,31 @@ impl ArrowBatches {
     fn decode_wave(&mut self) -> Result<bool> {
         let table = &self.table;
         let threads = rayon::current_num_threads().min(MOST_THREADS);
-        let mut runs = match self.runs.replace(VecDeque::new()) {
-            Some(runs) => runs,
+        let (side, mut tasks) = match self.tasks.replace((Side::Left, VecDeque::new())) {
+            Some(known) => known,
             None => {
-                Side::BOTH.par_iter().try_for_each(|&side| table.name_column(side).keep_all())?;
-                table.scan.runs(threads)?.into()
+                let (side, tasks) = table.scan.all_tasks(threads)?;
+                // A few rows need only their own names.
+                let is_whole = matches!(tasks.first(), Some(Task::Run(_)));
+                let shown =
+                    |end: &&Side| is_whole && table.layout.shown.contains(&(**end as usize));
+                Side::BOTH
+                    .par_iter()
+                    .filter(shown)
+                    .try_for_each(|&end| table.name_column(end).keep_all())?;
+                (side, tasks.into())
             }
         };
-        let side = table.scan.reader.stored_side();
-        let decode = |run| {
+        let decode = |task| {
             let mut batches = Vec::new();
-            table.scan.read(&[Task::Run(run)], RecordOrder::Stored, |piece| {
+            table.scan.read(&[task], RecordOrder::Stored, |piece| {
                 table.convert(piece, side).map(|own| batches.extend(own))
             })?;
             Ok(batches)
         };
         let wave: Vec<_> =
-            runs.par_drain(..threads.min(runs.len())).map(decode).collect::<Result<_>>()?;
-        self.runs = Some(runs);
+            tasks.par_drain(..threads.min(tasks.len())).map(decode).collect::<Result<_>>()?;
+        self.tasks = Some((side, tasks));
         let is_any = !wave.is_empty();
         self.ready.extend(wave.into_iter().flatten());
         Ok(is_any)

@@ -2,6 +2,7 @@
 
 mod ascending;
 mod decoder;
+mod filter;
 mod packed;
 mod repeated;
 mod scan;
@@ -51,6 +52,7 @@ pub struct Records<'r> {
     source: RowSource,
     packed: PackedSource,
     sorter: RecordSorter,
+    filter: Option<filter::RecordTest>,
 }
 
 impl Reader {
@@ -96,6 +98,7 @@ impl<'r> Records<'r> {
             source,
             packed,
             sorter,
+            filter: None,
         }
     }
 
@@ -196,7 +199,8 @@ impl<'r> Records<'r> {
         self.found.clear();
         self.found.codes.resize_with(self.reader.value_count(), Vec::new);
         let typed = take(self)
-            .and_then(|()| self.columns.iter_mut().try_for_each(|column| column.fill(&self.found)));
+            .and_then(|()| self.columns.iter_mut().try_for_each(|column| column.fill(&self.found)))
+            .and_then(|()| self.apply_filter());
         typed.inspect_err(|_| {
             self.found.clear();
             self.columns.iter_mut().for_each(TypedColumn::clear);

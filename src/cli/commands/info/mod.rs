@@ -9,7 +9,7 @@ use anyhow::Result;
 use serde_json::{Map, Value, json};
 
 use self::facts::Facts;
-use crate::cli::console::{bits_per_edge, print, unit};
+use crate::cli::console::{Console, bits_per_edge, print, unit};
 use crate::cli::files::open;
 use crate::cli::flags::BudgetFlags;
 use crate::error::printable;
@@ -22,7 +22,7 @@ Examples:
   bigc info ratings.bigc
   bigc info ratings.bigc --json | jq .bits_per_edge")]
 pub struct Args {
-    /// The bigc file or the dataset, or - for standard input
+    /// The bigc file or the dataset, at a path or a URL; or - for standard input
     file: PathBuf,
     /// Print one JSON object
     #[arg(long)]
@@ -32,8 +32,8 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self) -> Result<()> {
-        let facts = Facts::of(&self.budget.for_dataset(open(&self.file)?))?;
+    pub fn run(self, console: &Console) -> Result<()> {
+        let facts = Facts::of(&self.budget.for_dataset(open(&self.file, console)?))?;
         print(if self.json { format!("{:#}\n", as_json(&facts)) } else { as_text(&facts)? })
     }
 }

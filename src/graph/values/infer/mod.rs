@@ -41,7 +41,7 @@ pub fn is_null_word(text: &str) -> bool {
 }
 
 impl Typing {
-    fn key(&self, text: &str) -> Option<i128> {
+    pub fn key(&self, text: &str) -> Option<i128> {
         let text = text.trim_ascii();
         let plainer = || self.is_given.then(|| plainer_spelling(text)).flatten();
         self.exact_key(text).or_else(|| self.exact_key(&plainer()?))
