@@ -174,7 +174,7 @@ class Graph(Handle):
         origin = repr(source) if isinstance(source, str) else "in memory"
         if (file := self._open_file) is None:
             return f"<bigc.Graph {origin}, closed>"
-        sizes = [part.size for part in file.manifest.parts]
+        sizes = file.manifest.part_sizes
         if file.is_file:
             counts = f"{file.edge_count:,} edges, {file.record_count:,} records"
             names = [f"{count:,} names, " for count in file.shape]

@@ -5,6 +5,8 @@ import warnings
 from collections.abc import Collection
 from typing import Any
 
+import numpy as np
+
 from ._optional import require
 
 BATCH_ROWS = 1 << 17
@@ -75,13 +77,16 @@ def from_table(table: Any) -> Any:
     """Integers and booleans with nulls get pandas' nullable types: floats would round them."""
     pandas, types = require("pandas", "to_pandas"), require("pyarrow", "to_pandas").types
     columns = []
-    for column in table.columns:
+    for label, column in zip(table.column_names, table.columns):
         nullable = None
         if column.null_count and types.is_boolean(column.type):
             nullable = pandas.BooleanDtype()
         elif column.null_count and types.is_integer(column.type):
             name = str(column.type).replace("uint", "UInt").replace("int", "Int")
             nullable = pandas.api.types.pandas_dtype(name)
+        elif column.null_count and types.is_floating(column.type) and _has_nan(column):
+            message = f"the nulls of the column {label!r} become NaN, which it also holds"
+            warnings.warn(f"{message}; `to_arrow` keeps them apart", stacklevel=3)
         series = column.to_pandas(types_mapper={column.type: nullable}.get)
         if types.is_dictionary(column.type):
             series = series.cat.reorder_categories(series.cat.categories.sort_values())
@@ -89,3 +94,7 @@ def from_table(table: Any) -> Any:
     frame = pandas.DataFrame(dict(enumerate(columns)), copy=False)
     frame.columns = table.column_names
     return frame
+
+
+def _has_nan(column: Any) -> bool:
+    return bool(np.isnan(column.drop_null().to_numpy()).any())

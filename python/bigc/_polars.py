@@ -8,7 +8,7 @@ from ._filters import Tree, value_of
 from ._native import Dataset, Table
 from ._optional import require
 
-# Polars works on one piece while the next is decoded.
+# Each piece costs Polars a call, and stays in memory until it is done with it.
 CHUNK_RECORDS = 1 << 18
 OPERATORS = {"Eq": "==", "NotEq": "!=", "Lt": "<", "LtEq": "<=", "Gt": ">", "GtEq": ">="}
 MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
@@ -29,16 +29,17 @@ def lazy_frame(graph: Any) -> Any:
         needed = set(shown) if predicate is None else {*shown, *predicate.meta.root_names()}
         # Without a column, Polars would not know the number of rows.
         places = [place for place, label in enumerate(labels) if label in needed] or [1]
-        if predicate is not None:
+        # A limit counts the records before the predicate.
+        if predicate is not None and limit is None:
             dataset = dataset.filtered(_taken(predicate, dataset, empty.schema))
         table = Table(dataset, [place - 2 for place in places if place >= 2])
         chunks = table.chunks([axis for axis in (0, 1) if axis not in places])
         left = float("inf") if limit is None else limit
         while left > 0 and (chunk := chunks.take(int(min(left, CHUNK_RECORDS)))):
             frame = polars.DataFrame(chunk)
-            frame = frame if predicate is None else frame.filter(predicate)
             frame = frame if len(frame) <= left else frame.head(int(left))
             left -= len(frame)
+            frame = frame if predicate is None else frame.filter(predicate)
             yield frame if frame.columns == shown or not shown else frame.select(shown)
 
     register = require("polars.io.plugins", "lazy").register_io_source

@@ -7,9 +7,9 @@ use std::sync::atomic::Ordering;
 use std::{process, thread};
 
 use arrow_array::ffi_stream::{FFI_ArrowArrayStream, RecordBatchStreamReader};
-use arrow_array::{ArrayRef, RecordBatch, RecordBatchIterator, RecordBatchReader};
+use arrow_array::{RecordBatch, RecordBatchIterator, RecordBatchReader};
 use arrow_schema::ffi::FFI_ArrowSchema;
-use arrow_schema::{ArrowError, Field, Schema, SchemaRef};
+use arrow_schema::{ArrowError, Schema, SchemaRef};
 use bigc::Monitor;
 use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
 use pyo3::prelude::*;
@@ -79,16 +79,6 @@ pub fn until_cancelled(batches: BatchReader, watch: &Watch) -> impl RecordBatchR
 /// Records that are decoded already.
 #[pyclass(frozen, module = "bigc._native")]
 pub struct Batches(pub SchemaRef, pub Vec<RecordBatch>);
-
-impl Batches {
-    pub fn of_column(field: &Field, arrays: Vec<ArrayRef>) -> PyResult<Self> {
-        let schema = SchemaRef::new(Schema::new([field.clone().into()]));
-        let batches =
-            arrays.into_iter().map(|array| RecordBatch::try_new(schema.clone(), vec![array]));
-        let batches = batches.collect::<Result<_, _>>().map_err(value_error)?;
-        Ok(Self(schema, batches))
-    }
-}
 
 #[pymethods]
 impl Batches {

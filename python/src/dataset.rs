@@ -76,6 +76,11 @@ impl Dataset {
     }
 
     #[getter]
+    fn matching_parts(&self) -> Vec<usize> {
+        self.dataset.matching_parts()
+    }
+
+    #[getter]
     fn fingerprint(&self) -> u64 {
         self.dataset.fingerprint()
     }

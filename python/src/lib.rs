@@ -26,8 +26,8 @@ mod _native {
     #[pymodule_export]
     use crate::{
         arrow::Batches, arrow::Stream, dataset::Dataset, input::Input, manifest::Manifest,
-        manifest::Part, matrix::Matrix, options::Settings, table::Chunks, table::Table,
-        writer::Output, writer::Writer,
+        matrix::Matrix, options::Settings, table::Chunks, table::Table, writer::Output,
+        writer::Writer,
     };
 
     #[pymodule_export]

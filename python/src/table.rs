@@ -44,26 +44,6 @@ impl Table {
         self.with_table(py, |table| Ok(Batches(table.schema(), table.read_all()?)))
     }
 
-    /// The names of a side in its first part, as a table of one column. `None` if some of that part's
-    /// pairs may not count, since an earlier part has them.
-    fn part_names(&self, py: Python, axis: usize) -> PyResult<Option<Batches>> {
-        let index = self.parts.start;
-        let found = self.with_table(py, move |table| {
-            let names = table.part(index)?.map(|part| part.names(side_of(axis))).transpose()?;
-            Ok(names.map(|names| (table.schema(), names)))
-        })?;
-        found.map(|(schema, names)| Batches::of_column(schema.field(axis), names)).transpose()
-    }
-
-    /// The records of some vertices, by their places in `part_names`.
-    fn read_part(&self, py: Python, axis: usize, vertices: Vec<u32>) -> PyResult<Batches> {
-        let index = self.parts.start;
-        self.with_table(py, move |table| {
-            let batches = table.part(index)?.map(|part| part.read(side_of(axis), &vertices));
-            Ok(Batches(table.schema(), batches.transpose()?.unwrap_or_default()))
-        })
-    }
-
     /// Records in stored order, which are decoded as they are asked for.
     #[pyo3(signature = (requested_schema = None))]
     fn __arrow_c_stream__<'py>(

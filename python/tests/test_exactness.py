@@ -111,6 +111,11 @@ def test_pandas_reads_nullable_columns_from_exported_parquet(through_file, comma
     assert pq.read_table("back.parquet").column_names == list(frame)
 
 
+def test_pandas_cannot_tell_a_null_from_nan(through_file):
+    with pytest.warns(UserWarning, match="'x' become NaN"):
+        through_file(column([float("nan"), None])).to_pandas()
+
+
 def test_batches_share_their_categories(through_file):
     shops = pa.array([f"s{row // 20_000}" for row in range(100_000)]).dictionary_encode()
     graph = through_file(column(shops), level="fast")

@@ -126,12 +126,14 @@ PREDICATES = [
 def test_polars_gets_what_it_would_from_memory(stored):
     graph, table, _ = stored
     lazy, frame = graph.lazy(), pl.DataFrame(table)
+    first = lazy.collect().head(50)
     for predicate in PREDICATES:
         for columns in list(COLUMNS), ["count", "item"], ["seen"]:
             found = lazy.filter(predicate).select(columns).collect()
             expected = frame.filter(predicate).select(columns)
             assert_frame_equal(found, expected, check_row_order=False)
         assert len(lazy.filter(predicate).head(3).collect()) == min(3, len(expected))
+        assert_frame_equal(lazy.head(50).filter(predicate).collect(), first.filter(predicate))
     assert lazy.select(pl.len()).collect().item() == len(lazy.head(9999).collect()) == 600
     expected = [(len(frame.filter(user=7)),)]
     assert duckdb.sql("select count(*) from lazy where user = 7").fetchall() == expected

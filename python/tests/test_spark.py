@@ -181,9 +181,18 @@ def test_each_filter_prunes_parts_and_keeps_its_rows(path, values, given, keeps,
     for prefix in "", "a", "b", "b":
         rows += (own := [(f"{prefix}{number}", number % 3) for number in range(12)])
         bigc.append(pd.DataFrame(own, columns=["k", "n"]), path, index="left", values=values)
-    others = [filters.EqualTo(("n",), 1), filters.Not(given), filters.In(("k",), ("a1", None))]
+    others = [filters.EqualTo(("n",), 1.0), filters.Not(given), filters.In(("k",), ("a1", None))]
     kept = sorted(row for row in (rows if values is None else set(rows)) if keeps(row[0]))
     assert read(path, given, *others) == (partitions, others, kept)
+
+
+def test_a_filter_on_values_prunes_parts_too(path):
+    moments = [datetime.datetime(2024, 1, day, tzinfo=datetime.UTC) for day in (1, 2, 3)]
+    for moment in moments:
+        bigc.append(pa.table({"k": [1, 2], "n": [1, 1], "at": [moment, None]}), path)
+    late = filters.GreaterThan(("at",), moments[1])
+    assert read(path, late) == (1, [], [(1, 1, moments[2])])
+    assert read(path, filters.IsNull(("at",))) == (3, [], [(2, 1, None)] * 3)
 
 
 def test_a_single_file_with_types_that_spark_lacks(path):

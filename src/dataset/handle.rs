@@ -241,7 +241,8 @@ impl Dataset {
         self.filter.as_ref().zip(part).is_none_or(|(filter, part)| filter.may_match(part))
     }
 
-    pub(crate) fn matching_parts(&self) -> Vec<usize> {
+    /// The indices of the parts that may have a record that passes the filter, as the manifest tells.
+    pub fn matching_parts(&self) -> Vec<usize> {
         self.indices().filter(|&index| self.may_match(index)).collect()
     }
 

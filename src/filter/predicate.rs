@@ -1,5 +1,7 @@
 //! A filter under one schema: each of its tests is a column and the values that pass.
 
+use std::cmp::Ordering;
+
 use bigc_format::raw::Float;
 use bigc_format::{Field, Name, Side, ValueType};
 
@@ -7,7 +9,7 @@ use super::literal::Place;
 use super::ranges::Ranges;
 use super::{Comparison, Condition, Filter, Literal, Tree};
 use crate::error::excerpt;
-use crate::graph::number_of;
+use crate::graph::{compare_names, number_of};
 use crate::manifest::{Bounds, ValueRange};
 use crate::{Error, Manifest, Part, Result};
 
@@ -157,6 +159,14 @@ impl Test {
                 texts.meets(first.as_bytes(), last.as_bytes())
             }
             // The part has its names in another order than the test.
+            (ValueSet::Texts(texts), ..) if self.is_listed && !texts.starts_inside => {
+                let mut listed =
+                    texts.edges.iter().step_by(2).flat_map(|text| str::from_utf8(text));
+                listed.any(|name| {
+                    compare_names(name.into(), first).is_some_and(Ordering::is_ge)
+                        && compare_names(name.into(), last).is_some_and(Ordering::is_le)
+                })
+            }
             (ValueSet::Texts(_), ..) | (_, Name::Text(_), _) => true,
             (ValueSet::Keys(keys), ..) => {
                 number_of(first).zip(number_of(last)).is_none_or(|(a, b)| keys.meets(&a, &b))

@@ -1,60 +1,55 @@
-"""Spark's filters on a column of names."""
+"""Spark's filters as the library's."""
 
-import dataclasses
-import operator
+import datetime
+import decimal
 from typing import Any
 
 import pyarrow as pa
-import pyarrow.compute as pc
 from pyspark.sql import datasource as spark
 
-from .._native import Part
+from .._filters import Tree, value_of
 
-# For each comparison: Arrow's function, and what the first (0) or last (1) name of a part must meet.
-COMPARISONS = {
-    spark.GreaterThan: ("greater", 1, operator.gt),
-    spark.GreaterThanOrEqual: ("greater_equal", 1, operator.ge),
-    spark.LessThan: ("less", 0, operator.lt),
-    spark.LessThanOrEqual: ("less_equal", 0, operator.le),
+OPERATORS = {
+    spark.EqualTo: "==",
+    spark.EqualNullSafe: "in",
+    spark.In: "in",
+    spark.IsNull: "in",
+    spark.IsNotNull: "not in",
+    spark.GreaterThan: ">",
+    spark.GreaterThanOrEqual: ">=",
+    spark.LessThan: "<",
+    spark.LessThanOrEqual: "<=",
 }
-CHOICES = (spark.EqualTo, spark.EqualNullSafe, spark.In)
+# The types that both compare alike. Spark takes NaN for the greatest float.
+PYTHON_TYPES = [
+    (pa.types.is_string, str),
+    (pa.types.is_integer, int),
+    (pa.types.is_boolean, bool),
+    (pa.types.is_date, datetime.date),
+    (pa.types.is_timestamp, datetime.datetime),
+    (pa.types.is_decimal, decimal.Decimal),
+]
+FIRST_SURROGATE = "\ud800"
 
 
-@dataclasses.dataclass(frozen=True)
-class NameFilter:
-    axis: int
-    kind: type[spark.Filter]
-    values: tuple[Any, ...]
-
-    @classmethod
-    def of(cls, given: spark.Filter, axis: int, field: pa.Field) -> "NameFilter | None":
-        """`None` unless `given` is about this column, and can be decided here as Spark would."""
-        if getattr(given, "attribute", None) != (field.name,):
-            return None
-        if not isinstance(given, (*COMPARISONS, *CHOICES, spark.StringStartsWith)):
-            return None
-        value = getattr(given, "value", None)
-        values = tuple(value or ()) if isinstance(given, spark.In) else (value,)
-        is_text, is_integer = pa.types.is_string(field.type), pa.types.is_integer(field.type)
-        wanted = str if is_text else int if is_integer else None
-        is_plain = all(type(value) is wanted for value in values)
-        return cls(axis, type(given), values) if is_plain else None
-
-    def may_match(self, part: Part) -> bool:
-        if self.kind in CHOICES:
-            return any(part.may_hold(self.axis, str(value)) for value in self.values)
-        (value,), ends = self.values, part.range(self.axis)
-        # Text that is all digits is stored as numbers, in another order.
-        if not ends or type(ends[0]) is not type(value):
-            return bool(ends)
-        if self.kind is spark.StringStartsWith:
-            return bool(ends[0][: len(value)] <= value <= ends[1])
-        _, end, meets = COMPARISONS[self.kind]
-        return bool(meets(ends[end], value))
-
-    def mask(self, names: Any) -> Any:
-        if self.kind in CHOICES:
-            return pc.is_in(names, pa.array(self.values, names.type))
-        if self.kind is spark.StringStartsWith:
-            return pc.starts_with(names, *self.values)
-        return pc.call_function(COMPARISONS[self.kind][0], [names, pa.scalar(*self.values)])
+def translated(given: spark.Filter, fields: list[pa.Field]) -> Tree | None:
+    """`None` unless `given` is about one of `fields`, and can be decided here as Spark would."""
+    found = [field for field in fields if getattr(given, "attribute", None) == (field.name,)]
+    if len(found) != 1:
+        return None
+    label, kind, value = found[0].name, found[0].type, getattr(given, "value", None)
+    values: list[Any] = list(value or ()) if isinstance(given, spark.In) else [value]
+    wanted = next((own for is_it, own in PYTHON_TYPES if is_it(kind)), None)
+    if hasattr(given, "value") and any(type(own) is not wanted for own in values):
+        return None
+    # A time without a zone may be in that of Spark's session.
+    if wanted is datetime.datetime and any(
+        own and bool(own.tzinfo) != bool(kind.tz) for own in values
+    ):
+        return None
+    if isinstance(given, spark.StringStartsWith) and given.value:
+        after = chr(min(ord(given.value[-1]) + 1, ord(FIRST_SURROGATE)))
+        tests = [(label, ">=", values), (label, "<", [given.value[:-1] + after])]
+        return ("and", tests) if after != FIRST_SURROGATE else None
+    operator = OPERATORS.get(type(given))
+    return None if operator is None else (label, operator, [value_of(own) for own in values])

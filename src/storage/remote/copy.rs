@@ -19,8 +19,11 @@ use super::{RemoteFiles, retried};
 
 /// The unit that is fetched.
 const BLOCK_BYTES: usize = 1 << 16;
-/// A writer puts what every query needs at the start of a file, so the first request takes so much.
 const FIRST_BLOCKS: usize = 2;
+/// The names, orders and indexes come first in a file, and a query jumps about in them. So that share
+/// of it, up to so many blocks, is fetched as one.
+const FRONT_SHARE: usize = 16;
+const MOST_FRONT_BLOCKS: usize = 16;
 /// A request goes past the blocks that are needed by as many as have been fetched of so many before
 /// them. So a lone query fetches little, and a scan or a large batch ever more at a time.
 const MOST_AHEAD: usize = 128;
@@ -88,13 +91,17 @@ impl SparseCopy {
     fn load(&self, place: Range<usize>) -> io::Result<()> {
         let state = |block: usize| self.blocks[block].load(Ordering::Acquire);
         let mut needed = place.start / BLOCK_BYTES..place.end.div_ceil(BLOCK_BYTES);
+        let front = self.blocks.len().div_ceil(FRONT_SHARE).min(MOST_FRONT_BLOCKS);
+        if needed.clone().any(|block| block < front && state(block) != PRESENT) {
+            needed = 0..needed.end.max(front);
+        }
         while let Some(first) = needed.clone().find(|&block| state(block) != PRESENT) {
             needed.start = first;
             if !self.claim(first) {
                 thread::sleep(Duration::from_millis(1));
                 continue;
             }
-            let before = first.saturating_sub(MOST_AHEAD)..first;
+            let before = first.saturating_sub(MOST_AHEAD).max(front)..first;
             let ahead = before.filter(|&block| state(block) != MISSING).count();
             let end = (needed.end + ahead).min(first + REQUEST_BLOCKS * REQUESTS_AT_ONCE);
             let rest = (first + 1..end.min(self.blocks.len())).filter(|&block| self.claim(block));
