@@ -1,6 +1,6 @@
 //! The library's matrix, with NumPy's arrays.
 
-use bigc::{Combine, Monitor, Number, Side};
+use bigc::{Combine, Monitor, Number, Selection, Side};
 use numpy::{
     Complex32, Complex64, Element, IntoPyArray, PyArray1, PyArray2, PyArrayDescr,
     PyArrayDescrMethods, PyArrayMethods, PyReadonlyArray1, dtype,
@@ -112,13 +112,32 @@ impl Matrix {
         lines: Option<&[u32]>,
         across: Option<&[u32]>,
     ) -> PyResult<Bound<'py, PyTuple>> {
-        let found = read_borrowing(py, &self.monitor, || self.matrix.select(side, lines, across))?;
-        let data = empty::<T>(py, found.entry_count())?;
-        let indices = empty::<i32>(py, found.entry_count())?;
-        let mut room = (indices.try_readwrite()?, data.try_readwrite()?);
-        let slices = (room.0.as_slice_mut()?, room.1.as_slice_mut()?);
-        let offsets = read_borrowing(py, &self.monitor, || found.write(slices.0, slices.1))?;
-        (data, indices, offsets.into_pyarray(py)).into_pyobject(py)
+        // Handing work to the pool takes as long as some dozen rows, so it is done only once.
+        let arrays = read_borrowing(py, &self.monitor, || {
+            let found = self.matrix.select::<T>(side, lines, across)?;
+            match Python::attach(|py| write(py, found)) {
+                Ok(written) => written.map(Ok),
+                Err(of_numpy) => Ok(Err(of_numpy)),
+            }
+        })??;
+        Ok(arrays.into_bound(py))
+    }
+}
+
+/// The data, indices and offsets of what was `found`. The outer error is NumPy's.
+fn write<T: Number + Element>(
+    py: Python,
+    found: Selection<T>,
+) -> PyResult<bigc::Result<Py<PyTuple>>> {
+    let data = empty::<T>(py, found.entry_count())?;
+    let indices = empty::<i32>(py, found.entry_count())?;
+    let mut room = (indices.try_readwrite()?, data.try_readwrite()?);
+    let slices = (room.0.as_slice_mut()?, room.1.as_slice_mut()?);
+    match py.detach(|| found.write(slices.0, slices.1)) {
+        Ok(offsets) => {
+            Ok(Ok((data, indices, offsets.into_pyarray(py)).into_pyobject(py)?.unbind()))
+        }
+        Err(error) => Ok(Err(error)),
     }
 }
 

@@ -4,7 +4,6 @@
 //! and one stream holds their gaps. So a row takes a search in each stripe, and a column takes the
 //! scan of one.
 
-use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use fearless_simd::dispatch;
@@ -103,7 +102,8 @@ pub struct Cells {
 /// Working memory for [`StripedLists::visit`].
 #[derive(Default)]
 pub struct Search {
-    /// For each stripe, the chunk to start with.
+    /// For each stripe, the cell and the chunk to start with.
+    first_cells: Vec<u64>,
     first_chunks: Vec<u64>,
     buffers: [Buffer; 2],
 }
@@ -187,8 +187,10 @@ impl StripedLists {
         search: &mut Search,
         mut visit: impl FnMut(Stretch),
     ) -> Result<()> {
-        let Search { first_chunks, buffers } = search;
-        self.find_chunks(body, stripes, rows.start, first_chunks)?;
+        let Search { first_cells, first_chunks, buffers } = search;
+        first_cells.clear();
+        first_cells.extend(stripes.iter().map(|stripe| stripe.cell(rows.start)));
+        self.chunk_starts.search_all(body, self.gaps.chunk_count(), first_cells, first_chunks)?;
         dispatch!(crate::simd::level(), _ => {
             for (stripe, &first_chunk) in stripes.iter().zip(&*first_chunks) {
                 let wanted = stripe.cell(rows.start)..stripe.cell(rows.end);
@@ -200,28 +202,6 @@ impl StripedLists {
             }
             Ok(())
         })
-    }
-
-    /// Searches all `stripes` side by side for `row`, so that no load waits for the one before.
-    fn find_chunks(
-        &self,
-        body: Body,
-        stripes: &[Stripe],
-        row: u32,
-        chunks: &mut Vec<u64>,
-    ) -> Result<()> {
-        chunks.clear();
-        chunks.resize(stripes.len(), 0);
-        let mut candidates = self.gaps.chunk_count();
-        while candidates > 1 {
-            let half = candidates / 2;
-            for (chunk, stripe) in chunks.iter_mut().zip(stripes) {
-                let is_later = self.chunk_starts.get(body, *chunk + half)? <= stripe.cell(row);
-                *chunk += select_unpredictable(is_later, half, 0);
-            }
-            candidates -= half;
-        }
-        Ok(())
     }
 
     /// Calls `visit` with the edges of `chunk` in the cells `wanted`. Returns the cell after it.

@@ -18,10 +18,10 @@ use super::reference::Groups;
 use crate::graph::values::{edges_when_rearranged, edges_when_transposed};
 use crate::{Graph, Index, Level, Options, Order, Phase, Result, Side};
 
-/// A row takes about as long in each stripe as this many of its edges would in one.
-const EDGES_A_STRIPE: usize = 8;
+/// Long rows get a stripe for this many of their edges. Each stripe adds about a chunk to a query.
+const EDGES_A_STRIPE: usize = 48;
 /// With fewer stripes a column is little quicker than a scan, and with more a row is slow.
-const STRIPES: (usize, usize) = (12, 64);
+const STRIPES: (usize, usize) = (10, 64);
 
 /// One side's sections, and the orders that they were written in.
 struct PackedSide {

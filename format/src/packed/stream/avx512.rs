@@ -2,12 +2,12 @@
 
 use std::arch::x86_64::*;
 
-use bytemuck::{cast, pod_read_unaligned};
+use bytemuck::{Zeroable, cast, pod_read_unaligned};
 use fearless_simd::kernel;
 
-use super::GROUP;
 use super::table::{TABLES, Table};
-use super::unpack::{Chunk, Sums, WINDOW, bin_starts};
+use super::unpack::{Chunk, Request, Sums, WINDOW, bin_starts};
+use super::{CHUNK, GROUP};
 
 kernel!(
     /// Returns the position of the first bit that it has not read.
@@ -16,25 +16,27 @@ kernel!(
         _simd: Avx512,
         window: &[u8; WINDOW],
         tables: &[Table; TABLES],
-        sums: Sums,
-        sum: u32,
+        request: Request,
         out: &mut [[u32; GROUP]],
     ) -> usize {
+        // One group's steps wait on each other, so each step is taken for all before the next.
         let chunk = Chunk::new(window, tables);
-        let ([a, b, c, d], [at_a, at_b, at_c, at_d, end]) =
-            (chunk.tables, bin_starts(&chunk.tables));
-        let layouts = [
-            GroupLayout::new(chunk.bytes(at_a), a),
-            GroupLayout::new(chunk.bytes(at_b), b),
-            GroupLayout::new(chunk.bytes(at_c), c),
-            GroupLayout::new(chunk.bytes(at_d), d),
-        ];
-        let mut position = 8 * end;
-        for ((group, layout), table) in out.iter_mut().zip(&layouts).zip(chunk.tables) {
-            position = layout.unpack(chunk, table, position, group);
+        let starts = bin_starts(&chunk.tables);
+        let mut layouts = [GroupLayout::empty(); CHUNK / GROUP];
+        let layouts = &mut layouts[..out.len()];
+        for ((layout, start), table) in layouts.iter_mut().zip(starts).zip(chunk.tables) {
+            *layout = GroupLayout::new(chunk.bytes(start), table);
         }
-        if sums != Sums::None {
-            out.iter_mut().fold(splat(sum), |sum, group| add_up(sums, sum, group));
+        let mut position = 8 * starts[CHUNK / GROUP];
+        for (group, layout) in layouts.iter().enumerate() {
+            if group >= request.skipped {
+                layout.unpack(chunk, chunk.tables[group], position, &mut out[group]);
+            }
+            position += layout.bits();
+        }
+        if request.sums != Sums::None {
+            let groups = out.iter_mut().skip(request.skipped);
+            groups.fold(splat(request.sum), |sum, group| add_up(request.sums, sum, group));
         }
         position
     }
@@ -42,6 +44,7 @@ kernel!(
 
 /// Where the numbers of a group lie. Each lane has 16 bits for each of the group's two vectors, so
 /// one running sum serves both.
+#[derive(Clone, Copy)]
 struct GroupLayout {
     bins: __m512i,
     widths: __m512i,
@@ -50,6 +53,17 @@ struct GroupLayout {
 }
 
 impl GroupLayout {
+    #[inline]
+    fn empty() -> Self {
+        Self { bins: Zeroable::zeroed(), widths: Zeroable::zeroed(), ends: Default::default() }
+    }
+
+    /// The raw bits of the whole group.
+    #[inline]
+    fn bits(&self) -> usize {
+        ((self.ends[15] & 0xFFFF) + (self.ends[15] >> 16)) as usize
+    }
+
     #[inline]
     #[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
     fn new(packed_bins: &[u8; 16], table: &Table) -> Self {
@@ -66,16 +80,10 @@ impl GroupLayout {
         Self { bins, widths, ends: cast(running_sums(widths)) }
     }
 
-    /// Returns the position after the group, which starts at bit `position`.
+    /// The group's raw bits start at bit `position`.
     #[inline]
     #[target_feature(enable = "avx512f,avx512vbmi2")]
-    fn unpack(
-        &self,
-        chunk: Chunk,
-        table: &Table,
-        mut position: usize,
-        out: &mut [u32; GROUP],
-    ) -> usize {
+    fn unpack(&self, chunk: Chunk, table: &Table, mut position: usize, out: &mut [u32; GROUP]) {
         let (mut bins, mut widths) = (self.bins, self.widths);
         let mut starts = _mm512_sub_epi32(cast(self.ends), widths);
         let lengths = [self.ends[15] & 0xFFFF, self.ends[15] >> 16];
@@ -87,7 +95,6 @@ impl GroupLayout {
             [bins, widths, starts] =
                 [bins, widths, starts].map(|both| _mm512_srli_epi32::<16>(both));
         }
-        position
     }
 }
 

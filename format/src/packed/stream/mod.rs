@@ -20,7 +20,7 @@ use fearless_simd::Level;
 
 use self::table::{TABLES, Table};
 pub use self::unpack::unfold_sign;
-use self::unpack::{Sums, WINDOW, unpack};
+use self::unpack::{Request, Sums, WINDOW, unpack};
 pub use self::write::{fold_sign, put_series, put_stream, series_bits};
 use super::BROKEN;
 use super::areas::AreaFields;
@@ -109,7 +109,7 @@ impl Stream {
     }
 
     /// The running sum of a stream of gaps before `indexes` and at each of them, then [`OVERHANG`]
-    /// numbers that mean nothing. The sums start with the first chunk that is read, and wrap around.
+    /// numbers that mean nothing. The sums start with the first group that is read, and wrap around.
     #[inline(always)]
     pub fn read_sums<'a>(
         &self,
@@ -127,8 +127,7 @@ impl Stream {
         chunks(self.count).try_for_each(|chunk| self.decode(body, chunk, &mut buffer).map(drop))
     }
 
-    /// Decodes from the start of the chunk in which `indexes` start, after a group of zeros.
-    /// Returns their place in `buffer`.
+    /// Decodes whole groups, after one that ends in 0. Returns the place of `indexes` in `buffer`.
     fn decode(&self, body: Body, indexes: Range<u64>, buffer: &mut Buffer) -> Result<Range<usize>> {
         ensure(indexes.start <= indexes.end && indexes.end <= self.count, BROKEN)?;
         let first_chunk = indexes.start / CHUNK as u64;
@@ -138,30 +137,39 @@ impl Stream {
         if buffer.0.len() < groups + 2 {
             buffer.0.resize(groups + 2, [0; GROUP]);
         }
+        // A difference needs all those before it in its chunk.
+        let skipped_groups = if self.sums == Sums::Signed { 0 } else { skipped / GROUP };
         let out = &mut buffer.0[1..groups + 1];
         if self.offsets.count() == 0 {
             let step = u32::from(self.sums == Sums::Running);
-            out.as_flattened_mut().iter_mut().zip(1..).for_each(|(slot, at)| *slot = at * step);
+            out[skipped_groups..]
+                .as_flattened_mut()
+                .iter_mut()
+                .zip(1..)
+                .for_each(|(slot, at)| *slot = at * step);
         } else if groups > 0 {
             let chunks = first_chunk..first_chunk + length.div_ceil(CHUNK) as u64;
-            let left_over = self.unpack_chunks(body, chunks, out)?;
+            let left_over = self.unpack_chunks(body, chunks, skipped_groups, out)?;
             let is_whole = groups.is_multiple_of(CHUNK / GROUP) || indexes.end == self.count;
             ensure(left_over == 0 || !is_whole, BROKEN)?;
         }
+        buffer.0[skipped_groups][GROUP - 1] = 0;
         Ok(GROUP + skipped..GROUP + length)
     }
 
-    /// Returns how many bytes of `chunks` were not needed to fill `out`.
+    /// Returns how many bytes of `chunks` were not needed to fill `out`, past its `skipped` groups.
     #[inline(always)]
     fn unpack_chunks(
         &self,
         body: Body,
         chunks: Range<u64>,
+        skipped: usize,
         out: &mut [[u32; GROUP]],
     ) -> Result<usize> {
         let bytes = self.offsets.between(body, chunks, self.data.len() as u64)?;
         let place = self.data.start + bytes.start as usize..self.data.start + bytes.end as usize;
-        let (mut left, mut rest, mut sum) = (place.len(), body.bytes_and_rest(place)?, 0);
+        let (mut left, mut rest) = (place.len(), body.bytes_and_rest(place)?);
+        let mut request = Request { sums: self.sums, sum: 0, skipped };
         for groups in out.chunks_mut(CHUNK / GROUP) {
             let padded;
             let window = match rest.first_chunk() {
@@ -171,11 +179,12 @@ impl Stream {
                     &padded
                 }
             };
-            let taken = unpack(self.level, window, &self.tables, (self.sums, sum), groups);
+            let taken = unpack(self.level, window, &self.tables, request, groups);
             ensure(taken <= left, BROKEN)?;
             (left, rest) = (left - taken, &rest[taken..]);
+            request.skipped = 0;
             if self.sums == Sums::Running {
-                sum = groups[groups.len() - 1][GROUP - 1];
+                request.sum = groups[groups.len() - 1][GROUP - 1];
             }
         }
         Ok(left)

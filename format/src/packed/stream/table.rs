@@ -19,6 +19,8 @@ pub struct Table {
     pub widths: [u8; BINS],
     /// The bits of a bin's number, so there are `2^bin_bits` bins.
     pub bin_bits: u32,
+    /// Whether the raw bits of any number lie within four bytes. Only a reader sets it.
+    pub is_narrow: bool,
 }
 
 impl Table {
@@ -57,6 +59,7 @@ impl Table {
             ensure(base <= u32::MAX.into() && u32::from(width) <= MOST_WIDTH, BROKEN)?;
             (table.bases[bin], table.widths[bin]) = (base as u32, width);
         }
+        table.is_narrow = table.widths.iter().all(|&width| width <= 25);
         Ok(table)
     }
 }

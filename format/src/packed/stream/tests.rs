@@ -59,8 +59,8 @@ proptest! {
     }
 
     #[test]
-    fn gaps_add_up_from_the_first_chunk_read((numbers, indexes) in numbers_and_indexes()) {
-        let from = indexes.start / CHUNK * CHUNK;
+    fn gaps_add_up_from_the_first_group_read((numbers, indexes) in numbers_and_indexes()) {
+        let from = indexes.start / GROUP * GROUP;
         let sums = numbers[from..indexes.end].iter().scan(0u32, |sum, gap| {
             *sum = sum.wrapping_add(*gap).wrapping_add(1);
             Some(*sum)

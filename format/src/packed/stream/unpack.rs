@@ -22,6 +22,16 @@ pub enum Sums {
     Signed,
 }
 
+/// What to make of a chunk.
+#[derive(Clone, Copy)]
+pub struct Request {
+    pub sums: Sums,
+    /// What the sums go on from.
+    pub sum: u32,
+    /// The groups at its start that are not wanted. They add nothing to the sums.
+    pub skipped: usize,
+}
+
 /// A chunk's bytes with whatever follows them, and its tables.
 #[derive(Clone, Copy)]
 pub struct Chunk<'a> {
@@ -54,22 +64,22 @@ impl<'a> Chunk<'a> {
     }
 }
 
-/// Decodes as many groups of the chunk in `window` as `out` holds. Sums go on from `sum`. Returns
+/// Decodes as many groups of the chunk in `window` as `out` holds. Returns
 /// the number of bytes that this took.
 #[inline(always)]
 pub fn unpack(
     level: Level,
     window: &[u8; WINDOW],
     tables: &[Table; TABLES],
-    (sums, sum): (Sums, u32),
+    request: Request,
     out: &mut [[u32; GROUP]],
 ) -> usize {
     let bits = match level {
         #[cfg(target_arch = "x86_64")]
-        Level::Avx512(simd) => super::avx512::unpack(simd, window, tables, sums, sum, out),
+        Level::Avx512(simd) => super::avx512::unpack(simd, window, tables, request, out),
         #[cfg(target_arch = "x86_64")]
-        Level::Avx2(simd) => super::avx2::unpack(simd, window, tables, sums, sum, out),
-        _ => unpack_plainly(Chunk::new(window, tables), sums, sum, out),
+        Level::Avx2(simd) => super::avx2::unpack(simd, window, tables, request, out),
+        _ => unpack_plainly(Chunk::new(window, tables), request, out),
     };
     bits.div_ceil(8)
 }
@@ -81,9 +91,10 @@ pub fn unfold_sign(number: u32) -> u32 {
 }
 
 /// Returns the position of the first bit that it has not read.
-fn unpack_plainly(chunk: Chunk, sums: Sums, mut sum: u32, out: &mut [[u32; GROUP]]) -> usize {
+fn unpack_plainly(chunk: Chunk, request: Request, out: &mut [[u32; GROUP]]) -> usize {
+    let Request { sums, mut sum, skipped } = request;
     let (mut bins_at, mut position) = (BINS_START, 8 * bin_starts(&chunk.tables)[CHUNK / GROUP]);
-    for (group, table) in out.iter_mut().zip(chunk.tables) {
+    for (index, (group, table)) in out.iter_mut().zip(chunk.tables).enumerate() {
         for eight in group.as_chunks_mut::<8>().0 {
             let mut bins = u32::from_le_bytes(*chunk.bytes(bins_at));
             bins_at += table.bin_bits as usize;
@@ -99,7 +110,7 @@ fn unpack_plainly(chunk: Chunk, sums: Sums, mut sum: u32, out: &mut [[u32; GROUP
         if sums == Sums::Signed {
             group.iter_mut().for_each(|number| *number = unfold_sign(*number));
         }
-        if sums != Sums::None {
+        if sums != Sums::None && index >= skipped {
             for number in group {
                 sum = sum.wrapping_add(*number);
                 *number = sum;
