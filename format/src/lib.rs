@@ -66,7 +66,9 @@ pub mod raw {
     pub use crate::manifest::{read_field, read_manifest};
     pub use crate::names::{NameTable, TextNames};
     pub use crate::order::{ClassOrder, by_digits};
-    pub use crate::packed::{PackedColumn, packed_section, packed_values_section, striped_section};
+    pub use crate::packed::{
+        PackedColumn, Striping, packed_section, packed_values_section, striped_section,
+    };
     pub use crate::rows::{Piece, rows_section};
     pub use crate::runs::{
         Repeated, RowRun, ShiftedRows, listed_rows, runs_section, shifts_section,

@@ -7,7 +7,7 @@ use bigc::{Reader, Side};
 use bigc_format::raw::entropy::{self, Anchoring, Zones};
 use bigc_format::raw::{
     Blocks, ClassOrder, Contents, Forest, Layout, Lists, NO_PARENT, NameTable, StoredSide,
-    packed_section, striped_section,
+    Striping, packed_section, striped_section,
 };
 use bigc_format::raw::{
     RowRun, TextNames, by_digits, inverse, mixing, rows_section, shifts_section, zeta,
@@ -40,7 +40,7 @@ impl Codec {
         let forest = Forest { lists, parents };
         let encoded = match self {
             Self::Packed => return packed_section(lists),
-            Self::Striped => return striped_section(lists, 3).0,
+            Self::Striped => return striped_section(&Striping::new(lists, 3)),
             Self::Zeta => zeta::encode(forest, None, Blocks::Usual),
             Self::Mixing => mixing::encode(forest, mixing::Recall::LONG, &false.into()).unwrap(),
             Self::Entropy(anchoring) => {

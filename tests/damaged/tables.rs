@@ -9,7 +9,7 @@ use bigc_format::raw::{
     Contents, Exception, Float, Lists, NO_PARENT, NameTable, Notation, StoredSide, StoredTable,
 };
 use bigc_format::raw::{
-    Layout, PackedColumn, packed_section, packed_values_section, striped_section,
+    Layout, PackedColumn, Striping, packed_section, packed_values_section, striped_section,
 };
 use bigc_format::raw::{Repeated, RowRun, StoredRecords, runs_section};
 
@@ -38,7 +38,11 @@ fn packed() -> [Vec<u8>; 2] {
         let mut lists = Lists::new(COLUMNS);
         ROWS.iter().for_each(|row| lists.push(row));
         let (rows, order) = match layout {
-            Layout::Striped => striped_section(&lists, 2),
+            Layout::Striped => {
+                let striping = Striping::new(&lists, 2);
+                let order = striping.edge_order().into_iter().map(|edge| edge as usize);
+                (striped_section(&striping), order.collect())
+            }
             _ => (packed_section(&lists), Vec::from_iter(0..lists.edges())),
         };
         let repeats = Vec::from_iter(order.iter().map(|&edge| 3 * REPEATS[edge] as u32));

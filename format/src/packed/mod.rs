@@ -12,10 +12,12 @@ mod read;
 mod rows;
 mod stream;
 mod stripes;
+mod striping;
 mod values;
 
 pub use self::read::{PackedReader, PackedWork};
 pub use self::rows::{PackedRows, packed_section, striped_section};
+pub use self::striping::Striping;
 pub use self::values::{ColumnReader, PackedColumn, PackedValues, packed_values_section};
 
 const BROKEN: &str = "a packed stream contradicts its index";

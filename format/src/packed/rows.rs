@@ -6,7 +6,8 @@ use super::BROKEN;
 use super::areas::{AreaFields, Areas};
 use super::array::{Array, put_array};
 use super::lists::{RowLists, put_lists};
-use super::stripes::{MOST_STRIPES, Stripe, StripedLists, put_stripes};
+use super::stripes::StripedLists;
+use super::striping::Striping;
 use crate::container::{Body, Container, Section, put_varint};
 use crate::error::ensure;
 use crate::lists::Lists;
@@ -28,29 +29,12 @@ pub fn packed_section(lists: &Lists) -> Vec<u8> {
     areas.into_bytes()
 }
 
-/// The section that holds `lists` in about `count` stripes with equal numbers of edges, and the
-/// index in `lists` of each edge that it holds.
-pub fn striped_section(lists: &Lists, count: usize) -> (Vec<u8>, Vec<usize>) {
-    // Any two neighbouring stripes hold more than a share, so there are fewer than twice as many.
-    let share = lists.edges().div_ceil(count.clamp(1, MOST_STRIPES / 2));
-    let (mut widths, mut held) = (Vec::new(), 0);
-    for degree in lists.column_degrees() {
-        held += degree as usize;
-        match widths.last_mut() {
-            Some(width) if held <= share => *width += 1,
-            _ => {
-                widths.push(1);
-                held = degree as usize;
-            }
-        }
-    }
-    let stripes = Stripe::of_widths(&widths, lists.rows())
-        .or_else(|| Stripe::of_widths(&[lists.columns()], lists.rows()))
-        .expect("the cells of one stripe fit 64 bits");
-    let mut areas = Areas::default();
-    put_batches(&mut areas, lists, BATCH_WEIGHT.max(STRIPE_BATCH_WEIGHT * stripes.len()));
-    let edges = put_stripes(&mut areas, lists, &stripes);
-    (areas.into_bytes(), edges)
+/// The section that holds some lists in stripes.
+pub fn striped_section(striping: &Striping) -> Vec<u8> {
+    let (mut areas, weight) = (Areas::default(), STRIPE_BATCH_WEIGHT * striping.stripes.len());
+    put_batches(&mut areas, striping.lists, weight.max(BATCH_WEIGHT));
+    striping.write(&mut areas);
+    areas.into_bytes()
 }
 
 fn put_batches(areas: &mut Areas, lists: &Lists, weight: usize) {

@@ -8,14 +8,13 @@ use std::ops::Range;
 
 use fearless_simd::dispatch;
 
-use super::areas::{AreaFields, Areas};
-use super::array::{Array, put_array};
-use super::stream::{Buffer, CHUNK, Stream, chunks, put_stream};
+use super::areas::AreaFields;
+use super::array::Array;
+use super::stream::{Buffer, CHUNK, Stream, chunks};
 use super::{BROKEN, OUT_OF_RANGE};
 use crate::bits::bit_length;
-use crate::container::{Body, put_varint};
+use crate::container::Body;
 use crate::error::ensure;
-use crate::lists::Lists;
 use crate::{Error, Result};
 
 /// This bounds the work for one row.
@@ -43,40 +42,9 @@ impl Stripe {
 
     /// The first cell of `row`.
     #[inline(always)]
-    fn cell(&self, row: u32) -> u64 {
+    pub fn cell(&self, row: u32) -> u64 {
         self.first_cell + (u64::from(row) << self.shift)
     }
-}
-
-/// Writes `lists` in `stripes`. Returns the index in `lists` of each edge, in the order written.
-pub fn put_stripes(areas: &mut Areas, lists: &Lists, stripes: &[Stripe]) -> Vec<usize> {
-    put_varint(&mut areas.head, stripes.len() as u64);
-    let (mut stripe_of, degrees) = (Vec::new(), lists.column_degrees());
-    let (mut places, mut total) = (Vec::new(), 0);
-    for (Stripe { columns, .. }, index) in stripes.iter().zip(0u16..) {
-        put_varint(&mut areas.head, columns.len() as u64);
-        stripe_of.resize(columns.end as usize, index);
-        places.push(total);
-        total += columns.clone().map(|column| degrees[column as usize] as usize).sum::<usize>();
-    }
-    let (mut cells, mut edges) = (vec![0; total], vec![0; total]);
-    for (row, list) in (0..).zip(lists.iter()) {
-        for (&column, edge) in list.iter().zip(lists.offsets()[row as usize]..) {
-            let index = usize::from(stripe_of[column as usize]);
-            let (stripe, place) = (&stripes[index], &mut places[index]);
-            cells[*place] = stripe.cell(row) + u64::from(column - stripe.columns.start);
-            edges[*place] = edge;
-            *place += 1;
-        }
-    }
-    let ends = cells.chunks(CHUNK).map(|chunk| chunk[chunk.len() - 1] + 1);
-    put_array(areas, &Vec::from_iter(std::iter::once(0).chain(ends)));
-    // Each cell becomes the number of empty cells before it.
-    cells.iter_mut().fold(0, |next, cell| std::mem::replace(cell, *cell - next) + 1);
-    for shift in [0, 32] {
-        put_stream(areas, &Vec::from_iter(cells.iter().map(|gap| (gap >> shift) as u32)));
-    }
-    edges
 }
 
 pub struct StripedLists {

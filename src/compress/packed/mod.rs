@@ -6,7 +6,7 @@ mod values;
 use std::borrow::Cow;
 
 use bigc_format::raw::{
-    Layout, Lists, StoredRecords, StoredSide, inverse, packed_section, striped_section,
+    Layout, Lists, StoredRecords, StoredSide, Striping, inverse, packed_section, striped_section,
 };
 
 use self::values::PackedValueWriter;
@@ -87,11 +87,11 @@ impl SideWriter<'_> {
         };
 
         self.control.start(Phase::Coding)?;
-        let (layout, section, edges) = if self.options.is_striped() {
-            let (section, edges) = striped_section(&lists, stripe_count(&lists));
-            (Layout::Striped, section, Some(edges))
-        } else {
-            (Layout::Packed, packed_section(&lists), None)
+        let striping =
+            self.options.is_striped().then(|| Striping::new(&lists, stripe_count(&lists)));
+        let (layout, section) = match &striping {
+            Some(striping) => (Layout::Striped, striped_section(striping)),
+            None => (Layout::Packed, packed_section(&lists)),
         };
         let mut stored = StoredSide { layout, ..StoredSide::new(side, section) };
         if !is_free {
@@ -112,7 +112,12 @@ impl SideWriter<'_> {
                     None => in_given,
                 });
             }
-            let values = values.section(graph, &lists, in_graph, edges.as_deref());
+            let values = values.section(
+                graph,
+                &lists,
+                in_graph,
+                striping.as_ref().map(Striping::edge_order),
+            );
             Ok(StoredRecords { side, values, runs: None })
         });
         let name = |order: &Option<_>| if order.is_some() { "reordered" } else { "input" };

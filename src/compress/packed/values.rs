@@ -28,17 +28,17 @@ impl PackedValueWriter {
         graph: &Graph,
         lists: &Lists,
         in_graph: Option<Vec<u32>>,
-        stored: Option<&[usize]>,
+        stored: Option<Vec<u32>>,
     ) -> Vec<u8> {
         let table = graph.table.as_ref().expect("the graph has values");
         let mut rows = Vec::with_capacity(lists.edges());
         lists.iter().zip(0..).for_each(|(list, row)| rows.resize(rows.len() + list.len(), row));
         let (mut ends, mut order) = ([Cow::Owned(rows), Cow::Borrowed(lists.items())], in_graph);
         if let Some(stored) = stored {
-            let pick = |items: &[u32]| Vec::from_iter(stored.iter().map(|&edge| items[edge]));
+            let pick =
+                |items: &[u32]| Vec::from_iter(stored.iter().map(|&edge| items[edge as usize]));
             ends = ends.map(|end| Cow::Owned(pick(&end)));
-            let own_numbers = || stored.iter().map(|&edge| edge as u32).collect();
-            order = Some(order.as_deref().map_or_else(own_numbers, pick));
+            order = order.as_deref().map(pick).or(Some(stored));
         }
 
         // From here on, `ends` and `order` have an item for each record.

@@ -98,9 +98,10 @@ impl Fitted {
         for bin in 0..1 << table.bin_bits {
             let (first, width) = (bucket(table.bases[bin]).into(), table.widths[bin].into());
             let bits = (table.bin_bits + width) as u16;
-            for held in first..bucket_after(first, width) {
-                if bits < self.prices[held][index] {
-                    (self.prices[held][index], bins[held]) = (bits, bin as u8);
+            let held = first..bucket_after(first, width);
+            for (prices, own) in self.prices[held.clone()].iter_mut().zip(&mut bins[held]) {
+                if bits < prices[index] {
+                    (prices[index], *own) = (bits, bin as u8);
                 }
             }
         }
