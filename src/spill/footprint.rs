@@ -8,9 +8,11 @@ use bigc_format::raw::NameTable;
 
 use crate::{Graph, Index, Level, Options};
 
-/// What a byte of a text value takes in any task: in the column, in its codebook, in the matches that
-/// the coder finds, and in the output.
-const TEXT_VALUE_BYTE: u64 = 6;
+/// The price of a name or a value leaves enough for a text of so many bytes.
+const SHORT_TEXT_BYTES: u64 = 32;
+/// What each further byte takes in any task: in the graph, in the codebook, in the matches that the
+/// coder finds, and in the output.
+const LONG_TEXT_BYTE: u64 = 6;
 
 /// The size of a graph.
 #[derive(Clone, Copy, Debug, Default)]
@@ -35,7 +37,7 @@ pub struct Footprint {
     row: u64,
     column: u64,
     name: u64,
-    name_byte: u64,
+    text_byte: u64,
     /// What an edge takes more for being a record, and for each of its values.
     record: u64,
     cell: u64,
@@ -51,7 +53,7 @@ impl Footprint {
         row: 80,
         column: 80,
         name: 32,
-        name_byte: 4,
+        text_byte: 4,
         record: 32,
         cell: 96,
         value: 96,
@@ -65,7 +67,7 @@ impl Footprint {
             row: 90,
             column: 80,
             name: 24,
-            name_byte: 3,
+            text_byte: 3,
             record: 16,
             cell: 16,
             value: 128,
@@ -92,8 +94,13 @@ impl Footprint {
             + size.columns * self.column
             + size.names.0 * self.name
             + size.values.0 * self.value
-            + size.names.1 * self.name_byte
-            + size.values.1 * TEXT_VALUE_BYTE
+            + self.of_texts(size.names)
+            + self.of_texts(size.values)
+    }
+
+    fn of_texts(&self, (count, bytes): (u64, u64)) -> u64 {
+        let short = bytes.min(count * SHORT_TEXT_BYTES);
+        short * self.text_byte + (bytes - short) * LONG_TEXT_BYTE
     }
 }
 

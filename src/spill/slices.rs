@@ -31,7 +31,7 @@ pub fn for_each_slice(
     budget.require(held / 2 * 3, "decoding the file")?;
     let width = columns.map(|columns| columns.len() as u64);
     let record = GraphSize { records: 1, width, values: (0, value_bytes), ..GraphSize::default() };
-    let named = GraphSize { rows: 2, names: (0, text_bytes), ..record };
+    let named = GraphSize { rows: 2, names: (2, text_bytes), ..record };
     // A slice may have two new vertices for each record, but no more than the file has.
     let vertices = Side::BOTH.map(|side| u64::from(reader.vertex_count(side)));
     let all = GraphSize {

@@ -87,9 +87,9 @@ pub fn edges_when_transposed(lists: &Lists) -> Vec<u32> {
 pub fn edges_when_rearranged(lists: &Lists, rows: &[u32], positions: Option<&[u32]>) -> Vec<u32> {
     let mut edges = vec![0; lists.edges()];
     let mut rest = &mut edges[..];
-    let rooms: Vec<_> =
-        rows.iter().filter_map(|&row| rest.split_off_mut(..lists.degree(row))).collect();
-    rooms.into_par_iter().zip(rows).for_each_init(Vec::new, |keys, (room, &row)| {
+    let filled = rows.iter().filter(|&&row| lists.degree(row) > 0);
+    let rooms = filled.filter_map(|&row| Some((rest.split_off_mut(..lists.degree(row))?, row)));
+    Vec::from_iter(rooms).into_par_iter().for_each_init(Vec::new, |keys, (room, row)| {
         let position =
             |column: u32| positions.map_or(column, |positions| positions[column as usize]);
         let own = lists.row(row).iter().zip(lists.offsets()[row as usize] as u64..);

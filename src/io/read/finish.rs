@@ -109,6 +109,7 @@ impl Reading<'_> {
             return Err(Fault::new(cause).in_file(path));
         }
         let mut report = take(&mut self.report);
+        report.format = self.formats.join(" and ");
         if files > 1 {
             report.format += &format!(" in {}", counted(files as u64, "part"));
         }

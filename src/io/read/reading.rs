@@ -47,6 +47,8 @@ pub struct Reading<'a> {
     pub guessed_columns: bool,
     /// Whether even a set of pairs keeps the names and types of its two columns.
     pub keeps_ends: bool,
+    /// The formats of the files so far, in words.
+    pub formats: Vec<String>,
     pub left_out: LeftOut,
     /// The options that no file so far has heeded.
     pub ignored: Vec<Diagnostic>,
@@ -94,6 +96,7 @@ impl<'a> Reading<'a> {
             first_table: None,
             guessed_columns: false,
             keeps_ends: false,
+            formats: Vec::new(),
             left_out: LeftOut::default(),
             ignored: Vec::new(),
             said: Vec::new(),
@@ -141,9 +144,8 @@ impl<'a> Reading<'a> {
     }
 
     fn describe(&mut self, format: Option<Format>, description: String) -> Result<(), Fault> {
-        if !self.report.format.contains(&description) {
-            self.report.format += if self.report.format.is_empty() { "" } else { " and " };
-            self.report.format += &description;
+        if !self.formats.contains(&description) {
+            self.formats.push(description);
         }
         // An option is ignored only if no file heeds it.
         let ignored = self.settings.ignored_by(format);

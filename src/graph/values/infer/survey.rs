@@ -89,6 +89,11 @@ impl Survey {
         numbers::thousands_point(&Vec::from_iter(self.texts.iter()), has_commas_nearby)
     }
 
+    /// For a column of numbers: whether one is like `4.0D+02`, which inference does not take.
+    pub fn has_fortran_exponent(&self) -> bool {
+        self.texts.iter().any(|text| memchr::memchr2(b'd', b'D', text.as_bytes()).is_some())
+    }
+
     /// Whether a spelling outside the sample could speak against `typing`.
     pub fn needs_search(&self, typing: &Typing) -> bool {
         self.zeros > 0 && typing.kind != ValueType::Text && self.excess_stray(typing).is_none()

@@ -11,6 +11,8 @@ use crate::graph::values::{Guess, Survey, Typing, cast_key, narrow_to_half};
 use crate::graph::{NameKind, end_field_for};
 use crate::{Diagnostic, ValueColumn};
 
+/// The resolver calls [`Self::survey`] once with each chunk. Each round then has a [`Self::propose`], a
+/// [`Self::check`] of each chunk if that is needed, and a [`Self::conclude`].
 pub struct Column {
     pub sources: Sources,
     /// The dataset's column, which is then the only candidate.
@@ -47,7 +49,9 @@ impl Column {
             (Some(target), _) => vec![target.kind.clone()],
             (_, None) => column.last_candidates(None),
             // Bare numbers have no unit.
-            _ if column.has_durations() => vec![ValueType::Text],
+            _ if column.has_durations() && column.untyped().any(|own| own.is_filled) => {
+                vec![ValueType::Text]
+            }
             _ if column.stated_kinds().is_empty() => Vec::from_iter(integers.clone()),
             _ => common_types(&column.stated_kinds()),
         };
@@ -84,6 +88,7 @@ impl Column {
             }
             (None, None) => unreachable!("only a survey leaves a column without candidates"),
         };
+        // Several inputs may lose a type, with a warning. Text has no other, and a dataset takes no loss.
         let kind = &self.typing.kind;
         let changed = self.stated_kinds().into_iter().find(|own| match self.target {
             Some(_) => self.is_filled() && changes_meaning(own, kind),
@@ -127,10 +132,9 @@ impl Column {
         if self.survey.as_mut().is_some_and(Survey::end_search) {
             return None;
         }
-        let misspelled = || self.survey.as_ref()?.misfit(&self.typing).map(excerpt);
         if self.candidates.is_empty() {
             let are_numbers = self.untyped().all(|own| own.origin == Origin::Numbers);
-            if are_numbers && (self.typing.kind == ValueType::Text || misspelled().is_some()) {
+            if are_numbers && self.survey.as_ref().is_some_and(Survey::has_fortran_exponent) {
                 self.candidates = self.last_candidates(Some(&ValueType::Float64));
             } else if self.stated_kinds().is_empty() {
                 self.is_settled = true;
@@ -139,6 +143,7 @@ impl Column {
             }
             return None;
         }
+        let misspelled = || self.survey.as_ref()?.misfit(&self.typing).map(excerpt);
         match self.misfit.clone().or_else(misspelled) {
             None => self.is_settled = true,
             misfit if self.target.is_some() => return misfit,

@@ -57,7 +57,7 @@ pub fn read(
     let head = Head { text: text.head(), line: text.line(), settings: &settings };
     let mut layout = settle_layout(&head, hint, reading)?;
     let is_empty = head.text.is_empty();
-    if !is_empty || reading.report.format.is_empty() {
+    if !is_empty || reading.formats.is_empty() {
         reading
             .found(Format::Tsv, format!("an edge list separated by {}", layout.syntax.delimiter))?;
     }
