@@ -161,7 +161,8 @@ def _read_stripes(areas: Areas, rows: int, columns: int, edges: int) -> list[Cel
             following = numbers[-1] + 1
     require(starts[-1] == following, "the chunks end at another cell")
 
-    cells, first_cell, first_column = [], 0, 0
+    cells: list[Cell] = []
+    first_cell, first_column = 0, 0
     for width in widths:
         stride = 2 ** (width - 1).bit_length()
         while len(cells) < edges and numbers[len(cells)] < first_cell + rows * stride:

@@ -6,10 +6,12 @@ use std::ops::Range;
 use fearless_simd::dispatch;
 use rayon::prelude::*;
 
+use super::BROKEN;
 use super::read::{PackedReader, PackedWork, deal, read_scattered};
 use super::rows::Arrangement;
 use super::stripes::Stripe;
 use crate::Result;
+use crate::error::ensure;
 use crate::rows::shared_out;
 use crate::values::RecordRows;
 
@@ -92,7 +94,10 @@ impl PackedReader<'_> {
                 for batch in task.batches.clone() {
                     let rows = self.rows.rows_in(self.body, &(batch..batch + 1))?;
                     piece.clear_rows();
-                    let (first, mut row) = (lists.read(self.body, rows, buffers, piece)?.start, 0);
+                    let read = lists.read(self.body, rows, buffers, piece)?;
+                    let declared = self.rows.edges_in(self.body, &(batch..batch + 1))?;
+                    ensure(read.end - read.start == declared, BROKEN)?;
+                    let (first, mut row) = (read.start, 0);
                     let RecordRows { vertices, starts, neighbors, .. } = &*piece;
                     dispatch!(crate::simd::level(), _ => asked.find(neighbors, |own| own, |at, column| {
                         row += starts[row + 1..].iter().take_while(|&&end| end <= at).count();
