@@ -15,7 +15,7 @@ const LEVELS: Choices<Level> = &[
 ];
 const TUNES: Choices<Tune> = &[
     ("size", Tune::Size, "A small file"),
-    ("queries", Tune::Queries, "The packed layout: a third larger, and many times as quick"),
+    ("queries", Tune::Queries, "The packed layout: larger, and many times as quick"),
 ];
 const INDEXES: Choices<Index> = &[
     ("auto", Index::Auto, ""),
