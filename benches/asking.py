@@ -36,8 +36,9 @@ def medians(calls: list[Callable[[int], Any]]) -> list[float]:
 
 def race(table: Path, scratch: Path) -> tuple[float, float]:
     """Parquet is sorted by user, which lets it pass over row groups. Both files are open already."""
-    frame = pl.read_csv(table, separator="\t", quote_char=None, infer_schema_length=None)
+    frame = pl.read_csv(table, separator="\t", null_values="NA", infer_schema_length=None)
     user, item, *others = frame.columns
+    frame = frame.drop_nulls([user, item])
     value = next(own for own in others if frame.schema[own].is_numeric())
     frame.sort(user, item).write_parquet(scratch / "t.parquet")
     bigc.compress(frame, scratch / "t.bigc", tune="queries", index="left")

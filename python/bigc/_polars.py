@@ -20,7 +20,7 @@ def lazy_frame(graph: Any) -> Any:
     polars = require("polars", "lazy")
     file: Dataset = graph._file
     labels = [*file.ends, *(label for label, _, _ in file.values)]
-    empty = polars.DataFrame(Table(file.filtered(("or", [])), range(len(labels) - 2)))
+    schema = polars.DataFrame(Table(file.filtered(("or", [])), range(len(labels) - 2))).schema
 
     def source(
         columns: list[str] | None, predicate: Any, limit: int | None, _: int | None
@@ -31,19 +31,44 @@ def lazy_frame(graph: Any) -> Any:
         places = [place for place, label in enumerate(labels) if label in needed] or [1]
         # A limit counts the records before the predicate.
         if predicate is not None and limit is None:
-            dataset = dataset.filtered(_taken(predicate, dataset, empty.schema))
+            if lookup := _lookup(predicate, schema):
+                dataset, predicate = dataset.filtered(lookup), None
+            else:
+                dataset = dataset.filtered(_taken(predicate, dataset, schema))
         table = Table(dataset, [place - 2 for place in places if place >= 2])
         chunks = table.chunks([axis for axis in (0, 1) if axis not in places])
         left = float("inf") if limit is None else limit
         while left > 0 and (chunk := chunks.take(int(min(left, CHUNK_RECORDS)))):
             frame = polars.DataFrame(chunk)
             frame = frame if len(frame) <= left else frame.head(int(left))
-            left -= len(frame)
+            # Only the last piece is short, which saves asking for one more.
+            left = left - len(frame) if len(frame) >= CHUNK_RECORDS else 0
             frame = frame if predicate is None else frame.filter(predicate)
             yield frame if frame.columns == shown or not shown else frame.select(shown)
 
     register = require("polars.io.plugins", "lazy").register_io_source
-    return register(source, schema=empty.schema)
+    return register(source, schema=schema)
+
+
+def _lookup(predicate: Any, schema: Any) -> Tree | None:
+    """The same filter, if `predicate` asks for one whole number or text.
+
+    That is the usual question, and Polars would take longer to test it again than it takes to read.
+    """
+    polars = require("polars", "lazy")
+    try:
+        node = json.loads(predicate.meta.serialize(format="json"))["BinaryExpr"]
+        label, (scalar,) = node["left"]["Column"], node["right"]["Literal"].values()
+        ((kind, value),) = scalar.items()
+    except (KeyError, TypeError, ValueError, AttributeError, polars.exceptions.PolarsError):
+        return None
+    is_whole = (
+        schema[label].is_integer() and kind.startswith(("Int", "UInt")) and type(value) is int
+    )
+    is_text = schema[label] == polars.String and kind in ("Str", "String") and type(value) is str
+    return (
+        (label, "==", [value_of(value)]) if node["op"] == "Eq" and (is_whole or is_text) else None
+    )
 
 
 def _taken(predicate: Any, dataset: Dataset, schema: Any) -> Tree:

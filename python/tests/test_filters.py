@@ -107,6 +107,11 @@ def test_filters_pass_what_those_of_pyarrow_do(stored):
 PREDICATES = [
     pl.col("user") == 7,
     7 > pl.col("user"),
+    pl.col("user") == 2**40,
+    pl.col("count") == 7,
+    pl.col("item") == "10",
+    pl.col("item") == "010",
+    pl.col("tag") == "",
     pl.col("user").is_in([1, 2, 999]) | (pl.col("item") == "tea"),
     pl.col("user").is_between(3, 9, closed="left") & pl.col("tag").is_not_null(),
     (pl.col("user") % 2 == 0) & (pl.col("count") >= 7),

@@ -28,7 +28,9 @@ pub use self::predicate::Predicate;
 /// # Ok::<(), bigc::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
-pub struct Filter(Tree<(String, Condition)>);
+pub struct Filter(Tree<NamedTest>);
+
+type NamedTest = (String, Condition);
 
 /// How a value must compare with a literal. Text compares by its bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -104,7 +106,7 @@ impl Filter {
 
     fn joined(
         filters: impl IntoIterator<Item = Filter>,
-        join: fn(Vec<Tree<(String, Condition)>>) -> Tree<(String, Condition)>,
+        join: fn(Vec<Tree<NamedTest>>) -> Tree<NamedTest>,
     ) -> Self {
         let mut trees = Vec::from_iter(filters.into_iter().map(|filter| filter.0));
         Self(if trees.len() == 1 { trees.remove(0) } else { join(trees) })

@@ -11,8 +11,10 @@ mod write;
 
 pub use compression::{Compression, without_compression};
 pub use format::{Format, freqs_beside};
+#[cfg(feature = "cli")]
+pub use read::find_values;
 pub use read::text::parse_real;
-pub use read::{Input, ReadOptions, Spilled, Target, find_values};
+pub use read::{Input, ReadOptions, Spilled, Target};
 #[cfg(feature = "arrow")]
 pub use records::{ArrowBatches, ArrowLayout, ArrowRecords, DecodedNames, external_error};
 pub use write::{ExportOptions, Formulas, SpilledExport, export_unsorted, export_unsorted_with};

@@ -33,6 +33,7 @@ impl<'a> NameFile<'a> {
         self.file.flush().map_err(|cause| self.budget.failure(cause))
     }
 
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command exports names"))]
     pub fn for_each(&self, mut visit: impl FnMut(Name) -> Result<()>) -> Result<()> {
         let failure = |cause| self.budget.failure(cause);
         let mut label = SortKey::NONE;

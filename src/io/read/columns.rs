@@ -145,6 +145,7 @@ pub fn list(labels: &[&str]) -> String {
 
 /// The indices in `schema` of the value columns that a user `named`, or of all if they named none.
 /// Numbers count the two ends too, as the columns of an export.
+#[cfg(feature = "cli")]
 pub fn find_values(schema: &Schema, named: &[String]) -> crate::Result<Vec<usize>> {
     let labels: Vec<&str> = schema.ends.iter().chain(&schema.values).map(|f| &*f.name).collect();
     let found = Wanted::new(named).locate(&labels, [0, 1]);

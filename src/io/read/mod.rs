@@ -45,7 +45,9 @@ mod words;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-pub use columns::{find_values, list};
+#[cfg(feature = "cli")]
+pub use columns::find_values;
+pub use columns::list;
 pub use options::ReadOptions;
 use partitions::outer_partitions;
 use reading::Reading;

@@ -8,7 +8,16 @@ use crate::manifest::part::bounds_of;
 fn part(write: u64, records: u64, ranges: [Vec<Name>; 2]) -> Part {
     let vertices = ranges.each_ref().map(|names| names.len() as u32);
     let (id, bounds) = (PartId { write, number: 0 }, ranges.map(|names| bounds_of(&names)));
-    Part { id, file_bytes: 0, digest: 0, edges: 1, records, vertices, bounds }
+    Part {
+        id,
+        file_bytes: 0,
+        digest: 0,
+        edges: 1,
+        records,
+        vertices,
+        bounds,
+        value_ranges: Default::default(),
+    }
 }
 
 fn may_share_pairs(own: &Part, other: &Part) -> bool {
