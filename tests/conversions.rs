@@ -50,7 +50,7 @@ fn matrix_market_gets_numerals_that_others_read() {
     assert!(sandbox.ok("decompress g.bigc --to mtx").text().ends_with("1 1 1\n2 2 -1\n"));
     let sandbox = with_fields(&["9007199254740993", "0.5"]);
     sandbox.ok("decompress g.bigc -q --to mtx").says("are rounded");
-    sandbox.ok("decompress g.bigc -q -o out.npz").says("--renumber");
+    sandbox.fails(1, "decompress g.bigc -o out.npz").says("cannot hold the column");
 }
 
 #[test]

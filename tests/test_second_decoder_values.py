@@ -226,8 +226,13 @@ def test_tables_use_each_flag_both_ways(seen, flag):
     assert {flag in book.notation.flags for book in codebooks_of(seen)} == {True, False}
 
 
-def test_tables_use_every_kind_of_section(text_files):
-    kinds = {kind for data in text_files.values() for kind in read_container(data).sections}
+def test_tables_use_every_kind_of_section(text_files, compress):
+    ratings = TABLES["ratings"].encode()
+    packed = [compress(ratings, "--tune", "queries", "--index", "both")]
+    for ends in "1,2", "2,1":
+        packed.append(compress(ratings, "--index", "striped", "--columns", ends))
+    files = [*text_files.values(), *packed]
+    kinds = {kind for data in files for kind in read_container(data).sections}
     assert kinds >= set(Kind) - {Kind.MANIFEST}
 
 

@@ -176,7 +176,7 @@ def is_same(given, back):
         return value == (text == "true")
     if isinstance(value, datetime.date):
         return type(value).fromisoformat(text) == value
-    if re.fullmatch(r"0\d+|\+\d{7,}", text) or not re.fullmatch(r"[-+.\dEe]+", text):
+    if re.fullmatch(r"0\d+|\+\d{7,}", text) or not re.fullmatch(r"[-+]?[.\d]+([Ee].+)?", text):
         return False
     if isinstance(given, float):
         return float(text) == given

@@ -9,7 +9,7 @@ use super::control::Control;
 use super::digits::Ranked;
 use super::packed::packed_file;
 use super::plan::{Effort, Job, Plan, best_side, maps_by_side, plans};
-use super::runs::is_mostly_shifts;
+use super::runs::{is_mostly_empty, is_mostly_shifts};
 use super::values::ValueWriter;
 use crate::{Graph, Index, Maps, Options, Order, Phase, Result, Side, Tune};
 
@@ -26,8 +26,10 @@ pub fn smallest(graph: &Graph, options: &Options, control: Control) -> Result<Fi
     let packed = packed_file(graph, options, control)?;
     let may_keep_runs =
         !options.is_striped() && matches!(options.order, Order::Auto | Order::Input);
+    let lacks_edges = |side| is_mostly_empty(graph.vertex_count(side), graph.lists.edges());
     // A grid has shifts on either side, so the one that is at hand tells.
-    if !may_keep_runs || !is_mostly_shifts(&graph.lists) {
+    if !may_keep_runs || !Side::BOTH.into_iter().any(lacks_edges) && !is_mostly_shifts(&graph.lists)
+    {
         return Ok(packed);
     }
     let coded = coded_file(graph, options, control)?;

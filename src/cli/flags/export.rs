@@ -34,18 +34,12 @@ pub struct ExportFlags {
 
 impl ExportFlags {
     pub fn options(&self, path: &Path, console: &Console) -> Result<ExportOptions, WrongCall> {
-        let format = self.to.or(Format::from_name(path)).unwrap_or_else(|| {
-            let extension = without_compression(path).extension().map(OsStr::to_ascii_lowercase);
-            let other =
-                OTHER_FORMATS.split(' ').find(|&own| extension.as_deref() == Some(own.as_ref()));
-            console.warn(other.map(|other| {
-                format!(
-                    "bigc does not write .{other} files, so this one is tab-separated text; \
-                         --to picks another format"
-                )
-            }));
-            Format::Tsv
-        });
+        let format = self.to.or(Format::from_name(path)).unwrap_or(Format::Tsv);
+        let extension = without_compression(path).extension().map(OsStr::to_ascii_lowercase);
+        let other = OTHER_FORMATS.split(' ').find(|&own| extension == Some(own.into()));
+        console.warn(other.filter(|_| self.to.is_none()).map(|other| {
+            format!("bigc does not write .{other} files, so this one is text; --to picks a format")
+        }));
         if format == Format::Baskets {
             return Err(WrongCall("baskets are only read; write --to adjacency instead"));
         }
