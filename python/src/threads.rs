@@ -9,6 +9,7 @@ use std::time::Duration;
 use bigc::{Monitor, Phase};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
+use pyo3::types::PyCFunction;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::errors::{exception, internal_error, warn_of_losses};
@@ -43,10 +44,32 @@ pub fn read<T: Send + 'static>(
 ) -> PyResult<T> {
     let monitor = Monitor::default();
     let (sender, mut receiver) = mpsc::channel();
+    let (end, ended) = mpsc::channel();
     let shared = monitor.clone();
-    pool(py)?.spawn(move || drop(sender.send(catch_unwind(AssertUnwindSafe(|| work(&shared))))));
-    let result = outcome(wait(py, &mut receiver, || Ok(())).inspect_err(|_| monitor.cancel())?)?;
+    pool(py)?.spawn(move || {
+        drop(sender.send(catch_unwind(AssertUnwindSafe(|| work(&shared)))));
+        let _ = end.send(());
+    });
+    let result = wait(py, &mut receiver, || Ok(()));
+    if result.is_err() {
+        monitor.cancel();
+        wait_at_exit(py, ended)?;
+    }
+    let result = outcome(result?)?;
     warn_of_losses(&monitor, 2).map(|()| result)
+}
+
+/// Cancelled work may still be fetching through fsspec. An interpreter that ends meanwhile kills
+/// that thread, which aborts the process.
+fn wait_at_exit(py: Python, ended: Receiver<()>) -> PyResult<()> {
+    let (ended, owner) = (Mutex::new(ended), std::process::id());
+    let handler = PyCFunction::new_closure(py, None, None, move |arguments, _| {
+        if owner != std::process::id() {
+            return Ok(());
+        }
+        wait(arguments.py(), &mut ended.lock().unwrap_or_else(PoisonError::into_inner), || Ok(()))
+    })?;
+    py.import("atexit")?.call_method1("register", (handler,)).map(drop)
 }
 
 /// As [`read`], for work that borrows arrays. It returns only once the work has noticed.

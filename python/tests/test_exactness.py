@@ -5,6 +5,8 @@ import decimal
 import os
 import pickle
 import signal
+import subprocess
+import sys
 import threading
 import time
 import warnings
@@ -171,3 +173,31 @@ def test_ctrl_c_stops_a_read(read, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         read(bigc.open(url))
     assert len(fetched) < 8
+
+
+INTERRUPTED = """
+import signal, sys, time
+import bigc, bigc._remote, pyarrow as pa
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+bigc.append(pa.table({"a": [1], "b": [2]}), "memory://d")
+
+def slow(*_):
+    bigc._remote.RemoteStorage.fetch = usual
+    signal.raise_signal(signal.SIGINT)
+    for _ in range(500):
+        time.sleep(0.001)
+    print("fetched")
+    raise OSError
+
+usual, bigc._remote.RemoteStorage.fetch = bigc._remote.RemoteStorage.fetch, slow
+try:
+    bigc.open("memory://d")
+except KeyboardInterrupt:
+    sys.exit(3)
+"""
+
+
+def test_the_exit_after_ctrl_c_waits_for_a_fetch():
+    ended = subprocess.run([sys.executable, "-c", INTERRUPTED], capture_output=True, check=False)
+    assert (ended.returncode, ended.stdout, ended.stderr) == (3, b"fetched\n", b"")
