@@ -7,9 +7,10 @@ use crate::error::excerpt;
 
 /// The options that a message may name: fields of `ReadOptions`, `ExportOptions` and `Options`, and
 /// the settings of a budget.
-const OPTIONS: &str = "columns comments delimiter drop_isolated encoding force formulas from header \
-                       index memory no_values quotes relabel renumber skip skip_incomplete strict \
-                       temp_dir to values verbatim";
+const OPTIONS: &str = "add_columns batch_id columns comments delimiter drop_isolated encoding force \
+                       formulas from header index keep_order left_key left_table memory no_values \
+                       quotes relabel renumber right_key right_table skip skip_incomplete stack \
+                       strict table temp_dir to values verbatim";
 
 /// What a [`Diagnostic`] means for the result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,6 +24,8 @@ pub enum DiagnosticKind {
     Loss,
     /// The call failed.
     Error,
+    /// The call did what it promises, but left something undone that its user should know of.
+    Warning,
 }
 
 /// One finding about an input or an output. A program decides by the fields, and shows the message.
@@ -70,6 +73,10 @@ impl Diagnostic {
 
     pub(crate) fn loss(message: impl Into<String>) -> Self {
         Self::new(DiagnosticKind::Loss, message.into())
+    }
+
+    pub(crate) fn warning(message: impl Into<String>) -> Self {
+        Self::new(DiagnosticKind::Warning, message.into())
     }
 
     /// `target` is what the option means nothing for, such as "mtx input".
@@ -145,7 +152,9 @@ pub struct Report {
     pub losses: Vec<String>,
     /// Options that were set, and mean nothing for this format.
     pub ignored: Vec<String>,
-    /// The notes, the losses and the ignored options as data, in the order in which they were found.
+    /// What was left undone.
+    pub warnings: Vec<String>,
+    /// All of those as data, in the order in which they were found.
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -158,6 +167,7 @@ impl Report {
         let messages = match diagnostic.kind {
             DiagnosticKind::Note => &mut self.notes,
             DiagnosticKind::IgnoredOption => &mut self.ignored,
+            DiagnosticKind::Warning => &mut self.warnings,
             DiagnosticKind::Loss | DiagnosticKind::Error => &mut self.losses,
         };
         messages.push(diagnostic.to_string());

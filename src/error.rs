@@ -71,6 +71,9 @@ pub enum Error {
     /// What was to be added to a dataset has other columns or types, or another stored side.
     #[error("{0}")]
     Schema(String),
+    /// A side's table lacks a vertex, has one twice, or does not say which column has the names.
+    #[error("{0}")]
+    Table(String),
     /// A [`Filter`](crate::Filter) cannot be parsed, names no column, or compares one with a value of
     /// another type.
     #[error("{0}")]

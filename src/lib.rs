@@ -46,11 +46,13 @@ pub use compress::options::{Codec, Index, Level, Options, Order, Tune};
 pub use compress::{Compressed, Compressor, Summary, compress, reorder};
 #[cfg(feature = "arrow")]
 pub use dataset::ArrowDataset;
-pub use dataset::{Dataset, DatasetWriter, Names, WriteMode};
+pub use dataset::{Dataset, DatasetWriter, Names, Removal, WriteMode};
 pub use diagnostic::{Diagnostic, DiagnosticKind, Report};
 pub use error::{Error, Result};
 pub use filter::{Comparison, Filter, Literal};
 pub use graph::{ColumnBuilder, Graph, GraphBuilder, Maps, ValueColumn};
+#[cfg(feature = "parquet")]
+pub use io::VertexTable;
 #[cfg(feature = "arrow")]
 pub use io::{ArrowBatches, ArrowRecords};
 pub use io::{ExportOptions, Format, Formulas, ReadOptions, export_unsorted, export_unsorted_with};

@@ -59,7 +59,7 @@ pub mod raw {
     pub use crate::bits::{BitReader, BitWriter};
     pub use crate::codecs::{entropy, mixing, zeta};
     pub use crate::codes::Code;
-    pub use crate::container::checksums_place;
+    pub use crate::container::{Section, checksums_place, take_varint, with_sections};
     pub use crate::entries::{Blocks, Difference, EncodedRows, Forest, MOST_DEPTH, NO_PARENT};
     pub use crate::lists::{Lists, inverse, running_totals};
     pub use crate::manifest::{Fields, manifest_file, put_blob, put_field, put_varint};
@@ -75,7 +75,8 @@ pub mod raw {
     };
     pub use crate::values::writing as values;
     pub use crate::values::{
-        Cell, Dictionary, Exception, Exponent, Float, MOST_DIGITS, Notation, key_range,
+        Cell, Dictionary, Exception, Exponent, Float, HIDDEN_TYPES, MOST_DIGITS, Notation,
+        key_range,
     };
     pub use crate::writer::{Contents, Layout, StoredRecords, StoredSide, StoredTable};
 }

@@ -6,25 +6,22 @@ use crate::error::ensure;
 pub use crate::values::{put_field, read_field};
 use crate::{Error, Result};
 
-/// The sections that a manifest may have besides its own.
-const OPTIONAL: [Section; 2] = [Section::SideLabels, Section::ValueRanges];
-
-pub fn manifest_file(section: Vec<u8>, optional: [Option<Vec<u8>>; 2]) -> Vec<u8> {
-    let mut sections = vec![(Section::Manifest, section)];
-    sections
-        .extend(OPTIONAL.into_iter().zip(optional).filter_map(|(kind, own)| Some((kind, own?))));
+/// `optional` are its sections besides its own.
+pub fn manifest_file(section: Vec<u8>, optional: Vec<(Section, Vec<u8>)>) -> Vec<u8> {
+    let sections = [vec![(Section::Manifest, section)], optional].concat();
     write_container(Counts { vertices: [0, 0], edges: 0 }, 0, sections)
 }
 
-/// What `read` makes of the manifest section, all of which it must take, and of the optional ones.
-pub fn read_manifest<T>(
+/// What `read` makes of the manifest section, all of which it must take, and of the `optional` ones.
+pub fn read_manifest<T, const N: usize>(
     file: Vec<u8>,
-    read: impl FnOnce(&mut Fields, [Option<Fields>; 2]) -> Result<T>,
+    optional: [Section; N],
+    read: impl FnOnce(&mut Fields, [Option<Fields>; N]) -> Result<T>,
 ) -> Result<T> {
     let file = Container::new(Box::new(file))?;
     file.body().check_all()?;
     let mut fields = file.fields(Section::Manifest).ok_or(Error::Damaged("it is no manifest"))?;
-    let manifest = read(&mut fields, OPTIONAL.map(|section| file.fields(section)))?;
+    let manifest = read(&mut fields, optional.map(|section| file.fields(section)))?;
     ensure(fields.rest().is_empty(), "bytes follow its last part").map(|()| manifest)
 }
 

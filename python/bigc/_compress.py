@@ -1,5 +1,6 @@
-"""`bigc.compress`, `bigc.append` and `bigc.compact`"""
+"""`bigc.compress`, `bigc.append`, `bigc.compact` and `bigc.remove`"""
 
+import dataclasses
 import errno
 import functools
 import io
@@ -10,13 +11,16 @@ from pathlib import Path
 from typing import Any, BinaryIO, Literal, TypeAlias, TypedDict, Unpack
 
 from ._columns import listed
+from ._filters import Filters
+from ._handle import Handle
 from ._inputs import Request, prepare
+from ._names import is_many, spelled
 from ._native import Input, Output, Stream, Writer
 from ._optional import is_sparse
 from ._places import folder_at, is_url, manifest_in
 from ._progress import Progress
 from ._remote import RemoteStorage
-from ._writing import Job
+from ._writing import Job, Rules
 
 Place: TypeAlias = str | os.PathLike[str]
 Index: TypeAlias = Literal["auto", "left", "right", "both", "striped"]
@@ -49,6 +53,12 @@ def compress(
     level: Level = "default",
     tune: Tune = "size",
     skip_incomplete: bool = False,
+    keep_order: bool = False,
+    left_table: Any = None,
+    right_table: Any = None,
+    left_key: Hashable | None = None,
+    right_key: Hashable | None = None,
+    stable_positions: bool = False,
     memory: int | str | None = None,
     temp_dir: Place | None = None,
     storage_options: Mapping[str, Any] | None = None,
@@ -72,6 +82,13 @@ def compress(
         level: The trade between time and size. A query on a "max" file can take seconds.
         tune: Whether to favour a small file, or the packed layout, which is far quicker to use.
         skip_incomplete: Leave out rows with a null or empty name, instead of refusing them.
+        keep_order: Keep the order of the records and the columns, the rows that lack a name, a frame's
+            index and dtypes, and how a CSV or TSV was typed.
+        left_table, right_table: A side's vertices in the order that the matrix gets: a sequence of
+            names, or a frame or a path with any attributes. For a matrix, row k of it is row k.
+        left_key, right_key: That frame's column of names. By default the column or index that is
+            called as the side is, or else an index of text. For a matrix there need be none.
+        stable_positions: For a dataset: a vertex keeps its row or column, and new ones come last.
         memory: Stay within so many bytes, such as "512M", and write a dataset.
         temp_dir: Where to keep what does not fit `memory`.
         storage_options: fsspec's options for a URL.
@@ -79,8 +96,14 @@ def compress(
         progress: Whether to show progress. By default only in a terminal or a notebook.
         file_options: For a path, what should not be left to detection.
     """
-    request = _request(left, right, values, skip_incomplete, file_options)
-    job = Job(level, index or _quick_side(data), tune, threads, memory, temp_dir, _quick_side(data))
+    request = dataclasses.replace(
+        _request(left, right, values, skip_incomplete, file_options),
+        keep_order=keep_order,
+        tables=(left_table, right_table),
+        keys=(left_key, right_key),
+    )
+    rows = _quick_side(data)
+    job = Job(level, index or rows, tune, threads, memory, temp_dir, rows, Rules(stable_positions))
     data = _local(data)
     if memory is not None:
         if not isinstance(output, (str, os.PathLike)):
@@ -93,7 +116,9 @@ def compress(
             "a URL, `storage_options` and `temp_dir` are for a dataset, so give `memory` too; "
             "to write a single file to a URL, pass what `fsspec.open(url, 'wb')` opens"
         )
-    write = _sink(output, [data] if isinstance(data, Path) else [])
+    if stable_positions:
+        raise ValueError("`stable_positions` is for a dataset, so give `memory` too, or append")
+    write = _sink(output, request.files(data))
 
     with Progress(progress) as line:
         graph, options = prepare(data, request)
@@ -101,6 +126,8 @@ def compress(
             graph = Input.from_path(graph, options, threads, line.show)
         elif isinstance(graph, Stream):
             graph = Input.from_stream(graph, options, threads, line.show)
+        elif options:
+            graph = graph.with_tables(options)
         for warning in graph.warnings:
             line.clear()
             warnings.warn(warning, stacklevel=2)
@@ -119,6 +146,16 @@ def append(
     level: Level = "default",
     tune: Tune = "size",
     skip_incomplete: bool = False,
+    keep_order: bool = False,
+    left_table: Any = None,
+    right_table: Any = None,
+    left_key: Hashable | None = None,
+    right_key: Hashable | None = None,
+    stable_positions: bool = False,
+    stack: Literal["left", "right"] | None = None,
+    batch_id: str | None = None,
+    add_columns: bool = False,
+    merge: bool = True,
     memory: int | str | None = None,
     temp_dir: Place | None = None,
     storage_options: Mapping[str, Any] | None = None,
@@ -129,12 +166,28 @@ def append(
     """Adds `data` to a dataset as new parts, and makes the dataset if there is none.
 
     The arguments are those of `compress`. The columns must be the dataset's, and `index` and
-    `memory` default to its own. Either all of `data` is added or nothing is.
+    `memory` default to its own. Either all of `data` is added or nothing is. A dataset that keeps
+    its order or its positions goes on doing so, and a table adds its new rows to the dataset's.
+
+    Args:
+        stack: The side whose vertices in `data` are all new, such as the rows of a second matrix.
+            They come after the others. It implies `stable_positions`.
+        batch_id: Do nothing if the dataset already has a batch with this id, so that a retry is safe.
+        add_columns: Take new value columns, which are null in the older records.
+        merge: Whether to merge small parts once they pile up. Without it, no older part changes.
     """
-    request = _request(left, right, values, skip_incomplete, file_options)
     folder = folder_at(dataset, storage_options)
-    index = index or ("auto" if manifest_in(folder) else _quick_side(data))
-    job = Job(level, index, tune, threads, memory, temp_dir, _quick_side(data))
+    manifest = manifest_in(folder)
+    request = dataclasses.replace(
+        _request(left, right, values, skip_incomplete, file_options),
+        keep_order=keep_order or manifest is not None and manifest.keeps_order,
+        tables=(left_table, right_table),
+        keys=(left_key, right_key),
+        known_values=manifest.value_names if manifest and manifest.part_sizes else None,
+    )
+    index = index or ("auto" if manifest else _quick_side(data))
+    rules = Rules(stable_positions, stack, batch_id, add_columns, merge)
+    job = Job(level, index, tune, threads, memory, temp_dir, _quick_side(data), rules)
     _write_parts(_local(data), request, job.writer(folder, "append"), threads, progress)
 
 
@@ -159,7 +212,48 @@ def compact(
     if isinstance(folder, RemoteStorage):
         folder.required_manifest()
     with Progress(progress) as line:
-        job.writer(folder, "append").compact(threads, line.show)
+        messages = job.writer(folder, "append").compact(threads, line.show)
+    for warning in messages:
+        warnings.warn(warning, stacklevel=2)
+
+
+def remove(
+    dataset: Place,
+    *,
+    left: Any = None,
+    right: Any = None,
+    filters: Filters | None = None,
+    memory: int | str | None = None,
+    temp_dir: Place | None = None,
+    storage_options: Mapping[str, Any] | None = None,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> None:
+    """Removes vertices or records from a dataset or a file, and their bytes with them.
+
+    It writes only the parts that had any of them again. The other options are those of `compact`.
+
+    Args:
+        left, right: The names of the vertices whose records, names and rows in a table go. Under
+            stable positions, each leaves an empty position without a name.
+        filters: The records that go, as `Graph.records` takes it.
+    """
+    if (left is None and right is None) == (filters is None):
+        raise TypeError("give either names in `left` or `right`, or `filters`")
+    given = ([] if own is None else own if is_many(own) else [own] for own in (left, right))
+    names = [[spelled(name) for name in own] for own in given]
+    folder = folder_at(dataset, storage_options)
+    if isinstance(folder, RemoteStorage):
+        folder.required_manifest()
+    tree = None
+    if filters is not None:
+        with Handle(dataset, storage_options) as handle:
+            tree = handle._tree(filters)
+    writer = Job(threads=threads, memory=memory, temp_dir=temp_dir).writer(folder, "append")
+    with Progress(progress) as line:
+        messages = writer.remove(names, tree, threads, line.show)
+    for warning in messages:
+        warnings.warn(warning, stacklevel=2)
 
 
 def _sink(output: Place | BinaryIO, inputs: list[Path]) -> Callable[[bytes], None]:
@@ -186,7 +280,7 @@ def _write_parts(
     data: Any, request: Request, writer: Writer, threads: int | None, progress: bool | None
 ) -> None:
     with Progress(progress) as line:
-        _, messages = writer.write(*prepare(data, request), threads, line.show)
+        _, messages = writer.write(*prepare(data, request), request.files(data), threads, line.show)
     for warning in messages:
         warnings.warn(warning, stacklevel=3)
 

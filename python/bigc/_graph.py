@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import operator
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, TypeAlias, TypeVar, get_args
 
@@ -14,6 +13,7 @@ from . import _pandas
 from ._filters import Filters
 from ._handle import Handle, Source
 from ._matrix import Combine, Matrix
+from ._names import is_many, spelled
 from ._optional import require
 from ._places import is_url
 from ._polars import lazy_frame
@@ -52,12 +52,19 @@ class Graph(Handle):
 
     @property
     def schema(self) -> pyarrow.Schema:
-        """The columns: the left names, the right names, then the values."""
-        return require("pyarrow", "schema").schema(self._table(None))
+        """The columns: the left names, the right names, then the values; or as `keep_order` found them."""
+        return require("pyarrow", "schema").schema(self._table(None).in_input_order())
 
     def names(self, side: Side) -> NDArray[Any]:
-        """The names of a side, in the order of the matrix's rows ("left") or columns ("right")."""
+        """The names of a side, in the order of the matrix's rows ("left") or columns ("right").
+
+        Where a vertex has been removed under stable positions, a string is None and an integer masked.
+        """
         return self._file.names(_axis(side))
+
+    def table(self, side: Side) -> pyarrow.Table:
+        """The table of a side, in the order of `names`: the names, then any attributes."""
+        return require("pyarrow", "table").table(self._file.table(_axis(side)))
 
     def degrees(self, side: Side, *, filters: Filters | None = None) -> NDArray[np.int64]:
         """The number of distinct neighbours of each vertex of a side, in the order of `names`."""
@@ -66,9 +73,7 @@ class Graph(Handle):
     def contains(self, *, left: Names | None = None, right: Names | None = None) -> Any:
         """Whether a side has each of some names, as an array; for one name alone, as a `bool`."""
         found = self._ask(self._file.contains, left, right)
-        return (
-            np.array(found, dtype=bool) if _is_many(right if left is None else left) else found[0]
-        )
+        return np.array(found, dtype=bool) if is_many(right if left is None else left) else found[0]
 
     def positions(
         self, *, left: Names | None = None, right: Names | None = None, missing: Missing = "error"
@@ -118,9 +123,12 @@ class Graph(Handle):
     def to_arrow(
         self, *, values: Iterable[str] | None = None, filters: Filters | None = None
     ) -> pyarrow.Table:
-        """All records, sorted by left and then by right name. The options are those of `records`."""
+        """All records: as the input had them with `keep_order`, or else by left and then right name.
+
+        The options are those of `records`.
+        """
         arrow = require("pyarrow", "to_arrow")
-        return arrow.table(self._table(values, filters).read_all())
+        return arrow.table(self._table(values, filters).in_input_order().read_all())
 
     def to_pandas(
         self, *, values: Iterable[str] | None = None, filters: Filters | None = None
@@ -163,18 +171,19 @@ class Graph(Handle):
         return Matrix(self, value, combine, self._tree(filters))
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
-        """All records in stored order, decoded as they are asked for."""
-        return self._table(None).__arrow_c_stream__()
+        """All records in the input's order if that was kept, or else decoded as they are stored."""
+        return self._table(None).in_input_order().__arrow_c_stream__()
 
     def __arrow_c_schema__(self) -> object:
-        return self._table(None).__arrow_c_schema__()
+        return self._table(None).in_input_order().__arrow_c_schema__()
 
     def __repr__(self) -> str:
         source = redacted(str(self._source)) if is_url(self._source) else self._source
         origin = repr(source) if isinstance(source, str) else "in memory"
         if (file := self._open_file) is None:
             return f"<bigc.Graph {origin}, closed>"
-        sizes = file.manifest.part_sizes
+        manifest = file.manifest
+        sizes = manifest.part_sizes
         if file.is_file:
             counts = f"{file.edge_count:,} edges, {file.record_count:,} records"
             names = [f"{count:,} names, " for count in file.shape]
@@ -182,9 +191,14 @@ class Graph(Handle):
             # Counting a dataset's names and pairs may take a look at every part.
             counts, names = f"a dataset, {len(sizes):,} parts", ["", ""]
         lines = [f"<bigc.Graph {origin}: {counts}, {sum(sizes):,} bytes"]
-        for side, label, count, is_stored in zip(SIDES, file.ends, names, file.stored):
+        if manifest.is_fragmented:
+            lines[0] += "; bigc.compact would make queries quicker"
+        sides = zip(SIDES, file.ends, names, file.stored, manifest.has_tables)
+        for side, label, count, is_stored, has_table in sides:
             cost = "indexed" if is_stored else "a query scans the file"
-            lines.append(f"  {side + ':':7} {label!r}, {count}{cost}")
+            lines.append(f"  {side + ':':7} {label!r}, {count}{cost}{', with a table' * has_table}")
+        if manifest.keeps_order:
+            lines.append("  order:  the input's")
         values = ", ".join(f"{label!r} {kind}" for label, kind, _ in file.values)
         return "\n".join([*lines, f"  values: {values or 'none'}>"])
 
@@ -201,12 +215,12 @@ class Graph(Handle):
         if missing not in get_args(Missing):
             raise ValueError(f"`missing` takes one of {get_args(Missing)}, not {missing!r}")
         axis, given = (1, right) if left is None else (0, left)
-        names = list(given) if _is_many(given) else [given]
-        spelled = [_spelled(name) for name in names]
+        names = list(given) if is_many(given) else [given]
+        texts = [spelled(name) for name in names]
         if missing == "skip":
-            spelled = list(itertools.compress(spelled, self._file.contains(axis, spelled)))
+            texts = list(itertools.compress(texts, self._file.contains(axis, texts)))
         try:
-            return call(axis, spelled)
+            return call(axis, texts)
         except KeyError as unknown:
             raise KeyError(names[unknown.args[0]]) from None
 
@@ -215,16 +229,3 @@ def _axis(side: Side) -> int:
     if side not in SIDES:
         raise ValueError(f"a side is 'left' or 'right', not {side!r}")
     return SIDES.index(side)
-
-
-def _is_many(given: Any) -> bool:
-    return np.iterable(given) and not isinstance(given, (str, bytes))
-
-
-def _spelled(name: Any) -> str:
-    if isinstance(name, str):
-        return name
-    try:
-        return str(operator.index(name))
-    except TypeError:
-        raise TypeError(f"a name is an integer or a string, not {name!r}") from None

@@ -1,20 +1,23 @@
 """What `compress` takes, as the native module takes it."""
 
+import os
 import sys
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from . import _pandas
 from ._columns import position
+from ._names import names_array, plain_array
 from ._native import Input, Stream
 from ._optional import is_pandas, is_sparse
+from ._tables import native_table
 
 MOST_VERTICES = 2**31 - 1
+SIDES = ("left", "right")
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,24 @@ class Request:
     values: Sequence[Hashable] | None
     skip_incomplete: bool
     file_options: dict[str, Any]
+    keep_order: bool = False
+    tables: tuple[Any, Any] = (None, None)
+    keys: tuple[Hashable | None, Hashable | None] = (None, None)
+    attachments: Mapping[str, bytes] = field(default_factory=dict)
+    known_values: Sequence[str] | None = None
+    """The value columns of the dataset that the input is appended to."""
+
+    def files(self, data: Any) -> list[Path]:
+        """All that are read for `data`."""
+        paths = (own for own in (data, *self.tables) if isinstance(own, (str, os.PathLike)))
+        return [Path(path).expanduser() for path in paths]
+
+    def extras(self, labels: Sequence[str] = SIDES) -> dict[str, Any]:
+        """The library's options for what goes beside the graph, whose sides have these `labels`."""
+        given = zip(SIDES, self.tables, self.keys, labels)
+        options: dict[str, Any] = {f"{own[0]}_table": native_table(*own) for own in given}
+        options["attachments"] = list(self.attachments.items()) or None
+        return {name: option for name, option in options.items() if option is not None}
 
     def options(self, spell: Callable[[Hashable], str]) -> dict[str, Any]:
         """The library's options, where no list of values means none and an empty one all."""
@@ -34,6 +55,8 @@ class Request:
             "values": values,
             "no_values": values is None,
             "skip_incomplete": self.skip_incomplete,
+            "keep_order": self.keep_order,
+            **self.extras([str(label) for label in self.ends or SIDES]),
             **self.file_options,
         }
 
@@ -45,7 +68,7 @@ def prepare(data: Any, request: Request) -> tuple[Path | Stream | Input, dict[st
     if request.file_options:
         raise TypeError(f"`{next(iter(request.file_options))}` is only an option for a path")
     if is_sparse(data):
-        return _from_sparse(data, request), {}
+        return _from_sparse(data, request), request.extras()
     stream = _stream(data, request)
     # The library would take a name such as "2" for a number from 1.
     return stream, request.options(lambda label: str(position(label, stream.labels) + 1))
@@ -53,10 +76,10 @@ def prepare(data: Any, request: Request) -> tuple[Path | Stream | Input, dict[st
 
 def _stream(data: Any, request: Request) -> Stream:
     if isinstance(data, tuple) and len(data) == 2:
-        left, right = _names(data[0]), _names(data[1])
+        left, right = names_array(data[0]), names_array(data[1])
         if len(left) != len(right):
             raise ValueError(f"there are {len(left)} left names, but {len(right)} right ones")
-        return Stream.of_names(left, right)
+        return Stream.of_names([("left", left), ("right", right)])
     if is_pandas(data):
         values = None if request.values is None else [str(label) for label in request.values]
         data = _pandas.to_batches(data, [str(label) for label in request.ends or ()], values)
@@ -89,31 +112,6 @@ def _from_polars(polars: Any, frame: Any, request: Request) -> Any:
     return frame.collect_batches() if isinstance(frame, polars.LazyFrame) else frame
 
 
-def _names(given: Any) -> NDArray[Any]:
-    # NumPy would turn a list's NaN into the text "nan".
-    names = np.asanyarray(given, dtype=None if hasattr(given, "dtype") else object)
-    if names.ndim != 1:
-        raise ValueError(f"an array of names has one dimension, not {names.ndim}")
-    is_null = np.ma.getmaskarray(names)
-    if names.dtype == object and not (len(names) and isinstance(names[0], str)):
-        numbers = _numbers(np.where(np.equal(names, np.array(None)), np.nan, names).tolist())
-        names = numbers if numbers.dtype.kind in "iuf" and numbers.ndim == 1 else names
-    if names.dtype.kind == "f":
-        is_null = is_null | np.isnan(names)
-    if is_null.any():
-        raise ValueError(f"row {is_null.argmax()} (from 0) has a null name; leave such rows out")
-    return _plain(names) if names.dtype.kind in "iu" else np.asarray(names, dtype=object)
-
-
-def _numbers(items: list[Any]) -> NDArray[Any]:
-    """NumPy would make floats of integers on both sides of 2**63."""
-    numbers = np.array(items)
-    is_unsigned = (isinstance(own, (int, np.integer)) and own >= 0 for own in items)
-    if numbers.dtype.kind == "f" and items and all(is_unsigned):
-        return np.array(items, dtype=np.uint64)
-    return numbers
-
-
 def _from_sparse(matrix: Any, request: Request) -> Input:
     if request.ends:
         raise TypeError("a matrix has no columns to name as `left` and `right`")
@@ -136,12 +134,7 @@ def _from_sparse(matrix: Any, request: Request) -> Input:
         columns = [columns[position(label, labels)] for label in request.values]
     return Input.from_csr(
         rows.shape[1],
-        _plain(rows.indptr, np.int64),
-        _plain(rows.indices[: rows.nnz], np.int32),
-        [(label, hint, _plain(array)) for label, hint, array in columns],
+        plain_array(rows.indptr, np.int64),
+        plain_array(rows.indices[: rows.nnz], np.int32),
+        [(label, hint, plain_array(array)) for label, hint, array in columns],
     )
-
-
-def _plain(array: NDArray[Any], dtype: Any = None) -> NDArray[Any]:
-    """The array as Rust can borrow it."""
-    return np.require(array, dtype or array.dtype.newbyteorder("="), ["C", "A", "E"])

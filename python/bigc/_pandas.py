@@ -33,6 +33,16 @@ def to_batches(data: Any, ends: Collection[str], values: Collection[str] | None)
     return arrow.Table.from_arrays(arrays, labels).to_reader(max_chunksize=BATCH_ROWS)
 
 
+def to_vertex_table(frame: Any) -> Any:
+    """The columns, and the index unless it only numbers the rows."""
+    arrow = require("pyarrow", "a table in a pandas frame")
+    is_named = any(name is not None for name in frame.index.names)
+    try:
+        return arrow.Table.from_pandas(frame, preserve_index=is_named or None)
+    except (arrow.ArrowException, OverflowError, TypeError) as error:
+        raise ValueError(f"the table does not convert to Arrow ({error})") from None
+
+
 def _to_array(label: str, column: Any) -> Any:
     arrow = require("pyarrow", "compressing a pandas frame")
     if hasattr(column, "sparse"):

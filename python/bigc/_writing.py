@@ -11,6 +11,17 @@ MOST_THREADS = 1024
 
 
 @dataclass(frozen=True)
+class Rules:
+    """How a write treats the dataset that it joins."""
+
+    stable_positions: bool = False
+    stack: str | None = None
+    batch_id: str | None = None
+    add_columns: bool = False
+    merge: bool = True
+
+
+@dataclass(frozen=True)
 class Job:
     level: str = "default"
     index: str = "auto"
@@ -20,6 +31,7 @@ class Job:
     temp_dir: str | os.PathLike[str] | None = None
     rows: str = "auto"
     """The side that a striped file has as its rows."""
+    rules: Rules = Rules()
 
     def __post_init__(self) -> None:
         """Refuses what is wrong before any work is done."""
@@ -37,4 +49,4 @@ class Job:
     def writer(self, folder: Folder, mode: str, matching: Manifest | None = None) -> Writer:
         memory = None if self.memory is None else str(self.memory)
         temp_dir = None if self.temp_dir is None else Path(self.temp_dir).expanduser()
-        return Writer(folder, mode, self.settings(), memory, temp_dir, matching)
+        return Writer(folder, mode, self.settings(), memory, temp_dir, matching, self.rules)

@@ -44,11 +44,12 @@ impl Stream {
         Ok(Self::new(Box::new(reader.map_err(no_table)?)))
     }
 
-    /// Two columns called `left` and `right`.
+    /// Each column is a label and its names.
     #[staticmethod]
-    fn of_names(left: &Bound<PyAny>, right: &Bound<PyAny>) -> PyResult<Self> {
-        let columns =
-            [("left", crate::names::array_of(left)?), ("right", crate::names::array_of(right)?)];
+    fn of_names(columns: Vec<(String, Bound<PyAny>)>) -> PyResult<Self> {
+        let array =
+            |(label, names): &(String, _)| Ok((label.clone(), crate::names::array_of(names)?));
+        let columns = columns.iter().map(array).collect::<PyResult<Vec<_>>>()?;
         let batch = RecordBatch::try_from_iter(columns).map_err(value_error)?;
         Ok(Self::new(Box::new(RecordBatchIterator::new([Ok(batch.clone())], batch.schema()))))
     }

@@ -7,7 +7,9 @@ use bigc::{Field, Names, Side};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
+use pyo3::types::PyBytes;
 
+use crate::arrow::Batches;
 use crate::errors::exception;
 use crate::filter::Tree;
 use crate::input::warnings_of;
@@ -167,6 +169,26 @@ impl Dataset {
     fn names<'py>(&self, py: Python<'py>, axis: usize) -> PyResult<Bound<'py, PyAny>> {
         let side = side_of(axis);
         self.array_of(py, side, &self.read(py, move |dataset| dataset.names(side))?)
+    }
+
+    fn table(&self, py: Python, axis: usize) -> PyResult<Batches> {
+        let batches = self.read(py, move |dataset| dataset.table(side_of(axis)))?;
+        Ok(Batches(batches[0].schema(), batches))
+    }
+
+    #[getter]
+    fn attachment_names(&self, py: Python) -> PyResult<Vec<String>> {
+        self.read(py, |dataset| dataset.attachment_names())
+    }
+
+    fn attachment<'py>(
+        &self,
+        py: Python<'py>,
+        name: String,
+    ) -> PyResult<Option<Bound<'py, PyBytes>>> {
+        Ok(self
+            .read(py, move |dataset| dataset.attachment(&name))?
+            .map(|bytes| PyBytes::new(py, &bytes)))
     }
 
     fn neighbors<'py>(

@@ -72,9 +72,11 @@ pub fn reworded(diagnostic: &Diagnostic) -> String {
         ("no_values", _) => "`values=[]`".into(),
         ("values", Some(_)) => "`values`".into(),
         ("to", Some(format)) => format!("`bigc decompress --to {format}`"),
+        ("table", Some(side)) => format!("`table({side:?})`"),
         ("from", None) => "`format`".into(),
         ("from", Some(format)) => format!("`format={format:?}`"),
-        ("skip_incomplete" | "drop_isolated" | "verbatim", _) | (_, Some("true")) => {
+        ("add_columns" | "drop_isolated" | "keep_order" | "skip_incomplete" | "verbatim", _)
+        | (_, Some("true")) => {
             format!("`{option}=True`")
         }
         (_, Some("false")) => format!("`{option}=False`"),

@@ -73,6 +73,12 @@ impl Input {
         Ok(Self { graph: graph.into(), warnings: Vec::new() })
     }
 
+    /// The same with the tables and the attachments among `options`.
+    fn with_tables(&self, options: &Bound<PyDict>) -> PyResult<Self> {
+        let (py, options) = (options.py(), read_options(options)?);
+        run(py, || Graph::clone(&self.graph).with_tables(&options)).map(Self::new)
+    }
+
     fn compress<'py>(
         &self,
         settings: &Settings,

@@ -32,6 +32,26 @@ impl Manifest {
         self.0.parts().iter().map(bigc::Part::file_bytes).collect()
     }
 
+    #[getter]
+    fn keeps_order(&self) -> bool {
+        self.0.keeps_order()
+    }
+
+    #[getter]
+    fn has_tables(&self) -> (bool, bool) {
+        bigc::Side::BOTH.map(|side| self.0.has_table(side)).into()
+    }
+
+    #[getter]
+    fn is_fragmented(&self) -> bool {
+        self.0.is_fragmented()
+    }
+
+    #[getter]
+    fn value_names(&self) -> Vec<&str> {
+        self.0.schema().iter().flat_map(|schema| &schema.values).map(|field| &*field.name).collect()
+    }
+
     /// These parts, and then those of `others`.
     fn joined(&self, others: Vec<PyRef<Self>>) -> PyResult<Self> {
         let mut all = self.0.clone();

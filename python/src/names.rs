@@ -41,7 +41,8 @@ pub fn array_of(names: &Bound<PyAny>) -> PyResult<ArrayRef> {
     Ok(Arc::new(texts.finish()))
 }
 
-/// Ascending `names` as strings if they or their column are text, and otherwise as integers.
+/// `names` as strings if they or their column are text, and otherwise as integers.
+/// A position that has no name is `None` among strings, and masked among integers.
 ///
 /// The column's `kind` only advises: a file may state one that cannot hold its names.
 pub fn numpy_array<'py>(
@@ -49,8 +50,12 @@ pub fn numpy_array<'py>(
     names: &[Name],
     kind: &ValueType,
 ) -> PyResult<Bound<'py, PyAny>> {
-    if *kind == ValueType::Text || matches!(names.last(), Some(Name::Text(_))) {
+    const NAMELESS: Name = Name::Text("");
+    if *kind == ValueType::Text
+        || names.iter().any(|name| matches!(name, Name::Text(_)) && *name != NAMELESS)
+    {
         let texts = names.iter().map(|name| match name {
+            &NAMELESS => py.None(),
             Name::Text(text) => PyString::new(py, text).into_any().unbind(),
             id => PyString::new(py, &id.to_string()).into_any().unbind(),
         });
@@ -64,12 +69,18 @@ pub fn numpy_array<'py>(
     let ids = Vec::from_iter(bits);
     let is_held = range_of(kind).is_some_and(|range| ids.iter().all(|id| range.contains(id)));
     let ids = ids.into_pyarray(py).into_any();
-    let is_large = matches!(names.last(), Some(Name::Unsigned(id)) if id.cast_signed() < 0);
-    match (is_large, is_held) {
-        (true, _) => ids.call_method1("view", ("uint64",)),
-        (false, true) => ids.call_method1("astype", (kind.to_string(),)),
-        (false, false) => Ok(ids),
+    let is_large =
+        names.iter().any(|name| matches!(name, Name::Unsigned(id) if id.cast_signed() < 0));
+    let ids = match (is_large, is_held) {
+        (true, _) => ids.call_method1("view", ("uint64",))?,
+        (false, true) => ids.call_method1("astype", (kind.to_string(),))?,
+        (false, false) => ids,
+    };
+    if !names.contains(&NAMELESS) {
+        return Ok(ids);
     }
+    let mask = PyArray1::from_iter(py, names.iter().map(|&name| name == NAMELESS));
+    py.import("numpy.ma")?.call_method1("masked_array", (ids, mask))
 }
 
 /// The `i64`s that another type of integers holds.

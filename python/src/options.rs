@@ -1,9 +1,15 @@
 //! Keyword arguments as the library's options.
 
-use bigc::{Format, Index, Level, Options, ReadOptions, Tune};
+use std::path::PathBuf;
+
+use bigc::{Format, Index, Level, Options, ReadOptions, Tune, VertexTable};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyDict;
+
+use crate::arrow::Stream;
+use crate::threads::run;
 
 const FORMATS: [(&str, Format); 12] = [
     ("tsv", Format::Tsv),
@@ -68,10 +74,34 @@ pub fn read_options(keywords: &Bound<PyDict>) -> PyResult<ReadOptions> {
             "encoding" => options.encoding = value.extract()?,
             "skip_incomplete" => options.skip_incomplete = value.extract()?,
             "drop_isolated" => options.drop_isolated = value.extract()?,
+            "keep_order" => options.keep_order = value.extract()?,
+            "left_table" => options.tables[0] = Some(table_of(&value)?),
+            "right_table" => options.tables[1] = Some(table_of(&value)?),
+            "attachments" => {
+                let all: Vec<(String, PyBackedBytes)> = value.extract()?;
+                options.attachments =
+                    all.into_iter().map(|(name, bytes)| (name, bytes.to_vec())).collect();
+            }
             other => return Err(PyTypeError::new_err(format!("there is no option `{other}`"))),
         }
     }
     Ok(options)
+}
+
+/// A path or a stream, and its key if there is one.
+fn table_of(given: &Bound<PyAny>) -> PyResult<VertexTable> {
+    let (rows, key): (Bound<PyAny>, Option<String>) = given.extract()?;
+    let table = match rows.cast::<Stream>() {
+        Ok(stream) => {
+            let batches = stream.get().take()?;
+            run(given.py(), || VertexTable::from_arrow(batches))?
+        }
+        Err(_) => {
+            let path: PathBuf = rows.extract()?;
+            run(given.py(), || VertexTable::read(path))?
+        }
+    };
+    Ok(key.into_iter().fold(table, VertexTable::with_key))
 }
 
 pub fn choose<T: Copy>(option: &str, given: &str, choices: &[(&str, T)]) -> PyResult<T> {

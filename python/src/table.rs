@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
+use arrow_array::RecordBatchReader;
 use arrow_schema::ArrowError;
 use bigc::{ArrowDataset, Monitor};
 use pyo3::prelude::*;
@@ -20,6 +21,8 @@ pub struct Table {
     columns: Vec<usize>,
     /// The parts that its stream reads.
     parts: Range<usize>,
+    /// Whether all records together come in the input's order, if that was kept.
+    is_in_order: bool,
 }
 
 #[pymethods]
@@ -29,7 +32,13 @@ impl Table {
     #[pyo3(signature = (source, columns, part = None))]
     fn new(source: &Dataset, columns: Vec<usize>, part: Option<usize>) -> Self {
         let parts = part.map_or(0..source.dataset.manifest().parts().len(), |part| part..part + 1);
-        Self { source: source.clone(), columns, parts }
+        Self { source: source.clone(), columns, parts, is_in_order: false }
+    }
+
+    /// The same table as its input had it, if the order was kept.
+    fn in_input_order(&self) -> Self {
+        let (source, columns) = (self.source.clone(), self.columns.clone());
+        Self { source, columns, parts: self.parts.clone(), is_in_order: true }
     }
 
     fn read(&self, py: Python, axis: usize, names: Vec<String>) -> PyResult<Batches> {
@@ -41,10 +50,18 @@ impl Table {
     }
 
     fn read_all(&self, py: Python) -> PyResult<Batches> {
-        self.with_table(py, |table| Ok(Batches(table.schema(), table.read_all()?)))
+        let is_in_order = self.is_in_order;
+        self.with_table(py, move |table| {
+            match table.in_input_order(true)?.filter(|_| is_in_order) {
+                Some(all) => {
+                    Ok(Batches(all.schema(), all.collect::<Result<_, _>>().map_err(unwrapped)?))
+                }
+                None => Ok(Batches(table.schema(), table.read_all()?)),
+            }
+        })
     }
 
-    /// Records in stored order, which are decoded as they are asked for.
+    /// Records in stored order or in the input's, which are decoded as they are asked for.
     #[pyo3(signature = (requested_schema = None))]
     fn __arrow_c_stream__<'py>(
         &self,
@@ -54,12 +71,7 @@ impl Table {
         drop(requested_schema);
         let monitor = Monitor::default();
         let table = self.monitored(py, &monitor)?;
-        export_scan(
-            py,
-            Box::new(table.batches(self.parts.clone())),
-            monitor,
-            self.source.is_fetched,
-        )
+        export_scan(py, self.stream(py, &table)?, monitor, self.source.is_fetched)
     }
 
     /// The same records in large pieces, without the names of the axes that are `left_out`.
@@ -71,11 +83,20 @@ impl Table {
     }
 
     fn __arrow_c_schema__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyCapsule>> {
-        export_schema(py, &self.with_table(py, Ok)?.schema())
+        export_schema(py, &self.stream(py, &self.with_table(py, Ok)?)?.schema())
     }
 }
 
 impl Table {
+    fn stream(&self, py: Python, table: &ArrowDataset) -> PyResult<BatchReader> {
+        let is_file = self.source.dataset.file().is_some();
+        let in_order = self.is_in_order.then(|| run(py, || table.in_input_order(is_file)));
+        Ok(match in_order.transpose()?.flatten() {
+            Some(batches) => Box::new(batches),
+            None => Box::new(table.batches(self.parts.clone())),
+        })
+    }
+
     fn monitored(&self, py: Python, monitor: &Monitor) -> PyResult<ArrowDataset> {
         run(py, || ArrowDataset::new(self.source.dataset.monitored(monitor).into(), &self.columns))
     }

@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
-use bigc::{DatasetWriter, Options, OutputFile, Storage, WriteMode};
+use bigc::{DatasetWriter, Options, OutputFile, Removal, Side, Storage, WriteMode};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::arrow::{Stream, until_cancelled};
 use crate::errors::exception;
+use crate::filter::Tree;
 use crate::input::{Input, warnings_of};
 use crate::manifest::Manifest;
 use crate::options::{Settings, choose, read_options};
@@ -20,6 +21,7 @@ const MODES: [(&str, WriteMode); 3] = [
     ("overwrite", WriteMode::Overwrite),
     ("stage", WriteMode::Stage),
 ];
+const SIDES: [(&str, Side); 2] = [("left", Side::Left), ("right", Side::Right)];
 
 #[pyclass(frozen, module = "bigc._native")]
 pub struct Writer(Arc<Job>);
@@ -31,6 +33,17 @@ struct Job {
     memory: Option<u64>,
     temp_dir: Option<PathBuf>,
     matching: Option<bigc::Manifest>,
+    rules: Rules,
+}
+
+/// How a write treats the dataset that it joins.
+#[derive(FromPyObject)]
+struct Rules {
+    stable_positions: bool,
+    stack: Option<String>,
+    batch_id: Option<String>,
+    add_columns: bool,
+    merge: bool,
 }
 
 enum Place {
@@ -56,7 +69,9 @@ impl Writer {
         memory: Option<&str>,
         temp_dir: Option<PathBuf>,
         matching: Option<&Manifest>,
+        rules: Rules,
     ) -> PyResult<Self> {
+        rules.stack.iter().try_for_each(|side| choose("stack", side, &SIDES).map(drop))?;
         let job = Job {
             place: match place.extract() {
                 Ok(folder) => Place::Folder(folder),
@@ -67,44 +82,63 @@ impl Writer {
             memory: memory.map(bigc::parse_size).transpose().map_err(exception)?,
             temp_dir,
             matching: matching.map(|manifest| manifest.0.clone()),
+            rules,
         };
         Ok(Self(job.into()))
     }
 
-    /// Returns the manifest and the warnings.
+    /// `files` are all that it reads. Returns the manifest and the warnings.
     fn write(
         &self,
         data: Data,
         options: &Bound<PyDict>,
+        files: Vec<PathBuf>,
         threads: Option<usize>,
         show: &Bound<PyAny>,
     ) -> PyResult<(Manifest, Vec<String>)> {
         let options = read_options(options)?;
         let (manifest, report) = match data {
             Data::Path(path) => self.watched(threads, show, move |to, _| {
-                let paths = [path];
-                to.protecting(&paths).write_paths(&paths, &options)
+                to.protecting(&files).write_paths(&[path], &options)
             }),
             Data::Stream(stream) => {
                 let batches = stream.take()?;
                 self.watched(threads, show, move |to, watch| {
-                    to.write_arrow(until_cancelled(batches, watch), &options)
+                    to.protecting(&files).write_arrow(until_cancelled(batches, watch), &options)
                 })
             }
             Data::Graph(input) => {
                 let graph = input.graph.clone();
-                self.watched(threads, show, move |to, _| to.write_graph_with(&graph, &options))
+                self.watched(threads, show, move |to, _| {
+                    to.protecting(&files).write_graph_with(&graph, &options)
+                })
             }
         }?;
         Ok((Manifest(manifest), warnings_of(&report)))
     }
 
-    fn compact(&self, threads: Option<usize>, show: &Bound<PyAny>) -> PyResult<Manifest> {
-        self.watched(threads, show, |writer, _| writer.compact()).map(Manifest)
+    /// This and the next two return the warnings.
+    fn compact(&self, threads: Option<usize>, show: &Bound<PyAny>) -> PyResult<Vec<String>> {
+        self.watched(threads, show, |writer, _| writer.compact_with())
+            .map(|own| warnings_of(&own.1))
     }
 
-    fn commit(&self, py: Python, staged: &Manifest) -> PyResult<()> {
-        run(py, || self.0.writer().commit(&staged.0).map(drop))
+    /// Removes the records that pass `tree`, or else the vertices with these `names`.
+    fn remove(
+        &self,
+        names: [Vec<String>; 2],
+        tree: Option<Tree>,
+        threads: Option<usize>,
+        show: &Bound<PyAny>,
+    ) -> PyResult<Vec<String>> {
+        let filter = tree.map(|tree| tree.filter()).transpose()?;
+        let removal = filter.map_or(Removal::Vertices(names), Removal::Records);
+        self.watched(threads, show, move |writer, _| writer.remove(&removal))
+            .map(|own| warnings_of(&own.1))
+    }
+
+    fn commit(&self, py: Python, staged: &Manifest) -> PyResult<Vec<String>> {
+        run(py, || self.0.writer().commit_with(&staged.0)).map(|own| warnings_of(&own.1))
     }
 
     fn discard(&self, py: Python, staged: &Manifest) -> PyResult<()> {
@@ -142,7 +176,20 @@ impl Job {
         if let Some(manifest) = &self.matching {
             writer = writer.matching(manifest);
         }
-        writer.mode(self.mode)
+        let Rules { stable_positions, stack, batch_id, add_columns, merge } = &self.rules;
+        if *stable_positions {
+            writer = writer.stable_positions();
+        }
+        if let Some(&(_, side)) = SIDES.iter().find(|own| Some(own.0) == stack.as_deref()) {
+            writer = writer.stack(side);
+        }
+        if let Some(id) = batch_id {
+            writer = writer.batch_id(id);
+        }
+        if *add_columns {
+            writer = writer.add_columns();
+        }
+        writer.mode(self.mode).merge(*merge)
     }
 }
 

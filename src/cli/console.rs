@@ -54,7 +54,7 @@ impl Console {
         for note in &report.notes {
             self.summary(format_args!("note: {}", with_flags(note)));
         }
-        self.warn(report.ignored.iter().chain(&report.losses));
+        self.warn(report.ignored.iter().chain(&report.losses).chain(&report.warnings));
     }
 
     /// What was left out or ignored is said even when quiet.

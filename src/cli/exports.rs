@@ -6,8 +6,7 @@ use crate::cli::compression::prepare_compressed;
 use crate::cli::console::Console;
 use crate::cli::outputs::Outputs;
 use crate::cli::paths::name_of;
-use crate::dataset::Export;
-use crate::io::freqs_beside;
+use crate::io::{Export, freqs_beside};
 use crate::output::{Destination, OutputFile, Stream, Written};
 use crate::{ExportOptions, Format, Result};
 

@@ -11,8 +11,12 @@ use crate::cli::wrong_call::WrongCall;
 use crate::error::counted;
 use crate::{Dataset, Graph, ReadOptions, Report, Side};
 
+/// For the commands that only look at the graph.
 pub fn read_graph(path: &Path, options: &ReadOptions, console: &Console) -> Result<Graph> {
-    read_inputs(&[path.into()], options, console)
+    let mut graph = read_inputs(&[path.into()], options, console)?;
+    console.warn(graph.has_extras().then_some("the input's order and tables are left out"));
+    graph.drop_input_order();
+    Ok(Graph { extras: Default::default(), ..graph })
 }
 
 /// Returns whether the input is the standard one.

@@ -14,6 +14,7 @@ mod outputs;
 mod paths;
 #[cfg(unix)]
 mod signals;
+mod tables;
 mod wording;
 mod wrong_call;
 

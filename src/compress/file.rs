@@ -1,8 +1,9 @@
 //! Has the planner write each stored side, adds the values, and puts the file together.
 
+use std::borrow::Cow;
 use std::cell::OnceCell;
 
-use bigc_format::raw::{Contents, StoredSide, StoredTable};
+use bigc_format::raw::{Contents, Section, StoredSide, StoredTable, with_sections};
 
 use super::codec::{Placement, WrittenSide, passes, row_codec};
 use super::control::Control;
@@ -19,7 +20,26 @@ pub type File = (Vec<u8>, Option<[Vec<u32>; 2]>);
 /// Runs are kept for queries if the packed file would be this many times as large.
 const LEAST_RUN_GAIN: usize = 3;
 
-pub fn smallest(graph: &Graph, options: &Options, control: Control) -> Result<File> {
+/// A relabelled file has no names for an input order or a table to go by, so it gets neither.
+pub fn whole(graph: &Graph, options: &Options, control: Control) -> Result<File> {
+    if options.relabel {
+        let mut plain = Cow::Borrowed(graph);
+        if graph.input_order().is_some() {
+            plain.to_mut().drop_input_order();
+        }
+        return smallest(&plain, options, control);
+    }
+    let mut sections = graph.extras.sections();
+    sections.extend(graph.input_order().map(|order| (Section::InputOrder, order.to_bytes())));
+    if let Some(records) = &graph.extras.incomplete {
+        let options = Options { level: options.level, ..Options::default() };
+        let control = Control { history: None, ..control };
+        sections.push((Section::IncompleteRecords, smallest(records, &options, control)?.0));
+    }
+    Ok((with_sections(smallest(graph, options, control)?.0, sections), None))
+}
+
+fn smallest(graph: &Graph, options: &Options, control: Control) -> Result<File> {
     if !options.is_packed() {
         return coded_file(graph, options, control);
     }

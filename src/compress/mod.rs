@@ -42,6 +42,7 @@ pub struct Compressed {
 }
 
 /// Compresses `graph` on the current rayon pool. The result does not depend on its thread count.
+/// A relabelled file gets no input order, tables or attachments.
 ///
 /// ```
 /// let graph = bigc::Graph::from_edges([(1, 10), (1, 20), (2, 10)])?;
@@ -50,7 +51,7 @@ pub struct Compressed {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn compress(graph: &Graph, options: &Options) -> Compressed {
-    let (bytes, maps) = file::smallest(graph, options, Compressor::new(options).control)
+    let (bytes, maps) = file::whole(graph, options, Compressor::new(options).control)
         .expect("only cancelling fails it");
     Compressed { bytes, maps }
 }
@@ -113,7 +114,7 @@ impl<'a> Compressor<'a> {
     /// Compresses `graph` and flushes `out`. The file is put together in memory first, so `out`
     /// gets no byte if the work is cancelled.
     pub fn write(&self, graph: &Graph, mut out: impl Write) -> Result<Summary> {
-        let (bytes, maps) = file::smallest(graph, self.options, self.control)?;
+        let (bytes, maps) = file::whole(graph, self.options, self.control)?;
         self.control.stop.check()?;
         out.write_all(&bytes).and_then(|()| out.flush()).map_err(Error::Write)?;
         Ok(Summary { file_bytes: bytes.len() as u64, maps })

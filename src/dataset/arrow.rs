@@ -11,8 +11,8 @@ use bigc_format::{Name, Side};
 use super::Dataset;
 use super::lookup::Lookup;
 use crate::conversion::{Changes, Form};
-use crate::io::{ArrowLayout, ArrowRecords, external_error};
-use crate::{Graph, Result};
+use crate::io::{ArrowLayout, ArrowRecords, OrderedLayout, external_error};
+use crate::{Result, ValueColumn};
 
 type Batches = Box<dyn Iterator<Item = Result<RecordBatch>> + Send>;
 
@@ -51,7 +51,7 @@ impl ArrowDataset {
     /// The same, and whether each name is known.
     pub fn read_known(&self, side: Side, names: &[Name]) -> Result<(Vec<RecordBatch>, Vec<bool>)> {
         let Lookup { graph, rows } = self.dataset.lookup(side, names, self.columns())?;
-        self.note_changes(&graph);
+        self.note_changes(graph.columns());
         let known = Vec::from_iter(rows.iter().flatten().copied());
         Ok((self.layout.cut_rows(graph, side, &known)?, rows.iter().map(Option::is_some).collect()))
     }
@@ -59,8 +59,36 @@ impl ArrowDataset {
     /// All records, ascending by left and then by right name.
     pub fn read_all(&self) -> Result<Vec<RecordBatch>> {
         let graph = self.dataset.decode(self.columns())?;
-        self.note_changes(&graph);
+        self.note_changes(graph.columns());
         self.layout.cut_graph(graph)
+    }
+
+    /// All records as the input had them, if its [order was kept](crate::ReadOptions::keep_order): with
+    /// its order of the columns, its metadata and its categories, and with the records that lack a name.
+    /// They are decoded when the first batch is asked for, and sorted on disk unless they `fit_in_memory`.
+    pub fn in_input_order(
+        &self,
+        fit_in_memory: bool,
+    ) -> Result<Option<impl RecordBatchReader + Send + use<>>> {
+        let Some(scan) = self.dataset.ordered_scan(&self.layout.columns, true)? else {
+            return Ok(None);
+        };
+        let is_one_write = self.dataset.file().is_some();
+        let layout = Arc::new(OrderedLayout::new(&self.layout, &scan.order.layout, is_one_write)?);
+        let (schema, table) = (layout.schema.clone(), self.clone());
+        let batches = std::iter::once_with(move || -> Result<Batches> {
+            let budget = (!fit_in_memory).then(|| table.dataset.budget()).transpose()?;
+            let pieces = scan.pieces(budget.as_ref())?;
+            Ok(Box::new(pieces.flat_map(move |records| {
+                let batches = records.and_then(|own| {
+                    table.dataset.monitor.check()?;
+                    table.note_changes(&own.table.columns);
+                    layout.batches(&own)
+                });
+                or_failure(batches.map(|own| Box::new(own.into_iter().map(Ok)) as Batches))
+            })))
+        });
+        Ok(Some(until_failure(batches.flat_map(or_failure), schema)))
     }
 
     /// One part under the dataset's schema. `None` if the dataset is a set of pairs, and an earlier
@@ -88,17 +116,11 @@ impl ArrowDataset {
     /// for which [`Self::part`] has no table is decoded whole, less the pairs of earlier ones.
     pub fn batches(&self, parts: Range<usize>) -> impl RecordBatchReader + Send + use<> {
         let (table, dataset) = (self.clone(), self.dataset.clone());
-        let mut batches =
-            parts.filter(move |&index| dataset.may_match(index)).flat_map(move |index| {
-                table.batches_of(index).unwrap_or_else(|error| Box::new([Err(error)].into_iter()))
-            });
-        let mut has_failed = false;
-        let next = move || {
-            let batch = if has_failed { None } else { batches.next() }?;
-            has_failed = batch.is_err();
-            Some(batch.map_err(external_error))
-        };
-        RecordBatchIterator::new(std::iter::from_fn(next), self.schema())
+        let parts = parts.filter(move |&index| dataset.may_match(index));
+        until_failure(
+            parts.flat_map(move |index| or_failure(table.batches_of(index))),
+            self.schema(),
+        )
     }
 
     fn batches_of(&self, index: usize) -> Result<Batches> {
@@ -111,9 +133,9 @@ impl ArrowDataset {
         Ok(Box::new(batches.into_iter().map(Ok)))
     }
 
-    fn note_changes(&self, graph: &Graph) {
+    fn note_changes(&self, columns: &[ValueColumn]) {
         let mut changes = Changes::default();
-        for column in graph.columns() {
+        for column in columns {
             changes.add(&column.field, &column.dictionary, Form::Typed);
         }
         self.dataset.monitor.note(&changes);
@@ -123,6 +145,23 @@ impl ArrowDataset {
     fn columns(&self) -> Option<&[usize]> {
         self.dataset.decoded(Some(&self.layout.columns))
     }
+}
+
+fn or_failure(batches: Result<Batches>) -> Batches {
+    batches.unwrap_or_else(|error| Box::new([Err(error)].into_iter()))
+}
+
+fn until_failure(
+    mut batches: impl Iterator<Item = Result<RecordBatch>> + Send,
+    schema: SchemaRef,
+) -> impl RecordBatchReader + Send {
+    let mut has_failed = false;
+    let next = move || {
+        let batch = if has_failed { None } else { batches.next() }?;
+        has_failed = batch.is_err();
+        Some(batch.map_err(external_error))
+    };
+    RecordBatchIterator::new(std::iter::from_fn(next), schema)
 }
 
 impl fmt::Debug for ArrowDataset {

@@ -14,8 +14,11 @@ const FILTERED_SLICE: usize = 1 << 14;
 
 impl Dataset {
     /// The number of distinct vertices on `side`. With several parts, the first call reads that
-    /// side's names in each.
+    /// side's names in each. Under stable positions, those that have been removed still count.
     pub fn vertex_count(&self, side: Side) -> Result<u64> {
+        if let Some(rows) = self.table_rows(side)? {
+            return Ok(rows);
+        }
         match self.manifest().parts() {
             [only] => Ok(only.vertex_count(side).into()),
             _ => kept(&self.shared.vertex_counts[side], || self.count_vertices(side)).copied(),
@@ -54,7 +57,7 @@ impl Dataset {
         }
     }
 
-    fn count_passing(&self, index: usize) -> Result<u64> {
+    pub(super) fn count_passing(&self, index: usize) -> Result<u64> {
         let scan = self.scan(index, &[])?;
         let count = |tasks| {
             let mut count = 0;

@@ -32,7 +32,11 @@ impl Dataset {
         union(self.indices().map(vertices), &self.schema_with(None)?)
     }
 
-    fn decode_whole_part(&self, index: usize, columns: Option<&[usize]>) -> Result<Graph> {
+    pub(super) fn decode_whole_part(
+        &self,
+        index: usize,
+        columns: Option<&[usize]>,
+    ) -> Result<Graph> {
         let columns = self.decoded(columns);
         self.in_part(index, || match self.filter {
             Some(_) => self.excerpts(index, columns, usize::MAX, &mut |_| Ok(())),

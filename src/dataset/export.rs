@@ -2,60 +2,34 @@
 
 use std::io::Write;
 
-use bigc_format::raw::Notation;
-use bigc_format::{Reader, Side};
+use bigc_format::Side;
+use bigc_format::raw::{NameTable, Section};
 
-use super::Dataset;
-use crate::graph::{GraphSchema, NameKind};
-use crate::io::SpilledExport;
-use crate::output::Stream;
-use crate::{Error, ExportOptions, Format, Graph, Maps, Report, Result, export_unsorted_with};
+use super::{Dataset, OrderedScan};
+use crate::graph::{GraphSchema, NameKind, end_field_for, numbered};
+use crate::io::{Export, ExportSource, ExtrasOfSource, SpilledExport};
+use crate::spill::Budget;
+use crate::{Error, ExportOptions, Format, Graph, Maps, Report, Result};
 
 /// What a map takes for each of its bytes, and for each of its names, while it is sorted.
 const MAP_PRICES: (u64, u64) = (4, 64);
 
-/// A graph that is ready to be written.
-pub enum Export<'a> {
-    InMemory(&'a Graph),
-    /// A file that is written in stored order, as it is decoded.
-    Streamed(&'a Reader, Option<&'a Maps>, Option<&'a [usize]>),
-    OnDisk(&'a SpilledExport<'a>),
-}
-
-impl Export<'_> {
-    /// As [`Graph::export`], or with `freqs` as [`Graph::export_with_freqs`].
-    pub fn write(
-        &self,
-        out: &mut Stream,
-        freqs: Option<&mut Stream>,
-        options: &ExportOptions,
-    ) -> Result<Report> {
-        match *self {
-            Self::InMemory(graph) => graph.export_to(out, freqs, options),
-            Self::Streamed(file, maps, columns) => {
-                export_unsorted_with(file, maps, columns, out, options)
-            }
-            Self::OnDisk(graph) => graph.export(out, freqs, options),
-        }
-    }
-
-    /// Writes a side's names in their order, one a line.
-    #[cfg(feature = "cli")]
-    pub fn write_names(&self, side: Side, out: &mut Stream) -> Result<()> {
-        let mut write = Maps::line_writer(out);
-        match *self {
-            Self::InMemory(Graph { names, .. }) => {
-                (0..names[side].count()).try_for_each(|vertex| write(names[side].get(vertex)))
-            }
-            Self::Streamed(..) => unreachable!("an unsorted graph is never renumbered"),
-            Self::OnDisk(graph) => graph.names[side].for_each(write),
-        }
-    }
+/// What an export asks of a dataset.
+struct Request<'a> {
+    columns: Option<&'a [usize]>,
+    maps: Option<&'a Maps>,
+    is_sorted: bool,
+    /// If the records come in the input's order.
+    scan: Option<OrderedScan>,
+    /// Whether a filter leaves the vertices that it takes all records from.
+    adds_vertices: bool,
+    /// For each side whose table numbers its vertices, the first number.
+    first_positions: [Option<u64>; 2],
 }
 
 impl Dataset {
     /// Writes what [`Graph::export`] would of [`Self::decode`], within the
-    /// [budget](Self::with_memory).
+    /// [budget](Self::with_memory). An input order and the tables count as they do for a graph.
     pub fn export(
         &self,
         columns: Option<&[usize]>,
@@ -90,29 +64,51 @@ impl Dataset {
         options: &ExportOptions,
         work: impl FnOnce(Export) -> Result<T>,
     ) -> Result<T> {
-        // Where a vertex is known by its place, a filter must not move it.
-        let is_matrix =
-            matches!(options.to, Format::Mtx | Format::Npz | Format::Docs | Format::Zuckerli);
-        let adds_vertices = self.filter.is_some() && (is_matrix || options.renumber);
         if self.filter.is_some() && maps.is_some() {
             let cause = "a filter sees a relabelled file's numbers, so it takes no maps; filter the \
                          decompressed graph instead";
             return Err(Error::Options(cause.into()));
         }
+        let manifest = self.manifest();
+        let has_incomplete = options.takes_missing_names();
+        let asked = columns.filter(|_| is_sorted && options.to.lists_records());
+        let scan =
+            asked.map(|asked| self.ordered_scan(asked, has_incomplete)).transpose()?.flatten();
+        let holds = |section| manifest.parts_holding(section).next().is_some();
+        let extras = ExtrasOfSource {
+            order: manifest.keeps_order() && !options.to.lists_records(),
+            incomplete_records: holds(Section::IncompleteRecords)
+                && !(has_incomplete && scan.is_some()),
+            tables: Side::BOTH.map(|side| manifest.has_table(side)),
+            attachments: holds(Section::Attachments),
+        };
+        let work = |source: ExportSource| work(Export { source, extras });
+        // Where a vertex is known by its place, a filter must not move it.
+        let adds_vertices = self.filter.is_some() && options.goes_by_position();
+        let first = options.goes_by_position().then(|| options.to.first_position());
+        let first_positions = extras.tables.map(|has_table| first.filter(|_| has_table));
+        let mut request =
+            Request { columns, maps, is_sorted, scan, adds_vertices, first_positions };
         let is_plain = self.filter.is_none() || is_sorted && !adds_vertices;
-        let Some(file) = self.file().filter(|_| is_plain) else {
-            return self.with_export_on_disk(columns, None, is_sorted, adds_vertices, work);
+        let Some(file) = self.file().filter(|_| is_plain && first_positions == [None; 2]) else {
+            return self.with_export_on_disk(Request { maps: None, ..request }, work);
         };
         self.in_part(0, || {
             // Nothing is written of a file that would turn out to be damaged.
             if self.filter.is_none() {
                 file.verify_checksums()?;
             }
-            match (self.memory, maps) {
-                (Some(_), _) => self.with_export_on_disk(columns, maps, true, false, work),
-                _ if !is_sorted => work(Export::Streamed(file, maps, columns)),
-                (_, Some(maps)) => work(Export::InMemory(&maps.restore_with(file, columns)?)),
-                (_, None) => work(Export::InMemory(&self.decode(columns)?)),
+            match (self.memory, maps, &request.scan) {
+                (Some(_), ..) => {
+                    request.is_sorted = true;
+                    self.with_export_on_disk(request, work)
+                }
+                (.., Some(scan)) => work(ExportSource::InMemory(&scan.whole()?, Some(&scan.order))),
+                _ if !is_sorted => work(ExportSource::Streamed(file, maps, columns)),
+                (_, Some(maps), _) => {
+                    work(ExportSource::InMemory(&maps.restore_with(file, columns)?, None))
+                }
+                _ => work(ExportSource::InMemory(&self.decode(columns)?, None)),
             }
         })
         .map_err(|error| match error {
@@ -121,76 +117,89 @@ impl Dataset {
         })
     }
 
+    /// The format of the CSV or TSV that it came from, if it can give that back byte for byte.
+    pub fn text_format(&self) -> Option<Format> {
+        Some(self.manifest().order.as_ref()?.layout.text.as_ref()?.formats[0])
+    }
+
     fn with_export_on_disk<T>(
         &self,
-        columns: Option<&[usize]>,
-        maps: Option<&Maps>,
-        is_sorted: bool,
-        adds_vertices: bool,
-        work: impl FnOnce(Export) -> Result<T>,
+        request: Request,
+        work: impl FnOnce(ExportSource) -> Result<T>,
     ) -> Result<T> {
+        let Request { columns, maps, is_sorted, scan, adds_vertices, first_positions } = request;
         let mut budget = self.budget()?;
         let mut schema = self.schema_with(columns)?;
         let columns = self.decoded(columns);
-        let parts = self.manifest().parts();
         let matching = self.matching_parts();
-        if let Some(largest) =
-            matching.iter().copied().max_by_key(|&index| parts[index].record_count())
-        {
-            let reader = self.part_once(largest)?;
-            self.in_part(largest, || take_notations(&mut schema, &reader, columns))?;
+        match &scan {
+            Some(scan) => schema = scan.schema.clone(),
+            None => self.take_notations(&mut schema, &matching, columns.unwrap_or_default())?,
         }
-        let mut ranked = None;
-        if let Some((maps, file)) = maps.zip(self.file()) {
-            let price = |side: Side| {
-                MAP_PRICES.0 * maps.text(side).len() as u64
-                    + MAP_PRICES.1 * u64::from(file.vertex_count(side))
-            };
-            budget.set_aside(price(Side::Left) + price(Side::Right), "holding the maps")?;
-            schema.name_kinds =
-                ranked.insert(maps.ranked(file)?).each_ref().map(|own| NameKind::of(&own.0));
-            if let Some((fields, stated)) = schema.fields.as_mut().zip(file.schema()) {
-                fields.ends = stated.ends.clone();
+        let ranked = maps.map(|maps| self.rank_maps(maps, &mut schema, &mut budget)).transpose()?;
+        let mut counts = [0; 2];
+        for side in Side::BOTH.into_iter().filter(|&side| first_positions[side].is_some()) {
+            counts[side] = self.vertex_count(side)? as u32;
+            schema.name_kinds[side] = NameKind::Natural;
+            for end in schema.fields.iter_mut().map(|fields| &mut fields.ends[side]) {
+                *end = end_field_for(end.name.clone(), NameKind::Natural);
             }
         }
         let slices = |visit: &mut dyn FnMut(Graph) -> Result<()>| {
-            let mut visit = |slice| match &ranked {
-                Some(ranked) => visit(respelled(Maps::restore_share(&slice, ranked), &schema)),
-                None => visit(respelled(slice, &schema)),
+            if counts != [0; 2] {
+                let names = Side::BOTH
+                    .map(|side| numbered(first_positions[side].unwrap_or(0), counts[side]));
+                visit(Graph::without_edges(names).conformed(&schema))?;
+            }
+            let mut visit = |mut slice: Graph| {
+                for (side, first) in
+                    Side::BOTH.into_iter().filter_map(|own| Some((own, first_positions[own]?)))
+                {
+                    let positions = self.known_positions(side, &slice.names[side])?;
+                    slice = slice.renamed_among(side, &numbered(first, counts[side]), &positions);
+                }
+                let restored = ranked.as_ref().map(|ranked| Maps::restore_share(&slice, ranked));
+                visit(restored.unwrap_or(slice).respelled(&schema))
             };
             for index in self.indices().filter(|_| adds_vertices) {
                 visit(self.in_part(index, || Graph::vertices_of(&*self.part_once(index)?))?)?;
             }
-            matching.iter().try_for_each(|&index| self.slices(index, columns, &budget, &mut visit))
+            match &scan {
+                Some(scan) => scan.for_each(Some(&budget), &mut visit),
+                None => matching
+                    .iter()
+                    .try_for_each(|&index| self.slices(index, columns, &budget, &mut visit)),
+            }
         };
         // The slices of a part may share a pair too, if it has several records.
-        let has_repeats = parts.iter().any(|part| part.record_count() > part.edge_count());
+        let has_repeats =
+            self.manifest().parts().iter().any(|part| part.record_count() > part.edge_count());
         let must_merge = columns.is_none() && (has_repeats || self.manifest().may_repeat_pairs());
-        work(Export::OnDisk(&match is_sorted || must_merge {
-            true => SpilledExport::sorted(&slices, &schema, &budget)?,
-            false => SpilledExport::unsorted(&slices, &schema, &budget)?,
+        work(ExportSource::OnDisk(&match &scan {
+            Some(scan) => SpilledExport::in_order(&slices, &schema, &scan.order, &budget)?,
+            None if is_sorted || must_merge => SpilledExport::sorted(&slices, &schema, &budget)?,
+            None => SpilledExport::unsorted(&slices, &schema, &budget)?,
         }))
     }
-}
 
-fn take_notations(
-    schema: &mut GraphSchema,
-    reader: &Reader,
-    columns: Option<&[usize]>,
-) -> Result<()> {
-    let records = reader.records_with(columns.unwrap_or_default())?;
-    for (place, notation) in schema.notations.iter_mut().enumerate() {
-        *notation = Notation::clone(records.cells(place, &[])?.0);
-    }
-    Ok(())
-}
-
-/// Parts may differ in their notations.
-fn respelled(mut slice: Graph, schema: &GraphSchema) -> Graph {
-    for (column, notation) in slice.columns_mut().iter_mut().zip(&schema.notations) {
-        if column.dictionary.notation != *notation {
-            *column = column.in_notation(notation).into_owned();
+    /// Sorts the `maps` of a file within the `budget`, and gives `schema` their names.
+    fn rank_maps(
+        &self,
+        maps: &Maps,
+        schema: &mut GraphSchema,
+        budget: &mut Budget,
+    ) -> Result<[(NameTable, Vec<u32>); 2]> {
+        let file = self.file().expect("only a file has maps");
+        let price = |side: Side| {
+            MAP_PRICES.0 * maps.text(side).len() as u64
+                + MAP_PRICES.1 * u64::from(file.vertex_count(side))
+        };
+        budget.set_aside(price(Side::Left) + price(Side::Right), "holding the maps")?;
+        let ranked = maps.ranked(file)?;
+        schema.name_kinds = ranked.each_ref().map(|own| NameKind::of(&own.0));
+        if let Some((fields, stated)) = schema.fields.as_mut().zip(file.schema()) {
+            fields.ends = stated.ends.clone();
         }
+        Ok(ranked)
     }
-    slice.conformed(schema)
 }

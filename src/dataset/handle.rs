@@ -7,9 +7,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::{fmt, io};
 
-use bigc_format::{Info, Reader};
+use bigc_format::{Info, Reader, Side};
 
-use super::writer::USUAL_MEMORY;
+use super::positions::TableOrder;
+use super::tables::verify_extras;
+use super::write::USUAL_MEMORY;
 use crate::conversion::{Changes, Form};
 use crate::error::{printable, redacted};
 use crate::filter::{PartFilter, Predicate};
@@ -65,6 +67,7 @@ pub(super) struct Shared {
     pub vertices: OnceLock<Graph>,
     /// For each part and side, the position in the dataset of each vertex.
     pub positions: Vec<OnceLock<[Vec<u32>; 2]>>,
+    pub table_orders: [OnceLock<TableOrder>; 2],
     /// For each part and value column, what a typed output changes.
     changes: Vec<OnceLock<Vec<OnceLock<Changes>>>>,
     /// The names of a lone part, which scans have decoded.
@@ -84,7 +87,7 @@ impl Dataset {
         let path = path.as_ref();
         match path.is_dir() || is_dataset(path) {
             true => PartFiles::open(path).map(Self::new),
-            false => PartFiles::of_file(Reader::open(path), path).map(Self::new),
+            false => Self::of_file(Reader::open(path), path),
         }
     }
 
@@ -99,7 +102,11 @@ impl Dataset {
         bytes: impl AsRef<[u8]> + Send + Sync + 'static,
         name: impl AsRef<Path>,
     ) -> Result<Self> {
-        PartFiles::of_file(Reader::from_bytes(bytes), name.as_ref()).map(Self::new)
+        Self::of_file(Reader::from_bytes(bytes), name.as_ref())
+    }
+
+    pub(crate) fn of_file(reader: bigc_format::Result<Reader>, name: &Path) -> Result<Self> {
+        PartFiles::of_file(reader, name).map(Self::new)
     }
 
     /// Opens a file or a dataset behind an http or https URL, as [`Self::open_remote`] does.
@@ -132,7 +139,7 @@ impl Dataset {
         Self::new(PartFiles::fetching(manifest, fetch))
     }
 
-    fn new(files: PartFiles) -> Self {
+    pub(super) fn new(files: PartFiles) -> Self {
         let parts = files.manifest().parts();
         let shared = Shared {
             was_used: parts.iter().map(|_| AtomicBool::default()).collect(),
@@ -141,6 +148,7 @@ impl Dataset {
             files,
             open: Mutex::default(),
             vertex_counts: Default::default(),
+            table_orders: Default::default(),
             edge_count: OnceLock::new(),
             vertices: OnceLock::new(),
             #[cfg(feature = "arrow")]
@@ -227,8 +235,13 @@ impl Dataset {
 
     /// Checks that every part is there and is the listed one, then [verifies](Reader::verify) it.
     pub fn verify(&self) -> Result<()> {
-        let verify = |index| Ok(self.shared.files.open_part(index)?.verify()?);
-        self.indices().try_for_each(|index| self.in_part(index, || verify(index)))
+        let verify = |part: Arc<Reader>| {
+            part.verify().map_err(Into::into).and_then(|()| verify_extras(&part))
+        };
+        for index in self.indices() {
+            self.in_part(index, || verify(self.shared.files.open_part(index)?))?;
+        }
+        Side::BOTH.into_iter().try_for_each(|side| self.table_order(side).map(drop))
     }
 
     pub(crate) fn indices(&self) -> std::ops::Range<usize> {
@@ -252,7 +265,7 @@ impl Dataset {
     }
 
     /// A part for one use, which is not kept open.
-    pub(super) fn part_once(&self, index: usize) -> Result<Arc<Reader>> {
+    pub(crate) fn part_once(&self, index: usize) -> Result<Arc<Reader>> {
         let open = self.shared.open.try_lock().ok();
         let known = open.and_then(|open| open.iter().find(|own| own.0 == index).cloned());
         known.map_or_else(|| self.shared.files.open_part(index), |(_, reader)| Ok(reader))

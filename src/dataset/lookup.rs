@@ -36,7 +36,7 @@ impl Dataset {
     pub fn neighbors<'a>(&self, side: Side, name: impl Into<Name<'a>>) -> Result<Option<Names>> {
         let Lookup { graph: Graph { names: [_, neighbors], .. }, rows } =
             self.lookup(side, &[name.into()], None)?;
-        Ok(rows[0].map(|_| Names(neighbors)))
+        rows[0].map(|_| self.by_position(side.other(), neighbors)).transpose()
     }
 
     /// The names that all of `names` are joined to; `None` if `side` lacks one of those. With no
@@ -51,7 +51,7 @@ impl Dataset {
             common.retain(|vertex| list.binary_search(vertex).is_ok());
         }
         let neighbors = common.into_iter().map(|vertex| graph.names[Side::Right].get(vertex));
-        Ok(Some(Names(graph.kinds()[Side::Right].table(neighbors))))
+        self.by_position(side.other(), graph.kinds()[Side::Right].table(neighbors)).map(Some)
     }
 
     /// The vertices of `side` that have these `names`, with their neighbours and records. A name that
@@ -70,11 +70,14 @@ impl Dataset {
         let mut schema = self.schema_with(columns)?;
         schema.name_kinds.rotate_left(side as usize);
         schema.fields.iter_mut().for_each(|fields| fields.ends.rotate_left(side as usize));
-        // The parts that the filter rules out come last, and only tell whether a name exists.
+        // The parts that can have none of the records come last, and only tell whether a name exists.
+        let is_ruled_out = |index: usize| {
+            self.manifest().parts()[index].record_count() == 0 || !self.may_match(index)
+        };
         let mut asked = BTreeMap::<(bool, usize), Vec<usize>>::new();
         for (number, &name) in names.iter().enumerate() {
             for index in self.manifest().parts_with(side, name) {
-                asked.entry((!self.may_match(index), index)).or_default().push(number);
+                asked.entry((is_ruled_out(index), index)).or_default().push(number);
             }
         }
         let columns = self.decoded(columns);

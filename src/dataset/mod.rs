@@ -3,24 +3,21 @@
 
 #[cfg(feature = "arrow")]
 mod arrow;
-mod commit;
 mod counts;
 mod decode;
 mod export;
 mod handle;
+mod in_order;
 mod lookup;
-mod parts;
 mod positions;
-mod side;
-mod sweep;
-mod writer;
+mod tables;
+mod write;
 
 #[cfg(feature = "arrow")]
 pub use arrow::ArrowDataset;
-#[cfg(feature = "cli")]
-pub use export::Export;
 pub use handle::Dataset;
+pub use in_order::OrderedScan;
 #[cfg(feature = "cli")]
 pub use lookup::Lookup;
 pub use positions::Names;
-pub use writer::{DatasetWriter, WriteMode};
+pub use write::{DatasetWriter, Removal, WriteMode};

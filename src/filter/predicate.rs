@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use bigc_format::raw::Float;
+use bigc_format::raw::{Cell, Float};
 use bigc_format::{Field, Name, Side, ValueType};
 
 use super::literal::Place;
@@ -11,7 +11,7 @@ use super::{Comparison, Condition, Filter, Literal, Tree};
 use crate::error::excerpt;
 use crate::graph::{compare_names, number_of};
 use crate::manifest::{Bounds, ValueRange};
-use crate::{Error, Manifest, Part, Result};
+use crate::{Error, Manifest, Part, Result, ValueColumn};
 
 #[derive(Debug)]
 pub struct Predicate(pub(super) Tree<Test>);
@@ -50,6 +50,23 @@ impl Predicate {
     /// Passes what both do.
     pub fn and(self, other: &Self) -> Self {
         Self(Tree::All(vec![self.0, other.0.clone()]))
+    }
+
+    /// Whether a `record` passes, which has these `names` and its values in `columns`.
+    pub fn passes(&self, names: [Option<Name>; 2], columns: &[ValueColumn], record: usize) -> bool {
+        self.0.holds(&|test| match test.column {
+            Column::Name(side) => {
+                names[side].map_or(test.passes_null, |name| test.passes_name(name) == Some(true))
+            }
+            Column::Value(index) => {
+                let cell = columns[index].dictionary.cell(columns[index].cells[record]);
+                match (&test.values, cell) {
+                    (ValueSet::Texts(texts), Cell::Text(text)) => texts.contains(text.as_bytes()),
+                    (ValueSet::Keys(keys), _) if let Some(key) = cell.key() => keys.contains(&key),
+                    _ => test.passes_null,
+                }
+            }
+        })
     }
 
     /// Whether the manifest allows that some record of `part` passes.

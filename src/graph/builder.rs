@@ -8,7 +8,7 @@ use bigc_format::{Field, Name, Side};
 
 use super::intake::{Attached, End, Intake, Shape, SinkInto};
 use super::keys::{MAX_VERTICES, check_name, too_many};
-use super::values::check_type;
+use super::values::{check_type, check_value_count};
 use super::{Graph, ValueColumn, numbered};
 use crate::{Error, Result};
 
@@ -84,6 +84,7 @@ impl GraphBuilder {
     /// ```
     pub fn build_with_values(self, ends: [Field; 2], columns: Vec<ValueColumn>) -> Result<Graph> {
         ends.iter().try_for_each(check_type)?;
+        check_value_count(columns.len())?;
         let attached = Attached { ends: Some(ends.map(End::Typed)), columns };
         Ok(self.into_intake().finish_with_values(None, attached)?)
     }
@@ -148,6 +149,7 @@ impl Graph {
         indices: &[impl Copy + TryInto<u32>],
         values: Vec<ValueColumn>,
     ) -> Result<Graph> {
+        check_value_count(values.len())?;
         let attached = Attached { ends: None, columns: values };
         match take_csr(columns, offsets, indices)? {
             Csr::Sorted(lists) => Ok(attached.to(numbered_graph(lists))?),
@@ -164,7 +166,7 @@ enum Csr {
 
 fn numbered_graph(lists: Lists) -> Graph {
     let names = [lists.rows(), lists.columns()].map(|count| numbered(0, count));
-    Graph { names, lists, table: None }
+    Graph::new(names, lists, None)
 }
 
 fn take_csr(

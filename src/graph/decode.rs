@@ -1,9 +1,13 @@
 //! A bigc file, or some of its rows, back to a graph.
 
+use std::sync::Arc;
+
 use bigc_format::raw::{Lists, NameTable};
 use bigc_format::{NeighborLists, Reader, Records, Schema, Side};
 use rayon::prelude::*;
 
+use super::extras::Extras;
+use super::input_order::InputOrder;
 use super::intake::{Attached, End, Intake, Shape};
 use super::keys::too_many;
 use super::values::{ValueColumn, ValueTable, rank_numbers};
@@ -11,10 +15,15 @@ use super::{Graph, Key, NameKind};
 use crate::{Monitor, Result};
 
 impl Graph {
-    /// Decodes a whole bigc file, with all its values. [`Maps::restore`](crate::Maps::restore) gives
-    /// a relabelled one its names back.
+    /// Decodes a whole bigc file, with all its values, and any input order, tables and attachments.
+    /// [`Maps::restore`](crate::Maps::restore) gives a relabelled one its names back.
     pub fn decode(reader: &Reader) -> Result<Graph> {
-        Self::decode_with(reader, all_columns(reader).as_deref())
+        let columns = reader.stored_schema().map(|schema| Vec::from_iter(0..schema.values.len()));
+        let mut graph = Self::decode_with(reader, columns.as_deref())?;
+        if let Some(table) = &mut graph.table {
+            table.order = InputOrder::of_file(reader)?.map(Arc::new);
+        }
+        Ok(Graph { extras: Extras::of_file(reader)?, ..graph })
     }
 
     /// Decodes a file with these value columns, by their index in its schema. With `None`, the graph
@@ -30,9 +39,9 @@ impl Graph {
     ) -> Result<Graph> {
         let names = [reader.name_table(Side::Left)?, reader.name_table(Side::Right)?];
         columns.map(|columns| reader.records_with(columns)).transpose()?;
-        match reader.schema().zip(columns) {
+        match reader.stored_schema().zip(columns) {
             Some((schema, columns)) => decode_records(reader, names, schema, columns, monitor),
-            None => Ok(Graph { names, lists: reader.lists(Side::Left)?, table: None }),
+            None => Ok(Graph::new(names, reader.lists(Side::Left)?, None)),
         }
     }
 
@@ -49,7 +58,7 @@ impl Graph {
             Some(mut records) => {
                 records.read_many(side, vertices)?;
                 let codes = |place| records.codes(place).to_vec();
-                let values = reader.schema().zip(columns).map(|(schema, columns)| {
+                let values = reader.stored_schema().zip(columns).map(|(schema, columns)| {
                     value_columns(&records, schema, columns, codes).map(|own| (schema, own))
                 });
                 edges_of(&records, values.transpose()?)
@@ -65,15 +74,12 @@ impl Graph {
             names_of(reader, side, vertices.iter().copied())?,
             names_of(reader, side.other(), distinct.iter().map(|&vertex| vertex as u32))?,
         ];
-        Ok(Graph { names, lists: Lists::from_parts(offsets, items, distinct.len() as u32), table })
+        Ok(Graph::new(names, Lists::from_parts(offsets, items, distinct.len() as u32), table))
     }
 
     /// The vertices of a file, with none of its edges.
     pub(crate) fn vertices_of(reader: &Reader) -> Result<Graph> {
-        let names = [reader.name_table(Side::Left)?, reader.name_table(Side::Right)?];
-        let offsets = vec![0; names[Side::Left].count() as usize + 1];
-        let lists = Lists::from_parts(offsets, Vec::new(), names[Side::Right].count());
-        Ok(Graph { names, lists, table: None })
+        Ok(Graph::without_edges([reader.name_table(Side::Left)?, reader.name_table(Side::Right)?]))
     }
 }
 
@@ -148,7 +154,7 @@ fn edges_of(
         columns = columns.iter().map(|column| column.rearranged(&order)).collect();
     }
     let table =
-        ValueTable { ends: schema.ends.clone(), is_named: schema.is_named, starts, columns };
+        ValueTable { starts, ..ValueTable::new(schema.ends.clone(), schema.is_named, columns) };
     (offsets, neighbors, Some(table))
 }
 

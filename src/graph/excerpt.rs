@@ -102,7 +102,7 @@ impl<'r> Excerpt<'r> {
     pub fn take_graph(&mut self, names: Option<&[NameTable; 2]>) -> Result<Graph> {
         let intake = take(&mut self.intake);
         self.count = 0;
-        let mut graph = match self.reader.schema().zip(self.columns) {
+        let mut graph = match self.reader.stored_schema().zip(self.columns) {
             None => intake.finish(None)?,
             Some((schema, columns)) => {
                 let codes = |place: usize| take(&mut self.codes[place]);

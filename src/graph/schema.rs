@@ -1,8 +1,11 @@
 //! The schema that all parts of a dataset, or all chunks of an input, have in common.
 
-use bigc_format::raw::{Lists, Notation, inverse};
+use std::sync::Arc;
+
+use bigc_format::raw::{Notation, inverse};
 use bigc_format::{Error, Field, Schema, Side};
 
+use super::input_order::{HIDDEN, InputOrder};
 use super::values::ValueTable;
 use super::{Graph, NameKind, ValueColumn, end_field_for, numbered};
 use crate::Result;
@@ -19,6 +22,8 @@ pub struct GraphSchema {
     pub notations: Vec<Notation>,
     /// Whether every record counts. If not, the graph is a set of pairs.
     pub keeps_repeats: bool,
+    /// With an order, the last of the `fields` are the hidden columns.
+    pub order: Option<Arc<InputOrder>>,
 }
 
 impl GraphSchema {
@@ -26,7 +31,35 @@ impl GraphSchema {
     pub fn new(name_kinds: [NameKind; 2], fields: Option<Schema>, keeps_repeats: bool) -> Self {
         let values = fields.iter().flat_map(|fields| &fields.values);
         let notations = values.map(|field| Notation::usual_for(&field.kind)).collect();
-        Self { name_kinds, fields, side_labels: None, notations, keeps_repeats }
+        Self { name_kinds, fields, side_labels: None, notations, keeps_repeats, order: None }
+    }
+
+    /// That of `graph`, as if it had no input order.
+    pub fn of(graph: &Graph) -> Self {
+        let mut schema = Self::new(
+            graph.kinds(),
+            graph.table.as_ref().map(ValueTable::schema),
+            graph.table.is_some(),
+        );
+        schema.notations =
+            graph.columns().iter().map(|own| own.dictionary.notation.clone()).collect();
+        schema
+    }
+
+    /// The schema with the hidden columns, if there is an `order`.
+    pub fn with_order(mut self, order: Option<Arc<InputOrder>>) -> Self {
+        if let Some((fields, _)) = self.fields.as_mut().zip(order.as_ref()) {
+            fields.values.extend(InputOrder::hidden_fields());
+            self.notations.resize(fields.values.len(), Notation::default());
+        }
+        Self { order, ..self }
+    }
+
+    /// The `fields` without the hidden columns.
+    pub fn shown_fields(&self) -> Option<Schema> {
+        let mut fields = self.fields.clone()?;
+        fields.values.truncate(fields.values.len() - self.order.as_ref().map_or(0, |_| HIDDEN));
+        Some(fields)
     }
 
     pub fn values(&self) -> &[Field] {
@@ -46,7 +79,7 @@ impl GraphSchema {
         let Some(columns) = columns else { return Ok(Self::new(self.name_kinds, None, false)) };
         let field = |&index: &usize| self.values().get(index).ok_or(Error::NoSuchColumn(index));
         let values = columns.iter().map(|index| field(index).cloned()).collect::<Result<_, _>>()?;
-        let mut schema = self.clone();
+        let mut schema = Self { order: None, ..self.clone() };
         schema.notations = columns.iter().map(|&index| self.notations[index].clone()).collect();
         if let Some(fields) = &mut schema.fields {
             fields.values = values;
@@ -64,7 +97,7 @@ impl GraphSchema {
     /// The graph of this schema that has no vertices.
     pub fn empty_graph(&self) -> Graph {
         let names = self.name_kinds.map(|kind| kind.table(std::iter::empty()));
-        Graph { names, lists: Lists::new(0), table: None }.conformed(self)
+        Graph::without_edges(names).conformed(self)
     }
 }
 
@@ -90,9 +123,20 @@ impl Graph {
             for (column, field) in columns.iter_mut().zip(&fields.values) {
                 column.field.clone_from(field);
             }
-            ValueTable { ends: fields.ends.clone(), is_named: fields.is_named, starts, columns }
+            let table = ValueTable::new(fields.ends.clone(), fields.is_named, columns);
+            ValueTable { starts, order: schema.order.clone(), ..table }
         });
         graph
+    }
+
+    /// The same in the notations of `schema` too, in which parts may differ.
+    pub(crate) fn respelled(mut self, schema: &GraphSchema) -> Graph {
+        for (column, notation) in self.columns_mut().iter_mut().zip(&schema.notations) {
+            if column.dictionary.notation != *notation {
+                *column = column.in_notation(notation).into_owned();
+            }
+        }
+        self.conformed(schema)
     }
 
     /// The graph as a share of one whose sides are of these `kinds`. Integers that become text are

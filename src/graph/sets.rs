@@ -4,7 +4,7 @@ use bigc_format::raw::Lists;
 use bigc_format::{Reader, Side};
 
 use super::intake::{Attached, Intake};
-use super::values::{concatenated, rank_numbers};
+use super::values::{ValueTable, concatenated};
 use super::{Graph, Key, find_name};
 use crate::Result;
 use crate::error::Fault;
@@ -57,34 +57,43 @@ impl Graph {
         Ok(intake.finish_with_values(None, Attached { ends: None, columns })?)
     }
 
-    /// The edges of the vertices of `side` that are `wanted`, and no vertex without an edge. The columns
-    /// may keep cells that no record has.
-    pub(crate) fn restricted(&self, side: Side, wanted: &[bool]) -> Graph {
-        let mut offsets = vec![0];
-        let mut items = vec![];
-        let mut edges = vec![];
-        let mut lefts = vec![];
-        for left in
-            (0..self.lists.rows()).filter(|&left| side == Side::Right || wanted[left as usize])
-        {
-            let own = self.lists.row(left).iter().zip(self.lists.offsets()[left as usize]..);
-            for (&right, edge) in own.filter(|own| side == Side::Left || wanted[*own.0 as usize]) {
-                items.push(u64::from(right));
-                edges.push(edge as u32);
+    /// The records that `is_kept` accepts by their ends and their number. Of the vertices that are
+    /// left without an edge, it has those that `stay`. It has no extras.
+    pub(crate) fn retained(
+        &self,
+        is_kept: impl Fn([u32; 2], usize) -> bool,
+        stay: impl Fn(Side, u32) -> bool,
+    ) -> Graph {
+        let mut is_used = Side::BOTH
+            .map(|side| Vec::from_iter((0..self.vertex_count(side)).map(|own| stay(side, own))));
+        let (mut offsets, mut items) = (vec![0], Vec::new());
+        let (mut starts, mut records) = (vec![0], Vec::new());
+        for left in 0..self.lists.rows() {
+            for (edge, &right) in (self.lists.offsets()[left as usize]..).zip(self.lists.row(left))
+            {
+                let kept = self.records(edge).filter(|&record| is_kept([left, right], record));
+                records.extend(kept.map(|record| record as u32));
+                if starts[items.len()] < records.len() as u32 {
+                    (is_used[0][left as usize], is_used[1][right as usize]) = (true, true);
+                    items.push(right);
+                    starts.push(records.len() as u32);
+                }
             }
-            if offsets.last() != Some(&items.len()) {
-                offsets.push(items.len());
-                lefts.push(u64::from(left));
-            }
+            offsets.extend(is_used[0][left as usize].then_some(items.len()));
         }
-        let (rights, items) = rank_numbers(&items);
-        let lists = Lists::from_parts(offsets, items, rights.len() as u32);
-        let names = |side: Side, vertices: Vec<u64>| {
-            let names = vertices.into_iter().map(|vertex| self.names[side].get(vertex as u32));
-            self.kinds()[side].table(names)
-        };
-        let table = self.table.as_ref().map(|table| table.rearranged(&edges));
-        Graph { names: [names(Side::Left, lefts), names(Side::Right, rights)], lists, table }
+        let used = is_used.map(|own| Vec::from_iter((0..).zip(own).filter(|v| v.1).map(|v| v.0)));
+        let mut ranks = vec![0; self.lists.columns() as usize];
+        used[Side::Right].iter().zip(0..).for_each(|(&right, rank)| ranks[right as usize] = rank);
+        items.iter_mut().for_each(|right| *right = ranks[*right as usize]);
+        let table = self.table.as_ref().map(|table| ValueTable {
+            starts: (records.len() > items.len()).then_some(starts),
+            order: table.order.clone(),
+            ..table.with_columns(table.columns.iter().map(|own| own.restricted(&records)).collect())
+        });
+        let names = Side::BOTH.map(|side| {
+            self.kinds()[side].table(used[side].iter().map(|&vertex| self.names[side].get(vertex)))
+        });
+        Graph::new(names, Lists::from_parts(offsets, items, used[1].len() as u32), table)
     }
 
     /// Drops the edges that the file has too. The graph must have no values or repeats.

@@ -35,6 +35,9 @@ pub enum Format {
     Jsonl,
     /// Gene sets: a line is a set, a description, then its members (input only).
     Gmt,
+    /// A folder as 10x Genomics' Cell Ranger writes it: a matrix, its features and its barcodes. The
+    /// command writes it, and any reader detects it.
+    CellRanger,
 }
 
 /// The first word of a `.docs` file: the length of the list that holds the document count.
@@ -61,6 +64,11 @@ impl Format {
     /// The number of the first vertex, where vertices are numbered: 1 or 0.
     pub fn first_position(self) -> u64 {
         u64::from(matches!(self, Self::Mtx | Self::Konect))
+    }
+
+    /// Whether it has a line or a row for each record, which may stand in any order.
+    pub(crate) fn lists_records(self) -> bool {
+        matches!(self, Self::Tsv | Self::Csv | Self::Parquet | Self::Mtx | Self::Konect)
     }
 
     /// The format that a file's name suggests, under the extension of any compression.
@@ -123,6 +131,9 @@ pub fn freqs_beside(docs: &Path) -> PathBuf {
 
 impl fmt::Display for Format {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&format!("{self:?}").to_lowercase())
+        match self {
+            Self::CellRanger => f.pad("10x"),
+            _ => f.pad(&format!("{self:?}").to_lowercase()),
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! Reading and writing the formats that other tools use.
 
 #[cfg(feature = "parquet")]
-mod arrow;
+pub mod arrow;
 mod compression;
 mod format;
 mod read;
@@ -9,15 +9,27 @@ mod read;
 mod records;
 mod write;
 
+#[cfg(feature = "cli")]
+pub use compression::extension;
 pub use compression::{Compression, without_compression};
 pub use format::{Format, freqs_beside};
 #[cfg(feature = "cli")]
 pub use read::find_values;
 pub use read::text::parse_real;
 pub use read::{Input, ReadOptions, Spilled, Target};
+#[cfg(feature = "parquet")]
+pub use read::{VertexTable, cell_ranger};
 #[cfg(feature = "arrow")]
-pub use records::{ArrowBatches, ArrowLayout, ArrowRecords, DecodedNames, external_error};
-pub use write::{ExportOptions, Formulas, SpilledExport, export_unsorted, export_unsorted_with};
+pub use records::{
+    ArrowBatches, ArrowLayout, ArrowRecords, DecodedNames, OrderedLayout, external_error,
+};
+#[cfg(feature = "parquet")]
+pub use write::export_table;
+pub use write::{
+    Export, ExportOptions, ExportSource, ExtrasOfSource, Formulas, SpilledExport, export_unsorted,
+    export_unsorted_with,
+};
 
 #[cfg(not(feature = "parquet"))]
-const NO_PARQUET: &str = "this build has no Parquet support; install bigc with default features";
+pub const NO_PARQUET: &str =
+    "this build has no Parquet support; install bigc with default features";

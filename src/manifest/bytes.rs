@@ -1,6 +1,8 @@
 //! A manifest's bytes.
 
-use bigc_format::raw::{Fields, manifest_file, put_blob, put_field, put_varint};
+use std::sync::Arc;
+
+use bigc_format::raw::{Fields, Section, manifest_file, put_blob, put_field, put_varint};
 use bigc_format::raw::{read_field, read_manifest};
 use bigc_format::{Error, Name, Result, Schema, Side};
 
@@ -8,6 +10,7 @@ use super::part::bounds_of;
 use super::{Manifest, Part, PartId, PartList, ValueRange, fields_of};
 use crate::Index;
 use crate::graph::compare_names;
+use crate::graph::input_order::InputOrder;
 
 const UNSIGNED: u8 = 2;
 const SIGNED: u8 = 3;
@@ -22,11 +25,19 @@ const SIDES: [(Index, Side); 5] = [
     (Index::Striped, Side::Left),
     (Index::Striped, Side::Right),
 ];
+/// The sections that a manifest may have besides its own.
+const OPTIONAL: [Section; 5] = [
+    Section::SideLabels,
+    Section::ValueRanges,
+    Section::InputOrder,
+    Section::PartExtras,
+    Section::WriteRules,
+];
 
 impl Manifest {
     /// Reads and checks a whole manifest.
     pub fn from_bytes(bytes: &[u8]) -> crate::Result<Manifest> {
-        Ok(read_manifest(bytes.to_vec(), Self::read)?)
+        Ok(read_manifest(bytes.to_vec(), OPTIONAL, Self::read)?)
     }
 
     /// The whole file.
@@ -58,10 +69,28 @@ impl Manifest {
             }
             section
         });
-        manifest_file(out, [labels, ranges])
+        let order = self.order.as_ref().map(|order| order.to_bytes());
+        let has_extras = order.is_some() || self.parts.iter().any(|part| part.extras != 0);
+        let extras = has_extras.then(|| {
+            let mut section = Vec::new();
+            put_varint(&mut section, self.runs);
+            for part in self.parts.iter() {
+                section.push(part.extras);
+                put_varint(&mut section, part.first_run);
+            }
+            section
+        });
+        let rules = (self.has_stable_positions || !self.batch_ids.is_empty()).then(|| {
+            let mut section = vec![self.has_stable_positions.into()];
+            self.batch_ids.iter().for_each(|id| put_blob(&mut section, id.as_bytes()));
+            section
+        });
+        let optional = OPTIONAL.into_iter().zip([labels, ranges, order, extras, rules]);
+        manifest_file(out, optional.filter_map(|(kind, section)| Some((kind, section?))).collect())
     }
 
-    fn read(fields: &mut Fields, [labels, ranges]: [Option<Fields>; 2]) -> Result<Self> {
+    fn read(fields: &mut Fields, optional: [Option<Fields>; 5]) -> Result<Self> {
+        let [labels, ranges, order, extras, rules] = optional;
         let (sides, contents) = (fields.byte()?, fields.byte()?);
         let Some(&(index, side)) = SIDES.get(usize::from(sides)).filter(|_| contents <= 2) else {
             return Err(Error::Unsupported(format!("a manifest of kind {sides}, {contents}")));
@@ -77,6 +106,7 @@ impl Manifest {
                 part.value_ranges = columns.iter().map(read).collect::<Result<_>>()?;
             }
         }
+        let runs = extras.map_or(Ok(0), |extras| read_extras(extras, &mut parts))?;
         let parts = PartList::from_iter(parts);
         ensure(parts.len() as u64 == count, "it lists a part twice")?;
         let mut sizes = parts.iter().flat_map(|part| [part.file_bytes, part.records]);
@@ -88,8 +118,45 @@ impl Manifest {
         };
         let side_labels = labels.map(read_labels).transpose()?;
         let keeps_repeats = contents == 2;
-        Ok(Self { side, index, keeps_repeats, schema, side_labels, memory, parts })
+        let read_order = |order| InputOrder::read(order, schema.as_ref().filter(|_| keeps_repeats));
+        let order = order.map(read_order).transpose()?.map(Arc::new);
+        let (has_stable_positions, batch_ids) =
+            rules.map(read_rules).transpose()?.unwrap_or_default();
+        Ok(Self {
+            side,
+            index,
+            keeps_repeats,
+            schema,
+            side_labels,
+            memory,
+            parts,
+            order,
+            runs,
+            has_stable_positions,
+            batch_ids,
+        })
     }
+}
+
+/// Returns the number of runs.
+fn read_extras(mut fields: Fields, parts: &mut [Part]) -> Result<u64> {
+    let runs = fields.varint()?;
+    ensure(runs <= u64::MAX / 4, "its counts are too large")?;
+    for part in parts {
+        (part.extras, part.first_run) = (fields.byte()?, fields.varint()?);
+        ensure(part.first_run <= runs, "a part starts after the last run")?;
+        ensure(!part.is_annex() || part.records == 0, "a part has both a table and records")?;
+    }
+    Ok(runs)
+}
+
+fn read_rules(mut fields: Fields) -> Result<(bool, Vec<String>)> {
+    let has_stable_positions = fields.flag()?;
+    let mut batch_ids = Vec::new();
+    while !fields.rest().is_empty() {
+        batch_ids.push(fields.text()?.into());
+    }
+    Ok((has_stable_positions, batch_ids))
 }
 
 fn read_schema(fields: &mut Fields, has_values: bool) -> Result<Schema> {
@@ -133,7 +200,18 @@ fn read_part(fields: &mut Fields) -> Result<Part> {
     };
     let (left, right) = (side()?, side()?);
     let (vertices, bounds) = ([left.0, right.0], [left.1, right.1]);
-    Ok(Part { id, file_bytes, digest, edges, records, vertices, bounds, value_ranges: Vec::new() })
+    Ok(Part {
+        id,
+        file_bytes,
+        digest,
+        edges,
+        records,
+        vertices,
+        bounds,
+        value_ranges: Vec::new(),
+        extras: 0,
+        first_run: 0,
+    })
 }
 
 fn read_range<'a>(fields: &mut Fields<'a>) -> Result<Vec<Name<'a>>> {

@@ -5,6 +5,7 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use bigc_format::raw::Section;
 use bigc_format::{Error as FileError, Reader, Schema};
 
 use super::Manifest;
@@ -37,14 +38,19 @@ impl PartFiles {
     }
 
     pub fn open_in(storage: Arc<dyn Storage>) -> Result<Self> {
-        let location = storage.location().to_owned();
         let manifest = read_manifest(&*storage)?.ok_or_else(|| {
             let name = Manifest::FILE_NAME;
             let cause = format!("not a dataset, as it has no {name}; name one, or a file");
-            Error::dataset(&location, cause)
+            Error::dataset(storage.location(), cause)
         })?;
+        Ok(Self::listed_in(storage, manifest))
+    }
+
+    /// The parts of `manifest`, whether or not that is the one in the storage.
+    pub fn listed_in(storage: Arc<dyn Storage>, manifest: Manifest) -> Self {
+        let location = storage.location().to_owned();
         let source = PartSource::ByName(Box::new(move |name| storage.open(name)));
-        Ok(Self { manifest, location, source, is_remote: false })
+        Self { manifest, location, source, is_remote: false }
     }
 
     pub fn fetching<B: AsRef<[u8]> + Send + Sync + 'static>(
@@ -190,6 +196,7 @@ impl PartFiles {
         };
         kinds(self.manifest.schema()) == kinds(reader.schema())
             && reader.is_stored(self.manifest.side)
+            && reader.section(Section::InputOrder).is_some() == self.manifest.keeps_order()
             && (reader.schema().is_some() || !self.manifest.keeps_repeats)
     }
 }

@@ -16,6 +16,7 @@ pub struct PartList {
     parts: Vec<Part>,
     ids: HashSet<PartId>,
     kinds: [NameKind; 2],
+    with_extras: Vec<usize>,
     ranges: OnceLock<Box<Ranges>>,
 }
 
@@ -24,6 +25,7 @@ impl PartList {
     pub fn push(&mut self, part: Part) {
         if self.ids.insert(part.id) {
             self.kinds = Side::BOTH.map(|side| self.kinds[side].join(part.kind(side)));
+            self.with_extras.extend((part.extras != 0).then_some(self.parts.len()));
             self.parts.push(part);
             self.ranges = OnceLock::new();
         }
@@ -31,6 +33,11 @@ impl PartList {
 
     pub fn lists(&self, id: PartId) -> bool {
         self.ids.contains(&id)
+    }
+
+    /// The indices of the parts that have any extra section.
+    pub fn with_extras(&self) -> &[usize] {
+        &self.with_extras
     }
 
     pub fn kinds(&self) -> [NameKind; 2] {

@@ -1,21 +1,26 @@
 //! What a dataset consists of: its manifest, and the parts that it lists.
 
 mod bytes;
+mod changes;
 mod files;
 mod list;
+mod merge_policy;
 mod part;
 mod ranges;
 mod value_range;
 
+use std::sync::Arc;
+
+use bigc_format::raw::Section;
 use bigc_format::{Field, Name, Reader, Schema, Side};
 
+pub(crate) use self::changes::Replacement;
 pub(crate) use self::files::{PartFiles, folder_of, is_dataset, read_manifest};
 use self::list::PartList;
 pub use self::part::Part;
 pub(crate) use self::part::{PartId, Retirement};
 pub(crate) use self::value_range::{Bounds, ValueRange};
-use crate::error::excerpt;
-use crate::graph::hints;
+use crate::graph::input_order::InputOrder;
 use crate::graph::{GraphSchema, NameKind, end_field_for};
 use crate::{Error, Index, Result};
 
@@ -31,6 +36,11 @@ pub struct Manifest {
     pub(crate) side_labels: Option<[String; 2]>,
     pub(crate) memory: u64,
     pub(crate) parts: PartList,
+    pub(crate) order: Option<Arc<InputOrder>>,
+    /// With an order, the number after that of every record's run.
+    pub(crate) runs: u64,
+    pub(crate) has_stable_positions: bool,
+    pub(crate) batch_ids: Vec<String>,
 }
 
 impl Manifest {
@@ -89,64 +99,60 @@ impl Manifest {
         indices
     }
 
-    /// Takes in the parts of `other` that are not listed yet. A manifest with no parts takes its
-    /// schema too.
-    ///
-    /// Fails with [`Error::Schema`], and changes nothing, if the columns, their types or the stored
-    /// side differ; and with [`Error::Options`] past [`Self::MOST_PARTS`].
-    pub fn append(&mut self, other: &Manifest) -> Result<()> {
-        if self.parts.is_empty() && !other.parts.is_empty() {
-            self.clone_from(other);
-            return Ok(());
+    /// Whether the records come back in the order of the input.
+    pub fn keeps_order(&self) -> bool {
+        self.order.is_some()
+    }
+
+    /// Whether a table sets the positions of the vertices of `side`.
+    pub fn has_table(&self, side: Side) -> bool {
+        self.parts_holding(Section::VertexTable(side)).next().is_some()
+    }
+
+    /// Whether a vertex keeps its position through every change but an overwrite.
+    pub fn has_stable_positions(&self) -> bool {
+        self.has_stable_positions
+    }
+
+    /// The [batch ids](crate::DatasetWriter::batch_id) of all its writes, the oldest first.
+    pub fn batch_ids(&self) -> &[String] {
+        &self.batch_ids
+    }
+
+    /// A manifest with no parts, for graphs of this `schema`.
+    pub(crate) fn new(schema: &GraphSchema, side: Side, index: Index, memory: u64) -> Self {
+        Self {
+            side,
+            index,
+            keeps_repeats: schema.keeps_repeats,
+            schema: schema.shown_fields(),
+            side_labels: schema.side_labels.clone(),
+            memory,
+            parts: PartList::default(),
+            order: schema.order.clone(),
+            runs: 0,
+            has_stable_positions: false,
+            batch_ids: Vec::new(),
         }
-        if self.keeps_repeats != other.keeps_repeats || !self.has_columns_of(other) {
-            return Err(Error::Schema(format!(
-                "the new parts have another schema: {}, and the dataset has {}; convert them, or \
-                 write a dataset of their own",
-                other.describe(),
-                self.describe()
-            )));
-        }
-        if (self.index, self.side) != (other.index, other.side) && !other.parts.is_empty() {
-            let [own, new] = [&*self, other].map(|manifest| match manifest.index {
-                Index::Striped => format!("striped, by {} rows", manifest.side),
-                index => format!("{index:?}").to_lowercase(),
-            });
-            return Err(Error::Schema(format!(
-                "the new parts were written with `index = {new}`, and the dataset with \
-                 `index = {own}`; write them again"
-            )));
-        }
-        let new = Vec::from_iter(other.parts.iter().filter(|part| !self.parts.lists(part.id)));
-        Self::check_count(self.parts.len() + new.len())?;
-        new.into_iter().for_each(|part| self.parts.push(part.clone()));
-        self.memory = self.memory.max(other.memory);
-        self.side_labels = self.side_labels.take().or(other.side_labels.clone());
-        self.schema = self.schema.take().zip(other.schema.as_ref()).map(|(mut own, other)| {
-            let fields = own.ends.iter_mut().chain(&mut own.values).zip(fields_of(other));
-            for (own, other) in fields {
-                own.is_nullable |= other.is_nullable;
-                if hints::has(own, hints::NULL) {
-                    own.hint.clone_from(&other.hint);
-                }
-            }
-            own
-        });
-        Ok(())
+    }
+
+    /// The indices of the parts that have an extra `section`.
+    pub(crate) fn parts_holding(&self, section: Section) -> impl Iterator<Item = usize> {
+        let annexes = self.parts.with_extras().iter().copied();
+        annexes.filter(move |&index| self.parts[index].has(section))
     }
 
     /// The manifest of a dataset whose only part is this file.
     pub(crate) fn of_file(reader: &Reader) -> bigc_format::Result<Self> {
         let part = Part::describe(PartId { write: 0, number: 0 }, reader, 0)?;
-        let mut manifest = Self {
-            side: reader.stored_side(),
-            index: index_of(&reader.info()?),
-            keeps_repeats: reader.schema().is_some(),
-            schema: reader.schema().cloned(),
-            side_labels: None,
-            memory: 0,
-            parts: PartList::from_iter([part]),
-        };
+        let schema = GraphSchema::new(
+            Default::default(),
+            reader.schema().cloned(),
+            reader.schema().is_some(),
+        );
+        let mut manifest = Self::new(&schema, reader.stored_side(), index_of(&reader.info()?), 0);
+        manifest.parts.push(part);
+        manifest.order = InputOrder::of_file(reader)?.map(Arc::new);
         if reader.info()?.is_relabelled {
             let mut schema = manifest.graph_schema();
             schema.retype_ends();
@@ -174,10 +180,15 @@ impl Manifest {
         self.parts.kinds()
     }
 
-    /// What all parts have in common.
+    /// What all parts have in common, without the hidden columns.
     pub(crate) fn graph_schema(&self) -> GraphSchema {
         let schema = GraphSchema::new(self.kinds(), self.schema.clone(), self.keeps_repeats);
         GraphSchema { side_labels: self.side_labels.clone(), ..schema }
+    }
+
+    /// The same with them.
+    pub(crate) fn stored_schema(&self) -> GraphSchema {
+        self.graph_schema().with_order(self.order.clone())
     }
 
     /// The parts before the one at `index` that may share a pair with it, in any order.
@@ -199,13 +210,6 @@ impl Manifest {
         let Some((own, other)) = self.schema().zip(other.schema()) else { return true };
         let key = |field: &Field| (field.name.clone(), field.kind.clone());
         fields_of(own).map(key).eq(fields_of(other).map(key))
-    }
-
-    fn describe(&self) -> String {
-        let field = |field: &Field| format!("{} {}", excerpt(&field.name), field.kind);
-        let columns = self.schema().map(|all| Vec::from_iter(fields_of(all).map(field)).join(", "));
-        let what = if self.keeps_repeats { "records" } else { "a set of pairs" };
-        columns.map_or(what.into(), |columns| format!("{what} of {columns}"))
     }
 }
 

@@ -3,10 +3,11 @@
 use std::cmp::Ordering;
 use std::time::{Duration, SystemTime};
 
-use bigc_format::raw::NameTable;
+use bigc_format::raw::{NameTable, Section};
 use bigc_format::{Name, Reader, Result, Side};
 
 use super::ValueRange;
+use crate::graph::extras::EXTRA_SECTIONS;
 use crate::graph::{NameKind, compare_names};
 
 /// A part's file is named after these numbers, so a manifest cannot point outside its folder.
@@ -72,6 +73,10 @@ pub struct Part {
     pub(super) bounds: [NameTable; 2],
     /// One for each value column, or none if its writer did not tell.
     pub(crate) value_ranges: Vec<ValueRange>,
+    /// A bit for each of [`EXTRA_SECTIONS`] that it has.
+    pub(super) extras: u8,
+    /// What is added to the runs of its records, to put them after those of earlier writes.
+    pub(crate) first_run: u64,
 }
 
 impl Part {
@@ -91,13 +96,31 @@ impl Part {
             vertices,
             bounds: [bounds(Side::Left)?, bounds(Side::Right)?],
             value_ranges: Vec::new(),
+            extras: EXTRA_SECTIONS
+                .iter()
+                .rfold(0, |bits, &own| bits << 1 | u8::from(reader.section(own).is_some())),
+            first_run: 0,
         })
     }
 
     /// Whether `reader` has its counts and its ranges of names.
     pub(super) fn describes(&self, reader: &Reader) -> Result<bool> {
         let found = Self::describe(self.id, reader, self.digest)?;
-        Ok(Self { value_ranges: self.value_ranges.clone(), ..found } == *self)
+        Ok(Self { value_ranges: self.value_ranges.clone(), first_run: self.first_run, ..found }
+            == *self)
+    }
+
+    /// Whether it has one of [`EXTRA_SECTIONS`].
+    pub(crate) fn has(&self, section: Section) -> bool {
+        EXTRA_SECTIONS
+            .iter()
+            .position(|&own| own == section)
+            .is_some_and(|bit| self.extras >> bit & 1 == 1)
+    }
+
+    /// Whether it has a table or attachments. In a dataset, such a part has no records.
+    pub(crate) fn is_annex(&self) -> bool {
+        EXTRA_SECTIONS.iter().any(|&own| own != Section::IncompleteRecords && self.has(own))
     }
 
     /// Its name in the dataset's folder.

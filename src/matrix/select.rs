@@ -44,7 +44,7 @@ impl Matrix {
             return Err(Error::Options(format!("the {} positions must ascend", side.other())));
         }
         let may_be_direct =
-            self.dataset.indices().len() == 1 && across.is_none() && self.dataset.filter.is_none();
+            self.dataset.has_own_positions()? && across.is_none() && self.dataset.filter.is_none();
         let direct =
             may_be_direct.then(|| self.dataset.in_part(0, || Direct::new(self, side, lines)));
         let content = if let Some(direct) = direct.transpose()?.flatten() {
@@ -81,7 +81,7 @@ impl Matrix {
             let read = || self.pieces_of_part(index, side, lines, across);
             pieces.extend(self.dataset.in_part(index, read)?.into_iter().flatten());
         }
-        Ok(if self.dataset.indices().len() == 1 { pieces } else { merge(&pieces, self.combine) })
+        Ok(if self.dataset.has_own_positions()? { pieces } else { merge(&pieces, self.combine) })
     }
 
     fn pieces_of_part<T: Number>(

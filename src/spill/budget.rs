@@ -64,6 +64,16 @@ impl<'a> Budget<'a> {
         self.require(bytes + LEAST_MEMORY - FIXED_BYTES, what).map(|()| self.fixed += bytes)
     }
 
+    /// The budget for one of two tasks that run side by side.
+    pub fn halved(&self) -> Self {
+        Self { fixed: self.fixed + self.room() / 2, ..self.clone() }
+    }
+
+    /// The same, for work that nothing cancels.
+    pub fn detached(&self) -> Budget<'static> {
+        Budget { bytes: self.bytes, fixed: self.fixed, folder: self.folder.clone(), cancel: None }
+    }
+
     /// The most threads that there is memory for.
     pub fn threads(&self, level: Level) -> usize {
         let each = if level == Level::Max { 8 * BYTES_A_THREAD } else { BYTES_A_THREAD };
@@ -97,6 +107,11 @@ impl<'a> Budget<'a> {
         let advice = format!("{cause}; choose another folder for temporary files with `temp_dir`");
         Error::Io { path: self.folder.clone(), cause: io::Error::new(cause.kind(), advice) }
     }
+}
+
+/// What the data may take of a budget of so many `bytes`.
+pub fn room_in(bytes: u64) -> u64 {
+    bytes.max(LEAST_MEMORY) - FIXED_BYTES
 }
 
 /// The bytes that a size such as `512M`, `4G` or `1.5GiB` stands for. Each unit is 1,024 of the one

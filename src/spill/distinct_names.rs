@@ -24,7 +24,7 @@ impl<'a> DistinctNames<'a> {
         let offsets = running_totals(linked.iter().map(|&is_linked| is_linked.into()));
         let items = vec![0; offsets[linked.len()]];
         let lists = Lists::from_parts(offsets, items, 1);
-        self.0.add(Graph { names: [names, numbered(0, 1)], lists, table: None })
+        self.0.add(Graph::new([names, numbered(0, 1)], lists, None))
     }
 
     /// Calls `visit` with each name, and whether it has an edge in any graph.

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Seek, Write};
 
-use bigc_format::raw::{Cell, Dictionary, Lists, NameTable, TextNames, running_totals};
+use bigc_format::raw::{Dictionary, Lists, NameTable, TextNames, running_totals};
 use bigc_format::{Field, Name, Side, ValueType};
 
 use super::Budget;
@@ -38,15 +38,21 @@ impl<'a> GraphFile<'a> {
         put_graph(&mut out, graph).and_then(|()| out.flush()).map_err(|e| self.budget.failure(e))
     }
 
+    /// The graphs, from the first. Only one such pass may be under way at a time.
+    pub fn graphs(&self) -> Result<impl Iterator<Item = Result<Graph>> + Send + use<>> {
+        let budget = self.budget.detached();
+        let file = self.file.try_clone().map_err(|cause| budget.failure(cause))?;
+        let mut from = BufReader::with_capacity(BUFFER_BYTES, file);
+        from.rewind().map_err(|cause| budget.failure(cause))?;
+        Ok((0..self.count)
+            .map(move |_| get_graph(&mut from).map_err(|cause| budget.failure(cause))))
+    }
+
     /// Calls `visit` with each graph and its number.
     pub fn for_each(&self, mut visit: impl FnMut(usize, Graph) -> Result<()>) -> Result<()> {
-        let mut from = BufReader::with_capacity(BUFFER_BYTES, &self.file);
-        from.rewind().map_err(|cause| self.budget.failure(cause))?;
-        (0..self.count).try_for_each(|index| {
+        self.graphs()?.enumerate().try_for_each(|(index, graph)| {
             self.budget.check_cancelled()?;
-            visit(index, get_graph(&mut from).map_err(|cause| self.budget.failure(cause))?)?;
-            return_freed_memory();
-            Ok(())
+            visit(index, graph?).map(|()| return_freed_memory())
         })
     }
 }
@@ -71,24 +77,20 @@ fn get_graph(from: &mut impl Get) -> io::Result<Graph> {
     let offsets = running_totals(from.get_words()?.into_iter().map(|degree| degree as usize));
     let lists = Lists::from_parts(offsets, from.get_words()?, names[Side::Right].count());
     let Some(width) = from.get_count()?.checked_sub(1) else {
-        return Ok(Graph { names, lists, table: None });
+        return Ok(Graph::new(names, lists, None));
     };
     let starts = Some(from.get_words()?).filter(|starts| !starts.is_empty());
     let columns = (0..width).map(|_| get_column(from)).collect::<io::Result<_>>()?;
-    let table =
-        ValueTable { ends: [unknown_field(), unknown_field()], is_named: false, starts, columns };
-    Ok(Graph { names, lists, table: Some(table) })
+    let ends = [unknown_field(), unknown_field()];
+    let table = ValueTable { starts, ..ValueTable::new(ends, false, columns) };
+    Ok(Graph::new(names, lists, Some(table)))
 }
 
 fn get_column(from: &mut impl Get) -> io::Result<ValueColumn> {
     let mut dictionary = Dictionary::default();
     let mut buffer = Vec::new();
     for _ in 0..from.get()? {
-        from.get_cell(&mut buffer, |cell| match cell {
-            Cell::Key(key) => dictionary.keys.push(key),
-            Cell::Text(text) => dictionary.texts.push(text),
-            Cell::Exception(exception) => dictionary.exceptions.push(exception.clone()),
-        })?;
+        from.get_cell(&mut buffer, |cell| dictionary.push(cell))?;
     }
     Ok(ValueColumn { field: unknown_field(), dictionary, cells: from.get_words()? })
 }

@@ -14,14 +14,16 @@ mod graph_file;
 mod merge;
 mod name_file;
 mod slices;
+mod sorted;
 mod sorter;
 mod wire;
 
-pub use budget::{Budget, LEAST_MEMORY, parse_size};
+pub use budget::{Budget, LEAST_MEMORY, parse_size, room_in};
 pub use cutter::Cutter;
 pub use distinct_names::DistinctNames;
 pub use footprint::{Footprint, GraphSize};
 pub use graph_file::GraphFile;
 pub use name_file::NameFile;
 pub use slices::for_each_slice;
+pub use sorted::{OrderedPieces, Slices, SortedPieces};
 pub use sorter::Sorter;

@@ -55,7 +55,7 @@ pub fn for_each_slice(
 /// those that one record brings to a slice.
 fn value_texts(reader: &Reader, columns: &[usize]) -> Result<(u64, u64)> {
     let records = reader.records_with(columns)?;
-    let fields = reader.schema().map_or(&[][..], |schema| &schema.values);
+    let fields = reader.stored_schema().map_or(&[][..], |schema| &schema.values);
     let (mut all, mut one_record) = (0, 0);
     for (place, &column) in columns.iter().enumerate() {
         if fields[column].kind == ValueType::Text {

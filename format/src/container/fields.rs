@@ -63,6 +63,11 @@ impl<'a> Fields<'a> {
         self.body.bytes(place)
     }
 
+    /// All the unread bytes.
+    pub fn all(mut self) -> Result<&'a [u8]> {
+        self.bytes(self.rest.len() as u64)
+    }
+
     pub fn byte(&mut self) -> Result<u8> {
         Ok(self.bytes(1)?[0])
     }

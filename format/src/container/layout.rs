@@ -28,6 +28,16 @@ pub enum Section {
     PackedRows(Side),
     StripedRows(Side),
     PackedValues(Side),
+    /// How the records are sorted to stand in the input's order. A manifest may have it too.
+    InputOrder,
+    VertexTable(Side),
+    Attachments,
+    /// A file of its own, with the records that lack a name.
+    IncompleteRecords,
+    /// Beside a manifest: which parts have any of the three above.
+    PartExtras,
+    /// Beside a manifest: what its writers must keep to.
+    WriteRules,
     Notes,
     MapsDigest,
     Padding,
@@ -56,6 +66,12 @@ impl Section {
             Self::PackedRows(side) => [19, 20][side],
             Self::StripedRows(side) => [21, 22][side],
             Self::PackedValues(side) => [23, 24][side],
+            Self::InputOrder => 25,
+            Self::VertexTable(side) => [26, 27][side],
+            Self::Attachments => 28,
+            Self::IncompleteRecords => 29,
+            Self::PartExtras => 30,
+            Self::WriteRules => 31,
             Self::Notes => Self::FIRST_OPTIONAL,
             Self::MapsDigest => Self::FIRST_OPTIONAL + 1,
             Self::Padding => Self::FIRST_OPTIONAL + 2,
@@ -65,7 +81,7 @@ impl Section {
     }
 
     pub fn is_readable(kind: u16) -> bool {
-        matches!(kind, 1..=24 | Self::FIRST_OPTIONAL..)
+        matches!(kind, 1..=31 | Self::FIRST_OPTIONAL..)
     }
 }
 

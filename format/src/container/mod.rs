@@ -16,7 +16,7 @@ use self::layout::{
     CHECKSUM_BYTES, FIXED_HEADER_BYTES, ITEMS_PER_BYTE, MAGIC, PAGE_BYTES, TABLE_ENTRY_BYTES,
 };
 pub use self::layout::{Counts, Section, VERSION};
-pub use self::write::write_container;
+pub use self::write::{with_sections, write_container};
 use crate::error::ensure;
 use crate::{Error, Result};
 

@@ -3,7 +3,7 @@
 use byteorder::{ByteOrder, LittleEndian};
 
 use super::{Reader, SideValues};
-use crate::container::{Section, VERSION};
+use crate::container::{Fields, Section, VERSION};
 use crate::entries::BitUse;
 use crate::layout::StoredRows;
 use crate::store::Store;
@@ -33,8 +33,8 @@ pub struct Info {
     /// Each side whose lists are stored.
     pub stores: Vec<StoreInfo>,
     /// The bits spent on `degrees`, `references`, `copies`, `gaps`, `tables`, `index`, `orders`,
-    /// `names`, with values on `repeats` and `values`, and on the rest, `container`. They add up to
-    /// the whole file.
+    /// `names`, with values on `repeats` and `values`, where there are any on `input order`,
+    /// `vertex tables` and `attachments`, and on the rest, `container`. They add up to the whole file.
     pub bits: Vec<(&'static str, u64)>,
     /// Each value column.
     pub values: Vec<ValueInfo>,
@@ -98,6 +98,8 @@ impl Reader {
                 stripes,
             }
         };
+        let mut values = self.value_infos();
+        let hidden = values.split_off(self.schema().map_or(0, |schema| schema.values.len()));
         Ok(Info {
             version: VERSION,
             file_bytes: self.file.file_bytes() as u64,
@@ -106,8 +108,8 @@ impl Reader {
                 .map(|side| if has_names(side) { self.names[side].kind() } else { "none" }),
             notes: self.notes()?,
             stores: self.stores.iter().map(describe).collect(),
-            bits: self.bits()?,
-            values: self.value_infos(),
+            bits: self.bits(hidden.iter().map(|own| own.bits).sum())?,
+            values,
         })
     }
 
@@ -116,6 +118,12 @@ impl Reader {
     pub fn maps_digest(&self) -> Result<Option<u64>> {
         let fields = self.file.fields(Section::MapsDigest);
         fields.map(|mut fields| fields.bytes(8).map(LittleEndian::read_u64)).transpose()
+    }
+
+    /// A cursor over a section whose fields only the `bigc` crate knows.
+    #[doc(hidden)]
+    pub fn section(&self, section: Section) -> Option<Fields<'_>> {
+        self.file.fields(section)
     }
 
     /// A checksum of the file's checksums, by which a manifest knows its parts. It reads a 4,096th
@@ -164,7 +172,8 @@ impl Reader {
         catalog.schema.values.iter().enumerate().map(describe).collect()
     }
 
-    fn bits(&self) -> Result<Vec<(&'static str, u64)>> {
+    /// `hidden` are the bits of the hidden columns.
+    fn bits(&self, hidden: u64) -> Result<Vec<(&'static str, u64)>> {
         let in_stores = |part: usize| {
             self.stores.iter().map(|store| row_bits(&store.rows)[part]).fold(0, u64::saturating_add)
         };
@@ -195,8 +204,15 @@ impl Reader {
                 + in_sections(Section::PackedValues)
                 + in_sections(Section::RecordRuns)
                 + 8 * schema.len() as u64;
-            bits.extend([("repeats", repeats), ("values", all - repeats)]);
+            bits.extend([("repeats", repeats), ("values", all - repeats - hidden)]);
         }
+        let of = |section| self.file.place(section).map_or(0, |place| 8 * place.len() as u64);
+        let extras = [
+            ("input order", hidden + of(Section::InputOrder) + of(Section::IncompleteRecords)),
+            ("vertex tables", in_sections(Section::VertexTable)),
+            ("attachments", of(Section::Attachments)),
+        ];
+        bits.extend(extras.into_iter().filter(|&(_, bits)| bits > 0));
         let rest = bits
             .iter()
             .try_fold(self.file.file_bytes() as u64 * 8, |rest, (_, bits)| rest.checked_sub(*bits));

@@ -20,6 +20,8 @@ const TIME: u8 = 14;
 const DURATION: u8 = 15;
 const LOCAL_TIMESTAMP: u8 = 16;
 const ZONED_TIMESTAMP: u8 = 17;
+/// The last columns of a file that keeps the input's order: each record's form, run and rank.
+pub const HIDDEN_TYPES: [ValueType; 3] = [ValueType::Text, ValueType::UInt64, ValueType::UInt64];
 const BROKEN: &str = "its schema contradicts itself";
 
 /// The section for `schema`, with the bytes of each value column's codebook.
@@ -78,6 +80,8 @@ pub fn read_field(fields: &mut Fields) -> Result<Field> {
 /// The schema section of an open file.
 pub struct Catalog {
     pub schema: Schema,
+    /// The schema without the hidden columns, if there are any.
+    pub shown: Option<Schema>,
     pub records: u64,
     /// Where each codebook lies. It is opened on first use.
     codebooks: Vec<(Range<usize>, OnceLock<StoredCodebook>)>,
@@ -85,9 +89,13 @@ pub struct Catalog {
 
 impl Catalog {
     pub fn open(file: &Container) -> Result<Option<Self>> {
-        let Some(mut fields) = file.fields(Section::Schema) else { return Ok(None) };
+        let keeps_order = file.place(Section::InputOrder).is_some();
+        let Some(mut fields) = file.fields(Section::Schema) else {
+            return ensure(!keeps_order, "it has an order and no records").map(|()| None);
+        };
         let (records, is_named, columns) = (fields.varint()?, fields.flag()?, fields.varint()?);
-        let (edges, most_columns) = (file.counts.edges, Schema::MOST_VALUES as u64);
+        let edges = file.counts.edges;
+        let most_columns = (Schema::MOST_VALUES + HIDDEN_TYPES.len()) as u64;
         ensure(records >= edges && (edges > 0 || records == 0) && columns <= most_columns, BROKEN)?;
         file.check_items(cell_count(records, columns as usize))?;
         let ends = [read_field(&mut fields)?, read_field(&mut fields)?];
@@ -95,7 +103,9 @@ impl Catalog {
         let codebooks = (0..columns)
             .map(|_| Ok((fields.skip_blob()?, OnceLock::new())))
             .collect::<Result<_>>()?;
-        Ok(Some(Self { schema: Schema { ends, values, is_named }, records, codebooks }))
+        let schema = Schema { ends, values, is_named };
+        let shown = keeps_order.then(|| without_hidden(&schema)).transpose()?;
+        Ok(Some(Self { schema, shown, records, codebooks }))
     }
 
     pub fn codebook(&self, file: &Container, column: usize) -> Result<&StoredCodebook> {
@@ -108,6 +118,12 @@ impl Catalog {
     pub fn codebook_bytes(&self, column: usize) -> usize {
         self.codebooks[column].0.len()
     }
+}
+
+fn without_hidden(schema: &Schema) -> Result<Schema> {
+    let mut shown = schema.clone();
+    let hidden = shown.values.split_off(schema.values.len().saturating_sub(HIDDEN_TYPES.len()));
+    ensure(hidden.into_iter().map(|field| field.kind).eq(HIDDEN_TYPES), BROKEN).map(|()| shown)
 }
 
 /// What a table counts for in the bound on a file's items.

@@ -39,6 +39,15 @@ impl Dictionary {
         self.ordinary_count() + self.exceptions.len()
     }
 
+    /// Adds `cell` after the others of its kind.
+    pub fn push(&mut self, cell: Cell) {
+        match cell {
+            Cell::Key(key) => self.keys.push(key),
+            Cell::Text(text) => self.texts.push(text),
+            Cell::Exception(exception) => self.exceptions.push(exception.clone()),
+        }
+    }
+
     #[inline]
     pub fn cell(&self, index: u32) -> Cell<'_> {
         match (self.keys.get(index as usize), (index as usize).checked_sub(self.ordinary_count())) {

@@ -15,7 +15,7 @@ mod schema;
 mod section;
 mod tokens;
 
-pub use self::catalog::{Catalog, cell_count, put_field, read_field, schema_section};
+pub use self::catalog::{Catalog, HIDDEN_TYPES, cell_count, put_field, read_field, schema_section};
 pub use self::codebook::{Codebook, StoredCodebook};
 pub use self::dictionary::{Cell, Dictionary, Exception};
 pub use self::grid::Grid;

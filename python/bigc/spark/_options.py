@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from .._places import is_url
-from .._writing import Job
+from .._writing import Job, Rules
 
 DEFAULT_MEMORY = "512M"
 
@@ -40,8 +40,8 @@ class Options:
         labels = self._given.get("values")
         return None if labels is None else [own.strip() for own in labels.split(",") if own.strip()]
 
-    def flag(self, name: str) -> bool:
-        given = self._given.get(name, "false").lower()
+    def flag(self, name: str, default: bool = False) -> bool:
+        given = self._given.get(name, str(default)).lower()
         if given not in ("true", "false"):
             raise ValueError(f"`{name}` is true or false, not {given!r}")
         return given == "true"
@@ -56,4 +56,9 @@ class Options:
             memory=self._given.get("memory", DEFAULT_MEMORY),
             temp_dir=self._given.get("temp_dir"),
             rows="left",
+            rules=Rules(
+                stable_positions=self.flag("stable_positions"),
+                batch_id=self._given.get("batch_id"),
+                merge=self.flag("merge", default=True),
+            ),
         )

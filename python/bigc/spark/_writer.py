@@ -2,6 +2,7 @@
 
 import dataclasses
 import tempfile
+import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -44,7 +45,8 @@ class Writer(DataSourceArrowWriter):
         return Staged(self._write(writer, iterator, threads))
 
     def commit(self, messages: list[WriterCommitMessage | None]) -> None:
-        self._job.writer(self._folder, self._mode).commit(self._joined(messages))
+        for warning in self._job.writer(self._folder, self._mode).commit(self._joined(messages)):
+            warnings.warn(warning, stacklevel=1)
 
     def abort(self, messages: list[WriterCommitMessage | None]) -> None:
         self._job.writer(self._folder, "stage").discard(self._joined(messages))
@@ -54,7 +56,7 @@ class Writer(DataSourceArrowWriter):
     ) -> _native.Manifest:
         alike = (batch.cast(self._schema) for batch in batches)
         stream = pa.RecordBatchReader.from_batches(self._schema, alike)
-        return writer.write(*prepare(stream, self._request), threads, lambda _: None)[0]
+        return writer.write(*prepare(stream, self._request), [], threads, lambda _: None)[0]
 
     def _joined(self, messages: list[WriterCommitMessage | None]) -> _native.Manifest:
         return self._empty.joined([own.parts for own in messages if isinstance(own, Staged)])

@@ -29,6 +29,6 @@ impl Args {
         let (options, warnings) = self.compression.for_compress(false)?;
         console.warn(warnings);
         Writing { folder: &self.dataset, options: &options, budget: &self.budget, console }
-            .compact()
+            .rewrite(|writer| writer.compact_with())
     }
 }

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use crate::cli::console::{Console, rate_of};
 use crate::cli::datasets::Writing;
 use crate::cli::files::read_inputs;
-use crate::cli::flags::{BudgetFlags, CompressionFlags, InputFlags};
+use crate::cli::flags::{BudgetFlags, CompressionFlags, ExtraFlags, InputFlags};
 use crate::cli::outputs::Outputs;
 use crate::cli::paths::{is_stream, keep_off_terminal, name_of, name_of_all};
 use crate::cli::wrong_call::WrongCall;
@@ -22,6 +22,8 @@ use crate::{Compressor, Dataset, Maps, WriteMode};
 Examples:
   bigc compress ratings.csv                          writes ratings.bigc, of the pairs alone
   bigc compress ratings.csv --values                 keeps the other columns and the repeats
+  bigc compress log.csv --keep-order                 comes back byte for byte
+  bigc compress ratings.csv --right-table films.csv  keeps the films' titles and their order
   bigc compress jan.csv feb.csv -o q1.bigc           one graph of several inputs
   bigc compress plays.csv.gz --columns user,track    picks two columns by name
   bigc compress train.txt --from adjacency --index both
@@ -37,12 +39,17 @@ pub struct Args {
     output: Option<PathBuf>,
     /// Renumber both sides from 0 and keep no names in the file; line k (from 0) of DIR/left.txt
     /// and DIR/right.txt is the name of vertex k
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["keep_order", "left_table", "right_table"])]
     relabel: Option<PathBuf>,
+    /// For a dataset: a vertex keeps its row or column for good, and new ones come last
+    #[arg(long, requires = "memory")]
+    stable_positions: bool,
     #[command(flatten)]
     budget: BudgetFlags,
     #[command(flatten)]
     input_flags: InputFlags,
+    #[command(flatten)]
+    extras: ExtraFlags,
     #[command(flatten)]
     compression: CompressionFlags,
 }
@@ -62,16 +69,28 @@ impl Args {
             let mode = if force { WriteMode::Overwrite } else { WriteMode::Create };
             let writing =
                 Writing { folder: &path, options: &options, budget: &self.budget, console };
-            return writing.write(&self.inputs, &self.input_flags.options(), mode);
+            return writing.write(&self.inputs, (&self.input_flags, &self.extras), |writer| {
+                match self.stable_positions {
+                    true => writer.mode(mode).stable_positions(),
+                    false => writer.mode(mode),
+                }
+            });
         }
         console.warn(self.budget.idle());
         keep_off_terminal(&path)?;
-        let mut outputs = Outputs::new(self.inputs.clone(), force);
+        let mut outputs = Outputs::new(self.extras.with_files(&self.inputs), force);
         let map_files = self.relabel.map(|folder| outputs.claim_maps(&folder)).transpose()?;
         let output = outputs.claim(&path)?;
 
-        let graph = read_inputs(&self.inputs, &self.input_flags.options(), console)?;
+        let graph =
+            read_inputs(&self.inputs, &self.extras.add_to(self.input_flags.options())?, console)?;
         if options.relabel {
+            let loss = "the input's order and tables not stored, as a relabelled file has no names";
+            ensure!(
+                !(graph.has_extras() && self.input_flags.options().strict),
+                "{loss}; leave out --strict or --relabel"
+            );
+            console.warn(graph.has_extras().then_some(loss));
             Maps::check_names(&graph).with_context(|| name_of_all(&self.inputs))?;
         }
         let mut file = Vec::new();

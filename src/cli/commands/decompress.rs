@@ -8,13 +8,14 @@ use anyhow::{Context, Result, ensure};
 use crate::cli::console::Console;
 use crate::cli::exports::export;
 use crate::cli::files::open;
-use crate::cli::flags::{BudgetFlags, ExportFlags, FilterFlags, ValueFlags};
+use crate::cli::flags::{BudgetFlags, ExportFlags, FilterFlags, ValueFlags, side};
 use crate::cli::memory::return_large_blocks;
 use crate::cli::outputs::{Outputs, map_paths};
 use crate::cli::paths::{STANDARD_STREAM, name_of};
+use crate::cli::tables;
 use crate::cli::wrong_call::WrongCall;
-use crate::output::commit;
-use crate::{Dataset, Format, Maps};
+use crate::output::{Stream, commit};
+use crate::{Dataset, Format, Maps, Side};
 
 /// Write the graph of a bigc file or a dataset as text, a matrix or a table
 #[derive(clap::Args)]
@@ -23,6 +24,8 @@ Examples:
   bigc decompress ratings.bigc                       left<TAB>right<TAB>values lines, sorted
   bigc decompress ratings.bigc --values=rating       leaves the other columns out
   bigc decompress ratings.bigc --where 'rating>=4' -o liked.csv.gz
+  bigc decompress ratings.bigc --table right -o films.csv
+  bigc decompress cells.bigc --to 10x -o cells       a folder as Cell Ranger writes it
   bigc decompress edges.bigc --map maps              undoes --relabel maps
   bigc decompress tags.bigc -o tags.npz --renumber --save-names names
   bigc decompress huge.bigc --memory 1G -o huge.parquet
@@ -39,6 +42,10 @@ pub struct Args {
     values: ValueFlags,
     #[command(flatten)]
     filter: FilterFlags,
+    /// Write that side's table instead of the records, as tsv, csv or parquet
+    #[arg(long, value_name = "SIDE", value_parser = side(),
+          conflicts_with_all = ["values", "no_values", "filters", "map", "unsorted", "renumber"])]
+    table: Option<Side>,
     /// Give a relabelled graph its names back, from the folder that --relabel wrote
     #[arg(long, value_name = "DIR")]
     map: Option<PathBuf>,
@@ -69,10 +76,30 @@ impl Args {
         let map_files = self.map.iter().flat_map(|folder| map_paths(folder));
         let mut outputs = Outputs::new(map_files.chain([self.file.clone()]), force);
         let names = self.save_names.map(|folder| outputs.claim_maps(&folder)).transpose()?;
-        let output = outputs.claim(&self.output)?;
+        let names_folder =
+            self.output.is_dir() || self.output.as_os_str().as_encoded_bytes().ends_with(b"/");
+        let format = self.export.format(&self.output);
+        let is_folder = format == Some(Format::CellRanger)
+            || format.is_none() && names_folder && !Dataset::is_at(&self.output);
+        let output = (!is_folder).then(|| outputs.claim(&self.output)).transpose()?;
 
         let dataset = self.budget.for_dataset(self.filter.apply(open(&self.file, console)?)?);
         let columns = self.values.columns(dataset.manifest().schema())?;
+        let Some(output) = output else {
+            if self.table.is_some() || names.is_some() || self.map.is_some() || self.unsorted {
+                return Err(WrongCall(
+                    "a 10x folder takes no --table, --save-names, --map or --unsorted",
+                )
+                .into());
+            }
+            let folder = tables::Folder { path: &self.output, is_asked: format.is_some(), console };
+            return folder.write(&dataset, columns.as_deref(), options, &mut outputs);
+        };
+        if let Some(side) = self.table {
+            return tables::write(&dataset, side, output, &options, console);
+        }
+        let is_whole = columns.is_some() && !self.unsorted && !self.renumber;
+        options.to = format.or(dataset.text_format().filter(|_| is_whole)).unwrap_or(options.to);
         let has_values = columns.as_ref().is_some_and(|columns| !columns.is_empty());
         let maps = self.map.map(|folder| read_maps(&folder, &dataset, console));
         let maps = maps.transpose().with_context(|| name_of(&self.file))?;
@@ -87,8 +114,12 @@ impl Args {
             !self.unsorted,
             &options,
             |graph| {
-                let names =
-                    names.map(|files| files.prepare_with(|side, out| graph.write_names(side, out)));
+                let write_names = |side, out: &mut Stream| match dataset.manifest().has_table(side)
+                {
+                    true => dataset.names(side)?.iter().try_for_each(Maps::line_writer(out)),
+                    false => graph.write_names(side, out),
+                };
+                let names = names.map(|files| files.prepare_with(write_names));
                 let mut written = names.transpose()?.unwrap_or_default();
                 written.extend(export(
                     &graph,

@@ -36,7 +36,11 @@ impl Args {
         let side = if self.left { Side::Left } else { Side::Right };
         let dataset = self.filter.apply(open(&self.file, console)?)?;
         let mut text = Vec::new();
-        for (name, degree) in dataset.names(side)?.iter().zip(dataset.degrees(side)?) {
+        let names = dataset.names(side)?;
+        // A position whose vertex has been removed has no name.
+        for (name, degree) in
+            names.iter().zip(dataset.degrees(side)?).filter(|own| own.0 != Name::Text(""))
+        {
             if let Name::Text(name) = name {
                 check_single_field("name", name)?;
             }

@@ -10,6 +10,7 @@ mod degrees;
 mod info;
 mod manual;
 mod neighbors;
+mod remove;
 mod reorder;
 mod verify;
 
@@ -24,6 +25,7 @@ pub enum Command {
     Decompress(decompress::Args),
     Append(append::Args),
     Compact(compact::Args),
+    Remove(remove::Args),
     #[command(alias = "neighbours")]
     Neighbors(neighbors::Args),
     Degrees(degrees::Args),
@@ -44,6 +46,7 @@ impl Command {
             Self::Decompress(args) => args.run(force, console),
             Self::Append(args) => args.run(console),
             Self::Compact(args) => args.run(console),
+            Self::Remove(args) => args.run(console),
             Self::Neighbors(args) => args.run(console),
             Self::Degrees(args) => args.run(console),
             Self::Info(args) => args.run(console),

@@ -178,7 +178,7 @@ fn known(
 }
 
 /// The names given, with the lines of standard input in place of a dash.
-fn expand(given: &[String]) -> Result<Vec<String>> {
+pub fn expand(given: &[String]) -> Result<Vec<String>> {
     let mut names = Vec::new();
     for name in given {
         if name != STANDARD_STREAM {

@@ -11,8 +11,8 @@ use crate::cli::files::read_graph;
 use crate::cli::flags::{CompressionFlags, ExportFlags, InputFlags};
 use crate::cli::outputs::Outputs;
 use crate::cli::paths::name_of;
-use crate::dataset::Export;
 use crate::error::shown;
+use crate::io::{Export, ExportSource};
 use crate::output::commit;
 
 /// Renumber a graph so that another compressor does better on it
@@ -57,7 +57,8 @@ impl Args {
         let mut written = map_files.prepare(&Maps::new(&graph, &order)?)?;
         let graph = graph.reordered(&order)?;
         let has_values = !graph.columns().is_empty();
-        let graph = Export::InMemory(&graph);
+        let graph =
+            Export { source: ExportSource::InMemory(&graph, None), extras: Default::default() };
         written.extend(export(&graph, has_values, &format, output, &mut outputs, console)?);
         commit(written)?;
         console.summary(format_args!(

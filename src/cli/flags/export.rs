@@ -1,13 +1,12 @@
 //! The flags behind [`ExportOptions`].
 
-use std::ffi::OsStr;
 use std::path::Path;
 
 use super::{Choices, FORMATS, one_of};
 use crate::cli::console::Console;
 use crate::cli::paths::{is_standard, keep_off_terminal};
 use crate::cli::wrong_call::WrongCall;
-use crate::io::without_compression;
+use crate::io::{extension, without_compression};
 use crate::{ExportOptions, Format, Formulas};
 
 /// The extensions of formats for tables, matrices and graphs that an output is never in.
@@ -24,7 +23,7 @@ const FORMULAS: Choices<Formulas> = &[
 
 #[derive(clap::Args)]
 pub struct ExportFlags {
-    /// The output's format [default: by the extension of OUT, or else tsv]
+    /// The output's format [default: by the extension of OUT, or else that of an input that was kept whole, or tsv]
     #[arg(long, value_name = "FORMAT", value_parser = one_of(FORMATS))]
     to: Option<Format>,
     /// What CSV does with a name or a text value that a spreadsheet would run, such as =SUM(A1)
@@ -33,10 +32,15 @@ pub struct ExportFlags {
 }
 
 impl ExportFlags {
+    /// `None` if neither the flag nor the name says.
+    pub fn format(&self, path: &Path) -> Option<Format> {
+        self.to.or(Format::from_name(path))
+    }
+
     pub fn options(&self, path: &Path, console: &Console) -> Result<ExportOptions, WrongCall> {
-        let format = self.to.or(Format::from_name(path)).unwrap_or(Format::Tsv);
-        let extension = without_compression(path).extension().map(OsStr::to_ascii_lowercase);
-        let other = OTHER_FORMATS.split(' ').find(|&own| extension == Some(own.into()));
+        let format = self.format(path).unwrap_or(Format::Tsv);
+        let extension = extension(&without_compression(path));
+        let other = OTHER_FORMATS.split(' ').find(|&own| extension == own);
         console.warn(other.filter(|_| self.to.is_none()).map(|other| {
             format!("bigc does not write .{other} files, so this one is text; --to picks a format")
         }));

@@ -11,7 +11,14 @@ pub struct FilterFlags {
 }
 
 impl FilterFlags {
+    /// All of them as one, if there are any.
+    pub fn filter(&self) -> Result<Option<Filter>> {
+        let filters =
+            self.filters.iter().map(|text| text.parse()).collect::<Result<Vec<Filter>>>()?;
+        Ok((!filters.is_empty()).then(|| Filter::all(filters)))
+    }
+
     pub fn apply(&self, dataset: Dataset) -> Result<Dataset> {
-        self.filters.iter().try_fold(dataset, |all, text| all.filtered(&text.parse::<Filter>()?))
+        self.filter()?.iter().try_fold(dataset, |all, filter| all.filtered(filter))
     }
 }

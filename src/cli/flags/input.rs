@@ -74,6 +74,7 @@ impl InputFlags {
             skip_incomplete: self.skip_incomplete,
             drop_isolated: self.drop_isolated,
             strict: self.strict,
+            ..ReadOptions::default()
         }
     }
 }

@@ -3,6 +3,7 @@
 mod budget;
 mod compression;
 mod export;
+mod extras;
 mod filter;
 mod input;
 mod values;
@@ -12,10 +13,11 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 pub use self::budget::BudgetFlags;
 pub use self::compression::CompressionFlags;
 pub use self::export::ExportFlags;
+pub use self::extras::ExtraFlags;
 pub use self::filter::FilterFlags;
 pub use self::input::InputFlags;
 pub use self::values::ValueFlags;
-use crate::Format;
+use crate::{Format, Side};
 
 /// The values of a flag, each with its name and its help, which may be empty.
 type Choices<T> = &'static [(&'static str, T, &'static str)];
@@ -33,7 +35,14 @@ const FORMATS: Choices<Format> = &[
     ("zuckerli", Format::Zuckerli, "Zuckerli's uncompressed input file"),
     ("jsonl", Format::Jsonl, "JSON Lines, an object a line (input only)"),
     ("gmt", Format::Gmt, "Gene sets: a set, a description, then its members (input only)"),
+    ("10x", Format::CellRanger, "A folder with a matrix, its features and its barcodes"),
 ];
+
+const SIDES: Choices<Side> = &[("left", Side::Left, ""), ("right", Side::Right, "")];
+
+pub fn side() -> impl TypedValueParser<Value = Side> {
+    one_of(SIDES)
+}
 
 fn one_of<T: Copy + Send + Sync>(choices: Choices<T>) -> impl TypedValueParser<Value = T> {
     let values = choices.iter().map(|&(name, _, help)| {

@@ -77,7 +77,8 @@ impl PackedValueWriter {
     pub fn table(&self, graph: &Graph, values: Vec<StoredRecords>) -> StoredTable {
         let codebooks: Vec<Vec<u8>> =
             self.numberings.par_iter().map(|numbering| numbering.book.to_bytes()).collect();
-        let (schema, records) = (graph.schema().expect("it has values"), graph.record_count());
+        let schema = graph.table.as_ref().expect("it has values").schema();
+        let records = graph.record_count();
         let schema = schema_section(&schema, records, &codebooks);
         StoredTable { records, columns: codebooks.len(), schema, values }
     }

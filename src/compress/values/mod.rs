@@ -47,7 +47,7 @@ impl<'a> ValueWriter<'a> {
         let numberings: Vec<Numbering> = table.columns.par_iter().map(Numbering::new).collect();
         // Sorting a pair's records saves most in the column that tells them apart best.
         let variety = |&column: &usize| (table.columns[column].dictionary.count(), Reverse(column));
-        let leader = (0..numberings.len())
+        let leader = (0..table.shown_count())
             .max_by_key(variety)
             .filter(|_| table.starts.is_some())
             .unwrap_or(0);
@@ -64,9 +64,13 @@ impl<'a> ValueWriter<'a> {
             self.stored(graph, &Placement::in_input_order(side, graph.vertex_count(side)), true);
         let choices =
             self.for_each_column(&stored, |_, data| data.choose(None).without_tables())?;
+        // The hidden columns must not turn the side that queries are quick on.
+        let hidden = self.table.shown_count()..self.numberings.len();
+        let counted = choices.iter().enumerate().filter(|own| !hidden.contains(&own.0));
+        let counted = counted.map(|(_, choice)| choice);
         let streams =
-            choices.iter().filter(|(bits, _)| *bits > stored.block_count() as f64).count();
-        let bits: f64 = choices.iter().map(|(bits, _)| bits).sum();
+            counted.clone().filter(|(bits, _)| *bits > stored.block_count() as f64).count();
+        let bits: f64 = counted.map(|(bits, _)| bits).sum();
         self.shortlists[side] = Some(choices.into_iter().map(|(_, shortlist)| shortlist).collect());
         Ok(bits + BLOCK_BITS * (streams * stored.block_count()) as f64)
     }

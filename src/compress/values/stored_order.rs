@@ -43,7 +43,7 @@ impl StoredOrder {
     ) -> Self {
         let table = graph.table.as_ref().expect("the graph has values");
         let (pairs, edges) = placed_edges(graph, placement);
-        let streams = numberings.len() + usize::from(table.starts.is_some());
+        let streams = table.shown_count() + usize::from(table.starts.is_some());
         let weight = if is_seekable {
             BLOCK_WEIGHT * streams.clamp(1, MOST_WEIGHED_STREAMS)
         } else {

@@ -6,7 +6,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use bigc_format::raw::NameTable;
-use bigc_format::{Field, Schema, Side};
+use bigc_format::{Field, Side};
 
 pub use self::sink::{Sink, SinkInto};
 use super::allocator::return_freed_memory;
@@ -157,7 +157,7 @@ impl Intake {
         let (names, blocks) = self.ranked(shape)?;
         let lists = assemble(blocks, names[0].count(), names[1].count());
         return_freed_memory();
-        Ok(Graph { names, lists, table: None })
+        Ok(Graph::new(names, lists, None))
     }
 
     /// Like [`Self::finish`], but every edge taken stays a record of its own.
@@ -173,8 +173,8 @@ impl Intake {
             assemble_records(blocks, names[0].count(), names[1].count(), &mut columns);
         return_freed_memory();
         let fields = End::fields(ends.as_ref(), names.each_ref().map(NameKind::of));
-        let table = ValueTable { ends: fields, is_named: ends.is_some(), starts, columns };
-        Ok(Graph { names, lists, table: Some(table) })
+        let table = ValueTable { starts, ..ValueTable::new(fields, ends.is_some(), columns) };
+        Ok(Graph::new(names, lists, Some(table)))
     }
 
     /// The names, and the edges in the order of the input with ranks for their ends.
@@ -203,7 +203,7 @@ impl Attached {
         let Self { ends, columns } = self;
         check_columns(&columns, graph.edge_count())?;
         let fields = End::fields(ends.as_ref(), graph.names.each_ref().map(NameKind::of));
-        let table = ValueTable { ends: fields, is_named: ends.is_some(), starts: None, columns };
+        let table = ValueTable::new(fields, ends.is_some(), columns);
         Ok(Graph { table: Some(table), ..graph })
     }
 }
@@ -211,12 +211,6 @@ impl Attached {
 fn check_columns(columns: &[ValueColumn], records: u64) -> Result<(), Fault> {
     let cause = if records > MAX_RECORDS {
         format!("{records} records are past the limit of {MAX_RECORDS}; split the input")
-    } else if columns.len() > Schema::MOST_VALUES {
-        format!(
-            "{} value columns are past the limit of {}; pick some with `values`",
-            columns.len(),
-            Schema::MOST_VALUES
-        )
     } else if let Some(column) = columns.iter().find(|column| column.cells.len() as u64 != records)
     {
         let name = excerpt(&column.field.name);

@@ -76,6 +76,12 @@ impl<I: Deref<Target = Intake>> SinkInto<I> {
         self.fields.push_quoted(&self.intake.fields, column, text)
     }
 
+    /// Adds the last field of a column again.
+    #[inline]
+    pub fn repeat_field(&mut self, column: usize) {
+        self.fields.repeat(column);
+    }
+
     /// Adds a vertex that may have no edge.
     pub fn vertex(&mut self, side: Side, key: Key) {
         self.listed[side].push(key.0);

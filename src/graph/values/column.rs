@@ -32,11 +32,7 @@ impl ValueColumn {
         let mut ranks = vec![0; found.len()];
         for equal in order.chunk_by(|a, b| plain(a) == plain(b)) {
             equal.iter().for_each(|&index| ranks[index as usize] = dictionary.count() as u32);
-            match plain(&equal[0]) {
-                Cell::Key(key) => dictionary.keys.push(key),
-                Cell::Text(text) => dictionary.texts.push(text),
-                Cell::Exception(exception) => dictionary.exceptions.push(exception.clone()),
-            }
+            dictionary.push(plain(&equal[0]));
         }
         cells.par_iter_mut().for_each(|cell| *cell = ranks[*cell as usize]);
         Self { field, dictionary, cells }
@@ -88,6 +84,16 @@ impl ValueColumn {
             _ => Cell::Text(text),
         });
         Self::new(field, Notation::default(), &Vec::from_iter(found), self.cells)
+    }
+
+    /// The column of some `records`, without the cells that only others have.
+    pub(crate) fn restricted(&self, records: &[u32]) -> Self {
+        let cells = records.iter().map(|&record| self.cells[record as usize].into());
+        let (used, cells) = rank_numbers(&Vec::from_iter(cells));
+        let notation = self.dictionary.notation.clone();
+        let mut dictionary = Dictionary { notation, ..Dictionary::default() };
+        used.into_iter().for_each(|cell| dictionary.push(self.dictionary.cell(cell as u32)));
+        Self { field: self.field.clone(), dictionary, cells }
     }
 
     /// The column whose record `k` is this one's record `order[k]`.

@@ -127,6 +127,12 @@ impl FieldSink {
         }
     }
 
+    #[inline]
+    pub fn repeat(&mut self, column: usize) {
+        let keys = &mut self.keys[column];
+        keys.push(*keys.last().expect("the column has had a field"));
+    }
+
     fn intern(&mut self, fields: &Fields, column: usize, text: &str) -> Result<Key, Fault> {
         let interned = || check_length(text).and_then(|()| fields.interners[column].key(text));
         if text.len() > 7 {

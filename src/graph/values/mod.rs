@@ -10,6 +10,7 @@ mod fields;
 mod infer;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use bigc_format::raw::Lists;
 use bigc_format::{Field, Schema};
@@ -24,6 +25,8 @@ pub use self::column::{ValueColumn, rank_numbers};
 pub use self::concatenate::concatenated;
 pub use self::fields::{FieldSink, Fields, single_field};
 pub use self::infer::{Guess, Survey, Typing, is_null_word};
+use super::input_order::{HIDDEN, InputOrder};
+use crate::error::Fault;
 
 /// Records stand in the order of their edges, and those of one edge in the order of their cells.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -33,9 +36,27 @@ pub struct ValueTable {
     /// Where each edge's records start, then where the last one's end; `None` if each has one.
     pub starts: Option<Vec<u32>>,
     pub columns: Vec<ValueColumn>,
+    /// With an order, the last columns are the hidden ones.
+    pub order: Option<Arc<InputOrder>>,
 }
 
 impl ValueTable {
+    /// A table of one record for each edge.
+    pub fn new(ends: [Field; 2], is_named: bool, columns: Vec<ValueColumn>) -> Self {
+        Self { ends, is_named, starts: None, columns, order: None }
+    }
+
+    /// A [new](Self::new) table with the ends of this one.
+    pub fn with_columns(&self, columns: Vec<ValueColumn>) -> Self {
+        Self::new(self.ends.clone(), self.is_named, columns)
+    }
+
+    /// The number of columns before the hidden ones.
+    pub fn shown_count(&self) -> usize {
+        self.columns.len() - if self.order.is_some() { HIDDEN } else { 0 }
+    }
+
+    /// With the hidden columns.
     pub fn schema(&self) -> Schema {
         let values = self.columns.iter().map(|column| column.field.clone()).collect();
         let mut schema = Schema::new(self.ends.clone(), values);
@@ -67,8 +88,18 @@ impl ValueTable {
         }
         let order = order.as_deref().unwrap_or(edges);
         let columns = self.columns.iter().map(|column| column.rearranged(order)).collect();
-        ValueTable { ends: self.ends.clone(), is_named: self.is_named, starts, columns }
+        ValueTable { starts, order: self.order.clone(), ..self.with_columns(columns) }
     }
+}
+
+pub fn check_value_count(count: usize) -> Result<(), Fault> {
+    if count > Schema::MOST_VALUES {
+        return Err(Fault::new(format!(
+            "{count} value columns are past the limit of {}; pick some with `values = A,B`",
+            Schema::MOST_VALUES
+        )));
+    }
+    Ok(())
 }
 
 /// For each edge of `lists` as the other side lists them, its index in `lists`.

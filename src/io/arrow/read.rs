@@ -8,6 +8,7 @@ use bigc_format::{Side, Values};
 
 use crate::ColumnBuilder;
 use crate::error::Fault;
+use crate::graph::input_order::{NIL_UUID, PLACEHOLDER};
 use crate::graph::values::widen_half;
 use crate::graph::{Key, Sink};
 
@@ -43,8 +44,13 @@ pub fn named_rows(array: &dyn Array) -> Result<Vec<bool>, Fault> {
     Ok(named)
 }
 
-/// The key of each name in `array`, all of whose rows hold one.
-pub fn keys_of_names(array: &dyn Array, side: Side, sink: &mut Sink) -> Result<Vec<Key>, Fault> {
+/// The key of each name in `array`. A row that is not `named` gets a placeholder.
+pub fn keys_of_names(
+    array: &dyn Array,
+    named: &[bool],
+    side: Side,
+    sink: &mut Sink,
+) -> Result<Vec<Key>, Fault> {
     let values_type = match array.data_type() {
         DataType::Dictionary(_, values) => values,
         plain => plain,
@@ -61,10 +67,13 @@ pub fn keys_of_names(array: &dyn Array, side: Side, sink: &mut Sink) -> Result<V
              `columns`"
         ))
     };
+    let is_uuid = *values_type == DataType::FixedSizeBinary(16);
+    let placeholder = if is_uuid { NIL_UUID } else { PLACEHOLDER };
     let mut keys = Vec::with_capacity(array.len());
     with_values(array, &mut |values| {
         for row in 0..array.len() {
             keys.push(match values {
+                _ if !named[row] => sink.key(side, placeholder),
                 Values::Int(ids) => sink.name_key(side, ids[row].into()),
                 Values::UInt(ids) => sink.name_key(side, ids[row].into()),
                 Values::Text(texts) => sink.key(side, texts[row]),

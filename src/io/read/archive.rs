@@ -11,7 +11,7 @@ use zip::ZipArchive;
 use zip::result::ZipError;
 
 use super::cursor::FileCursor;
-use super::members::{self, Kind, kind_of};
+use super::members::{self, Kind, NameFiles, kind_of};
 use super::source::Source;
 use super::unpacking::Limited;
 use super::{Format, Reading, npz};
@@ -32,6 +32,7 @@ pub fn read_tar(source: Source, reading: &mut Reading) -> Result<(), Fault> {
     let mut paths = Vec::<String>::new();
     let mut listed_bytes = 0;
     let mut put_aside = BTreeMap::new();
+    let mut name_files = NameFiles::default();
     let mut first_read: Option<(Kind, String)> = None;
     for entry in archive.entries()? {
         let mut entry = entry?;
@@ -59,9 +60,11 @@ pub fn read_tar(source: Source, reading: &mut Reading) -> Result<(), Fault> {
             {
                 let mut file = reading.temporary_file()?;
                 io::copy(&mut entry, &mut file)?;
+                file.rewind()?;
+                name_files.offer(&path, || Source::inside(layers, &file, Path::new(&path)));
                 put_aside.insert(kind, file);
             }
-            _ => {}
+            _ => name_files.offer(&path, || Source::inside(layers, entry, Path::new(&path))),
         }
         listed_bytes += LISTING_PRICE * (size_of::<String>() + path.len()) as u64;
         reading
@@ -78,8 +81,7 @@ pub fn read_tar(source: Source, reading: &mut Reading) -> Result<(), Fault> {
         file.rewind()?;
         read_member(file, &paths[chosen[0]], layers, reading)?;
     }
-    members::report(&paths, &chosen, reading);
-    Ok(())
+    members::conclude(&paths, &chosen, name_files, reading)
 }
 
 pub fn read_zip(source: Source, reading: &mut Reading) -> Result<(), Fault> {
@@ -114,8 +116,13 @@ pub fn read_zip(source: Source, reading: &mut Reading) -> Result<(), Fault> {
         }
         read_member(member, &paths[index], layers, reading)?;
     }
-    members::report(&paths, &chosen, reading);
-    Ok(())
+    let mut name_files = NameFiles::default();
+    for (path, name) in paths.iter().zip(&names) {
+        let archive = &mut archive;
+        name_files
+            .offer(path, move || Source::inside(layers, archive.by_name(name)?, Path::new(path)));
+    }
+    members::conclude(&paths, &chosen, name_files, reading)
 }
 
 fn read_member(

@@ -6,12 +6,16 @@ use arrow_array::{RecordBatch, RecordBatchReader};
 use arrow_schema::Field as ArrowField;
 
 use super::ambiguity::{Ambiguity, Weight};
-use super::arrays::{add_batch, builder, candidate, end_field, report_dense, report_losses};
+use super::arrays::{
+    add_batch, builder, candidate, end_field, expect_columns, keep_schema, report_dense,
+    report_losses,
+};
 use super::columns::list;
+use super::order::reordered;
 use super::sides::choose_ends;
 use super::{Format, Input, ReadOptions, Reading, Report};
 use crate::error::{Fault, excerpt};
-use crate::io::arrow::named_rows;
+use crate::io::arrow::{InputSchema, named_rows};
 use crate::{Diagnostic, Graph, Result};
 
 impl Graph {
@@ -63,23 +67,33 @@ fn read_batches(batches: impl RecordBatchReader, reading: &mut Reading) -> Resul
     })?;
     let kept = reading.kept_beside(ends, &labels)?;
     let chosen = [&ends[..], &kept].concat();
-    reading.builders =
-        kept.iter().map(|&own| builder(fields[own], false)).collect::<Result<_, _>>()?;
+    let builders = kept.iter().map(|&own| builder(fields[own], false));
+    expect_columns(ends, &kept, builders.collect::<Result<_, _>>()?, reading);
+    keep_schema(&RecordBatch::new_empty(schema.project(&chosen)?.into()), reading)?;
     let end_fields = |reading: &Reading| -> Result<_, Fault> {
         Ok([end_field(fields[ends[0]], reading)?, end_field(fields[ends[1]], reading)?])
     };
 
     let mut rows = 0;
+    let mut first = None;
     for batch in batches {
         let batch = batch.and_then(|batch| batch.project(&chosen));
         let batch = batch.map_err(|cause| Fault::new(format!("its source failed: {cause}")))?;
         // Nulls come before types: pandas turns integers into floats to make room for one.
-        if !reading.settings.skip_incomplete {
+        if !reading.settings.skip_incomplete && !reading.keeps_order {
             check_names(&batch, rows)?;
         }
         end_fields(reading)?;
         if rows == 0 {
             report_dense(batch.columns(), &chosen, &labels, reading);
+            keep_schema(&batch, reading)?;
+            first = reading.keeps_order.then(|| InputSchema::of(&batch));
+        }
+        if let Some(name) = first
+            .as_ref()
+            .and_then(|own| own.first_reordered(&InputSchema::of(&batch)).map(String::from))
+        {
+            reading.say(reordered(&name));
         }
         // A large batch is taken in slices, as its values are widened on the way.
         let bytes =

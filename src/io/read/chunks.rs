@@ -67,6 +67,11 @@ impl<'a> ChunkFile<'a> {
         self.graphs.push(chunk)
     }
 
+    /// The first chunk, with the number of its input file.
+    pub fn first(&self) -> Result<Option<(usize, Graph)>> {
+        Ok(self.graphs.graphs()?.next().transpose()?.map(|chunk| (self.files[0], chunk)))
+    }
+
     /// Calls `visit` with the number of each chunk's input file, and the chunk.
     pub fn for_each(&self, mut visit: impl FnMut(usize, Graph) -> Result<()>) -> Result<()> {
         self.graphs.for_each(|index, chunk| visit(self.files[index], chunk))

@@ -1,8 +1,7 @@
 //! The columns that a user picks, by name or by number.
 
-use bigc_format::Schema;
-
 use crate::error::{Fault, excerpt};
+use crate::graph::values::check_value_count;
 
 /// The labels that a message shows.
 pub const MOST_LISTED: usize = 12;
@@ -89,21 +88,11 @@ impl Wanted {
     }
 }
 
-pub fn check_value_count(count: usize) -> Result<(), Fault> {
-    if count > Schema::MOST_VALUES {
-        return Err(Fault::new(format!(
-            "{count} value columns are past the limit of {}; pick some with `values = A,B`",
-            Schema::MOST_VALUES
-        )));
-    }
-    Ok(())
-}
-
 pub fn is_name(column: &str) -> bool {
     column.parse::<usize>().is_err()
 }
 
-fn locate(option: &str, column: &str, labels: &[&str], width: usize) -> Result<usize, Fault> {
+pub fn locate(option: &str, column: &str, labels: &[&str], width: usize) -> Result<usize, Fault> {
     let matching = |same: fn(&str, &str) -> bool| -> Vec<usize> {
         (0..labels.len()).filter(|&index| same(labels[index], column)).collect()
     };
@@ -146,7 +135,7 @@ pub fn list(labels: &[&str]) -> String {
 /// The indices in `schema` of the value columns that a user `named`, or of all if they named none.
 /// Numbers count the two ends too, as the columns of an export.
 #[cfg(feature = "cli")]
-pub fn find_values(schema: &Schema, named: &[String]) -> crate::Result<Vec<usize>> {
+pub fn find_values(schema: &crate::Schema, named: &[String]) -> crate::Result<Vec<usize>> {
     let labels: Vec<&str> = schema.ends.iter().chain(&schema.values).map(|f| &*f.name).collect();
     let found = Wanted::new(named).locate(&labels, [0, 1]);
     let found =

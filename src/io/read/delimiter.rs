@@ -35,6 +35,15 @@ impl Delimiter {
         }
     }
 
+    /// Its shortest spelling.
+    pub fn as_text(self) -> String {
+        match self {
+            Self::Byte(byte) => char::from(byte).into(),
+            Self::DoubleColon => "::".into(),
+            Self::Blanks => " ".into(),
+        }
+    }
+
     /// The length of the field that `bytes` starts with.
     #[inline]
     pub fn field_length(self, bytes: &[u8]) -> usize {

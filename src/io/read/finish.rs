@@ -5,10 +5,14 @@ use std::path::{Path, PathBuf};
 
 use bigc_format::Side;
 
+use super::columns::DEFAULT_LABELS;
+use super::order::{add_positions, plain_forms};
 use super::reading::InputFile;
 use super::resolve::{Resolver, Target, Unresolved, VisitChunk};
+use super::tables::{InputFacts, InputTables};
 use super::{Reading, Report, suspicious};
 use crate::error::{Fault, counted};
+use crate::graph::input_order::RunNumbering;
 use crate::graph::values::concatenated;
 use crate::graph::{Attached, NameKind, Shape};
 use crate::{Diagnostic, Error, Graph, Result, ValueColumn};
@@ -59,24 +63,63 @@ impl Reading<'_> {
             Ok(())
         };
         let resolver = self.resolve(&scan, usize::MAX, &mut pending)?;
+        let report = &mut pending.report;
+        let order = self.settle_order(&resolver, report);
         let convert = |(file, (records, mut values)): (usize, (usize, Vec<_>))| {
-            resolver.convert(file, &mut values, records)
+            let mut columns = resolver.convert(file, &mut values, records);
+            if let Some(order) = &order {
+                let forms = self.earlier[file].forms.take();
+                columns.push(order.forms_of(file, forms.unwrap_or_else(|| plain_forms(records))));
+            }
+            columns
         };
-        let columns = joined(files.into_iter().enumerate().map(convert).collect());
+        let mut columns = joined(files.into_iter().enumerate().map(convert).collect());
+        if order.is_some() {
+            let forms = columns.pop().unwrap_or_else(|| plain_forms(0));
+            add_positions(&mut columns, forms);
+        }
+        let intake = take(&mut self.intake);
         let graph = match self.keeps_repeats() {
-            true => self.intake.finish_with_values(shape, Attached { ends: None, columns }),
-            false => self.intake.finish(shape),
+            true => intake.finish_with_values(shape, Attached { ends: None, columns }),
+            false => intake.finish(shape),
         };
         let graph = graph.map_err(|fault| fault.in_file(path))?;
-        let report = &mut pending.report;
-        let schema = resolver.schema(graph.kinds(), report)?;
-        let graph = graph.conformed(&schema);
+        let has_vertex = |side, name: &str| Ok(graph.find(side, name).is_some());
+        let tables = self.settle_tables(&has_vertex, report)?;
+        let mut schema = resolver.schema(tables.kinds(graph.kinds()), report)?;
+        tables.fit(&mut schema, false)?;
+        let mut graph = tables.rename(graph)?.conformed(&schema);
+        if let Some(order) = order {
+            schema = order.schema(schema, Some(&graph));
+            RunNumbering::new(schema.order.as_deref()).number(&mut graph);
+            graph = graph.conformed(&schema);
+        }
         report.extend(Side::BOTH.iter().filter_map(|&side| suspicious::names(&graph, side)));
         report.extend(
             suspicious::columns(&graph, self.earlier_records).filter(|_| self.guessed_columns),
         );
         let report = pending.conclude(graph.record_count())?;
-        Ok((graph, report))
+        Ok((tables.attach(graph.with_incomplete_aside())?, report))
+    }
+
+    pub(super) fn settle_tables(
+        &mut self,
+        has_vertex: &dyn Fn(Side, &str) -> Result<bool>,
+        report: &mut Report,
+    ) -> Result<InputTables> {
+        let labels = self.known_labels().or(self.dataset_labels()).unwrap_or(DEFAULT_LABELS);
+        let shape = match &self.earlier[..] {
+            [only] if only.is_matrix => only.shape.or(only.graph_shape),
+            _ => None,
+        };
+        let input = InputFacts { labels: labels.map(String::from), shape, has_vertex };
+        InputTables::settle(
+            take(&mut self.tables),
+            take(&mut self.attachments),
+            &input,
+            self.target,
+            report,
+        )
     }
 
     /// Settles the value columns, whose chunks `scan` goes through. Samples may take `room` bytes.
@@ -120,7 +163,7 @@ impl Reading<'_> {
             report.push(Diagnostic::note("the input holds no edges"));
         }
         let is_union = self.earlier.iter().all(|file| file.is_of_union);
-        let pairs = (!is_union).then_some(self.earlier_records);
+        let pairs = (!is_union && !self.keeps_order).then_some(self.earlier_records);
         let is_strict = self.settings.strict;
         Ok((shape, PendingReport { path: path.into(), report, pairs, is_strict }))
     }
@@ -131,6 +174,8 @@ impl Reading<'_> {
         let is_numbered = |target: &Target| {
             let schema = target.schema;
             target.is_extended
+                && target.stacked.is_none()
+                && self.tables.iter().all(Option::is_none)
                 && schema.labels().is_none()
                 && !schema.name_kinds.contains(&NameKind::Text)
         };
@@ -138,8 +183,8 @@ impl Reading<'_> {
         (earlier + self.earlier.iter().filter(is_matrix).count() > 1).then(|| {
             Diagnostic::loss(
                 "the matrices lie on top of each other, as each numbers its rows from the start; to \
-                 put one below the other, join them with scipy.sparse.vstack, or give a table with \
-                 a name for each row",
+                 put one below the other, append it with `stack = left`, or give a table with a \
+                 name for each row",
             )
         })
     }

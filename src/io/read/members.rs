@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::columns::list;
 use super::labels::is_in;
+use super::source::Source;
 use super::{Format, Reading};
 use crate::Diagnostic;
 use crate::error::{Fault, excerpt};
@@ -112,10 +113,38 @@ pub fn several(first: &str, second: &str) -> Fault {
     Fault::new(format!("it holds both {first} and {second}; take out the right file and give that"))
 }
 
-/// Says which of `paths` were read, and which were not.
-pub fn report(paths: &[String], chosen: &[usize], reading: &mut Reading) {
+/// The name files among the members so far.
+#[derive(Default)]
+pub struct NameFiles(#[cfg(feature = "parquet")] Vec<super::cell_ranger::NameFile>);
+
+impl NameFiles {
+    /// Reads a member, if it is called like one.
+    pub fn offer<'s>(&mut self, path: &str, open: impl FnOnce() -> Result<Source<'s>, Fault>) {
+        // A matrix has two, and an archive with many more has several matrices.
+        #[cfg(feature = "parquet")]
+        if self.0.len() < 2 * NAME_FILES.len() {
+            self.0.extend(super::cell_ranger::NameFile::read(path, open));
+        }
+        #[cfg(not(feature = "parquet"))]
+        let _ = (path, open);
+    }
+}
+
+/// Takes the name files of a matrix. Then says which of `paths` were read, and which were not.
+pub fn conclude(
+    paths: &[String],
+    chosen: &[usize],
+    name_files: NameFiles,
+    reading: &mut Reading,
+) -> Result<(), Fault> {
+    #[cfg(feature = "parquet")]
+    let tables = reading.take_name_files(&paths[chosen[0]], name_files.0)?;
+    #[cfg(not(feature = "parquet"))]
+    let (tables, _) = (Vec::new(), name_files);
     let unread = |kinds: &[Kind]| -> Vec<&str> {
-        let unread = (0..paths.len()).filter(|index| chosen.binary_search(index).is_err());
+        let unread = (0..paths.len()).filter(|index| {
+            chosen.binary_search(index).is_err() && !tables.contains(&paths[*index])
+        });
         unread.map(|index| &*paths[index]).filter(|path| kinds.contains(&kind_of(path))).collect()
     };
     if let [only] = *chosen {
@@ -138,6 +167,7 @@ pub fn report(paths: &[String], chosen: &[usize], reading: &mut Reading) {
         let has_data = !others.iter().all(is_description);
         reading.say(if has_data { Diagnostic::loss(message) } else { Diagnostic::note(message) });
     }
+    Ok(())
 }
 
 pub fn file_name(path: &str) -> &str {

@@ -27,6 +27,7 @@ mod members;
 mod npy;
 mod npz;
 mod options;
+mod order;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod partitions;
@@ -38,6 +39,7 @@ mod source;
 mod spilled;
 mod spilling;
 mod suspicious;
+mod tables;
 pub mod text;
 mod unpacking;
 mod words;
@@ -55,11 +57,14 @@ pub use resolve::Target;
 use settings::Settings;
 use source::Source;
 pub use spilled::Spilled;
+#[cfg(feature = "parquet")]
+pub use tables::{VertexTable, cell_ranger};
 
 use super::Format;
 use crate::error::{Fault, shown};
-use crate::manifest::{PartFiles, is_dataset};
-use crate::{Error, Graph, Report, Result};
+use crate::graph::GraphSchema;
+use crate::manifest::is_dataset;
+use crate::{Dataset, Error, Graph, Report, Result};
 
 impl Graph {
     /// Reads an edge list, a sparse matrix or a Parquet table, plain or compressed. The format,
@@ -95,6 +100,30 @@ impl Graph {
     ) -> Result<(Graph, Report)> {
         Input::stream(stream, name.as_ref()).into_graph(options)
     }
+
+    /// The graph with the [tables](ReadOptions::tables) and the attachments of `options`. One whose
+    /// vertices are numbered from 0 counts as a matrix.
+    pub fn with_tables(self, options: &ReadOptions) -> Result<(Graph, Report)> {
+        let settings = Settings::default();
+        let mut reading = Reading::with_extras(&settings, options);
+        let schema = self.schema().filter(|schema| schema.is_named);
+        reading.side_labels = schema.map(|schema| schema.ends.map(|end| end.name));
+        bigc::note_shape(&self, &mut reading);
+        reading.earlier.push(std::mem::take(&mut reading.file));
+        let mut report = Report::default();
+        let tables = reading
+            .settle_tables(&|side, name| Ok(self.find(side, name).is_some()), &mut report)?;
+        let kinds = tables.kinds(self.kinds());
+        if self.input_order().is_some() || self.extras.tables.iter().any(Option::is_some) {
+            let cause =
+                "the graph has an input order or tables already; give the tables when it is read";
+            return Err(Error::Options(cause.into()));
+        }
+        let mut schema = GraphSchema { name_kinds: kinds, ..GraphSchema::of(&self) };
+        tables.fit(&mut schema, false)?;
+        let graph = tables.rename(self)?.conformed(&schema);
+        Ok((tables.attach(graph)?, report))
+    }
 }
 
 /// Anything that a graph is read from.
@@ -123,13 +152,14 @@ impl<'i> Input<'i> {
         };
         let feed = |reading: &mut Reading| {
             let paths = Vec::from_iter(paths.iter().map(AsRef::as_ref));
+            reading.has_more_inputs = paths.len() > 1;
             let partitions =
                 outer_partitions(&paths, |name| reading.expected_values().contains(&name));
             paths.iter().zip(partitions).try_for_each(|(&path, partitions)| {
                 reading.file.name = (paths.len() > 1).then(|| path.to_string_lossy().into());
                 reading.outer_partitions = partitions;
                 let read = match path.is_dir() {
-                    _ if is_dataset(path) => bigc::read_dataset(&PartFiles::open(path)?, reading),
+                    _ if is_dataset(path) => bigc::read_dataset(&Dataset::open(path)?, reading),
                     true => folder::read(path, reading),
                     false => Source::open(path).and_then(|source| reading.read(source)),
                 };
@@ -143,17 +173,13 @@ impl<'i> Input<'i> {
         Self::new(name, |reading| reading.read(Source::new(stream, name)?))
     }
 
-    pub fn dataset(store: &'i PartFiles) -> Self {
-        Self::new(store.location(), |reading| bigc::read_dataset(store, reading))
-    }
-
     pub fn graph(graph: &'i Graph) -> Self {
         Self::new(Path::new("the graph"), |reading| bigc::read_graph(graph, reading))
     }
 
     fn into_graph(self, options: &ReadOptions) -> Result<(Graph, Report)> {
         let settings = Settings::new(options)?;
-        let mut reading = Reading::new(&settings);
+        let mut reading = Reading::with_extras(&settings, options);
         (self.feed)(&mut reading)?;
         reading.into_graph(&self.name)
     }

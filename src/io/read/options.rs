@@ -44,4 +44,13 @@ pub struct ReadOptions {
     pub drop_isolated: bool,
     /// Fail with [`Error::Loss`](crate::Error::Loss) if anything would be left out.
     pub strict: bool,
+    /// Keep the order of the records and the columns, the records that lack a name, and how a CSV or
+    /// TSV was typed. It implies [`Self::values`].
+    pub keep_order: bool,
+    /// The tables of the left and the right vertices.
+    #[cfg(feature = "parquet")]
+    pub tables: [Option<crate::VertexTable>; 2],
+    /// Bytes to keep beside the graph, by their names. [`Dataset::attachment`](crate::Dataset::attachment)
+    /// gives them back.
+    pub attachments: Vec<(String, Vec<u8>)>,
 }

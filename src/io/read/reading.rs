@@ -10,11 +10,15 @@ use super::chunks::ChunkFile;
 use super::columns::{DEFAULT_LABELS, Wanted, borrowed};
 use super::first_table::FirstTable;
 use super::left_out::LeftOut;
+use super::options::ReadOptions;
+use super::order::{FileOrder, add_positions, plain_forms};
 use super::partitions::{Partition, partitions_of};
 use super::resolve::{FileColumns, Origin, SourceColumn, Target};
 use super::settings::Settings;
+use super::tables::TableSource;
 use crate::error::{Fault, excerpt};
-use crate::graph::values::Fields;
+use crate::graph::extras::{Attachments, compressed};
+use crate::graph::values::{Fields, ValueTable};
 use crate::graph::{End, Graph, Intake, Shape};
 use crate::{ColumnBuilder, Diagnostic, DiagnosticKind, Format, Report, ValueColumn};
 
@@ -55,6 +59,11 @@ pub struct Reading<'a> {
     /// What the report has, before any file was named in it.
     said: Vec<Diagnostic>,
     pub report: Report,
+    pub keeps_order: bool,
+    /// Whether there are several inputs.
+    pub has_more_inputs: bool,
+    pub tables: [Option<TableSource>; 2],
+    pub attachments: Attachments,
 }
 
 /// What one file gives besides its edges.
@@ -67,6 +76,11 @@ pub struct InputFile {
     pub shape: Option<Shape>,
     /// Whether its names are only the positions of rows and columns.
     pub is_matrix: bool,
+    /// The shape of a matrix that came as a graph, and so has all its vertices already.
+    pub graph_shape: Option<Shape>,
+    pub order: FileOrder,
+    /// The forms of its records, unless they are on disk.
+    pub forms: Option<ValueColumn>,
     pub columns: FileColumns,
     /// Its value columns, unless they are on disk.
     pub values: Vec<ValueColumn>,
@@ -101,6 +115,23 @@ impl<'a> Reading<'a> {
             ignored: Vec::new(),
             said: Vec::new(),
             report: Report::default(),
+            keeps_order: settings.keep_order,
+            has_more_inputs: false,
+            tables: [None, None],
+            attachments: Attachments::new(),
+        }
+    }
+
+    /// A reading with the tables and the attachments of `options`.
+    pub fn with_extras(settings: &'a Settings, options: &ReadOptions) -> Self {
+        let attachments = options.attachments.iter();
+        Self {
+            #[cfg(feature = "parquet")]
+            tables: options.tables.clone().map(|table| table.map(TableSource::Given)),
+            attachments: attachments
+                .map(|(name, bytes)| (name.clone(), compressed(bytes)))
+                .collect(),
+            ..Self::new(settings)
         }
     }
 
@@ -113,7 +144,9 @@ impl<'a> Reading<'a> {
     /// Whether every row is a record, as far as is known yet.
     pub fn keeps_repeats(&self) -> bool {
         let mut files = self.earlier.iter().chain([&self.file]);
-        self.settings.values.is_some() || files.any(|file| file.insists_on_values)
+        self.settings.values.is_some()
+            || self.keeps_order
+            || files.any(|file| file.insists_on_values)
     }
 
     /// Announces a file that is one part of a table. `path` has slashes between its folders.
@@ -263,9 +296,12 @@ impl<'a> Reading<'a> {
         if self.chunks.is_some() {
             self.spill()?;
         } else {
-            self.file.values = self.take_values()?;
-            self.file.columns.observe(&self.file.values);
+            let mut values = self.take_values()?;
+            self.file.forms = self.take_forms(&mut values, self.records());
+            self.file.columns.observe(&values);
+            self.file.values = values;
         }
+        self.file.order.has_forms = false;
         self.builders.clear();
         self.expect_fields(0);
         Ok(())
@@ -284,6 +320,13 @@ impl<'a> Reading<'a> {
         self.file.columns.observe(graph.columns());
         let named = graph.table.as_ref().filter(|table| table.is_named);
         self.file.columns.ends = named.map(|table| table.ends.clone().map(End::Typed));
+        if self.keeps_order && self.chunks.is_some() {
+            let forms = plain_forms(graph.record_count() as usize);
+            let ends = End::fields(None, graph.kinds());
+            let table =
+                graph.to_mut().table.get_or_insert(ValueTable::new(ends, false, Vec::new()));
+            add_positions(&mut table.columns, forms);
+        }
         match &mut self.chunks {
             Some(chunks) => chunks.push(&graph, graph.record_count(), self.earlier.len())?,
             None => {

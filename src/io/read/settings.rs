@@ -26,6 +26,7 @@ pub struct Settings {
     pub skip_incomplete: bool,
     pub drop_isolated: bool,
     pub strict: bool,
+    pub keep_order: bool,
     /// What an earlier file or the dataset calls the two sides. A row that has both is a header.
     pub side_labels: Option<[String; 2]>,
 }
@@ -41,6 +42,7 @@ impl Settings {
             skip_incomplete,
             drop_isolated,
             strict,
+            keep_order,
             ..
         } = *options;
         let (header, no_header) = (options.header == Some(true), options.header == Some(false));
@@ -67,10 +69,16 @@ impl Settings {
             .transpose()
             .map_err(wrong("encoding"))?;
         Ok(Self {
-            from,
+            // Such a folder is known by the names of its files.
+            from: from.filter(|&format| format != Format::CellRanger),
             columns,
-            values: options.values.as_deref().map(Wanted::new),
-            no_values: options.no_values,
+            values: match options.values.as_deref().map(Wanted::new) {
+                None if keep_order && options.no_values => Some(Wanted::These(Vec::new())),
+                None if keep_order => Some(Wanted::All),
+                stated => stated,
+            },
+            no_values: options.no_values && !keep_order,
+            keep_order,
             delimiter,
             header,
             no_header,

@@ -5,8 +5,10 @@ use std::mem::take;
 
 use bigc_format::Side;
 
+use super::order::add_positions;
 use super::reading::Reading;
 use crate::error::Fault;
+use crate::graph::input_order::HIDDEN;
 use crate::graph::{Attached, return_freed_memory};
 use crate::spill::{Budget, Footprint, GraphSize};
 use crate::{ColumnBuilder, ValueColumn};
@@ -27,7 +29,8 @@ impl<'a> Reading<'a> {
             return Ok(());
         };
         budget.check_cancelled()?;
-        let width = self.intake.fields.count() + self.builders.len();
+        let hidden = if self.keeps_order { HIDDEN - 1 } else { 0 };
+        let width = self.intake.fields.count() + self.builders.len() + hidden;
         let mut size = GraphSize {
             records: self.intake.pairs(),
             rows: self.intake.vertices(),
@@ -81,8 +84,10 @@ impl<'a> Reading<'a> {
             return Ok(());
         }
         let width = self.intake.fields.count();
-        let columns = self.take_values()?;
+        let mut columns = self.take_values()?;
+        let forms = self.take_forms(&mut columns, self.intake.pairs());
         self.file.columns.observe(&columns);
+        forms.into_iter().for_each(|forms| add_positions(&mut columns, forms));
         let intake = take(&mut self.intake);
         let pairs = intake.pairs();
         let chunk = match self.keeps_repeats() {

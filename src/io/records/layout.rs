@@ -79,7 +79,7 @@ impl Layout {
     /// All records of `graph`, ascending by left and then by right vertex.
     pub fn cut_graph(&self, graph: Graph) -> Result<Vec<RecordBatch>> {
         let ends = ends_of(&graph, 0..graph.vertex_count(Side::Left));
-        let Graph { names, table, lists } = graph;
+        let Graph { names, table, lists, .. } = graph;
         drop(lists);
         self.cut_named(&ends, table.as_ref().map_or(&[], |table| &table.columns), &names)
     }
@@ -88,7 +88,7 @@ impl Layout {
     /// left side is the table's `side`.
     pub fn cut_rows(&self, graph: Graph, side: Side, rows: &[u32]) -> Result<Vec<RecordBatch>> {
         let mut ends = ends_of(&graph, rows.iter().copied());
-        let Graph { mut names, lists, table } = graph;
+        let Graph { mut names, lists, table, .. } = graph;
         let columns = table.map_or(Vec::new(), |table| {
             let offsets = lists.offsets();
             let records =

@@ -1,5 +1,6 @@
 //! The records of an open file as Arrow batches.
 
+mod in_order;
 mod layout;
 mod names;
 mod stream;
@@ -14,6 +15,7 @@ use arrow_schema::SchemaRef;
 use arrow_select::take::take;
 use bigc_format::{Field, Reader, Records, Side, ValueType, Values};
 
+pub use self::in_order::OrderedLayout;
 pub use self::layout::Layout as ArrowLayout;
 use self::layout::{Layout, MOST_ROWS, refusal};
 pub use self::names::DecodedNames;

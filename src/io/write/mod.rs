@@ -7,7 +7,9 @@ mod adjacency;
 mod binary;
 mod capacity;
 mod edges;
+mod export;
 mod failure;
+mod in_order;
 mod isolated;
 mod konect;
 mod mtx;
@@ -27,12 +29,16 @@ mod spilled;
 mod table;
 mod typed;
 mod unsorted;
+#[cfg(feature = "parquet")]
+mod vertex_table;
 
 use std::io::{self, Write};
 
 use crate::output::Stream;
+use bigc_format::raw::Section;
 use bigc_format::{Reader, Side};
 use capacity::check_only_pairs;
+pub use export::{Export, ExportSource, ExtrasOfSource};
 use failure::{Failure, Result, refuse};
 use isolated::LinkedVertices;
 pub use options::{ExportOptions, Formulas};
@@ -40,14 +46,16 @@ use piece::Piece;
 use pieces::{NameSummary, Pieces, Visit};
 use positions::Positions;
 pub use spilled::SpilledExport;
+#[cfg(feature = "parquet")]
+pub use vertex_table::export_table;
 
 use super::Format;
 use crate::error::counted;
-use crate::graph::numbered;
 use crate::{Diagnostic, Error, Graph, Maps, Report};
 
 impl Graph {
     /// Writes the graph in another format, sorted by left and then right name, and flushes `out`.
+    /// If it has kept its input's order, a format that lists records gets them in that.
     /// Fails if the format has no place for the graph's values or repeated pairs.
     ///
     /// ```
@@ -76,37 +84,6 @@ impl Graph {
     ) -> crate::Result<Report> {
         self.export_to(&mut docs, Some(&mut freqs), options)
     }
-
-    pub(crate) fn export_to(
-        &self,
-        out: &mut Stream,
-        freqs: Option<&mut Stream>,
-        options: &ExportOptions,
-    ) -> crate::Result<Report> {
-        let numbers =
-            self.names.each_ref().map(|names| numbered(options.to.first_position(), names.count()));
-        let names = if options.renumber { &numbers } else { &self.names };
-        let mut sides = <[NameSummary; 2]>::default();
-        for side in Side::BOTH {
-            let linked = (0..).zip(self.linked(side));
-            linked.for_each(|(vertex, is_linked)| {
-                sides[side].add(names[side].get(vertex), is_linked)
-            });
-        }
-        let (lists, table) = (&self.lists, self.table.as_ref());
-        let piece = Piece { names, lists, table, is_first: true, is_continued: false };
-        let graph = Pieces {
-            pieces: &|visit: &mut Visit| visit(piece),
-            is_split: false,
-            table,
-            sides: &sides,
-            edges: self.edge_count(),
-            records: self.record_count(),
-            is_renumbered: options.renumber,
-            most_held: usize::MAX,
-        };
-        conclude(write(graph, options, out, freqs), options, out)
-    }
 }
 
 /// Streams a file as TSV or CSV in stored order, with all its values, without holding the graph in
@@ -129,6 +106,9 @@ pub fn export_unsorted_with(
     options: &ExportOptions,
 ) -> crate::Result<Report> {
     options.check_unsorted()?;
+    let incomplete_records = reader.section(Section::IncompleteRecords).is_some();
+    let left_out =
+        ExtrasOfSource { incomplete_records, ..Default::default() }.diagnostics(options)?;
     options
         .check_strict(|lenient| export_unsorted_with(reader, maps, columns, io::sink(), lenient))?;
     let names = match maps {
@@ -149,7 +129,7 @@ pub fn export_unsorted_with(
         None => edges::write_unsorted((reader, &linked), &names, options, &mut out)
             .map(|note| report.extend(note.map(Diagnostic::note))),
     };
-    report.extend(linked.losses(options.to));
+    report.extend(linked.losses(options.to).chain(left_out));
     let written = written.map(|()| report);
     conclude(written, options, out)
 }
@@ -196,6 +176,9 @@ fn write(
         }
         Format::Tsv | Format::Csv => {
             match graph.table {
+                Some(table) if let Some(layout) = graph.layout => {
+                    in_order::write(graph, &table.schema(), layout, options, out, &mut report)?
+                }
                 Some(table) => table::write(graph, &table.schema(), options, out, &mut report)?,
                 None => {
                     report.extend(edges::write_table(graph, options, out)?.map(Diagnostic::note))
@@ -225,6 +208,10 @@ fn write(
         Format::Jsonl | Format::Gmt => {
             let cause = format!("{format} is only read; write `to = csv` instead");
             return Err(Failure(Error::Options(cause)));
+        }
+        Format::CellRanger => {
+            let cause = "10x is a folder of a matrix and two tables; write each of those by itself";
+            return Err(Failure(Error::Options(cause.into())));
         }
         Format::Baskets => {
             let cause = "baskets are only read; write `to = adjacency` instead";

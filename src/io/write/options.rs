@@ -25,6 +25,17 @@ impl ExportOptions {
         Self { to, formulas: Formulas::Refuse, renumber: false, banner: true, strict: false }
     }
 
+    /// Whether the output knows a vertex by its position alone.
+    pub(crate) fn goes_by_position(&self) -> bool {
+        self.renumber
+            || matches!(self.to, Format::Mtx | Format::Npz | Format::Docs | Format::Zuckerli)
+    }
+
+    /// Whether the output has a place for a record that lacks a name.
+    pub(crate) fn takes_missing_names(&self) -> bool {
+        !self.renumber && matches!(self.to, Format::Tsv | Format::Csv | Format::Parquet)
+    }
+
     pub(crate) fn check_unsorted(&self) -> Result<()> {
         if !matches!(self.to, Format::Tsv | Format::Csv) || self.renumber {
             let cause = "only tsv and csv are written unsorted, and without `renumber`";

@@ -1,7 +1,7 @@
 //! A Parquet table: the two ends, then the values.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::io;
 use std::sync::Arc;
 
@@ -21,8 +21,9 @@ use super::typed::{ColumnTypes, TypedColumn};
 use super::{Piece, Pieces};
 use crate::error::excerpt;
 use crate::graph::hints;
+use crate::graph::input_order::{InputLayout, OrderedRecords};
 use crate::graph::{NameKind, end_field_for};
-use crate::io::arrow::{array_of, arrow_field, names_as_column};
+use crate::io::arrow::{InputSchema, array_of, arrow_field, names_as_column};
 use crate::output::Stream;
 use crate::{Diagnostic, Report};
 
@@ -47,26 +48,36 @@ struct Layout {
 /// Only the plain and the dictionary encoding are used: some readers get the others wrong.
 pub fn write(graph: Pieces, out: &mut Stream, report: &mut Report) -> Result<()> {
     let (layout, mut out, mut file) = (Layout::of(graph, report)?, Some(out), None);
+    let given = InputSchema::read(graph.layout.map_or(&[], |layout| &layout.arrow))?;
+    report.extend(given.ordered_columns().map(|column| {
+        let loss =
+            format!("the order of the categories of the column {} not written", excerpt(column));
+        Diagnostic::loss(loss).in_column(column)
+    }));
+    let arrangement =
+        graph.layout.unwrap_or(&InputLayout::default()).arrangement(graph.columns().len());
     graph.for_each(|piece| {
         let columns = layout.columns(piece);
-        let fields = columns.iter().zip(&layout.distinct);
-        let fields = fields.map(|(column, &distinct)| arrow_field(&column.field, distinct));
-        let pandas = pandas_types(&columns[2..], &layout.has_null);
-        let metadata = pandas.iter().map(|types| (PANDAS.to_owned(), types.clone()));
-        let schema = Schema::new(fields.collect::<Vec<_>>());
-        let schema = Arc::new(schema.with_metadata(HashMap::<_, _>::from_iter(metadata)));
+        let fields =
+            arrangement.iter().map(|&at| arrow_field(&columns[at].field, layout.distinct[at]));
+        let schema = given.schema_of(fields.collect());
+        let mut metadata = BTreeMap::from_iter(
+            pandas_types(&columns[2..], &layout.has_null).map(|own| (PANDAS.to_owned(), own)),
+        );
+        metadata.extend(schema.metadata().iter().map(|(key, value)| (key.clone(), value.clone())));
+        let schema = Arc::new(schema.with_metadata(HashMap::<_, _>::from_iter(metadata.clone())));
+        let metadata =
+            Vec::from_iter(metadata.into_iter().map(|(key, value)| KeyValue::new(key, value)));
         if let Some(out) = out.take() {
             let zstd = Compression::ZSTD(ZstdLevel::default());
             let properties = WriterProperties::builder()
                 .set_compression(zstd)
-                .set_key_value_metadata(
-                    pandas.map(|types| vec![KeyValue::new(PANDAS.into(), types)]),
-                )
+                .set_key_value_metadata(Some(metadata).filter(|own| !own.is_empty()))
                 .build();
             file = Some(ArrowWriter::try_new(out, schema.clone(), Some(properties))?);
         }
         let file = file.as_mut().expect("the first piece opened it");
-        Ok(write_batches(piece, &columns, schema, graph.most_held, file)?)
+        Ok(write_batches(piece, &columns, &arrangement, schema, graph.most_held, file)?)
     })?;
     Ok(file.map(ArrowWriter::close).transpose().map(drop)?)
 }
@@ -103,13 +114,19 @@ impl Layout {
             plain.is_nullable = stated.is_some_and(|ends| ends[side].is_nullable);
             stated.filter(|_| fit[side]).map_or(plain, |ends| ends[side].clone())
         };
-        let distinct = graph.sides.iter().map(|side| side.count as usize).chain(distinct).collect();
+        let distinct = graph
+            .sides
+            .iter()
+            .map(|side| side.count as usize + usize::from(graph.layout.is_some()))
+            .chain(distinct)
+            .collect();
         Ok(Self { ends: Side::BOTH.map(end), types, has_room, has_null, distinct })
     }
 
     fn columns<'a>(&self, piece: Piece<'a>) -> Vec<TypedColumn<'a>> {
         let ends = self.ends.iter().zip(piece.names).map(|(field, names)| {
-            let (field, dictionary) = names_as_column(field, names);
+            let (field, mut dictionary) = names_as_column(field, names);
+            OrderedRecords::add_missing_names(&mut dictionary);
             TypedColumn { field, dictionary: Cow::Owned(dictionary) }
         });
         let values = self.types.apply(piece.columns()).zip(&self.has_room);
@@ -191,6 +208,7 @@ fn portable(mut column: TypedColumn, has_room: bool) -> TypedColumn {
 fn write_batches(
     graph: Piece,
     columns: &[TypedColumn],
+    arrangement: &[usize],
     schema: Arc<Schema>,
     most_held: usize,
     file: &mut ArrowWriter<&mut Stream>,
@@ -207,9 +225,9 @@ fn write_batches(
             ends[1].push(right);
         });
         let values = graph.columns().iter().map(|column| &column.cells[span.clone()]);
-        let cells = ends.iter().map(Vec::as_slice).chain(values);
-        let arrays = (schema.fields().iter().zip(columns).zip(cells))
-            .map(|((field, column), cells)| array_of(field.data_type(), &column.dictionary, cells));
+        let cells = Vec::from_iter(ends.iter().map(Vec::as_slice).chain(values));
+        let arrays = (schema.fields().iter().zip(arrangement))
+            .map(|(field, &at)| array_of(field.data_type(), &columns[at].dictionary, cells[at]));
         file.write(&RecordBatch::try_new(
             schema.clone(),
             arrays.collect::<std::result::Result<_, _>>()?,

@@ -5,6 +5,7 @@ use std::ops::Range;
 use bigc_format::raw::{Lists, NameTable};
 
 use crate::ValueColumn;
+use crate::graph::input_order::OrderedRecords;
 use crate::graph::values::ValueTable;
 
 /// A piece of a graph, under the names that it is written with. Without a table, each edge is one record.
@@ -13,6 +14,8 @@ pub struct Piece<'a> {
     pub names: &'a [NameTable; 2],
     pub lists: &'a Lists,
     pub table: Option<&'a ValueTable>,
+    /// If the records stand in the input's order. Their ends are then here, and not in the lists.
+    pub in_order: Option<&'a OrderedRecords>,
     pub is_first: bool,
     /// Whether its first row is the rest of the last row before it.
     pub is_continued: bool,
@@ -30,11 +33,15 @@ impl<'a> Piece<'a> {
     }
 
     pub fn record_count(self) -> usize {
-        self.records(0..self.lists.edges()).len()
+        self.in_order.map_or_else(|| self.records(0..self.lists.edges()).len(), OrderedRecords::len)
     }
 
     /// Calls `visit` with the ends and the number of each record in `span`, which may pass the last.
     pub fn for_each_record(self, span: Range<usize>, mut visit: impl FnMut([u32; 2], usize)) {
+        if let Some(OrderedRecords { ends: [lefts, rights], .. }) = self.in_order {
+            let span = span.start..span.end.min(lefts.len());
+            return span.for_each(|record| visit([lefts[record], rights[record]], record));
+        }
         let edge_of = |record: usize| match self.table.and_then(|table| table.starts.as_ref()) {
             Some(starts) => starts.partition_point(|&start| start as usize <= record) - 1,
             None => record,

@@ -5,6 +5,7 @@ use bigc_format::{Name, Side};
 use super::Piece;
 use super::failure::Result;
 use crate::ValueColumn;
+use crate::graph::input_order::InputLayout;
 use crate::graph::values::ValueTable;
 
 pub type Visit<'v> = dyn FnMut(Piece) -> Result<()> + 'v;
@@ -16,6 +17,8 @@ pub struct Pieces<'a> {
     pub is_split: bool,
     /// It has the fields that every piece has.
     pub table: Option<&'a ValueTable>,
+    /// If the pieces follow each other in the input's order instead.
+    pub layout: Option<&'a InputLayout>,
     pub sides: &'a [NameSummary; 2],
     pub edges: u64,
     pub records: u64,

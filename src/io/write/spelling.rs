@@ -147,7 +147,7 @@ pub fn quoted(name: &str) -> String {
 }
 
 /// `@ana` and `-ing` call nothing; a call needs a bracket, a bar or an exclamation mark.
-fn is_formula(name: &str) -> bool {
+pub fn is_formula(name: &str) -> bool {
     match name.trim_start().as_bytes() {
         [b'=', _, ..] => true,
         [b'+' | b'-' | b'@', rest @ ..] => rest.iter().any(|byte| b"(|!".contains(byte)),

@@ -103,8 +103,10 @@ impl Storage for Folder {
     }
 
     fn open(&self, name: &str) -> bigc_format::Result<Reader> {
-        match fs::metadata(self.path.join(name))?.is_file() {
-            true => Reader::open(self.path.join(name)),
+        let staged = self.staged().map(|staged| staged.join(name)).filter(|path| path.exists());
+        let path = staged.unwrap_or_else(|| self.path.join(name));
+        match fs::metadata(&path)?.is_file() {
+            true => Reader::open(path),
             false => Err(FileError::NotBigc),
         }
     }

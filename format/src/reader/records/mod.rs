@@ -58,6 +58,12 @@ pub struct Records<'r> {
 impl Reader {
     /// The names and types of the columns, if the file has values.
     pub fn schema(&self) -> Option<&Schema> {
+        self.catalog.as_ref().map(|catalog| catalog.shown.as_ref().unwrap_or(&catalog.schema))
+    }
+
+    /// The same with the columns that keep the input's order, which come last.
+    #[doc(hidden)]
+    pub fn stored_schema(&self) -> Option<&Schema> {
         self.catalog.as_ref().map(|catalog| &catalog.schema)
     }
 
@@ -68,7 +74,7 @@ impl Reader {
 
     /// A buffer for records with all value columns. Without values, each edge is a record.
     pub fn records(&self) -> Records<'_> {
-        Records::new(self, (0..self.value_count()).collect())
+        Records::new(self, (0..self.schema().map_or(0, |schema| schema.values.len())).collect())
     }
 
     /// A buffer for records with these value columns, by their index in the schema. No other is
@@ -81,7 +87,7 @@ impl Reader {
     }
 
     pub(super) fn value_count(&self) -> usize {
-        self.schema().map_or(0, |schema| schema.values.len())
+        self.stored_schema().map_or(0, |schema| schema.values.len())
     }
 }
 

@@ -87,8 +87,8 @@ impl Reader {
                 .flat_map(|(vertex, own)| own.map(move |record| of_record(vertex, record)));
             Ok((records.len() as u64, digests.fold(0, u64::wrapping_add)))
         };
-        let batches =
-            (0..store.rows.batch_count()).into_par_iter().map_init(|| self.records(), digest);
+        let new_buffer = || Records::new(self, (0..self.value_count()).collect());
+        let batches = (0..store.rows.batch_count()).into_par_iter().map_init(new_buffer, digest);
         let (count, digest) = batches.try_reduce(
             || (0, 0),
             |a, b| Result::Ok((a.0.saturating_add(b.0), a.1.wrapping_add(b.1))),

@@ -20,6 +20,9 @@ pub struct Facts {
     pub bits: Vec<(&'static str, u64)>,
     /// Each value column with its bits.
     pub values: Vec<(Field, u64)>,
+    pub keeps_order: bool,
+    pub has_tables: [bool; 2],
+    pub attachments: Vec<String>,
     pub manifest: Option<Manifest>,
 }
 
@@ -34,10 +37,21 @@ impl Facts {
             vertices: [dataset.vertex_count(Side::Left)?, dataset.vertex_count(Side::Right)?],
             has_schema: manifest.schema().is_some(),
             values: fields.map(|field| (field.clone(), 0)).collect(),
+            keeps_order: manifest.keeps_order(),
+            has_tables: Side::BOTH.map(|side| manifest.has_table(side)),
+            attachments: dataset.attachment_names()?,
             ..Self::default()
         };
-        for (index, info) in dataset.infos().enumerate() {
-            facts.add_part(info?, index == 0);
+        let mut is_first = true;
+        for (info, part) in dataset.infos().zip(manifest.parts()) {
+            let mut info = info?;
+            // How a table's part was written says nothing of the records.
+            if part.is_annex() && dataset.file().is_none() {
+                (info.stores, info.notes) = (Vec::new(), facts.notes.clone());
+            }
+            let has_lists = !info.stores.is_empty();
+            facts.add_part(info, is_first);
+            is_first &= !has_lists;
         }
         if dataset.file().is_none() {
             let bytes = manifest.to_bytes().len() as u64;

@@ -67,11 +67,18 @@ fn as_json(info: &Facts) -> Value {
         "right_names": info.name_kinds[Side::Right],
         "stored": Value::from_iter(stores),
         "values": info.has_schema.then(|| Value::from_iter(values)),
+        "keeps_order": info.keeps_order,
+        "left_table": info.has_tables[Side::Left],
+        "right_table": info.has_tables[Side::Right],
+        "attachments": info.attachments,
         "options": Map::from_iter(options),
         "bits": Map::from_iter(bits),
     });
     if let Some(manifest) = &info.manifest {
         all["memory"] = manifest.memory().into();
+        all["stable_positions"] = manifest.has_stable_positions().into();
+        all["batch_ids"] = manifest.batch_ids().into();
+        all["fragmented"] = manifest.is_fragmented().into();
         all["parts"] = manifest.parts().iter().map(part_as_json).collect();
     }
     all
@@ -98,7 +105,12 @@ fn as_text(info: &Facts) -> Result<String> {
     facts.extend(info.has_schema.then(|| ("records".to_owned(), info.records.to_string())));
     for side in Side::BOTH {
         let (count, kind) = (info.vertices[side], info.name_kinds[side]);
-        facts.push((format!("{side} vertices"), format!("{count} (names: {kind})")));
+        let table = if info.has_tables[side] { ", with a table" } else { "" };
+        facts.push((format!("{side} vertices"), format!("{count} (names: {kind}){table}")));
+    }
+    facts.extend(info.keeps_order.then(|| ("input order".to_owned(), "kept".to_owned())));
+    if !info.attachments.is_empty() {
+        facts.push(("attachments".into(), printable(&info.attachments.join(", "))));
     }
     for store in &info.stores {
         let speed = if store.is_seekable { "quick" } else { "slow" };
@@ -112,7 +124,21 @@ fn as_text(info: &Facts) -> Result<String> {
         facts.push((format!("{} lists", store.side), how));
     }
     if let Some(manifest) = &info.manifest {
-        facts.push(("parts".into(), manifest.parts().len().to_string()));
+        let advice = if manifest.is_fragmented() {
+            "; `bigc compact` would make queries quicker"
+        } else {
+            ""
+        };
+        facts.push(("parts".into(), format!("{}{advice}", manifest.parts().len())));
+        facts.extend(
+            manifest.has_stable_positions().then(|| ("positions".to_owned(), "stable".to_owned())),
+        );
+        if let [.., last] = manifest.batch_ids() {
+            facts.push((
+                "batches".into(),
+                format!("{}, the last {}", manifest.batch_ids().len(), printable(last)),
+            ));
+        }
         facts.push(("memory".into(), format!("{}M", manifest.memory().div_ceil(1 << 20))));
     }
     let mut text = String::new();
@@ -126,16 +152,16 @@ fn as_text(info: &Facts) -> Result<String> {
         format!("{bits:16}{rate:>12}{:8.1}%", 100.0 * bits as f64 / total as f64)
     };
     let heading = format!("{:>16}{unit:>12}{:>9}", "bits", "share");
-    writeln!(text, "\n{:12}{heading}", "part")?;
+    writeln!(text, "\n{:14}{heading}", "part")?;
     for &(part, bits) in info.bits.iter().chain([&("total", total)]) {
-        writeln!(text, "{part:12}{}", figures(bits))?;
+        writeln!(text, "{part:14}{}", figures(bits))?;
     }
     if !info.values.is_empty() {
-        writeln!(text, "\n{:12}{heading}  type", "column")?;
+        writeln!(text, "\n{:14}{heading}  type", "column")?;
     }
     for (field, bits) in &info.values {
         let [name, kind] = [&field.name, &field.kind.to_string()].map(|text| printable(text));
-        writeln!(text, "{name:12}{}  {kind}", figures(*bits))?;
+        writeln!(text, "{name:14}{}  {kind}", figures(*bits))?;
     }
     if let Some(manifest) = &info.manifest {
         let side = manifest.stored_side();

@@ -6,7 +6,7 @@ use std::fs;
 use std::path::Path;
 
 use super::columns::{borrowed, list};
-use super::members::{self, Kind, file_name, is_matrix, kind_of};
+use super::members::{self, Kind, NameFiles, file_name, is_matrix, kind_of};
 use super::source::Source;
 use super::{Format, Reading};
 use crate::error::{Fault, excerpt};
@@ -30,8 +30,9 @@ pub fn read(root: &Path, reading: &mut Reading) -> Result<(), Fault> {
     if downloads.clone().count() == 1 || downloads.count() > 1 && has_companions {
         let chosen = members::choose(&paths)?;
         read_file(root, &paths[chosen[0]], reading)?;
-        members::report(&paths, &chosen, reading);
-        return Ok(());
+        let mut name_files = NameFiles::default();
+        paths.iter().for_each(|path| name_files.offer(path, || Source::open(&root.join(path))));
+        return members::conclude(&paths, &chosen, name_files, reading);
     }
     if !are_parquet(root, &paths)? {
         check_text_parts(&paths, reading)?;

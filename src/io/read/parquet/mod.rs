@@ -7,14 +7,17 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
-use arrow_array::{ArrayRef, BooleanArray, Int64Array};
+use arrow_array::{ArrayRef, BooleanArray, Int64Array, RecordBatch};
 use arrow_schema::ArrowError;
 use arrow_select::nullif::nullif;
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
 use parquet::errors::ParquetError;
 
-use super::arrays::{add_batch, builder, candidate, end_field, report_dense, report_losses};
+use super::arrays::{
+    add_batch, builder, candidate, end_field, expect_columns, keep_schema, report_dense,
+    report_losses,
+};
 use super::columns::list;
 use super::labels::{Role, role};
 use super::sides::choose_ends_of_frame;
@@ -47,7 +50,7 @@ fn read_table(file: File, reading: &mut Reading) -> Result<(), Fault> {
     let fields = Vec::from_iter(schema.columns.iter().map(|column| &column.field));
     let end_fields = [end_field(fields[ends[0]], reading)?, end_field(fields[ends[1]], reading)?];
     let builders = kept.iter().map(|&own| builder(fields[own], schema.columns[own].is_in_struct));
-    reading.builders = builders.collect::<Result<_, _>>()?;
+    expect_columns(ends, &kept, builders.collect::<Result<_, _>>()?, reading);
     let rows = read_batches(file, &schema, &chosen, &labels, reading)?;
     report_losses(&fields, &chosen, rows, reading);
     reading.keep_built(Some(end_fields))
@@ -98,6 +101,7 @@ fn read_batches(
     let step = reading.step_with_texts(reading.builders.len(), schema.row_bytes(&leaves)?);
     let mask = ProjectionMask::leaves(schema.metadata.parquet_schema(), leaves.iter().copied());
     let batches = ParquetRecordBatchReaderBuilder::new_with_metadata(file, schema.metadata.clone());
+    keep_schema(&RecordBatch::new_empty(schema.stated(chosen).into()), reading)?;
     let mut rows = 0;
     for batch in batches.with_projection(mask).with_batch_size(step).build()? {
         let batch = batch?;

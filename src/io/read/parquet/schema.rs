@@ -95,6 +95,17 @@ impl ParquetSchema {
         arrow_ipc::convert::try_schema_from_ipc_buffer(&bytes).ok()
     }
 
+    /// The `chosen` columns with their metadata. Categories are read as plain values, so they lose their
+    /// order; and pandas' metadata would not fit a table with more or fewer columns.
+    pub fn stated(&self, chosen: &[usize]) -> Schema {
+        let fields =
+            chosen.iter().map(|&own| self.columns[own].field.clone().with_dict_is_ordered(false));
+        let is_plain = |own: &Column| matches!(own.content, Content::Leaf(_)) && !own.is_in_struct;
+        let is_whole = chosen.len() == self.columns.len() && self.columns.iter().all(is_plain);
+        let stated = self.arrow_schema().filter(|_| is_whole).map(|own| own.metadata().clone());
+        Schema::new_with_metadata(Vec::from_iter(fields), stated.unwrap_or_default())
+    }
+
     pub fn row_count(&self) -> i128 {
         self.metadata.metadata().row_groups().iter().map(|group| i128::from(group.num_rows())).sum()
     }

@@ -41,7 +41,8 @@ pub struct Unresolved<'a> {
 pub struct Resolver {
     keeps_repeats: bool,
     keeps_ends: bool,
-    has_records: bool,
+    /// Whether each file has any.
+    has_records: Vec<bool>,
     ends: Option<[End; 2]>,
     columns: Vec<Column>,
     /// For each column, its field and whether an empty field of text is a null.
@@ -58,14 +59,14 @@ impl Resolver {
         report: &mut Report,
     ) -> Result<Self, Fault> {
         let Unresolved { files, keeps_repeats, keeps_ends, scan, room } = input;
-        let has_records = files.iter().any(|file| file.records > 0);
+        let has_records = Vec::from_iter(files.iter().map(|file| file.records > 0));
         let (ends, mut sources) = align(files, report)?;
         if let Some(dataset) = target {
             match dataset.match_columns(ends.as_ref(), &sources) {
                 _ if !dataset.is_extended && keeps_repeats != dataset.schema.keeps_repeats => {
                     target = None;
                 }
-                _ if !has_records && ends.is_none() => {
+                _ if !has_records.contains(&true) && ends.is_none() => {
                     let names = dataset.schema.values().iter().map(|field| field.name.clone());
                     sources = names.map(Sources::none).collect();
                 }
@@ -83,7 +84,10 @@ impl Resolver {
         let mut fields = Vec::new();
         for column in &mut columns {
             report.extend(column.check_points(has_commas));
-            let field = column.finish();
+            let mut field = column.finish();
+            // The dataset's older records have no value in a new column.
+            field.is_nullable |=
+                target.is_some_and(|own| fields.len() >= own.schema.values().len());
             report.extend(loss_of_type(column, &field)?);
             let tells_nulls_apart = column.tells_nulls_apart(&field);
             fields.push((field, tells_nulls_apart));
@@ -107,6 +111,7 @@ impl Resolver {
             fields: has_fields.then(|| fields.clone()),
             notations: self.columns.iter().map(|column| column.typing.notation.clone()).collect(),
             keeps_repeats: self.keeps_repeats,
+            order: None,
         };
         let Some((target, is_extended)) = &self.target else { return Ok(schema) };
         schema.side_labels = target.side_labels.clone().or(schema.side_labels);
@@ -127,7 +132,8 @@ impl Resolver {
         fields.is_named = known.is_named;
         for side in Side::BOTH {
             let own = self.ends.as_ref().map(|ends| &ends[side]);
-            let is_taken = !self.has_records || takes_names(&known.ends[side], own, kinds[side]);
+            let is_taken = !self.has_records.contains(&true)
+                || takes_names(&known.ends[side], own, kinds[side]);
             match own {
                 _ if !is_taken && !is_extended => {
                     fields.ends[side].name.clone_from(&known.ends[side].name);
@@ -139,6 +145,28 @@ impl Resolver {
             }
         }
         Ok(GraphSchema { fields: Some(fields), side_labels: None, ..schema })
+    }
+
+    pub fn has_records(&self, file: usize) -> bool {
+        self.has_records[file]
+    }
+
+    /// Whether `file` has all value columns, in their order.
+    pub fn is_in_place(&self, file: usize) -> bool {
+        let is_in_place = |(place, column): (usize, &Column)| {
+            column
+                .sources
+                .by_file
+                .get(file)
+                .and_then(Option::as_ref)
+                .is_some_and(|own| own.is_at(place))
+        };
+        self.columns.iter().enumerate().all(is_in_place)
+    }
+
+    /// Whether it has more columns than its dataset.
+    pub fn adds_columns(&self) -> bool {
+        self.target.as_ref().is_some_and(|(schema, _)| schema.values().len() < self.columns.len())
     }
 
     /// The value columns of a chunk of `file` in their settled types. It takes them out of `chunk`.
@@ -180,7 +208,7 @@ fn settle_types(
     let is_all_null = |index| target.map_or(Ok(false), |target| (target.is_all_null)(index));
     let mut columns = Vec::new();
     for (index, mut sources) in sources.into_iter().enumerate() {
-        let mut field = target.map(|target| target.schema.values()[index].clone());
+        let mut field = target.and_then(|target| target.schema.values().get(index).cloned());
         if let Some(known) = &field {
             sources.name.clone_from(&known.name);
             let is_filled = sources.iter().any(|source| source.is_filled);

@@ -4,9 +4,8 @@ use bigc_format::Name;
 use bigc_format::raw::Dictionary;
 
 use crate::error::{Fault, excerpt};
-use crate::graph::values::single_field;
+use crate::graph::values::{check_value_count, single_field};
 use crate::graph::{End, NameKind};
-use crate::io::read::columns::check_value_count;
 use crate::{Diagnostic, Report, ValueColumn};
 
 /// What a file says about the type of a column.
@@ -70,6 +69,11 @@ impl SourceColumn {
         self.is_filled |= chunk.is_filled();
         self.has_empty_text |= chunk.dictionary.texts.iter().next() == Some("");
         self.spellings = self.spellings.join(kind_of_spellings(&chunk.dictionary));
+    }
+
+    /// Whether it is the column at `place` of its file.
+    pub fn is_at(&self, place: usize) -> bool {
+        self.place == Some(place)
     }
 
     pub fn name(&self) -> &str {

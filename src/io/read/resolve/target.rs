@@ -6,7 +6,9 @@ use bigc_format::{Field, Side, ValueType};
 
 use super::sources::Sources;
 use crate::error::excerpt;
+use crate::graph::input_order::InputOrder;
 use crate::graph::values::{cast_key, scale_of};
+use crate::graph::vertex_table::NamedTable;
 use crate::graph::{End, GraphSchema, NameKind};
 use crate::io::read::columns::{Wanted, list};
 use crate::io::read::settings::Settings;
@@ -22,12 +24,23 @@ pub struct Target<'a> {
     pub is_extended: bool,
     /// Whether a value column holds only nulls, and may so take another type.
     pub is_all_null: &'a dyn Fn(usize) -> Result<bool>,
+    /// Whether it takes further value columns.
+    pub adds_columns: bool,
+    pub order: Option<&'a InputOrder>,
+    /// The side whose vertices must all be new.
+    pub stacked: Option<Side>,
+    /// The vertices of a side by their positions, if it has a table or is stacked.
+    pub vertices: &'a dyn Fn(Side) -> Result<Option<NamedTable>>,
 }
 
 impl Target<'_> {
-    /// A dataset with values takes those of an input without being asked.
+    /// A dataset with values takes those of an input without being asked, and so it is with its order.
     pub(in crate::io::read) fn ask_for_values(&self, settings: &mut Settings) -> Result<()> {
+        settings.keep_order |= self.order.is_some();
         let cause = match self.schema.keeps_repeats {
+            _ if settings.keep_order && self.order.is_none() => {
+                "keeps no order; leave out `keep_order`"
+            }
             true if settings.no_values => "has values; leave out `no_values`",
             false if settings.values.is_some() => "is a set of pairs; leave out `values`",
             true => {
@@ -70,8 +83,11 @@ impl Target<'_> {
         let matched: Vec<usize> = fields.iter().map_while(take).collect();
         let cure = match (self.schema.keeps_repeats, matched.len() == fields.len()) {
             (_, true) if unmatched.is_empty() => return Ok(matched),
+            (true, true) if self.adds_columns => return Ok([matched, unmatched].concat()),
             (false, _) => "leave them out with `no_values`",
-            (true, true) => "pick the dataset's with `values = A,B`",
+            (true, true) => {
+                "take the new ones with `add_columns`, pick the dataset's with `values = A,B`"
+            }
             (true, false) => "give it the dataset's columns",
         };
         Err(Error::Schema(format!(

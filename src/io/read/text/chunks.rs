@@ -3,6 +3,8 @@
 use std::io::Read;
 use std::sync::{Arc, Mutex};
 
+use encoding_rs::Encoding;
+
 use super::encoding::Transcoder;
 use super::long_line::break_list;
 use super::records::{Records, Syntax, count_lines, line_length};
@@ -23,6 +25,8 @@ const BYTES_A_BYTE: u64 = 32;
 const SHORTEST_LINE: usize = 16;
 /// No more is read of a record that is this long, and has neither ended nor can be broken.
 const MAX_ROW_BYTES: usize = 16 << 20;
+/// The most text that is kept from above or below the records.
+pub const MOST_KEPT_BYTES: usize = 1 << 20;
 
 pub struct Text<R> {
     transcoder: Transcoder<R>,
@@ -40,6 +44,8 @@ pub struct Text<R> {
     most_lines: Option<usize>,
     /// The buffers of parsed chunks, to be filled again without page faults.
     spare: Arc<Mutex<Vec<Vec<u8>>>>,
+    /// What has been skipped, if that is wanted and not too long.
+    pub opening: Option<String>,
 }
 
 impl<R: Read> Text<R> {
@@ -49,7 +55,9 @@ impl<R: Read> Text<R> {
         let most_bytes = room.and_then(|room| usize::try_from(room / BYTES_A_BYTE).ok());
         let most_bytes = most_bytes.unwrap_or(usize::MAX).max(CHUNK_BYTES);
         let transcoder = Transcoder::new(stream, settings.encoding)?;
+        let mark = if transcoder.has_mark { "\u{feff}" } else { "" };
         let mut text = Self {
+            opening: reading.keeps_order.then(|| mark.into()),
             transcoder,
             lines: String::new(),
             line: 1,
@@ -110,12 +118,18 @@ impl<R: Read> Text<R> {
             } else if self.transcoder.at_end {
                 break;
             } else {
-                (self.lines, skipped) = Default::default();
+                self.pass_over(std::mem::take(&mut skipped));
                 self.extend()?;
             }
         }
-        self.lines.drain(..skipped);
+        self.pass_over(skipped);
         Ok(())
+    }
+
+    fn pass_over(&mut self, bytes: usize) {
+        let skipped = self.lines.drain(..bytes);
+        self.opening.iter_mut().for_each(|opening| *opening += skipped.as_str());
+        self.opening.take_if(|opening| opening.len() > MOST_KEPT_BYTES);
     }
 
     /// Skips the lines at the start that `is_skipped` accepts, however many they are.
@@ -147,6 +161,11 @@ impl<R: Read> Text<R> {
         self.transcoder.at_end
     }
 
+    /// `None` if the text so far is ASCII, and does not say.
+    pub fn encoding(&self) -> Option<&'static Encoding> {
+        self.transcoder.encoding()
+    }
+
     pub fn encoding_note(&self) -> Option<Diagnostic> {
         self.transcoder.note()
     }
@@ -165,7 +184,7 @@ impl<R: Read> Text<R> {
         // Edges and their fields are put in this order. The pieces of a list share their line.
         let mut place = 0;
         while !(self.transcoder.at_end && self.lines.is_empty()) {
-            let mut outcomes: Vec<_> = (0..wave).map(|_| Ok(Tally::default())).collect();
+            let mut outcomes: Vec<_> = (0..wave).map(|_| None).collect();
             let intake = &reading.intake;
             // This thread reads, and then helps the others to parse.
             rayon::in_place_scope(|scope| {
@@ -173,7 +192,7 @@ impl<R: Read> Text<R> {
                     let (line, chunk) = match self.next_chunk(syntax) {
                         Ok((_, chunk)) if chunk.is_empty() => break,
                         Ok(next) => next,
-                        Err(fault) => return *outcome = Err(fault),
+                        Err(fault) => return *outcome = Some(Err(fault)),
                     };
                     let spare = Arc::clone(&self.spare);
                     place += 1;
@@ -181,12 +200,12 @@ impl<R: Read> Text<R> {
                         let mut sink = intake.sink_at(place);
                         let mut tally = Tally::default();
                         let records = Records::new(&chunk, line, syntax);
-                        *outcome = parse(records, &mut sink, &mut tally).map(|()| tally);
+                        *outcome = Some(parse(records, &mut sink, &mut tally).map(|()| tally));
                         spare.lock().unwrap().push(chunk.into_bytes());
                     });
                 }
             });
-            for outcome in outcomes {
+            for outcome in outcomes.into_iter().flatten() {
                 total.append(outcome?);
             }
             reading.relieve()?;
@@ -195,7 +214,7 @@ impl<R: Read> Text<R> {
     }
 
     /// Whole records and the number of their first line. Empty at the end.
-    fn next_chunk(&mut self, syntax: Syntax) -> Result<(u64, String), Fault> {
+    pub fn next_chunk(&mut self, syntax: Syntax) -> Result<(u64, String), Fault> {
         let mut whole = self.whole_records(syntax);
         while whole == 0 && !self.transcoder.at_end {
             if let Some(own) = self.own_fields.filter(|_| self.lines.len() >= CHUNK_BYTES)

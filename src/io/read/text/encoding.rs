@@ -19,6 +19,8 @@ pub struct Transcoder<R> {
     decoder: Option<Decoder>,
     guess: Guess,
     pub at_end: bool,
+    /// Whether it started with a byte-order mark.
+    pub has_mark: bool,
 }
 
 /// What the non-ASCII lines have been so far.
@@ -44,7 +46,15 @@ impl<R: Read> Transcoder<R> {
         let known = marked.map(|(encoding, _)| encoding).or(stated).or(unmarked_utf16(&unread));
         let decoder = known.filter(|&e| e != UTF_8).map(Encoding::new_decoder_without_bom_handling);
         let guess = if known.is_some() { Guess::Utf8 } else { Guess::Open };
-        Ok(Self { stream, unread, decoder, guess, at_end: false })
+        Ok(Self { stream, unread, decoder, guess, at_end: false, has_mark: marked.is_some() })
+    }
+
+    pub fn encoding(&self) -> Option<&'static Encoding> {
+        match self.guess {
+            Guess::Open => None,
+            Guess::Utf8 => Some(self.decoder.as_ref().map_or(UTF_8, Decoder::encoding)),
+            Guess::Western(..) => Some(WINDOWS_1252),
+        }
     }
 
     /// Appends about `count` bytes to `bytes`.

@@ -14,6 +14,7 @@ use super::records::{BYTE_ORDER_MARK, Delimiter, Record, Records, Syntax};
 use super::tally::{Seen, Tally};
 use crate::error::{Fault, excerpt};
 use crate::graph::Sink;
+use crate::graph::input_order::{Form, PLACEHOLDER, Presence};
 use crate::io::read::columns::{Wanted, borrowed, is_name, list};
 use crate::io::read::resolve::Origin;
 use crate::io::read::{Format, Reading};
@@ -34,6 +35,8 @@ struct Keys {
     stored: HashSet<String>,
     keeps_all: bool,
     skip_incomplete: bool,
+    /// The field for the forms, if the order is kept.
+    form_field: Option<usize>,
 }
 
 pub fn starts_with_object(head: &str) -> bool {
@@ -95,8 +98,8 @@ pub fn read(text: &mut Text<impl Read>, reading: &mut Reading) -> Result<(), Fau
         stored: ends.iter().chain(&kept).map(|&column| names[column].clone()).collect(),
         keeps_all: reading.settings.values.as_ref().is_some_and(Wanted::is_all),
         skip_incomplete: reading.settings.skip_incomplete,
+        form_field: reading.expect_records(ends, &kept),
     };
-    reading.expect_fields(kept.len());
     text.expect_sparse_fields(kept.len());
     let tally =
         text.parse(LINES, reading, |records, sink, tally| keys.parse(records, sink, tally))?;
@@ -166,7 +169,9 @@ impl Keys {
             field(key, raw_value(&object, key), "flatten it, or pick others with `columns`")
         };
         let (left, right) = (name(Side::Left)?, name(Side::Right)?);
-        if left.is_empty() || right.is_empty() {
+        if (left.is_empty() || right.is_empty())
+            && (self.skip_incomplete || self.form_field.is_none())
+        {
             tally.add(Seen::Incomplete, record);
             let key = excerpt(&self.ends[usize::from(!left.is_empty())]);
             let cause =
@@ -196,7 +201,17 @@ impl Keys {
                 }
             }
         }
-        let (left, right) = (sink.key(Side::Left, &left)?, sink.key(Side::Right, &right)?);
+        if let Some(field) = self.form_field {
+            let names = self.ends.each_ref().map(|key| match raw_value(&object, key) {
+                "null" => Presence::Null,
+                "\"\"" => Presence::Empty,
+                _ => Presence::Named,
+            });
+            sink.field(field, &Form { names, template: "" }.to_string())?;
+        }
+        let [left, right] =
+            [&*left, &right].map(|name| if name.is_empty() { PLACEHOLDER } else { name });
+        let (left, right) = (sink.key(Side::Left, left)?, sink.key(Side::Right, right)?);
         sink.edge(left, right);
         Ok(())
     }

@@ -14,6 +14,8 @@ mod tally;
 
 pub use super::words::{is_number, parse_real};
 use chunks::Text;
+#[cfg(feature = "parquet")]
+pub use table::read_columns;
 pub use table::{CSV_HEADER, HEADED_BANNER, TextSamples, VERBATIM_BANNER, Written};
 
 use super::source::Source;

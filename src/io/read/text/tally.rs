@@ -1,5 +1,6 @@
 //! Counts what the parsers met besides plain edges, for the report.
 
+use super::chunks::MOST_KEPT_BYTES;
 use super::records::Record;
 use crate::Diagnostic;
 use crate::error::{Fault, counted, excerpt};
@@ -47,7 +48,13 @@ const REMARKS: [(Seen, &str, &str, &str); 8] = [
 const KEEP_LINES: &str = "`header = false` keeps them";
 
 #[derive(Default)]
-pub struct Tally([Count; Seen::Mirrored as usize + 1]);
+pub struct Tally {
+    counts: [Count; Seen::Mirrored as usize + 1],
+    /// The lines of the last chunks, if those have no record whose form could keep them.
+    pub closing: String,
+    /// Whether such lines were in an earlier chunk.
+    pub has_lost_lines: bool,
+}
 
 #[derive(Default)]
 struct Count {
@@ -60,7 +67,7 @@ struct Count {
 impl Tally {
     #[inline]
     pub fn add(&mut self, seen: Seen, record: &Record) {
-        let count = &mut self.0[seen as usize];
+        let count = &mut self.counts[seen as usize];
         if count.lines == 0 {
             count.first = format!("line {}: {}", record.line, excerpt(record.raw));
             count.first_line = record.line;
@@ -70,15 +77,20 @@ impl Tally {
 
     /// For lines of which the report shows no example.
     pub fn add_lines(&mut self, seen: Seen, lines: u64) {
-        self.0[seen as usize].lines += lines;
+        self.counts[seen as usize].lines += lines;
     }
 
     pub fn lines(&self, seen: Seen) -> u64 {
-        self.0[seen as usize].lines
+        self.counts[seen as usize].lines
     }
 
     pub fn append(&mut self, later: Tally) {
-        for (count, later) in self.0.iter_mut().zip(later.0) {
+        self.has_lost_lines |= later.has_lost_lines;
+        if later.closing.is_empty() || self.closing.len() > MOST_KEPT_BYTES {
+            self.has_lost_lines |= !std::mem::take(&mut self.closing).is_empty();
+        }
+        self.closing += &later.closing;
+        for (count, later) in self.counts.iter_mut().zip(later.counts) {
             if count.lines == 0 {
                 count.first = later.first;
                 count.first_line = later.first_line;
@@ -90,14 +102,14 @@ impl Tally {
     /// Reports all but further values, which each format has its own words for.
     pub fn report(&self, reading: &mut Reading) -> Result<(), Fault> {
         for (seen, what, option, way_out) in REMARKS {
-            if let Count { lines: lines @ 1.., first, first_line } = &self.0[seen as usize] {
+            if let Count { lines: lines @ 1.., first, first_line } = &self.counts[seen as usize] {
                 let note = format!("{} {what}, first {first}; {way_out}", counted(*lines, "line"));
                 reading.say(Diagnostic::note(note).on_line(*first_line).about_option(option));
             }
         }
         reading.left_out.incomplete += self.lines(Seen::Incomplete);
         let Count { lines: lines @ 1.., first, first_line } =
-            &self.0[Seen::EdgeLikeComment as usize]
+            &self.counts[Seen::EdgeLikeComment as usize]
         else {
             return Ok(());
         };

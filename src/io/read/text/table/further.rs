@@ -3,7 +3,7 @@
 use super::layout::TableLayout;
 use crate::error::Fault;
 use crate::io::read::Reading;
-use crate::io::read::columns::{borrowed, default_labels};
+use crate::io::read::columns::{Wanted, borrowed, default_labels};
 
 pub struct Further {
     /// A name for every column of the table.
@@ -38,6 +38,13 @@ impl Further {
 
     pub fn count(&self) -> usize {
         self.labels.len()
+    }
+
+    /// The stored columns, if they are all that the table has and keep its order.
+    pub fn all_in_order(&self, layout: &TableLayout) -> Option<Vec<usize>> {
+        let keeps_all = layout.settings.values.as_ref().is_some_and(Wanted::is_all);
+        let is_whole = keeps_all || self.kept.is_sorted() && !self.is_stored.contains(&false);
+        is_whole.then(|| (0..self.count()).filter(|&column| self.is_stored[column]).collect())
     }
 
     /// Whether a row whose `fields` start at the column `first` holds anything that is not stored.

@@ -1,9 +1,12 @@
 //! Edge lists: an edge a line, in a table of any separator.
 
 mod banners;
+#[cfg(feature = "parquet")]
+mod columns;
 mod counts;
 mod detect;
 mod exports;
+mod forms;
 mod further;
 mod header;
 mod later_tables;
@@ -20,7 +23,10 @@ use std::io::Read;
 use banners::obey_first_line;
 pub use banners::{CSV_HEADER, HEADED_BANNER, VERBATIM_BANNER};
 use bigc_format::Side;
+#[cfg(feature = "parquet")]
+pub use columns::read_columns;
 use exports::{is_row_count, is_rule};
+use forms::FormRecorder;
 use further::Further;
 use later_tables::settle_layout;
 use layout::TableLayout;
@@ -35,6 +41,7 @@ use super::tally::{Seen, Tally};
 use crate::Diagnostic;
 use crate::error::{Fault, counted, excerpt};
 use crate::graph::Sink;
+use crate::graph::input_order::{PLACEHOLDER, TextLayout};
 use crate::io::read::columns::Wanted;
 use crate::io::read::words::is_number;
 use crate::io::read::{Format, Reading, Settings, foreign};
@@ -65,11 +72,26 @@ pub fn read(
     text.skip_lines(layout.first_line - text.line())?;
 
     let further = Further::new(&layout)?;
-    reading.expect_fields(further.kept.len());
+    let form_field = reading.expect_records(layout.columns, &further.kept);
+    let in_template = further.all_in_order(&layout).filter(|_| text.opening.is_some());
     let mut tally = std::mem::take(&mut layout.opening);
     tally.append(text.parse(layout.syntax, reading, |records, sink, tally| {
-        layout.parse(&further, records, sink, tally)
+        let forms =
+            form_field.map(|field| FormRecorder::new(&layout, field, in_template.as_deref()));
+        layout.parse(&further, records, forms, sink, tally)
     })?);
+    if reading.keeps_order {
+        let delimiter = layout.syntax.delimiter.as_text();
+        let format = if layout.is_csv() { Format::Csv } else { Format::Tsv };
+        let kept = in_template.and(text.opening.take()).map(|opening| TextLayout {
+            delimiter,
+            formats: [format, hint.unwrap_or(format)],
+            encoding: encoding_rs::UTF_8,
+            opening,
+            closing: std::mem::take(&mut tally.closing),
+        });
+        reading.keep_text(kept, text.encoding(), tally.has_lost_lines);
+    }
     tally.report(reading)?;
     further.conclude(&layout, tally.lines(Seen::FurtherValues), reading)?;
     reading.guessed_columns = layout.width > layout.columns[1] + 1 && settings.columns.is_none();
@@ -87,12 +109,13 @@ impl TableLayout {
         &self,
         further: &Further,
         mut records: Records,
+        mut forms: Option<FormRecorder>,
         sink: &mut Sink,
         tally: &mut Tally,
     ) -> Result<(), Fault> {
         let mut record = Record::default();
         let mut fields = vec![""; self.fields - 2];
-        let ends_first = self.columns == [0, 1] && !self.is_ruled;
+        let ends_first = self.columns == [0, 1] && !self.is_ruled && forms.is_none();
         loop {
             if ends_first && self.width == 2 && further.kept.is_empty() {
                 records.read_id_pairs(sink);
@@ -107,14 +130,18 @@ impl TableLayout {
                 })?;
                 tally.add_lines(Seen::FurtherValues, lost_rows);
             }
+            let rest = records.rest().0;
             if !records.read(&mut record)? {
+                tally.closing = forms.map_or(Ok(String::new()), |forms| forms.finish(sink))?;
                 return Ok(());
             }
-            let added = self.is_edge(&record, tally).and_then(|is_edge| match is_edge {
-                true => self.add(&record, further, sink, tally),
-                false => Ok(()),
-            });
-            added.map_err(|fault| fault.on_line(record.line))?;
+            let line = &rest[..rest.len() - records.rest().0.len()];
+            let on_line = |fault: Fault| fault.on_line(record.line);
+            if self.is_edge(&record, tally).map_err(on_line)? {
+                self.add((&record, line), further, forms.as_mut(), sink, tally).map_err(on_line)?;
+            } else if let Some(forms) = &mut forms {
+                forms.add_other_line(line);
+            }
         }
     }
 
@@ -150,8 +177,9 @@ impl TableLayout {
 
     fn add(
         &self,
-        record: &Record,
+        (record, line): (&Record, &str),
         further: &Further,
+        forms: Option<&mut FormRecorder>,
         sink: &mut Sink,
         tally: &mut Tally,
     ) -> Result<(), Fault> {
@@ -165,11 +193,11 @@ impl TableLayout {
         }
         let [left, right] =
             [self.name(record, Side::Left, tally), self.name(record, Side::Right, tally)];
-        if left.is_empty() || right.is_empty() {
-            if self.settings.skip_incomplete {
-                tally.add(Seen::Incomplete, record);
-                return Ok(());
-            }
+        let is_incomplete = left.is_empty() || right.is_empty();
+        if is_incomplete && self.settings.skip_incomplete {
+            tally.add(Seen::Incomplete, record);
+            return Ok(());
+        } else if is_incomplete && forms.is_none() {
             return Err(Fault::new(format!(
                 "the {} name is empty in {}; `skip_incomplete` leaves such rows out, and \
                  `columns` picks other columns",
@@ -180,13 +208,21 @@ impl TableLayout {
         if record.fields.len() > 2 && further.loses(0, record.cells()) {
             tally.add(Seen::FurtherValues, record);
         }
+        let value = |column: usize| match record.fields.get(column) {
+            Some(field) if !self.is_ruled => &*field.text,
+            _ => record.cell(column),
+        };
         for (index, &column) in further.kept.iter().enumerate() {
-            match record.fields.get(column) {
-                Some(field) if field.quoted => sink.quoted_field(index, &field.text),
-                Some(field) if !self.is_ruled => sink.field(index, &field.text),
-                _ => sink.field(index, record.cell(column)),
+            match record.fields.get(column).is_some_and(|field| field.quoted) {
+                true => sink.quoted_field(index, value(column)),
+                false => sink.field(index, value(column)),
             }?;
         }
+        if let Some(forms) = forms {
+            forms.add_record((record, line), [left, right], value, sink)?;
+        }
+        let [left, right] =
+            [left, right].map(|name| if name.is_empty() { PLACEHOLDER } else { name });
         let (left, right) = (sink.key(Side::Left, left)?, sink.key(Side::Right, right)?);
         sink.edge(left, right);
         Ok(())

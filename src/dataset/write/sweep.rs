@@ -29,27 +29,32 @@ pub fn abandoned_parts(
 }
 
 /// The caller has the lock. What cannot be removed, or may still be read, stays for the next sweep.
-pub fn sweep(storage: &dyn Storage) {
+/// One that `is_urgent` spares only the readers that the storage knows of. Returns whether it has spared
+/// any of those.
+pub fn sweep(storage: &dyn Storage, is_urgent: bool) -> bool {
     let files = storage.list().unwrap_or_default();
     let retired = Vec::from_iter(files.iter().filter_map(|(name, _)| Retirement::of_file(name)));
     // Under a manifest that cannot be read, no part is known to be unlisted.
-    let Some(Ok(manifest)) = retired.first().map(|_| read_manifest(storage)) else { return };
+    let Some(Ok(manifest)) = retired.first().map(|_| read_manifest(storage)) else { return false };
     let mut unlisted = HashMap::<u64, Vec<PartId>>::default();
     for part in files.iter().filter_map(|(name, _)| PartId::of_file(name)) {
         if !manifest.as_ref().is_some_and(|manifest| manifest.parts.lists(part)) {
             unlisted.entry(part.write).or_default().push(part);
         }
     }
+    let mut is_held = false;
     for retirement in retired {
         let parts = unlisted.get(&retirement.write).map_or(&[][..], Vec::as_slice);
         let remove = |part: &PartId| match storage.remove(&part.file_name()) {
             Err(cause) => cause.kind() == io::ErrorKind::NotFound,
             Ok(()) => true,
         };
-        if parts.is_empty()
-            || !storage.may_have_readers(retirement.age()) && parts.iter().all(remove)
-        {
+        let age = if is_urgent { Duration::MAX } else { retirement.age() };
+        if !parts.is_empty() && storage.may_have_readers(age) {
+            is_held |= storage.may_have_readers(Duration::MAX);
+        } else if parts.iter().all(remove) {
             let _ = storage.remove(&retirement.file_name());
         }
     }
+    is_held
 }

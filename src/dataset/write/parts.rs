@@ -1,16 +1,56 @@
 //! Sorts an input by the stored side, cuts it into ranges, and compresses each as a part.
 
-use bigc_format::{Reader, Side};
+use std::sync::Arc;
+
+use bigc_format::Side;
 
 use super::commit::Transaction;
 use super::side::smaller_side;
 use crate::compress::bisection_history::BisectionHistory;
+use crate::graph::GraphSchema;
+use crate::graph::input_order::{InputLayout, InputOrder};
 use crate::io::Spilled;
-use crate::manifest::{PartId, ValueRange, index_of};
+use crate::manifest::{ValueRange, index_of};
 use crate::spill::{Budget, Cutter, Footprint, GraphSize, Sorter};
-use crate::{Compressor, Graph, Index, Manifest, Options, Part, Phase, Result};
+use crate::{Compressor, Graph, Index, Manifest, Options, Phase, Result};
 
-const SIDE_INDEXES: [Index; 2] = [Index::Left, Index::Right];
+pub const SIDE_INDEXES: [Index; 2] = [Index::Left, Index::Right];
+
+/// Graphs that are written together, and can be gone through any number of times.
+pub trait Chunks {
+    /// What each of them conforms to.
+    fn schema(&self) -> &GraphSchema;
+
+    /// At least that of all. It is only asked for if the stored side is open.
+    fn size(&self) -> GraphSize {
+        GraphSize::default()
+    }
+
+    fn for_each(&self, visit: &mut dyn FnMut(Graph) -> Result<()>) -> Result<()>;
+}
+
+impl Chunks for Spilled<'_> {
+    fn schema(&self) -> &GraphSchema {
+        &self.schema
+    }
+
+    fn size(&self) -> GraphSize {
+        self.size
+    }
+
+    fn for_each(&self, visit: &mut dyn FnMut(Graph) -> Result<()>) -> Result<()> {
+        Spilled::for_each(self, visit)
+    }
+}
+
+/// The schema of a dataset as each of its parts has it. Only the manifest has the input's layout.
+pub fn schema_of_parts(schema: &GraphSchema) -> GraphSchema {
+    let bare = |order: &Arc<InputOrder>| {
+        let layout = InputLayout { end_places: order.layout.end_places, ..InputLayout::default() };
+        Arc::new(InputOrder { key: order.key.clone(), layout })
+    };
+    GraphSchema { order: schema.order.as_ref().map(bare), ..schema.clone() }
+}
 
 pub struct PartWriter<'a> {
     pub transaction: &'a Transaction,
@@ -24,7 +64,12 @@ pub struct PartWriter<'a> {
 impl PartWriter<'_> {
     /// Returns the manifest of the new parts. `index` takes the place of the options' own, and
     /// stripes keep the rows of an `old` dataset.
-    pub fn write(&self, input: Spilled, index: Index, old: Option<&Manifest>) -> Result<Manifest> {
+    pub fn write(
+        &self,
+        input: impl Chunks,
+        index: Index,
+        old: Option<&Manifest>,
+    ) -> Result<Manifest> {
         let mut options = Options { index, ..self.options.clone() };
         options.techniques.is_striped = index == Index::Striped;
         if index == Index::Striped {
@@ -37,7 +82,7 @@ impl PartWriter<'_> {
         let least = self.footprint(&options).of(&GraphSize::default());
         self.budget.require(2 * least, "compressing at this level")?;
         // The compressor itself chooses the side of a lone part.
-        let is_lone = self.footprint(&options).of(&input.size) < self.budget.room() / 8 * 7;
+        let is_lone = self.footprint(&options).of(&input.size()) < self.budget.room() / 8 * 7;
         if options.index == Index::Auto && !is_lone {
             (self.progress)(Phase::Planning);
             let size =
@@ -48,31 +93,27 @@ impl PartWriter<'_> {
 
         (self.progress)(Phase::Sorting);
         let side = if options.index == Index::Right { Side::Right } else { Side::Left };
-        let graph_schema = input.schema.clone();
+        let stored = if index == Index::Auto { SIDE_INDEXES[side] } else { index };
+        let mut new = Manifest::new(input.schema(), side, stored, self.budget.bytes);
+        let graph_schema = schema_of_parts(input.schema());
         let mut sorter = Sorter::new(self.budget, &graph_schema, side);
-        input.for_each(|chunk| sorter.add(chunk))?;
+        input.for_each(&mut |chunk| sorter.add(chunk))?;
         drop(input);
 
         let has_both_sides = index == Index::Both;
-        let mut new = Manifest {
-            side,
-            index: if index == Index::Auto { SIDE_INDEXES[side] } else { index },
-            keeps_repeats: graph_schema.keeps_repeats,
-            schema: graph_schema.fields.clone(),
-            side_labels: graph_schema.side_labels.clone(),
-            memory: self.budget.bytes,
-            parts: Default::default(),
-        };
         let mut cutter = Cutter::new(sorter, self.footprint(&options))?;
         let history = (!has_both_sides).then(BisectionHistory::default);
         while let Some(piece) = cutter.next_piece()? {
             Manifest::check_count(self.listed + new.parts.len() + 1)?;
-            let id = PartId { write: self.transaction.write, number: new.parts.len() as u64 };
-            let bytes = self.compress(&piece, &options, history.as_ref())?;
-            self.transaction.put(id, &bytes)?;
-            let reader = Reader::from_bytes(bytes)?;
-            let mut part = Part::describe(id, &reader, reader.digest())?;
-            part.value_ranges = piece.columns().iter().map(ValueRange::of).collect();
+            let runs = piece
+                .input_order()
+                .and_then(|_| piece.columns()[piece.columns().len() - 2].dictionary.keys.last());
+            new.runs = new.runs.max(runs.map_or(0, |&last| last as u64 + 1));
+            let piece = piece.with_incomplete_aside();
+            let (mut part, reader) =
+                self.transaction.put(self.compress(&piece, &options, history.as_ref())?)?;
+            let shown = new.schema().map_or(0, |schema| schema.values.len());
+            part.value_ranges = piece.columns().iter().take(shown).map(ValueRange::of).collect();
             new.parts.push(part);
             new.side = reader.stored_side();
             new.index = index_of(&reader.info()?);

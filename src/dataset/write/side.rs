@@ -7,8 +7,8 @@
 use bigc_format::raw::NameTable;
 use bigc_format::{Name, Side};
 
+use super::parts::Chunks;
 use crate::graph::{NameKind, names_before, number_of};
-use crate::io::Spilled;
 use crate::spill::{Budget, Cutter, Footprint, Sorter};
 use crate::{Graph, Index, Level, Options, Result};
 
@@ -20,7 +20,7 @@ const RECORDS: std::ops::RangeInclusive<u64> = 1 << 18..=1 << 23;
 
 /// `size` compresses a graph.
 pub fn smaller_side(
-    input: &Spilled,
+    input: &impl Chunks,
     options: &Options,
     budget: &Budget,
     size: impl Fn(&Graph, &Options) -> Result<usize>,
@@ -29,16 +29,16 @@ pub fn smaller_side(
     let trial =
         |side: Side| Options { level, index: [Index::Left, Index::Right][side], ..options.clone() };
     let footprint = Footprint::of_compressing(&trial(Side::Left), budget.threads(level));
-    let records = input.size.records.max(1);
+    let records = input.size().records.max(1);
     let wanted = (records / LEAST_SHARES).clamp(*RECORDS.start(), *RECORDS.end());
-    let shares = records.div_ceil(wanted).max(footprint.of(&input.size).div_ceil(budget.room()));
+    let shares = records.div_ceil(wanted).max(footprint.of(&input.size()).div_ceil(budget.room()));
     let shares = shares.min(records.div_ceil(*RECORDS.start() / 8));
     let bounds = bounds(input, records.div_ceil(RANGES * shares))?;
     let rate = |side: Side| -> Result<f64> {
-        let mut sorter = Sorter::new(budget, &input.schema, side);
-        input.for_each(|chunk| {
+        let mut sorter = Sorter::new(budget, input.schema(), side);
+        input.for_each(&mut |chunk| {
             let wanted = sampled(&chunk.names[side], &bounds[side], shares as usize);
-            sorter.add(chunk.restricted(side, &wanted))
+            sorter.add(chunk.retained(|ends, _| wanted[ends[side] as usize], |_, _| false))
         })?;
         let Some(part) = Cutter::new(sorter, footprint)?.next_piece()? else { return Ok(f64::MAX) };
         Ok(size(&part, &trial(side))? as f64 / part.record_count().max(1) as f64)
@@ -60,9 +60,9 @@ fn sampled(names: &NameTable, bounds: &NameTable, every: usize) -> Vec<bool> {
 }
 
 /// For each side, the sorted names of about one in `step` of all records.
-fn bounds(input: &Spilled, step: u64) -> Result<[NameTable; 2]> {
+fn bounds(input: &impl Chunks, step: u64) -> Result<[NameTable; 2]> {
     let (mut bounds, mut passed) = ([Vec::new(), Vec::new()], [0; 2]);
-    input.for_each(|chunk| {
+    input.for_each(&mut |chunk| {
         let lefts = chunk.lists.iter().map(|row| row.len() as u32).collect();
         for (side, degrees) in Side::BOTH.into_iter().zip([lefts, chunk.lists.column_degrees()]) {
             for (vertex, degree) in (0..).zip(degrees) {
@@ -76,7 +76,7 @@ fn bounds(input: &Spilled, step: u64) -> Result<[NameTable; 2]> {
         Ok(())
     })?;
     Ok(Side::BOTH.map(|side| {
-        let (kind, names) = (input.schema.name_kinds[side], &mut bounds[side]);
+        let (kind, names) = (input.schema().name_kinds[side], &mut bounds[side]);
         match kind {
             NameKind::Text => names.sort_unstable(),
             _ => names.sort_by_cached_key(|name| number_of(name.into())),

@@ -6,30 +6,40 @@
 use std::io::{self, ErrorKind};
 use std::sync::{Arc, Mutex};
 
+use bigc_format::Reader;
 use foldhash::{HashMap, HashSet};
 
 use super::sweep::{abandoned_parts, retire, sweep};
 use crate::error::excerpt;
-use crate::manifest::{PartId, Retirement, read_manifest};
+use crate::manifest::{PartFiles, PartId, Retirement, read_manifest};
 use crate::storage::{Storage, is_folder_bookkeeping, staged_write};
-use crate::{Error, Manifest, Result};
+use crate::{Dataset, Error, Manifest, Part, Result};
 
 /// How new parts change a dataset.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Change<'a> {
+pub enum Change {
     Create,
     Append,
     Overwrite,
-    /// They take the place of the parts of this manifest, and of no others.
-    Replace(&'a Manifest),
+    /// They take the place of some of its parts.
+    Replace,
 }
 
 /// One writer's parts on their way into a dataset. Those that it has not kept are removed on drop.
 pub struct Transaction {
     storage: Arc<dyn Storage>,
     /// The number that its parts are named after.
-    pub write: u64,
+    write: u64,
     written: Mutex<Vec<PartId>>,
+}
+
+/// What a commit has left.
+pub struct Committed {
+    pub manifest: Manifest,
+    /// Whether it has changed the dataset.
+    pub has_landed: bool,
+    /// Whether parts that it has replaced are still there, since a reader is known to need them.
+    pub is_held: bool,
 }
 
 struct Locked<'s>(&'s dyn Storage);
@@ -48,13 +58,24 @@ impl Transaction {
     /// Frees the space of dead writers, and refuses a folder whose parts have lost their manifest.
     pub fn tidy_up(&self, change: Change) -> Result<()> {
         let _locked = self.lock()?;
-        sweep(&*self.storage);
+        sweep(&*self.storage, false);
         current(&*self.storage, change, false).map(drop)
     }
 
-    pub fn put(&self, part: PartId, bytes: &[u8]) -> Result<()> {
-        self.written.lock().unwrap().push(part);
-        self.storage.write(&part.file_name(), bytes).map_err(self.failure())
+    /// Stores a file as the next part.
+    pub fn put(&self, file: Vec<u8>) -> Result<(Part, Reader)> {
+        let mut written = self.written.lock().unwrap();
+        let id = PartId { write: self.write, number: written.len() as u64 };
+        written.push(id);
+        drop(written);
+        self.storage.write(&id.file_name(), &file).map_err(self.failure())?;
+        let reader = Reader::from_bytes(file)?;
+        Ok((Part::describe(id, &reader, reader.digest())?, reader))
+    }
+
+    /// The parts of `manifest`, which may be waiting for this commit. Only its lock keeps them there.
+    pub fn view(&self, manifest: Manifest) -> Dataset {
+        Dataset::new(PartFiles::listed_in(self.storage.clone(), manifest))
     }
 
     /// Leaves the parts for somebody else to commit.
@@ -69,23 +90,38 @@ impl Transaction {
         self.written.lock().unwrap().extend(staged.parts().iter().map(|part| part.id));
     }
 
-    /// The parts of `new` have been put, by this writer or by others. Returns the dataset's manifest.
-    pub fn commit(self, new: &Manifest, change: Change) -> Result<Manifest> {
+    /// `next` makes the next manifest of the present one, under the lock, or finds that there is
+    /// nothing to do. Its new parts have been put by then, by this writer or by others. A commit that
+    /// `forgets` removes the replaced parts at once, unless a reader is known to need them.
+    pub fn commit(
+        self,
+        change: Change,
+        forgets: bool,
+        next: impl Fn(&Self, Option<&Manifest>) -> Result<Option<Manifest>>,
+    ) -> Result<Committed> {
         let storage = &*self.storage;
-        let (next, _locked) = loop {
+        let (old, next, _locked) = loop {
             let locked = self.lock()?;
             let old = current(storage, change, true)?;
-            let next = self.changed(old.clone(), new, change)?;
-            self.check_parts(new)?;
-            let written = self.retire_replaced(old.as_ref(), change);
+            let Some(next) = next(&self, old.as_ref())? else {
+                let manifest =
+                    old.ok_or_else(|| self.refusal("the dataset was removed meanwhile"))?;
+                return Ok(Committed {
+                    manifest,
+                    has_landed: false,
+                    is_held: forgets && sweep(storage, true),
+                });
+            };
+            self.check_parts(new_parts(old.as_ref(), &next))?;
+            let written = self.retire_replaced(old.as_ref(), &next, change);
             match written.and_then(|()| storage.write(Manifest::FILE_NAME, &next.to_bytes())) {
-                Ok(()) => break (next, locked),
+                Ok(()) => break (old, next, locked),
                 // Another writer has made the dataset meanwhile.
                 Err(cause) if cause.kind() == ErrorKind::AlreadyExists && old.is_none() => {
                     read_manifest(storage)?.ok_or_else(|| self.failure()(cause))?;
                 }
                 Err(cause) => {
-                    sweep(storage);
+                    sweep(storage, false);
                     return Err(self.failure()(cause));
                 }
             }
@@ -93,39 +129,23 @@ impl Transaction {
         // Some stores refuse to replace a file and still report success. Where a folder was only
         // just made, another writer may have committed since.
         let has_landed = |now: &Manifest| {
-            *now == next || !new.parts.is_empty() && new.parts.iter().all(|p| now.parts.lists(p.id))
+            let mut new = new_parts(old.as_ref(), &next).peekable();
+            *now == next || new.peek().is_some() && new.all(|part| now.parts.lists(part.id))
         };
         if !read_manifest(storage)?.as_ref().is_some_and(has_landed) {
-            sweep(storage);
+            sweep(storage, false);
             return Err(self.refusal("it did not keep the new manifest, so nothing has changed"));
         }
-        self.written.lock().unwrap().clear();
-        sweep(storage);
-        Ok(next)
+        self.written.lock().unwrap().retain(|&id| !next.parts.lists(id));
+        let replaces =
+            forgets || old.iter().flat_map(Manifest::parts).any(|part| !next.parts.lists(part.id));
+        let is_held = sweep(storage, forgets) && replaces;
+        Ok(Committed { manifest: next, has_landed: true, is_held })
     }
 
-    fn changed(&self, old: Option<Manifest>, new: &Manifest, change: Change) -> Result<Manifest> {
-        match (change, old) {
-            (Change::Append, Some(mut old)) => old.append(new).map(|()| old),
-            (Change::Replace(read), Some(mut old)) if old.parts.starts_with(&read.parts) => {
-                let mut next = new.clone();
-                old.parts = old.parts[read.parts.len()..].iter().cloned().collect();
-                match old.parts.is_empty() {
-                    true => Ok(next),
-                    false => next.append(&old).map(|()| next),
-                }
-            }
-            (Change::Replace(_), _) => {
-                Err(self.refusal("another writer replaced its parts meanwhile; try again"))
-            }
-            _ => Ok(new.clone()),
-        }
-    }
-
-    fn check_parts(&self, new: &Manifest) -> Result<()> {
+    fn check_parts<'p>(&self, mut new: impl Iterator<Item = &'p Part>) -> Result<()> {
         let sizes = HashMap::from_iter(self.storage.list().map_err(self.failure())?);
-        match new.parts().iter().find(|own| sizes.get(&own.file_name()) != Some(&own.file_bytes()))
-        {
+        match new.find(|own| sizes.get(&own.file_name()) != Some(&own.file_bytes())) {
             Some(part) => Err(Error::dataset(
                 &self.storage.location().join(part.file_name()),
                 "this part is missing or cut short; write it again",
@@ -134,17 +154,25 @@ impl Transaction {
         }
     }
 
-    /// Marks the parts that `change` leaves unlisted, so that they go even if this process does.
-    fn retire_replaced(&self, old: Option<&Manifest>, change: Change) -> io::Result<()> {
+    /// Marks the parts that `next` leaves unlisted, so that they go even if this process does.
+    fn retire_replaced(
+        &self,
+        old: Option<&Manifest>,
+        next: &Manifest,
+        change: Change,
+    ) -> io::Result<()> {
+        let storage = &*self.storage;
+        let replaced = old.iter().flat_map(|old| old.parts()).map(|part| part.id);
+        let replaced = replaced.filter(|&id| !next.parts.lists(id));
         if matches!(change, Change::Create | Change::Append) {
-            return Ok(());
+            return retire(storage, replaced);
         }
-        let (storage, files) = (&*self.storage, self.storage.list()?);
+        let files = storage.list()?;
         let parts = files.iter().filter_map(|(name, _)| PartId::of_file(name));
         match old {
             Some(old) => {
                 let abandoned = abandoned_parts(storage, parts.filter(|&id| !old.parts.lists(id)));
-                retire(storage, old.parts().iter().map(|part| part.id).chain(abandoned))
+                retire(storage, replaced.chain(abandoned))
             }
             // A damaged manifest does not say which parts were its own.
             None if files.iter().any(|file| file.0 == Manifest::FILE_NAME) => {
@@ -180,6 +208,10 @@ impl Drop for Transaction {
             }
         }
     }
+}
+
+fn new_parts<'m>(old: Option<&'m Manifest>, next: &'m Manifest) -> impl Iterator<Item = &'m Part> {
+    next.parts().iter().filter(move |part| old.is_none_or(|old| !old.parts.lists(part.id)))
 }
 
 /// The manifest, unless the storage may not get this change. Parts without a manifest are staged or

@@ -1,20 +1,31 @@
 //! From any input to the parts of a dataset, within a budget.
 
+mod annex;
+mod append;
+mod commit;
+mod parts;
+mod remove;
+mod rewrite;
+mod side;
+mod sweep;
+
 use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::{fmt, fs};
 
-use super::commit::{Change, Transaction, current};
-use super::parts::PartWriter;
-use crate::graph::GraphSchema;
-use crate::io::{Input, Spilled, Target};
-use crate::manifest::{PartFiles, folder_of, read_manifest};
+use self::commit::{Change, Committed, Transaction, current};
+use self::parts::PartWriter;
+pub use self::remove::Removal;
+use crate::io::Input;
+use crate::manifest::PartFiles;
 use crate::output::{Guard, random_number};
 use crate::spill::{Budget, LEAST_MEMORY};
 use crate::storage::{Folder, Storage};
-use crate::{Error, Graph, Index, Manifest, Options, Part, Phase, ReadOptions, Report, Result};
+use crate::{
+    Dataset, Diagnostic, Error, Graph, Manifest, Options, Phase, ReadOptions, Report, Result, Side,
+};
 
 /// The budget of a new dataset that is given none.
 pub(super) const USUAL_MEMORY: u64 = 1 << 30;
@@ -64,11 +75,20 @@ pub struct DatasetWriter<'a> {
     matching: Option<&'a Manifest>,
     progress: &'a (dyn Fn(Phase) + Sync),
     cancel: Option<&'a AtomicBool>,
+    has_stable_positions: bool,
+    stacked: Option<Side>,
+    batch_id: Option<&'a str>,
+    adds_columns: bool,
+    merges: bool,
 }
 
 impl<'a> DatasetWriter<'a> {
     /// The smallest budget.
     pub const LEAST_MEMORY: u64 = LEAST_MEMORY;
+    /// The most bytes of a batch id.
+    pub const MOST_BATCH_ID_BYTES: usize = 256;
+    /// The most batch ids that a dataset remembers. A further one is refused.
+    pub const MOST_BATCH_IDS: usize = 1 << 20;
 
     /// A writer that makes a new dataset. Each part is compressed with `options`.
     pub fn new(folder: &'a Path, options: &'a Options) -> Self {
@@ -83,6 +103,11 @@ impl<'a> DatasetWriter<'a> {
             matching: None,
             progress: &|_| {},
             cancel: None,
+            has_stable_positions: false,
+            stacked: None,
+            batch_id: None,
+            adds_columns: false,
+            merges: true,
         }
     }
 
@@ -111,6 +136,34 @@ impl<'a> DatasetWriter<'a> {
         Self { matching: Some(manifest), ..self }
     }
 
+    /// From this write on, every vertex keeps its [position](Dataset::positions), and new ones come last.
+    pub fn stable_positions(self) -> Self {
+        Self { has_stable_positions: true, ..self }
+    }
+
+    /// The input's vertices on `side` are all new, and come after the dataset's; those of a matrix are
+    /// numbered on from there. It implies [stable positions](Self::stable_positions).
+    pub fn stack(self, side: Side) -> Self {
+        Self { stacked: Some(side), ..self.stable_positions() }
+    }
+
+    /// An append does nothing if the dataset already has a write with this `id`, so it can be tried
+    /// again.
+    pub fn batch_id(self, id: &'a str) -> Self {
+        Self { batch_id: Some(id), ..self }
+    }
+
+    /// An append takes value columns that the dataset lacks. It then writes the older records again,
+    /// with nulls in those.
+    pub fn add_columns(self) -> Self {
+        Self { adds_columns: true, ..self }
+    }
+
+    /// Whether an append goes on to merge small parts that overlap, as it does by default.
+    pub fn merge(self, merges: bool) -> Self {
+        Self { merges, ..self }
+    }
+
     /// Calls `progress` as each phase of each part starts, from any thread of the pool.
     pub fn on_progress(self, progress: &'a (dyn Fn(Phase) + Sync)) -> Self {
         Self { progress, ..self }
@@ -128,7 +181,7 @@ impl<'a> DatasetWriter<'a> {
 
     #[cfg(feature = "cli")]
     pub(crate) fn protecting_stdin(self) -> Self {
-        Self { inputs: (&[], true), ..self }
+        Self { inputs: (self.inputs.0, true), ..self }
     }
 
     /// Writes what [`Graph::read_all`] reads. A dataset with values takes those of the input without
@@ -166,101 +219,25 @@ impl<'a> DatasetWriter<'a> {
         Ok(self.write_graph_with(graph, &ReadOptions::default())?.0)
     }
 
-    /// The same, with a report. Of the options, only [`strict`](ReadOptions::strict) counts.
+    /// The same, with a report. Of the options, only `strict`, the tables and the attachments count.
     pub fn write_graph_with(
         &self,
         graph: &Graph,
         options: &ReadOptions,
     ) -> Result<(Manifest, Report)> {
-        self.write(
-            Input::graph(graph),
-            &ReadOptions { strict: options.strict, ..Default::default() },
-        )
-    }
-
-    /// Lists staged parts in the manifest, as the mode says. They must be in the folder.
-    pub fn commit(&self, staged: &Manifest) -> Result<Manifest> {
-        let change = self.change()?;
-        self.begin(None)?.commit(staged, change)
+        let options = ReadOptions {
+            strict: options.strict,
+            #[cfg(feature = "parquet")]
+            tables: options.tables.clone(),
+            attachments: options.attachments.clone(),
+            ..Default::default()
+        };
+        self.write(Input::graph(graph), &options)
     }
 
     /// Removes those of some staged parts that the dataset does not list.
     pub fn discard(&self, staged: &Manifest) -> Result<()> {
         self.storage().map(|storage| Transaction::new(storage, 0).discard(staged))
-    }
-
-    /// Replaces all parts with as few as the budget allows, whose ranges do not overlap. Parts that are
-    /// appended meanwhile stay. [`Index::Auto`] keeps the stored side.
-    pub fn compact(&self) -> Result<Manifest> {
-        // The writer may have been given the manifest's path.
-        Self { folder: folder_of(self.folder), ..*self }.rewrite(None)
-    }
-
-    /// Compacts the dataset, under another `schema` if one is given.
-    fn rewrite(&self, schema: Option<&GraphSchema>) -> Result<Manifest> {
-        let files = self.open()?;
-        let old = files.manifest().clone();
-        let asked = self.options.named_index();
-        let index = if asked == Index::Auto { old.index() } else { asked };
-        let budget = self.budget(Some(&old))?;
-        let transaction = self.begin(Some(Change::Replace(&old)))?;
-        let schema = schema.cloned().unwrap_or_else(|| old.graph_schema());
-        let target = Target { schema: &schema, is_extended: false, is_all_null: &|_| Ok(false) };
-        let (input, _) =
-            Spilled::read(Input::dataset(&files), &ReadOptions::default(), &budget, Some(target))?;
-        drop(files);
-        let new = self.parts(&budget, &transaction).write(input, index, Some(&old))?;
-        transaction.commit(&new, Change::Replace(&old))
-    }
-
-    fn write(&self, input: Input, options: &ReadOptions) -> Result<(Manifest, Report)> {
-        let is_staged = self.mode == WriteMode::Stage;
-        let current = match self.mode {
-            WriteMode::Append => read_manifest(&*self.storage()?)?,
-            _ => None,
-        };
-        let old = current.as_ref().or(self.matching);
-        let budget = self.budget(old)?;
-        let filled = old.filter(|old| !old.parts().is_empty());
-        let index = filled.map_or(Ok(self.options.named_index()), |old| self.index_for(old))?;
-        let is_added = is_staged || self.mode == WriteMode::Append;
-        let listed = old.filter(|_| is_added).map_or(0, |old| old.parts().len());
-        Manifest::check_count(listed + 1)?;
-        let transaction = self.begin((!is_staged).then(|| self.change()).transpose()?)?;
-
-        let schema = old.map(Manifest::graph_schema);
-        let is_all_null = |column| Ok(current.is_some() && self.is_all_null(column)?);
-        let target = schema.as_ref().map(|schema| Target {
-            schema,
-            is_extended: filled.is_some(),
-            is_all_null: &is_all_null,
-        });
-        let (input, pending) = Spilled::read(input, options, &budget, target)?;
-        pending.check()?;
-        let resolved = input.schema.clone();
-        let new = PartWriter { listed, ..self.parts(&budget, &transaction) }
-            .write(input, index, filled)?;
-        let report = pending.conclude(new.parts().iter().map(Part::record_count).sum())?;
-        if is_staged {
-            return transaction.keep().map(|()| (new, report));
-        }
-        // Every part has the types of the manifest, so those with only nulls must take the new ones.
-        if filled.is_some_and(|old| !old.has_columns_of(&new)) {
-            self.rewrite(Some(&resolved))?;
-        }
-        Ok((transaction.commit(&new, self.change()?)?, report))
-    }
-
-    /// Whether no record of the dataset has a value in this column.
-    fn is_all_null(&self, column: usize) -> Result<bool> {
-        let files = self.open()?;
-        for index in 0..files.manifest().parts().len() {
-            let distinct = files.open_part(index)?.most_distinct(column);
-            if distinct.map_err(|cause| files.blame(index)(cause.into()))? > 0 {
-                return Ok(false);
-            }
-        }
-        Ok(true)
     }
 
     /// Refuses early what the commit would refuse. Parts that are staged bring no `change` yet.
@@ -295,9 +272,22 @@ impl<'a> DatasetWriter<'a> {
             .map_or_else(|| Ok(Arc::new(Folder::new(self.folder)?) as _), |own| Ok(own.clone()))
     }
 
-    fn open(&self) -> Result<PartFiles> {
-        self.storage
-            .map_or_else(|| PartFiles::open(self.folder), |own| PartFiles::open_in(own.clone()))
+    fn open(&self) -> Result<Dataset> {
+        let files = self
+            .storage
+            .map_or_else(|| PartFiles::open(self.folder), |own| PartFiles::open_in(own.clone()));
+        files.map(Dataset::new)
+    }
+
+    /// Returns the manifest, and tells `report` of any replaced parts that have to stay.
+    fn conclude(&self, committed: Committed, report: &mut Report) -> Manifest {
+        report.extend(committed.is_held.then(|| {
+            Diagnostic::warning(
+                "the replaced parts are still in the folder, since a reader has the dataset open; once \
+                 that is closed, `bigc compact` removes them, as does any other write",
+            )
+        }));
+        committed.manifest
     }
 
     fn parts<'p>(&'p self, budget: &'p Budget, transaction: &'p Transaction) -> PartWriter<'p> {
@@ -320,18 +310,7 @@ impl<'a> DatasetWriter<'a> {
         Budget::new(self.memory.unwrap_or(usual), self.temp_dir.map(Into::into), self.cancel)
     }
 
-    fn index_for(&self, old: &Manifest) -> Result<Index> {
-        match self.options.named_index() {
-            index if index == Index::Auto || index == old.index() => Ok(old.index()),
-            _ => Err(Error::Schema(format!(
-                "the dataset was written with `index = {}`; leave out `index`, or compact the \
-                 dataset with another",
-                format!("{:?}", old.index()).to_lowercase()
-            ))),
-        }
-    }
-
-    fn change(&self) -> Result<Change<'static>> {
+    fn change(&self) -> Result<Change> {
         match self.mode {
             WriteMode::Create => Ok(Change::Create),
             WriteMode::Append => Ok(Change::Append),

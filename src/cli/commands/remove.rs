@@ -1,0 +1,46 @@
+//! `bigc remove`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use super::neighbors::expand;
+use crate::cli::console::Console;
+use crate::cli::datasets::Writing;
+use crate::cli::flags::{BudgetFlags, FilterFlags};
+use crate::{Options, Removal};
+
+/// Remove vertices or records from a dataset or a file, and their bytes with them
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  bigc remove plays.bigc --left ana                  her records, her name and her row in a table
+  bigc remove plays.bigc --left - < leavers.txt
+  bigc remove plays.bigc --where 'time<2020-01-01'")]
+#[command(group = clap::ArgGroup::new("what").required(true).multiple(true).args(["left", "right", "filters"]))]
+pub struct Args {
+    /// The dataset's folder, or a file
+    dataset: PathBuf,
+    /// Left vertices; - reads a name a line from standard input
+    #[arg(long, value_name = "NAME", num_args = 1.., allow_negative_numbers = true, conflicts_with = "filters")]
+    left: Vec<String>,
+    /// Right vertices, likewise
+    #[arg(long, value_name = "NAME", num_args = 1.., allow_negative_numbers = true, conflicts_with = "filters")]
+    right: Vec<String>,
+    #[command(flatten)]
+    filter: FilterFlags,
+    #[command(flatten)]
+    budget: BudgetFlags,
+}
+
+impl Args {
+    pub fn run(self, console: &Console) -> Result<()> {
+        let removal = match self.filter.filter()? {
+            Some(filter) => Removal::Records(filter),
+            None => Removal::Vertices([expand(&self.left)?, expand(&self.right)?]),
+        };
+        let options = &Options::default();
+        Writing { folder: &self.dataset, options, budget: &self.budget, console }
+            .rewrite(|writer| writer.remove(&removal))
+    }
+}
