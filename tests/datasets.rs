@@ -18,6 +18,14 @@ mod inputs;
 mod library;
 #[path = "datasets/limits.rs"]
 mod limits;
+#[path = "datasets/merges.rs"]
+mod merges;
+#[path = "datasets/model.rs"]
+mod model;
+#[path = "datasets/positions.rs"]
+mod positions;
+#[path = "datasets/removals.rs"]
+mod removals;
 #[path = "datasets/storage.rs"]
 mod storage;
 #[cfg(unix)]

@@ -1,15 +1,17 @@
 """`bigc.compress`, `bigc.append`, `bigc.compact` and `bigc.remove`"""
 
+import contextlib
 import dataclasses
 import errno
 import functools
 import io
 import os
 import warnings
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, BinaryIO, Literal, TypeAlias, TypedDict, Unpack
 
+from ._anndata import is_anndata, unpacked
 from ._columns import listed
 from ._filters import Filters
 from ._handle import Handle
@@ -70,7 +72,8 @@ def compress(
 
     Args:
         data: A pandas frame or series, any Arrow stream (Polars, pyarrow, DuckDB), a scipy.sparse
-            array, a tuple of two arrays of names, or the path of a file that the command reads.
+            array, an AnnData, a tuple of two arrays of names, or the path of an .h5ad or of a file
+            that the command reads.
         output: A path, which is replaced whole or not at all, or a binary file. With `memory`,
             the path or fsspec URL of a folder.
         left, right: The columns of the names. By default they are the first two of a table; for
@@ -102,37 +105,25 @@ def compress(
         tables=(left_table, right_table),
         keys=(left_key, right_key),
     )
-    rows = _quick_side(data)
-    job = Job(level, index or rows, tune, threads, memory, temp_dir, rows, Rules(stable_positions))
-    data = _local(data)
-    if memory is not None:
-        if not isinstance(output, (str, os.PathLike)):
-            raise TypeError("with `memory` the output is a folder, so give its path or URL")
-        writer = job.writer(folder_at(output, storage_options), "overwrite")
-        _write_parts(data, request, writer, threads, progress)
-        return
-    if temp_dir is not None or storage_options or is_url(output):
+    job = Job(
+        level, index or "auto", tune, threads, memory, temp_dir, rules=Rules(stable_positions)
+    )
+    if memory is None and (temp_dir is not None or storage_options or is_url(output)):
         raise ValueError(
             "a URL, `storage_options` and `temp_dir` are for a dataset, so give `memory` too; "
             "to write a single file to a URL, pass what `fsspec.open(url, 'wb')` opens"
         )
-    if stable_positions:
+    if memory is None and stable_positions:
         raise ValueError("`stable_positions` is for a dataset, so give `memory` too, or append")
-    write = _sink(output, request.files(data))
-
-    with Progress(progress) as line:
-        graph, options = prepare(data, request)
-        if isinstance(graph, Path):
-            graph = Input.from_path(graph, options, threads, line.show)
-        elif isinstance(graph, Stream):
-            graph = Input.from_stream(graph, options, threads, line.show)
-        elif options:
-            graph = graph.with_tables(options)
-        for warning in graph.warnings:
-            line.clear()
-            warnings.warn(warning, stacklevel=2)
-        line.step = "compressing"
-        write(graph.compress(job.settings(), threads, line.show))
+    with _opened(data, request) as (data, request, rows):
+        job = dataclasses.replace(job, index=index or rows, rows=rows)
+        if memory is None:
+            _write_file(data, request, job, _sink(output, request.files(data)), progress)
+        elif isinstance(output, (str, os.PathLike)):
+            writer = job.writer(folder_at(output, storage_options), "overwrite")
+            _write_parts(data, request, writer, threads, progress)
+        else:
+            raise TypeError("with `memory` the output is a folder, so give its path or URL")
 
 
 def append(
@@ -185,10 +176,11 @@ def append(
         keys=(left_key, right_key),
         known_values=manifest.value_names if manifest and manifest.part_sizes else None,
     )
-    index = index or ("auto" if manifest else _quick_side(data))
     rules = Rules(stable_positions, stack, batch_id, add_columns, merge)
-    job = Job(level, index, tune, threads, memory, temp_dir, _quick_side(data), rules)
-    _write_parts(_local(data), request, job.writer(folder, "append"), threads, progress)
+    with _opened(data, request) as (data, request, rows):
+        index = index or ("auto" if manifest else rows)
+        job = Job(level, index, tune, threads, memory, temp_dir, rows, rules)
+        _write_parts(data, request, job.writer(folder, "append"), threads, progress)
 
 
 def compact(
@@ -276,6 +268,24 @@ def _write_all(file: BinaryIO, data: bytes) -> None:
         rest = rest[written:]
 
 
+def _write_file(
+    data: Any, request: Request, job: Job, write: Callable[[bytes], None], progress: bool | None
+) -> None:
+    with Progress(progress) as line:
+        graph, options = prepare(data, request)
+        if isinstance(graph, Path):
+            graph = Input.from_path(graph, options, job.threads, line.show)
+        elif isinstance(graph, Stream):
+            graph = Input.from_stream(graph, options, job.threads, line.show)
+        elif options:
+            graph = graph.with_tables(options)
+        for warning in graph.warnings:
+            line.clear()
+            warnings.warn(warning, stacklevel=3)
+        line.step = "compressing"
+        write(graph.compress(job.settings(), job.threads, line.show))
+
+
 def _write_parts(
     data: Any, request: Request, writer: Writer, threads: int | None, progress: bool | None
 ) -> None:
@@ -301,14 +311,16 @@ def _request(
     return Request(ends, kept, skip_incomplete, dict(file_options))
 
 
-def _local(data: Any) -> Any:
-    """`data`, as a `Path` if it is one."""
+@contextlib.contextmanager
+def _opened(data: Any, request: Request) -> Iterator[tuple[Any, Request, Index]]:
+    """The data as `prepare` takes it, with its request and the side of a matrix's lines."""
     if is_url(data):
         raise ValueError("the input cannot be a URL; give a path, or a table that is read from it")
-    return Path(data).expanduser() if isinstance(data, (str, os.PathLike)) else data
-
-
-def _quick_side(data: Any) -> Index:
-    if not is_sparse(data):
-        return "auto"
-    return "right" if data.format == "csc" else "left"
+    data = Path(data).expanduser() if isinstance(data, (str, os.PathLike)) else data
+    if is_anndata(data):
+        with unpacked(data, request) as (records, request, axis):
+            yield records, request, "right" if axis else "left"
+    elif is_sparse(data):
+        yield data, request, "right" if data.format == "csc" else "left"
+    else:
+        yield data, request, "auto"

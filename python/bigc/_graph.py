@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, TypeAlias, TypeVar, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _pandas
+from ._anndata import LAYOUT, to_anndata
 from ._filters import Filters
 from ._handle import Handle, Source
 from ._matrix import Combine, Matrix
@@ -20,6 +22,7 @@ from ._polars import lazy_frame
 from ._remote import redacted
 
 if TYPE_CHECKING:
+    import anndata
     import pandas
     import polars
     import pyarrow
@@ -136,7 +139,19 @@ class Graph(Handle):
         """As `to_arrow`, in a DataFrame."""
         require("pandas", "to_pandas")
         require("pyarrow", "to_pandas")
-        return _pandas.from_table(self.to_arrow(values=values, filters=filters))
+        table = self.to_arrow(values=values, filters=filters)
+        return _pandas.from_table(table, self._file.manifest.keeps_order)
+
+    def to_anndata(
+        self, value: str | None = None, *, combine: Combine | None = None, backed: bool = False
+    ) -> anndata.AnnData:
+        """The AnnData that the file was made of. Of any other file, the matrix with its two tables.
+
+        Args:
+            value, combine: What becomes `X`, as for `matrix`.
+            backed: Leave `X` and the layers in the file, as dask arrays.
+        """
+        return to_anndata(self, value, combine, backed)
 
     def lazy(self) -> polars.LazyFrame:
         """The records in stored order, of which a query decodes only the columns and rows it needs."""
@@ -168,7 +183,11 @@ class Graph(Handle):
                 "count", which needs no `value`. A file with repeated pairs needs it.
             filters: Only the records that pass, as for `records`. The shape stays the same.
         """
-        return Matrix(self, value, combine, self._tree(filters))
+        tree = self._tree(filters)
+        if value is not None and value in self._own_patterns:
+            is_stored = self._tree([(value, "not in", [None])])
+            tree = ("and", [own for own in (tree, is_stored) if own is not None])
+        return Matrix(self, value, combine, tree)
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
         """All records in the input's order if that was kept, or else decoded as they are stored."""
@@ -201,6 +220,12 @@ class Graph(Handle):
             lines.append("  order:  the input's")
         values = ", ".join(f"{label!r} {kind}" for label, kind, _ in file.values)
         return "\n".join([*lines, f"  values: {values or 'none'}>"])
+
+    @cached_property
+    def _own_patterns(self) -> list[str]:
+        """The value columns in which a null is no entry at all, as in an AnnData's layers."""
+        labels = [label for label, _, _ in self._file.values]
+        return labels if len(labels) > 1 and LAYOUT in self._file.attachment_names else []
 
     def _ask(
         self,

@@ -24,21 +24,23 @@ SIDES = ("left", "right")
 class Request:
     """What the caller said of the input."""
 
-    ends: tuple[Hashable, Hashable] | None
-    values: Sequence[Hashable] | None
-    skip_incomplete: bool
-    file_options: dict[str, Any]
+    ends: tuple[Hashable, Hashable] | None = None
+    values: Sequence[Hashable] | None = None
+    skip_incomplete: bool = False
+    file_options: dict[str, Any] = field(default_factory=dict)
     keep_order: bool = False
     tables: tuple[Any, Any] = (None, None)
     keys: tuple[Hashable | None, Hashable | None] = (None, None)
     attachments: Mapping[str, bytes] = field(default_factory=dict)
     known_values: Sequence[str] | None = None
     """The value columns of the dataset that the input is appended to."""
+    source: str | os.PathLike[str] | None = None
+    """The file that the data is drawn from, if that is not a path itself."""
 
     def files(self, data: Any) -> list[Path]:
         """All that are read for `data`."""
-        paths = (own for own in (data, *self.tables) if isinstance(own, (str, os.PathLike)))
-        return [Path(path).expanduser() for path in paths]
+        given = data, self.source, *self.tables
+        return [Path(own).expanduser() for own in given if isinstance(own, (str, os.PathLike))]
 
     def extras(self, labels: Sequence[str] = SIDES) -> dict[str, Any]:
         """The library's options for what goes beside the graph, whose sides have these `labels`."""
@@ -68,7 +70,7 @@ def prepare(data: Any, request: Request) -> tuple[Path | Stream | Input, dict[st
     if request.file_options:
         raise TypeError(f"`{next(iter(request.file_options))}` is only an option for a path")
     if is_sparse(data):
-        return _from_sparse(data, request), request.extras()
+        return from_sparse(data, request), request.extras()
     stream = _stream(data, request)
     # The library would take a name such as "2" for a number from 1.
     return stream, request.options(lambda label: str(position(label, stream.labels) + 1))
@@ -82,7 +84,8 @@ def _stream(data: Any, request: Request) -> Stream:
         return Stream.of_names([("left", left), ("right", right)])
     if is_pandas(data):
         values = None if request.values is None else [str(label) for label in request.values]
-        data = _pandas.to_batches(data, [str(label) for label in request.ends or ()], values)
+        ends = [str(label) for label in request.ends or ()]
+        data = _pandas.to_batches(data, ends, values, request.keep_order, request.known_values)
     if (polars := sys.modules.get("polars")) and isinstance(
         data, polars.DataFrame | polars.LazyFrame
     ):
@@ -92,7 +95,7 @@ def _stream(data: Any, request: Request) -> Stream:
     if not hasattr(data, "__arrow_c_stream__"):
         raise TypeError(
             f"cannot compress a {type(data).__name__}; give a DataFrame or other Arrow data, "
-            "a scipy.sparse array, a tuple of two arrays of names, or a path"
+            "a scipy.sparse array, an AnnData, a tuple of two arrays of names, or a path"
         )
     return Stream(data.__arrow_c_stream__())
 
@@ -112,7 +115,7 @@ def _from_polars(polars: Any, frame: Any, request: Request) -> Any:
     return frame.collect_batches() if isinstance(frame, polars.LazyFrame) else frame
 
 
-def _from_sparse(matrix: Any, request: Request) -> Input:
+def from_sparse(matrix: Any, request: Request) -> Input:
     if request.ends:
         raise TypeError("a matrix has no columns to name as `left` and `right`")
     if matrix.ndim != 2 or max(matrix.shape) > MOST_VERTICES:

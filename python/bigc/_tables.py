@@ -33,6 +33,8 @@ def native_table(
         table = _pandas.to_vertex_table(table)
     elif (polars := sys.modules.get("polars")) and isinstance(table, polars.LazyFrame):
         table = table.collect()
+    if (arrow := sys.modules.get("pyarrow")) and isinstance(table, arrow.Table):
+        table = _pandas.reader_of(table)
     stream = Stream(table.__arrow_c_stream__())
     # The library would take a name such as "2" for a number from 1.
     return stream, None if key is None else str(position(key, stream.labels) + 1)

@@ -130,7 +130,7 @@ mod tests {
         sizes.insert(1, 1000);
         assert!(pick(&sizes, u64::MAX).iter().all(|&index| sizes[index] == 10));
         assert_eq!(pick(&sizes, u64::MAX).len(), GROWTH as usize);
-        assert_eq!(pick(&sizes, 10 * GROWTH - 1), []);
-        assert_eq!(pick(&sizes[1..], u64::MAX), []);
+        assert!(pick(&sizes, 10 * GROWTH - 1).is_empty());
+        assert!(pick(&sizes[1..], u64::MAX).is_empty());
     }
 }

@@ -16,7 +16,7 @@ use crate::graph::extras::Attachments;
 use crate::graph::vertex_table::{NamedTable, missing};
 use crate::graph::{GraphSchema, numbered};
 use crate::spill::{Budget, DistinctNames};
-use crate::{Dataset, Error, Graph, Manifest, Options, Part, Result};
+use crate::{Dataset, Diagnostic, Error, Graph, Manifest, Options, Part, Result};
 
 /// What a new row takes until it is stored, besides four times its name.
 const ROW_BYTES: u64 = 256;
@@ -41,7 +41,8 @@ struct TableWriter<'a> {
 }
 
 impl Annex {
-    /// Adds the parts that the tables of `next` need. Its parts from `listed` on are new.
+    /// Adds the parts that the tables of `next` need. Its parts from `listed` on are new. Returns
+    /// the warnings.
     pub fn add_to(
         &self,
         next: &mut Manifest,
@@ -49,13 +50,13 @@ impl Annex {
         stacked: Option<Side>,
         transaction: &Transaction,
         budget: &Budget,
-    ) -> Result<()> {
+    ) -> Result<Vec<Diagnostic>> {
         let has_table = |side: Side| {
             next.has_stable_positions || next.has_table(side) || self.tables[side].is_some()
         };
         let sides = Vec::from_iter(Side::BOTH.into_iter().filter(|&side| has_table(side)));
         if sides.is_empty() && self.attachments.is_empty() {
-            return Ok(());
+            return Ok(Vec::new());
         }
         let dataset = &transaction.view(next.clone());
         for side in sides {
@@ -69,11 +70,25 @@ impl Annex {
             }
             writer.new.into_iter().for_each(|part| next.parts.push(part));
         }
-        if !self.attachments.is_empty() {
-            let part = put_attachments(self.attachments.clone(), next, transaction)?;
+        let mut new = self.attachments.clone();
+        let known = dataset.attachments(|name| new.contains_key(name))?;
+        new.retain(|name, bytes| known.get(name) != Some(bytes));
+        if let Some(name) = new.keys().find(|name| listed > 0 && positions_of(name).is_some()) {
+            return Err(Error::Table(format!(
+                "the attachment {} goes by the positions of the input alone, so it cannot be \
+                 appended; leave it out",
+                excerpt(name)
+            )));
+        }
+        let replaced = new.keys().filter(|&name| known.contains_key(name)).map(|name| {
+            Diagnostic::warning(format!("the dataset's attachment {} was replaced", excerpt(name)))
+        });
+        let replaced = replaced.collect();
+        if !new.is_empty() {
+            let part = put_attachments(new, next, transaction)?;
             next.parts.push(part);
         }
-        Manifest::check_count(next.parts.len())
+        Manifest::check_count(next.parts.len()).map(|()| replaced)
     }
 }
 
@@ -182,11 +197,15 @@ impl TableWriter<'_> {
     }
 }
 
-/// An attachment whose name starts with `left/` or `right/` goes by the positions of that side, which
-/// therefore cannot `change`.
+/// An attachment whose name starts with `left/` or `right/` goes by the positions of that side.
+fn positions_of(attachment: &str) -> Option<Side> {
+    let (start, _) = attachment.split_once('/')?;
+    Side::BOTH.into_iter().find(|side| side.to_string() == start)
+}
+
+/// Refuses a `change` to the positions of `side` if an attachment goes by them.
 pub fn check_attachments(dataset: &Dataset, side: Side, change: &str) -> Result<()> {
-    let prefix = format!("{side}/");
-    match dataset.attachment_names()?.iter().find(|name| name.starts_with(&prefix)) {
+    match dataset.attachment_names()?.iter().find(|name| positions_of(name) == Some(side)) {
         Some(name) => Err(Error::Table(format!(
             "the {side} side cannot {change}, since the attachment {} goes by its positions; write \
              the dataset without that",

@@ -107,6 +107,7 @@ impl DatasetWriter<'_> {
         report: &mut Report,
     ) -> Result<Manifest> {
         let change = self.change()?;
+        let mut warnings = Vec::new();
         let next = |transaction: &Transaction, old: Option<&Manifest>| {
             let old = old.filter(|_| change == Change::Append);
             if old.is_some_and(|old| self.has_batch(old)) {
@@ -124,10 +125,11 @@ impl DatasetWriter<'_> {
             next.has_stable_positions |= self.has_stable_positions;
             next.batch_ids.extend(self.batch_id.map(String::from));
             let budget = self.budget(Some(&next))?;
-            annex.add_to(&mut next, listed, self.stacked, transaction, &budget)?;
+            warnings = annex.add_to(&mut next, listed, self.stacked, transaction, &budget)?;
             Ok(Some(next))
         };
         let committed = transaction.commit(change, false, next)?;
+        report.extend(warnings);
         report.extend((!committed.has_landed).then(|| self.batch_note()));
         Ok(self.conclude(committed, report))
     }

@@ -97,7 +97,7 @@ impl Transaction {
         self,
         change: Change,
         forgets: bool,
-        next: impl Fn(&Self, Option<&Manifest>) -> Result<Option<Manifest>>,
+        mut next: impl FnMut(&Self, Option<&Manifest>) -> Result<Option<Manifest>>,
     ) -> Result<Committed> {
         let storage = &*self.storage;
         let (old, next, _locked) = loop {

@@ -8,6 +8,8 @@ use crate::io::compression::{extension, without_compression};
 
 const TO_TABLE: &str = "export the table as Parquet or CSV";
 const TO_PAIRS: &str = "export the edges as CSV, or the matrix with scipy.sparse.save_npz";
+const FROM_HDF5: &str = "Python's bigc.compress takes an .h5ad; from others, export the edges as CSV, or \
+                         the matrix with scipy.sparse.save_npz";
 const UNPACK: &str = "unpack it first";
 const DECRYPT: &str = "decrypt it first";
 
@@ -32,7 +34,7 @@ const BINARY: [(usize, &[u8], &str, &str); 31] = [
     (0, b"\xd0\xcf\x11\xe0", "an old or encrypted office document", "save the sheet as CSV"),
     (0, b"%PDF-", "a PDF document", TO_TABLE),
     (0, b"MATLAB ", "a MATLAB file", TO_PAIRS),
-    (0, b"\x89HDF", "an HDF5 file (.h5, .h5ad, .loom)", TO_PAIRS),
+    (0, b"\x89HDF", "an HDF5 file (.h5, .h5ad, .loom)", FROM_HDF5),
     (0, b"\x80\x02", "a Python pickle", TO_PAIRS),
     (0, b"\x80\x03", "a Python pickle", TO_PAIRS),
     (0, b"\x80\x04", "a Python pickle", TO_PAIRS),

@@ -17,6 +17,8 @@ fn part(write: u64, records: u64, ranges: [Vec<Name>; 2]) -> Part {
         vertices,
         bounds,
         value_ranges: Default::default(),
+        extras: 0,
+        first_run: 0,
     }
 }
 
