@@ -119,7 +119,7 @@ fn an_unpacked_download_gives_its_matrix() {
         ("cells/hg19/barcodes.tsv", "AAC\nAAG\n"),
     ]);
     let (back, said) = joined(&sandbox, "cells -q");
-    assert!(back == "1,2 " && said.contains("genes.tsv\") not stored"), "{back} {said}");
+    assert!(back == "g1,AAG " && said.is_empty(), "{back} {said}");
 }
 
 #[test]

@@ -115,7 +115,8 @@ def compress(
         )
     if memory is None and stable_positions:
         raise ValueError("`stable_positions` is for a dataset, so give `memory` too, or append")
-    with _opened(data, request) as (data, request, rows):
+    with _opened(data, request) as opened:
+        data, request, rows = opened
         job = dataclasses.replace(job, index=index or rows, rows=rows)
         if memory is None:
             _write_file(data, request, job, _sink(output, request.files(data)), progress)
@@ -177,7 +178,8 @@ def append(
         known_values=manifest.value_names if manifest and manifest.part_sizes else None,
     )
     rules = Rules(stable_positions, stack, batch_id, add_columns, merge)
-    with _opened(data, request) as (data, request, rows):
+    with _opened(data, request) as opened:
+        data, request, rows = opened
         index = index or ("auto" if manifest else rows)
         job = Job(level, index, tune, threads, memory, temp_dir, rows, rules)
         _write_parts(data, request, job.writer(folder, "append"), threads, progress)
@@ -318,8 +320,8 @@ def _opened(data: Any, request: Request) -> Iterator[tuple[Any, Request, Index]]
         raise ValueError("the input cannot be a URL; give a path, or a table that is read from it")
     data = Path(data).expanduser() if isinstance(data, (str, os.PathLike)) else data
     if is_anndata(data):
-        with unpacked(data, request) as (records, request, axis):
-            yield records, request, "right" if axis else "left"
+        with unpacked(data, request) as (records, with_tables, axis):
+            yield records, with_tables, "right" if axis else "left"
     elif is_sparse(data):
         yield data, request, "right" if data.format == "csc" else "left"
     else:

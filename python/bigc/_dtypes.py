@@ -52,7 +52,7 @@ def to_described_array(label: str, column: Any) -> tuple[Any, Description]:
         codes = column.array.codes
         indices = arrow.array(codes, mask=codes < 0)
         return arrow.DictionaryArray.from_arrays(
-            indices, _whole(categories), ordered=bool(dtype.ordered)
+            indices, whole(categories), ordered=bool(dtype.ordered)
         ), description
     if isinstance(dtype, pandas.ArrowDtype):
         description["dtype"] = "arrow"
@@ -107,7 +107,7 @@ def restored(label: str, column: Any, description: Description) -> Any:
 
 def _categorical(label: str, column: Any, description: Description) -> Any:
     pandas, arrow = require("pandas", "to_pandas"), require("pyarrow", "to_pandas")
-    array = _whole(column)
+    array = whole(column)
     own = arrow.chunked_array([array.dictionary])
     if "members" not in description:
         series = restored(label, own, description["categories"])
@@ -137,7 +137,8 @@ def _usual_null(label: str, column: Any) -> str:
     return usual
 
 
-def _whole(array: Any) -> Any:
+def whole(array: Any) -> Any:
+    """An array in one chunk. Joining chunks without a row would drop their categories."""
     if not hasattr(array, "chunks"):
         return array
     return array.chunk(0) if array.num_chunks == 1 else array.combine_chunks()

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ._dtypes import converted, restored, to_array, to_described_array
+from ._dtypes import converted, restored, to_array, to_described_array, whole
 from ._optional import require
 
 BATCH_ROWS = 1 << 17
@@ -66,9 +66,9 @@ def to_batches(
 def reader_of(table: Any) -> Any:
     """A table's batches. It has one even without a row, since that brings the categories."""
     arrow = require("pyarrow", "compressing a table")
-    if len(table) or not all(column.num_chunks for column in table.columns):
+    if len(table):
         return table.to_reader(max_chunksize=BATCH_ROWS)
-    batch = arrow.record_batch([column.chunk(0) for column in table.columns], schema=table.schema)
+    batch = arrow.record_batch([whole(column) for column in table.columns], schema=table.schema)
     return arrow.RecordBatchReader.from_batches(table.schema, [batch])
 
 
@@ -132,7 +132,7 @@ def _described_table(frame: Any, levels: Sequence[str], columns: Sequence[tuple[
     found = [to_described_array(*own) for own in columns]
     index = frame.index
     is_range = isinstance(index, pandas.RangeIndex)
-    description = {
+    description: dict[str, Any] = {
         "dtypes": {label: own for label, (_, own) in zip(labels, found)},
         "columns": {str(label): _plain(label) for label in frame.columns},
         "column_names": [_plain(name) for name in frame.columns.names],
@@ -172,7 +172,8 @@ def _described_frame(table: Any, description: dict[str, Any]) -> Any:
     if len(names) > 1 and all(isinstance(key, tuple) for key in keys):
         frame.columns = pandas.MultiIndex.from_tuples(keys, names=names)
     else:
-        dtype = object if description["column_dtype"] == "object" else None
+        is_stated = description["column_dtype"] == "object" or not keys
+        dtype = description["column_dtype"] if is_stated else None
         frame.columns = pandas.Index(keys, dtype, name=names[0], tupleize_cols=False)
 
     arrays = [

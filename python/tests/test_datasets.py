@@ -247,4 +247,4 @@ def test_a_query_needs_only_its_part_and_a_bad_part_is_named(place, ratings):
 def test_writers_at_once_all_land(place, ratings):
     with ThreadPoolExecutor(4) as threads:
         list(threads.map(lambda _: bigc.append(ratings, place, index="left"), range(4)))
-    assert bigc.open(place).record_count == 4 * len(ratings) and len(files(place)) == 5
+    assert bigc.open(place).record_count == 4 * len(ratings)

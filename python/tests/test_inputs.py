@@ -32,7 +32,7 @@ def test_an_appended_frame_is_matched_by_name_and_cast_exactly():
 
 def test_a_matrix_over_a_matrix_is_warned_of():
     bigc.append(sp.csr_array([[1, 0], [0, 2]]), "d")
-    with pytest.warns(UserWarning, match="vstack"):
+    with pytest.warns(UserWarning, match="stack="):
         bigc.append(sp.csr_array([[0, 7]]), "d")
 
 

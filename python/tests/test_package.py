@@ -65,5 +65,6 @@ def test_the_examples_of_the_manual_run(run_examples):
     run_examples(ROOT / "docs/python.md")
 
 
-def test_the_recipes_run(run_examples):
-    run_examples(ROOT / "docs/recipes.md")
+@pytest.mark.parametrize("page", ["recipes", "originals"])
+def test_the_examples_of_other_pages_run(run_examples, page):
+    run_examples(ROOT / f"docs/{page}.md")

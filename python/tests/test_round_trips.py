@@ -175,7 +175,8 @@ def is_same(given, back):
     if text in ("true", "false") or isinstance(value, datetime.timedelta):
         return value == (text == "true")
     if isinstance(value, datetime.date):
-        return type(value).fromisoformat(text) == value
+        kind = datetime.datetime if isinstance(value, datetime.datetime) else datetime.date
+        return kind.fromisoformat(text) == value
     if re.fullmatch(r"0\d+|\+\d{7,}", text) or not re.fullmatch(r"[-+]?[.\d]+([Ee].+)?", text):
         return False
     if isinstance(given, float):

@@ -71,6 +71,15 @@ def failing(frame, attempts, trace):
     return frame.mapInArrow(pass_on, frame.schema)
 
 
+def test_a_job_with_a_batch_id_lands_once_and_keeps_the_positions(spark, path):
+    for start, batch in (20, "first"), (0, "second"), (0, "second"):
+        job = writer(plays(spark, start, start + 20, 2), "append")
+        job.options(batch_id=batch, stable_positions=True, merge=False).save(path)
+    assert collected(spark.read.format("bigc").load(path)) == expected(0, 40)
+    assert bigc.open(path).names("left").tolist() == [2, 3, 0, 1]
+    assert len(os.listdir(path)) == 1 + len(bigc.open(path)._file.manifest.part_sizes)
+
+
 def test_append_overwrite_and_failures(spark, path, tmp_path):
     trace = str(tmp_path / "failed")
     writer(failing(plays(spark, 0, 300, 3), 1, trace), "append").save(path)

@@ -327,8 +327,8 @@ fn matrices_do_not_overlay_in_silence() {
         Sandbox::with("m.mtx", "%%MatrixMarket matrix coordinate integer general\n2 2 1\n1 2 5\n");
     sandbox.ok("append d m.mtx --values --strict");
     sandbox.ok("compact d");
-    sandbox.ok("append d m.mtx -q").says("vstack");
-    sandbox.fails(1, "compress m.mtx m.mtx --values --strict -o x.bigc").says("vstack");
+    sandbox.ok("append d m.mtx -q").says("--stack left");
+    sandbox.fails(1, "compress m.mtx m.mtx --values --strict -o x.bigc").says("--stack left");
 }
 
 #[test]

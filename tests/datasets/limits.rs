@@ -20,7 +20,7 @@ fn manifest(count: u64, lefts: impl Iterator<Item = u64>) -> bigc::Result<Manife
         let numbers = [[0, 100, 1, 1], [1, UNSIGNED, left, left], [1, UNSIGNED, 7, 7]];
         numbers.as_flattened().iter().for_each(|&number| put_varint(&mut section, number));
     }
-    Manifest::from_bytes(&manifest_file(section, [None, None]))
+    Manifest::from_bytes(&manifest_file(section, Vec::new()))
 }
 
 struct Unread;

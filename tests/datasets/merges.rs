@@ -74,8 +74,8 @@ fn new_columns_are_null_in_the_older_records() {
     sandbox.ok("append d a.csv --values");
     sandbox.fails(1, "append d b.csv").says("--add-columns");
     sandbox.ok("append d b.csv --add-columns");
-    sandbox.ok("append d a.csv --add-columns");
+    sandbox.fails(1, "append d a.csv --add-columns").says("tag");
     let back = sandbox.ok("decompress d --to csv");
-    assert_eq!(back.text(), "user,item,n,tag\n1,2,3,\n1,2,3,\n4,5,6,x\n");
+    assert_eq!(back.text(), "user,item,n,tag\n1,2,3,\n4,5,6,x\n");
     assert_eq!(sandbox.ok("decompress d --to csv --where tag=x").text().lines().count(), 2);
 }

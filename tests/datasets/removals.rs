@@ -78,7 +78,7 @@ fn a_wrong_request_changes_nothing() {
     assert_ne!(sandbox.run("remove g.bigc --where day<2").status, Some(0));
     sandbox.fails(1, "remove missing --left 1");
     assert_eq!(sandbox.read("g.bigc"), before);
-    sandbox.ok("compress g.tsv --relabel -o r.bigc");
+    sandbox.ok("compress g.tsv --relabel maps -o r.bigc");
     sandbox.fails(1, "remove r.bigc --left 1").says("relabelled");
 }
 

@@ -130,15 +130,13 @@ fn compacting_keeps_what_is_appended_meanwhile_and_yields_to_an_overwrite() {
     let (sandbox, options) = (two_parts(), fast(Index::Auto));
     let folder = sandbox.path("d");
     sandbox.write("c.tsv", "3\t3\n");
-    for (other, lands, left) in
-        [("append d c.tsv", true, 5), ("compress c.tsv -o d --memory 32M -f", false, 1)]
-    {
+    for (other, left) in [("append d c.tsv", 5), ("compress c.tsv -o d --memory 32M -f", 1)] {
         let other = Mutex::new(Some(other));
         let interfere = |_: Phase| {
             other.lock().unwrap().take().into_iter().for_each(|own| drop(sandbox.ok(own)))
         };
-        let compacted = small(&folder, &options).on_progress(&interfere).compact();
-        assert_eq!((compacted.is_ok(), edges(&sandbox, "d")), (lands, left));
+        small(&folder, &options).on_progress(&interfere).compact().unwrap();
+        assert_eq!(edges(&sandbox, "d"), left);
     }
     assert_eq!(sandbox.list("d").len(), 2);
 }

@@ -55,7 +55,7 @@ fn random_csv(rng: &mut Rng) -> String {
 #[test]
 fn any_csv_comes_back_byte_for_byte() {
     let mut read = in_order();
-    read.columns = Some(["user".into(), "item".into()]);
+    (read.columns, read.quotes) = (Some(["user".into(), "item".into()]), Some(true));
     for seed in 0..300 {
         let (text, sandbox) = (random_csv(&mut Rng::with_seed(seed)), Sandbox::new());
         let mut options = Options::default();
@@ -108,7 +108,7 @@ fn a_record_without_a_name_is_kept_outside_the_graph() {
         sandbox.ok("decompress g.bigc --to csv --where n!=2").text(),
         "user,item,n\n2,,1\n,5,3\n"
     );
-    sandbox.ok("decompress g.bigc --to mtx").says("lack a name");
+    sandbox.ok("decompress g.bigc --to mtx --renumber").says("lack a name");
     sandbox.ok("decompress g.bigc -o t.parquet");
     sandbox.ok("compress t.parquet --keep-order -o h.bigc");
     assert_eq!(sandbox.ok("decompress h.bigc --to csv").bytes, sandbox.read("t.csv"));

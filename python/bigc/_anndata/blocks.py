@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._optional import is_sparse, require
 
@@ -60,7 +59,7 @@ def _is_dask(matrix: Any) -> bool:
     return hasattr(matrix, "dask")
 
 
-def _entry_counts(matrix: Any, axis: int) -> NDArray[np.int64]:
+def _entry_counts(matrix: Any, axis: int) -> Any:
     """About those of each line."""
     length, width = matrix.shape[axis], matrix.shape[1 - axis]
     if _is_dask(matrix):

@@ -34,10 +34,10 @@ def packed(name: str, element: Any, is_matrix: bool = False) -> bytes:
     elif isinstance(element, (h5py.Dataset, anndata.abc.CSRDataset, anndata.abc.CSCDataset)):
         content = {"element": element[...]}
     buffer = io.BytesIO()
+    settings = anndata.settings.override(allow_write_nullable_strings=True)
     try:
-        with h5py.File(buffer, "w") as file:
-            with anndata.settings.override(allow_write_nullable_strings=True):
-                anndata.io.write_elem(file, "content", content)
+        with settings, h5py.File(buffer, "w") as file:
+            anndata.io.write_elem(file, "content", content)
     except Exception as error:
         raise ValueError(
             f"{name} cannot be kept, since anndata cannot write it: {error}"

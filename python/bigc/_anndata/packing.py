@@ -134,7 +134,7 @@ def _attachments(adata: Any) -> Iterator[tuple[str, bytes]]:
             yield f"left/layers/{key}", packed(f"layers[{key!r}]", layer, True)
             yield f"right/layers/{key}", b""
     for key, element in adata.uns.items():
-        if not isinstance(key, str):
+        if str(key) != key:
             raise ValueError(f"uns cannot be kept with its key {key!r}; give text")
         yield f"uns/{key}", packed(f"uns[{key!r}]", element)
     if (raw := adata.raw) is not None:

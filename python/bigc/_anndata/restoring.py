@@ -21,14 +21,14 @@ if TYPE_CHECKING:
 def to_anndata(graph: Graph, value: str | None, combine: Combine | None, backed: bool) -> Any:
     anndata = require("anndata", "to_anndata")
     stored = graph._file.attachment(LAYOUT)
-    layout = None if stored is None else json.loads(stored)
+    layout, is_anndata = json.loads(stored or "{}"), stored is not None
     tables = [graph.table("left"), graph.table("right")]
     # A position whose vertex has been removed has no name.
     named = [table.column(0).is_valid().to_numpy() for table in tables]
     parts: dict[str, Any] = {"layers": {}, "uns": {}, "obsp": {}, "varp": {}, "raw": {}}
     for axis, table, is_named in zip(AXES, tables, named):
         table = table if is_named.all() else table.filter(is_named)
-        parts[axis], parts[f"{axis}m"] = _annotations(table, axis, layout is not None)
+        parts[axis], parts[f"{axis}m"] = _annotations(table, axis, is_anndata)
 
     def matrix(label: str | None, form: str) -> Any:
         own = graph.matrix(label, combine=combine)
@@ -40,16 +40,16 @@ def to_anndata(graph: Graph, value: str | None, combine: Combine | None, backed:
         sample = in_form(found._meta, form)
         return found.map_blocks(functools.partial(in_form, form=form), meta=sample)
 
-    for label, _, _ in graph._file.values if layout is not None else ():
+    for label, _, _ in graph._file.values if is_anndata else ():
         # A column that the last write lacked is a layer of an earlier one.
         entry = layout.get(label, {"layer": None if label == "X" else label, "form": "csr_matrix"})
         if entry["layer"] is not None:
             parts["layers"][entry["layer"]] = matrix(label, entry["form"])
         elif value is None:
             parts["X"] = matrix(label, entry["form"])
-    if layout is None or value is not None:
+    if not is_anndata or value is not None:
         parts["X"] = matrix(value, "csr_matrix")
-    for name in graph._file.attachment_names if layout is not None else ():
+    for name in graph._file.attachment_names if is_anndata else ():
         path = name.partition("/")[2] if name.partition("/")[0] in SIDES else name
         group, _, key = path.partition("/")
         if group in parts and (data := graph._file.attachment(name)):

@@ -108,10 +108,7 @@ impl Reading<'_> {
         report: &mut Report,
     ) -> Result<InputTables> {
         let labels = self.known_labels().or(self.dataset_labels()).unwrap_or(DEFAULT_LABELS);
-        let shape = match &self.earlier[..] {
-            [only] if only.is_matrix => only.shape.or(only.graph_shape),
-            _ => None,
-        };
+        let shape = self.matrix_shape();
         let input = InputFacts { labels: labels.map(String::from), shape, has_vertex };
         InputTables::settle(
             take(&mut self.tables),
@@ -120,6 +117,14 @@ impl Reading<'_> {
             self.target,
             report,
         )
+    }
+
+    /// That of the input, if it is one matrix.
+    pub(super) fn matrix_shape(&self) -> Option<Shape> {
+        match &self.earlier[..] {
+            [only] if only.is_matrix => only.shape.or(only.graph_shape),
+            _ => None,
+        }
     }
 
     /// Settles the value columns, whose chunks `scan` goes through. Samples may take `room` bytes.

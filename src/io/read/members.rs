@@ -138,7 +138,7 @@ pub fn conclude(
     reading: &mut Reading,
 ) -> Result<(), Fault> {
     #[cfg(feature = "parquet")]
-    let tables = reading.take_name_files(&paths[chosen[0]], name_files.0)?;
+    let tables = reading.take_name_files(&paths[chosen[0]], name_files.0);
     #[cfg(not(feature = "parquet"))]
     let (tables, _) = (Vec::new(), name_files);
     let unread = |kinds: &[Kind]| -> Vec<&str> {

@@ -4,12 +4,13 @@ use std::path::Path;
 
 use bigc_format::Side;
 
-use super::{TableSource, VertexTable};
+use super::{InputFacts, TableSource, VertexTable};
 use crate::error::{Fault, excerpt};
 use crate::io::compression::without_compression;
 use crate::io::read::members::file_name;
 use crate::io::read::source::Source;
 use crate::io::read::{Format, Reading};
+use crate::{Diagnostic, Error, Report};
 
 /// The key of a table's metadata that has the name of the file it came from.
 const FILE_KEY: &str = "cell_ranger_file";
@@ -47,29 +48,38 @@ fn split(path: &str) -> Option<(&str, Usual)> {
 }
 
 impl Reading<'_> {
-    /// Makes tables of the `files` that belong to the member `matrix`, for the sides that have none.
-    /// Returns their paths.
-    pub fn take_name_files(
-        &mut self,
-        matrix: &str,
-        files: Vec<NameFile>,
-    ) -> Result<Vec<String>, Fault> {
-        let is_lone_matrix = self.earlier.len() == 1
-            && !self.has_more_inputs
-            && Format::from_name(Path::new(matrix)) == Some(Format::Mtx);
+    /// Makes tables of the `files` that belong to the member `matrix`, for the sides that have none, or
+    /// says why one does not fit. Returns their paths.
+    pub fn take_name_files(&mut self, matrix: &str, files: Vec<NameFile>) -> Vec<String> {
+        let is_lone_matrix =
+            !self.has_more_inputs && Format::from_name(Path::new(matrix)) == Some(Format::Mtx);
+        let shape = self.matrix_shape().filter(|_| is_lone_matrix);
+        let input = InputFacts { labels: Default::default(), shape, has_vertex: &|_, _| Ok(false) };
         let mut taken = Vec::new();
-        for NameFile { path, table } in files.into_iter().filter(|_| is_lone_matrix) {
+        for NameFile { path, table } in files.into_iter().filter(|_| shape.is_some()) {
             let (start, (_, side, _)) = split(&path).expect("it was read for its name");
             let is_beside =
                 matrix.strip_prefix(start).is_some_and(|rest| rest.starts_with("matrix."));
-            if is_beside && self.tables[side].is_none() {
-                let table = table.map_err(|fault| fault.within(&excerpt(&path)))?;
-                self.tables[side] = Some(TableSource::Given(table));
-                self.note(format!("read {} as the {side} table", excerpt(&path)));
-                taken.push(path);
+            if !is_beside || self.tables[side].is_some() {
+                continue;
             }
+            let try_on = |table: VertexTable| {
+                table
+                    .clone()
+                    .settle(side, &input, || Ok(None), &mut Report::default())
+                    .map(|_| table)
+            };
+            let name = excerpt(&path);
+            match table.map_err(Error::from).and_then(try_on) {
+                Ok(table) => {
+                    self.tables[side] = Some(TableSource::Given(table));
+                    self.note(format!("read {name} as the {side} table"));
+                }
+                Err(cause) => self.say(Diagnostic::loss(format!("{name} not stored: {cause}"))),
+            }
+            taken.push(path);
         }
-        Ok(taken)
+        taken
     }
 }
 
