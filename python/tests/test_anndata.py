@@ -147,7 +147,7 @@ def test_samples_are_stacked_and_cells_removed():
     bigc.remove("d", left="b1")
     expected = ad.concat(samples, merge="same", uns_merge="first")[[0, 2, 3]].copy()
     found = bigc.open("d").to_anndata()
-    expected.obs["batch"] = expected.obs["batch"].astype(found.obs["batch"].dtype)
+    expected.obs["batch"] = pd.Categorical(["b", "a", "a"], ["b", "a"])
     expected.uns = {"n": 2}
     assert_same(found, expected)
 

@@ -20,16 +20,21 @@ const GROWTH: u64 = 4;
 pub fn pick(sizes: &[u64], most: u64) -> Vec<usize> {
     let mut indices = Vec::from_iter(0..sizes.len());
     indices.sort_by_key(|&index| sizes[index]);
-    let (mut total, mut count) = (0u64, 0);
-    for (taken, size) in (1..).zip(indices.iter().map(|&index| sizes[index].max(1))) {
-        total = total.saturating_add(size);
-        if total <= most && total / GROWTH >= size {
+    indices.truncate(mergeable_count(indices.iter().map(|&index| sizes[index]), most));
+    indices.sort_unstable();
+    indices
+}
+
+/// How many of the first `sizes` may be merged.
+fn mergeable_count(sizes: impl Iterator<Item = u64>, most: u64) -> usize {
+    let (mut total, mut largest, mut count) = (0u64, 0, 0);
+    for (taken, size) in (1..).zip(sizes.map(|size| size.max(1))) {
+        (total, largest) = (total.saturating_add(size), largest.max(size));
+        if total <= most && total / GROWTH >= largest {
             count = taken;
         }
     }
-    indices.truncate(count);
-    indices.sort_unstable();
-    indices
+    count
 }
 
 impl Manifest {
@@ -46,19 +51,14 @@ impl Manifest {
             Footprint::of_compressing(&Options { index: self.index, ..Options::default() }, 1);
         let fixed = footprint.of(&GraphSize::default());
         let most = room_in(memory).saturating_sub(fixed);
-        let picked = |candidates: &[usize]| {
-            let size = |&index: &usize| footprint.of(&self.size_of(&self.parts[index])) - fixed;
-            pick(&Vec::from_iter(candidates.iter().map(size)), most)
-        };
+        let size = |&index: &usize| footprint.of(&self.size_of(&self.parts[index])) - fixed;
         let candidates = self.overlapping_unfilled_parts();
-        let records = Vec::from_iter(picked(&candidates).into_iter().map(|at| candidates[at]));
+        let picked = pick(&Vec::from_iter(candidates.iter().map(size)), most);
+        let records = Vec::from_iter(picked.into_iter().map(|at| candidates[at]));
         let tables = Side::BOTH.into_iter().map(|side| {
             // The order of a table's parts is that of its rows, so only neighbours can be merged.
-            let all = Vec::from_iter(self.parts_holding(Section::VertexTable(side)));
-            let picked = picked(&all);
-            let mut stretches = picked.chunk_by(|a, b| a + 1 == *b).rev();
-            let stretch = stretches.find(|stretch| stretch.len() > 1).unwrap_or_default();
-            Vec::from_iter(stretch.iter().map(|&at| all[at]))
+            let mut all = Vec::from_iter(self.parts_holding(Section::VertexTable(side)));
+            all.split_off(all.len() - mergeable_count(all.iter().rev().map(size), most))
         });
         [records].into_iter().chain(tables).find(|picked| !picked.is_empty()).unwrap_or_default()
     }

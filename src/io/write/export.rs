@@ -43,7 +43,7 @@ impl ExtrasOfSource {
             Diagnostic::note(format!("{format} is sorted, so the input's order is not in it"))
         }));
         found.extend(self.incomplete_records.then(|| {
-            Diagnostic::loss("the records that lack a name not written; tsv, csv and parquet have them, in the input's order")
+            Diagnostic::loss("the records that lack a name not written; only an output in the input's order, with its names, has them")
         }));
         found.extend(Side::BOTH.into_iter().filter(|&side| self.tables[side]).map(|side| {
             Diagnostic::note(format!(
