@@ -13,3 +13,9 @@ pub fn prepare(target: &str, seeds: impl FnOnce() -> Vec<Vec<u8>>) {
         fs::write(corpus.join(format!("seed-{number}")), seed).unwrap();
     }
 }
+
+/// The fuzzer's hook would abort at the panics of the arrow and parquet crates, which the library
+/// catches. One that reaches the fuzzer is still a failure.
+pub fn allow_caught_panics() {
+    drop(std::panic::take_hook());
+}

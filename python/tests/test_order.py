@@ -126,6 +126,18 @@ def test_polars(through_file, seed):
     polars.testing.assert_frame_equal(back, frame, check_exact=True)
 
 
+def test_the_order_stays_when_names_of_digits_turn_out_to_be_text():
+    users = [["9", "10", "11"], ["x"], ["10", "9", "-1"], ["a", "10"]]
+    items = [[1, 1, 1], [None], [2, 2, 2], [1, 1]]
+    frames = [pd.DataFrame({"u": u, "v": pd.array(v, "Int8")}) for u, v in zip(users, items)]
+    for count, frame in enumerate(frames, 1):
+        bigc.append(frame, "d", keep_order=True, merge=False)
+        for _ in range(2):
+            expected = pd.concat(frames[:count], ignore_index=True)
+            pd.testing.assert_frame_equal(bigc.open("d").to_pandas(), expected)
+            bigc.compact("d")
+
+
 def test_labels_that_are_no_text(through_file):
     plain = pd.DataFrame([[3, 1, 0.5], [2, 1, 0.25]])
     nested = plain.set_axis(pd.MultiIndex.from_tuples([("a", 1), ("a", 2), ("b", 1)]), axis=1)

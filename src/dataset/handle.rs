@@ -10,7 +10,7 @@ use std::{fmt, io};
 use bigc_format::{Info, Reader, Side};
 
 use super::positions::TableOrder;
-use super::tables::verify_extras;
+use super::tables::{verify_extras, verify_order};
 use super::write::USUAL_MEMORY;
 use crate::conversion::{Changes, Form};
 use crate::error::{printable, redacted};
@@ -241,6 +241,7 @@ impl Dataset {
         for index in self.indices() {
             self.in_part(index, || verify(self.shared.files.open_part(index)?))?;
         }
+        self.manifest().order.iter().try_for_each(|order| verify_order(order))?;
         Side::BOTH.into_iter().try_for_each(|side| self.table_order(side).map(drop))
     }
 

@@ -1,13 +1,14 @@
 //! Reads a dataset with its hidden columns: to give its records in the input's order, or to write them
 //! again.
 
+use bigc_format::Side;
 use bigc_format::raw::{Notation, Section};
 
 use super::Dataset;
 use super::decode::union;
-use crate::graph::GraphSchema;
 use crate::graph::extras::incomplete_records;
 use crate::graph::input_order::{InputOrder, OrderedRecords};
+use crate::graph::{GraphSchema, NameKind};
 use crate::spill::{Budget, OrderedPieces, for_each_slice};
 use crate::{Graph, Result};
 
@@ -36,6 +37,9 @@ impl Dataset {
         let values = self.manifest().graph_schema().values().len();
         let columns = order.stored_columns(asked, values);
         let mut stored = self.manifest().stored_schema().with_columns(Some(&columns))?;
+        if has_incomplete {
+            stored.name_kinds = self.kinds_with_incomplete()?;
+        }
         self.take_notations(&mut stored, &self.matching_parts(), &columns)?;
         let schema = GraphSchema::of(&order.keyed(stored.empty_graph()));
         let schema = GraphSchema { name_kinds: stored.name_kinds, ..schema };
@@ -48,6 +52,25 @@ impl Dataset {
             stored,
             has_incomplete,
         }))
+    }
+
+    /// The kinds that hold all names, even those that only a record without its other name has.
+    pub(super) fn kinds_with_incomplete(&self) -> Result<[NameKind; 2]> {
+        let mut kinds = self.manifest().kinds();
+        for index in self.manifest().parts_holding(Section::IncompleteRecords) {
+            self.in_part(index, || {
+                let Some(file) = incomplete_records(&*self.part_once(index)?)? else {
+                    return Ok(());
+                };
+                for side in Side::BOTH {
+                    let last = file.vertex_count(side).checked_sub(1);
+                    let last = last.map(|last| file.name(side, last)).transpose()?;
+                    kinds[side] = kinds[side].join(NameKind::ending_in(last));
+                }
+                Ok(())
+            })?;
+        }
+        Ok(kinds)
     }
 
     /// Makes `schema` spell its `columns` as the largest of some `parts` does.
@@ -123,8 +146,7 @@ impl OrderedScan {
                 None => visit(dataset.decode_whole_part(index, Some(columns))?)?,
             }
             if self.has_incomplete {
-                dataset
-                    .incomplete_slices(index, budget, |slice| visit(slice.with_columns(columns)))?;
+                dataset.incomplete_slices(index, budget, |own| visit(own.with_columns(columns)))?;
             }
         }
         Ok(())

@@ -97,23 +97,22 @@ impl Dataset {
 
 /// Decodes all that a part has beside its graph.
 pub(super) fn verify_extras(part: &Reader) -> Result<()> {
-    let tables = Side::BOTH.into_iter().map(|side| TableRows::of_file(part, side));
-    let tables = tables.collect::<Result<Vec<_>, _>>()?;
-    let order = InputOrder::of_file(part)?;
-    #[cfg(feature = "parquet")]
-    {
-        tables
-            .iter()
-            .flatten()
-            .flat_map(|table| &table.segments)
-            .try_for_each(|own| own.batches().map(drop))?;
-        order
-            .iter()
-            .try_for_each(|own| crate::io::arrow::InputSchema::read(&own.layout.arrow).map(drop))?;
+    for side in Side::BOTH {
+        let _table = TableRows::of_file(part, side)?;
+        #[cfg(feature = "parquet")]
+        for segment in _table.iter().flat_map(|table| &table.segments) {
+            segment.batches()?;
+        }
     }
-    drop((tables, order));
+    InputOrder::of_file(part)?.iter().try_for_each(verify_order)?;
     for bytes in attachments_of(part, |_| true)?.values() {
         expanded(bytes, u64::MAX)?;
     }
     Ok(incomplete_records(part)?.map_or(Ok(()), |records| records.verify())?)
+}
+
+pub(super) fn verify_order(_order: &InputOrder) -> Result<()> {
+    #[cfg(feature = "parquet")]
+    crate::io::arrow::InputSchema::read(&_order.layout.arrow)?;
+    Ok(())
 }

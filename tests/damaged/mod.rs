@@ -86,7 +86,8 @@ fn check_records(reader: &Reader) {
     }
     let columns = all_columns(reader);
     let records = scanned(reader, &columns).expect("verify passed");
-    assert_eq!(Graph::decode(reader).expect("verify passed").record_count(), records.len() as u64);
+    let graph = Graph::decode_with(reader, Some(&columns)).expect("verify passed");
+    assert_eq!(graph.record_count(), records.len() as u64);
     for side in Side::BOTH {
         let vertices = Vec::from_iter(0..reader.vertex_count(side));
         assert!(queried(reader, &columns, side, &vertices).expect("verify passed") == records);

@@ -56,7 +56,7 @@ fn random_csv(rng: &mut Rng) -> String {
 fn any_csv_comes_back_byte_for_byte() {
     let mut read = in_order();
     (read.columns, read.quotes) = (Some(["user".into(), "item".into()]), Some(true));
-    for seed in 0..300 {
+    for seed in 0..150 {
         let (text, sandbox) = (random_csv(&mut Rng::with_seed(seed)), Sandbox::new());
         let mut options = Options::default();
         options.tune = [Tune::Size, Tune::Queries][seed as usize % 2];

@@ -12,7 +12,7 @@ mod oracle;
 mod recorded;
 
 use bigc::{Codec, Field, Graph, GraphBuilder, Index, Level, Options, Order};
-use bigc::{ColumnBuilder, ValueType, Values};
+use bigc::{ColumnBuilder, Tune, ValueType, Values};
 use damaged::parts::{Parts, sealed};
 use damaged::{Verdict, examine, specimens, tables};
 use fastrand::Rng;
@@ -54,6 +54,11 @@ fn any_options(rng: &mut Rng) -> Options {
     options.index = rng.choice([Index::Auto, Index::Both]).unwrap();
     options.order = rng.choice([Order::Auto, Order::Degree, Order::Dual]).unwrap();
     options.relabel = rng.bool();
+    if rng.u8(..3) == 0 {
+        (options.tune, options.codec, options.level) =
+            (Tune::Queries, Codec::Entropy, Level::Default);
+        options.index = rng.choice([Index::Auto, Index::Both, Index::Striped]).unwrap();
+    }
     options
 }
 

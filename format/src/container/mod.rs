@@ -70,6 +70,10 @@ impl Container {
         (*self.bytes).as_ref().len()
     }
 
+    pub fn version(&self) -> u16 {
+        LittleEndian::read_u16(&(*self.bytes).as_ref()[8..])
+    }
+
     /// The header's checksum, and below it a checksum of the pages' checksums.
     pub fn digest(&self) -> u64 {
         let file = (*self.bytes).as_ref();

@@ -3,7 +3,7 @@
 use byteorder::{ByteOrder, LittleEndian};
 
 use super::{Reader, SideValues};
-use crate::container::{Fields, Section, VERSION};
+use crate::container::{Fields, Section};
 use crate::entries::BitUse;
 use crate::layout::StoredRows;
 use crate::store::Store;
@@ -101,7 +101,7 @@ impl Reader {
         let mut values = self.value_infos();
         let hidden = values.split_off(self.schema().map_or(0, |schema| schema.values.len()));
         Ok(Info {
-            version: VERSION,
+            version: self.file.version(),
             file_bytes: self.file.file_bytes() as u64,
             is_relabelled: !Side::BOTH.into_iter().any(has_names),
             name_kinds: Side::BOTH

@@ -104,7 +104,8 @@ impl Rewritten {
         index: Index,
     ) -> Result<()> {
         let old = dataset.manifest();
-        let mut schema = GraphSchema { name_kinds: old.kinds(), ..self.manifest.stored_schema() };
+        let name_kinds = dataset.kinds_with_incomplete()?;
+        let mut schema = GraphSchema { name_kinds, ..self.manifest.stored_schema() };
         let kept = old
             .graph_schema()
             .values()

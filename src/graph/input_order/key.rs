@@ -100,8 +100,14 @@ impl Graph {
 
     fn candidates(&self, values: usize) -> Vec<SortColumn> {
         use Direction::*;
+        let ends = self.table.as_ref().map(|table| table.schema().ends);
+        let is_text = |side: Side| {
+            self.kinds()[side] == NameKind::Text
+                || ends.as_ref().is_some_and(|ends| ends[side].kind == ValueType::Text)
+        };
         let directions = |column: usize| match Side::BOTH.get(column) {
-            Some(&side) if self.kinds()[side] == NameKind::Text => &[Ascending][..],
+            // A column of text may have only digits now, and sort in another way after an append.
+            Some(&side) if is_text(side) => &[AsText][..],
             Some(_) => &[Ascending, Descending, AsText],
             None => match &self.columns()[column - 2].dictionary {
                 constant if constant.count() < 2 => &[][..],

@@ -6,7 +6,8 @@ mod seeds;
 
 use std::io::{Cursor, Write};
 
-use bigc::{Error, ExportOptions, Format, Graph, Level, Options, ReadOptions, Reader, Side};
+use bigc::{Dataset, Error, ExportOptions, Format, Graph, Level, Options, ReadOptions, Reader};
+use bigc::{Side, Tune};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
@@ -17,7 +18,7 @@ type Choose = fn(&mut ReadOptions);
 
 /// A file name, a format and further options. A declared shape may cost a second, so most calls
 /// ignore it.
-const CALLS: [(&str, Option<Format>, Choose); 28] = [
+const CALLS: [(&str, Option<Format>, Choose); 30] = [
     ("g", None, drop_isolated),
     ("g.csv", None, drop_isolated),
     ("g", Some(Format::Tsv), |o| o.skip_incomplete = true),
@@ -52,6 +53,8 @@ const CALLS: [(&str, Option<Format>, Choose); 28] = [
     ("csr.npz", None, keep_values),
     ("g.parquet", None, drop_isolated),
     ("g.parquet", None, keep_values),
+    ("g.csv", Some(Format::Csv), |o| o.keep_order = true),
+    ("g.tsv", Some(Format::Tsv), |o| o.keep_order = true),
 ];
 
 fn drop_isolated(options: &mut ReadOptions) {
@@ -64,11 +67,7 @@ fn keep_values(options: &mut ReadOptions) {
 
 fn prepare() {
     bigc_fuzz::prepare("parsers", seeds::all);
-    // The fuzzer's hook would abort at the panics of the parquet crate, which the library catches.
-    // One that reaches the fuzzer is still a failure.
-    if cfg!(feature = "parquet") {
-        drop(std::panic::take_hook());
-    }
+    bigc_fuzz::allow_caught_panics();
 }
 
 libfuzzer_sys::fuzz_target!(init: prepare(), |data: &[u8]| {
@@ -82,7 +81,10 @@ libfuzzer_sys::fuzz_target!(init: prepare(), |data: &[u8]| {
         "coo.npz" => &npz(["format", "shape", "row", "col", "data"], content),
         _ => content,
     };
-    if let Ok((graph, _)) = Graph::read_from(content, name, &options) {
+    if let Ok((graph, report)) = Graph::read_from(content, name, &options) {
+        if options.keep_order && report.losses.is_empty() {
+            check_bytes(&graph, content);
+        }
         check_names(&graph);
         check_export(&graph);
         check_values(&graph);
@@ -122,6 +124,24 @@ fn check_values(graph: &Graph) {
         reader.verify().unwrap();
         assert_eq!(reader.record_count(), graph.record_count());
     }
+}
+
+/// Text whose order is kept without a warning comes back byte for byte.
+fn check_bytes(graph: &Graph, text: &[u8]) {
+    let is_compressed = [&b"\x1f\x8b"[..], b"BZh", b"PK", b"\xfd7z", b"\x28\xb5"];
+    if graph.record_count() > MOST_COMPRESSED
+        || is_compressed.iter().any(|own| text.starts_with(own))
+    {
+        return;
+    }
+    let mut options = Options::default();
+    options.tune = Tune::Queries;
+    let file = Dataset::from_bytes(bigc::compress(graph, &options).bytes, "g").unwrap();
+    let Some(format) = file.text_format() else { return };
+    let columns = Vec::from_iter(0..file.manifest().schema().unwrap().values.len());
+    let mut back = Vec::new();
+    file.export(Some(&columns), &mut back, &ExportOptions::new(format)).unwrap();
+    assert!(back == text || text.get(257..262) == Some(b"ustar"), "{}", back.escape_ascii());
 }
 
 /// Every name is distinct and not empty.

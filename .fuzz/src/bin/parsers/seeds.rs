@@ -66,7 +66,7 @@ pub fn all() -> Vec<Vec<u8>> {
         .collect()
 }
 
-/// A table of `text` with its values; `None` if it has none, or without the feature.
+/// A table of `text` with its values; `None` if it has none.
 fn parquet(text: &str) -> Option<Vec<u8>> {
     let (mut options, mut bytes) = (ReadOptions::default(), Vec::new());
     crate::keep_values(&mut options);
