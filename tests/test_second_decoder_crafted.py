@@ -93,7 +93,7 @@ DAMAGED = [
     ("a flag", one_column(named=2)),
     ("a flag", one_column(field(Type.INT64, nullable=2))),
     ("not UTF-8", one_column(field(Type.INT64, name=b"\xff"))),
-    ("too many value columns", one_column() | {Kind.SCHEMA: schema(*[(INTEGERS, BOOK)] * 4097)}),
+    ("too many value columns", one_column() | {Kind.SCHEMA: schema(*[(INTEGERS, BOOK)] * 4100)}),
     ("decimal has too many", one_column(field(Type.DECIMAL, 39, 0))),
     ("decimal has too many", one_column(field(Type.DECIMAL, 38, 39))),
     ("too fine", one_column(field(Type.TIME, 4))),

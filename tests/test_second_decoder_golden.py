@@ -67,7 +67,8 @@ def test_golden_file_with_values_decodes(name, records, crc32):
 
 
 def test_every_file_is_listed():
-    assert {TESTS / name for name, _, _ in PAIRS + VALUES} == set(TESTS.glob("golden*/*.bigc"))
+    found = {*TESTS.glob("golden/*.bigc"), *TESTS.glob("golden_values/*.bigc")}
+    assert {TESTS / name for name, _, _ in PAIRS + VALUES} == found
 
 
 def sections_of(*kinds):

@@ -182,7 +182,7 @@ def test_damaged_shifts_are_rejected(bigc, listing, complaint, blocks, index):
 @pytest.mark.parametrize("kind", [Kind.RIGHT_SHIFTS, Kind.LEFT_RECORD_RUNS])
 def test_runs_without_their_section_are_rejected(bigc, listing, kind):
     data = assemble(listing([[4, 6]]), {kind: runs(3, [0, 1], [0, 1], [1])})
-    assert_both_reject(bigc, data, "lack the section")
+    assert_both_reject(bigc, data, "lacks the one it is for")
 
 
 def plain(*blocks, width=64):

@@ -39,6 +39,13 @@ class Kind(IntEnum):
     RIGHT_STRIPED_ROWS = 22
     LEFT_PACKED_VALUES = 23
     RIGHT_PACKED_VALUES = 24
+    INPUT_ORDER = 25
+    LEFT_TABLE = 26
+    RIGHT_TABLE = 27
+    ATTACHMENTS = 28
+    NAMELESS_RECORDS = 29
+    EXTRAS = 30
+    WRITERS_RULES = 31
 
 
 # For each side, the kinds that may hold its lists, each with the kind that then holds its values.
@@ -59,6 +66,8 @@ NEEDS = {
     Kind.RIGHT_SHIFTS: Kind.RIGHT_ROWS,
     Kind.LEFT_RECORD_RUNS: Kind.LEFT_VALUES,
     Kind.RIGHT_RECORD_RUNS: Kind.RIGHT_VALUES,
+    Kind.INPUT_ORDER: Kind.SCHEMA,
+    Kind.NAMELESS_RECORDS: Kind.INPUT_ORDER,
 }
 
 
@@ -111,7 +120,7 @@ def _check_graph_sections(sections: dict[int, bytes]) -> None:
         found = sections.keys() & side.values()
         require(found == expected, "a values section is missing or out of place")
     for kind, needed in NEEDS.items():
-        require(kind not in sections or needed in sections, "runs lack the section they are for")
+        require(kind not in sections or needed in sections, "a section lacks the one it is for")
 
 
 def _verify_checksum(covered: bytes, file: ByteReader, subject: str) -> int:

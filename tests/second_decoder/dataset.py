@@ -1,15 +1,18 @@
-"""Joins the parts of a dataset into its graph (§13.2, §13.3)."""
+"""Joins the parts of a dataset into its graph (§13.2, §13.3, §16.5)."""
 
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from .container import LAYOUTS, Container, Kind, read_container
 from .errors import require
 from .graph import Edge, Graph, as_tsv, decode
-from .manifest import Contents, Entry, Manifest, Range, Sides, read_manifest
+from .manifest import EXTRA_KINDS, Contents, Entry, Manifest, Range, Sides, read_manifest
 from .names import DEFLATED_TEXT, MODELLED_TEXT, RANGE, SIGNED, UNSIGNED
+from .originals import Original, restore
+from .tables import Table, join_tables
+from .values.schema import Field
 
 MANIFEST_FILE = "manifest.bigc"
 RANGE_KINDS = {RANGE: UNSIGNED, MODELLED_TEXT: DEFLATED_TEXT}
@@ -23,10 +26,27 @@ class Dataset:
     right_names: list[str]
     records: list[tuple[Edge, list[str]]]
     """Each with its values as its own part spells them, sorted by edge."""
+    left_table: Table | None
+    right_table: Table | None
+    attachments: dict[str, bytes]
+
+    @property
+    def fields(self) -> list[Field]:
+        return self.manifest.fields
+
+    def original(self) -> Original | None:
+        if self.manifest.order is None:
+            return None
+        stores = (
+            stored.within(_sides_are_text(self.manifest), entry.first_run)
+            for entry, part in zip(self.manifest.entries, self.parts, strict=True)
+            for stored in part.stores
+        )
+        return restore(self.manifest.order, stores)
 
     def tsv(self) -> bytes:
-        """A line for each record, under any header."""
-        header = [[field.name for field in self.manifest.fields]] if self.manifest.named else []
+        """A sorted line for each record, under any header."""
+        header = [[field.name for field in self.fields]] if self.manifest.named else []
         lines = [[self.left_names[u], self.right_names[v], *own] for (u, v), own in self.records]
         return as_tsv(header + lines)
 
@@ -34,24 +54,36 @@ class Dataset:
 def decode_dataset(folder: Path) -> Dataset:
     manifest = read_manifest((folder / MANIFEST_FILE).read_bytes())
     parts = [_read_part(folder, entry, manifest) for entry in manifest.entries]
-    left_order = _order([entry.left for entry in manifest.entries])
-    right_order = _order([entry.right for entry in manifest.entries])
-    left = sorted({name for part in parts for name in part.left_names}, key=left_order)
-    right = sorted({name for part in parts for name in part.right_names}, key=right_order)
+    left_is_text, right_is_text = _sides_are_text(manifest)
+    left = _ascending({name for part in parts for name in part.left_names}, left_is_text)
+    right = _ascending({name for part in parts for name in part.right_names}, right_is_text)
     left_numbers, right_numbers = ({name: k for k, name in enumerate(s)} for s in (left, right))
     records = [
         ((left_numbers[u], right_numbers[v]), own) for part in parts for u, v, *own in part.lines()
     ]
     if manifest.contents != Contents.RECORDS:
         records = list(dict(records).items())
-    return Dataset(manifest, parts, left, right, sorted(records))
+    left_table = join_tables((part.left_table for part in parts), left)
+    right_table = join_tables((part.right_table for part in parts), right)
+    attachments = {name: data for part in parts for name, data in part.attachments.items()}
+    return Dataset(
+        manifest, parts, left, right, sorted(records), left_table, right_table, attachments
+    )
 
 
-def _order(ranges: list[Range]) -> Callable[[str], bytes] | Callable[[str], int]:
-    """The key by which a side's names ascend."""
+def _ascending(names: set[str], are_text: bool) -> list[str]:
+    return sorted(names, key=str.encode if are_text else int)
+
+
+def _sides_are_text(manifest: Manifest) -> tuple[bool, bool]:
+    entries = manifest.entries
+    return _is_text([entry.left for entry in entries]), _is_text([entry.right for entry in entries])
+
+
+def _is_text(ranges: list[Range]) -> bool:
     kinds = {each.kind for each in ranges}
     passes_signed = any(each.kind == UNSIGNED and int(each.ends[1]) >= 2**63 for each in ranges)
-    return str.encode if DEFLATED_TEXT in kinds or (SIGNED in kinds and passes_signed) else int
+    return DEFLATED_TEXT in kinds or (SIGNED in kinds and passes_signed)
 
 
 def _read_part(folder: Path, entry: Entry, manifest: Manifest) -> Graph:
@@ -73,7 +105,10 @@ def _read_part(folder: Path, entry: Entry, manifest: Manifest) -> Graph:
     require(ranges == (entry.left, entry.right), "a part has other names than its entry")
     layouts = LAYOUTS[manifest.sides in (Sides.RIGHT, Sides.RIGHT_STRIPED)]
     require(bool(layouts.keys() & file.sections), "a part lacks the dataset's lists")
-    fields = part.values.schema.fields if part.values else []
+    extras = file.sections.keys() & EXTRA_KINDS
+    require(extras == entry.extras, "a part has other extras than its entry")
+    require(bool(part.order) == bool(manifest.order), "a part and the manifest differ on the order")
+    fields = part.fields
     require(bool(fields) or manifest.contents != Contents.RECORDS, "a part has no schema")
     found, stated = ([field.value_type for field in each[2:]] for each in (fields, manifest.fields))
     require(found == stated, "a part has other value columns than the manifest")

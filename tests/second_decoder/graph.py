@@ -1,18 +1,23 @@
-"""Joins the sections of a file into its graph (§3) and its records (§12)."""
+"""Joins the sections of a file into its graph (§3), its records (§12) and the rest (§16)."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 
 from .container import Container, Kind, read_container
-from .errors import require
+from .errors import DamagedError, require
+from .input_order import HIDDEN, HIDDEN_TYPES, InputOrder, read_input_order
 from .names import DEFLATED_TEXT, MODELLED_TEXT, read_names
 from .orders import read_order, read_ranks
+from .originals import Original, Stored, restore
 from .packed import PackedValues, read_cells, read_packed_values
 from .rows import Rows, read_rows
 from .runs import Run, read_runs, read_shifted
 from .streams import ByteReader
+from .tables import Table, read_attachments, read_table
 from .values import Schema, ValuesSection, read_schema, read_values
+from .values.schema import Field
+from .values.value_types import ValueType
 
 Edge = tuple[int, int]
 Record = tuple[int, ...]
@@ -32,12 +37,27 @@ class Graph:
     right_names: Sequence[str]
     edges: list[Edge]
     """Left and right vertex numbers, sorted."""
-    values: Values | None = None
+    values: Values | None
+    order: InputOrder | None
+    stores: list[Stored]
+    """With an order: the records of the graph, and then any that lack a name."""
+    left_table: Table | None
+    right_table: Table | None
+    attachments: dict[str, bytes]
+
+    @property
+    def fields(self) -> list[Field]:
+        """Of the names and the value columns that are not hidden; empty without a schema."""
+        fields = self.values.schema.fields if self.values else []
+        return fields[:-HIDDEN] if self.order else fields
+
+    def original(self) -> Original | None:
+        return restore(self.order, self.stores) if self.order else None
 
     def tsv(self) -> bytes:
-        """A line for each edge; with values, one for each record, under any header."""
-        fields = self.values.schema.fields if self.values and self.values.schema.named else []
-        header = [[field.name for field in fields]] if fields else []
+        """A sorted line for each edge; with values, one for each record, under any header."""
+        is_named = self.values and self.values.schema.named
+        header = [[field.name for field in self.fields]] if is_named else []
         return as_tsv([*header, *self.lines()])
 
     def lines(self) -> Iterator[list[str]]:
@@ -45,9 +65,10 @@ class Graph:
         if self.values is None:
             yield from ([self.left_names[u], self.right_names[v]] for u, v in self.edges)
             return
-        writers = [cache(codebook.write) for codebook in self.values.schema.codebooks]
+        codebooks = self.values.schema.codebooks[: len(self.fields) - 2]
+        writers = [cache(codebook.write) for codebook in codebooks]
         for u, v, *codes in self.values.records:
-            fields = (write(code) for write, code in zip(writers, codes, strict=True))
+            fields = (write(code) for write, code in zip(writers, codes, strict=False))
             yield [self.left_names[u], self.right_names[v], *fields]
 
 
@@ -126,17 +147,63 @@ def decode(data: bytes) -> Graph:
     if schema is not None:
         _check_keys(schema, first.records)
         values = Values(schema, first.records, [copy.values for copy in copies if copy.values])
-    return Graph(left_names, right_names, first.edges, values)
+    order, stores = None, []
+    if values and Kind.INPUT_ORDER in file.sections:
+        order = _read_input_order(file, values.schema)
+        own = _stored(file, left_names, right_names, values)
+        stores = [own, *(inner.within(own.are_text) for inner in _read_nameless(file, values))]
+    left_table, right_table = (
+        read_table(file.sections[kind], names) if kind in file.sections else None
+        for kind, names in ((Kind.LEFT_TABLE, left_names), (Kind.RIGHT_TABLE, right_names))
+    )
+    attachments = read_attachments(file.sections.get(Kind.ATTACHMENTS, b""))
+    return Graph(
+        left_names,
+        right_names,
+        first.edges,
+        values,
+        order,
+        stores,
+        left_table,
+        right_table,
+        attachments,
+    )
+
+
+def _read_input_order(file: Container, schema: Schema) -> InputOrder:
+    hidden = [codebook.value_type.kind for codebook in schema.codebooks[-HIDDEN:]]
+    require(hidden == HIDDEN_TYPES, "the hidden columns are missing")
+    return read_input_order(file.sections[Kind.INPUT_ORDER], len(schema.fields) - HIDDEN)
+
+
+def _read_nameless(outer: Container, values: Values) -> Iterator[Stored]:
+    if (data := outer.sections.get(Kind.NAMELESS_RECORDS)) is None:
+        return
+    inner = decode(data)
+    if inner.values is None or _types(inner.values) != _types(values):
+        raise DamagedError("the records that lack a name have other columns")
+    yield _stored(read_container(data), inner.left_names, inner.right_names, inner.values)
+
+
+def _types(values: Values) -> list[ValueType]:
+    return [codebook.value_type for codebook in values.schema.codebooks]
+
+
+def _stored(file: Container, left: Sequence[str], right: Sequence[str], values: Values) -> Stored:
+    are_text = _are_text(file, Kind.LEFT_NAMES), _are_text(file, Kind.RIGHT_NAMES)
+    return Stored((left, right), are_text, values.schema.codebooks, values.records)
+
+
+def _are_text(file: Container, names: Kind) -> bool:
+    return names in file.sections and file.sections[names][0] in (DEFLATED_TEXT, MODELLED_TEXT)
 
 
 def _read_side(
     file: Container, names: Kind, digit_order: Kind, count: int
 ) -> tuple[Sequence[str], Sequence[int]]:
     """The names, and the vertex at each rank."""
-    section = file.sections.get(names)
-    found = read_names(section, count)
-    are_text = section is not None and section[0] in (DEFLATED_TEXT, MODELLED_TEXT)
-    return found, read_ranks(file.sections.get(digit_order), found, are_text)
+    found = read_names(file.sections.get(names), count)
+    return found, read_ranks(file.sections.get(digit_order), found, _are_text(file, names))
 
 
 def _read_copy(

@@ -1,16 +1,19 @@
-"""The manifest of a dataset (§13.1)."""
+"""The manifest of a dataset (§13.1, §16.5)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 from .container import Kind, read_container
 from .errors import UpgradeNeededError, require
+from .input_order import InputOrder, read_input_order
 from .names import DEFLATED_TEXT, SIGNED, UNSIGNED
 from .streams import ByteReader
 from .values.schema import MOST_COLUMNS, Field, read_field
 from .values.terms import read_flag, read_text
 
 MOST_PARTS = 2**20
+VERTEX_KINDS = Kind.LEFT_TABLE, Kind.RIGHT_TABLE, Kind.ATTACHMENTS
+EXTRA_KINDS = *VERTEX_KINDS, Kind.NAMELESS_RECORDS
 
 
 class Sides(IntEnum):
@@ -46,6 +49,9 @@ class Entry:
     records: int
     left: Range
     right: Range
+    extras: frozenset[Kind] = frozenset()
+    """Those of `EXTRA_KINDS` that the part has."""
+    first_run: int = 0
 
     @property
     def file_name(self) -> str:
@@ -60,6 +66,9 @@ class Manifest:
     fields: list[Field]
     """Of the left names, the right names, and each value column; empty without a schema."""
     entries: list[Entry]
+    order: InputOrder | None
+    has_stable_positions: bool
+    batch_ids: list[str]
 
 
 def read_manifest(data: bytes) -> Manifest:
@@ -76,7 +85,35 @@ def read_manifest(data: bytes) -> Manifest:
     require(len({entry.file_name for entry in entries}) == count, "a part is listed twice")
     total = sum(entry.length + entry.records for entry in entries)
     require(total < 2**64, "the parts are too large together")
-    return Manifest(sides, contents, named, fields, entries)
+    if Kind.EXTRAS in file.sections:
+        entries = _with_extras(entries, file.sections[Kind.EXTRAS])
+    order = None
+    if Kind.INPUT_ORDER in file.sections:
+        require(contents == Contents.RECORDS, "a set of pairs has an order")
+        order = read_input_order(file.sections[Kind.INPUT_ORDER], len(fields))
+    rules = _read_rules(file.sections.get(Kind.WRITERS_RULES, b"\0"))
+    return Manifest(sides, contents, named, fields, entries, order, *rules)
+
+
+def _with_extras(entries: list[Entry], section: bytes) -> list[Entry]:
+    reader, extended = ByteReader(section), []
+    runs = reader.varint()
+    require(runs < 2**62, "there are too many runs")
+    for entry in entries:
+        bits, first_run = reader.unsigned(8), reader.varint()
+        extras = frozenset(kind for bit, kind in enumerate(EXTRA_KINDS) if bits >> bit & 1)
+        require(not entry.records or extras.isdisjoint(VERTEX_KINDS), "records are beside a table")
+        require(first_run <= runs, "a part starts past the runs")
+        extended.append(replace(entry, extras=extras, first_run=first_run))
+    return extended
+
+
+def _read_rules(section: bytes) -> tuple[bool, list[str]]:
+    reader, batch_ids = ByteReader(section), []
+    has_stable_positions = read_flag(reader)
+    while not reader.at_end():
+        batch_ids.append(read_text(reader))
+    return has_stable_positions, batch_ids
 
 
 def _read_known(reader: ByteReader, subject: str, first: int, last: int) -> int:

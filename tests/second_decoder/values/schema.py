@@ -10,6 +10,7 @@ from .terms import read_flag, read_text
 from .value_types import ValueType, read_type
 
 MOST_COLUMNS = 4096
+MOST_HIDDEN_COLUMNS = 3
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ def read_schema(section: bytes, edge_count: int, file_length: int) -> Schema:
     records, named, columns = reader.varint(), read_flag(reader), reader.varint()
     require(records >= edge_count, "there are fewer records than edges")
     require(edge_count > 0 or records == 0, "there are records but no edges")
-    require(columns <= MOST_COLUMNS, "there are too many value columns")
+    require(columns <= MOST_COLUMNS + MOST_HIDDEN_COLUMNS, "there are too many value columns")
     require(
         records * max(1, columns) <= MOST_ITEMS_PER_BYTE * file_length,
         "the file lacks padding for its records",
