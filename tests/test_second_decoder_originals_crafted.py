@@ -182,6 +182,7 @@ def with_first_entry(bits=None, first_run=None):
         ("past the runs", "order", Kind.EXTRAS, with_first_entry(first_run=99)),
         ("other extras", "order", Kind.EXTRAS, with_first_entry(bits=0)),
         ("other extras", "positions", Kind.EXTRAS, lambda _: None),
+        ("unknown extras", "order", Kind.EXTRAS, with_first_entry(bits=0x88)),
         ("beside a table", "order", Kind.EXTRAS, with_first_entry(bits=9)),
         ("a flag", "batches", Kind.WRITERS_RULES, lambda _: b"\2"),
         ("not UTF-8", "batches", Kind.WRITERS_RULES, lambda _: b"\0\1\xff"),

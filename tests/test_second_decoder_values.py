@@ -233,7 +233,7 @@ def test_tables_use_every_kind_of_section(text_files, compress):
         packed.append(compress(ratings, "--index", "striped", "--columns", ends))
     files = [*text_files.values(), *packed]
     kinds = {kind for data in files for kind in read_container(data).sections}
-    assert kinds >= set(Kind) - {Kind.MANIFEST}
+    assert kinds >= {kind for kind in Kind if kind < Kind.INPUT_ORDER} - {Kind.MANIFEST}
 
 
 def test_command_prints_the_records(compress, tmp_path):

@@ -101,6 +101,7 @@ def _with_extras(entries: list[Entry], section: bytes) -> list[Entry]:
     require(runs < 2**62, "there are too many runs")
     for entry in entries:
         bits, first_run = reader.unsigned(8), reader.varint()
+        require(bits < 2 ** len(EXTRA_KINDS), "a part has unknown extras")
         extras = frozenset(kind for bit, kind in enumerate(EXTRA_KINDS) if bits >> bit & 1)
         require(not entry.records or extras.isdisjoint(VERTEX_KINDS), "records are beside a table")
         require(first_run <= runs, "a part starts past the runs")
