@@ -95,6 +95,21 @@ def test_stacked_matrices(place):
     assert graph.records(left=1).to_pydict() == {"left": [1], "right": ["y"], "value": [3]}
 
 
+def test_new_rows_take_the_types_of_the_table_if_they_fit(ratings, tmp_path):
+    columns = {"user": [7, 42], "age": [30, 40], "town": ["Ys", "007"], "weight": [0.5, None]}
+    bigc.append(ratings, "d", left_table=pa.table(columns))
+    (tmp_path / "users.csv").write_text("user,age,town,weight\n1,,12,4\n")
+    more = pl.DataFrame({"user": [2], "age": pl.Series([9], dtype=pl.Int8), "town": ["Oslo"]})
+    for table in "users.csv", more:
+        bigc.append(ratings, "d", left_table=table)
+    with pytest.raises(ValueError, match='"age"'):
+        bigc.append(ratings, "d", left_table=pa.table({"user": [3], "age": [1.5]}))
+    assert bigc.open("d").table("left")[2:].to_pylist() == [
+        {"user": 1, "age": None, "town": "12", "weight": 4},
+        {"user": 2, "age": 9, "town": "Oslo", "weight": None},
+    ]
+
+
 def test_new_columns_and_the_hint_to_compact(place, ratings):
     for _ in range(6):
         bigc.append(ratings, place, merge=False)

@@ -117,19 +117,26 @@ impl TableWriter<'_> {
 
     /// The rows of `given` that the table lacks. The others must be as they are there.
     fn without_known(&self, given: &NamedTable, closed: usize) -> Result<NamedTable> {
-        let side = self.side;
         let names = (0..given.names.count()).map(|vertex| given.names.get(vertex));
         let is_known = names.map(|name| self.is_known(name, closed)).collect::<Result<Vec<_>>>()?;
         #[cfg(feature = "parquet")]
-        if let Some(known) = self.dataset.named_table(side)?
-            && let Some(name) = given.first_difference(&known)?
-        {
-            return Err(Error::Table(format!(
-                "the dataset's {side} table has {} already, with other values; leave that row out",
-                excerpt(&name)
-            )));
-        }
+        let given = &self.fitted(given)?;
         given.without(|vertex| is_known[vertex as usize], self.readers.is_empty())
+    }
+
+    /// `given` in the types of the table. Fails if it would change a row of that.
+    #[cfg(feature = "parquet")]
+    fn fitted(&self, given: &NamedTable) -> Result<NamedTable> {
+        let Some(known) = self.dataset.named_table(self.side)? else { return Ok(given.clone()) };
+        let given = given.retyped_like(&known)?;
+        match given.first_difference(&known)? {
+            Some(name) => Err(Error::Table(format!(
+                "the dataset's {} table has {} already, with other values; leave that row out",
+                self.side,
+                excerpt(&name)
+            ))),
+            None => Ok(given),
+        }
     }
 
     /// Gives a row to each name of some `parts` that has none, if the positions are stable.

@@ -4,6 +4,7 @@ mod input_schema;
 #[cfg(feature = "arrow")]
 mod plain;
 mod read;
+mod retype;
 mod stream;
 mod types;
 mod vertex_table;

@@ -10,6 +10,7 @@ use arrow_select::filter::filter_record_batch;
 use arrow_select::take::take;
 use bigc_format::{Error as FileError, Name};
 
+use super::retype::retyped;
 use super::{array_of, arrow_field, from_stream, names_as_column, to_stream};
 use crate::error::excerpt;
 use crate::graph::find_name;
@@ -94,6 +95,19 @@ impl NamedTable {
             named.push(batch(&batches.last().cloned().unwrap_or_else(none), rest, 0)?);
         }
         Ok(named)
+    }
+
+    /// The same rows in the types of the `known` table, as far as those hold their values.
+    pub fn retyped_like(&self, known: &NamedTable) -> Result<Self> {
+        let (mut table, schema) = (self.clone(), common_schema(&known.rows.batches()?)?);
+        for segment in table.rows.segments.iter_mut().filter(|own| !own.arrow.is_empty()) {
+            let batches = segment.batches()?;
+            let retyped = retyped(&batches, &schema)?;
+            if retyped[0].schema_ref() != batches[0].schema_ref() {
+                segment.arrow = to_stream(&retyped)?;
+            }
+        }
+        Ok(table)
     }
 
     /// The first name whose row has other values than in `known`, of those that are in both. Fails if
