@@ -79,8 +79,7 @@ impl Stream {
     /// A stream of gaps, each stored less 1, for [`Self::read_sums`].
     pub fn open_gaps(areas: &mut AreaFields, count: u64) -> Result<Self> {
         let mut stream = Self::open(areas, count)?;
-        let bases = stream.tables.iter_mut().flat_map(|table| &mut table.bases);
-        bases.for_each(|base| *base = base.wrapping_add(1));
+        stream.tables.iter_mut().for_each(|table| *table = table.raised(1));
         Ok(Self { sums: Sums::Running, largest: stream.largest + 1, ..stream })
     }
 

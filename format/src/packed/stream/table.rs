@@ -17,6 +17,8 @@ pub const MOST_WIDTH: u32 = 31;
 pub struct Table {
     pub bases: [u32; BINS],
     pub widths: [u8; BINS],
+    /// The lowest byte of each base, then the second, and so on. Only a reader sets them.
+    pub base_bytes: [[u8; BINS]; 4],
     /// The bits of a bin's number, so there are `2^bin_bits` bins.
     pub bin_bits: u32,
     /// Whether the raw bits of any number lie within four bytes. Only a reader sets it.
@@ -60,6 +62,13 @@ impl Table {
             (table.bases[bin], table.widths[bin]) = (base as u32, width);
         }
         table.is_narrow = table.widths.iter().all(|&width| width <= 25);
-        Ok(table)
+        Ok(table.raised(0))
+    }
+
+    /// The table whose numbers are larger by `step`.
+    pub fn raised(self, step: u32) -> Self {
+        let bases = self.bases.map(|base| base.wrapping_add(step));
+        let base_bytes = std::array::from_fn(|byte| bases.map(|base| base.to_le_bytes()[byte]));
+        Self { bases, base_bytes, ..self }
     }
 }
