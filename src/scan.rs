@@ -90,6 +90,14 @@ impl Scan {
         Ok(vertices.chunks(step).map(|own| Task::Query(side, own.to_vec())).collect())
     }
 
+    /// The side whose rows `tasks` read.
+    pub fn side_of(&self, tasks: &[Task]) -> Side {
+        match tasks.first() {
+            Some(&Task::Query(side, _)) => side,
+            _ => self.reader.stored_side(),
+        }
+    }
+
     /// Does `tasks`, which are of one side, on this thread, one after the other.
     pub fn read(
         &self,
@@ -97,10 +105,7 @@ impl Scan {
         order: RecordOrder,
         mut visit: impl FnMut(&Records) -> Result<()>,
     ) -> Result<()> {
-        let mut records = self.records(match tasks.first() {
-            Some(&Task::Query(side, _)) => side,
-            _ => self.reader.stored_side(),
-        })?;
+        let mut records = self.records(self.side_of(tasks))?;
         let mut visit = |records: &Records| self.monitor.check().and_then(|()| visit(records));
         tasks.iter().try_for_each(|task| match (task, order) {
             (Task::Run(run), RecordOrder::Stored) => records.scan(run, &mut visit),

@@ -69,6 +69,7 @@ pub mod raw {
     pub use crate::packed::{
         PackedColumn, Striping, packed_section, packed_values_section, striped_section,
     };
+    pub use crate::reader::NumberColumn;
     pub use crate::rows::{Piece, rows_section};
     pub use crate::runs::{
         Repeated, RowRun, ShiftedRows, listed_rows, runs_section, shifts_section,

@@ -34,11 +34,12 @@ def assert_same(ours, theirs):
         np.testing.assert_array_equal(ours.toarray(), theirs.toarray())
 
 
+@pytest.mark.parametrize("tune", ["size", "queries"])
 @pytest.mark.parametrize("dtype", DTYPES)
-def test_every_dtype_comes_back_and_multiplies(through_file, dtype):
+def test_every_dtype_comes_back_and_multiplies(through_file, dtype, tune):
     random = np.random.default_rng(3)
     matrix = random_matrix(random, (30, 20), dtype)
-    graph = through_file(matrix)
+    graph = through_file(matrix, tune=tune)
     assert_same(graph.to_scipy(), matrix)
     stored = graph.matrix()
     assert (stored.shape, stored.dtype, stored.nnz) == (matrix.shape, matrix.dtype, matrix.nnz)
@@ -50,6 +51,30 @@ def test_every_dtype_comes_back_and_multiplies(through_file, dtype):
             assert_same(y.T @ stored, y.T @ matrix)
     for axis in None, 0, 1, -1, -2:
         assert_same(stored.sum(axis), matrix.sum(axis))
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        np.arange(-300, 900, 12),
+        np.arange(2**31 - 9, 2**31),
+        np.arange(2**31 - 9, 2**31 + 9),
+        np.arange(2**64 - 9, 2**64, dtype=np.uint64),
+        np.array([-(2**63), -7, 0, 10**12]),
+        np.array([7], dtype=np.uint8),
+        np.array([-0.5, 0.1, 3e30], dtype=np.float32),
+        np.arange(50) / 4,
+    ],
+    ids=lambda values: f"{values.dtype} to {values[-1]}",
+)
+def test_packed_values_of_every_codebook(through_file, values):
+    random = np.random.default_rng(10)
+    matrix = random_matrix(random, (200, 300))
+    matrix.data = random.choice(values, matrix.nnz)
+    stored = through_file(matrix, tune="queries").matrix()
+    for key in np.s_[:], random.integers(200, size=500), np.s_[:, [4, 9]]:
+        assert_same(stored[key], matrix[key])
+    np.testing.assert_allclose(stored @ np.eye(300)[5], matrix @ np.eye(300)[5])
 
 
 def test_a_real_matrix_market_file_gives_floats(through_file):

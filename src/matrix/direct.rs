@@ -4,7 +4,6 @@
 use bigc_format::Side;
 use rayon::prelude::*;
 
-use super::entries::Entries;
 use super::pieces::offsets_of;
 use super::{Matrix, Number};
 use crate::Result;
@@ -69,18 +68,15 @@ impl Direct {
         indices: &mut [i32],
         data: &mut [T],
     ) -> Result<Vec<usize>> {
-        let mut entries = Entries::new(&self.matrix, &self.scan.reader, true);
         let mut lengths = Vec::new();
         let mut done = 0;
-        self.scan.read(tasks, RecordOrder::ByNeighbor, |records| {
-            let lines = entries.read(records)?;
+        self.matrix.read_lines(&self.scan, tasks, RecordOrder::ByNeighbor, true, |lines| {
             let room = done..done + lines.indices.len();
             let slots = indices[room.clone()].iter_mut();
             slots.zip(lines.indices).for_each(|(slot, index)| *slot = index.cast_signed());
             data[room.clone()].copy_from_slice(lines.data);
             lengths.extend(lines.iter().map(|(_, own, _)| own.len()));
             done = room.end;
-            Ok(())
         })?;
         Ok(lengths)
     }

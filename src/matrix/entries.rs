@@ -3,10 +3,13 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use bigc_format::{Reader, Records};
+use bigc_format::Records;
+use bigc_format::raw::NumberColumn;
 
 use super::{Matrix, Number};
 use crate::Result;
+use crate::conversion::holds_mtx_reals;
+use crate::scan::{RecordOrder, Scan, Task};
 
 /// What the records of one pair become in a [`Matrix`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,17 +45,19 @@ impl Combine {
 }
 
 /// A reusable buffer for some lines of a matrix: rows, or columns if they are of the right side.
-pub struct Entries<'m, T> {
+struct Entries<'m, T> {
     matrix: &'m Matrix,
     /// Whether there are repeated pairs to combine. Only then is `distinct` used.
     combines: bool,
+    /// The values, if they need not pass through the records. Then `data` is not used.
+    numbers: Option<NumberColumn<'m, T>>,
     lines: Vec<(u32, Range<usize>)>,
     distinct: Vec<u32>,
     data: Vec<T>,
     imaginary: Vec<T>,
 }
 
-/// What [`Entries`] holds.
+/// Some lines, as one read gave them.
 #[derive(Clone, Copy)]
 pub struct Lines<'a, T> {
     spans: &'a [(u32, Range<usize>)],
@@ -68,25 +73,51 @@ impl<'a, T> Lines<'a, T> {
     }
 }
 
-impl<'m, T: Number> Entries<'m, T> {
-    /// For the records of `part`. Unless it `combines` them, a pair may have several entries.
-    pub fn new(matrix: &'m Matrix, part: &Reader, combines: bool) -> Self {
-        let combines = combines && part.record_count() > part.edge_count();
+impl Matrix {
+    /// Does `tasks` as [`Scan::read`] does, and hands their rows over as lines. Unless it
+    /// `combines` the records of a pair, that may have several entries.
+    pub(super) fn read_lines<T: Number>(
+        &self,
+        scan: &Scan,
+        tasks: &[Task],
+        order: RecordOrder,
+        combines: bool,
+        mut visit: impl FnMut(Lines<T>),
+    ) -> Result<()> {
+        let numbers = match (&self.columns[..], &scan.filter) {
+            (&[column], None) if !holds_mtx_reals(&self.fields[0]) => {
+                NumberColumn::new(&scan.reader, scan.side_of(tasks), column)?
+            }
+            _ => None,
+        };
+        let columns = if numbers.is_some() { Vec::new() } else { scan.columns.clone() };
+        let combines = combines && scan.reader.record_count() > scan.reader.edge_count();
         let (lines, distinct, data, imaginary) = Default::default();
-        Self { matrix, combines, lines, distinct, data, imaginary }
+        let mut entries =
+            Entries { matrix: self, combines, numbers, lines, distinct, data, imaginary };
+        Scan { columns, ..scan.clone() }
+            .read(tasks, order, |records| entries.read(records).map(&mut visit))
     }
+}
 
+impl<T: Number> Entries<'_, T> {
     /// The rows of `records` as lines.
-    pub fn read<'a>(&'a mut self, records: &'a Records) -> Result<Lines<'a, T>> {
-        self.convert(records)?;
+    fn read<'a>(&'a mut self, records: &'a Records) -> Result<Lines<'a, T>> {
+        self.lines.clear();
+        self.lines.extend(records.rows());
+        if self.numbers.is_none() {
+            self.convert(records)?;
+        }
         let indices = if self.combines { &self.distinct } else { records.neighbors() };
-        Ok(Lines { spans: &self.lines, indices, data: &self.data[..indices.len()] })
+        let data = match &mut self.numbers {
+            Some(numbers) => numbers.read(records, T::from_integer, T::from_real)?,
+            None => &self.data,
+        };
+        Ok(Lines { spans: &self.lines, indices, data: &data[..indices.len()] })
     }
 
     fn convert(&mut self, records: &Records) -> Result<()> {
-        let Self { matrix, lines, data, imaginary, .. } = self;
-        lines.clear();
-        lines.extend(records.rows());
+        let Self { matrix, data, imaginary, .. } = self;
         data.clear();
         match matrix.columns.len() {
             0 => data.resize(records.len(), T::from_integer(1)),

@@ -6,7 +6,6 @@ use std::sync::{Mutex, PoisonError};
 use bigc_format::Side;
 use rayon::prelude::*;
 
-use super::entries::Entries;
 use super::{Combine, Matrix, Number};
 use crate::scan::{RecordOrder, Scan, Task, shares};
 use crate::{Error, Result};
@@ -85,11 +84,10 @@ fn gather<T: Number>(
 ) -> Result<()> {
     let out = Mutex::new(out);
     tasks.par_chunks(1).try_for_each(|task| {
-        let mut entries = Entries::<T>::new(matrix, &scan.reader, true);
         let mut sums = Vec::new();
-        scan.read(task, RecordOrder::Stored, |records| {
+        matrix.read_lines::<T>(scan, task, RecordOrder::Stored, true, |lines| {
             sums.clear();
-            for (_, indices, data) in entries.read(records)?.iter() {
+            for (_, indices, data) in lines.iter() {
                 if factor.width == 1 {
                     sums.push(dot(indices, data, factor.cells));
                     continue;
@@ -101,10 +99,9 @@ fn gather<T: Number>(
                 }
             }
             let mut out = out.lock().unwrap_or_else(PoisonError::into_inner);
-            for ((vertex, _), sum) in records.rows().zip(sums.chunks(factor.width)) {
+            for ((vertex, ..), sum) in lines.iter().zip(sums.chunks(factor.width)) {
                 out[factor.row(vertex)].copy_from_slice(sum);
             }
-            Ok(())
         })
     })
 }
@@ -120,10 +117,9 @@ fn scatter<T: Number>(
 ) -> Result<()> {
     let size = out.len();
     let sum_share = |tasks: &[Task]| {
-        let mut entries = Entries::<T>::new(matrix, &scan.reader, true);
         let mut sums = vec![T::default(); size];
-        scan.read(tasks, RecordOrder::Stored, |records| {
-            for (vertex, indices, data) in entries.read(records)?.iter() {
+        matrix.read_lines::<T>(scan, tasks, RecordOrder::Stored, true, |lines| {
+            for (vertex, indices, data) in lines.iter() {
                 let (row, terms) = (&factor.cells[factor.row(vertex)], indices.iter().zip(data));
                 match *row {
                     [only] => terms.for_each(|(&index, value)| {
@@ -134,7 +130,6 @@ fn scatter<T: Number>(
                     }),
                 }
             }
-            Ok(())
         })?;
         Ok(sums)
     };

@@ -3,7 +3,6 @@
 use bigc_format::Side;
 use rayon::prelude::*;
 
-use super::entries::Entries;
 use super::pieces::Piece;
 use super::{Combine, Matrix, Number};
 use crate::scan::{RecordOrder, Task, shares};
@@ -68,10 +67,9 @@ impl Matrix {
         for index in self.dataset.matching_parts() {
             let scan = self.dataset.in_part(index, || self.scan(index))?;
             let reduce_share = |scanned: Side, tasks: &[Task]| {
-                let mut entries = Entries::<T>::new(self, &scan.reader, true);
                 let mut own = vec![empty; scan.reader.vertex_count(side) as usize];
-                scan.read(tasks, RecordOrder::Stored, |records| {
-                    for (vertex, indices, data) in entries.read(records)?.iter() {
+                self.read_lines(&scan, tasks, RecordOrder::Stored, true, |lines| {
+                    for (vertex, indices, data) in lines.iter() {
                         let found = data.iter().map(|&value| of_entry(value));
                         if scanned == side {
                             own[vertex as usize] = found.fold(empty, &join);
@@ -82,7 +80,6 @@ impl Matrix {
                                 .for_each(|(&at, r)| add(&mut own[at as usize], r));
                         }
                     }
-                    Ok(())
                 })?;
                 Ok(own)
             };

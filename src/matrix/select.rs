@@ -6,7 +6,6 @@ use bigc_format::Side;
 use rayon::prelude::*;
 
 use super::direct::Direct;
-use super::entries::Entries;
 use super::pieces::{DROPPED, Line, Piece, concatenate, merge};
 use super::{Matrix, Number};
 use crate::scan::{RecordOrder, Task, shares};
@@ -113,12 +112,11 @@ impl Matrix {
         let scan = self.scan(index)?;
         let read = |tasks: &[Task]| {
             // A mean needs the records of all parts at once.
-            let mut entries = Entries::new(self, &scan.reader, positions.is_none());
+            let combines = positions.is_none();
             let mut pieces = Vec::new();
-            scan.read(tasks, RecordOrder::ByNeighbor, |records| {
+            self.read_lines(&scan, tasks, RecordOrder::ByNeighbor, combines, |found| {
                 let line = |vertex| number(side, lines, vertex);
-                pieces.push(Piece::new(entries.read(records)?, line, indices.as_deref()));
-                Ok(())
+                pieces.push(Piece::new(found, line, indices.as_deref()));
             })?;
             Ok(pieces)
         };

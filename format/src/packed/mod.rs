@@ -18,7 +18,9 @@ mod values;
 pub use self::read::{PackedReader, PackedWork};
 pub use self::rows::{PackedRows, packed_section, striped_section};
 pub use self::striping::Striping;
-pub use self::values::{ColumnReader, PackedColumn, PackedValues, packed_values_section};
+pub use self::values::{
+    ColumnReader, PackedColumn, PackedValues, PlainCodes, ValueWork, packed_values_section,
+};
 
 const BROKEN: &str = "a packed stream contradicts its index";
 const OUT_OF_RANGE: &str = "a neighbour is out of range";

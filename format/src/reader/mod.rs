@@ -21,7 +21,7 @@ pub use self::edges::Edges;
 pub use self::info::{Info, StoreInfo, ValueInfo};
 pub use self::many::NeighborLists;
 pub use self::queries::Neighbors;
-pub use self::records::{Records, Run};
+pub use self::records::{NumberColumn, Records, Run};
 pub use self::scans::Batches;
 use crate::container::{Container, Load, Section};
 use crate::error::ensure;

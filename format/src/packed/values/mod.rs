@@ -14,12 +14,15 @@ pub use self::write::{PackedColumn, packed_values_section};
 use super::BROKEN;
 use super::areas::AreaFields;
 use super::counts::Counts;
+use super::read::PackedWork;
 use super::stream::{Buffer, CHUNK, Stream, unfold_sign};
 use crate::container::{Body, Container, Section};
 use crate::error::ensure;
 use crate::lazy::get_or_decode;
 use crate::values::{Catalog, Group, RecordRows};
 use crate::{Error, Result, Side};
+
+const VALUE_OUT_OF_RANGE: &str = "a value is out of range";
 
 /// Some bytes, which are opened on first use.
 type Lazy<T> = (Range<usize>, OnceLock<T>);
@@ -51,6 +54,13 @@ pub struct ColumnReader<'a> {
     pub catalog: &'a Catalog,
     pub stored: &'a PackedValues,
     pub wanted: &'a [usize],
+}
+
+/// A column whose stream holds the code of each edge as it is.
+#[derive(Clone, Copy)]
+pub struct PlainCodes<'a> {
+    body: Body<'a>,
+    column: &'a Column,
 }
 
 /// Working memory for [`ColumnReader::read`].
@@ -105,6 +115,14 @@ impl<'a> ColumnReader<'a> {
         read
     }
 
+    /// The column at `index`, if it can be read without the edges' ends and without other streams.
+    pub fn plain_codes(self, index: usize) -> Result<Option<PlainCodes<'a>>> {
+        let column = self.column(index)?;
+        let is_plain =
+            self.stored.repeats_bytes() == 0 && column.high.is_none() && column.low.usual.is_none();
+        Ok(is_plain.then_some(PlainCodes { body: self.file.body(), column }))
+    }
+
     /// Checks the indexes, which decoding does not read in full.
     pub fn verify(self) -> Result<()> {
         let body = self.file.body();
@@ -135,7 +153,7 @@ impl<'a> ColumnReader<'a> {
             most = codes.iter().copied().fold(0, u64::max);
         }
         out.codes[index] = codes;
-        ensure(most < column.code_count, "a value is out of range")
+        ensure(most < column.code_count, VALUE_OUT_OF_RANGE)
     }
 
     fn repeats(self) -> Result<Option<&'a Counts>> {
@@ -185,6 +203,22 @@ impl<'a> ColumnReader<'a> {
     }
 }
 
+impl PlainCodes<'_> {
+    /// Calls `visit` with the codes of the edges that `lists` has last read, some at a time.
+    #[inline]
+    pub fn read(
+        self,
+        lists: &PackedWork,
+        work: &mut ValueWork,
+        mut visit: impl FnMut(&[u32]) -> Result<()>,
+    ) -> Result<()> {
+        self.column.low.visit(self.body, &lists.edges, &mut work.buffer, |codes, most| {
+            ensure(u64::from(most) < self.column.code_count, VALUE_OUT_OF_RANGE)?;
+            visit(codes)
+        })
+    }
+}
+
 impl Column {
     fn halves(&self) -> impl Iterator<Item = &Half> {
         std::iter::once(&self.low).chain(&self.high)
@@ -211,14 +245,17 @@ impl Half {
     ) -> Result<u32> {
         out.clear();
         let mut most = 0;
-        for (cover, spans) in covers(records) {
-            let numbers = self.numbers.read(body, cover.clone(), buffer)?;
-            dispatch!(crate::simd::level(), _ => for span in spans {
-                let own = &numbers[within(&cover, span)];
-                most = own.iter().fold(most, |most, &number| most.max(number));
-                out.extend(own.iter().map(|&number| u64::from(number)));
-            });
-        }
+        self.visit(
+            body,
+            records,
+            buffer,
+            #[inline(always)]
+            |numbers, own_most| {
+                most = own_most.max(most);
+                out.extend(numbers.iter().map(|&number| u64::from(number)));
+                Ok(())
+            },
+        )?;
         if let Some((group, usual)) = &self.usual {
             most = 0;
             rows.for_each_group(*group, &rows.all_rows(), out, |slot, member| {
@@ -227,6 +264,27 @@ impl Half {
             });
         }
         Ok(most)
+    }
+
+    /// Calls `visit` with the numbers of each span of `records`, and the largest of them.
+    #[inline(always)]
+    fn visit(
+        &self,
+        body: Body,
+        records: &[Range<u64>],
+        buffer: &mut Buffer,
+        mut visit: impl FnMut(&[u32], u32) -> Result<()>,
+    ) -> Result<()> {
+        dispatch!(crate::simd::level(), _ => {
+            for (cover, spans) in covers(records) {
+                let numbers = self.numbers.read(body, cover.clone(), buffer)?;
+                for span in spans {
+                    let own = &numbers[within(&cover, span)];
+                    visit(own, own.iter().fold(0, |most, &number| most.max(number)))?;
+                }
+            }
+            Ok(())
+        })
     }
 }
 

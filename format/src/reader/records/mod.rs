@@ -3,6 +3,7 @@
 mod ascending;
 mod decoder;
 mod filter;
+mod numbers;
 mod packed;
 mod repeated;
 mod scan;
@@ -15,6 +16,7 @@ use std::ops::Range;
 
 use self::ascending::RecordSorter;
 use self::decoder::RecordOrigin;
+pub use self::numbers::NumberColumn;
 use self::packed::PackedSource;
 pub use self::scan::Run;
 use self::source::RowSource;
@@ -111,9 +113,13 @@ impl<'r> Records<'r> {
     /// Reads a row for each of `vertices`, in their order, for at most one scan of the file.
     pub fn read_many(&mut self, side: Side, vertices: &[u32]) -> Result<()> {
         let reader = self.reader;
-        self.fill(|records| {
+        let store = reader.store(side).unwrap_or(&reader.stores[0]);
+        // Packed rows overwrite the records, and all others are appended.
+        if store.coded().is_some() || store.side != side {
+            self.found.clear();
+        }
+        self.overwrite(|records| {
             vertices.iter().try_for_each(|&vertex| reader.check_vertex(side, vertex))?;
-            let store = reader.store(side).unwrap_or(&reader.stores[0]);
             match store.coded() {
                 None => records.take_packed(store, side, vertices),
                 Some(rows) if store.side == side && rows.is_seekable() => vertices
@@ -197,6 +203,11 @@ impl<'r> Records<'r> {
     /// Replaces the records by those that `take` finds.
     fn fill(&mut self, take: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         self.found.clear();
+        self.overwrite(take)
+    }
+
+    /// The same for a `take` that clears the records itself, and so may keep their room.
+    fn overwrite(&mut self, take: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         self.found.codes.resize_with(self.reader.value_count(), Vec::new);
         let typed = take(self)
             .and_then(|()| self.columns.iter_mut().try_for_each(|column| column.fill(&self.found)))

@@ -10,7 +10,7 @@ use crate::{Reader, Result, Side};
 
 #[derive(Default)]
 pub struct PackedSource {
-    work: PackedWork,
+    pub work: PackedWork,
     positions: Vec<u32>,
     /// Rows whose neighbours do not ascend yet.
     unsorted: RecordRows,

@@ -91,7 +91,7 @@ impl Records<'_> {
         if store.coded().is_none() {
             return run.batches.clone().try_for_each(|index| {
                 let batch = index..index + 1;
-                self.fill(|records| records.take_packed_batches(store, &batch, must_ascend))?;
+                self.overwrite(|records| records.take_packed_batches(store, &batch, must_ascend))?;
                 visit(self)
             });
         }

@@ -28,44 +28,60 @@ enum Buffer<'r> {
 }
 
 #[derive(Default)]
-struct Typed<T> {
-    values: Vec<T>,
+pub struct Typed<T> {
+    pub values: Vec<T>,
     /// The value of every code, once as many have been looked up one by one.
     kept: Vec<T>,
     look_ups: u64,
 }
 
 impl<T: Copy> Typed<T> {
-    /// For codes that count steps from a first key, which needs no look-up.
-    fn count(&mut self, codes: &[u64], [first, step]: [u64; 2], value: impl Fn(u64) -> T) {
-        self.values.clear();
+    /// Appends the values of codes that count steps from a first key, which needs no look-up.
+    #[inline]
+    pub fn count<C: Copy + Into<u64>>(
+        &mut self,
+        codes: &[C],
+        [first, step]: [u64; 2],
+        value: impl Fn(u64) -> T,
+    ) {
+        let codes = codes.iter().map(|&code| code.into());
         dispatch!(crate::simd::level(), _ => match step {
-            1 => self.values.extend(codes.iter().map(|code| value(code.wrapping_add(first)))),
+            1 => self.values.extend(codes.map(|code| value(code.wrapping_add(first)))),
             _ => {
-                let key = |code: &u64| code.wrapping_mul(step).wrapping_add(first);
-                self.values.extend(codes.iter().map(|code| value(key(code))));
+                let key = |code: u64| code.wrapping_mul(step).wrapping_add(first);
+                self.values.extend(codes.map(|code| value(key(code))));
             }
         });
     }
 
-    /// `codes` are below `count`.
+    /// Appends the values of `codes`, which are below `count`.
     #[inline]
-    fn fill(&mut self, codes: &[u64], count: u64, value: impl Fn(u64) -> Result<T>) -> Result<()> {
-        self.values.clear();
+    pub fn look_up<C: Copy + Into<u64>>(
+        &mut self,
+        codes: &[C],
+        count: u64,
+        value: impl Fn(u64) -> Result<T>,
+    ) -> Result<()> {
         self.look_ups += codes.len() as u64;
         if self.kept.is_empty() && count <= self.look_ups.min(MOST_KEPT) {
             // A code that no record has need not be sound.
             self.kept = (0..count).map(&value).collect::<Result<_>>().unwrap_or_default();
             self.look_ups = 0;
         }
+        let mut codes = codes.iter().map(|&code| code.into());
         if self.kept.is_empty() {
-            return codes
-                .iter()
-                .try_for_each(|&code| value(code).map(|value| self.values.push(value)));
+            return codes.try_for_each(|code| value(code).map(|value| self.values.push(value)));
         }
         let kept = &self.kept[..];
-        self.values.extend(codes.iter().map(|&code| kept[code as usize]));
+        self.values.extend(codes.map(|code| kept[code as usize]));
         Ok(())
+    }
+
+    /// Replaces the values by those of `codes`.
+    #[inline]
+    fn fill(&mut self, codes: &[u64], count: u64, value: impl Fn(u64) -> Result<T>) -> Result<()> {
+        self.values.clear();
+        self.look_up(codes, count, value)
     }
 }
 
@@ -112,10 +128,12 @@ impl<'r> TypedColumn<'r> {
         let key = |code| cell(code).map(|cell| cell.key().unwrap_or(0));
         match &mut self.buffer {
             Buffer::Int(typed) if let Some(steps) = book.even_steps() => {
+                typed.values.clear();
                 typed.count(codes, steps, u64::cast_signed);
                 Ok(())
             }
             Buffer::UInt(typed) if let Some(steps) = book.even_steps() => {
+                typed.values.clear();
                 typed.count(codes, steps, |key| key);
                 Ok(())
             }
