@@ -95,6 +95,7 @@ impl PackedReader<'_> {
                     let rows = self.rows.rows_in(self.body, &(batch..batch + 1))?;
                     piece.clear_rows();
                     let read = lists.read(self.body, rows, buffers, piece)?;
+                    piece.drop_loose_neighbors();
                     let declared = self.rows.edges_in(self.body, &(batch..batch + 1))?;
                     ensure(read.end - read.start == declared, BROKEN)?;
                     let (first, mut row) = (read.start, 0);

@@ -7,6 +7,7 @@ mod areas;
 mod array;
 mod columns;
 mod counts;
+mod heads;
 mod lists;
 mod read;
 mod rows;

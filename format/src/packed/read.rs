@@ -70,10 +70,9 @@ impl<'a> PackedReader<'a> {
     }
 
     /// The number of edges of each of `rows`, if the file says so without reading them.
-    pub fn degrees(self, rows: Range<u32>, work: &mut PackedWork) -> Result<Option<&[u32]>> {
+    pub fn degrees(self, rows: Range<u32>, work: &'a mut PackedWork) -> Result<Option<&'a [u32]>> {
         let Arrangement::ByRow(lists) = &self.rows.lists else { return Ok(None) };
-        let rows = rows.start.into()..rows.end.into();
-        Ok(Some(lists.degrees.read(self.body, rows, &mut work.buffers[0])?.counts))
+        lists.heads.read_degrees(self.body, rows, &mut work.buffers[0]).map(Some)
     }
 
     /// With stripes, each of `ranges` is a single row.

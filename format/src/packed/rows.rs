@@ -113,8 +113,8 @@ impl PackedRows {
     /// The bytes of the chunks that hold degrees, and of those that hold columns.
     pub fn data_bytes(&self) -> [usize; 2] {
         match &self.lists {
-            Arrangement::ByRow(RowLists { degrees, firsts, gaps, .. }) => {
-                [degrees.stream.data_bytes(), firsts.data_bytes() + gaps.data_bytes()]
+            Arrangement::ByRow(RowLists { heads, gaps, .. }) => {
+                [heads.degrees.stream.data_bytes(), heads.firsts.data_bytes() + gaps.data_bytes()]
             }
             Arrangement::Striped(lists) => {
                 [0, lists.gaps.data_bytes() + lists.high_gaps.data_bytes()]
