@@ -9,7 +9,10 @@ mod recorded;
 
 use std::collections::HashSet;
 
-use bigc::{FileError, Index, Neighbors, Options, Order, Reader, Side};
+use bigc::{
+    Combine, Dataset, FileError, Graph, Index, Matrix, Neighbors, Options, Order, ReadOptions,
+    Reader, Side,
+};
 use bigc_format::raw::entropy::Anchoring;
 use bigc_format::raw::{Lists, MOST_DEPTH, NO_PARENT, StoredSide};
 use common::Sandbox;
@@ -144,6 +147,43 @@ fn forged_packed_files_of_many_chunks_do_no_harm() {
         let bits = (0..8 * file.len()).filter(|bit| bit % if *bit < 3000 { 3 } else { 41 } == 0);
         let verdicts = examine_all(Vec::from_iter(bits.map(|bit| sealed(flipped(&file, bit)))));
         assert!(verdicts.contains(&Verdict::Damaged) && verdicts.contains(&Verdict::Valid));
+    }
+}
+
+/// Reads some rows, then all, and multiplies.
+fn use_as_matrix(file: Vec<u8>) -> bigc::Result<()> {
+    let dataset = Dataset::from_bytes(file, "forged")?;
+    let matrix = Matrix::new(&dataset, &[0], Combine::Sum)?;
+    let [rows, columns] = [dataset.vertex_count(Side::Left)?, dataset.vertex_count(Side::Right)?];
+    for lines in [Some(&[127, 128, 129, 5, 139, 5][..]), None] {
+        let found = matrix.select::<i32>(Side::Left, lines, None)?;
+        let [mut indices, mut data] = [(); 2].map(|()| vec![0; found.entry_count()]);
+        found.write(&mut indices, &mut data)?;
+        assert!(indices.iter().all(|&index| (index as u64) < columns));
+    }
+    dataset.degrees(Side::Left)?;
+    matrix.multiply(Side::Left, &vec![1.0; columns as usize], &mut vec![0.0; rows as usize])
+}
+
+#[test]
+fn forged_packed_matrices_do_no_harm() {
+    // Only the heads of long rows are kept.
+    for most_degree in [4, 40] {
+        let (mut random, mut text) = (Rng::with_seed(1), String::new());
+        for row in 0..140 {
+            for at in 0..random.u32(1..most_degree) {
+                text += &format!("{row}\t{}\t{}\n", 90 * at + random.u32(..90), random.u8(1..9));
+            }
+        }
+        let (mut reading, mut options) = (ReadOptions::default(), Options::default());
+        reading.values = Some(Vec::new());
+        (options.tune, options.index) = (bigc::Tune::Queries, Index::Left);
+        let (graph, _) = Graph::read_from(text.as_bytes(), "counts.tsv", &reading).unwrap();
+        let file = bigc::compress(&graph, &options).bytes;
+        use_as_matrix(file.clone()).unwrap();
+        let bits = (0..8 * file.len()).step_by(most_degree as usize / 8 * 2 + 1);
+        let refused = bits.filter(|&bit| use_as_matrix(sealed(flipped(&file, bit))).is_err());
+        assert!(refused.count() > 0);
     }
 }
 

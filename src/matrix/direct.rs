@@ -1,7 +1,7 @@
 //! Lines whose numbers of entries the file states. Each thread decodes its own straight into the
 //! result, a cacheful at a time.
 
-use bigc_format::Side;
+use bigc_format::{Error as FileError, Side};
 use rayon::prelude::*;
 
 use super::pieces::offsets_of;
@@ -72,12 +72,17 @@ impl Direct {
         let mut done = 0;
         self.matrix.read_lines(&self.scan, tasks, RecordOrder::ByNeighbor, true, |lines| {
             let room = done..done + lines.indices.len();
-            let slots = indices[room.clone()].iter_mut();
-            slots.zip(lines.indices).for_each(|(slot, index)| *slot = index.cast_signed());
-            data[room.clone()].copy_from_slice(lines.data);
-            lengths.extend(lines.iter().map(|(_, own, _)| own.len()));
             done = room.end;
+            if let Some(slots) = indices.get_mut(room.clone()) {
+                let slots = slots.iter_mut();
+                slots.zip(lines.indices).for_each(|(slot, index)| *slot = index.cast_signed());
+                data[room].copy_from_slice(lines.data);
+                lengths.extend(lines.iter().map(|(_, own, _)| own.len()));
+            }
         })?;
+        if done != indices.len() {
+            return Err(FileError::Damaged("its rows contradict their degrees").into());
+        }
         Ok(lengths)
     }
 }
