@@ -1,7 +1,7 @@
 """Splits an index in two: what to fetch from the file, and how scipy is to index that."""
 
 import operator
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,17 +10,19 @@ from ._optional import is_sparse
 
 ALL = slice(None)
 BACKWARDS = slice(None, None, -1)
+# For each axis some positions, or None for all.
+Positions: TypeAlias = list[NDArray[np.uint32] | None]
 
 
 class Plan(NamedTuple):
-    # For each axis the positions to fetch, ascending, or None for all.
-    fetch: list[NDArray[np.uint32] | None]
+    # What to fetch, ascending.
+    fetch: Positions
     # The indices that turn what was fetched into the result, one after the other.
     steps: list[tuple[Any, ...]]
 
 
 def plan(key: Any, shape: tuple[int, int]) -> Plan:
-    fetch: list[NDArray[np.uint32] | None] = []
+    fetch: Positions = []
     turns, rest = [], []
     for index in _one_for_each_axis(key, shape):
         if index is not None:
@@ -43,7 +45,9 @@ def whole_rows(key: Any, length: int) -> NDArray[np.uint32] | None:
     rows = np.asarray(key) if isinstance(key, (list, np.ndarray)) else None
     if rows is None or rows.ndim != 1 or rows.dtype.kind not in "iu" or not rows.size:
         return None
-    return _positions(rows, length).astype(np.uint32)
+    # Negative numbers become huge ones, so one pass shows that there is nothing to do.
+    is_plain = int(rows.astype(np.uint64).max()) < length
+    return (rows if is_plain else _positions(rows, length)).astype(np.uint32)
 
 
 def _positions(index: NDArray[Any], length: int) -> NDArray[np.int64]:

@@ -16,7 +16,7 @@ from ._batches import read_batches, to_dask
 from ._columns import position
 from ._filters import Tree
 from ._handle import Handle
-from ._indexing import plan, whole_rows
+from ._indexing import Positions, plan, whole_rows
 from ._optional import is_sparse, require
 
 if TYPE_CHECKING:
@@ -140,10 +140,10 @@ class Matrix:
     def __getitem__(self, key: Any) -> Any:
         # A batch of rows is decoded in the order asked for, so that nothing is copied again.
         rows = whole_rows(key, self.shape[0])
-        if rows is not None and self._axis_to_read([len(rows), self.shape[1]]) == 0:
-            return self._fetch([rows, None])
+        if rows is not None and self._axis_to_read([rows, None]) == 0:
+            return self._fetch([rows, None], 0)
         fetch, steps = plan(key, self.shape)
-        part = self._fetch(fetch)
+        part = self._fetch(fetch, self._axis_to_read(fetch))
         for step in steps:
             part = part[step]
         if getattr(part, "format", None) == "csr":
@@ -214,32 +214,44 @@ class Matrix:
     def _native(self) -> _native.Matrix:
         return _native.Matrix(self._file, self._columns, self._combine)
 
-    def _axis_to_read(self, shape: list[int]) -> int:
-        """The axis along which a part of this `shape` is found soonest."""
-        scanned = self._file.scanned_axis ^ self._is_transposed
+    def _axis_to_read(self, positions: Positions) -> int:
+        """The axis along which the part at some rows and columns is found soonest."""
+        file = self._file
+        scanned = file.scanned_axis ^ self._is_transposed
         other = 1 - scanned
-        shares = [own / max(size, 1) for own, size in zip(shape, self.shape)]
-        if all(self._file.stored):
+        shares = [
+            (size if own is None else len(own)) / max(size, 1)
+            for own, size in zip(positions, self.shape)
+        ]
+        if all(file.stored):
             return other if shares[other] < shares[scanned] else scanned
         # Either way takes a scan, but asking for few lines decodes only their values.
         return other if shares[scanned] == 1 and shares[other] <= FEW_LINES else scanned
 
-    def _fetch(self, positions: list[NDArray[np.uint32] | None]) -> scipy.sparse.csr_array:
-        """The part of the matrix at some rows and columns, which ascend across the axis read."""
-        sparse = require("scipy.sparse", "a sparse array")
-        shape = [size if own is None else len(own) for own, size in zip(positions, self.shape)]
-        axis = self._axis_to_read(shape)
+    def _fetch(self, positions: Positions, axis: int) -> scipy.sparse.csr_array:
+        """The part of the matrix at some rows and columns, which ascend across the `axis` read."""
+        shape = tuple(size if own is None else len(own) for own, size in zip(positions, self.shape))
+        part = copy.copy(_blank("csc" if axis else "csr", shape))
         # Booleans travel as bytes.
-        dtype = np.dtype(np.uint8) if self.dtype == bool else self.dtype
+        dtype = np.dtype(np.uint8) if self.dtype.kind == "b" else self.dtype
         data, indices, offsets = self._native().select(
             axis ^ self._is_transposed, positions[axis], positions[1 - axis], dtype
         )
-        index = np.int32 if len(indices) <= MOST_NARROW_ENTRIES else np.int64
-        arrays = data.view(self.dtype), indices.astype(index, copy=False), offsets.astype(index)
-        part = (sparse.csc_array if axis else sparse.csr_array)(arrays, shape=shape)
+        is_narrow = len(indices) <= MOST_NARROW_ENTRIES and part.indptr.dtype == np.int32
+        index = np.int32 if is_narrow else np.int64
+        part.data = data.view(self.dtype)
+        part.indices, part.indptr = indices.astype(index, copy=False), offsets.astype(index)
         part = part.tocsr()
         part.has_canonical_format = True
         return part
+
+
+@functools.lru_cache(maxsize=16)
+def _blank(layout: str, shape: tuple[int, ...]) -> Any:
+    """A sparse array to copy and fill. scipy's constructor takes as long as reading fifty rows."""
+    blank = getattr(require("scipy.sparse", "a sparse array"), f"{layout}_array")(shape)
+    blank.indptr = np.empty(0, blank.indptr.dtype)
+    return blank
 
 
 def _entries(

@@ -77,6 +77,16 @@ def test_packed_values_of_every_codebook(through_file, values):
     np.testing.assert_allclose(stored @ np.eye(300)[5], matrix @ np.eye(300)[5])
 
 
+def test_parts_of_one_shape_share_nothing(through_file):
+    matrix = random_matrix(np.random.default_rng(11), (30, 20))
+    stored = through_file(matrix, tune="queries").matrix()
+    first, second = stored[[1, 2]], stored[[3, -1]]
+    first.check_format()
+    first.resize(3, 25)
+    assert_same(second, matrix[[3, -1]])
+    assert_same(stored[[1, 2]], matrix[[1, 2]])
+
+
 def test_a_real_matrix_market_file_gives_floats(through_file):
     Path("m.mtx").write_text("%%MatrixMarket matrix coordinate real general\n2 3 1\n1 2 4\n")
     assert_same(through_file("m.mtx").to_scipy(), sp.csr_array([[0, 4.0, 0], [0, 0, 0]]))
