@@ -87,6 +87,14 @@ def test_parts_of_one_shape_share_nothing(through_file):
     assert_same(stored[[1, 2]], matrix[[1, 2]])
 
 
+@pytest.mark.parametrize("index", ["left", "both", "striped"])
+def test_the_degrees_of_a_packed_file(through_file, index):
+    matrix = random_matrix(np.random.default_rng(12), (300, 20))
+    graph = through_file(matrix, tune="queries", index=index)
+    assert graph.degrees("left").tolist() == np.diff(matrix.indptr).tolist()
+    assert graph.degrees("right").tolist() == np.diff(matrix.tocsc().indptr).tolist()
+
+
 def test_a_real_matrix_market_file_gives_floats(through_file):
     Path("m.mtx").write_text("%%MatrixMarket matrix coordinate real general\n2 3 1\n1 2 4\n")
     assert_same(through_file("m.mtx").to_scipy(), sp.csr_array([[0, 4.0, 0], [0, 0, 0]]))

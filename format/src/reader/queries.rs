@@ -79,23 +79,29 @@ impl Reader {
         vertices.iter().map(degree).collect()
     }
 
+    /// The same for all vertices of `side`.
+    #[doc(hidden)]
+    pub fn all_stated_degrees(&self, side: Side) -> Result<Option<Vec<u32>>> {
+        let (body, mut work) = (self.file.body(), PackedWork::default());
+        let Some(store) = self.store(side) else { return Ok(None) };
+        let Some(rows) = store.rows.packed(body) else { return Ok(None) };
+        let stated = rows.degrees(0..self.vertex_count(side), &mut work)?;
+        let Some(stated) = stated else { return Ok(None) };
+        let mut degrees = stated.to_vec();
+        if let Some(order) = store.whole_orders(body)?[0] {
+            order.iter().zip(stated).for_each(|(&vertex, &own)| degrees[vertex as usize] = own);
+        }
+        Ok(Some(degrees))
+    }
+
     /// The number of neighbours of each vertex of `side`. A packed file has those of its stored
     /// side at hand; any other answer takes a scan.
     pub fn degrees(&self, side: Side) -> Result<Vec<u32>> {
-        let (store, body) = (self.store(side).unwrap_or(&self.stores[0]), self.file.body());
-        let (count, mut work) = (self.vertex_count(side), PackedWork::default());
-        let mut degrees = vec![0; count as usize];
-        let packed = store.rows.packed(body).filter(|_| store.side == side);
-        if let Some(stored) =
-            packed.map(|rows| rows.degrees(0..count, &mut work)).transpose()?.flatten()
-        {
-            let order = store.whole_orders(body)?[0];
-            for (row, &degree) in stored.iter().enumerate() {
-                degrees[order.map_or(row, |order| order[row] as usize)] = degree;
-            }
-            return Ok(degrees);
+        if let Some(stated) = self.all_stated_degrees(side)? {
+            return Ok(stated);
         }
-        let degrees = Mutex::new(degrees);
+        let store = self.store(side).unwrap_or(&self.stores[0]);
+        let degrees = Mutex::new(vec![0; self.vertex_count(side) as usize]);
         self.scan(store, |batch| {
             let mut degrees = degrees.lock().unwrap_or_else(PoisonError::into_inner);
             for (vertex, list) in batch.rows() {
