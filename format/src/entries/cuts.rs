@@ -8,6 +8,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::{BATCH_WEIGHT, Cuts, Difference, Forest, MOST_DEPTH, MOST_SKIPPED, NO_PARENT};
+use crate::lists::Lists;
 
 /// The time for an entry's head, and that for finding a block.
 const HEAD_TIME: u64 = 3;
@@ -16,6 +17,8 @@ const BLOCK_TIME: u64 = 10;
 const VALUES_PER_TOKEN: usize = 8;
 /// No block that a query would wait so many prices for is the best, so none is tried.
 const MOST_PRICES: u64 = 3;
+/// Rows with fewer edges in the mean have so few bits that the index weighs twice as much as usual.
+const SHORT_ROW: usize = 6;
 
 /// What the blocks are cut for.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -29,8 +32,9 @@ pub enum Blocks {
 
 impl Blocks {
     /// The time that one more block must save, over as many queries as there are entries.
-    fn price(self) -> u64 {
+    fn price(self, lists: &Lists) -> u64 {
         match self {
+            Self::Usual if lists.edges() / SHORT_ROW < lists.rows() as usize => 600,
             Self::Usual => 520,
             Self::Short => 20,
         }
@@ -58,7 +62,7 @@ impl Forest<'_> {
             }
             entries += 1;
         }
-        let price = blocks.price() * u64::from(self.lists.rows()) / entries.max(1);
+        let price = blocks.price(self.lists) * u64::from(self.lists.rows()) / entries.max(1);
         let cut = |rows: Range<u32>| Cuts {
             starts: self.block_starts(rows.clone(), &descendants, price),
             rows,
@@ -117,7 +121,6 @@ fn token_count(list: &[u32]) -> usize {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::lists::Lists;
 
     /// The block starts of roots with these degrees, each repeated some times.
     fn starts(entries: &[(u32, u32)], blocks: Blocks) -> Vec<u32> {
@@ -142,6 +145,16 @@ mod tests {
         let mut entries = [(3, 1); 300];
         entries[7].1 = 5000;
         assert!(starts(&entries, Blocks::Usual).contains(&7));
+    }
+
+    #[test]
+    fn a_block_of_short_rows_has_a_higher_price() {
+        let price = |list: &[u32]| {
+            let mut lists = Lists::new(10);
+            lists.push(list);
+            Blocks::Usual.price(&lists)
+        };
+        assert!(price(&[1, 2, 3]) > price(&[1, 2, 3, 4, 5, 6]));
     }
 
     #[test]

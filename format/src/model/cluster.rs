@@ -62,6 +62,25 @@ impl HuffmanModel {
         }
         HuffmanModel { map, codes: totals.iter().map(huffman::lengths).collect() }
     }
+
+    /// Of the models for two `limits` on the codes, the one that takes fewer bits with its tokens.
+    pub fn fit_smaller(shape: &Shape, histogram: &Histogram, limits: [usize; 2]) -> HuffmanModel {
+        let fit = |most_codes| Self::fit(shape, histogram, most_codes);
+        if limits[0] == limits[1] {
+            return fit(limits[0]);
+        }
+        let (first, second) = rayon::join(|| fit(limits[0]), || fit(limits[1]));
+        std::cmp::min_by_key(first, second, |model| model.bits(shape, histogram))
+    }
+
+    /// Those of the stored model and of the words for what was counted.
+    fn bits(&self, shape: &Shape, histogram: &Histogram) -> u64 {
+        let words = histogram.contexts().flat_map(|(context, counts)| {
+            let symbols = counts.iter().zip(&self.codes[usize::from(self.map[context])]);
+            symbols.map(|(&count, length)| u64::from(count) * u64::from(length.unwrap_or(0)))
+        });
+        8 * self.to_bytes(shape).len() as u64 + words.sum::<u64>()
+    }
 }
 
 fn smooth_prices(totals: &Totals) -> Prices {

@@ -65,6 +65,18 @@ mod tests {
     static SHAPE: Shape =
         Shape { contexts: 12, stride: 4, alphabet: &[Bucket::new(5, 3); SYMBOLS] };
 
+    #[test]
+    fn more_codes_are_taken_only_where_they_pay() {
+        let codes_for = |repeats: usize| {
+            let mut histogram = Histogram::new(&SHAPE);
+            for (context, symbol) in (0..12).flat_map(|own| (0..60).map(move |at| (own, at))) {
+                (0..repeats).for_each(|_| histogram.add(context.into(), symbol * 3 + context * 5));
+            }
+            HuffmanModel::fit_smaller(&SHAPE, &histogram, [1, 12]).codes.len()
+        };
+        assert!(codes_for(1) == 1 && codes_for(100) > 1);
+    }
+
     proptest! {
         #![proptest_config(crate::seeded(50))]
 

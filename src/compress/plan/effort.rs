@@ -14,6 +14,8 @@ const WINDOW: u32 = 32;
 /// Below this many edges mixing seldom wins, and a finer bisection is as often worse as better. With
 /// the default plans, the highest level is never larger there.
 const SMALL: usize = 1 << 16;
+/// Below this many edges, writing one more plan takes some hundredths of a second.
+const QUICKLY_WRITTEN: usize = 1 << 18;
 /// From this many edges, the last percent is not worth a slower bisection.
 const LARGE: usize = 1 << 23;
 /// From this many edges, nearly every step of a search misses the cache. The default level then
@@ -94,9 +96,9 @@ impl Effort {
             may_skip_bisection: edges >= LARGE,
             // The errors of the estimates. They are larger where a layout must be guessed at.
             writing_margin: if has_free_orders { 1.12 } else { 1.06 },
-            same_sample_margin: 1.01,
-            // The best of each side, and one more. Each costs a search for parents.
-            most_written: 3,
+            same_sample_margin: if edges < QUICKLY_WRITTEN { 1.03 } else { 1.01 },
+            // The best of each side, and one or two more. Each costs a search for parents.
+            most_written: if edges < QUICKLY_WRITTEN { 4 } else { 3 },
             pays_for_row_orders: true,
             // The visits keep the search linear in the edges, and their bound for a column keeps a
             // popular one from using them all up. Pricing the candidates takes about as long.

@@ -39,13 +39,18 @@ impl Counts {
         (heads, body)
     }
 
-    /// The head and body models. Fewer tokens can pay for fewer codes.
+    /// The head and body models. Few tokens may not pay for many codes, so two numbers are tried.
     pub fn fit(&self, most_codes: usize) -> (HuffmanModel, HuffmanModel) {
-        let codes = (self.tokens.isqrt() / 16).clamp(1, most_codes);
+        let limits = [1, 3].map(|times| (times * self.usual_codes()).clamp(1, most_codes));
         (
-            HuffmanModel::fit(&HEAD, &self.heads, codes.div_ceil(2)),
-            HuffmanModel::fit(&BODY, &self.body, codes),
+            HuffmanModel::fit_smaller(&HEAD, &self.heads, limits.map(|codes| codes.div_ceil(2))),
+            HuffmanModel::fit_smaller(&BODY, &self.body, limits),
         )
+    }
+
+    /// So many codes nearly always pay for their tables.
+    fn usual_codes(&self) -> usize {
+        self.tokens.isqrt() / 16
     }
 }
 
@@ -78,7 +83,9 @@ impl Statistics {
     }
 
     pub fn prices(&self) -> Prices {
-        let (heads, body) = self.counts.fit(PRICING_CODES);
+        let codes = self.counts.usual_codes().clamp(1, PRICING_CODES);
+        let heads = HuffmanModel::fit(&HEAD, &self.counts.heads, codes.div_ceil(2));
+        let body = HuffmanModel::fit(&BODY, &self.counts.body, codes);
         let (heads, body) = (ModelEncoder::new(&HEAD, &heads), ModelEncoder::new(&BODY, &body));
         Prices { contexts: self.contexts.clone(), heads, body }
     }
