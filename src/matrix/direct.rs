@@ -1,10 +1,9 @@
 //! Lines whose numbers of entries the file states. Each thread decodes its own straight into the
 //! result, a cacheful at a time.
 
-use bigc_format::Side;
+use bigc_format::{Error as FileError, Side};
 use rayon::prelude::*;
 
-use super::entries::Entries;
 use super::pieces::offsets_of;
 use super::{Matrix, Number};
 use crate::Result;
@@ -69,19 +68,21 @@ impl Direct {
         indices: &mut [i32],
         data: &mut [T],
     ) -> Result<Vec<usize>> {
-        let mut entries = Entries::new(&self.matrix, &self.scan.reader, true);
         let mut lengths = Vec::new();
         let mut done = 0;
-        self.scan.read(tasks, RecordOrder::ByNeighbor, |records| {
-            let lines = entries.read(records)?;
+        self.matrix.read_lines(&self.scan, tasks, RecordOrder::ByNeighbor, true, |lines| {
             let room = done..done + lines.indices.len();
-            let slots = indices[room.clone()].iter_mut();
-            slots.zip(lines.indices).for_each(|(slot, index)| *slot = index.cast_signed());
-            data[room.clone()].copy_from_slice(lines.data);
-            lengths.extend(lines.iter().map(|(_, own, _)| own.len()));
             done = room.end;
-            Ok(())
+            if let Some(slots) = indices.get_mut(room.clone()) {
+                let slots = slots.iter_mut();
+                slots.zip(lines.indices).for_each(|(slot, index)| *slot = index.cast_signed());
+                data[room].copy_from_slice(lines.data);
+                lengths.extend(lines.iter().map(|(_, own, _)| own.len()));
+            }
         })?;
+        if done != indices.len() {
+            return Err(FileError::Damaged("its rows contradict their degrees").into());
+        }
         Ok(lengths)
     }
 }
