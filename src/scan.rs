@@ -21,6 +21,8 @@ pub struct Scan {
     pub columns: Vec<usize>,
     pub filter: Option<Arc<PartFilter>>,
     pub monitor: Monitor,
+    /// What is added to the runs of the input's order, if the part has those.
+    pub first_run: u64,
 }
 
 #[derive(Clone, Debug)]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Iterable, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, TypeAlias, TypeVar, get_args
 
 import numpy as np
@@ -143,15 +143,20 @@ class Graph(Handle):
         return _pandas.from_table(table, self._file.manifest.keeps_order)
 
     def to_anndata(
-        self, value: str | None = None, *, combine: Combine | None = None, backed: bool = False
+        self,
+        value: str | None = None,
+        *,
+        combine: Combine | None = None,
+        by: str | None = None,
+        backed: bool = False,
     ) -> anndata.AnnData:
         """The AnnData that the file was made of. Of any other file, the matrix with its two tables.
 
         Args:
-            value, combine: What becomes `X`, as for `matrix`.
+            value, combine, by: What becomes `X`, as for `matrix`.
             backed: Leave `X` and the layers in the file, as dask arrays.
         """
-        return to_anndata(self, value, combine, backed)
+        return to_anndata(self, partial(self.matrix, combine=combine, by=by), value, backed)
 
     def lazy(self) -> polars.LazyFrame:
         """The records in stored order, of which a query decodes only the columns and rows it needs."""
@@ -163,31 +168,35 @@ class Graph(Handle):
         value: str | None = None,
         *,
         combine: Combine | None = None,
+        by: str | None = None,
         filters: Filters | None = None,
     ) -> scipy.sparse.csr_array:
         """The whole of `matrix`, with sorted indices."""
-        return self.matrix(value, combine=combine, filters=filters)[:]
+        return self.matrix(value, combine=combine, by=by, filters=filters)[:]
 
     def matrix(
         self,
         value: str | None = None,
         *,
         combine: Combine | None = None,
+        by: str | None = None,
         filters: Filters | None = None,
     ) -> Matrix:
         """The sparse matrix of one value column, which stays in the file.
 
         Args:
             value: It may be left out if there is at most one. Without values, each entry is 1.
-            combine: What the records of a repeated pair become: "sum", "mean", "min", "max", or
-                "count", which needs no `value`. A file with repeated pairs needs it.
+            combine: What the records of a repeated pair become: "sum", "mean", "min", "max", "first",
+                "last", or "count", which needs no `value`. A file with repeated pairs needs it.
+            by: The column whose least value is the first, and whose greatest the last. Without it
+                and in a tie, the input's order counts if it was kept.
             filters: Only the records that pass, as for `records`. The shape stays the same.
         """
         tree = self._tree(filters)
         if value is not None and value in self._own_patterns:
             is_stored = self._tree([(value, "not in", [None])])
             tree = ("and", [own for own in (tree, is_stored) if own is not None])
-        return Matrix(self, value, combine, tree)
+        return Matrix(self, value, combine, tree, by)
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
         """All records in the input's order if that was kept, or else decoded as they are stored."""

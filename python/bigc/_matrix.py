@@ -22,7 +22,7 @@ from ._optional import is_sparse, require
 if TYPE_CHECKING:
     import scipy.sparse
 
-Combine: TypeAlias = Literal["sum", "mean", "min", "max", "count"]
+Combine: TypeAlias = Literal["sum", "mean", "min", "max", "count", "first", "last"]
 # With more entries than this, a matrix needs 64-bit indices.
 MOST_NARROW_ENTRIES = 2**31 - 1
 # Up to this share of the lines that are not stored, sorting what a scan finds of them is quick.
@@ -41,10 +41,24 @@ class Matrix:
     __array_ufunc__ = None
 
     def __init__(
-        self, graph: Handle, value: str | None, combine: Combine | None, tree: Tree | None = None
+        self,
+        graph: Handle,
+        value: str | None,
+        combine: Combine | None,
+        tree: Tree | None = None,
+        by: str | None = None,
     ) -> None:
         if combine is not None and combine not in get_args(Combine):
             raise ValueError(f"`combine` takes one of {get_args(Combine)}, not {combine!r}")
+        is_picked = combine in ("first", "last")
+        if by is not None and not is_picked:
+            raise TypeError(
+                "`by` tells the first and the last record, so it needs such a `combine`"
+            )
+        if by is None and is_picked and not graph._file.manifest.keeps_order:
+            raise ValueError(
+                f"the file has no order; say with `by` which column tells the {combine}"
+            )
         file = graph._filtered(tree)
         # Counting what passes a filter takes a scan.
         may_repeat = combine is None and graph.record_count > graph.edge_count
@@ -55,6 +69,10 @@ class Matrix:
             )
         self._graph, self._fingerprint = graph, graph._fingerprint
         self._tree = tree
+        labels = [label for label, _, _ in graph._file.values]
+        self._by = None if by is None else position(by, labels)
+        if value is None and by is not None and len(labels) == 2:
+            value = labels[labels[0] == by]
         self._columns, self._dtype = _entries(graph._file.values, value, combine)
         self._combine = "sum" if combine is None or combine == "count" else combine
         self._is_transposed = False
@@ -212,7 +230,7 @@ class Matrix:
         return getattr(found, how)() if axis is None else found
 
     def _native(self) -> _native.Matrix:
-        return _native.Matrix(self._file, self._columns, self._combine)
+        return _native.Matrix(self._file, self._columns, self._combine, self._by)
 
     def _axis_to_read(self, positions: Positions) -> int:
         """The axis along which the part at some rows and columns is found soonest."""

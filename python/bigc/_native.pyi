@@ -117,7 +117,9 @@ class Batches:
 
 @final
 class Matrix:
-    def __new__(cls, source: Dataset, columns: Sequence[int], combine: str) -> Self: ...
+    def __new__(
+        cls, source: Dataset, columns: Sequence[int], combine: str, by: int | None
+    ) -> Self: ...
     def select(
         self,
         axis: int,

@@ -14,8 +14,14 @@ use crate::errors::exception;
 use crate::options::{choose, side_of};
 use crate::threads::read_borrowing;
 
-const COMBINES: [(&str, Combine); 4] =
-    [("sum", Combine::Sum), ("mean", Combine::Mean), ("min", Combine::Min), ("max", Combine::Max)];
+const COMBINES: [(&str, Combine); 6] = [
+    ("sum", Combine::Sum),
+    ("mean", Combine::Mean),
+    ("min", Combine::Min),
+    ("max", Combine::Max),
+    ("first", Combine::First),
+    ("last", Combine::Last),
+];
 
 /// It serves one call, since an interruption cancels it for good.
 #[pyclass(frozen, module = "bigc._native")]
@@ -27,10 +33,16 @@ pub struct Matrix {
 #[pymethods]
 impl Matrix {
     #[new]
-    fn new(source: &Dataset, columns: Vec<usize>, combine: &str) -> PyResult<Self> {
+    fn new(
+        source: &Dataset,
+        columns: Vec<usize>,
+        combine: &str,
+        by: Option<usize>,
+    ) -> PyResult<Self> {
         let monitor = Monitor::default();
         let combine = choose("combine", combine, &COMBINES)?;
         let matrix = bigc::Matrix::new(&source.dataset.monitored(&monitor), &columns, combine);
+        let matrix = matrix.and_then(|matrix| by.into_iter().try_fold(matrix, bigc::Matrix::by));
         Ok(Self { matrix: matrix.map_err(exception)?, monitor })
     }
 

@@ -181,3 +181,33 @@ def test_what_will_differ_is_said(through_file):
     bigc.append(frame[["u", "v"]], "d", keep_order=True)
     with pytest.warns(UserWarning, match="index is not stored"):
         bigc.append(frame[["u", "v"]].set_axis([7, 3]), "d")
+
+
+@pytest.mark.parametrize("way", ["file", "packed", "appends"])
+@pytest.mark.parametrize("keep_order", [False, True])
+def test_the_first_and_the_last_record_of_a_pair(way, keep_order):
+    random = np.random.default_rng(1)
+    log = pd.DataFrame(random.integers(-3, 4, (400, 4)), columns=["u", "v", "x", "time"])
+    log["time"] = log["time"].astype("Int8").mask(random.random(400) < 0.3)
+    log["word"] = random.choice(["", "a", "ab", "b"], 400)
+    log = pd.concat([log[:200].sort_values("word"), log[200:]], ignore_index=True)
+    if way == "appends":
+        for start in range(0, 400, 150):
+            bigc.append(log[start : start + 150], "g", keep_order=keep_order)
+    else:
+        bigc.compress(log, "g", keep_order=keep_order, tune="size" if way == "file" else "queries")
+    graph = bigc.open("g")
+    for combine, nulls in ("first", "last"), ("last", "first"):
+        for by in ["time", "word", None][: 2 + keep_order]:
+            keys = [own for own in (by, None if keep_order else "x") if own]
+            ranked = log.sort_values(keys, kind="stable", na_position=nulls) if keys else log
+            expected = getattr(ranked.groupby(["u", "v"]).x, combine)().unstack(fill_value=0)
+            matrix = graph.matrix("x", combine=combine, by=by)
+            assert np.array_equal(matrix[:].toarray(), expected), (combine, by)
+            assert np.array_equal(matrix[:, [2]].toarray(), expected[[-1]])
+            assert np.array_equal(matrix.sum(axis=0), expected.sum())
+    with pytest.raises(TypeError, match="by"):
+        graph.matrix("x", combine="sum", by="time")
+    if not keep_order:
+        with pytest.raises(ValueError, match="by"):
+            graph.matrix("x", combine="last")

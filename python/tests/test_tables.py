@@ -133,3 +133,18 @@ def test_removing_under_a_reader_and_from_a_file(ratings):
         pd.testing.assert_frame_equal(bigc.open(path).to_pandas(), ratings[:2])
     with pytest.raises(TypeError, match="either"):
         bigc.remove("d")
+
+
+@pytest.mark.parametrize("width", [40, 3000])
+def test_packed_rows_come_in_the_order_of_both_tables(through_file, width):
+    random = np.random.default_rng(width)
+    matrix = sp.random_array((50, width), density=4 / width, format="csr", rng=random)
+    tables = {
+        f"{side}_table": random.permutation(n) for side, n in (("left", 50), ("right", width))
+    }
+    graph = through_file(matrix, tune="queries", **tables)
+    rows = random.integers(50, size=20)
+    for found, expected in (graph.to_scipy(), matrix), (graph.matrix()[rows], matrix[rows]):
+        assert np.array_equal(found.indices, expected.indices)
+        assert np.array_equal(found.data, expected.data)
+    assert np.array_equal(graph.degrees("left"), np.diff(matrix.indptr))

@@ -276,7 +276,8 @@ impl Dataset {
         let reader = self.part(index)?;
         let filter = self.filter.as_ref().map(|filter| PartFilter::new(filter, &reader, columns));
         let filter = self.in_part(index, || filter.transpose())?.map(Arc::new);
-        Ok(Scan { reader, columns: columns.to_vec(), filter, monitor: self.monitor.clone() })
+        let (monitor, first_run) = (self.monitor.clone(), self.manifest().parts()[index].first_run);
+        Ok(Scan { reader, columns: columns.to_vec(), filter, monitor, first_run })
     }
 
     /// Tells the monitor what a value column of a part loses when it is given out by its type.

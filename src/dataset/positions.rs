@@ -35,10 +35,10 @@ impl Names {
 }
 
 /// The positions of a side that has a table.
-pub(super) struct TableOrder {
+pub(crate) struct TableOrder {
     /// The rank of the name at each position, and the position of each rank.
-    ranks: Vec<u32>,
-    positions: Vec<u32>,
+    pub ranks: Vec<u32>,
+    pub positions: Vec<u32>,
     is_by_name: bool,
 }
 
@@ -114,7 +114,7 @@ impl Dataset {
     }
 
     /// `None` if the positions of `side` are the ranks of its names.
-    fn reordering(&self, side: Side) -> Result<Option<&TableOrder>> {
+    pub(crate) fn reordering(&self, side: Side) -> Result<Option<&TableOrder>> {
         Ok(self.table_order(side)?.filter(|order| !order.is_by_name))
     }
 

@@ -5,8 +5,10 @@ use bigc_format::{Error as FileError, Side};
 use rayon::prelude::*;
 
 use super::pieces::offsets_of;
+use super::renumber::Renumbering;
 use super::{Matrix, Number};
 use crate::Result;
+use crate::graph::vertex_table::NO_VERTEX;
 use crate::scan::{RecordOrder, Scan, Task, shares};
 
 /// A query ends with the line in which it reaches this many entries and lines.
@@ -23,7 +25,14 @@ impl Direct {
     /// The `lines` of `side`, or all, if they can be read so.
     pub fn new(matrix: &Matrix, side: Side, lines: Option<&[u32]>) -> Result<Option<Self>> {
         let scan = matrix.scan(0)?;
-        let tasks = match lines {
+        let vertices = matrix.dataset.reordering(side)?.map(|order| match lines {
+            Some(lines) => lines.iter().map(|&line| order.ranks[line as usize]).collect(),
+            None => order.ranks.clone(),
+        });
+        let tasks = match vertices.as_deref().or(lines) {
+            Some(_) if vertices.as_ref().is_some_and(|own| own.contains(&NO_VERTEX)) => {
+                return Ok(None);
+            }
             Some(lines) => {
                 let Some(degrees) = scan.reader.stated_degrees(side, lines)? else {
                     return Ok(None);
@@ -68,6 +77,8 @@ impl Direct {
         indices: &mut [i32],
         data: &mut [T],
     ) -> Result<Vec<usize>> {
+        let across = self.matrix.dataset.reordering(self.scan.side_of(tasks).other())?;
+        let mut renumbering = across.map(|own| Renumbering::new(&own.positions, own.ranks.len()));
         let mut lengths = Vec::new();
         let mut done = 0;
         self.matrix.read_lines(&self.scan, tasks, RecordOrder::ByNeighbor, true, |lines| {
@@ -76,7 +87,13 @@ impl Direct {
             if let Some(slots) = indices.get_mut(room.clone()) {
                 let slots = slots.iter_mut();
                 slots.zip(lines.indices).for_each(|(slot, index)| *slot = index.cast_signed());
-                data[room].copy_from_slice(lines.data);
+                data[room.clone()].copy_from_slice(lines.data);
+                if let Some(renumbering) = &mut renumbering {
+                    let (indices, data) = (&mut indices[room.clone()], &mut data[room]);
+                    for (_, own) in lines.spans {
+                        renumbering.apply(&mut indices[own.clone()], &mut data[own.clone()]);
+                    }
+                }
                 lengths.extend(lines.iter().map(|(_, own, _)| own.len()));
             }
         })?;

@@ -1,48 +1,15 @@
 //! Records as the entries of a matrix: one number for each pair.
 
-use std::cmp::Ordering;
 use std::ops::Range;
 
 use bigc_format::Records;
 use bigc_format::raw::NumberColumn;
 
+use super::precedence::{Precedence, SortKey, precedences};
 use super::{Matrix, Number};
 use crate::Result;
 use crate::conversion::holds_mtx_reals;
 use crate::scan::{RecordOrder, Scan, Task};
-
-/// What the records of one pair become in a [`Matrix`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Combine {
-    /// Their sum.
-    Sum,
-    /// Their mean.
-    Mean,
-    /// The least.
-    Min,
-    /// The greatest.
-    Max,
-}
-
-impl Combine {
-    pub(super) fn apply<T: Number>(self, values: &[T]) -> T {
-        // As in NumPy, what is not a number wins.
-        let extreme = |wanted: Ordering| {
-            move |best: T, other: T| match other.compare(best) {
-                Some(order) => [best, other][usize::from(order == wanted)],
-                None => best.plus(other),
-            }
-        };
-        let (first, rest) = (values[0], values[1..].iter().copied());
-        match self {
-            Self::Sum => rest.fold(first, T::plus),
-            Self::Mean => rest.fold(first, T::plus).over(values.len()),
-            Self::Min => rest.fold(first, extreme(Ordering::Less)),
-            Self::Max => rest.fold(first, extreme(Ordering::Greater)),
-        }
-    }
-}
 
 /// A reusable buffer for some lines of a matrix: rows, or columns if they are of the right side.
 struct Entries<'m, T> {
@@ -55,20 +22,24 @@ struct Entries<'m, T> {
     distinct: Vec<u32>,
     data: Vec<T>,
     imaginary: Vec<T>,
+    sort_keys: Vec<SortKey>,
+    precedences: Vec<Precedence>,
 }
 
 /// Some lines, as one read gave them.
 #[derive(Clone, Copy)]
 pub struct Lines<'a, T> {
-    spans: &'a [(u32, Range<usize>)],
+    pub spans: &'a [(u32, Range<usize>)],
     pub indices: &'a [u32],
     pub data: &'a [T],
+    /// That of each entry, if the first or the last of each pair is yet to be picked.
+    pub precedences: &'a [Precedence],
 }
 
 impl<'a, T> Lines<'a, T> {
     /// Each line's vertex, indices and data.
     pub fn iter(&self) -> impl Iterator<Item = (u32, &'a [u32], &'a [T])> + Clone + use<'a, T> {
-        let Self { spans, indices, data } = *self;
+        let Self { spans, indices, data, .. } = *self;
         spans.iter().map(|(vertex, own)| (*vertex, &indices[own.clone()], &data[own.clone()]))
     }
 }
@@ -84,17 +55,28 @@ impl Matrix {
         combines: bool,
         mut visit: impl FnMut(Lines<T>),
     ) -> Result<()> {
-        let numbers = match (&self.columns[..], &scan.filter) {
-            (&[column], None) if !holds_mtx_reals(&self.fields[0]) => {
+        let numbers = match (&scan.columns[..], &self.fields[..], &scan.filter) {
+            (&[column], [field], None) if !holds_mtx_reals(field) => {
                 NumberColumn::new(&scan.reader, scan.side_of(tasks), column)?
             }
             _ => None,
         };
         let columns = if numbers.is_some() { Vec::new() } else { scan.columns.clone() };
-        let combines = combines && scan.reader.record_count() > scan.reader.edge_count();
-        let (lines, distinct, data, imaginary) = Default::default();
-        let mut entries =
-            Entries { matrix: self, combines, numbers, lines, distinct, data, imaginary };
+        let has_repeats = scan.reader.record_count() > scan.reader.edge_count();
+        let mut sort_keys = self.sort_keys(scan.first_run)?;
+        sort_keys.retain(|_| has_repeats || !combines);
+        let (lines, distinct, data, imaginary, precedences) = Default::default();
+        let mut entries = Entries {
+            matrix: self,
+            combines: combines && has_repeats,
+            numbers,
+            lines,
+            distinct,
+            data,
+            imaginary,
+            sort_keys,
+            precedences,
+        };
         Scan { columns, ..scan.clone() }
             .read(tasks, order, |records| entries.read(records).map(&mut visit))
     }
@@ -113,7 +95,8 @@ impl<T: Number> Entries<'_, T> {
             Some(numbers) => numbers.read(records, T::from_integer, T::from_real)?,
             None => &self.data,
         };
-        Ok(Lines { spans: &self.lines, indices, data: &data[..indices.len()] })
+        let precedences = if self.combines { &[] } else { &self.precedences[..] };
+        Ok(Lines { spans: &self.lines, indices, data: &data[..indices.len()], precedences })
     }
 
     fn convert(&mut self, records: &Records) -> Result<()> {
@@ -127,6 +110,7 @@ impl<T: Number> Entries<'_, T> {
             matrix.cast(records, 1, imaginary)?;
             data.iter_mut().zip(imaginary).for_each(|(own, part)| *own = own.with_imaginary(*part));
         }
+        precedences(&self.sort_keys, records, matrix.columns.len(), &mut self.precedences)?;
         if self.combines {
             self.combine_repeats(records);
         }
@@ -134,12 +118,14 @@ impl<T: Number> Entries<'_, T> {
     }
 
     fn combine_repeats(&mut self, records: &Records) {
-        let Self { matrix, lines, distinct, data, .. } = self;
+        let Self { matrix, lines, distinct, data, precedences, .. } = self;
         distinct.clear();
         for (_, own) in lines {
             let (start, mut record) = (distinct.len(), own.start);
             for pair in records.neighbors()[own.clone()].chunk_by(|a, b| a == b) {
-                data[distinct.len()] = matrix.combine.apply(&data[record..record + pair.len()]);
+                let values = &data[record..record + pair.len()];
+                data[distinct.len()] =
+                    matrix.combine.apply(values, |own| &precedences[record + own]);
                 distinct.push(pair[0]);
                 record += pair.len();
             }

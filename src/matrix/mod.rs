@@ -3,17 +3,20 @@
 //! A *line* is a row or a column: the entries of one vertex.
 
 mod cast;
+mod combine;
 mod direct;
 mod entries;
 mod number;
 mod pieces;
+mod precedence;
 mod product;
 mod reduce;
+mod renumber;
 mod select;
 
 use bigc_format::{Error as FileError, Field};
 
-pub use self::entries::Combine;
+pub use self::combine::Combine;
 pub use self::number::Number;
 pub use self::select::Selection;
 use crate::conversion::holds_mtx_reals;
@@ -45,6 +48,7 @@ pub struct Matrix {
     columns: Vec<usize>,
     fields: Vec<Field>,
     combine: Combine,
+    by: Option<usize>,
 }
 
 impl Matrix {
@@ -62,11 +66,13 @@ impl Matrix {
         let fields = columns.iter().map(field).collect::<Result<_, _>>()?;
         // In a set, a pair that two parts hold is still a 1.
         let combine = if dataset.manifest().keeps_repeats() { combine } else { Combine::Max };
-        Ok(Self { dataset: dataset.clone(), columns: columns.to_vec(), fields, combine })
+        Ok(Self { dataset: dataset.clone(), columns: columns.to_vec(), fields, combine, by: None })
     }
 
     fn scan(&self, index: usize) -> Result<Scan> {
-        let scan = self.dataset.scan(index, &self.columns)?;
+        let keys = self.sort_keys(0)?.into_iter().map(|key| key.column);
+        let columns = Vec::from_iter(self.columns.iter().copied().chain(keys));
+        let scan = self.dataset.scan(index, &columns)?;
         let mut typed = self.columns.iter().zip(&self.fields).filter(|own| !holds_mtx_reals(own.1));
         typed
             .try_for_each(|(&column, _)| self.dataset.note_changes(index, &scan.reader, column))?;

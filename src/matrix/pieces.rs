@@ -5,6 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::entries::Lines;
+use super::precedence::Precedence;
 use super::{Combine, Number};
 
 /// The number of a line or an index that is not wanted.
@@ -23,31 +24,35 @@ pub struct Piece<T> {
     lines: Vec<(u32, Range<usize>)>,
     indices: Vec<i32>,
     data: Vec<T>,
+    /// As in [`Lines`].
+    precedences: Vec<Precedence>,
 }
 
 impl<T: Number> Piece<T> {
     /// Renumbers the lines and their indices, and leaves out those that have no number.
     pub fn new(lines: Lines<T>, line_number: impl Fn(u32) -> u32, numbers: Option<&[u32]>) -> Self {
-        let lines = lines.iter().map(|(vertex, own, data)| (line_number(vertex), own, data));
-        let lines = lines.filter(|&(number, ..)| number != DROPPED);
+        let Lines { spans, indices, data, precedences } = lines;
+        let spans = spans.iter().map(|(vertex, own)| (line_number(*vertex), own.clone()));
+        let spans = spans.filter(|&(number, _)| number != DROPPED);
         let mut piece = Self::default();
         if numbers.is_none() {
-            let total = lines.clone().map(|(_, own, _)| own.len()).sum();
+            let total = spans.clone().map(|(_, own)| own.len()).sum();
             piece.indices.reserve_exact(total);
             piece.data.reserve_exact(total);
         }
-        for (number, indices, data) in lines {
+        for (number, own) in spans {
             let start = piece.indices.len();
             if let Some(numbers) = numbers {
-                for (&index, &value) in indices.iter().zip(data) {
-                    if numbers[index as usize] != DROPPED {
-                        piece.indices.push(numbers[index as usize].cast_signed());
-                        piece.data.push(value);
+                for entry in own.filter(|&entry| numbers[indices[entry] as usize] != DROPPED) {
+                    piece.indices.push(numbers[indices[entry] as usize].cast_signed());
+                    piece.data.push(data[entry]);
+                    if let Some(precedence) = precedences.get(entry) {
+                        piece.precedences.push(precedence.clone());
                     }
                 }
             } else {
-                piece.indices.extend(indices.iter().map(|index| index.cast_signed()));
-                piece.data.extend_from_slice(data);
+                piece.indices.extend(indices[own.clone()].iter().map(|index| index.cast_signed()));
+                piece.data.extend_from_slice(&data[own]);
             }
             piece.lines.push((number, start..piece.indices.len()));
         }
@@ -67,25 +72,28 @@ impl<T: Number> Piece<T> {
 
 /// Joins what several parts hold of each line, so that it ascends and has one entry for a pair.
 pub fn merge<T: Number>(pieces: &[Piece<T>], combine: Combine) -> Vec<Piece<T>> {
-    let mut shares = Vec::from_iter(pieces.iter().flat_map(Piece::lines));
+    let lines = pieces.iter().flat_map(|piece| piece.lines.iter().map(move |line| (line, piece)));
+    let mut shares = Vec::from_iter(lines.map(|((number, own), piece)| (*number, own, piece)));
     shares.par_sort_by_key(|share| share.0);
     let lines = Vec::from_iter(shares.chunk_by(|a, b| a.0 == b.0));
-    let merge_some = |lines: &[&[(u32, Line<T>)]]| {
+    let merge_some = |lines: &[&[(u32, &Range<usize>, &Piece<T>)]]| {
         let mut piece = Piece::default();
-        let mut entries = Vec::<(i32, T)>::new();
+        // Each has its index, its share, and its place in that one's piece.
+        let mut entries = Vec::<(i32, u32, usize)>::new();
         let mut values = Vec::new();
         for shares in lines {
             entries.clear();
-            for (_, (indices, data)) in *shares {
-                entries.extend(indices.iter().copied().zip(data.iter().copied()));
+            for (&(_, own, source), share) in shares.iter().zip(0..) {
+                entries.extend(own.clone().map(|place| (source.indices[place], share, place)));
             }
             entries.sort_by_key(|entry| entry.0);
-            let start = piece.indices.len();
+            let (start, source) = (piece.indices.len(), |share: u32| shares[share as usize].2);
             for pair in entries.chunk_by(|a, b| a.0 == b.0) {
                 values.clear();
-                values.extend(pair.iter().map(|entry| entry.1));
+                values.extend(pair.iter().map(|&(_, share, place)| source(share).data[place]));
+                let precedence = |own: usize| &source(pair[own].1).precedences[pair[own].2];
                 piece.indices.push(pair[0].0);
-                piece.data.push(combine.apply(&values));
+                piece.data.push(combine.apply(&values, precedence));
             }
             piece.lines.push((shares[0].0, start..piece.indices.len()));
         }

@@ -14,7 +14,7 @@ const BLOCK_ENTRIES: u64 = 1 << 22;
 impl Dataset {
     /// The number of distinct neighbours at each position of `side`.
     pub fn degrees(&self, side: Side) -> Result<Vec<u32>> {
-        if self.filter.is_none() && self.indices().len() == 1 {
+        if self.filter.is_none() && self.has_own_positions()? {
             let part = self.part(0)?;
             if let Some(stated) = self.in_part(0, || Ok(part.all_stated_degrees(side)?))? {
                 return Ok(stated);

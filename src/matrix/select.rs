@@ -43,7 +43,7 @@ impl Matrix {
             return Err(Error::Options(format!("the {} positions must ascend", side.other())));
         }
         let may_be_direct =
-            self.dataset.has_own_positions()? && across.is_none() && self.dataset.filter.is_none();
+            self.dataset.indices().len() == 1 && across.is_none() && self.dataset.filter.is_none();
         let direct =
             may_be_direct.then(|| self.dataset.in_part(0, || Direct::new(self, side, lines)));
         let content = if let Some(direct) = direct.transpose()?.flatten() {

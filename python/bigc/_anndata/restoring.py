@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import functools
 import json
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._matrix import Combine
+from .._matrix import Matrix
 from .._optional import require
 from .._pandas import from_table
 from .blocks import in_form
@@ -18,7 +19,9 @@ if TYPE_CHECKING:
     from .._graph import Graph
 
 
-def to_anndata(graph: Graph, value: str | None, combine: Combine | None, backed: bool) -> Any:
+def to_anndata(
+    graph: Graph, matrix_of: Callable[[str | None], Matrix], value: str | None, backed: bool
+) -> Any:
     anndata = require("anndata", "to_anndata")
     stored = graph._file.attachment(LAYOUT)
     layout, is_anndata = json.loads(stored or "{}"), stored is not None
@@ -31,7 +34,7 @@ def to_anndata(graph: Graph, value: str | None, combine: Combine | None, backed:
         parts[axis], parts[f"{axis}m"] = _annotations(table, axis, is_anndata)
 
     def matrix(label: str | None, form: str) -> Any:
-        own = graph.matrix(label, combine=combine)
+        own = matrix_of(label)
         found = own.to_dask() if backed else own[:]
         found = found if named[0].all() else found[np.flatnonzero(named[0])]
         found = found if named[1].all() else found[:, np.flatnonzero(named[1])]

@@ -55,8 +55,13 @@ impl ArrowRecords {
     /// The table with these value columns, by their index in the file's schema.
     pub fn new(reader: Arc<Reader>, columns: &[usize]) -> Result<Self> {
         let layout = Layout::new(&Manifest::of_file(&reader)?, Some(&reader), columns)?;
-        let scan =
-            Scan { reader, columns: columns.to_vec(), filter: None, monitor: Monitor::default() };
+        let scan = Scan {
+            reader,
+            columns: columns.to_vec(),
+            filter: None,
+            monitor: Monitor::default(),
+            first_run: 0,
+        };
         Ok(Self { scan, layout: layout.into(), names: Arc::default(), categories: Arc::default() })
     }
 
