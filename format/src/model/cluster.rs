@@ -74,7 +74,7 @@ impl HuffmanModel {
     }
 
     /// Those of the stored model and of the words for what was counted.
-    fn bits(&self, shape: &Shape, histogram: &Histogram) -> u64 {
+    pub(super) fn bits(&self, shape: &Shape, histogram: &Histogram) -> u64 {
         let words = histogram.contexts().flat_map(|(context, counts)| {
             let symbols = counts.iter().zip(&self.codes[usize::from(self.map[context])]);
             symbols.map(|(&count, length)| u64::from(count) * u64::from(length.unwrap_or(0)))

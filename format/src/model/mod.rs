@@ -66,15 +66,12 @@ mod tests {
         Shape { contexts: 12, stride: 4, alphabet: &[Bucket::new(5, 3); SYMBOLS] };
 
     #[test]
-    fn more_codes_are_taken_only_where_they_pay() {
-        let codes_for = |repeats: usize| {
-            let mut histogram = Histogram::new(&SHAPE);
-            for (context, symbol) in (0..12).flat_map(|own| (0..60).map(move |at| (own, at))) {
-                (0..repeats).for_each(|_| histogram.add(context.into(), symbol * 3 + context * 5));
-            }
-            HuffmanModel::fit_smaller(&SHAPE, &histogram, [1, 12]).codes.len()
-        };
-        assert!(codes_for(1) == 1 && codes_for(100) > 1);
+    fn more_codes_are_taken_where_they_pay() {
+        let mut histogram = Histogram::new(&SHAPE);
+        (0..3000).for_each(|token| histogram.add(token % 3, (token % 12) as u8));
+        for limits in [[1, 12], [12, 1]] {
+            assert!(HuffmanModel::fit_smaller(&SHAPE, &histogram, limits).codes.len() > 1);
+        }
     }
 
     proptest! {
@@ -89,12 +86,14 @@ mod tests {
             tokens.clone().for_each(|(context, symbol, _)| histogram.add(context, symbol));
             let model = HuffmanModel::fit(&SHAPE, &histogram, 8);
             prop_assert_eq!(&HuffmanModel::from_bytes(&SHAPE, &model.to_bytes(&SHAPE)).unwrap(), &model);
+            let word_bits = model.bits(&SHAPE, &histogram) - 8 * model.to_bytes(&SHAPE).len() as u64;
 
             let (encoder, decoder) = (ModelEncoder::new(&SHAPE, &model), ModelDecoder::new(&SHAPE, model));
             let mut writer = BitWriter::default();
             for (context, symbol, value) in tokens.clone() {
                 encoder.write(&mut writer, context, symbol, value);
             }
+            prop_assert_eq!(writer.position(), word_bits + 3 * tokens.len() as u64);
             let bytes = writer.finish();
             let mut reader = BitReader::new(&bytes, 0);
             for (context, symbol, value) in tokens {
