@@ -25,6 +25,7 @@ pub struct Dataset {
     pub dataset: bigc::Dataset,
     /// Whether Python fetches the parts.
     pub is_fetched: bool,
+    pub is_local: bool,
 }
 
 #[pymethods]
@@ -36,7 +37,11 @@ impl Dataset {
 
     #[staticmethod]
     fn open(py: Python, path: PathBuf) -> PyResult<Self> {
-        Ok(Self { dataset: read(py, |_| bigc::Dataset::open(path))?, is_fetched: false })
+        Ok(Self {
+            dataset: read(py, |_| bigc::Dataset::open(path))?,
+            is_fetched: false,
+            is_local: true,
+        })
     }
 
     #[staticmethod]
@@ -44,6 +49,7 @@ impl Dataset {
         Ok(Self {
             dataset: read(py, |_| bigc::Dataset::from_bytes(data, name))?,
             is_fetched: false,
+            is_local: true,
         })
     }
 
@@ -51,7 +57,7 @@ impl Dataset {
     #[staticmethod]
     fn open_url(py: Python, url: String) -> PyResult<(Self, Vec<String>)> {
         let (dataset, report) = read(py, move |_| bigc::Dataset::open_url(&url))?;
-        Ok((Self { dataset, is_fetched: false }, warnings_of(&report)))
+        Ok((Self { dataset, is_fetched: false, is_local: false }, warnings_of(&report)))
     }
 
     /// Likewise. With a `manifest`, nothing is fetched yet.
@@ -65,7 +71,7 @@ impl Dataset {
         let manifest = manifest.map(|manifest| manifest.0.clone());
         let open = move |_: &_| bigc::Dataset::open_remote(files, &location, manifest);
         let (dataset, report) = read(storage.py(), open)?;
-        Ok((Self { dataset, is_fetched: true }, warnings_of(&report)))
+        Ok((Self { dataset, is_fetched: true, is_local: false }, warnings_of(&report)))
     }
 
     fn filtered(&self, tree: Tree) -> PyResult<Self> {

@@ -12,7 +12,7 @@ use pyo3::types::PyTuple;
 use crate::dataset::Dataset;
 use crate::errors::exception;
 use crate::options::{choose, side_of};
-use crate::threads::read_borrowing;
+use crate::threads::{pool, read_borrowing, read_briefly};
 
 const COMBINES: [(&str, Combine); 6] = [
     ("sum", Combine::Sum),
@@ -23,11 +23,16 @@ const COMBINES: [(&str, Combine); 6] = [
     ("last", Combine::Last),
 ];
 
+/// Up to so many entries, a second thread does not repay its start; and up to so many, one thread
+/// takes only milliseconds.
+const FEW_ENTRIES: [u64; 2] = [1 << 17, 1 << 22];
+
 /// It serves one call, since an interruption cancels it for good.
 #[pyclass(frozen, module = "bigc._native")]
 pub struct Matrix {
     matrix: bigc::Matrix,
     monitor: Monitor,
+    source: Dataset,
 }
 
 #[pymethods]
@@ -43,7 +48,7 @@ impl Matrix {
         let combine = choose("combine", combine, &COMBINES)?;
         let matrix = bigc::Matrix::new(&source.dataset.monitored(&monitor), &columns, combine);
         let matrix = matrix.and_then(|matrix| by.into_iter().try_fold(matrix, bigc::Matrix::by));
-        Ok(Self { matrix: matrix.map_err(exception)?, monitor })
+        Ok(Self { matrix: matrix.map_err(exception)?, monitor, source: source.clone() })
     }
 
     /// The data, indices and offsets of the `lines` of `axis`, cut down to the places `across`.
@@ -117,6 +122,14 @@ impl Matrix {
 }
 
 impl Matrix {
+    /// The entries that so many `lines` have in the mean, if they are packed in a file at hand.
+    fn packed_entries(&self, side: Side, lines: Option<&[u32]>) -> Option<u64> {
+        let file = self.source.dataset.file().filter(|_| self.source.is_local)?;
+        file.stated_degrees(side, &[]).ok()??;
+        let mean = file.edge_count() / u64::from(file.vertex_count(side)).max(1);
+        Some((mean + 1).saturating_mul(lines?.len() as u64))
+    }
+
     fn arrays<'py, T: Number + Element>(
         &self,
         py: Python<'py>,
@@ -125,13 +138,18 @@ impl Matrix {
         across: Option<&[u32]>,
     ) -> PyResult<Bound<'py, PyTuple>> {
         // Handing work to the pool takes as long as some dozen rows, so it is done only once.
-        let arrays = read_borrowing(py, &self.monitor, || {
+        let work = || {
             let found = self.matrix.select::<T>(side, lines, across)?;
             match Python::attach(|py| write(py, found)) {
                 Ok(written) => written.map(Ok),
                 Err(of_numpy) => Ok(Err(of_numpy)),
             }
-        })??;
+        };
+        let most = FEW_ENTRIES[usize::from(pool(py)?.current_num_threads() == 1)];
+        let arrays = match self.packed_entries(side, lines).is_some_and(|count| count <= most) {
+            true => read_briefly(py, &self.monitor, work),
+            false => read_borrowing(py, &self.monitor, work),
+        }??;
         Ok(arrays.into_bound(py))
     }
 }

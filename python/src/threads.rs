@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
 use bigc::{Monitor, Phase};
@@ -90,6 +90,23 @@ pub fn read_borrowing<T: Send>(
         let result = outcome(result?)?;
         warn_of_losses(monitor, 2).map(|()| result)
     })
+}
+
+/// As [`read_borrowing`], for work that is too short to need an interruption. It stays on the calling
+/// thread if that is the first to ask: waking another takes as long as reading a hundred rows.
+pub fn read_briefly<T: Send>(
+    py: Python,
+    monitor: &Monitor,
+    work: impl FnOnce() -> bigc::Result<T> + Send,
+) -> PyResult<T> {
+    // A pool of that thread alone keeps rayon off its global one. It is never freed, so there is one.
+    static ALONE: OnceLock<Option<ThreadPool>> = OnceLock::new();
+    let alone = || ThreadPoolBuilder::new().num_threads(1).use_current_thread().build().ok();
+    if ALONE.get_or_init(alone).as_ref().and_then(ThreadPool::current_thread_index).is_none() {
+        return read_borrowing(py, monitor, work);
+    }
+    let result = outcome(py.detach(|| catch_unwind(AssertUnwindSafe(work))))?;
+    warn_of_losses(monitor, 2).map(|()| result)
 }
 
 /// Waits without the GIL, and calls `on_tick` and the handlers of signals now and then.

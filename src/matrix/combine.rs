@@ -31,18 +31,11 @@ impl Combine {
         values: &[T],
         precedence: impl Fn(usize) -> &'p Precedence,
     ) -> T {
-        // As in NumPy, what is not a number wins.
-        let extreme = |wanted: Ordering| {
-            move |best: T, other: T| match other.compare(best) {
-                Some(order) => [best, other][usize::from(order == wanted)],
-                None => best.plus(other),
-            }
-        };
         let pick = |wanted: Ordering| {
             let better = |(place, best): (usize, T), other: usize| match precedence(other)
                 .cmp(precedence(place))
             {
-                Ordering::Equal => (place, extreme(wanted)(best, values[other])),
+                Ordering::Equal => (place, extreme(wanted, best, values[other])),
                 order if order == wanted => (other, values[other]),
                 _ => (place, best),
             };
@@ -52,10 +45,18 @@ impl Combine {
         match self {
             Self::Sum => rest.fold(first, T::plus),
             Self::Mean => rest.fold(first, T::plus).over(values.len()),
-            Self::Min => rest.fold(first, extreme(Ordering::Less)),
-            Self::Max => rest.fold(first, extreme(Ordering::Greater)),
+            Self::Min => rest.fold(first, |a, b| extreme(Ordering::Less, a, b)),
+            Self::Max => rest.fold(first, |a, b| extreme(Ordering::Greater, a, b)),
             Self::First => pick(Ordering::Less),
             Self::Last => pick(Ordering::Greater),
         }
+    }
+}
+
+/// The lesser or the greater, as `wanted`. As in NumPy, what is not a number wins.
+pub fn extreme<T: Number>(wanted: Ordering, best: T, other: T) -> T {
+    match other.compare(best) {
+        Some(order) => [best, other][usize::from(order == wanted)],
+        None => best.plus(other),
     }
 }

@@ -17,6 +17,9 @@ const TASK_LINES: usize = 256;
 /// The indices and the data of a row or a column.
 pub type Line<'a, T> = (&'a [i32], &'a [T]);
 
+/// A line's number, and its entries in one piece.
+type Share<'a, T> = (u32, &'a Range<usize>, &'a Piece<T>);
+
 /// What one read gave of the result.
 #[derive(Default)]
 pub struct Piece<T> {
@@ -76,7 +79,7 @@ pub fn merge<T: Number>(pieces: &[Piece<T>], combine: Combine) -> Vec<Piece<T>> 
     let mut shares = Vec::from_iter(lines.map(|((number, own), piece)| (*number, own, piece)));
     shares.par_sort_by_key(|share| share.0);
     let lines = Vec::from_iter(shares.chunk_by(|a, b| a.0 == b.0));
-    let merge_some = |lines: &[&[(u32, &Range<usize>, &Piece<T>)]]| {
+    let merge_some = |lines: &[&[Share<T>]]| {
         let mut piece = Piece::default();
         // Each has its index, its share, and its place in that one's piece.
         let mut entries = Vec::<(i32, u32, usize)>::new();

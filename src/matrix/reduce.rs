@@ -1,8 +1,11 @@
 //! One number for each row or column, in one scan.
 
+use std::cmp::Ordering;
+
 use bigc_format::Side;
 use rayon::prelude::*;
 
+use super::combine::extreme;
 use super::pieces::Piece;
 use super::{Combine, Matrix, Number};
 use crate::scan::{RecordOrder, Task, shares};
@@ -33,23 +36,23 @@ impl Matrix {
 
     /// The least of each row (for [`Side::Left`]) or column, where an entry that is not stored is 0.
     pub fn min<T: Number>(&self, side: Side) -> Result<Vec<T>> {
-        self.extremes(side, Combine::Min)
+        self.extremes(side, Ordering::Less)
     }
 
     /// Likewise the greatest.
     pub fn max<T: Number>(&self, side: Side) -> Result<Vec<T>> {
-        self.extremes(side, Combine::Max)
+        self.extremes(side, Ordering::Greater)
     }
 
-    fn extremes<T: Number>(&self, side: Side, extreme: Combine) -> Result<Vec<T>> {
+    fn extremes<T: Number>(&self, side: Side, wanted: Ordering) -> Result<Vec<T>> {
         let join = |a: (T, u32), b: (T, u32)| match (a.1, b.1) {
             (0, _) => b,
             (_, 0) => a,
-            _ => (extreme.apply(&[a.0, b.0]), a.1 + b.1),
+            _ => (extreme(wanted, a.0, b.0), a.1 + b.1),
         };
         let length = self.dataset.vertex_count(side.other())?;
         let with_zeros = |(best, stored): (T, u32)| match length > stored.into() {
-            true => extreme.apply(&[best, T::default()]),
+            true => extreme(wanted, best, T::default()),
             false => best,
         };
         let found = self.reduce(side, (T::default(), 0), |value: T| (value, 1), join)?;
