@@ -3,7 +3,7 @@
 use bigc::{Combine, Monitor, Number, Selection, Side};
 use numpy::{
     Complex32, Complex64, Element, IntoPyArray, PyArray1, PyArray2, PyArrayDescr,
-    PyArrayDescrMethods, PyArrayMethods, PyReadonlyArray1, dtype,
+    PyArrayDescrMethods, PyArrayMethods, PyReadonlyArray1, PyUntypedArrayMethods, dtype,
 };
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
@@ -109,9 +109,11 @@ impl Matrix {
                 if let Ok(factor) = factor.cast::<PyArray2<$number>>() {
                     let (py, factor) = (factor.py(), factor.try_readonly()?);
                     let mut out = out.cast::<PyArray2<$number>>()?.try_readwrite()?;
+                    let width = factor.shape()[1] as u64;
+                    let entries = self.packed_entries(side_of(axis), None);
                     let (factor, out) = (factor.as_slice()?, out.as_slice_mut()?);
                     let multiply = || self.matrix.multiply(side_of(axis), factor, out);
-                    return read_borrowing(py, &self.monitor, multiply);
+                    return self.read(py, entries.map(|own| own.saturating_mul(width)), multiply);
                 }
             )*};
         }
@@ -122,12 +124,29 @@ impl Matrix {
 }
 
 impl Matrix {
-    /// The entries that so many `lines` have in the mean, if they are packed in a file at hand.
+    /// Runs `work`, which decodes about so many `entries` if that is known.
+    fn read<T: Send>(
+        &self,
+        py: Python,
+        entries: Option<u64>,
+        work: impl FnOnce() -> bigc::Result<T> + Send,
+    ) -> PyResult<T> {
+        let most = FEW_ENTRIES[usize::from(pool(py)?.current_num_threads() == 1)];
+        match entries.is_some_and(|count| count <= most) {
+            true => read_briefly(py, &self.monitor, work),
+            false => read_borrowing(py, &self.monitor, work),
+        }
+    }
+
+    /// About the entries to decode for some `lines` or for all, if they are packed in a file at hand.
     fn packed_entries(&self, side: Side, lines: Option<&[u32]>) -> Option<u64> {
         let file = self.source.dataset.file().filter(|_| self.source.is_local)?;
-        file.stated_degrees(side, &[]).ok()??;
-        let mean = file.edge_count() / u64::from(file.vertex_count(side)).max(1);
-        Some((mean + 1).saturating_mul(lines?.len() as u64))
+        file.stated_degrees(file.stored_side(), &[]).ok()??;
+        let (records, vertices) = (file.record_count(), u64::from(file.vertex_count(side)));
+        Some(match lines.filter(|_| side == file.stored_side()) {
+            Some(lines) => (records / vertices.max(1) + 1).saturating_mul(lines.len() as u64),
+            None => records.saturating_add(vertices),
+        })
     }
 
     fn arrays<'py, T: Number + Element>(
@@ -145,11 +164,7 @@ impl Matrix {
                 Err(of_numpy) => Ok(Err(of_numpy)),
             }
         };
-        let most = FEW_ENTRIES[usize::from(pool(py)?.current_num_threads() == 1)];
-        let arrays = match self.packed_entries(side, lines).is_some_and(|count| count <= most) {
-            true => read_briefly(py, &self.monitor, work),
-            false => read_borrowing(py, &self.monitor, work),
-        }??;
+        let arrays = self.read(py, self.packed_entries(side, lines), work)??;
         Ok(arrays.into_bound(py))
     }
 }

@@ -265,6 +265,13 @@ impl Dataset {
         self.monitor.check().and_then(|()| work()).map_err(self.shared.files.blame(index))
     }
 
+    /// Lets go of the parts that are kept open, and so of the memory that reading them has taken.
+    pub(super) fn close_parts(&self) {
+        if let Ok(mut open) = self.shared.open.try_lock() {
+            open.clear();
+        }
+    }
+
     /// A part for one use, which is not kept open.
     pub(crate) fn part_once(&self, index: usize) -> Result<Arc<Reader>> {
         let open = self.shared.open.try_lock().ok();

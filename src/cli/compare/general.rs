@@ -25,12 +25,10 @@ pub fn rows(graph: &Graph, phase: Progress) -> Result<Vec<Row>> {
         let (bytes, seconds) = timed(|| size(&text));
         rows.push(Row { method, variant, bytes: bytes?, seconds: Some(seconds), ..Row::default() });
     }
-    if cfg!(feature = "parquet") {
-        phase("parquet");
-        let (file, seconds) = timed(|| spell(graph, Format::Parquet));
-        let (bytes, seconds) = (file?.len() as u64, Some(seconds));
-        rows.push(Row { method: "parquet", variant: "sorted", bytes, seconds, ..Row::default() });
-    }
+    phase("parquet");
+    let (file, seconds) = timed(|| spell(graph, Format::Parquet));
+    let (bytes, seconds) = (file?.len() as u64, Some(seconds));
+    rows.push(Row { method: "parquet", variant: "sorted", bytes, seconds, ..Row::default() });
     Ok(rows)
 }
 

@@ -35,14 +35,9 @@ impl ExtraFlags {
     pub fn add_to(&self, mut options: ReadOptions) -> Result<ReadOptions> {
         options.keep_order = self.keep_order;
         let given = [(&self.left_table, &self.left_key), (&self.right_table, &self.right_key)];
-        #[cfg(feature = "parquet")]
         for (slot, (path, key)) in options.tables.iter_mut().zip(given) {
             let table = path.as_ref().map(crate::VertexTable::read).transpose()?;
             *slot = table.map(|table| key.iter().fold(table, crate::VertexTable::with_key));
-        }
-        #[cfg(not(feature = "parquet"))]
-        if given.iter().any(|(path, _)| path.is_some()) {
-            return Err(crate::Error::Options(crate::io::NO_PARQUET.into()));
         }
         Ok(options)
     }

@@ -10,12 +10,12 @@ use super::DatasetWriter;
 use super::annex::{check_attachments, put_table};
 use super::commit::{Change, Committed, Transaction};
 use super::parts::PartWriter;
-use super::rewrite::{ATTEMPTS, Rewritten, options_of};
+use super::rewrite::{Rewritten, options_of};
 use crate::error::{counted, excerpt};
 use crate::filter::Predicate;
 use crate::graph::input_order::InputOrder;
 use crate::graph::vertex_table::NamedTable;
-use crate::manifest::{folder_of, is_dataset};
+use crate::manifest::is_dataset;
 use crate::spill::{Budget, Footprint, GraphSize};
 use crate::{
     Compressor, Dataset, Diagnostic, Error, Filter, Graph, Manifest, OutputFile, Report, Result,
@@ -45,22 +45,20 @@ impl DatasetWriter<'_> {
     /// positions, one that is removed leaves an empty position without a name. The report says if a name
     /// is unknown, or if the old parts have to stay for a reader.
     pub fn remove(&self, removal: &Removal) -> Result<(Manifest, Report)> {
-        let mut report = Report::default();
         if self.storage.is_none() && self.folder.is_file() && !is_dataset(self.folder) {
+            let mut report = Report::default();
             return Ok((self.remove_from_file(removal, &mut report)?, report));
         }
-        let writer = Self { folder: folder_of(self.folder), ..*self };
-        for _ in 0..ATTEMPTS {
-            if let Some(committed) = writer.try_to_remove(removal, &mut report)? {
-                return Ok((self.conclude(committed, &mut report), report));
-            }
-        }
-        Err(self.conflict())
+        self.retrying(|writer, dataset, report| writer.try_to_remove(removal, dataset, report))
     }
 
     /// `None` if another writer has changed the dataset meanwhile, and may have added more to remove.
-    fn try_to_remove(&self, removal: &Removal, report: &mut Report) -> Result<Option<Committed>> {
-        let dataset = self.open()?;
+    fn try_to_remove(
+        &self,
+        removal: &Removal,
+        dataset: Dataset,
+        report: &mut Report,
+    ) -> Result<Option<Committed>> {
         let read = dataset.manifest().clone();
         let budget = self.budget(Some(&read))?;
         let transaction = self.begin(Some(Change::Replace))?;
@@ -203,9 +201,11 @@ impl<'r> Sieve<'r> {
                 }
             }
         }
+        dataset.close_parts();
         let filtered = Dataset { filter: self.filter.clone(), ..dataset.clone() };
         for index in filtered.matching_parts().into_iter().filter(|_| self.filter.is_some()) {
             is_concerned[index] = filtered.in_part(index, || filtered.count_passing(index))? > 0;
+            dataset.close_parts();
         }
         for index in dataset.manifest().parts_holding(Section::IncompleteRecords) {
             dataset.incomplete_slices(index, Some(budget), |slice| {

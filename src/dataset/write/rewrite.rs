@@ -17,7 +17,7 @@ use crate::{
 };
 
 /// So many times a write starts anew if another has replaced its parts.
-pub const ATTEMPTS: usize = 5;
+const ATTEMPTS: usize = 5;
 /// What a row of a table takes while its parts are joined.
 const TABLE_ROW_BYTES: u64 = 256;
 
@@ -161,26 +161,36 @@ impl DatasetWriter<'_> {
 
     /// The same, with a report.
     pub fn compact_with(&self) -> Result<(Manifest, Report)> {
-        // The writer may have been given the manifest's path.
-        let writer = Self { folder: folder_of(self.folder), ..*self };
-        for _ in 0..ATTEMPTS {
-            let dataset = writer.open()?;
+        self.retrying(|writer, dataset, _| {
             let old = dataset.manifest();
             let asked = self.options.named_index();
             let index = if asked == Index::Auto { old.index() } else { asked };
             let budget = writer.budget(Some(old))?;
             let transaction = writer.begin(Some(Change::Replace))?;
-            let rewritten = rewrite_all(
-                &dataset,
-                &old.stored_schema(),
-                &writer.parts(&budget, &transaction),
-                index,
-            )?;
+            let parts = writer.parts(&budget, &transaction);
+            let rewritten = rewrite_all(&dataset, &old.stored_schema(), &parts, index)?;
             drop(dataset);
-            let committed = rewritten.commit(transaction)?;
-            if committed.has_landed {
-                let mut report = Report::default();
-                return Ok((self.conclude(committed, &mut report), report));
+            Ok(Some(rewritten.commit(transaction)?).filter(|own| own.has_landed))
+        })
+    }
+
+    /// Gives `attempt` the dataset anew for as long as another writer gets in its way: it then returns
+    /// `None`, or finds that a part has gone.
+    pub(super) fn retrying(
+        &self,
+        attempt: impl Fn(&Self, Dataset, &mut Report) -> Result<Option<Committed>>,
+    ) -> Result<(Manifest, Report)> {
+        // The writer may have been given the manifest's path.
+        let writer = Self { folder: folder_of(self.folder), ..*self };
+        for _ in 0..ATTEMPTS {
+            let (dataset, mut report) = (writer.open()?, Report::default());
+            let read = dataset.manifest().clone();
+            let has_changed = || writer.open().is_ok_and(|now| *now.manifest() != read);
+            match attempt(&writer, dataset, &mut report) {
+                Ok(Some(committed)) => return Ok((self.conclude(committed, &mut report), report)),
+                Ok(None) => {}
+                Err(Error::Dataset { .. }) if has_changed() => {}
+                Err(error) => return Err(error),
             }
         }
         Err(self.conflict())
