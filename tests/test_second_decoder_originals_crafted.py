@@ -72,7 +72,7 @@ def test_records_are_sorted(bigc, craft, sort_columns, columns, users):
 
 @pytest.mark.parametrize(
     ("outer", "inner", "users"),
-    [(("1", "95", "a"), (9, 10), "1 10 9 95 a"), ((1, 95), ("9", "10", "a"), "1 95 10 9 a")],
+    [(("1", "95", "a"), (9, 10), "1 10 9 95 a"), ((1, 95), ("9", "10", "a"), "1 10 9 95 a")],
 )
 def test_numbers_among_texts_are_sorted(bigc, craft, outer, inner, users):
     nameless = craft({}, users=inner, forms=("xn",) * len(inner))

@@ -138,6 +138,7 @@ def _described_table(frame: Any, levels: Sequence[str], columns: Sequence[tuple[
         "column_names": [_plain(name) for name in frame.columns.names],
         "column_dtype": str(frame.columns.dtype),
         "levels": {label: _plain(name) for label, name in zip(levels, index.names)},
+        "attrs": _plain_attrs(frame.attrs),
         "range": [index.start, index.stop, index.step] if is_range else None,
         "freq": index.freqstr if index.dtype.kind in "mM" and hasattr(index, "freqstr") else None,
     }
@@ -187,6 +188,7 @@ def _described_frame(table: Any, description: dict[str, Any]) -> Any:
     if description["freq"] and arrays:
         with contextlib.suppress(ValueError):
             frame.index.freq = description["freq"]
+    frame.attrs = description.get("attrs", {})
     return frame
 
 
@@ -200,6 +202,14 @@ def _plain(label: Hashable) -> Any:
         return label.item()
     warnings.warn(f"the label {label!r} comes back as text", stacklevel=2)
     return str(label)
+
+
+def _plain_attrs(attrs: dict[Hashable, Any]) -> dict[Hashable, Any]:
+    with contextlib.suppress(TypeError, ValueError):
+        if json.loads(json.dumps(attrs)) == attrs:
+            return attrs
+    warnings.warn("the frame's `attrs` are not stored, since JSON cannot hold them", stacklevel=2)
+    return {}
 
 
 def _hashable(plain: Any) -> Any:

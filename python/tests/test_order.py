@@ -138,6 +138,15 @@ def test_the_order_stays_when_names_of_digits_turn_out_to_be_text():
             bigc.compact("d")
 
 
+def test_attrs_come_back_if_json_holds_them(through_file):
+    frame = pd.DataFrame({"u": [2, 1], "v": [1, 1]})
+    frame.attrs = {"source": ["a", 1]}
+    assert through_file(frame, keep_order=True).to_pandas().attrs == frame.attrs
+    frame.attrs = {"scale": np.ones(2)}
+    with pytest.warns(UserWarning, match="attrs"):
+        through_file(frame, keep_order=True)
+
+
 def test_labels_that_are_no_text(through_file):
     plain = pd.DataFrame([[3, 1, 0.5], [2, 1, 0.25]])
     nested = plain.set_axis(pd.MultiIndex.from_tuples([("a", 1), ("a", 2), ("b", 1)]), axis=1)

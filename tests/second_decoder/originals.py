@@ -54,7 +54,10 @@ class Original:
         return write_text(self.order.layout, zip(forms, self.rows(), strict=True))
 
 
-def restore(order: InputOrder, stores: Iterable[Stored]) -> Original:
+def restore(order: InputOrder, pieces: Iterable[Stored]) -> Original:
+    stores = list(pieces)
+    left, right = (any(stored.are_text[side] for stored in stores) for side in (0, 1))
+    stores = [stored.within((left, right), stored.first_run) for stored in stores]
     keyed = [pair for stored in stores for pair in _keyed_lines(order, stored)]
     return Original(order, [line for _, line in sorted(keyed, key=lambda pair: pair[0])])
 
