@@ -249,7 +249,8 @@ class Matrix:
     def _fetch(self, positions: Positions, axis: int) -> scipy.sparse.csr_array:
         """The part of the matrix at some rows and columns, which ascend across the `axis` read."""
         shape = tuple(size if own is None else len(own) for own, size in zip(positions, self.shape))
-        part = copy.copy(_blank("csc" if axis else "csr", shape))
+        sparse = require("scipy.sparse", "a sparse array")
+        part = copy.copy(_blank(sparse.csc_array if axis else sparse.csr_array, shape))
         # Booleans travel as bytes.
         dtype = np.dtype(np.uint8) if self.dtype.kind == "b" else self.dtype
         data, indices, offsets = self._native().select(
@@ -265,9 +266,9 @@ class Matrix:
 
 
 @functools.lru_cache(maxsize=16)
-def _blank(layout: str, shape: tuple[int, ...]) -> Any:
+def _blank(array_type: Any, shape: tuple[int, ...]) -> Any:
     """A sparse array to copy and fill. scipy's constructor takes as long as reading fifty rows."""
-    blank = getattr(require("scipy.sparse", "a sparse array"), f"{layout}_array")(shape)
+    blank = array_type(shape)
     blank.indptr = np.empty(0, blank.indptr.dtype)
     return blank
 
