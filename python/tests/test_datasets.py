@@ -244,7 +244,11 @@ def test_a_query_needs_only_its_part_and_a_bad_part_is_named(place, ratings):
                 read(bigc.open(place))
 
 
-def test_writers_at_once_all_land(place, ratings):
+@pytest.mark.parametrize("merge", [False, True])
+def test_writers_at_once_all_land(place, ratings, merge):
     with ThreadPoolExecutor(4) as threads:
-        list(threads.map(lambda _: bigc.append(ratings, place, index="left"), range(4)))
+        list(
+            threads.map(lambda _: bigc.append(ratings, place, index="left", merge=merge), range(4))
+        )
     assert bigc.open(place).record_count == 4 * len(ratings)
+    assert merge or len(files(place)) == 5

@@ -255,5 +255,5 @@ fn run(seed: u64) -> [u32; 2] {
 fn nothing_is_lost_brought_back_or_moved() {
     let seeds = std::env::var("BIGC_MODEL_SEEDS").map_or(9, |text| text.parse().unwrap());
     let events = Vec::from_iter((0..seeds).map(run));
-    assert!((0..2).all(|kind| events.iter().map(|own| own[kind]).sum::<u32>() > 10), "{events:?}");
+    assert!((0..2).all(|kind| events.iter().map(|own| own[kind]).sum::<u32>() > 20), "{events:?}");
 }
