@@ -14,6 +14,7 @@ from . import _pandas
 from ._anndata import LAYOUT, to_anndata
 from ._filters import Filters
 from ._handle import Handle, Source
+from ._inputs import SIDES
 from ._matrix import Combine, Matrix
 from ._names import is_many, spelled
 from ._optional import require
@@ -33,7 +34,6 @@ Names: TypeAlias = Name | Iterable[Name]
 Side: TypeAlias = Literal["left", "right"]
 Missing: TypeAlias = Literal["error", "skip"]
 Answer = TypeVar("Answer")
-SIDES = ("left", "right")
 
 
 def open(source: Source, *, storage_options: Mapping[str, Any] | None = None) -> Graph:

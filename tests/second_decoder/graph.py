@@ -151,7 +151,7 @@ def decode(data: bytes) -> Graph:
     if values and Kind.INPUT_ORDER in file.sections:
         order = _read_input_order(file, values.schema)
         own = _stored(file, left_names, right_names, values)
-        stores = [own, *(inner.within(own.are_text) for inner in _read_nameless(file, values))]
+        stores = [own, *_read_nameless(file, values)]
     left_table, right_table = (
         read_table(file.sections[kind], names) if kind in file.sections else None
         for kind, names in ((Kind.LEFT_TABLE, left_names), (Kind.RIGHT_TABLE, right_names))

@@ -19,7 +19,6 @@ LAYOUT = "anndata"
 # The key of a field's metadata with the shape of one row of `obsm` or `varm`.
 SHAPE_KEY = b"anndata.shape"
 AXES = ("obs", "var")
-SIDES = ("left", "right")
 # A matrix is compressed in pieces of about so many entries.
 PIECE_ENTRIES = 1 << 19
 

@@ -13,11 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from .._inputs import Request
+from .._inputs import SIDES, Request
 from .._optional import require
 from .._pandas import to_vertex_table
 from .blocks import DENSE, form_of, major_axis, read_blocks
-from .elements import AXES, LAYOUT, SHAPE_KEY, SIDES, packed
+from .elements import AXES, LAYOUT, SHAPE_KEY, packed
 
 MAPPINGS = ("obsm", "varm", "obsp", "varp", "layers", "uns")
 

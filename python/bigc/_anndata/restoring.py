@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._inputs import SIDES
 from .._matrix import Matrix
 from .._optional import require
 from .._pandas import from_table
 from .blocks import in_form
-from .elements import AXES, LAYOUT, SHAPE_KEY, SIDES, loaded
+from .elements import AXES, LAYOUT, SHAPE_KEY, loaded
 
 if TYPE_CHECKING:
     from .._graph import Graph
