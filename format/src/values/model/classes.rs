@@ -31,7 +31,7 @@ impl Classes {
     pub(super) fn put(&self, out: &mut Vec<u8>) {
         out.push(self.count);
         let blocks: Vec<&[u8]> = self.of_group.chunks(BLOCK_GROUPS).collect();
-        put_stream(out, &[self.count.into()], blocks.len(), |block, tokens| {
+        put_stream(out, &[self.count.into()], blocks.len(), &|block, tokens| {
             let previous = std::iter::once(&0).chain(blocks[block]);
             let token =
                 |(&class, &previous): (&u8, &u8)| Token::new(0, previous.into(), class.into());
@@ -56,7 +56,7 @@ impl StoredClasses {
         let count = fields.byte()?;
         ensure((1..=MOST_CLASSES).contains(&count), "a column has too many classes")?;
         let stream = Stream::open(fields, &[count.into()], groups.div_ceil(BLOCK_GROUPS) as u64)?;
-        // ValueBlocks without bits are all alike. They have no index either, so an array for all of them
+        // Blocks without bits are all alike. They have no index either, so an array for all of them
         // would let a few bytes claim memory for every vertex, in each of thousands of columns.
         let (slots, mask) = match stream.has_bits() {
             true => (groups, usize::MAX),

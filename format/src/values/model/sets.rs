@@ -59,7 +59,7 @@ impl Sets {
     }
 
     pub(super) fn put(&self, out: &mut Vec<u8>) {
-        put_stream(out, &CONTEXTS, self.blocks(), |block, tokens| self.tokens(block, tokens));
+        put_stream(out, &CONTEXTS, self.blocks(), &|block, tokens| self.tokens(block, tokens));
     }
 
     fn blocks(&self) -> usize {

@@ -68,7 +68,7 @@ impl ColumnModel {
             &mut out,
             &self.contexts(self.class_contexts()),
             bounds.len() - 1,
-            |block, tokens| self.tokens(record_rows, codes, &rows(block), tokens),
+            &|block, tokens| self.tokens(record_rows, codes, &rows(block), tokens),
         );
         out
     }

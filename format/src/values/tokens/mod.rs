@@ -46,7 +46,7 @@ mod tests {
 
     fn stored(blocks: &[Vec<Token>]) -> Container {
         let mut section = Vec::new();
-        put_stream(&mut section, &[3, 1], blocks.len(), |block, out| out.extend(&blocks[block]));
+        put_stream(&mut section, &[3, 1], blocks.len(), &|block, out| out.extend(&blocks[block]));
         Container::holding(section)
     }
 

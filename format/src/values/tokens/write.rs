@@ -17,21 +17,18 @@ use crate::sequence::{Access, put_sequence};
 /// Smaller tables decode more quickly, so they may cost this factor more.
 const SMALLER_TABLES_FACTOR: f64 = 1.003;
 
-/// Appends the stream of `blocks` blocks, whose models have these numbers of `contexts`. `walk`
-/// appends a block's tokens.
-pub fn put_stream(
-    out: &mut Vec<u8>,
-    contexts: &[usize],
-    blocks: usize,
-    walk: impl Fn(usize, &mut Vec<Token>) + Sync,
-) {
-    let binnings = binnings(&sample(blocks, &walk), contexts.len());
+/// Appends the tokens of a block. One dynamic call a block saves compiling the writer several times.
+type Walk<'a> = &'a (dyn Fn(usize, &mut Vec<Token>) + Sync);
+
+/// Appends the stream of `blocks` blocks, whose models have these numbers of `contexts`.
+pub fn put_stream(out: &mut Vec<u8>, contexts: &[usize], blocks: usize, walk: Walk) {
+    let binnings = binnings(&sample(blocks, walk), contexts.len());
     let share = blocks.div_ceil(2 * rayon::current_num_threads()).max(1);
     let shares: Vec<Range<usize>> =
         (0..blocks.max(1)).step_by(share).map(|start| start..blocks.min(start + share)).collect();
     let tally = |share: &Range<usize>| {
         let mut tallies = empty_tallies(contexts, &binnings);
-        for_each_block(share, &walk, |tokens| add_tokens(&mut tallies, &binnings, tokens));
+        for_each_block(share, walk, |tokens| add_tokens(&mut tallies, &binnings, tokens));
         tallies
     };
     let merge = |mut ours: Vec<Tally>, theirs: Vec<Tally>| {
@@ -46,7 +43,7 @@ pub fn put_stream(
     let coders: Vec<Coder> = drafts.into_iter().map(|draft| draft.put(log, out)).collect();
     let write = |share: &Range<usize>| {
         let (mut bits, mut ends, mut pieces) = (BitWriter::default(), Vec::new(), Vec::new());
-        for_each_block(share, &walk, |tokens| {
+        for_each_block(share, walk, |tokens| {
             write_block(tokens, &coders, log, &mut pieces, &mut bits);
             ends.push(bits.position());
         });
@@ -56,7 +53,7 @@ pub fn put_stream(
 }
 
 /// The tokens of blocks from all over the stream, until there are enough for any model.
-fn sample(blocks: usize, walk: impl Fn(usize, &mut Vec<Token>)) -> Vec<Token> {
+fn sample(blocks: usize, walk: Walk) -> Vec<Token> {
     let (mut tokens, width) = (Vec::new(), bit_length(blocks as u64));
     let scattered = (0..1u64 << width).map(|k| k.reverse_bits().unbounded_shr(64 - width) as usize);
     for (block, taken) in scattered.filter(|&block| block < blocks).zip(1..) {
@@ -68,11 +65,7 @@ fn sample(blocks: usize, walk: impl Fn(usize, &mut Vec<Token>)) -> Vec<Token> {
     tokens
 }
 
-fn for_each_block(
-    blocks: &Range<usize>,
-    walk: impl Fn(usize, &mut Vec<Token>),
-    mut visit: impl FnMut(&[Token]),
-) {
+fn for_each_block(blocks: &Range<usize>, walk: Walk, mut visit: impl FnMut(&[Token])) {
     let mut tokens = Vec::new();
     for block in blocks.clone() {
         tokens.clear();
