@@ -20,7 +20,6 @@ mod layout;
 mod lazy;
 #[allow(missing_docs, reason = "public through `raw` alone")]
 mod lists;
-#[allow(missing_docs, reason = "public through `raw` alone")]
 mod manifest;
 mod model;
 #[allow(missing_docs, reason = "public through `raw` alone")]
@@ -59,11 +58,12 @@ pub mod raw {
     pub use crate::bits::{BitReader, BitWriter};
     pub use crate::codecs::{entropy, mixing, zeta};
     pub use crate::codes::Code;
-    pub use crate::container::{Section, checksums_place, take_varint, with_sections};
+    pub use crate::container::{
+        Fields, Section, checksums_place, put_blob, put_varint, take_varint, with_sections,
+    };
     pub use crate::entries::{Blocks, Difference, EncodedRows, Forest, MOST_DEPTH, NO_PARENT};
     pub use crate::lists::{Lists, inverse, running_totals};
-    pub use crate::manifest::{Fields, manifest_file, put_blob, put_field, put_varint};
-    pub use crate::manifest::{read_field, read_manifest};
+    pub use crate::manifest::{manifest_file, read_manifest};
     pub use crate::names::{NameTable, TextNames};
     pub use crate::order::{ClassOrder, by_digits};
     pub use crate::packed::{
@@ -76,8 +76,8 @@ pub mod raw {
     };
     pub use crate::values::writing as values;
     pub use crate::values::{
-        Cell, Dictionary, Exception, Exponent, Float, HIDDEN_TYPES, MOST_DIGITS, Notation,
-        key_range,
+        Cell, Dictionary, Exception, Float, HIDDEN_TYPES, MOST_DIGITS, Notation, key_range,
+        put_field, read_field,
     };
     pub use crate::writer::{Contents, Layout, StoredRecords, StoredSide, StoredTable};
 }

@@ -145,7 +145,7 @@ impl Lists {
 }
 
 /// Sorts one row. Long ones take a radix sort, which is several times quicker on them.
-pub fn sort_columns(row: &mut [u32]) {
+fn sort_columns(row: &mut [u32]) {
     if row.len() < 256 { row.sort_unstable() } else { radsort::sort(row) }
 }
 

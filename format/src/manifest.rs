@@ -1,9 +1,7 @@
 //! The container of a dataset's manifest. The `bigc` crate knows its fields.
 
-use crate::container::{Container, Counts, Section, write_container};
-pub use crate::container::{Fields, put_blob, put_varint};
+use crate::container::{Container, Counts, Fields, Section, write_container};
 use crate::error::ensure;
-pub use crate::values::{put_field, read_field};
 use crate::{Error, Result};
 
 /// `optional` are its sections besides its own.
@@ -23,9 +21,4 @@ pub fn read_manifest<T, const N: usize>(
     let mut fields = file.fields(Section::Manifest).ok_or(Error::Damaged("it is no manifest"))?;
     let manifest = read(&mut fields, optional.map(|section| file.fields(section)))?;
     ensure(fields.rest().is_empty(), "bytes follow its last part").map(|()| manifest)
-}
-
-/// For a file that should hold a graph.
-pub fn refuse(file: &Container) -> Result<()> {
-    file.place(Section::Manifest).map_or(Ok(()), |_| Err(Error::Manifest))
 }

@@ -35,7 +35,7 @@ impl Reader {
     /// The whole graph, as the lists of `side`.
     #[doc(hidden)]
     pub fn lists(&self, side: Side) -> Result<Lists> {
-        let store = self.store(side).unwrap_or(&self.stores[0]);
+        let store = self.store_for(side);
         let [row_order, column_order] = store.whole_orders(self.file.body())?;
         let needs_sorting = column_order.is_some();
         let pieces = self.scan(store, |batch| {

@@ -177,13 +177,9 @@ impl Reader {
         let in_stores = |part: usize| {
             self.stores.iter().map(|store| row_bits(&store.rows)[part]).fold(0, u64::saturating_add)
         };
-        let in_sections = |section: fn(Side) -> Section| -> u64 {
-            Side::BOTH
-                .into_iter()
-                .filter_map(|side| self.file.place(section(side)))
-                .map(|place| place.len() as u64 * 8)
-                .sum()
-        };
+        let of = |section| self.file.place(section).map_or(0, |place| 8 * place.len() as u64);
+        let in_sections =
+            |section: fn(Side) -> Section| of(section(Side::Left)) + of(section(Side::Right));
         let coded =
             ["degrees", "references", "copies", "gaps", "tables", "index"].into_iter().enumerate();
         let mut bits: Vec<_> = coded.map(|(part, name)| (name, in_stores(part))).collect();
@@ -194,7 +190,7 @@ impl Reader {
             ("orders", orders.into_iter().map(in_sections).sum()),
             ("names", in_sections(Section::Names)),
         ]);
-        if let Some(schema) = self.file.place(Section::Schema) {
+        if self.catalog.is_some() {
             let repeats_bytes = |values: &SideValues| match values {
                 SideValues::Coded(values) => values.repeats_bytes() as u64,
                 SideValues::Packed(values) => values.repeats_bytes() as u64,
@@ -203,10 +199,9 @@ impl Reader {
             let all = in_sections(Section::Values)
                 + in_sections(Section::PackedValues)
                 + in_sections(Section::RecordRuns)
-                + 8 * schema.len() as u64;
+                + of(Section::Schema);
             bits.extend([("repeats", repeats), ("values", all - repeats - hidden)]);
         }
-        let of = |section| self.file.place(section).map_or(0, |place| 8 * place.len() as u64);
         let extras = [
             ("input order", hidden + of(Section::InputOrder) + of(Section::IncompleteRecords)),
             ("vertex tables", in_sections(Section::VertexTable)),

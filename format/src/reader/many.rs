@@ -127,7 +127,7 @@ impl Reader {
         mut keep: impl FnMut(usize, &[u32]),
     ) -> Result<()> {
         vertices.iter().try_for_each(|&vertex| self.check_vertex(side, vertex))?;
-        let (store, body) = (self.store(side).unwrap_or(&self.stores[0]), self.file.body());
+        let (store, body) = (self.store_for(side), self.file.body());
         let Search { asked, rows, list, gather, query, sorter } = search;
         if let Some(packed) = store.rows.packed(body).filter(|_| store.side != side) {
             let (mut found, places) = store.read_columns(packed, vertices)?;
@@ -142,7 +142,7 @@ impl Reader {
             return Ok(());
         }
         if store.side != side || store.rows.prefers_scan(vertices.len()) {
-            return self.scan_for_lists(store, side, vertices, keep);
+            return self.scan_for_lists(store, side, vertices, &mut keep);
         }
         let Some(coded) = store.coded() else {
             return vertices.iter().enumerate().try_for_each(|(question, &vertex)| {
@@ -168,7 +168,7 @@ impl Reader {
         store: &Store,
         side: Side,
         vertices: &[u32],
-        mut keep: impl FnMut(usize, &[u32]),
+        keep: &mut dyn FnMut(usize, &[u32]),
     ) -> Result<()> {
         let mut is_asked = vec![false; self.vertex_count(side) as usize];
         vertices.iter().for_each(|&vertex| is_asked[vertex as usize] = true);

@@ -102,7 +102,9 @@ impl Reader {
     }
 
     fn new(file: Container) -> Result<Self> {
-        crate::manifest::refuse(&file)?;
+        if file.place(Section::Manifest).is_some() {
+            return Err(Error::Manifest);
+        }
         let names =
             |side| Names::open(file.fields(Section::Names(side)), file.counts.vertices[side]);
         let names = [names(Side::Left)?, names(Side::Right)?];
@@ -178,6 +180,11 @@ impl Reader {
 
     fn store(&self, side: Side) -> Option<&Store> {
         self.stores.iter().find(|store| store.side == side)
+    }
+
+    /// The store that answers a question about `side`: its own, or else the other side's.
+    fn store_for(&self, side: Side) -> &Store {
+        self.store(side).unwrap_or(&self.stores[0])
     }
 
     /// The values of `side`, unless they are packed.

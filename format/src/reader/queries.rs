@@ -100,7 +100,7 @@ impl Reader {
         if let Some(stated) = self.all_stated_degrees(side)? {
             return Ok(stated);
         }
-        let store = self.store(side).unwrap_or(&self.stores[0]);
+        let store = self.store_for(side);
         let degrees = Mutex::new(vec![0; self.vertex_count(side) as usize]);
         self.scan(store, |batch| {
             let mut degrees = degrees.lock().unwrap_or_else(PoisonError::into_inner);

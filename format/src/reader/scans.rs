@@ -111,10 +111,8 @@ impl Reader {
     ) -> Result<Vec<T>> {
         let body = self.file.body();
         store.whole_orders(body)?;
-        let (spans, threads) = (
-            store.rows.decoded_spans(body, rayon::current_num_threads())?,
-            rayon::current_num_threads(),
-        );
+        let threads = rayon::current_num_threads();
+        let spans = store.rows.decoded_spans(body, threads)?;
         // Long tasks reuse a batch's memory.
         let least = spans.len() / (4 * threads);
         let read =

@@ -1,7 +1,7 @@
 //! A rows section: one side's lists in blocks, with the index that finds a row's block.
 //!
-//! A *block* is the least that is read for a query. A *batch* is the consecutive blocks that one thread
-//! writes. A scan reads several as one.
+//! A *block* is the least that is read for a query. A *batch* is the consecutive blocks that one
+//! thread writes. A scan reads several as one.
 
 mod all;
 mod batch;

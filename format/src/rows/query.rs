@@ -18,7 +18,7 @@ pub struct Query {
     entries: Entries,
     /// The entries of the row and of its ancestors.
     chain: Vec<usize>,
-    pub packed: Option<Box<PackedLists>>,
+    pub(super) packed: Option<Box<PackedLists>>,
 }
 
 impl Rows {

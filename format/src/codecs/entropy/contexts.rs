@@ -209,7 +209,7 @@ impl ListContexts<'_> {
     }
 
     #[inline(always)]
-    pub fn zone_part(self, position: u32) -> usize {
+    fn zone_part(self, position: u32) -> usize {
         self.zone_parts[cell(position)].into()
     }
 }

@@ -10,7 +10,6 @@ use super::lockstep::LaneTables;
 use super::zones::Zones;
 use crate::Result;
 use crate::container::Fields;
-use crate::error::ensure;
 use crate::model::{HuffmanModel, ModelDecoder};
 
 pub struct EntropyDecoder {
@@ -29,14 +28,13 @@ pub struct EntropyDecoder {
 
 impl EntropyDecoder {
     pub fn open(fields: &mut Fields) -> Result<Self> {
-        let anchoring = fields.byte()?;
-        ensure(anchoring <= 1, "a flag is neither 0 nor 1")?;
+        let is_anchored = fields.flag()?;
         let contexts = Contexts::new(Zones::read(fields)?);
         let heads = ModelDecoder::new(&HEAD, HuffmanModel::from_bytes(&HEAD, fields.blob()?)?);
         let body = ModelDecoder::new(&BODY, HuffmanModel::from_bytes(&BODY, fields.blob()?)?);
         Ok(Self {
             level: crate::simd::level(),
-            is_anchored: anchoring == 1,
+            is_anchored,
             ignores_history: history_groups()
                 .all(|group| body.map()[group].array_windows().all(|[a, b]| a == b)),
             gaps: GapTables::new(&contexts, &body),

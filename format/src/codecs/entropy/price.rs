@@ -41,7 +41,11 @@ impl Counts {
 
     /// The head and body models. Few tokens may not pay for many codes, so two numbers are tried.
     pub fn fit(&self, most_codes: usize) -> (HuffmanModel, HuffmanModel) {
-        let limits = [1, 3].map(|times| (times * self.usual_codes()).clamp(1, most_codes));
+        self.fit_within([1, 3].map(|times| (times * self.usual_codes()).clamp(1, most_codes)))
+    }
+
+    /// Each model under the better of two `limits` on its codes. The heads get half as many.
+    fn fit_within(&self, limits: [usize; 2]) -> (HuffmanModel, HuffmanModel) {
         (
             HuffmanModel::fit_smaller(&HEAD, &self.heads, limits.map(|codes| codes.div_ceil(2))),
             HuffmanModel::fit_smaller(&BODY, &self.body, limits),
@@ -84,8 +88,7 @@ impl Statistics {
 
     pub fn prices(&self) -> Prices {
         let codes = self.counts.usual_codes().clamp(1, PRICING_CODES);
-        let heads = HuffmanModel::fit(&HEAD, &self.counts.heads, codes.div_ceil(2));
-        let body = HuffmanModel::fit(&BODY, &self.counts.body, codes);
+        let (heads, body) = self.counts.fit_within([codes; 2]);
         let (heads, body) = (ModelEncoder::new(&HEAD, &heads), ModelEncoder::new(&BODY, &body));
         Prices { contexts: self.contexts.clone(), heads, body }
     }

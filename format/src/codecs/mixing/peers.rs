@@ -1,6 +1,6 @@
 //! Earlier rows that resemble the row being coded, each with its next column.
 //!
-//! BitEncoder and decoder find them alike, so they cost no bits: whenever a column is coded, the
+//! Encoder and decoder find them alike, so they cost no bits: whenever a column is coded, the
 //! latest rows that had it become candidates. A peer's weight rises when it had the column too,
 //! and falls with each column of its own that the row passes over.
 

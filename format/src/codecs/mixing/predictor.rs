@@ -10,7 +10,7 @@ use super::logistic::probability;
 use crate::arithmetic::BitCoder;
 
 /// The biases in each of the eight tables.
-pub const SLOTS: usize = 1 << 14;
+const SLOTS: usize = 1 << 14;
 const WEIGHT_SETS: usize = 256;
 
 /// A bias has its logit times 64 in its top 20 bits. The low 12 grow with its errors, and slow its

@@ -119,7 +119,7 @@ impl<'r> Records<'r> {
     /// Reads a row for each of `vertices`, in their order, for at most one scan of the file.
     pub fn read_many(&mut self, side: Side, vertices: &[u32]) -> Result<()> {
         let reader = self.reader;
-        let store = reader.store(side).unwrap_or(&reader.stores[0]);
+        let store = reader.store_for(side);
         // Packed rows overwrite the records, and all others are appended.
         if store.coded().is_some() || store.side != side {
             self.found.clear();
@@ -138,7 +138,7 @@ impl<'r> Records<'r> {
 
     /// The number of batches that [`Self::read_batch`] cuts the file into.
     pub fn batch_count(&self) -> usize {
-        self.reader.stores[0].rows.batch_count()
+        self.reader.batch_count()
     }
 
     /// Reads some rows of [`Reader::stored_side`], in stored order, which need not ascend. The

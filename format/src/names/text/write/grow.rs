@@ -32,10 +32,10 @@ pub fn grow(sample: &mut Sample, room: usize) -> (Trees, usize) {
         grower.trees.roots[role] = grower.leaf(TreePlace::Root(role), 0, examples, role);
     }
     let (mut leaves, mut room) = (ROLES, room);
-    while let Some((_, bud)) = grower.rewards.pop() {
-        let bud = grower.buds[bud].take().expect("each bud has one reward");
-        if let Some(left) = room.checked_sub(bud.split.added_items) {
-            (leaves, room) = (grower.fork(bud, leaves), left);
+    while let Some((_, index)) = grower.rewards.pop() {
+        let candidate = grower.candidates[index].take().expect("each candidate has one reward");
+        if let Some(left) = room.checked_sub(candidate.split.added_items) {
+            (leaves, room) = (grower.fork(candidate, leaves), left);
         }
     }
     (grower.trees, leaves)
@@ -45,8 +45,8 @@ pub fn grow(sample: &mut Sample, room: usize) -> (Trees, usize) {
 struct Grower<'a> {
     trees: Trees,
     splitter: Splitter,
-    buds: Vec<Option<ForkCandidate<'a>>>,
-    /// The bits that a fork saves for each item that it adds, and the index of its bud.
+    candidates: Vec<Option<ForkCandidate<'a>>>,
+    /// The bits that a fork saves for each item that it adds, and the index of its candidate.
     rewards: BinaryHeap<(u32, usize)>,
 }
 
@@ -62,28 +62,28 @@ impl<'a> Grower<'a> {
             && let Some(split) = self.splitter.best(examples)
         {
             let reward = 16.0 * split.saved_bits / split.added_items as f32;
-            self.rewards.push((reward as u32, self.buds.len()));
-            self.buds.push(Some(ForkCandidate { leaf, place, depth, examples, split }));
+            self.rewards.push((reward as u32, self.candidates.len()));
+            self.candidates.push(Some(ForkCandidate { leaf, place, depth, examples, split }));
         }
         Node::leaf(leaf)
     }
 
-    /// The child for all other values takes over the bud's label. Returns the new number of leaves.
-    fn fork(&mut self, bud: ForkCandidate<'a>, mut leaves: usize) -> usize {
+    /// The child for all other values takes over the leaf's label. Returns the new number of leaves.
+    fn fork(&mut self, candidate: ForkCandidate<'a>, mut leaves: usize) -> usize {
         let ForkCandidate {
             leaf,
             place,
             depth,
             examples,
             split: Split { fact, has_own_child, .. },
-        } = bud;
+        } = candidate;
         let fork = self.trees.forks.len();
         let siblings = match place {
             TreePlace::Root(role) => &mut self.trees.roots[role..=role],
             TreePlace::Child { fork } => &mut self.trees.forks[fork][..],
         };
-        let is_bud = |node: &&mut Node| **node == Node::leaf(leaf);
-        siblings.iter_mut().filter(is_bud).for_each(|node| *node = Node::fork(fork, fact));
+        let is_candidate = |node: &&mut Node| **node == Node::leaf(leaf);
+        siblings.iter_mut().filter(is_candidate).for_each(|node| *node = Node::fork(fork, fact));
 
         let value = |example: &Example| usize::from(example.context.fact(fact));
         radsort::sort_by_key(examples, |example| example.context.fact(fact));
