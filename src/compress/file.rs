@@ -8,7 +8,7 @@ use bigc_format::raw::{Contents, Section, StoredSide, StoredTable, with_sections
 use super::codec::{Placement, WrittenSide, passes, row_codec};
 use super::control::Control;
 use super::digits::Ranked;
-use super::packed::packed_file;
+use super::packed::{least_packed_bytes, packed_file};
 use super::plan::{Effort, Job, Plan, best_side, maps_by_side, plans};
 use super::runs::{is_mostly_empty, is_mostly_shifts};
 use super::values::ValueWriter;
@@ -43,17 +43,21 @@ fn smallest(graph: &Graph, options: &Options, control: Control) -> Result<File> 
     if !options.is_packed() {
         return coded_file(graph, options, control);
     }
-    let packed = packed_file(graph, options, control)?;
     let may_keep_runs =
         !options.is_striped() && matches!(options.order, Order::Auto | Order::Input);
     let lacks_edges = |side| is_mostly_empty(graph.vertex_count(side), graph.lists.edges());
     // A grid has shifts on either side, so the one that is at hand tells.
     if !may_keep_runs || !Side::BOTH.into_iter().any(lacks_edges) && !is_mostly_shifts(&graph.lists)
     {
-        return Ok(packed);
+        return packed_file(graph, options, control);
     }
     let coded = coded_file(graph, options, control)?;
-    Ok(if LEAST_RUN_GAIN * coded.0.len() <= packed.0.len() { coded } else { packed })
+    let is_beaten = |packed_bytes: usize| LEAST_RUN_GAIN * coded.0.len() <= packed_bytes;
+    if options.candidate_sides().iter().all(|&side| is_beaten(least_packed_bytes(graph, side))) {
+        return Ok(coded);
+    }
+    let packed = packed_file(graph, options, control)?;
+    Ok(if is_beaten(packed.0.len()) { coded } else { packed })
 }
 
 fn coded_file(graph: &Graph, options: &Options, control: Control) -> Result<File> {

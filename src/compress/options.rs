@@ -144,11 +144,11 @@ pub struct Techniques {
     pub similarity: Similarity,
     /// How many times Dual bisects the columns, each time from the order before. SimRef runs once.
     pub dual_rounds: u32,
-    /// Where parents are looked for; `None` leaves it to the codec.
+    /// Where parents are looked for; `None` leaves it to the level and the codec.
     pub references: Option<References>,
     /// Whether rows may be laid out along the reference trees.
     pub tree_layout: bool,
-    /// The longest chain of references; `None` leaves it to the codec.
+    /// The longest chain of references; `None` is 6, or 1 with [`Tune::Queries`].
     pub max_depth: Option<u8>,
     /// One code for every stream of the zeta codec, instead of the best for each.
     pub code: Option<bigc_format::raw::Code>,

@@ -142,19 +142,12 @@ fn edges_of(
         }
         offsets.push(neighbors.len());
     }
-    let Some((schema, mut columns)) = values else { return (offsets, neighbors, None) };
+    let Some((schema, columns)) = values else { return (offsets, neighbors, None) };
     let starts = Some(starts).filter(|_| neighbors.len() < records.len());
-    if let Some(starts) = &starts {
-        // A file has the records of a pair in whatever order codes best.
-        let mut order = Vec::from_iter(0..records.len() as u32);
-        let cells = |record: u32| columns.iter().map(move |column| column.cells[record as usize]);
-        for &[start, end] in starts.array_windows() {
-            order[start as usize..end as usize].sort_unstable_by(|&a, &b| cells(a).cmp(cells(b)));
-        }
-        columns = columns.iter().map(|column| column.rearranged(&order)).collect();
-    }
-    let table =
+    let mut table =
         ValueTable { starts, ..ValueTable::new(schema.ends.clone(), schema.is_named, columns) };
+    // A file has the records of a pair in whatever order codes best.
+    table.sort_repeats(0);
     (offsets, neighbors, Some(table))
 }
 

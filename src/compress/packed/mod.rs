@@ -15,6 +15,7 @@ use super::file::{File, assemble};
 use super::order::{Bisection, Permutations, Thoroughness, bisect, degree_classes, paper_order};
 use super::plan::{ascending_runs, maps_by_side, order_section};
 use super::reference::Groups;
+use super::values::stored_table;
 use crate::graph::values::{edges_when_rearranged, edges_when_transposed};
 use crate::{Graph, Index, Level, Options, Order, Phase, Result, Side};
 
@@ -62,9 +63,19 @@ pub fn packed_file(graph: &Graph, options: &Options, control: Control) -> Result
         stores.push((stored, note));
         records.extend(values);
     }
-    let table = values.map(|values| values.table(graph, records));
+    let table = values.zip(graph.table.as_ref()).map(|(values, table)| {
+        stored_table(table, graph.record_count(), &values.numberings, records)
+    });
     control.start(Phase::WritingNames)?;
     Ok((assemble(graph, options, maps.as_ref(), [None, None], stores, table), maps))
+}
+
+/// A lower bound on the packed lists of `side`, without stripes. For every chunk of 128 rows, their
+/// index counts the empty rows before it, in as many bits as the number of all empty rows has.
+pub fn least_packed_bytes(graph: &Graph, side: Side) -> usize {
+    let rows = graph.vertex_count(side) as usize;
+    let empty = rows.saturating_sub(graph.lists.edges());
+    rows / 128 * (usize::BITS - empty.leading_zeros()) as usize / 8
 }
 
 struct SideWriter<'a> {
@@ -153,4 +164,18 @@ impl SideWriter<'_> {
 fn stripe_count(lists: &Lists) -> usize {
     let mean_degree = lists.edges() / (lists.rows() as usize).max(1);
     (mean_degree / EDGES_A_STRIPE).clamp(STRIPES.0, STRIPES.1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_lists_of_a_mostly_empty_side_take_no_less_than_their_bound() {
+        for indices in [&[][..], &[0], &[5, 299_999]] {
+            let graph = Graph::from_csr(300_000, &[0, indices.len()], indices).unwrap();
+            let bytes = packed_section(&graph.lists.transposed()).len();
+            assert!((5_000..=bytes).contains(&least_packed_bytes(&graph, Side::Right)), "{bytes}");
+        }
+    }
 }

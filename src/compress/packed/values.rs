@@ -3,8 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use bigc_format::raw::values::schema_section;
-use bigc_format::raw::{Lists, PackedColumn, StoredRecords, StoredTable, packed_values_section};
+use bigc_format::raw::{Lists, PackedColumn, packed_values_section};
 use rayon::prelude::*;
 
 use crate::Graph;
@@ -12,7 +11,7 @@ use crate::compress::values::Numbering;
 use crate::graph::values::ValueTable;
 
 pub struct PackedValueWriter {
-    numberings: Vec<Numbering>,
+    pub numberings: Vec<Numbering>,
 }
 
 impl PackedValueWriter {
@@ -71,15 +70,5 @@ impl PackedValueWriter {
         });
         let ends = [(lists.rows(), &*ends[0]), (lists.columns(), &*ends[1])];
         packed_values_section(repeats.as_deref(), ends, &columns.collect::<Vec<_>>())
-    }
-
-    /// The schema of `graph`, with the `values` of its stored sides.
-    pub fn table(&self, graph: &Graph, values: Vec<StoredRecords>) -> StoredTable {
-        let codebooks: Vec<Vec<u8>> =
-            self.numberings.par_iter().map(|numbering| numbering.book.to_bytes()).collect();
-        let schema = graph.table.as_ref().expect("it has values").schema();
-        let records = graph.record_count();
-        let schema = schema_section(&schema, records, &codebooks);
-        StoredTable { records, columns: codebooks.len(), schema, values }
     }
 }

@@ -11,8 +11,6 @@ mod sets;
 mod stored_order;
 mod symbols;
 
-use std::cmp::Reverse;
-
 use bigc_format::raw::values::{decoding_order, schema_section, values_section};
 use bigc_format::raw::{Repeated, StoredRecords, StoredTable, runs_section};
 use rayon::prelude::*;
@@ -30,6 +28,19 @@ use crate::{Graph, Level, Result, Side};
 /// About what a block costs each column: its place in the index, and a state to start from.
 const BLOCK_BITS: f64 = 18.0;
 
+/// The schema of `table` with its codebooks, and the `values` of the stored sides.
+pub fn stored_table(
+    table: &ValueTable,
+    records: u64,
+    numberings: &[Numbering],
+    values: Vec<StoredRecords>,
+) -> StoredTable {
+    let codebooks: Vec<Vec<u8>> =
+        numberings.par_iter().map(|numbering| numbering.book.to_bytes()).collect();
+    let schema = schema_section(&table.schema(), records, &codebooks);
+    StoredTable { records, columns: codebooks.len(), schema, values }
+}
+
 /// The values of one graph on their way into a file.
 pub struct ValueWriter<'a> {
     table: &'a ValueTable,
@@ -46,11 +57,7 @@ impl<'a> ValueWriter<'a> {
     pub fn new(table: &'a ValueTable, level: Level, stop: Stop<'a>) -> Self {
         let numberings: Vec<Numbering> = table.columns.par_iter().map(Numbering::new).collect();
         // Sorting a pair's records saves most in the column that tells them apart best.
-        let variety = |&column: &usize| (table.columns[column].dictionary.count(), Reverse(column));
-        let leader = (0..table.shown_count())
-            .max_by_key(variety)
-            .filter(|_| table.starts.is_some())
-            .unwrap_or(0);
+        let leader = if table.starts.is_some() { table.most_varied_column() } else { 0 };
         Self { table, numberings, leader, level, stop, shortlists: [None, None] }
     }
 
@@ -107,11 +114,7 @@ impl<'a> ValueWriter<'a> {
             ))
         };
         let values = placements.iter().map(section).collect::<Result<_>>()?;
-        let codebooks: Vec<Vec<u8>> =
-            self.numberings.par_iter().map(|numbering| numbering.book.to_bytes()).collect();
-        let records = graph.record_count();
-        let schema = schema_section(&self.table.schema(), records, &codebooks);
-        Ok(StoredTable { records, columns: codebooks.len(), schema, values })
+        Ok(stored_table(self.table, graph.record_count(), &self.numberings, values))
     }
 
     fn section(&self, stored: &StoredOrder, shortlists: Option<&[Shortlist]>) -> Result<Vec<u8>> {

@@ -9,6 +9,7 @@ mod concatenate;
 mod fields;
 mod infer;
 
+use std::cmp::Reverse;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -56,6 +57,12 @@ impl ValueTable {
         self.columns.len() - if self.order.is_some() { HIDDEN } else { 0 }
     }
 
+    /// The first of the shown columns that have the most distinct values, or 0 if there are none.
+    pub fn most_varied_column(&self) -> usize {
+        let variety = |&column: &usize| (self.columns[column].dictionary.count(), Reverse(column));
+        (0..self.shown_count()).max_by_key(variety).unwrap_or(0)
+    }
+
     /// With the hidden columns.
     pub fn schema(&self) -> Schema {
         let values = self.columns.iter().map(|column| column.field.clone()).collect();
@@ -71,6 +78,20 @@ impl ValueTable {
             Some(starts) => starts[edges.start] as usize..starts[edges.end] as usize,
             None => edges,
         }
+    }
+
+    /// Sorts the records of each edge by the column `first`, and then by all in turn.
+    pub fn sort_repeats(&mut self, first: usize) {
+        let Some((starts, first)) = self.starts.as_ref().zip(self.columns.get(first)) else {
+            return;
+        };
+        let columns = || std::iter::once(first).chain(&self.columns);
+        let cells = |record: u32| columns().map(move |column| column.cells[record as usize]);
+        let mut order = Vec::from_iter(0..first.cells.len() as u32);
+        for &[start, end] in starts.array_windows() {
+            order[start as usize..end as usize].sort_unstable_by(|&a, &b| cells(a).cmp(cells(b)));
+        }
+        self.columns = self.columns.iter().map(|column| column.rearranged(&order)).collect();
     }
 
     /// The table whose edge `k` is this one's edge `edges[k]`.
