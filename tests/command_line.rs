@@ -40,6 +40,7 @@ fn wrong_calls_exit_with_2_and_bad_data_with_1() {
         "decompress g.bigc --unsorted -o g.npz",
         "neighbors g.bigc",
         "neighbors g.bigc --left ana --right 9",
+        "remove g.bigc --left - --right -",
         "reorder g.tsv -o x",
     ] {
         sandbox.fails(2, call);

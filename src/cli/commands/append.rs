@@ -15,7 +15,7 @@ use crate::{Side, WriteMode};
 Examples:
   bigc append plays.bigc jan.csv --values            makes the dataset, with all columns
   bigc append plays.bigc feb.csv                     must have the same columns
-  bigc append plays.bigc mar.csv --batch-id 2026-03   adds them once, however often it runs
+  bigc append plays.bigc mar.csv --batch-id 2026-03  adds them once, however often it runs
   bigc append cells.bigc sample2/ --stack right      puts a second sample beside the first
   zcat log.gz | bigc append visits.bigc - --memory 512M")]
 pub struct Args {
@@ -52,8 +52,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
-        let (options, warnings) = self.compression.for_compress(false)?;
-        console.warn(warnings);
+        let options = self.compression.for_compress(false, console)?;
         let writing =
             Writing { folder: &self.dataset, options: &options, budget: &self.budget, console };
         writing.write(&self.inputs, (&self.input_flags, &self.extras), |writer| {

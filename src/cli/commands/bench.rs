@@ -51,7 +51,10 @@ impl Args {
             console.summary(format_args!("note: measuring the largest part, {}", part.file_name()));
         }
         if !self.file.is_file() {
-            return Err(WrongCall("opening is measured too, so give a file and not a pipe").into());
+            return Err(WrongCall(
+                "opening is measured too, so give a file and not a pipe or a URL",
+            )
+            .into());
         }
         let figures = self.measure(&reader, console).with_context(|| name_of(&self.file))?;
         console.end_phase();

@@ -26,8 +26,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
-        let (options, warnings) = self.compression.for_compress(false)?;
-        console.warn(warnings);
+        let options = self.compression.for_compress(false, console)?;
         Writing { folder: &self.dataset, options: &options, budget: &self.budget, console }
             .rewrite(|writer| writer.compact_with())
     }

@@ -41,7 +41,7 @@ pub struct Args {
     /// and DIR/right.txt is the name of vertex k
     #[arg(long, value_name = "DIR", conflicts_with_all = ["keep_order", "left_table", "right_table"])]
     relabel: Option<PathBuf>,
-    /// For a dataset: a vertex keeps its row or column for good, and new ones come last
+    /// With --memory: a vertex keeps its row or column through appends, and new ones come last
     #[arg(long, requires = "memory")]
     stable_positions: bool,
     #[command(flatten)]
@@ -56,8 +56,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, force: bool, console: &Console) -> Result<()> {
-        let (options, warnings) = self.compression.for_compress(self.relabel.is_some())?;
-        console.warn(warnings);
+        let options = self.compression.for_compress(self.relabel.is_some(), console)?;
         let path = self.output.map_or_else(|| default_output(&self.inputs), Ok)?;
         if self.budget.memory.is_some() {
             let is_taken = path.is_file() || Dataset::is_at(&path);

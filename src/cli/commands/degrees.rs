@@ -15,7 +15,7 @@ use crate::{Name, Side};
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
-  bigc degrees ratings.bigc --left                   name<TAB>degree lines, by name
+  bigc degrees ratings.bigc --left                   name<TAB>degree lines
   bigc degrees ratings.bigc --right --where 'rating>=4' | sort -k2 -nr | head")]
 #[command(group = clap::ArgGroup::new("side").required(true))]
 pub struct Args {

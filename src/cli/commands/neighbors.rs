@@ -32,12 +32,12 @@ Examples:
 )]
 #[command(group = clap::ArgGroup::new("side").required(true))]
 pub struct Args {
-    /// The bigc file or the dataset, at a path or a URL
+    /// The bigc file or the dataset, at a path or a URL; or - for standard input
     file: PathBuf,
     /// Left vertices; - reads a name a line from standard input
     #[arg(long, value_name = "NAME", num_args = 1.., allow_negative_numbers = true, group = "side")]
     left: Vec<String>,
-    /// Right vertices, likewise. A side that is not stored costs one scan for all names
+    /// Right vertices, likewise. Asking for a side that is not stored may scan the file, once for all names
     #[arg(long, value_name = "NAME", num_args = 1.., allow_negative_numbers = true, group = "side")]
     right: Vec<String>,
     /// Print the number of distinct neighbours instead

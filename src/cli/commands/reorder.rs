@@ -42,10 +42,9 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, force: bool, console: &Console) -> Result<()> {
-        let (options, warnings) = self.compression.for_reorder()?;
+        let options = self.compression.for_reorder(console)?;
         let mut format = self.export.options(&self.output, console)?;
         format.renumber = true;
-        console.warn(warnings);
         let mut outputs = Outputs::new([self.input.clone()], force);
         let map_files = outputs.claim_maps(&self.map)?;
         let output = outputs.claim(&self.output)?;

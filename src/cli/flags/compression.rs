@@ -4,12 +4,13 @@ use bigc_format::raw::{Code, MOST_DEPTH};
 use clap::value_parser;
 
 use super::{Choices, one_of};
+use crate::cli::console::Console;
 use crate::cli::wrong_call::WrongCall;
 use crate::compress::options::{References, Similarity};
 use crate::{Codec, Index, Level, Options, Order, Tune};
 
 const LEVELS: Choices<Level> = &[
-    ("fast", Level::Fast, "No bisection, and only the row before as a parent"),
+    ("fast", Level::Fast, "Quick to write, and larger"),
     ("default", Level::Default, "Small, and quick to query"),
     ("max", Level::Max, "The smallest; a query may take seconds"),
 ];
@@ -79,8 +80,8 @@ pub struct CompressionFlags {
     /// reorder the left side
     #[arg(long, value_name = "SIDE", default_value = "auto", value_parser = one_of(INDEXES))]
     index: Index,
-    /// How the lists are coded: with models fitted to the graph, or with universal codes. With
-    /// --tune queries, they are then not packed [default: entropy]
+    /// How the lists are coded: with models fitted to the graph, or with universal codes. Given
+    /// with --tune queries, it is used instead of the packed layout [default: entropy]
     #[arg(long, value_parser = one_of(CODECS))]
     codec: Option<Codec>,
     /// How the vertices are ordered; the rows are the stored side, and the columns the other
@@ -96,13 +97,13 @@ pub struct CompressionFlags {
     /// How many times the dual order bisects the columns, each time from the order before [default: 1]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=100), help_heading = TECHNIQUES)]
     dual_rounds: Option<u32>,
-    /// Where a row may find the row that it copies from [default: by the codec]
+    /// Where a row may find the row that it copies from [default: by the level and the codec]
     #[arg(long, value_name = "WHERE", value_parser = one_of(REFERENCES), help_heading = TECHNIQUES)]
     references: Option<References>,
     /// Do not lay the rows out along their reference trees
     #[arg(long, help_heading = TECHNIQUES)]
     no_tree_layout: bool,
-    /// The longest chain of references [default: by the codec]
+    /// The longest chain of references [default: 6, or 1 with --tune queries]
     #[arg(long, value_name = "N", help_heading = TECHNIQUES)]
     #[arg(value_parser = value_parser!(u8).range(..=MOST_DEPTH as i64))]
     max_depth: Option<u8>,
@@ -112,28 +113,23 @@ pub struct CompressionFlags {
 }
 
 impl CompressionFlags {
-    /// The options, and a warning for each flag that they make idle.
-    pub fn for_compress(&self, relabel: bool) -> Result<(Options, Vec<String>), WrongCall> {
+    /// Warns of each flag that the others leave without effect.
+    pub fn for_compress(&self, relabel: bool, console: &Console) -> Result<Options, WrongCall> {
         let options = self.options(relabel)?;
-        let mut warnings = self.idle_under(options.order);
+        self.warn_under(options.order, console);
         let only_fast = options.level == Level::Fast && options.order == Order::Auto;
         let is_rootless = self.references == Some(References::None);
-        warnings.extend(warn(
-            self.no_swap_flip && only_fast,
-            "--no-swap-flip",
-            "with --level fast",
-        ));
-        warnings.extend(warn(
-            self.max_depth.is_some() && is_rootless,
-            "--max-depth",
-            "with --references none",
-        ));
-        Ok((options, warnings))
+        warn(self.no_swap_flip && only_fast, "--no-swap-flip", "with --level fast", console);
+        let has_depth = self.max_depth.is_some();
+        warn(has_depth && is_rootless, "--max-depth", "with --references none", console);
+        Ok(options)
     }
 
     /// The same for an ordering that no coding follows.
-    pub fn for_reorder(&self) -> Result<(Options, Vec<String>), WrongCall> {
-        let of_coding = [
+    pub fn for_reorder(&self, console: &Console) -> Result<Options, WrongCall> {
+        let options = self.options(true)?;
+        self.warn_under(if self.order == Order::Auto { Order::Dual } else { self.order }, console);
+        for (is_given, flag) in [
             (self.level.is_some(), "--level"),
             (self.tune.is_some(), "--tune"),
             (self.codec.is_some(), "--codec"),
@@ -143,24 +139,20 @@ impl CompressionFlags {
             (self.no_tree_layout, "--no-tree-layout"),
             (self.max_depth.is_some(), "--max-depth"),
             (self.code.is_some(), "--code"),
-        ];
-        let mut warnings =
-            self.idle_under(if self.order == Order::Auto { Order::Dual } else { self.order });
-        warnings.extend(of_coding.into_iter().filter_map(|(is_given, flag)| {
-            warn(is_given, flag, "on reorder, which codes nothing")
-        }));
-        Ok((self.options(true)?, warnings))
+        ] {
+            warn(is_given, flag, "on reorder, which codes nothing", console);
+        }
+        Ok(options)
     }
 
-    fn idle_under(&self, order: Order) -> Vec<String> {
-        let (is_dual, bisects) =
-            (order == Order::Dual, !matches!(order, Order::Input | Order::Degree));
-        let warnings = [
-            warn(self.similarity.is_some() && !is_dual, "--similarity", "without --order dual"),
-            warn(self.dual_rounds.is_some() && !is_dual, "--dual-rounds", "without --order dual"),
-            warn(self.no_swap_flip && !bisects, "--no-swap-flip", "on an order with no bisection"),
-        ];
-        warnings.into_iter().flatten().collect()
+    fn warn_under(&self, order: Order, console: &Console) {
+        if order != Order::Dual {
+            warn(self.similarity.is_some(), "--similarity", "without --order dual", console);
+            warn(self.dual_rounds.is_some(), "--dual-rounds", "without --order dual", console);
+        }
+        if matches!(order, Order::Input | Order::Degree) {
+            warn(self.no_swap_flip, "--no-swap-flip", "on an order with no bisection", console);
+        }
     }
 
     fn options(&self, relabel: bool) -> Result<Options, WrongCall> {
@@ -211,6 +203,6 @@ impl CompressionFlags {
     }
 }
 
-fn warn(is_idle: bool, flag: &str, when: &str) -> Option<String> {
-    is_idle.then(|| format!("{flag} has no effect {when}"))
+fn warn(is_idle: bool, flag: &str, when: &str, console: &Console) {
+    console.warn(is_idle.then(|| format!("{flag} has no effect {when}")));
 }

@@ -23,7 +23,7 @@ const FORMULAS: Choices<Formulas> = &[
 
 #[derive(clap::Args)]
 pub struct ExportFlags {
-    /// The output's format [default: by the extension of OUT, or else that of an input that was kept whole, or tsv]
+    /// The output's format [default: by the extension of OUT; else the input's, after --keep-order; else tsv]
     #[arg(long, value_name = "FORMAT", value_parser = one_of(FORMATS))]
     to: Option<Format>,
     /// What CSV does with a name or a text value that a spreadsheet would run, such as =SUM(A1)

@@ -14,7 +14,7 @@ pub struct ExtraFlags {
     /// The left vertices in the order of the matrix's rows, with any attributes: CSV, TSV or Parquet
     #[arg(long, value_name = "FILE")]
     left_table: Option<PathBuf>,
-    /// That table's column of names, by name or by number from 1 [default: the one called as the side is]
+    /// That table's column of names, by name or by number from 1 [default: the one with the name of the input's left column]
     #[arg(long, value_name = "COLUMN", requires = "left_table")]
     left_key: Option<String>,
     /// The right vertices in the order of the matrix's columns, likewise

@@ -18,7 +18,7 @@ pub struct InputFlags {
     /// Keep repeated pairs and every further column, or these columns, by name or by number from 1
     #[arg(long, value_name = "A,B", num_args = 0..=1, require_equals = true, value_delimiter = ',')]
     values: Option<Vec<String>>,
-    /// Leave out the values of an input that is a bigc file
+    /// Leave out the values of an input that is a bigc file or a dataset
     #[arg(long, conflicts_with = "values")]
     no_values: bool,
     /// The field separator: one character, an escape such as \x01, "::", "tab", or "space" for any run of blanks

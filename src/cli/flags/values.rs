@@ -1,8 +1,9 @@
 //! The flags that pick the value columns of a bigc file.
 
+use anyhow::{Result, bail};
+
 use crate::Schema;
 use crate::io::find_values;
-use anyhow::{Result, bail};
 
 #[derive(clap::Args)]
 pub struct ValueFlags {
