@@ -123,8 +123,9 @@ impl Graph {
 
     /// The names and types of the columns, if the graph has values.
     pub fn schema(&self) -> Option<Schema> {
-        let mut schema = self.table.as_ref()?.schema();
-        schema.values.truncate(self.table.as_ref()?.shown_count());
+        let table = self.table.as_ref()?;
+        let mut schema = table.schema();
+        schema.values.truncate(table.shown_count());
         Some(schema)
     }
 

@@ -67,9 +67,8 @@ impl Merge {
 
     fn start_row(&mut self) {
         let Some(first) = self.waiting.peek() else { return };
-        self.record.row.clone_from(first.label());
-        while let Some(next) =
-            self.waiting.peek_mut().filter(|file| *file.label() == self.record.row)
+        self.record.row.clone_from(first.key());
+        while let Some(next) = self.waiting.peek_mut().filter(|file| *file.key() == self.record.row)
         {
             self.in_row.push(Least(PeekMut::pop(next).0));
         }
@@ -81,7 +80,7 @@ struct Least<const BY_COLUMN: bool>(Box<SpillReader>);
 
 impl<const BY_COLUMN: bool> Least<BY_COLUMN> {
     #[inline]
-    fn label(&self) -> &SortKey {
+    fn key(&self) -> &SortKey {
         if BY_COLUMN { &self.0.record.column } else { &self.0.record.row }
     }
 }
@@ -93,7 +92,7 @@ impl<const BY_COLUMN: bool> Ord for Least<BY_COLUMN> {
             true => compare_cells(&other.0.record.cells, &self.0.record.cells),
             false => Ordering::Equal,
         };
-        other.label().cmp(self.label()).then_with(by_cells)
+        other.key().cmp(self.key()).then_with(by_cells)
     }
 }
 

@@ -1,9 +1,9 @@
 //! Graphs that do not fit in memory: kept in temporary files, sorted there, and cut into pieces that
 //! do fit.
 //!
-//! A [`GraphFile`] holds graphs as they come. A [`Sorter`] turns each graph into a spill file of records in the
-//! order of one side's names and merges the spill files, and a [`Cutter`] makes graphs of the merged records
-//! again. Every file is nameless, so it is private and goes when the process does.
+//! A [`GraphFile`] holds graphs as they come. A [`Sorter`] turns each graph into a spill file of
+//! records in the order of one side's names and merges those files, and a [`Cutter`] makes graphs of
+//! the merged records again. Every file is nameless, so it is private and goes when the process does.
 
 mod budget;
 mod cutter;

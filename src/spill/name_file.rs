@@ -14,18 +14,18 @@ use crate::Result;
 pub struct NameFile<'a> {
     budget: &'a Budget<'a>,
     file: BufWriter<File>,
-    label: SortKey,
+    key: SortKey,
 }
 
 impl<'a> NameFile<'a> {
     pub fn new(budget: &'a Budget<'a>) -> Result<Self> {
         let file = BufWriter::with_capacity(BUFFER_BYTES, budget.file()?);
-        Ok(Self { budget, file, label: SortKey::NONE })
+        Ok(Self { budget, file, key: SortKey::NONE })
     }
 
     pub fn push(&mut self, name: Name) -> Result<()> {
-        self.label.set(Some(name));
-        self.label.put(&mut self.file).map_err(|cause| self.budget.failure(cause))
+        self.key.set(Some(name));
+        self.key.put(&mut self.file).map_err(|cause| self.budget.failure(cause))
     }
 
     /// It is called after the last name, and before any is read.
@@ -36,11 +36,11 @@ impl<'a> NameFile<'a> {
     #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command exports names"))]
     pub fn for_each(&self, mut visit: impl FnMut(Name) -> Result<()>) -> Result<()> {
         let failure = |cause| self.budget.failure(cause);
-        let mut label = SortKey::NONE;
+        let mut key = SortKey::NONE;
         let mut from = self.rewound().map_err(failure)?;
         while !from.fill_buf().map_err(failure)?.is_empty() {
-            label.get(&mut from).map_err(failure)?;
-            label.name().map_err(failure)?.map_or(Ok(()), &mut visit)?;
+            key.get(&mut from).map_err(failure)?;
+            key.name().map_err(failure)?.map_or(Ok(()), &mut visit)?;
         }
         Ok(())
     }
@@ -50,11 +50,11 @@ impl<'a> NameFile<'a> {
         let search = || {
             let mut from = self.rewound()?;
             let mut passed = 0;
-            let (mut label, mut wanted) = (SortKey::NONE, SortKey::NONE);
+            let (mut key, mut wanted) = (SortKey::NONE, SortKey::NONE);
             let rank = |vertex: u32| {
                 wanted.set(Some(names.get(vertex)));
-                while label != wanted {
-                    label.get(&mut from)?;
+                while key != wanted {
+                    key.get(&mut from)?;
                     passed += 1;
                 }
                 Ok(passed - 1)

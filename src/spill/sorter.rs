@@ -96,7 +96,7 @@ impl<'a> Sorter<'a> {
 
 /// The rows are the left side.
 fn write_sorted(graph: &Graph, mut out: SpillWriter) -> io::Result<File> {
-    let mut label = SortKey::NONE;
+    let mut key = SortKey::NONE;
     let mut cells = Vec::new();
     let [rows, columns] = &graph.names;
     let lone = (0..).zip(graph.linked(Side::Right)).filter(|&(_, is_linked)| !is_linked);
@@ -104,25 +104,25 @@ fn write_sorted(graph: &Graph, mut out: SpillWriter) -> io::Result<File> {
         if index == 0 {
             out.start_row(&SortKey::NONE)?;
         }
-        label.set(Some(columns.get(column)));
-        out.push(&label, &[])?;
+        key.set(Some(columns.get(column)));
+        out.push(&key, &[])?;
     }
     for row in 0..rows.count() {
-        label.set(Some(rows.get(row)));
-        out.start_row(&label)?;
+        key.set(Some(rows.get(row)));
+        out.start_row(&key)?;
         if graph.lists.degree(row) == 0 {
             out.push(&SortKey::NONE, &[])?;
         }
         for (&column, edge) in
             graph.lists.row(row).iter().zip(graph.lists.offsets()[row as usize]..)
         {
-            label.set(Some(columns.get(column)));
+            key.set(Some(columns.get(column)));
             for record in graph.records(edge) {
                 cells.clear();
                 for values in graph.columns() {
                     cells.put_cell(values.dictionary.cell(values.cells[record]))?;
                 }
-                out.push(&label, &cells)?;
+                out.push(&key, &cells)?;
             }
         }
     }

@@ -164,16 +164,14 @@ impl Intake {
     pub fn finish_with_values(
         self,
         shape: Option<Shape>,
-        attached: Attached,
+        mut attached: Attached,
     ) -> Result<Graph, Fault> {
-        let Attached { ends, mut columns } = attached;
-        check_columns(&columns, self.pairs())?;
+        check_columns(&attached.columns, self.pairs())?;
         let (names, blocks) = self.ranked(shape)?;
         let (lists, starts) =
-            assemble_records(blocks, names[0].count(), names[1].count(), &mut columns);
+            assemble_records(blocks, names[0].count(), names[1].count(), &mut attached.columns);
         return_freed_memory();
-        let fields = End::fields(ends.as_ref(), names.each_ref().map(NameKind::of));
-        let table = ValueTable { starts, ..ValueTable::new(fields, ends.is_some(), columns) };
+        let table = ValueTable { starts, ..attached.into_table(&names) };
         Ok(Graph::new(names, lists, Some(table)))
     }
 
@@ -200,11 +198,13 @@ impl Intake {
 impl Attached {
     /// `graph` with these values, which stand in the order of its edges, one record for each.
     pub fn to(self, graph: Graph) -> Result<Graph, Fault> {
-        let Self { ends, columns } = self;
-        check_columns(&columns, graph.edge_count())?;
-        let fields = End::fields(ends.as_ref(), graph.names.each_ref().map(NameKind::of));
-        let table = ValueTable::new(fields, ends.is_some(), columns);
-        Ok(Graph { table: Some(table), ..graph })
+        check_columns(&self.columns, graph.edge_count())?;
+        Ok(Graph { table: Some(self.into_table(&graph.names)), ..graph })
+    }
+
+    fn into_table(self, names: &[NameTable; 2]) -> ValueTable {
+        let fields = End::fields(self.ends.as_ref(), names.each_ref().map(NameKind::of));
+        ValueTable::new(fields, self.ends.is_some(), self.columns)
     }
 }
 
