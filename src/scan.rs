@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use bigc_format::{Reader, Records, Run, Side};
+use rayon::prelude::*;
 
 use crate::filter::PartFilter;
 use crate::{Monitor, Result};
@@ -90,6 +91,19 @@ impl Scan {
         let is_seekable = stores.iter().any(|store| store.side == side && store.is_seekable);
         let step = if is_seekable { VERTICES_A_QUERY } else { vertices.len().max(1) };
         Ok(vertices.chunks(step).map(|own| Task::Query(side, own.to_vec())).collect())
+    }
+
+    /// The number of records that pass the filter.
+    pub fn record_count(&self) -> Result<u64> {
+        let count = |tasks| {
+            let mut count = 0;
+            self.read(tasks, RecordOrder::Stored, |records| {
+                count += records.len() as u64;
+                Ok(())
+            })?;
+            Ok(count)
+        };
+        shares(&self.all_tasks(rayon::current_num_threads())?.1).into_par_iter().map(count).sum()
     }
 
     /// The side whose rows `tasks` read.

@@ -1,11 +1,10 @@
 //! Counts over all parts of a dataset, within its budget.
 
 use bigc_format::Side;
-use rayon::prelude::*;
 
 use super::Dataset;
+use super::decode::excerpts;
 use super::handle::kept;
-use crate::scan::{RecordOrder, shares};
 use crate::spill::{Budget, DistinctNames, Sorter, for_each_slice};
 use crate::{Graph, Part, Result};
 
@@ -50,24 +49,13 @@ impl Dataset {
         match self.manifest().keeps_repeats() {
             true if self.filter.is_some() => {
                 let parts = self.matching_parts().into_iter();
-                parts.map(|index| self.in_part(index, || self.count_passing(index))).sum()
+                parts
+                    .map(|index| self.in_part(index, || self.scan(index, &[])?.record_count()))
+                    .sum()
             }
             true => Ok(self.manifest().parts().iter().map(Part::record_count).sum()),
             false => self.edge_count(),
         }
-    }
-
-    pub(super) fn count_passing(&self, index: usize) -> Result<u64> {
-        let scan = self.scan(index, &[])?;
-        let count = |tasks| {
-            let mut count = 0;
-            scan.read(tasks, RecordOrder::Stored, |records| {
-                count += records.len() as u64;
-                Ok(())
-            })?;
-            Ok(count)
-        };
-        shares(&scan.all_tasks(rayon::current_num_threads())?.1).into_par_iter().map(count).sum()
     }
 
     fn count_vertices(&self, side: Side) -> Result<u64> {
@@ -112,7 +100,10 @@ impl Dataset {
         mut visit: impl FnMut(Graph) -> Result<()>,
     ) -> Result<()> {
         self.in_part(index, || match self.filter {
-            Some(_) => self.excerpts(index, columns, FILTERED_SLICE, &mut visit).and_then(visit),
+            Some(_) => {
+                let scan = self.scan_once(index, columns.unwrap_or_default())?;
+                excerpts(&scan, columns, FILTERED_SLICE, &mut visit).and_then(visit)
+            }
             None => for_each_slice(&*self.part_once(index)?, columns, true, budget, visit),
         })
     }

@@ -2,7 +2,7 @@
 
 use super::Dataset;
 use crate::graph::{Excerpt, GraphSchema};
-use crate::scan::RecordOrder;
+use crate::scan::{RecordOrder, Scan};
 use crate::{Graph, Result};
 
 impl Dataset {
@@ -39,31 +39,32 @@ impl Dataset {
     ) -> Result<Graph> {
         let columns = self.decoded(columns);
         self.in_part(index, || match self.filter {
-            Some(_) => self.excerpts(index, columns, usize::MAX, &mut |_| Ok(())),
+            Some(_) => {
+                let scan = self.scan(index, columns.unwrap_or_default())?;
+                excerpts(&scan, columns, usize::MAX, &mut |_| Ok(()))
+            }
             None => Graph::decode_monitored(&*self.part_once(index)?, columns, &self.monitor),
         })
     }
+}
 
-    /// The records of a part that pass the filter. Whenever there are `most`, `visit` gets them as a
-    /// graph, and the rest is returned.
-    pub(super) fn excerpts(
-        &self,
-        index: usize,
-        columns: Option<&[usize]>,
-        most: usize,
-        visit: &mut dyn FnMut(Graph) -> Result<()>,
-    ) -> Result<Graph> {
-        let scan = self.scan(index, columns.unwrap_or_default())?;
-        let mut excerpt = Excerpt::new(&scan.reader, columns)?;
-        // Short runs take less memory, and longer ones less time.
-        let runs = if most == usize::MAX { 1 } else { scan.reader.batch_count() };
-        let (side, tasks) = scan.all_tasks(runs)?;
-        scan.read(&tasks, RecordOrder::Stored, |records| {
-            excerpt.add_records(records, side, 0..records.len())?;
-            if excerpt.count() >= most { visit(excerpt.take_graph(None)?) } else { Ok(()) }
-        })?;
-        excerpt.take_graph(None)
-    }
+/// The records of a scan of these `columns`. Whenever there are `most`, `visit` gets them as a
+/// graph, and the rest is returned.
+pub(super) fn excerpts(
+    scan: &Scan,
+    columns: Option<&[usize]>,
+    most: usize,
+    visit: &mut dyn FnMut(Graph) -> Result<()>,
+) -> Result<Graph> {
+    let mut excerpt = Excerpt::new(&scan.reader, columns)?;
+    // Short runs take less memory, and longer ones less time.
+    let runs = if most == usize::MAX { 1 } else { scan.reader.batch_count() };
+    let (side, tasks) = scan.all_tasks(runs)?;
+    scan.read(&tasks, RecordOrder::Stored, |records| {
+        excerpt.add_records(records, side, 0..records.len())?;
+        if excerpt.count() >= most { visit(excerpt.take_graph(None)?) } else { Ok(()) }
+    })?;
+    excerpt.take_graph(None)
 }
 
 /// What some parts hold of one answer, as one graph.

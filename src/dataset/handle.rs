@@ -265,13 +265,6 @@ impl Dataset {
         self.monitor.check().and_then(|()| work()).map_err(self.shared.files.blame(index))
     }
 
-    /// Lets go of the parts that are kept open, and so of the memory that reading them has taken.
-    pub(super) fn close_parts(&self) {
-        if let Ok(mut open) = self.shared.open.try_lock() {
-            open.clear();
-        }
-    }
-
     /// A part for one use, which is not kept open.
     pub(crate) fn part_once(&self, index: usize) -> Result<Arc<Reader>> {
         let open = self.shared.open.try_lock().ok();
@@ -280,7 +273,15 @@ impl Dataset {
     }
 
     pub(crate) fn scan(&self, index: usize, columns: &[usize]) -> Result<Scan> {
-        let reader = self.part(index)?;
+        self.scan_of(index, self.part(index)?, columns)
+    }
+
+    /// A scan that does not keep its part open, so that a pass over many parts stays within a budget.
+    pub(super) fn scan_once(&self, index: usize, columns: &[usize]) -> Result<Scan> {
+        self.scan_of(index, self.part_once(index)?, columns)
+    }
+
+    fn scan_of(&self, index: usize, reader: Arc<Reader>, columns: &[usize]) -> Result<Scan> {
         let filter = self.filter.as_ref().map(|filter| PartFilter::new(filter, &reader, columns));
         let filter = self.in_part(index, || filter.transpose())?.map(Arc::new);
         let (monitor, first_run) = (self.monitor.clone(), self.manifest().parts()[index].first_run);

@@ -35,6 +35,18 @@ fn a_vertex_goes_with_its_records_its_name_and_its_row() {
 }
 
 #[test]
+fn a_name_that_only_an_incomplete_record_has_is_not_called_unknown() {
+    for flags in ["", "--memory 32M"] {
+        let sandbox = Sandbox::with("log.csv", "user,item,n\nana,1,1\nzed,,2\n,7,3\nbo,2,4\n");
+        sandbox.ok(&format!("compress log.csv -o d --keep-order {flags}"));
+        assert!(!sandbox.ok("remove d --left zed").said.contains("lacks"), "{flags}");
+        sandbox.ok("remove d --right 7 8").says("1 right name of those to remove, such as \"8\"");
+        assert_eq!(sandbox.ok("decompress d --to csv").text(), "user,item,n\nana,1,1\nbo,2,4\n");
+        sandbox.ok("remove d --left zed").says("lacks 1 left name");
+    }
+}
+
+#[test]
 fn only_the_parts_concerned_are_written_again() {
     let sandbox = Sandbox::new();
     for day in 1..4 {

@@ -83,7 +83,7 @@ impl DatasetWriter<'_> {
         }
         let resolved = input.schema.clone();
         let writer = PartWriter { listed, ..self.parts(&budget, &transaction) };
-        let new = writer.write(input, index, filled)?;
+        let new = writer.write(Box::new(input), index, filled)?;
         report = pending.conclude(new.parts().iter().map(Part::record_count).sum())?;
         if is_staged {
             return transaction.keep().map(|()| (new, report));
@@ -108,7 +108,7 @@ impl DatasetWriter<'_> {
     ) -> Result<Manifest> {
         let change = self.change()?;
         let mut warnings = Vec::new();
-        let next = |transaction: &Transaction, old: Option<&Manifest>| {
+        let mut next = |transaction: &Transaction, old: Option<&Manifest>| {
             let old = old.filter(|_| change == Change::Append);
             if old.is_some_and(|old| self.has_batch(old)) {
                 return Ok(None);
@@ -128,7 +128,7 @@ impl DatasetWriter<'_> {
             warnings = annex.add_to(&mut next, listed, self.stacked, transaction, &budget)?;
             Ok(Some(next))
         };
-        let committed = transaction.commit(change, false, next)?;
+        let committed = transaction.commit(change, false, &mut next)?;
         report.extend(warnings);
         report.extend((!committed.has_landed).then(|| self.batch_note()));
         Ok(self.conclude(committed, report))

@@ -42,6 +42,9 @@ pub struct Committed {
     pub is_held: bool,
 }
 
+/// Makes the next manifest of the present one, or finds that there is nothing to do.
+type NextManifest<'n> = dyn FnMut(&Transaction, Option<&Manifest>) -> Result<Option<Manifest>> + 'n;
+
 struct Locked<'s>(&'s dyn Storage);
 
 impl Drop for Locked<'_> {
@@ -90,14 +93,14 @@ impl Transaction {
         self.written.lock().unwrap().extend(staged.parts().iter().map(|part| part.id));
     }
 
-    /// `next` makes the next manifest of the present one, under the lock, or finds that there is
-    /// nothing to do. Its new parts have been put by then, by this writer or by others. A commit that
-    /// `forgets` removes the replaced parts at once, unless a reader is known to need them.
+    /// Calls `next` under the lock. The new parts of its manifest have been put by then, by this writer
+    /// or by others. A commit that `forgets` removes the replaced parts at once, unless a reader is
+    /// known to need them.
     pub fn commit(
         self,
         change: Change,
         forgets: bool,
-        mut next: impl FnMut(&Self, Option<&Manifest>) -> Result<Option<Manifest>>,
+        next: &mut NextManifest,
     ) -> Result<Committed> {
         let storage = &*self.storage;
         let (old, next, _locked) = loop {

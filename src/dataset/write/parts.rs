@@ -66,7 +66,7 @@ impl PartWriter<'_> {
     /// stripes keep the rows of an `old` dataset.
     pub fn write(
         &self,
-        input: impl Chunks,
+        input: Box<dyn Chunks + '_>,
         index: Index,
         old: Option<&Manifest>,
     ) -> Result<Manifest> {
@@ -87,7 +87,7 @@ impl PartWriter<'_> {
             (self.progress)(Phase::Planning);
             let size =
                 |graph: &Graph, options: &Options| Ok(self.compress(graph, options, None)?.len());
-            let side = smaller_side(&input, &options, self.budget, size)?;
+            let side = smaller_side(&*input, &options, self.budget, size)?;
             options.index = SIDE_INDEXES[side];
         }
 

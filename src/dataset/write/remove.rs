@@ -1,10 +1,11 @@
 //! Takes vertices or records out of a dataset or a file, so that no byte of them stays.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use bigc_format::raw::Section;
 use bigc_format::{Name, Side};
-use foldhash::HashSet;
+use foldhash::HashMap;
 
 use super::DatasetWriter;
 use super::annex::{check_attachments, put_table};
@@ -33,7 +34,9 @@ pub enum Removal {
 
 /// A removal under the schema of one dataset.
 struct Sieve<'r> {
-    names: [HashSet<Name<'r>>; 2],
+    given: [&'r [String]; 2],
+    /// The same names, each with whether it has been found.
+    names: [HashMap<Name<'r>, Cell<bool>>; 2],
     filter: Option<Arc<Predicate>>,
 }
 
@@ -62,10 +65,11 @@ impl DatasetWriter<'_> {
         let read = dataset.manifest().clone();
         let budget = self.budget(Some(&read))?;
         let transaction = self.begin(Some(Change::Replace))?;
-        let sieve = Sieve::new(removal, &dataset, report)?;
-        let rewritten = self.rewrite_without(&sieve, &dataset, &budget, &transaction)?;
+        let sieve = Sieve::new(removal, &dataset)?;
+        let parts = sieve.concerned_parts(&dataset, &budget, report)?;
+        let rewritten = self.rewrite_without(&sieve, (&dataset, parts), &budget, &transaction)?;
         drop(dataset);
-        let next = |_: &Transaction, now: Option<&Manifest>| {
+        let mut next = |_: &Transaction, now: Option<&Manifest>| {
             let is_due = now == Some(&read) && !rewritten.replacements.is_empty();
             let mut next = if is_due { rewritten.applied_to(now)? } else { None };
             if let Some(next) = &mut next {
@@ -73,23 +77,21 @@ impl DatasetWriter<'_> {
             }
             Ok(next)
         };
-        let committed = transaction.commit(Change::Replace, true, next)?;
+        let committed = transaction.commit(Change::Replace, true, &mut next)?;
         Ok((committed.has_landed || rewritten.replacements.is_empty()).then_some(committed))
     }
 
     fn rewrite_without(
         &self,
         sieve: &Sieve,
-        dataset: &Dataset,
+        (dataset, parts): (&Dataset, Vec<usize>),
         budget: &Budget,
         transaction: &Transaction,
     ) -> Result<Rewritten> {
         let old = dataset.manifest();
         let mut rewritten = Rewritten::new(old, &old.stored_schema());
-        let (annexes, parts): (Vec<_>, Vec<_>) = sieve
-            .concerned_parts(dataset, budget)?
-            .into_iter()
-            .partition(|&index| old.parts()[index].is_annex());
+        let (annexes, parts): (Vec<_>, Vec<_>) =
+            parts.into_iter().partition(|&index| old.parts()[index].is_annex());
         if !parts.is_empty() {
             let options = &options_of(dataset, parts.iter().copied())?;
             let writer = PartWriter { options, ..self.parts(budget, transaction) };
@@ -119,8 +121,8 @@ impl DatasetWriter<'_> {
             return Err(Error::dataset(self.folder, cause));
         }
         let (budget, options) = (self.budget(None)?, options_of(&dataset, 0..1)?);
-        let sieve = Sieve::new(removal, &dataset, report)?;
-        if sieve.concerned_parts(&dataset, &budget)?.is_empty() {
+        let sieve = Sieve::new(removal, &dataset)?;
+        if sieve.concerned_parts(&dataset, &budget, report)?.is_empty() {
             return Ok(dataset.manifest().clone());
         }
         if self.memory.is_some() {
@@ -150,62 +152,45 @@ impl DatasetWriter<'_> {
 }
 
 impl<'r> Sieve<'r> {
-    /// Tells `report` of the names that `dataset` lacks.
-    fn new(removal: &'r Removal, dataset: &Dataset, report: &mut Report) -> Result<Self> {
-        let given = match removal {
-            Removal::Vertices(given) => given,
-            Removal::Records(filter) => {
-                return Ok(Self {
-                    names: Default::default(),
-                    filter: dataset.filtered(filter)?.filter,
-                });
-            }
+    fn new(removal: &'r Removal, dataset: &Dataset) -> Result<Self> {
+        let (given, filter) = match removal {
+            Removal::Vertices(given) => (given.each_ref().map(Vec::as_slice), None),
+            Removal::Records(filter) => (Default::default(), dataset.filtered(filter)?.filter),
         };
-        for side in Side::BOTH {
-            let found = given[side].iter().map(|name| dataset.contains(side, name));
-            let found = found.collect::<Result<Vec<_>>>()?;
-            if found.contains(&true) {
-                check_attachments(dataset, side, "lose vertices")?;
-            }
-            let mut unknown = given[side].iter().zip(found).filter(|own| !own.1);
-            report.extend(unknown.next().map(|(first, _)| {
-                let count = counted(1 + unknown.count() as u64, &format!("{side} name"));
-                Diagnostic::warning(format!(
-                    "the graph lacks {count} of those to remove, such as {}",
-                    excerpt(first)
-                ))
-            }));
-        }
-        Ok(Self {
-            names: given.each_ref().map(|own| own.iter().map(Name::from).collect()),
-            filter: None,
-        })
+        let names = given.map(|own| own.iter().map(|name| (name.into(), false.into())).collect());
+        Ok(Self { given, names, filter })
     }
 
+    /// Whether `name` is one of those to remove, which then counts as found.
     fn removes(&self, side: Side, name: Name) -> bool {
-        self.names[side].contains(&match name {
+        let is_found = self.names[side].get(&match name {
             Name::Text(text) => text.into(),
             Name::Signed(id) => u64::try_from(id).map_or(name, Name::Unsigned),
             other => other,
-        })
+        });
+        is_found.inspect(|own| own.set(true)).is_some()
     }
 
-    /// The indices of the parts that have anything to remove.
-    fn concerned_parts(&self, dataset: &Dataset, budget: &Budget) -> Result<Vec<usize>> {
-        let mut is_concerned = vec![false; dataset.indices().len()];
-        for side in Side::BOTH {
-            for &name in &self.names[side] {
-                for index in dataset.manifest().parts_with(side, name) {
-                    let find = || Ok(dataset.part(index)?.find(side, name)?.is_some());
-                    is_concerned[index] = is_concerned[index] || dataset.in_part(index, find)?;
-                }
-            }
-        }
-        dataset.close_parts();
+    /// The indices of the parts that have anything to remove. Tells `report` of the names that none has.
+    fn concerned_parts(
+        &self,
+        dataset: &Dataset,
+        budget: &Budget,
+        report: &mut Report,
+    ) -> Result<Vec<usize>> {
         let filtered = Dataset { filter: self.filter.clone(), ..dataset.clone() };
-        for index in filtered.matching_parts().into_iter().filter(|_| self.filter.is_some()) {
-            is_concerned[index] = filtered.in_part(index, || filtered.count_passing(index))? > 0;
-            dataset.close_parts();
+        let has_any = |index| {
+            dataset.in_part(index, || match self.filter {
+                Some(_) if !filtered.may_match(index) => Ok(false),
+                Some(_) => Ok(filtered.scan_once(index, &[])?.record_count()? > 0),
+                None => self.find_vertices(dataset, index),
+            })
+        };
+        let mut is_concerned = dataset.indices().map(has_any).collect::<Result<Vec<_>>>()?;
+        // This comes first, since a name that only incomplete records have has no position.
+        for side in Side::BOTH.into_iter().filter(|&side| self.names[side].values().any(Cell::get))
+        {
+            check_attachments(dataset, side, "lose vertices")?;
         }
         for index in dataset.manifest().parts_holding(Section::IncompleteRecords) {
             dataset.incomplete_slices(index, Some(budget), |slice| {
@@ -214,7 +199,39 @@ impl<'r> Sieve<'r> {
                 Ok(())
             })?;
         }
+        report.extend(Side::BOTH.into_iter().filter_map(|side| self.unknown_names(side)));
         Ok(dataset.indices().filter(|&index| is_concerned[index]).collect())
+    }
+
+    /// Whether the part at `index` has a vertex to remove. The names of all those count as found.
+    fn find_vertices(&self, dataset: &Dataset, index: usize) -> Result<bool> {
+        let part = &dataset.manifest().parts()[index];
+        let names = Side::BOTH.into_iter().flat_map(|side| {
+            self.names[side].iter().map(move |(&name, is_found)| (side, name, is_found))
+        });
+        let mut names = names.filter(|&(side, name, _)| part.may_hold(side, name)).peekable();
+        if names.peek().is_none() {
+            return Ok(false);
+        }
+        let (reader, mut has_any) = (dataset.part_once(index)?, false);
+        for (side, name, is_found) in names {
+            if !(has_any && is_found.get()) && reader.find(side, name)?.is_some() {
+                is_found.set(true);
+                has_any = true;
+            }
+        }
+        Ok(has_any)
+    }
+
+    /// A warning, unless all names of `side` have been found.
+    fn unknown_names(&self, side: Side) -> Option<Diagnostic> {
+        let is_unknown = |&name: &&String| !self.names[side][&Name::from(name)].get();
+        let mut unknown = self.given[side].iter().filter(is_unknown);
+        let first = excerpt(unknown.next()?);
+        let count = counted(1 + unknown.count() as u64, &format!("{side} name"));
+        Some(Diagnostic::warning(format!(
+            "the graph lacks {count} of those to remove, such as {first}"
+        )))
     }
 
     /// What stays of a slice that has all stored columns.

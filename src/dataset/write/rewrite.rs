@@ -104,7 +104,11 @@ impl Rewritten {
         index: Index,
     ) -> Result<()> {
         let old = dataset.manifest();
-        let name_kinds = dataset.kinds_with_incomplete()?;
+        let has_incomplete = |&index: &usize| old.parts()[index].has(Section::IncompleteRecords);
+        let name_kinds = match parts.iter().any(has_incomplete) {
+            true => dataset.kinds_with_incomplete()?,
+            false => old.kinds(),
+        };
         let mut schema = GraphSchema { name_kinds, ..self.manifest.stored_schema() };
         let kept = old
             .graph_schema()
@@ -115,7 +119,7 @@ impl Rewritten {
             .count();
         dataset.take_notations(&mut schema, parts, &Vec::from_iter(0..kept))?;
         self.manifest = writer.write(
-            Records { dataset, parts, schema, sieve, budget: writer.budget },
+            Box::new(Records { dataset, parts, schema, sieve, budget: writer.budget }),
             index,
             Some(old),
         )?;
@@ -148,7 +152,7 @@ impl Rewritten {
     }
 
     fn commit(&self, transaction: Transaction) -> Result<Committed> {
-        transaction.commit(Change::Replace, false, |_, now| self.applied_to(now))
+        transaction.commit(Change::Replace, false, &mut |_, now| self.applied_to(now))
     }
 }
 

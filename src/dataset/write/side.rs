@@ -7,10 +7,10 @@
 use bigc_format::raw::NameTable;
 use bigc_format::{Name, Side};
 
-use super::parts::Chunks;
+use super::parts::{Chunks, SIDE_INDEXES};
 use crate::graph::{NameKind, names_before, number_of};
 use crate::spill::{Budget, Cutter, Footprint, Sorter};
-use crate::{Graph, Index, Level, Options, Result};
+use crate::{Graph, Level, Options, Result};
 
 /// The ranges of names in a trial part.
 const RANGES: u64 = 128;
@@ -20,14 +20,13 @@ const RECORDS: std::ops::RangeInclusive<u64> = 1 << 18..=1 << 23;
 
 /// `size` compresses a graph.
 pub fn smaller_side(
-    input: &impl Chunks,
+    input: &dyn Chunks,
     options: &Options,
     budget: &Budget,
     size: impl Fn(&Graph, &Options) -> Result<usize>,
 ) -> Result<Side> {
     let level = if options.level == Level::Fast { Level::Fast } else { Level::Default };
-    let trial =
-        |side: Side| Options { level, index: [Index::Left, Index::Right][side], ..options.clone() };
+    let trial = |side: Side| Options { level, index: SIDE_INDEXES[side], ..options.clone() };
     let footprint = Footprint::of_compressing(&trial(Side::Left), budget.threads(level));
     let records = input.size().records.max(1);
     let wanted = (records / LEAST_SHARES).clamp(*RECORDS.start(), *RECORDS.end());
@@ -60,7 +59,7 @@ fn sampled(names: &NameTable, bounds: &NameTable, every: usize) -> Vec<bool> {
 }
 
 /// For each side, the sorted names of about one in `step` of all records.
-fn bounds(input: &impl Chunks, step: u64) -> Result<[NameTable; 2]> {
+fn bounds(input: &dyn Chunks, step: u64) -> Result<[NameTable; 2]> {
     let (mut bounds, mut passed) = ([Vec::new(), Vec::new()], [0; 2]);
     input.for_each(&mut |chunk| {
         let lefts = chunk.lists.iter().map(|row| row.len() as u32).collect();
