@@ -148,9 +148,11 @@ impl Manifest {
                 _ => false,
             },
         };
-        let [old, new] = [self, later].map(|own| own.parts.iter().filter(|part| part.records > 0));
-        !has_incomplete(self) && !has_incomplete(later) && { old }
-            .all(|old| new.clone().all(|new| precedes(old, new)))
+        let [mut old, new] =
+            [self, later].map(|own| own.parts.iter().filter(|part| part.records > 0));
+        !has_incomplete(self)
+            && !has_incomplete(later)
+            && old.all(|old| new.clone().all(|new| precedes(old, new)))
     }
 
     fn describe(&self) -> String {

@@ -138,8 +138,8 @@ impl Manifest {
 
     /// The indices of the parts that have an extra `section`.
     pub(crate) fn parts_holding(&self, section: Section) -> impl Iterator<Item = usize> {
-        let annexes = self.parts.with_extras().iter().copied();
-        annexes.filter(move |&index| self.parts[index].has(section))
+        let indices = self.parts.with_extras().iter().copied();
+        indices.filter(move |&index| self.parts[index].has(section))
     }
 
     /// The manifest of a dataset whose only part is this file.
@@ -150,10 +150,11 @@ impl Manifest {
             reader.schema().cloned(),
             reader.schema().is_some(),
         );
-        let mut manifest = Self::new(&schema, reader.stored_side(), index_of(&reader.info()?), 0);
+        let info = reader.info()?;
+        let mut manifest = Self::new(&schema, reader.stored_side(), index_of(&info), 0);
         manifest.parts.push(part);
         manifest.order = InputOrder::of_file(reader)?.map(Arc::new);
-        if reader.info()?.is_relabelled {
+        if info.is_relabelled {
             let mut schema = manifest.graph_schema();
             schema.retype_ends();
             manifest.schema = schema.fields;
