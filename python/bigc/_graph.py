@@ -131,7 +131,7 @@ class Graph(Handle):
         The options are those of `records`.
         """
         arrow = require("pyarrow", "to_arrow")
-        return arrow.table(self._table(values, filters).in_input_order().read_all())
+        return arrow.table(self._table(values, filters).read_all())
 
     def to_pandas(
         self, *, values: Iterable[str] | None = None, filters: Filters | None = None

@@ -50,6 +50,15 @@ def lazy_frame(graph: Any) -> Any:
     return register(source, schema=schema)
 
 
+def _node(expression: Any) -> Any:
+    return json.loads(expression.meta.serialize(format="json"))
+
+
+def _misreadings(polars: Any) -> tuple[type[Exception], ...]:
+    """What an expression of an unexpected form raises. Polars does not promise their form."""
+    return KeyError, TypeError, ValueError, AttributeError, polars.exceptions.PolarsError
+
+
 def _lookup(predicate: Any, schema: Any) -> Tree | None:
     """The same filter, if `predicate` asks for one whole number or text.
 
@@ -57,10 +66,10 @@ def _lookup(predicate: Any, schema: Any) -> Tree | None:
     """
     polars = require("polars", "lazy")
     try:
-        node = json.loads(predicate.meta.serialize(format="json"))["BinaryExpr"]
+        node = _node(predicate)["BinaryExpr"]
         label, (scalar,) = node["left"]["Column"], node["right"]["Literal"].values()
         ((kind, value),) = scalar.items()
-    except (KeyError, TypeError, ValueError, AttributeError, polars.exceptions.PolarsError):
+    except _misreadings(polars):
         return None
     is_whole = (
         schema[label].is_integer() and kind.startswith(("Int", "UInt")) and type(value) is int
@@ -72,14 +81,11 @@ def _lookup(predicate: Any, schema: Any) -> Tree | None:
 
 
 def _taken(predicate: Any, dataset: Dataset, schema: Any) -> Tree:
-    """A filter that passes at least what `predicate` does.
-
-    Polars does not promise the form of its expressions, so whatever is not understood passes all.
-    """
+    """A filter that passes at least what `predicate` does: whatever is not understood passes all."""
     polars = require("polars", "lazy")
 
-    def tree_of(node: Any, expression: Any) -> Tree:
-        ((kind, body),) = node.items()
+    def tree_of(expression: Any) -> Tree:
+        ((kind, body),) = _node(expression).items()
         # Their order is not promised, so the column is put first.
         inputs = sorted(expression.meta.pop(), key=lambda own: not own.meta.is_column())
         if kind == "BinaryExpr" and body["op"] in ("And", "LogicalAnd", "Or", "LogicalOr"):
@@ -134,9 +140,9 @@ def _taken(predicate: Any, dataset: Dataset, schema: Any) -> Tree:
 
     def understood(expression: Any) -> Tree:
         try:
-            tree = tree_of(json.loads(expression.meta.serialize(format="json")), expression)
+            tree = tree_of(expression)
             dataset.filtered(tree)
-        except (KeyError, TypeError, ValueError, AttributeError, polars.exceptions.PolarsError):
+        except _misreadings(polars):
             return EVERYTHING
         return tree
 

@@ -21,7 +21,7 @@ pub struct Table {
     columns: Vec<usize>,
     /// The parts that its stream reads.
     parts: Range<usize>,
-    /// Whether all records together come in the input's order, if that was kept.
+    /// Whether its stream has the input's order, if that was kept.
     is_in_order: bool,
 }
 
@@ -35,7 +35,7 @@ impl Table {
         Self { source: source.clone(), columns, parts, is_in_order: false }
     }
 
-    /// The same table as its input had it, if the order was kept.
+    /// The same table with a stream that is as its input was, if the order was kept.
     fn in_input_order(&self) -> Self {
         let (source, columns) = (self.source.clone(), self.columns.clone());
         Self { source, columns, parts: self.parts.clone(), is_in_order: true }
@@ -49,15 +49,13 @@ impl Table {
         all_known(known).map(|()| batches)
     }
 
+    /// All records in the input's order if that was kept, or else by their names.
     fn read_all(&self, py: Python) -> PyResult<Batches> {
-        let is_in_order = self.is_in_order;
-        self.with_table(py, move |table| {
-            match table.in_input_order(true)?.filter(|_| is_in_order) {
-                Some(all) => {
-                    Ok(Batches(all.schema(), all.collect::<Result<_, _>>().map_err(unwrapped)?))
-                }
-                None => Ok(Batches(table.schema(), table.read_all()?)),
+        self.with_table(py, |table| match table.in_input_order(true)? {
+            Some(all) => {
+                Ok(Batches(all.schema(), all.collect::<Result<_, _>>().map_err(unwrapped)?))
             }
+            None => Ok(Batches(table.schema(), table.read_all()?)),
         })
     }
 

@@ -29,7 +29,7 @@ class Writer(DataSourceArrowWriter):
         self._mode = "overwrite" if overwrite else "append"
         self._existing = None if overwrite else manifest_in(self._folder)
         self._job = options.job("left" if self._existing is None else "auto")
-        self._request = Request(options.ends, options.values, options.flag("skip_incomplete"), {})
+        self._request = Request(options.ends, options.values, options.flag("skip_incomplete"))
         # Whether Spark knows a column to have no nulls varies with the query.
         fields = arrow_schema(schema)
         self._schema = pa.schema(field.with_nullable(True) for field in fields)
