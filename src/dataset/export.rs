@@ -14,6 +14,9 @@ use crate::{Error, ExportOptions, Format, Graph, Maps, Report, Result};
 /// What a map takes for each of its bytes, and for each of its names, while it is sorted.
 const MAP_PRICES: (u64, u64) = (4, 64);
 
+/// Boxed, so that the export on disk is not compiled anew for each caller.
+type Work<'w, T> = Box<dyn FnOnce(ExportSource) -> Result<T> + 'w>;
+
 /// What an export asks of a dataset.
 struct Request<'a> {
     columns: Option<&'a [usize]>,
@@ -82,7 +85,7 @@ impl Dataset {
             tables: Side::BOTH.map(|side| manifest.has_table(side)),
             attachments: holds(Section::Attachments),
         };
-        let work = |source: ExportSource| work(Export { source, extras });
+        let work: Work<T> = Box::new(|source| work(Export { source, extras }));
         // Where a vertex is known by its place, a filter must not move it.
         let adds_vertices = self.filter.is_some() && options.goes_by_position();
         let first = options.goes_by_position().then(|| options.to.first_position());
@@ -122,11 +125,7 @@ impl Dataset {
         Some(self.manifest().order.as_ref()?.layout.text.as_ref()?.formats[0])
     }
 
-    fn with_export_on_disk<T>(
-        &self,
-        request: Request,
-        work: impl FnOnce(ExportSource) -> Result<T>,
-    ) -> Result<T> {
+    fn with_export_on_disk<T>(&self, request: Request, work: Work<T>) -> Result<T> {
         let Request { columns, maps, is_sorted, scan, adds_vertices, first_positions } = request;
         let mut budget = self.budget()?;
         let mut schema = self.schema_with(columns)?;

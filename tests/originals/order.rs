@@ -114,6 +114,29 @@ fn a_record_without_a_name_is_kept_outside_the_graph() {
     assert_eq!(sandbox.ok("decompress h.bigc --to csv").bytes, sandbox.read("t.csv"));
 }
 
+#[test]
+fn renumbering_replaces_a_name_that_was_typed_with_a_backslash() {
+    let sandbox = Sandbox::with("t.csv", "user,item,n\n\"a\\\"b\",x,1\nc,\"y\\\"1\",1\nd, x,2\n");
+    sandbox.ok("compress t.csv --keep-order -o g.bigc");
+    assert_eq!(sandbox.ok("decompress g.bigc --to csv").bytes, sandbox.read("t.csv"));
+    for flags in ["", "--memory 32M"] {
+        let run = sandbox.ok(&format!("decompress g.bigc --to csv --renumber {flags}"));
+        assert_eq!(run.text(), "user,item,n\n0,0,1\n1,1,1\n2, 0,2\n");
+    }
+}
+
+#[test]
+fn konect_is_told_of_a_pair_that_two_parts_have() {
+    for (later, kind) in [("2,2,5", "multiposweighted"), ("2,1,5", "posweighted")] {
+        let sandbox = Sandbox::with("a.csv", "user,item,weight\n1,1,3\n2,2,4\n");
+        sandbox.write("b.csv", format!("user,item,weight\n{later}\n"));
+        sandbox.ok("compress a.csv --keep-order --memory 32M -o d");
+        sandbox.ok("append d b.csv --no-merge");
+        let run = sandbox.ok("decompress d --to konect");
+        assert_eq!(run.text().lines().next().unwrap(), format!("% bip {kind}"));
+    }
+}
+
 fn log(records: u32, seed: u64) -> Vec<[u32; 3]> {
     let mut rng = Rng::with_seed(seed);
     (0..records).map(|_| [rng.u32(..3000), rng.u32(..500), rng.u32(..100_000)]).collect()

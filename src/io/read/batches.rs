@@ -50,12 +50,15 @@ impl<'i> Input<'i> {
     pub fn arrow(batches: impl RecordBatchReader + 'i) -> Self {
         Self::new(Path::new("the table"), |reading| {
             reading.keeps_ends = true;
-            read_batches(batches, reading).and_then(|()| reading.end_file())
+            read_batches(Box::new(batches), reading).and_then(|()| reading.end_file())
         })
     }
 }
 
-fn read_batches(batches: impl RecordBatchReader, reading: &mut Reading) -> Result<(), Fault> {
+fn read_batches(
+    batches: Box<dyn RecordBatchReader + '_>,
+    reading: &mut Reading,
+) -> Result<(), Fault> {
     reading.found(Format::Parquet, "Arrow")?;
     let schema = batches.schema();
     let fields: Vec<&ArrowField> = schema.fields().iter().map(|field| &**field).collect();

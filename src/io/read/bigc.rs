@@ -83,7 +83,7 @@ fn take_extras(dataset: &Dataset, reading: &mut Reading) -> Result<bool, Fault> 
     let is_alone = !reading.has_more_inputs && reading.earlier.is_empty();
     for side in Side::BOTH.into_iter().filter(|&side| manifest.has_table(side)) {
         match reading.tables[side] {
-            None if is_alone => reading.tables[side] = dataset.named_table(side)?.map(TableSource::Stored),
+            None if is_alone => reading.tables[side] = dataset.named_table(side)?.map(TableSource::Named),
             None => reading.say(Diagnostic::loss(format!(
                 "the {side} table of one of several inputs not stored; give one for all in `{side}_table`"
             ))),

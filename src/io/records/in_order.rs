@@ -7,7 +7,7 @@ use arrow_schema::{DataType, Field as ArrowField, SchemaRef};
 use bigc_format::raw::{Dictionary, Float};
 use bigc_format::{Field, Side};
 
-use super::layout::{Layout, MOST_ROWS, MOST_TEXT_BYTES, refusal};
+use super::layout::{Layout, refusal, rows_a_batch};
 use crate::Result;
 use crate::graph::hints;
 use crate::graph::input_order::{InputLayout, OrderedRecords};
@@ -51,9 +51,7 @@ impl OrderedLayout {
         let names = Side::BOTH.map(|side| self.name_cells(records, side));
         let values = records.table.columns.iter().map(|column| (&column.dictionary, &column.cells));
         let columns = Vec::from_iter(names.iter().zip(&records.ends).chain(values));
-        let longest =
-            columns.iter().flat_map(|own| own.0.texts.iter()).map(str::len).fold(1, usize::max);
-        let rows = (MOST_TEXT_BYTES / longest).clamp(1, MOST_ROWS);
+        let rows = rows_a_batch(columns.iter().flat_map(|own| own.0.texts.iter()));
         let starts = (0..records.len().max(1)).step_by(rows);
         let spans = Vec::from_iter(starts.map(|start| start..records.len().min(start + rows)));
         let column = |(field, &place): (&Arc<ArrowField>, &usize)| {

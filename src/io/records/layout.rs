@@ -109,7 +109,7 @@ impl Layout {
     ) -> Result<Vec<RecordBatch>> {
         let cells = [self.cells_of(Side::Left, &names[0])?, self.cells_of(Side::Right, &names[1])?];
         let texts = columns.iter().flat_map(|column| column.dictionary.texts.iter());
-        self.cut(ends[0].len(), texts, |place, span| match place.checked_sub(2) {
+        self.cut(ends[0].len(), rows_a_batch(texts), &|place, span| match place.checked_sub(2) {
             Some(at) => self.array(place, &columns[at].dictionary, &columns[at].cells[span]),
             None => self.array(place, &cells[place], &ends[place][span]),
         })
@@ -119,15 +119,14 @@ impl Layout {
         matches!(self.types[place], DataType::Dictionary(..))
     }
 
-    /// The batches of so many `records`, whose values have these `texts`. `array` gives some of them
-    /// as the column at a place.
-    pub fn cut<'t>(
+    /// So many `records` in batches of so many `rows`. `array` gives some of them as the column at a
+    /// place.
+    pub fn cut(
         &self,
         records: usize,
-        texts: impl Iterator<Item = &'t str>,
-        array: impl Fn(usize, Range<usize>) -> Result<ArrayRef> + Sync,
+        rows: usize,
+        array: &(dyn Fn(usize, Range<usize>) -> Result<ArrayRef> + Sync),
     ) -> Result<Vec<RecordBatch>> {
-        let rows = (MOST_TEXT_BYTES / texts.map(str::len).fold(1, usize::max)).clamp(1, MOST_ROWS);
         // Arrow groups and joins by a column of categories only if its batches share them.
         let whole = |&place: &usize| self.is_categorical(place).then(|| array(place, 0..records));
         let wholes =
@@ -147,7 +146,12 @@ impl Layout {
     }
 }
 
-/// Those of the records of some left vertices.
+/// The most rows of a batch whose columns have these `texts`.
+pub fn rows_a_batch<'t>(texts: impl Iterator<Item = &'t str>) -> usize {
+    (MOST_TEXT_BYTES / texts.map(str::len).fold(1, usize::max)).clamp(1, MOST_ROWS)
+}
+
+/// The ends of the records of some left vertices.
 fn ends_of(Graph { lists, table, .. }: &Graph, lefts: impl Iterator<Item = u32>) -> Ends {
     let mut ends = [(); 2].map(|()| Vec::with_capacity(lists.edges()));
     for left in lefts {

@@ -17,7 +17,7 @@ use bigc_format::{Field, Reader, Records, Side, ValueType, Values};
 
 pub use self::in_order::OrderedLayout;
 pub use self::layout::Layout as ArrowLayout;
-use self::layout::{Layout, MOST_ROWS, refusal};
+use self::layout::{Layout, MOST_ROWS, refusal, rows_a_batch};
 pub use self::names::DecodedNames;
 use self::names::NameColumn;
 pub use self::stream::{ArrowBatches, external_error};
@@ -110,7 +110,8 @@ impl ArrowRecords {
                 Values::Text(texts) => texts,
                 _ => &[],
             });
-        self.layout.cut(records.len(), texts.copied(), |place, span| match Side::BOTH.get(place) {
+        let rows = rows_a_batch(texts.copied());
+        self.layout.cut(records.len(), rows, &|place, span| match Side::BOTH.get(place) {
             Some(&end) if end == side => self.name_column(end).array(&own[span]),
             Some(&end) => self.name_column(end).array(&records.neighbors()[span]),
             None => match &categories[place - 2] {

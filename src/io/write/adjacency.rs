@@ -44,5 +44,5 @@ fn write_rows(graph: Piece, has_started: bool, out: &mut Stream) -> Result<()> {
         push_until(lists.edges(), text);
         Ok(())
     };
-    write_pieces(0..lists.edges() / size + 1, spell, out)
+    write_pieces(0..lists.edges() / size + 1, &spell, out)
 }

@@ -41,7 +41,7 @@ pub fn write_table(
             Ok(())
         };
         let count = piece.lists.edges().div_ceil(size);
-        table.write(count, spell, |head| preamble(head, &samples.names, options))
+        table.write(count, &spell, |head| preamble(head, &samples.names, options))
     })?;
     table.finish(|head| preamble(head, &samples.names, options))
 }
@@ -65,7 +65,7 @@ pub fn write_unsorted(
             });
             Ok(())
         };
-        table.write(pieces.len(), spell, |head| preamble(head, names, options))
+        table.write(pieces.len(), &spell, |head| preamble(head, names, options))
     })?;
     table.finish(|head| preamble(head, names, options))
 }

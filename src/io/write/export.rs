@@ -5,12 +5,15 @@ use std::borrow::Cow;
 use bigc_format::raw::NameTable;
 use bigc_format::{Reader, Side};
 
-use super::{ExportOptions, NameSummary, Piece, Pieces, SpilledExport, Visit, conclude, write};
+use super::{
+    ExportOptions, NameSummary, Piece, Pieces, SpilledExport, Visit, conclude, write,
+    write_unsorted,
+};
 use crate::graph::input_order::InputOrder;
 use crate::graph::vertex_table::TableRows;
 use crate::graph::{GraphSchema, numbered};
 use crate::output::Stream;
-use crate::{Diagnostic, DiagnosticKind, Error, Graph, Maps, Report, Result, export_unsorted_with};
+use crate::{Diagnostic, DiagnosticKind, Error, Graph, Maps, Report, Result};
 
 pub struct Export<'a> {
     pub source: ExportSource<'a>,
@@ -72,7 +75,7 @@ impl Export<'_> {
         let mut report = match self.source {
             ExportSource::InMemory(graph, order) => write_whole(graph, order, out, freqs, options),
             ExportSource::Streamed(file, maps, columns) => {
-                export_unsorted_with(file, maps, columns, out, options)
+                write_unsorted(file, maps, columns, out, options)
             }
             ExportSource::OnDisk(graph) => graph.export(out, freqs, options),
         }?;

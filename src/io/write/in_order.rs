@@ -10,7 +10,7 @@ use super::spelling::{self, is_formula};
 use super::{ExportOptions, Formulas, Piece, Pieces, table};
 use crate::conversion::{Changes, Form as Output};
 use crate::error::excerpt;
-use crate::graph::input_order::template::fill;
+use crate::graph::input_order::template::{Quoting, fill};
 use crate::graph::input_order::{Form, InputLayout, OrderedRecords, TextLayout};
 use crate::graph::spelled_out;
 use crate::output::Stream;
@@ -92,7 +92,7 @@ pub fn write(
             }
             writer.encode(lines)
         };
-        write_pieces(0..count.div_ceil(step), spell, out)?;
+        write_pieces(0..count.div_ceil(step), &spell, out)?;
         remaining -= count;
         Ok(())
     })?;
@@ -121,7 +121,8 @@ impl LineWriter<'_> {
         report: &mut Report,
     ) -> Result<Fields<'p>> {
         let OrderedRecords { ends, forms, .. } = piece.in_order.expect("the pieces are in order");
-        let template = |form: Form<'p>| if self.text.is_some() { form.template } else { "" };
+        let template =
+            |form: Form<'p>| if self.can_fill(form.template) { form.template } else { "" };
         let templates = Vec::from_iter(Form::of_cells(forms).into_iter().map(template));
         let names = Side::BOTH.map(|side| {
             let names = &piece.names[side];
@@ -159,6 +160,15 @@ impl LineWriter<'_> {
         let cells =
             ends.iter().chain(piece.columns().iter().map(|own| &own.cells)).map(Vec::as_slice);
         Ok(Fields { cells: cells.collect(), typed, escaped, templates, forms: &forms.cells })
+    }
+
+    /// A template that spells a field out may hold a name, which no number would replace.
+    fn can_fill(&self, template: &str) -> bool {
+        let mut spells_out = false;
+        if self.options.renumber {
+            fill(template, &mut Vec::new(), |_, own, _| spells_out |= own == Quoting::Omitted);
+        }
+        self.text.is_some() && !spells_out
     }
 
     /// The last two of `names` stand for the empty text and for a null.

@@ -105,12 +105,22 @@ pub fn export_unsorted_with(
     mut out: impl Write + Send,
     options: &ExportOptions,
 ) -> crate::Result<Report> {
+    write_unsorted(reader, maps, columns, &mut out, options)
+}
+
+fn write_unsorted(
+    reader: &Reader,
+    maps: Option<&Maps>,
+    columns: Option<&[usize]>,
+    out: &mut Stream,
+    options: &ExportOptions,
+) -> crate::Result<Report> {
     options.check_unsorted()?;
     let incomplete_records = reader.section(Section::IncompleteRecords).is_some();
     let left_out =
         ExtrasOfSource { incomplete_records, ..Default::default() }.diagnostics(options)?;
     options
-        .check_strict(|lenient| export_unsorted_with(reader, maps, columns, io::sink(), lenient))?;
+        .check_strict(|lenient| write_unsorted(reader, maps, columns, &mut io::sink(), lenient))?;
     let names = match maps {
         Some(maps) => maps.labels(reader)?,
         None => [reader.name_table(Side::Left)?, reader.name_table(Side::Right)?],
@@ -118,15 +128,10 @@ pub fn export_unsorted_with(
     let linked = LinkedVertices::new(reader);
     let mut report = Report::default();
     let written = match reader.schema().zip(columns) {
-        Some((schema, columns)) => unsorted::write(
-            (reader, &linked),
-            (&names, schema),
-            columns,
-            options,
-            &mut out,
-            &mut report,
-        ),
-        None => edges::write_unsorted((reader, &linked), &names, options, &mut out)
+        Some((schema, columns)) => {
+            unsorted::write((reader, &linked), (&names, schema), columns, options, out, &mut report)
+        }
+        None => edges::write_unsorted((reader, &linked), &names, options, out)
             .map(|note| report.extend(note.map(Diagnostic::note))),
     };
     report.extend(linked.losses(options.to).chain(left_out));
@@ -137,7 +142,7 @@ pub fn export_unsorted_with(
 fn conclude(
     written: Result<Report>,
     options: &ExportOptions,
-    mut out: impl Write,
+    out: &mut Stream,
 ) -> crate::Result<Report> {
     let mut report = written.map_err(|Failure(error)| error)?;
     out.flush().map_err(Error::Write)?;

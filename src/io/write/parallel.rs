@@ -14,6 +14,9 @@ const PIECES_PER_THREAD: usize = 4;
 /// An integer and its separator.
 const ID_BYTES: usize = 21;
 
+/// Appends the text of the piece with this number.
+pub type Spell<'s> = dyn Fn(usize, &mut Vec<u8>) -> Result<()> + Sync + 's;
+
 /// How many lines of these names and fields one thread spells at a time.
 pub fn lines_a_piece(names: &[NameTable; 2], fields: &[TextNames]) -> usize {
     let longest = |texts: &TextNames| texts.iter().map(str::len).max().unwrap_or(0) + 1;
@@ -25,11 +28,7 @@ pub fn lines_a_piece(names: &[NameTable; 2], fields: &[TextNames]) -> usize {
 }
 
 /// Spells pieces in parallel, while this thread writes the wave of pieces before them.
-pub fn write_pieces(
-    mut pieces: Range<usize>,
-    spell: impl Fn(usize, &mut Vec<u8>) -> Result<()> + Sync,
-    out: &mut Stream,
-) -> Result<()> {
+pub fn write_pieces(mut pieces: Range<usize>, spell: &Spell, out: &mut Stream) -> Result<()> {
     let wave = PIECES_PER_THREAD * rayon::current_num_threads();
     let [mut ready, mut next] = [(); 2].map(|()| Vec::<Vec<u8>>::new());
     while !pieces.is_empty() || !ready.is_empty() {

@@ -45,7 +45,6 @@ struct Layout {
     distinct: Vec<usize>,
 }
 
-/// Only the plain and the dictionary encoding are used: some readers get the others wrong.
 pub fn write(graph: Pieces, out: &mut Stream, report: &mut Report) -> Result<()> {
     let (layout, mut out, mut file) = (Layout::of(graph, report)?, Some(out), None);
     let given = InputSchema::read(graph.layout.map_or(&[], |layout| &layout.arrow))?;
@@ -61,25 +60,32 @@ pub fn write(graph: Pieces, out: &mut Stream, report: &mut Report) -> Result<()>
         let fields =
             arrangement.iter().map(|&at| arrow_field(&columns[at].field, layout.distinct[at]));
         let schema = given.schema_of(fields.collect());
-        let mut metadata = BTreeMap::from_iter(
+        let mut metadata = HashMap::<_, _>::from_iter(
             pandas_types(&columns[2..], &layout.has_null).map(|own| (PANDAS.to_owned(), own)),
         );
         metadata.extend(schema.metadata().iter().map(|(key, value)| (key.clone(), value.clone())));
-        let schema = Arc::new(schema.with_metadata(HashMap::<_, _>::from_iter(metadata.clone())));
-        let metadata =
-            Vec::from_iter(metadata.into_iter().map(|(key, value)| KeyValue::new(key, value)));
+        let schema = Arc::new(schema.with_metadata(metadata));
         if let Some(out) = out.take() {
-            let zstd = Compression::ZSTD(ZstdLevel::default());
-            let properties = WriterProperties::builder()
-                .set_compression(zstd)
-                .set_key_value_metadata(Some(metadata).filter(|own| !own.is_empty()))
-                .build();
-            file = Some(ArrowWriter::try_new(out, schema.clone(), Some(properties))?);
+            file = Some(open(out, schema.clone())?);
         }
         let file = file.as_mut().expect("the first piece opened it");
         Ok(write_batches(piece, &columns, &arrangement, schema, graph.most_held, file)?)
     })?;
     Ok(file.map(ArrowWriter::close).transpose().map(drop)?)
+}
+
+/// Only the plain and the dictionary encoding are used: some readers get the others wrong.
+pub fn open<'a, 'o>(
+    out: &'a mut Stream<'o>,
+    schema: Arc<Schema>,
+) -> parquet::errors::Result<ArrowWriter<&'a mut Stream<'o>>> {
+    let sorted = BTreeMap::from_iter(schema.metadata().iter()).into_iter();
+    let metadata = sorted.map(|(key, value)| KeyValue::new(key.clone(), value.clone()));
+    let properties = WriterProperties::builder()
+        .set_compression(Compression::ZSTD(ZstdLevel::default()))
+        .set_key_value_metadata(Some(metadata.collect()))
+        .build();
+    ArrowWriter::try_new(out, schema, Some(properties))
 }
 
 impl Layout {

@@ -1,7 +1,7 @@
 //! A table whose first lines are held back until they tell how it must open.
 
 use super::failure::Result;
-use super::parallel::write_pieces;
+use super::parallel::{Spell, write_pieces};
 use crate::output::Stream;
 
 /// At least what detection takes its sample from.
@@ -26,7 +26,7 @@ impl<'a, 'o> TableWriter<'a, 'o> {
     pub fn write(
         &mut self,
         count: usize,
-        spell: impl Fn(usize, &mut Vec<u8>) -> Result<()> + Sync,
+        spell: &Spell,
         preamble: impl Fn(&str) -> Result<Preamble>,
     ) -> Result<()> {
         let mut pieces = 0..count;

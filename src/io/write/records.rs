@@ -118,6 +118,6 @@ impl<'a> RecordText<'a> {
             self.push_piece(piece, text);
             Ok(())
         };
-        write_pieces(0..self.piece_count(), spell, out)
+        write_pieces(0..self.piece_count(), &spell, out)
     }
 }

@@ -8,8 +8,8 @@ use super::{ExportOptions, NameSummary, Piece, Pieces, Visit, conclude, write};
 use crate::graph::input_order::InputOrder;
 use crate::graph::{GraphSchema, return_freed_memory};
 use crate::output::Stream;
-use crate::spill::{Budget, DistinctNames, NameFile, OrderedPieces, Slices, SortedPieces};
-use crate::{Graph, Level, Report, Result};
+use crate::spill::{Budget, DistinctNames, NameFile, OrderedPieces, Slices, SortedPieces, Sorter};
+use crate::{Format, Graph, Level, Report, Result};
 
 /// A writer may hold this share of the room back.
 const HELD_SHARE: u64 = 8;
@@ -101,6 +101,7 @@ impl<'a> SpilledExport<'a> {
         let renumbered =
             first.filter(|_| self.in_order.is_none()).map(|first| self.renumbered(first, &schema));
         let renumbered = renumbered.transpose()?;
+        let edges = self.edges_for(options.to)?;
         let order = self.in_order.as_ref().map(|own| own.0);
         let empty = schema.empty_graph();
         let table = order.map(|order| order.restore(&empty).table).or(empty.table);
@@ -122,13 +123,26 @@ impl<'a> SpilledExport<'a> {
                 table: table.as_ref(),
                 layout: order.map(|order| &order.layout),
                 sides: &sides,
-                edges: self.edges,
+                edges,
                 records: self.records,
                 is_renumbered: options.renumber,
                 most_held: usize::try_from(self.budget.room() / HELD_SHARE).unwrap_or(usize::MAX),
             };
             conclude(write(graph, options, out, freqs), options, out)
         })
+    }
+
+    /// Unsorted slices may share a pair, which then counts twice. Only KONECT says whether any pair
+    /// repeats, so only that is worth a sort.
+    fn edges_for(&self, format: Format) -> Result<u64> {
+        match self.pieces {
+            Source::Unsorted(slices) if format == Format::Konect && self.edges == self.records => {
+                let mut sorter = Sorter::new(self.budget, self.schema, Side::Left);
+                slices(&mut |slice| sorter.add(slice))?;
+                sorter.count_pairs()
+            }
+            _ => Ok(self.edges),
+        }
     }
 
     /// With a `first` number, the pieces are renumbered from that.

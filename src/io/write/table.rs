@@ -40,7 +40,7 @@ pub fn write(
             Ok(())
         };
         let preamble = |head: &str| preamble(head, &seen.names, schema, &seen.values, options);
-        table.write(text.piece_count(), spell, preamble)
+        table.write(text.piece_count(), &spell, preamble)
     })?;
     let note = table.finish(|head| preamble(head, &seen.names, schema, &seen.values, options))?;
     report.extend(note.map(Diagnostic::note).into_iter().chain(changes.diagnostics()));

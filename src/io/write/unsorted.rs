@@ -61,7 +61,7 @@ pub fn write(
             batch.push_lines(piece, reader.stored_side(), &lines, &irregulars, text);
             Ok(())
         };
-        table.write(pieces.len(), spell, preamble)?;
+        table.write(pieces.len(), &spell, preamble)?;
     }
     report.extend(table.finish(preamble)?.map(Diagnostic::note));
     Ok(())

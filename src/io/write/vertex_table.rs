@@ -3,13 +3,9 @@
 use std::io::Write;
 
 use arrow_array::RecordBatch;
-use parquet::arrow::ArrowWriter;
-use parquet::basic::{Compression, ZstdLevel};
-use parquet::file::metadata::KeyValue;
-use parquet::file::properties::WriterProperties;
 
 use super::failure::{Failure, Result, refuse};
-use super::{ExportOptions, conclude, spelling, table};
+use super::{ExportOptions, conclude, parquet, spelling, table};
 use crate::conversion::{Changes, Form};
 use crate::error::excerpt;
 use crate::io::arrow::{extend_column, value_field_of};
@@ -34,21 +30,15 @@ pub fn export_table(
 }
 
 fn write_parquet(batches: &[RecordBatch], out: &mut Stream) -> Result<()> {
-    let schema = batches[0].schema();
-    let metadata =
-        schema.metadata().iter().map(|(key, value)| KeyValue::new(key.clone(), value.clone()));
-    let properties = WriterProperties::builder()
-        .set_compression(Compression::ZSTD(ZstdLevel::default()))
-        .set_key_value_metadata(Some(metadata.collect()))
-        .build();
+    let mut bytes = Vec::new();
     let write = || {
-        let mut file = ArrowWriter::try_new(Vec::new(), schema.clone(), Some(properties))?;
+        let mut file = parquet::open(&mut bytes, batches[0].schema())?;
         batches.iter().try_for_each(|batch| file.write(batch))?;
-        file.into_inner()
+        file.close()
     };
     // The parquet crate panics on some types that it does not write.
     match std::panic::catch_unwind(std::panic::AssertUnwindSafe(write)) {
-        Ok(Ok(bytes)) => Ok(out.write_all(&bytes)?),
+        Ok(Ok(_)) => Ok(out.write_all(&bytes)?),
         Ok(Err(cause)) => refuse(format!("Parquet cannot hold the table ({cause})")),
         Err(_) => refuse("Parquet cannot hold the types of the table"),
     }

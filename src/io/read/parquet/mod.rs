@@ -29,8 +29,12 @@ use schema::{Content, ParquetSchema, not_read};
 pub fn read(source: Source, reading: &mut Reading) -> Result<(), Fault> {
     reading.found(Format::Parquet, "Parquet")?;
     let file = source.into_file(reading)?;
-    // The parquet crate panics on some damaged files.
-    catch_unwind(AssertUnwindSafe(|| read_table(file, reading)))
+    catching_panics(|| read_table(file, reading))
+}
+
+/// The parquet crate panics on some damaged files.
+pub fn catching_panics<T>(read: impl FnOnce() -> Result<T, Fault>) -> Result<T, Fault> {
+    catch_unwind(AssertUnwindSafe(read))
         .unwrap_or_else(|_| Err(Fault::damaged("its pages contradict each other")))
 }
 

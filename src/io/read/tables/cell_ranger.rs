@@ -63,16 +63,13 @@ impl Reading<'_> {
             if !is_beside || self.tables[side].is_some() {
                 continue;
             }
-            let try_on = |table: VertexTable| {
-                table
-                    .clone()
-                    .settle(side, &input, || Ok(None), &mut Report::default())
-                    .map(|_| table)
+            let settle = |table: VertexTable| {
+                table.settle(side, &input, || Ok(None), &mut Report::default())
             };
             let name = excerpt(&path);
-            match table.map_err(Error::from).and_then(try_on) {
+            match table.map_err(Error::from).and_then(settle) {
                 Ok(table) => {
-                    self.tables[side] = Some(TableSource::Given(table));
+                    self.tables[side] = Some(TableSource::Named(table));
                     self.note(format!("read {name} as the {side} table"));
                 }
                 Err(cause) => self.say(Diagnostic::loss(format!("{name} not stored: {cause}"))),

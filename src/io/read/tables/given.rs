@@ -1,6 +1,5 @@
 //! A side's table as the user gives it, and the search for its names.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -17,6 +16,7 @@ use crate::graph::vertex_table::{NamedTable, Segment};
 use crate::graph::{end_field, numbered};
 use crate::io::arrow::{end_field_of, extend_column, to_stream};
 use crate::io::read::columns::{list, locate};
+use crate::io::read::parquet::catching_panics;
 use crate::io::read::source::Source;
 use crate::io::read::{Format, Reading, Settings};
 use crate::{ColumnBuilder, Diagnostic, Error, Report, Result};
@@ -71,22 +71,19 @@ impl VertexTable {
             return Ok(Self { rows: Rows::Text(text::read(source, &reading)?.into()), key: None });
         }
         let file = source.into_file(&reading)?;
-        let read = || {
+        catching_panics(|| {
             let builder = ParquetRecordBatchReaderBuilder::try_new(file)?;
             let schema = builder.schema().clone();
             let batches = builder.with_batch_size(1 << 16).build()?;
             // The batches themselves lack the file's metadata.
             let batches = batches.map(|batch| batch?.with_schema(schema.clone()));
             Ok(Self::from_arrow(arrow_array::RecordBatchIterator::new(batches, schema.clone()))?)
-        };
-        // The parquet crate panics on some damaged files.
-        catch_unwind(AssertUnwindSafe(read))
-            .unwrap_or_else(|_| Err(Fault::damaged("its pages contradict each other")))
+        })
     }
 
     /// A table of text that has no header, with the names first.
     pub(super) fn labelled(self, labels: &[&str], metadata: (&str, &str)) -> Result<Self> {
-        let Rows::Text(columns) = &self.rows else { return Ok(self) };
+        let Rows::Text(columns) = &self.rows else { return Ok(self.with_key("1")) };
         let batch = text::as_texts(columns, labels)?;
         let schema = Schema::clone(batch.schema_ref())
             .with_metadata([metadata].map(|(key, value)| (key.to_owned(), value.to_owned())));

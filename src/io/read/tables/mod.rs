@@ -18,12 +18,11 @@ use crate::graph::vertex_table::{NO_VERTEX, NamedTable};
 use crate::graph::{GraphSchema, NameKind, Shape, end_field, number_of, numbered};
 use crate::{Error, Graph, Report, Result};
 
-#[derive(Clone, Debug)]
 pub enum TableSource {
     #[cfg(feature = "parquet")]
     Given(VertexTable),
-    /// That of an input that is a bigc file.
-    Stored(NamedTable),
+    /// One that has its names already: that of a bigc file, or a name file of 10x Genomics.
+    Named(NamedTable),
 }
 
 /// What is known of an input when its tables are settled.
@@ -60,15 +59,17 @@ impl InputTables {
                 let found = input.shape.zip(target.filter(|target| target.is_extended));
                 found.map_or(Ok(None), |(shape, target)| names_in_dataset(side, shape, target))
             };
-            (settled.tables[side], settled.renamings[side]) = match source {
-                None => (None, in_dataset()?),
-                Some(TableSource::Stored(table)) => (Some(table), None),
-                #[cfg(feature = "parquet")]
-                Some(TableSource::Given(given)) => {
-                    let table = given.settle(side, input, in_dataset, report)?;
-                    (Some(table.clone()), input.shape.map(|_| table))
+            let table = match source {
+                None => {
+                    settled.renamings[side] = in_dataset()?;
+                    continue;
                 }
+                Some(TableSource::Named(table)) => table,
+                #[cfg(feature = "parquet")]
+                Some(TableSource::Given(given)) => given.settle(side, input, in_dataset, report)?,
             };
+            settled.renamings[side] = input.shape.map(|_| table.clone());
+            settled.tables[side] = Some(table);
         }
         #[cfg(not(feature = "parquet"))]
         let _ = (report, &input.labels, input.has_vertex);

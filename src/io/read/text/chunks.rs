@@ -28,6 +28,9 @@ const MAX_ROW_BYTES: usize = 16 << 20;
 /// The most text that is kept from above or below the records.
 pub const MOST_KEPT_BYTES: usize = 1 << 20;
 
+/// Takes the records of one chunk.
+type Parse<'p> = dyn Fn(Records, &mut Sink, &mut Tally) -> Result<(), Fault> + Sync + 'p;
+
 pub struct Text<R> {
     transcoder: Transcoder<R>,
     /// Whole lines that are not parsed yet. A long list may have only its start there.
@@ -175,12 +178,11 @@ impl<R: Read> Text<R> {
         &mut self,
         syntax: Syntax,
         reading: &mut Reading,
-        parse: impl Fn(Records, &mut Sink, &mut Tally) -> Result<(), Fault> + Sync,
+        parse: &Parse,
     ) -> Result<Tally, Fault> {
         let wave = (CHUNKS_PER_THREAD * rayon::current_num_threads()).min(MAX_CHUNKS);
         let wave = wave.min(self.most_bytes / CHUNK_BYTES);
         let mut total = Tally::default();
-        let parse = &parse;
         // Edges and their fields are put in this order. The pieces of a list share their line.
         let mut place = 0;
         while !(self.transcoder.at_end && self.lines.is_empty()) {

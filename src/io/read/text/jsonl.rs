@@ -102,7 +102,7 @@ pub fn read(text: &mut Text<impl Read>, reading: &mut Reading) -> Result<(), Fau
     };
     text.expect_sparse_fields(kept.len());
     let tally =
-        text.parse(LINES, reading, |records, sink, tally| keys.parse(records, sink, tally))?;
+        text.parse(LINES, reading, &|records, sink, tally| keys.parse(records, sink, tally))?;
     tally.report(reading)?;
     let lost: Vec<&str> = labels.iter().copied().filter(|label| !keys.stores(label)).collect();
     reading.left_out.add_columns(tally.lines(Seen::FurtherValues), &lost);

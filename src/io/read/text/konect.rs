@@ -42,7 +42,7 @@ pub fn read(text: &mut Text<impl Read>, reading: &mut Reading) -> Result<(), Fau
     let has_commas = first.is_some_and(|row| row.width() == 1 && row.raw.contains(','));
     let delimiter = if has_commas { Delimiter::COMMA } else { Delimiter::Blanks };
     let tally =
-        text.parse(Syntax { delimiter, ..Syntax::WORDS }, reading, |records, sink, tally| {
+        text.parse(Syntax { delimiter, ..Syntax::WORDS }, reading, &|records, sink, tally| {
             network.parse(records, sink, tally)
         })?;
     if let Some((line, declared, shape)) = network.declared {

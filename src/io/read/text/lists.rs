@@ -102,7 +102,7 @@ pub fn read(
         reading.say(Diagnostic::note(note).on_line(line));
     }
     tally.append(
-        text.parse(syntax, reading, |records, sink, tally| layout.parse(records, sink, tally))?,
+        text.parse(syntax, reading, &|records, sink, tally| layout.parse(records, sink, tally))?,
     );
     tally.report(reading)?;
     reading.left_out.add_columns(tally.lines(Seen::FurtherValues), values);

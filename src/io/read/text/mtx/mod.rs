@@ -30,8 +30,9 @@ pub fn read(text: &mut Text<impl Read>, reading: &mut Reading) -> Result<(), Fau
     let preamble = Preamble::read(text, reading)?;
     let matrix = Matrix { kept: reading.kept_among(preamble.labels())?, preamble };
     reading.expect_fields(matrix.kept.len());
-    let tally = text
-        .parse(Syntax::WORDS, reading, |records, sink, tally| matrix.parse(records, sink, tally))?;
+    let tally = text.parse(Syntax::WORDS, reading, &|records, sink, tally| {
+        matrix.parse(records, sink, tally)
+    })?;
     let Size { line, shape, entries: declared } = matrix.preamble.size;
     let entries = reading.records() - tally.lines(Seen::Mirrored);
     if entries != declared {

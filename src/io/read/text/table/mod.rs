@@ -75,7 +75,7 @@ pub fn read(
     let form_field = reading.expect_records(layout.columns, &further.kept);
     let in_template = further.all_in_order(&layout).filter(|_| text.opening.is_some());
     let mut tally = std::mem::take(&mut layout.opening);
-    tally.append(text.parse(layout.syntax, reading, |records, sink, tally| {
+    tally.append(text.parse(layout.syntax, reading, &|records, sink, tally| {
         let forms =
             form_field.map(|field| FormRecorder::new(&layout, field, in_template.as_deref()));
         layout.parse(&further, records, forms, sink, tally)
