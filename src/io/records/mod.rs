@@ -1,5 +1,6 @@
 //! The records of an open file as Arrow batches.
 
+mod categories;
 mod in_order;
 mod layout;
 mod names;
