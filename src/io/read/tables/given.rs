@@ -42,6 +42,9 @@ enum Rows {
 }
 
 impl VertexTable {
+    /// The most columns of a table, its key included. Each takes memory even if it holds little.
+    pub const MOST_COLUMNS: usize = 16_384;
+
     /// Reads a CSV, TSV or Parquet file into memory.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
@@ -51,6 +54,7 @@ impl VertexTable {
     /// Takes columns of any Arrow types.
     pub fn from_arrow(batches: impl RecordBatchReader) -> Result<Self> {
         let schema = batches.schema();
+        Self::check_width(schema.fields().len())?;
         let failure = |cause| Error::Table(format!("the source of a table failed: {cause}"));
         let mut batches = batches.collect::<Result<Vec<_>, _>>().map_err(failure)?;
         batches.resize(batches.len().max(1), RecordBatch::new_empty(schema));
@@ -61,6 +65,16 @@ impl VertexTable {
     #[must_use]
     pub fn with_key(self, column: impl Into<String>) -> Self {
         Self { key: Some(column.into()), ..self }
+    }
+
+    pub(in crate::io::read) fn check_width(columns: usize) -> Result<()> {
+        let most = Self::MOST_COLUMNS;
+        match columns <= most {
+            true => Ok(()),
+            false => Err(Error::Table(format!(
+                "a table has at most {most} columns, and this has {columns}; leave some out"
+            ))),
+        }
     }
 
     pub(super) fn from_source(source: Source) -> Result<Self, Fault> {

@@ -6,9 +6,9 @@ use bigc_format::raw::TextNames;
 
 use super::syntax::Head;
 use crate::error::{Fault, counted, excerpt};
-use crate::io::read::Reading;
 use crate::io::read::text::chunks::Text;
 use crate::io::read::text::records::{Delimiter, Record, Records};
+use crate::io::read::{Reading, VertexTable};
 
 /// The fields of each column, of which there is at least one. Empty lines are passed over.
 pub fn read_columns(
@@ -44,6 +44,7 @@ pub fn read_columns(
                 continue;
             }
             if columns.is_empty() {
+                VertexTable::check_width(record.fields.len())?;
                 columns.resize(record.fields.len(), TextNames::default());
             }
             if record.fields.len() != columns.len() {
