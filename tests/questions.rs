@@ -1,7 +1,8 @@
-//! Filters and questions about vertices, from the command line.
+//! Filters and questions about vertices.
 
 mod common;
 
+use bigc::{Comparison, Dataset, Filter};
 use common::Sandbox;
 
 const HEADER: &str = "user,film,rating,time\n";
@@ -72,5 +73,36 @@ fn a_wrong_filter_is_a_wrong_call() {
         ("rating", "needs, at its end"),
     ] {
         sandbox.fails(2, &format!("decompress f -o out.csv --where {filter}")).says(cause);
+    }
+}
+
+#[test]
+fn a_filter_past_a_limit_is_refused() {
+    let sandbox = ratings();
+    let file = Dataset::open(sandbox.path("f")).unwrap();
+    let count = |filter: &Filter| file.filtered(filter)?.record_count();
+    let user = |id: u32| Filter::compare("user", Comparison::Equal, id);
+
+    let chain = |tests| (3..=tests).fold(user(2), |all, id| Filter::any([all, user(id)]));
+    assert_eq!(count(&chain(65_537)).unwrap(), 2);
+    assert!(count(&chain(65_538)).unwrap_err().to_string().contains("more than 65536 tests"));
+    assert_eq!(count(&Filter::is_in("user", 2..200_000)).unwrap(), 2);
+
+    let nest = |inner, _| Filter::any([Filter::all([inner, user(2)]), user(7)]);
+    assert_eq!(count(&(0..65).fold(user(2), nest)).unwrap(), 2);
+    for levels in [66, 100_000] {
+        let refusal = count(&(0..levels).fold(user(2), nest)).unwrap_err();
+        assert!(refusal.to_string().contains("more than 130 deep"), "{refusal}");
+    }
+
+    let brackets = |count| {
+        let opening = "user=7 or user=2 and (".repeat(count);
+        format!("{opening}user=7 or user=2 and user>1{}", ")".repeat(count))
+    };
+    assert_eq!(count(&brackets(64).parse().unwrap()).unwrap(), 2);
+    #[cfg(target_os = "linux")]
+    {
+        let call = format!("decompress f --where '{}'", brackets(5000));
+        assert!(sandbox.fails_in_little_memory(2, &call).contains("at most 64 open brackets"));
     }
 }

@@ -13,9 +13,18 @@ mod ranges;
 pub use self::literal::Literal;
 pub use self::part::PartFilter;
 pub use self::predicate::Predicate;
+use crate::{Error, Result};
+
+/// The most brackets that may be open in a filter's text.
+const MOST_BRACKETS: usize = 64;
+/// Each level of brackets, and the text around them, may hold an `or` of `and`s.
+const MOST_DEPTH: usize = 2 * (MOST_BRACKETS + 1);
+/// Each test is a pass over the records. A list counts as one, however long it is.
+const MOST_TESTS: usize = 1 << 16;
 
 /// A condition on records, for [`Dataset::filtered`](crate::Dataset::filtered). A column is named as
 /// in the schema; `left` and `right` also stand for the two sides. A null passes no comparison.
+/// It may have 65,536 tests, and [`Self::all`] and [`Self::any`] may alternate 130 levels deep.
 ///
 /// ```
 /// use bigc::{Comparison, Filter};
@@ -28,7 +37,11 @@ pub use self::predicate::Predicate;
 /// # Ok::<(), bigc::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
-pub struct Filter(Tree<NamedTest>);
+pub struct Filter {
+    /// Empty if the filter is too deep, so that no recursion can overflow the stack.
+    tree: Tree<NamedTest>,
+    depth: usize,
+}
 
 type NamedTest = (String, Condition);
 
@@ -92,24 +105,60 @@ impl Filter {
 
     /// Those that pass all of `filters`.
     pub fn all(filters: impl IntoIterator<Item = Filter>) -> Self {
-        Self::joined(filters, Tree::All)
+        Self::joined(filters, true)
     }
 
     /// Those that pass any of `filters`.
     pub fn any(filters: impl IntoIterator<Item = Filter>) -> Self {
-        Self::joined(filters, Tree::Any)
+        Self::joined(filters, false)
     }
 
     fn test(column: &str, condition: Condition) -> Self {
-        Self(Tree::Test((column.into(), condition)))
+        Self { tree: Tree::Test((column.into(), condition)), depth: 0 }
     }
 
-    fn joined(
-        filters: impl IntoIterator<Item = Filter>,
-        join: fn(Vec<Tree<NamedTest>>) -> Tree<NamedTest>,
-    ) -> Self {
-        let mut trees = Vec::from_iter(filters.into_iter().map(|filter| filter.0));
-        Self(if trees.len() == 1 { trees.remove(0) } else { join(trees) })
+    /// An `and` of `and`s is one level, as is an `or` of `or`s.
+    fn joined(filters: impl IntoIterator<Item = Filter>, are_all_needed: bool) -> Self {
+        let mut filters = Vec::from_iter(filters);
+        if filters.len() == 1 {
+            return filters.remove(0);
+        }
+        let (mut trees, mut depth) = (Vec::new(), 1);
+        for filter in filters {
+            match (filter.tree, are_all_needed) {
+                (Tree::All(own), true) | (Tree::Any(own), false) => {
+                    // A filter that grows by a test at a time is not copied each time.
+                    if trees.is_empty() {
+                        trees = own
+                    } else {
+                        trees.extend(own)
+                    }
+                    depth = depth.max(filter.depth);
+                }
+                (other, _) => {
+                    trees.push(other);
+                    depth = depth.max(filter.depth + 1);
+                }
+            }
+        }
+        if depth > MOST_DEPTH {
+            trees.clear();
+        }
+        Self { tree: if are_all_needed { Tree::All(trees) } else { Tree::Any(trees) }, depth }
+    }
+
+    /// The tests, unless the filter is past a limit.
+    fn tests(&self) -> Result<&Tree<NamedTest>> {
+        let excess = if self.depth > MOST_DEPTH {
+            format!("nests its tests more than {MOST_DEPTH} deep")
+        } else if self.tree.test_count() > MOST_TESTS {
+            format!("has more than {MOST_TESTS} tests")
+        } else {
+            return Ok(&self.tree);
+        };
+        Err(Error::Filter(format!(
+            "the filter {excess}; list a column's values in one test with \"in\""
+        )))
     }
 }
 
@@ -122,6 +171,13 @@ impl<T> Tree<T> {
             Self::Any(trees) => Tree::Any(map_all(trees)?),
             Self::Test(test) => Tree::Test(map(test)?),
         })
+    }
+
+    fn test_count(&self) -> usize {
+        match self {
+            Self::Test(_) => 1,
+            Self::All(trees) | Self::Any(trees) => trees.iter().map(Self::test_count).sum(),
+        }
     }
 
     fn holds(&self, passes: &impl Fn(&T) -> bool) -> bool {

@@ -2,11 +2,10 @@
 
 use std::str::FromStr;
 
-use super::{Comparison, Filter, Literal};
+use super::{Comparison, Filter, Literal, MOST_BRACKETS};
 use crate::error::excerpt;
 use crate::{Error, Result};
 
-const MOST_BRACKETS: usize = 64;
 /// One that starts another comes after it.
 const COMPARISONS: [(&str, Comparison); 8] = [
     ("==", Comparison::Equal),

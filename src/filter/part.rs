@@ -69,8 +69,14 @@ fn listed(tests: &Tree<PartTest>, side: Side, count: u32) -> Option<Vec<u32>> {
             all.iter().filter_map(|own| listed(own, side, count)).min_by_key(Vec::len)
         }
         Tree::Any(any) => {
-            let lists = any.iter().map(|own| listed(own, side, count));
-            let mut vertices = lists.collect::<Option<Vec<_>>>()?.concat();
+            let mut vertices = Vec::new();
+            for own in any {
+                vertices.extend(listed(own, side, count)?);
+                // Many wide ranges would list every vertex many times over.
+                if vertices.len() > 2 * count as usize {
+                    return None;
+                }
+            }
             vertices.sort_unstable();
             vertices.dedup();
             Some(vertices)

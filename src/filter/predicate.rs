@@ -44,12 +44,14 @@ impl Predicate {
             let (column, field) = find_column(name, manifest)?;
             Test::new(column, &field, condition)
         };
-        filter.0.try_map(&mut bind).map(Self)
+        filter.tests()?.try_map(&mut bind).map(Self)
     }
 
     /// Passes what both do.
     pub fn and(self, other: &Self) -> Self {
-        Self(Tree::All(vec![self.0, other.0.clone()]))
+        // One level, however often a dataset is filtered again.
+        let terms = |tree| if let Tree::All(terms) = tree { terms } else { vec![tree] };
+        Self(Tree::All([self.0, other.0.clone()].into_iter().flat_map(terms).collect()))
     }
 
     /// Whether a `record` passes, which has these `names` and its values in `columns`.

@@ -5,7 +5,7 @@
 use std::fs;
 use std::io::Write;
 use std::path::PathBuf;
-use std::process::{Command, Stdio};
+use std::process::{Command, Output, Stdio};
 
 use proptest::test_runner::{Config, RngSeed};
 
@@ -81,6 +81,23 @@ impl Sandbox {
 
     pub fn run(&self, arguments: &str) -> Run {
         self.pipe(arguments, b"")
+    }
+
+    /// Runs `script` in the sandbox, with the binary as `$0`.
+    pub fn shell(&self, script: &str) -> Output {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", script, env!("CARGO_BIN_EXE_bigc")]).current_dir(self.0.path());
+        shell.output().unwrap()
+    }
+
+    /// The errors of a command that fails with `status`, and not for want of memory, within 400 MB of
+    /// address space.
+    #[track_caller]
+    pub fn fails_in_little_memory(&self, status: i32, arguments: &str) -> String {
+        let run = self.shell(&format!("ulimit -v 400000; RAYON_NUM_THREADS=2 $0 {arguments}"));
+        let said = String::from_utf8(run.stderr).unwrap();
+        assert!(run.status.code() == Some(status) && !said.contains("out of memory"), "{said}");
+        said
     }
 
     #[track_caller]
