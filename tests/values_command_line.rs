@@ -77,6 +77,17 @@ fn neighbors_prints_a_line_for_each_record() {
 }
 
 #[test]
+fn neighbors_prints_the_records_of_a_pair_in_the_order_of_release_2() {
+    let records = "u\ti\ta\tb\n1\t2\t1\t9\n1\t2\t2\t5\n1\t2\t1\t7\n1\t3\t2\t1\n";
+    let sandbox = Sandbox::with("r.tsv", records);
+    for (name, flags) in [("file", ""), ("dataset", "--memory 64M")] {
+        sandbox.ok(&format!("compress r.tsv --values -o {name} {flags}"));
+        let run = sandbox.ok(&format!("neighbors {name} --left 1"));
+        assert_eq!(run.text(), "2\t2\t5\n2\t1\t7\n2\t1\t9\n3\t2\t1\n", "{name}");
+    }
+}
+
+#[test]
 fn text_that_an_output_cannot_hold_is_refused_before_the_first_line() {
     let sandbox = Sandbox::with("t.csv", "a,b,note\n1,2,fine\n3,4,\"two\nlines\"\n5,6,=SUM(A1)\n");
     sandbox.ok("compress t.csv --values");

@@ -67,6 +67,18 @@ impl Dataset {
         names: &[Name],
         columns: Option<&[usize]>,
     ) -> Result<Lookup> {
+        let mut found = self.lookup_as_stored(side, names, columns)?;
+        found.graph.table.iter_mut().for_each(|table| table.sort_repeats(0));
+        Ok(found)
+    }
+
+    /// A part has the records of a pair in whatever order codes best, and they may stay in it.
+    pub(crate) fn lookup_as_stored(
+        &self,
+        side: Side,
+        names: &[Name],
+        columns: Option<&[usize]>,
+    ) -> Result<Lookup> {
         let mut schema = self.schema_with(columns)?;
         schema.name_kinds.rotate_left(side as usize);
         schema.fields.iter_mut().for_each(|fields| fields.ends.rotate_left(side as usize));

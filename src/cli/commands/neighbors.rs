@@ -76,7 +76,13 @@ impl Args {
         if self.common {
             return self.print_common(&dataset, side, &asked);
         }
-        let Lookup { graph, rows } = dataset.lookup(side, &asked, columns.as_deref())?;
+        let Lookup { mut graph, rows } =
+            dataset.lookup_as_stored(side, &asked, columns.as_deref())?;
+        // Parts may differ in their order, so a dataset answers as one file of these records would.
+        if let Some(table) = graph.table.as_mut().filter(|_| dataset.file().is_none()) {
+            let first = table.most_varied_column();
+            table.sort_repeats(first);
+        }
         let spellings = Vec::from_iter(graph.columns().iter().map(ValueColumn::spellings));
         if !self.count {
             check_fields(&graph, &spellings)?;
