@@ -3,6 +3,10 @@
 
 mod common;
 mod damaged;
+#[path = "damaged/datasets.rs"]
+mod datasets;
+#[path = "damaged/extras.rs"]
+mod extras;
 mod generated;
 mod oracle;
 mod recorded;
@@ -14,7 +18,7 @@ use bigc::{
     Reader, Side,
 };
 use bigc_format::raw::entropy::Anchoring;
-use bigc_format::raw::{Lists, MOST_DEPTH, NO_PARENT, StoredSide};
+use bigc_format::raw::{Lists, MOST_DEPTH, NO_PARENT, StoredSide, put_varint};
 use common::Sandbox;
 use damaged::parts::{self, COUNTS, PAGE_BYTES, Parts, sealed};
 use damaged::specimens::{self, Codec, Specimen, file_of};
@@ -226,6 +230,26 @@ fn counts_and_lengths_that_the_file_cannot_hold_are_refused() {
             })
         });
         assert!(examine_all(files).iter().all(|&verdict| verdict == Verdict::Unopened));
+    }
+}
+
+#[test]
+fn more_stripes_than_the_limit_are_refused() {
+    const STRIPED_ROWS: u16 = 21;
+    /// After the head's length, the number of batches and the widths of their two arrays.
+    const COUNT_AT: usize = 4;
+    for count in [1025, u64::MAX] {
+        let file = edited(&specimens::striped().file, |parts| {
+            let section =
+                &mut parts.sections.iter_mut().find(|own| own.0 == STRIPED_ROWS).unwrap().1;
+            let mut varint = Vec::new();
+            put_varint(&mut varint, count);
+            section[0] += varint.len() as u8 - 1;
+            section.splice(COUNT_AT..=COUNT_AT, varint);
+        });
+        assert_ne!(examine_all([file.clone()]), [Verdict::Valid]);
+        let refusal = Reader::from_bytes(file).and_then(|file| file.verify()).unwrap_err();
+        assert!(refusal.to_string().contains("too many stripes"), "{refusal}");
     }
 }
 

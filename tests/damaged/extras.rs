@@ -1,5 +1,5 @@
 //! Files with an order, tables and attachments, and every question that reads those. The damage tests
-//! and the `extras` fuzz target share them.
+//! and the fuzz targets share them.
 
 use std::io;
 
@@ -7,10 +7,8 @@ use bigc::{Combine, Dataset, ExportOptions, Format, Graph, Matrix, Options, Read
 use bigc::{Tune, VertexTable};
 use bigc_format::raw::put_blob;
 
-use super::parts::Parts;
+use crate::parts::Parts;
 
-/// The kinds of their sections.
-pub const KINDS: std::ops::RangeInclusive<u16> = 25..=31;
 pub const LOG: &str = "# log\nday,user,item\n2,b,7\r\n1,\"a\",9\n\n1,,9\n1,b,7";
 const ZSTD_MAGIC: [u8; 4] = [0x28, 0xb5, 0x2f, 0xfd];
 /// A larger graph is valid, and only slow.

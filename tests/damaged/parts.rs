@@ -39,7 +39,7 @@ impl Parts {
             file.extend(kind.to_le_bytes());
             file.extend((content.len() as u64).to_le_bytes());
         }
-        let body: Vec<u8> = self.sections.iter().flat_map(|(_, content)| content.clone()).collect();
+        let body = Vec::from_iter(self.sections.iter().map(|(_, content)| &content[..])).concat();
         let checksums = vec![0; body.len().div_ceil(PAGE_BYTES) * CHECKSUM_BYTES];
         sealed([file, vec![0; CHECKSUM_BYTES], body, checksums].concat())
     }

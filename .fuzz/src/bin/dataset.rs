@@ -2,6 +2,9 @@
 
 #![no_main]
 
+#[path = "../../../tests/damaged/extras.rs"]
+#[allow(dead_code, reason = "the damage tests use the rest")]
+mod extras;
 #[path = "../../../tests/damaged/parts.rs"]
 #[allow(dead_code, reason = "the damage tests use the rest")]
 mod parts;
@@ -17,9 +20,15 @@ const MAGIC: &[u8] = b"\x89BIGC\r\n\x1A";
 /// A larger dataset is valid, and only slow.
 const MOST_ITEMS: u64 = 1 << 16;
 
-libfuzzer_sys::fuzz_target!(init: bigc_fuzz::prepare("dataset", seeds), |data: &[u8]| {
+fn prepare() {
+    bigc_fuzz::prepare("dataset", seeds);
+    bigc_fuzz::allow_caught_panics();
+}
+
+libfuzzer_sys::fuzz_target!(init: prepare(), |data: &[u8]| {
     if let Some(dataset) = open(data) {
         examine(&dataset);
+        extras::examine(&dataset);
     }
 });
 
@@ -94,8 +103,9 @@ fn examine(dataset: &Dataset) {
 
 /// The golden datasets.
 fn seeds() -> Vec<Vec<u8>> {
-    let golden = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/golden_datasets");
-    let folders = fs::read_dir(golden).unwrap().map(|entry| entry.unwrap().path());
+    let tests = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests");
+    let golden = ["golden_datasets", "golden_release_3"].map(|own| fs::read_dir(tests.join(own)));
+    let folders = golden.into_iter().flat_map(Result::unwrap).map(|entry| entry.unwrap().path());
     folders.filter(|path| path.is_dir()).map(|folder| seed(&folder)).collect()
 }
 

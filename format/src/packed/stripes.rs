@@ -102,7 +102,7 @@ impl Stretch<'_> {
 impl StripedLists {
     pub fn open(areas: &mut AreaFields, rows: u32, columns: u32, edges: u64) -> Result<Self> {
         let count = areas.head.varint()?;
-        ensure(count <= MOST_STRIPES as u64, BROKEN)?;
+        ensure(count <= MOST_STRIPES as u64, "it has too many stripes")?;
         let width = |_| Ok(areas.head.varint()?.try_into().unwrap_or(0));
         let widths = (0..count).map(width).collect::<Result<Vec<u32>>>()?;
         let stripes = Stripe::of_widths(&widths, rows).ok_or(Error::Damaged(BROKEN))?;
