@@ -7,16 +7,9 @@ mod common;
 use std::fs;
 use std::os::unix::fs::{FileTypeExt, PermissionsExt, symlink};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
-use std::process::{Child, Command, Output};
+use std::process::Child;
 
 use common::{Sandbox, many_edges};
-
-/// Runs `script` in the sandbox, with the binary as `$0`.
-fn shell(sandbox: &Sandbox, script: &str) -> Output {
-    let mut shell = Command::new("sh");
-    shell.args(["-c", script, env!("CARGO_BIN_EXE_bigc")]).current_dir(sandbox.path(""));
-    shell.output().unwrap()
-}
 
 #[test]
 fn an_older_output_is_replaced_only_with_force_and_only_on_success() {
@@ -41,7 +34,7 @@ fn the_input_is_never_an_output() {
     for script in
         ["$0 compress - -o left.txt --force < left.txt", "$0 compress left.txt -o - >> left.txt"]
     {
-        assert_eq!(shell(&sandbox, script).status.code(), Some(1));
+        assert_eq!(sandbox.shell(script).status.code(), Some(1));
     }
     assert_eq!(sandbox.text("left.txt"), "1\t2\n");
     sandbox.fails(1, "compress left.txt --relabel m -o m/right.txt").says("two outputs");
@@ -60,7 +53,7 @@ fn a_write_that_fails_midway_leaves_the_older_file_and_maps() {
     };
     let before = state();
     // The left map fits under this limit on a file's size, and the right one does not.
-    let run = shell(&sandbox, "ulimit -f 8; $0 compress new.tsv -o g.bigc --relabel maps --force");
+    let run = sandbox.shell("ulimit -f 8; $0 compress new.tsv -o g.bigc --relabel maps --force");
     assert_eq!(run.status.code(), Some(1));
     assert!(String::from_utf8_lossy(&run.stderr).contains("cannot write maps/right.txt"));
     assert_eq!(state(), before);
@@ -68,7 +61,7 @@ fn a_write_that_fails_midway_leaves_the_older_file_and_maps() {
 
 /// Starts bigc with `action` for `signal`, and sends that once the maps are written but not named.
 fn signal_midway(sandbox: &Sandbox, signal: i32, action: libc::sighandler_t) -> (Child, fs::File) {
-    assert!(shell(sandbox, "mkfifo pipe").status.success());
+    assert!(sandbox.shell("mkfifo pipe").status.success());
     let mut command = sandbox.command("reorder g.tsv -o pipe --map maps --order input");
     // SAFETY: `signal` may be called between fork and exec. The test runner's own actions vary.
     unsafe {
@@ -81,7 +74,7 @@ fn signal_midway(sandbox: &Sandbox, signal: i32, action: libc::sighandler_t) -> 
     // Once the pipe opens, bigc waits to be read.
     let pipe = fs::File::open(sandbox.path("pipe")).unwrap();
     assert_eq!(sandbox.list("maps").len(), 2);
-    shell(sandbox, &format!("kill -{signal} {}", child.id()));
+    sandbox.shell(&format!("kill -{signal} {}", child.id()));
     (child, pipe)
 }
 
@@ -116,7 +109,7 @@ fn a_signal_that_the_caller_ignores_stays_ignored() {
 fn running_out_of_memory_is_an_error_that_leaves_nothing() {
     let matrix = "%%MatrixMarket matrix coordinate pattern general\n30000000 30000000 1\n1 1\n";
     let sandbox = Sandbox::with("m.mtx", matrix);
-    let run = shell(&sandbox, "ulimit -v 400000; $0 compress m.mtx --relabel maps --threads 2");
+    let run = sandbox.shell("ulimit -v 400000; $0 compress m.mtx --relabel maps --threads 2");
     let said = String::from_utf8_lossy(&run.stderr);
     assert_eq!(run.status.code(), Some(1), "{said}");
     assert!(said.contains("error: out of memory"), "{said}");
@@ -133,7 +126,7 @@ fn a_replaced_file_keeps_its_mode() {
     for old in [0o600, 0o640, 0o664] {
         let script =
             format!("umask 022; chmod 644 g.tsv; chmod {old:o} g.bigc; $0 compress g.tsv -f");
-        assert!(shell(&sandbox, &script).status.success());
+        assert!(sandbox.shell(&script).status.success());
         assert_eq!(mode(&sandbox, "g.bigc"), old);
     }
 }
@@ -147,7 +140,7 @@ fn an_output_is_as_private_as_its_input() {
              $0 decompress g.bigc -o back.csv; touch old; $0 compress - -o old -f < g.tsv
              cat g.tsv | $0 compress - -o piped"
         );
-        assert!(shell(&sandbox, &script).status.success());
+        assert!(sandbox.shell(&script).status.success());
         for name in ["g.bigc", "maps/left.txt", "back.csv", "old"] {
             assert_eq!(mode(&sandbox, name), output, "{name} from {input:o}");
         }
@@ -163,7 +156,7 @@ fn an_output_is_as_private_as_the_files_in_its_input_folder() {
             "set -e; umask 022; mkdir -p t/only; cat g.tsv > t/only/part-0.tsv
              chmod {part:o} t/only/part-0.tsv; $0 compress t -o g.bigc; $0 append d t"
         );
-        assert!(shell(&sandbox, &script).status.success());
+        assert!(sandbox.shell(&script).status.success());
         assert_eq!([mode(&sandbox, "g.bigc"), mode(&sandbox, "d/manifest.bigc")], [output; 2]);
     }
 }
@@ -181,7 +174,7 @@ fn no_part_is_an_output_of_a_dataset_that_is_named_by_its_manifest() {
 #[test]
 fn a_dangling_link_is_followed() {
     let sandbox = Sandbox::compressed("1\t2\n");
-    assert!(shell(&sandbox, "mkdir d; ln -s d/next link; ln -s ../target d/next").status.success());
+    assert!(sandbox.shell("mkdir d; ln -s d/next link; ln -s ../target d/next").status.success());
     sandbox.ok("decompress g.bigc -o link");
     assert_eq!(sandbox.text("target"), "1\t2\n");
     assert!(sandbox.path("link").is_symlink() && sandbox.path("d/next").is_symlink());
@@ -195,7 +188,7 @@ fn a_dangling_link_is_followed() {
 #[test]
 fn pipes_and_links_are_written_through_and_the_umask_holds() {
     let sandbox = Sandbox::compressed("1\t2\n");
-    let piped = shell(&sandbox, "mkfifo pipe; $0 decompress g.bigc -o pipe & cat pipe; wait");
+    let piped = sandbox.shell("mkfifo pipe; $0 decompress g.bigc -o pipe & cat pipe; wait");
     assert_eq!(piped.stdout, b"1\t2\n");
     assert!(fs::metadata(sandbox.path("pipe")).unwrap().file_type().is_fifo());
 
@@ -204,6 +197,6 @@ fn pipes_and_links_are_written_through_and_the_umask_holds() {
     sandbox.ok("decompress g.bigc -o link --force");
     assert_eq!(sandbox.text("target"), "1\t2\n");
 
-    shell(&sandbox, "umask 027; $0 decompress g.bigc -o new.tsv");
+    sandbox.shell("umask 027; $0 decompress g.bigc -o new.tsv");
     assert_eq!(mode(&sandbox, "new.tsv"), 0o640);
 }

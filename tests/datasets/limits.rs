@@ -1,11 +1,12 @@
-//! A dataset of the most parts works, and one more is refused.
+//! A dataset of the most parts or batch ids works, and one more is refused.
 
 use std::io::{self, Read};
 
-use bigc::{Dataset, Error, Index, Manifest, ReadOptions, Side, WriteMode};
-use bigc_format::raw::{manifest_file, put_varint};
+use bigc::{Dataset, DatasetWriter, Error, Index, Manifest, ReadOptions, Side, WriteMode};
+use bigc_format::raw::{manifest_file, put_blob, put_varint};
 
 use crate::common::Sandbox;
+use crate::container::Parts;
 use crate::library::{fast, small};
 
 const MOST: u64 = Manifest::MOST_PARTS as u64;
@@ -70,4 +71,21 @@ fn many_parts_that_do_not_overlap_are_joined_and_counted_without_opening_any() {
     assert!((0..PARTS).all(|left| all.parts_with(Side::Left, left) == [left as usize]));
     let fetch = |_: &str| Err::<Vec<u8>, _>(io::Error::other("a part was opened"));
     assert_eq!(Dataset::from_manifest(all, fetch).edge_count().unwrap(), PARTS);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_dataset_of_the_most_batch_ids_takes_no_new_one_and_reads_no_input() {
+    const RULES: u16 = 31;
+    let sandbox = Sandbox::with("g.tsv", "1\t2\n");
+    sandbox.ok("append d g.tsv --batch-id 0");
+    let mut manifest = Parts::of(&sandbox.read("d/manifest.bigc")).unwrap();
+    let (_, rules) = manifest.sections.iter_mut().find(|(kind, _)| *kind == RULES).unwrap();
+    (1..DatasetWriter::MOST_BATCH_IDS).for_each(|id| put_blob(rules, id.to_string().as_bytes()));
+    sandbox.write("d/manifest.bigc", manifest.file());
+
+    let said = sandbox.fails_in_little_memory(2, "append d - --batch-id new < /dev/zero");
+    assert!(said.contains("limit of 1048576 batch ids"), "{said}");
+    sandbox.ok("append d g.tsv --batch-id 77").says("already");
+    sandbox.ok("append d g.tsv");
 }

@@ -3,7 +3,7 @@
 use std::fs;
 use std::io::Write;
 use std::os::unix::fs::PermissionsExt;
-use std::process::{Child, Command};
+use std::process::Child;
 use std::sync::Mutex;
 
 use bigc::{Index, Phase};
@@ -12,11 +12,9 @@ use crate::commands::two_parts;
 use crate::common::{Sandbox, many_edges};
 use crate::library::{decoded, fast, small};
 
-/// Runs `script` in the sandbox with the binary as `$0`, and returns its errors if it fails.
+/// The errors of `script`, if it fails.
 fn shell(sandbox: &Sandbox, script: &str) -> Option<String> {
-    let mut shell = Command::new("sh");
-    shell.args(["-c", script, env!("CARGO_BIN_EXE_bigc")]).current_dir(sandbox.path(""));
-    let output = shell.output().unwrap();
+    let output = sandbox.shell(script);
     (!output.status.success()).then(|| String::from_utf8(output.stderr).unwrap())
 }
 

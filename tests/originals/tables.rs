@@ -74,3 +74,20 @@ fn a_10x_folder_is_written_back_as_one() {
         sandbox.fails(1, "decompress g --to 10x -o back");
     }
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_table_of_too_many_columns_is_refused() {
+    let sandbox = films();
+    let write = |columns: usize| {
+        let labels = String::from_iter((1..columns).map(|column| format!(",c{column}")));
+        let row = |film| format!("{film}{}\n", ",1".repeat(columns - 1));
+        sandbox.write("films.csv", format!("film{labels}\n{}{}", row(7), row(3)));
+    };
+    let command = "compress ratings.csv --right-table films.csv -o g";
+    write(16_385);
+    assert!(sandbox.fails_in_little_memory(1, command).contains("at most 16384 columns"));
+    write(16_384);
+    sandbox.ok(command);
+    assert_eq!(sandbox.ok("decompress g --table right --to csv").text(), sandbox.text("films.csv"));
+}
