@@ -134,6 +134,17 @@ impl<'a> BitReader<'a> {
     }
 }
 
+/// Maps 0, −1, 1, −2, … to 0, 1, 2, 3, …
+#[inline(always)]
+pub fn fold_sign(difference: u32) -> u32 {
+    difference << 1 ^ (difference.cast_signed() >> 31).cast_unsigned()
+}
+
+#[inline(always)]
+pub fn unfold_sign(number: u32) -> u32 {
+    number >> 1 ^ (number & 1).wrapping_neg()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

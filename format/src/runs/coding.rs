@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::arithmetic::{BitCoder, LearnedBit, PROBABILITY_BITS, code_with_tree};
-use crate::bits::bit_length;
+use crate::bits::{bit_length, fold_sign, unfold_sign};
 
 /// The runs of a block. The first look-up in it decodes them all.
 pub const MOST_RUNS: usize = 512;
@@ -71,8 +71,8 @@ impl<C: BitCoder> RunCoder<C> {
         let shift = match self.repeated {
             // Along the diagonal of a square matrix, the shift is the distance.
             Repeated::Columns => {
-                let drift = self.number(3, fold(run.shift.wrapping_sub(distance)))?;
-                distance.wrapping_add(unfold(drift))
+                let drift = self.number(3, fold_sign(run.shift.wrapping_sub(distance)))?;
+                distance.wrapping_add(unfold_sign(drift))
             }
             Repeated::Records => 0,
         };
@@ -109,13 +109,4 @@ impl Field {
         }
         Some(known)
     }
-}
-
-/// 0, −1, 1, −2, … as 0, 1, 2, 3, ….
-fn fold(number: u32) -> u32 {
-    number << 1 ^ (number.cast_signed() >> 31).cast_unsigned()
-}
-
-fn unfold(folded: u32) -> u32 {
-    folded >> 1 ^ (folded & 1).wrapping_neg()
 }

@@ -19,9 +19,8 @@ use std::ops::Range;
 use fearless_simd::Level;
 
 use self::table::{TABLES, Table};
-pub use self::unpack::unfold_sign;
 use self::unpack::{Request, Sums, WINDOW, unpack};
-pub use self::write::{fold_sign, put_series, put_stream, series_bits};
+pub use self::write::{put_series, put_stream, series_bits};
 use super::BROKEN;
 use super::areas::AreaFields;
 use super::array::Array;

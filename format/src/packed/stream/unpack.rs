@@ -5,6 +5,7 @@ use fearless_simd::Level;
 
 use super::table::{BINS, TABLES, Table};
 use super::{CHUNK, GROUP};
+use crate::bits::unfold_sign;
 
 /// The longest chunk, and the furthest that a vector load reaches past it.
 pub const WINDOW: usize = 704;
@@ -82,12 +83,6 @@ pub fn unpack(
         _ => unpack_plainly(Chunk::new(window, tables), request, out),
     };
     bits.div_ceil(8)
-}
-
-/// Maps 0, 1, 2, 3, … to 0, −1, 1, −2, …
-#[inline(always)]
-pub fn unfold_sign(number: u32) -> u32 {
-    number >> 1 ^ (number & 1).wrapping_neg()
 }
 
 /// Returns the position of the first bit that it has not read.

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use super::fit::{Buckets, Fitted, bucket};
 use super::unpack::WINDOW;
 use super::{CHUNK, GROUP};
+use crate::bits::fold_sign;
 use crate::container::put_varint;
 use crate::packed::areas::Areas;
 use crate::packed::array::put_array;
@@ -57,12 +58,6 @@ pub fn put_series(areas: &mut Areas, numbers: &[u32]) {
 pub fn series_bits(count: usize, number: impl Fn(usize) -> u32 + Copy) -> f64 {
     let [plain, differenced] = series_estimates(count, number);
     plain.min(differenced)
-}
-
-/// Maps 0, −1, 1, −2, … to 0, 1, 2, 3, …
-#[inline(always)]
-pub fn fold_sign(difference: u32) -> u32 {
-    difference << 1 ^ (difference.cast_signed() >> 31).cast_unsigned()
 }
 
 /// Each chunk starts from 0, so that it decodes by itself.

@@ -2,10 +2,11 @@
 
 use rayon::prelude::*;
 
+use crate::bits::fold_sign;
 use crate::container::put_varint;
 use crate::packed::areas::Areas;
 use crate::packed::counts::put_counts;
-use crate::packed::stream::{fold_sign, put_series, series_bits};
+use crate::packed::stream::{put_series, series_bits};
 
 /// Only so many first columns may be those that others are told against. So a column needs few.
 pub const KEY_COLUMNS: usize = 6;
