@@ -52,7 +52,7 @@ impl Changes {
     pub fn of_stored(reader: &Reader, index: usize, field: &Field, form: Form) -> Result<Self> {
         let mut changes = Self::default();
         if field.kind != ValueType::Text {
-            let records = reader.records_with(&[index])?;
+            let records = reader.stored_records(&[index])?;
             let (count, mut dictionary) = records.irregular_cells(0)?;
             // A code that no record has need not be sound.
             let codes = extremes(count).filter_map(|code| records.cells(0, &[code]).ok());

@@ -44,9 +44,9 @@ impl Scan {
     /// A buffer for rows of `side`, which drops the records that the filter does not pass.
     pub fn records(&self, side: Side) -> Result<Records<'_>> {
         let Some(filter) = self.filter.clone() else {
-            return Ok(self.reader.records_with(&self.columns)?);
+            return Ok(self.reader.stored_records(&self.columns)?);
         };
-        let mut records = self.reader.records_with(&filter.columns)?;
+        let mut records = self.reader.stored_records(&filter.columns)?;
         records.set_filter(Box::new(move |records| filter.mask(records, side)));
         Ok(records)
     }

@@ -23,9 +23,17 @@ use crate::threads::read;
 #[derive(Clone)]
 pub struct Dataset {
     pub dataset: bigc::Dataset,
-    /// Whether Python fetches the parts.
-    pub is_fetched: bool,
-    pub is_local: bool,
+    pub origin: Origin,
+}
+
+/// Where the bytes come from.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Origin {
+    /// A disk, or memory.
+    Local,
+    Web,
+    /// Python fetches them, so reading needs the GIL.
+    Python,
 }
 
 #[pymethods]
@@ -37,27 +45,20 @@ impl Dataset {
 
     #[staticmethod]
     fn open(py: Python, path: PathBuf) -> PyResult<Self> {
-        Ok(Self {
-            dataset: read(py, |_| bigc::Dataset::open(path))?,
-            is_fetched: false,
-            is_local: true,
-        })
+        Ok(Self { dataset: read(py, |_| bigc::Dataset::open(path))?, origin: Origin::Local })
     }
 
     #[staticmethod]
     fn from_bytes(py: Python, data: PyBackedBytes, name: String) -> PyResult<Self> {
-        Ok(Self {
-            dataset: read(py, |_| bigc::Dataset::from_bytes(data, name))?,
-            is_fetched: false,
-            is_local: true,
-        })
+        let dataset = read(py, |_| bigc::Dataset::from_bytes(data, name))?;
+        Ok(Self { dataset, origin: Origin::Local })
     }
 
     /// Also returns the warnings.
     #[staticmethod]
     fn open_url(py: Python, url: String) -> PyResult<(Self, Vec<String>)> {
         let (dataset, report) = read(py, move |_| bigc::Dataset::open_url(&url))?;
-        Ok((Self { dataset, is_fetched: false, is_local: false }, warnings_of(&report)))
+        Ok((Self { dataset, origin: Origin::Web }, warnings_of(&report)))
     }
 
     /// Likewise. With a `manifest`, nothing is fetched yet.
@@ -71,7 +72,7 @@ impl Dataset {
         let manifest = manifest.map(|manifest| manifest.0.clone());
         let open = move |_: &_| bigc::Dataset::open_remote(files, &location, manifest);
         let (dataset, report) = read(storage.py(), open)?;
-        Ok((Self { dataset, is_fetched: true, is_local: false }, warnings_of(&report)))
+        Ok((Self { dataset, origin: Origin::Python }, warnings_of(&report)))
     }
 
     fn filtered(&self, tree: Tree) -> PyResult<Self> {

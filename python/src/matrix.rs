@@ -9,7 +9,7 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
-use crate::dataset::Dataset;
+use crate::dataset::{Dataset, Origin};
 use crate::errors::exception;
 use crate::options::{choose, side_of};
 use crate::threads::{pool, read_borrowing, read_briefly};
@@ -140,8 +140,11 @@ impl Matrix {
 
     /// About the entries to decode for some `lines` or for all, if they are packed in a file at hand.
     fn packed_entries(&self, side: Side, lines: Option<&[u32]>) -> Option<u64> {
-        let file = self.source.dataset.file().filter(|_| self.source.is_local)?;
-        file.stated_degrees(file.stored_side(), &[]).ok()??;
+        let file = self
+            .source
+            .dataset
+            .file()
+            .filter(|own| self.source.origin == Origin::Local && own.is_packed())?;
         let (records, vertices) = (file.record_count(), u64::from(file.vertex_count(side)));
         Some(match lines.filter(|_| side == file.stored_side()) {
             Some(lines) => (records / vertices.max(1) + 1).saturating_mul(lines.len() as u64),

@@ -10,7 +10,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 
 use crate::arrow::{BatchReader, Batches, export_scan, export_schema};
-use crate::dataset::Dataset;
+use crate::dataset::{Dataset, Origin};
 use crate::names::{all_known, parsed};
 use crate::options::side_of;
 use crate::threads::{read_borrowing, run};
@@ -69,7 +69,7 @@ impl Table {
         drop(requested_schema);
         let monitor = Monitor::default();
         let table = self.monitored(py, &monitor)?;
-        export_scan(py, self.stream(py, &table)?, monitor, self.source.is_fetched)
+        export_scan(py, self.stream(py, &table)?, monitor, self.source.origin == Origin::Python)
     }
 
     /// The same records in large pieces, without the names of the axes that are `left_out`.

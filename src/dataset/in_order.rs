@@ -38,7 +38,7 @@ impl Dataset {
         let columns = order.stored_columns(asked, values);
         let mut stored = self.manifest().stored_schema().with_columns(Some(&columns))?;
         if has_incomplete {
-            stored.name_kinds = self.kinds_with_incomplete()?;
+            stored.name_kinds = self.kinds_with_incomplete(self.indices())?;
         }
         self.take_notations(&mut stored, &self.matching_parts(), &columns)?;
         let schema = GraphSchema::of(&order.keyed(stored.empty_graph()));
@@ -54,10 +54,15 @@ impl Dataset {
         }))
     }
 
-    /// The kinds that hold all names, even those that only a record without its other name has.
-    pub(super) fn kinds_with_incomplete(&self) -> Result<[NameKind; 2]> {
+    /// The kinds that hold all vertices, and the names in the incomplete records of some `parts`.
+    pub(super) fn kinds_with_incomplete(
+        &self,
+        parts: impl Iterator<Item = usize>,
+    ) -> Result<[NameKind; 2]> {
         let mut kinds = self.manifest().kinds();
-        for index in self.manifest().parts_holding(Section::IncompleteRecords) {
+        let has_incomplete =
+            |&index: &usize| self.manifest().parts()[index].has(Section::IncompleteRecords);
+        for index in parts.filter(has_incomplete) {
             self.in_part(index, || {
                 let Some(file) = incomplete_records(&*self.part_once(index)?)? else {
                     return Ok(());
@@ -84,7 +89,7 @@ impl Dataset {
         let Some(&largest) = parts.iter().max_by_key(records) else { return Ok(()) };
         self.in_part(largest, || {
             let part = self.part_once(largest)?;
-            let records = part.records_with(columns)?;
+            let records = part.stored_records(columns)?;
             for (place, notation) in schema.notations.iter_mut().enumerate().take(columns.len()) {
                 *notation = Notation::clone(records.cells(place, &[])?.0);
             }
@@ -114,7 +119,7 @@ impl Dataset {
             (Some(file), Some(budget)) => {
                 for_each_slice(&file, Some(&columns), false, budget, visit)
             }
-            (Some(file), None) => visit(Graph::decode_with(&file, Some(&columns))?),
+            (Some(file), None) => visit(Graph::decode_stored(&file, Some(&columns))?),
         })
     }
 

@@ -100,9 +100,7 @@ pub(super) fn verify_extras(part: &Reader) -> Result<()> {
     for side in Side::BOTH {
         let _table = TableRows::of_file(part, side)?;
         #[cfg(feature = "parquet")]
-        for segment in _table.iter().flat_map(|table| &table.segments) {
-            segment.batches()?;
-        }
+        _table.iter().try_for_each(TableRows::verify)?;
     }
     InputOrder::of_file(part)?.iter().try_for_each(verify_order)?;
     for bytes in attachments_of(part, |_| true)?.values() {

@@ -19,7 +19,7 @@ impl Graph {
     /// [`Maps::restore`](crate::Maps::restore) gives a relabelled one its names back.
     pub fn decode(reader: &Reader) -> Result<Graph> {
         let columns = reader.stored_schema().map(|schema| Vec::from_iter(0..schema.values.len()));
-        let mut graph = Self::decode_with(reader, columns.as_deref())?;
+        let mut graph = Self::decode_stored(reader, columns.as_deref())?;
         if let Some(table) = &mut graph.table {
             table.order = InputOrder::of_file(reader)?.map(Arc::new);
         }
@@ -29,6 +29,12 @@ impl Graph {
     /// Decodes a file with these value columns, by their index in its schema. With `None`, the graph
     /// is the set of pairs; with no column, it still has each pair's records.
     pub fn decode_with(reader: &Reader, columns: Option<&[usize]>) -> Result<Graph> {
+        reader.records_with(columns.unwrap_or_default())?;
+        Self::decode_stored(reader, columns)
+    }
+
+    /// The same, but the columns that keep the input's order may be asked for too.
+    pub(crate) fn decode_stored(reader: &Reader, columns: Option<&[usize]>) -> Result<Graph> {
         Self::decode_monitored(reader, columns, &Monitor::default())
     }
 
@@ -38,7 +44,7 @@ impl Graph {
         monitor: &Monitor,
     ) -> Result<Graph> {
         let names = [reader.name_table(Side::Left)?, reader.name_table(Side::Right)?];
-        columns.map(|columns| reader.records_with(columns)).transpose()?;
+        columns.map(|columns| reader.stored_records(columns)).transpose()?;
         match reader.stored_schema().zip(columns) {
             Some((schema, columns)) => decode_records(reader, names, schema, columns, monitor),
             None => Ok(Graph::new(names, reader.lists(Side::Left)?, None)),
@@ -47,6 +53,7 @@ impl Graph {
 
     /// Some ascending `vertices` of `side` with their edges. They are the graph's left vertices.
     /// `records` is the buffer to read with, which only `columns` or a filter need.
+    /// The records of a pair stay in the order of the file.
     pub(crate) fn decode_rows(
         reader: &Reader,
         side: Side,
@@ -95,7 +102,7 @@ fn decode_records(
     monitor: &Monitor,
 ) -> Result<Graph> {
     let intake = Intake::default();
-    let records = reader.records_with(columns)?;
+    let records = reader.stored_records(columns)?;
     let read = |own: &mut Records, index: usize| -> Result<Vec<Vec<u64>>> {
         monitor.check()?;
         own.read_batch(index)?;
@@ -108,7 +115,7 @@ fn decode_records(
         }
         Ok((0..columns.len()).map(|column| own.codes(column).to_vec()).collect())
     };
-    let new_buffer = || reader.records_with(columns).expect("the columns were checked");
+    let new_buffer = || reader.stored_records(columns).expect("the columns were checked");
     let batches = (0..records.batch_count()).into_par_iter().map_init(new_buffer, read);
     let mut batches: Vec<Vec<Vec<u64>>> = batches.collect::<Result<_>>()?;
 
@@ -144,10 +151,8 @@ fn edges_of(
     }
     let Some((schema, columns)) = values else { return (offsets, neighbors, None) };
     let starts = Some(starts).filter(|_| neighbors.len() < records.len());
-    let mut table =
+    let table =
         ValueTable { starts, ..ValueTable::new(schema.ends.clone(), schema.is_named, columns) };
-    // A file has the records of a pair in whatever order codes best.
-    table.sort_repeats(0);
     (offsets, neighbors, Some(table))
 }
 

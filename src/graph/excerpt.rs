@@ -27,7 +27,7 @@ pub struct Excerpt<'r> {
 impl<'r> Excerpt<'r> {
     pub fn new(reader: &'r Reader, columns: Option<&'r [usize]>) -> Result<Self> {
         let wanted = columns.unwrap_or_default();
-        let (records, codes) = (reader.records_with(wanted)?, vec![Vec::new(); wanted.len()]);
+        let (records, codes) = (reader.stored_records(wanted)?, vec![Vec::new(); wanted.len()]);
         Ok(Self { reader, columns, records, intake: Intake::default(), codes, count: 0 })
     }
 
@@ -42,7 +42,7 @@ impl<'r> Excerpt<'r> {
     ) -> Result<()> {
         let side = self.reader.stored_side();
         let mut linked = names.each_ref().map(|names| vec![false; names.count() as usize]);
-        let mut records = self.reader.records_with(self.columns.unwrap_or_default())?;
+        let mut records = self.reader.stored_records(self.columns.unwrap_or_default())?;
         for batch in 0..records.batch_count() {
             records.read_batch(batch)?;
             for (vertex, own) in records.rows() {

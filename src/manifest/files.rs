@@ -40,7 +40,7 @@ impl PartFiles {
     pub fn open_in(storage: Arc<dyn Storage>) -> Result<Self> {
         let manifest = read_manifest(&*storage)?.ok_or_else(|| {
             let name = Manifest::FILE_NAME;
-            let cause = format!("not a dataset, as it has no {name}; name one, or a file");
+            let cause = format!("not a dataset, as it has no {name}");
             Error::dataset(storage.location(), cause)
         })?;
         Ok(Self::listed_in(storage, manifest))

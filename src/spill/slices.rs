@@ -54,7 +54,7 @@ pub fn for_each_slice(
 /// About the bytes of the distinct texts in `columns`, which stay in memory once they are decoded, and of
 /// those that one record brings to a slice.
 fn value_texts(reader: &Reader, columns: &[usize]) -> Result<(u64, u64)> {
-    let records = reader.records_with(columns)?;
+    let records = reader.stored_records(columns)?;
     let fields = reader.stored_schema().map_or(&[][..], |schema| &schema.values);
     let (mut all, mut one_record) = (0, 0);
     for (place, &column) in columns.iter().enumerate() {

@@ -1,5 +1,6 @@
 //! `--keep-order`
 
+use bigc::Side;
 use bigc::{Dataset, DatasetWriter, ExportOptions, Format, Graph, Options, ReadOptions, Tune};
 use fastrand::Rng;
 
@@ -177,4 +178,19 @@ fn the_order_outlasts_a_small_budget_appends_and_compacting() {
     sandbox.ok("compact d --level fast");
     sandbox.ok("compress d -o g.bigc --level fast");
     assert!(sandbox.ok("decompress g.bigc --to csv").text() == all);
+}
+
+#[test]
+fn the_columns_that_keep_the_order_cannot_be_asked_for() {
+    let (graph, _) = Graph::read_from(&b"u,v,n\n2,1,5\n1,1,6\n"[..], "g.csv", &in_order()).unwrap();
+    let dataset =
+        Dataset::from_bytes(bigc::compress(&graph, &Options::default()).bytes, "g").unwrap();
+    let file = dataset.file().unwrap();
+    for (column, exists) in [(0, true), (1, false), (3, false)] {
+        assert_eq!(file.records_with(&[column]).is_ok(), exists);
+        assert_eq!(Graph::decode_with(file, Some(&[column])).is_ok(), exists);
+        assert_eq!(dataset.decode(Some(&[column])).is_ok(), exists);
+        assert_eq!(dataset.decode_part(0, Some(&[column])).is_ok(), exists);
+        assert_eq!(dataset.select(Side::Left, &["1".into()], Some(&[column])).is_ok(), exists);
+    }
 }

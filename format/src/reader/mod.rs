@@ -182,6 +182,12 @@ impl Reader {
         self.stores.iter().find(|store| store.side == side)
     }
 
+    /// Whether the lists are in the packed layout, with or without stripes.
+    #[doc(hidden)]
+    pub fn is_packed(&self) -> bool {
+        self.stores[0].coded().is_none()
+    }
+
     /// The store that answers a question about `side`: its own, or else the other side's.
     fn store_for(&self, side: Side) -> &Store {
         self.store(side).unwrap_or(&self.stores[0])

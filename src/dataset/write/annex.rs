@@ -128,14 +128,13 @@ impl TableWriter<'_> {
     #[cfg(feature = "parquet")]
     fn fitted(&self, given: &NamedTable) -> Result<NamedTable> {
         let Some(known) = self.dataset.named_table(self.side)? else { return Ok(given.clone()) };
-        let given = given.retyped_like(&known)?;
-        match given.first_difference(&known)? {
-            Some(name) => Err(Error::Table(format!(
+        match given.fitted_to(&known)? {
+            (_, Some(name)) => Err(Error::Table(format!(
                 "the dataset's {} table has {} already, with other values; leave that row out",
                 self.side,
                 excerpt(&name)
             ))),
-            None => Ok(given),
+            (given, None) => Ok(given),
         }
     }
 

@@ -104,11 +104,7 @@ impl Rewritten {
         index: Index,
     ) -> Result<()> {
         let old = dataset.manifest();
-        let has_incomplete = |&index: &usize| old.parts()[index].has(Section::IncompleteRecords);
-        let name_kinds = match parts.iter().any(has_incomplete) {
-            true => dataset.kinds_with_incomplete()?,
-            false => old.kinds(),
-        };
+        let name_kinds = dataset.kinds_with_incomplete(parts.iter().copied())?;
         let mut schema = GraphSchema { name_kinds, ..self.manifest.stored_schema() };
         let kept = old
             .graph_schema()

@@ -1,5 +1,6 @@
 //! A side's table as Arrow batches.
 
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use arrow_array::{Array, ArrayRef, DictionaryArray, Int32Array, RecordBatch, RecordBatchOptions};
@@ -97,9 +98,11 @@ impl NamedTable {
         Ok(named)
     }
 
-    /// The same rows in the types of the `known` table, as far as those hold their values.
-    pub fn retyped_like(&self, known: &NamedTable) -> Result<Self> {
-        let (mut table, schema) = (self.clone(), common_schema(&known.rows.batches()?)?);
+    /// The same rows in the types of the `known` table, as far as those hold their values, and the first
+    /// name whose row has other values there. Fails if the two disagree on a column's type.
+    pub fn fitted_to(&self, known: &NamedTable) -> Result<(Self, Option<String>)> {
+        let known_batches = known.rows.batches()?;
+        let (mut table, schema) = (self.clone(), common_schema(&known_batches)?);
         for segment in table.rows.segments.iter_mut().filter(|own| !own.arrow.is_empty()) {
             let batches = segment.batches()?;
             let retyped = retyped(&batches, &schema)?;
@@ -107,16 +110,20 @@ impl NamedTable {
                 segment.arrow = to_stream(&retyped)?;
             }
         }
-        Ok(table)
+        let difference = table.first_difference(known, known_batches)?;
+        Ok((table, difference))
     }
 
-    /// The first name whose row has other values than in `known`, of those that are in both. Fails if
-    /// the two disagree on a column's type.
-    pub fn first_difference(&self, known: &NamedTable) -> Result<Option<String>> {
-        let [own, other] = [self, known].map(|table| table.rows.batches());
-        let (own, other) = (own?, other?);
+    /// `other` are the batches of `known`.
+    fn first_difference(
+        &self,
+        known: &NamedTable,
+        other: Vec<RecordBatch>,
+    ) -> Result<Option<String>> {
+        let own = self.rows.batches()?;
         let schema = common_schema(&[&other[..], &own].concat())?;
-        let is_given = |&place: &usize| own[0].column_by_name(schema.field(place).name()).is_some();
+        let given = labels_of(own[0].schema_ref());
+        let is_given = |&place: &usize| given.contains(&**schema.field(place).name());
         let places = Vec::from_iter((0..schema.fields().len()).filter(is_given));
         let columns =
             |batch| Vec::from_iter(places.iter().map(|&place| conformed(batch, &schema, place)));
@@ -146,6 +153,11 @@ impl NamedTable {
 }
 
 impl TableRows {
+    /// Decodes every column.
+    pub fn verify(&self) -> Result<()> {
+        common_schema(&self.batches()?).map(drop)
+    }
+
     fn batches(&self) -> Result<Vec<RecordBatch>> {
         Ok(self.segments.iter().map(Segment::batches).collect::<Result<Vec<_>>>()?.concat())
     }
@@ -182,19 +194,27 @@ fn common_schema(batches: &[RecordBatch]) -> Result<Schema> {
         return Ok(Schema::empty());
     };
     let mut fields = Vec::from_iter(first.fields().iter().map(|field| ArrowField::clone(field)));
-    for other in batches.iter().map(RecordBatch::schema_ref).filter(|&other| other != first) {
-        for field in other.fields() {
-            match fields.iter_mut().find(|own| own.name() == field.name()) {
-                Some(own) => *own = common_field(own, field)?,
-                None => fields.push(ArrowField::clone(field)),
-            }
+    // Of two columns with one name, the first is matched.
+    let places = fields.iter().enumerate().rev().map(|(place, own)| (own.name().clone(), place));
+    let mut places = HashMap::<_, _>::from_iter(places);
+    let mut schemas = Vec::from_iter(batches.iter().map(RecordBatch::schema_ref));
+    schemas.dedup();
+    for field in schemas.iter().filter(|&&other| other != first).flat_map(|own| own.fields()) {
+        let place = *places.entry(field.name().clone()).or_insert(fields.len());
+        match fields.get_mut(place) {
+            Some(own) => *own = common_field(own, field)?,
+            None => fields.push(ArrowField::clone(field)),
         }
     }
-    for field in &mut fields {
-        let lacks_it = |batch: &RecordBatch| batch.column_by_name(field.name()).is_none();
-        field.set_nullable(field.is_nullable() || batches.iter().any(lacks_it));
+    for labels in schemas.into_iter().map(|schema| labels_of(schema)) {
+        let lacking = fields.iter_mut().filter(|field| !labels.contains(&**field.name()));
+        lacking.for_each(|field| field.set_nullable(true));
     }
     Ok(Schema::new_with_metadata(fields, first.metadata().clone()))
+}
+
+fn labels_of(schema: &Schema) -> HashSet<&str> {
+    schema.fields().iter().map(|field| &**field.name()).collect()
 }
 
 fn common_field(own: &ArrowField, other: &ArrowField) -> Result<ArrowField> {

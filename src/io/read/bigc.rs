@@ -204,7 +204,7 @@ fn add_file(reader: &Reader, kept: Option<&[usize]>, reading: &mut Reading) -> c
     let mut add = |graph| Ok(reading.add_graph(Cow::Owned(graph), keeps_isolated)?);
     match budget {
         Some(budget) => for_each_slice(reader, kept, keeps_isolated, budget, add),
-        None => add(Graph::decode_with(reader, kept)?),
+        None => add(Graph::decode_stored(reader, kept)?),
     }?;
     reading.file.columns.values.iter_mut().for_each(|source| source.origin = Origin::Bigc);
     Ok(())

@@ -90,7 +90,7 @@ impl ArrowRecords {
         let reader = &self.scan.reader;
         match self.scan.filter {
             Some(_) => self.read(Side::Left, &Vec::from_iter(0..reader.vertex_count(Side::Left))),
-            None => self.layout.cut_graph(Graph::decode_with(reader, Some(&self.scan.columns))?),
+            None => self.layout.cut_graph(Graph::decode_stored(reader, Some(&self.scan.columns))?),
         }
     }
 

@@ -82,7 +82,18 @@ impl Reader {
     /// A buffer for records with these value columns, by their index in the schema. No other is
     /// decoded, unless one of these was coded against it.
     pub fn records_with(&self, columns: &[usize]) -> Result<Records<'_>> {
-        match columns.iter().find(|&&column| column >= self.value_count()) {
+        self.records_among(self.schema(), columns)
+    }
+
+    /// The same by their index in the [stored schema](Self::stored_schema).
+    #[doc(hidden)]
+    pub fn stored_records(&self, columns: &[usize]) -> Result<Records<'_>> {
+        self.records_among(self.stored_schema(), columns)
+    }
+
+    fn records_among(&self, schema: Option<&Schema>, columns: &[usize]) -> Result<Records<'_>> {
+        let count = schema.map_or(0, |schema| schema.values.len());
+        match columns.iter().find(|&&column| column >= count) {
             Some(&column) => Err(Error::NoSuchColumn(column)),
             None => Ok(Records::new(self, columns.to_vec())),
         }
