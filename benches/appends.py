@@ -1,4 +1,4 @@
-"""Prints the table of docs/datasets.md: a year of daily appends, with and without merging."""
+"""Prints a table of docs/benchmarks.md: a year of daily appends, with and without merging."""
 
 import argparse
 import statistics

@@ -1,4 +1,4 @@
-"""Prints the tables of docs/datasets.md: the memory, size and time of writing within a budget.
+"""Prints a table of docs/benchmarks.md: the memory, size and time of writing within a budget.
 
 Each case is one of:
   FILE:BUDGET    an edge list with no repeated line, against one file of it

@@ -13,8 +13,10 @@ import tarfile
 import zipfile
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from itertools import count
+from itertools import count, repeat
 from pathlib import Path
+
+import numpy as np
 
 Rows = Iterator[tuple[object, ...]]
 BASE64 = string.ascii_uppercase + string.ascii_lowercase + string.digits + "+/"
@@ -115,8 +117,9 @@ def linux_names(cache: Path) -> Rows:
 
 def linux_trigrams(cache: Path) -> Rows:
     for number, (_, text) in enumerate(linux_files(cache), 1):
-        trigrams = set(zip(text, text[1:], text[2:], strict=False))
-        yield from ((number, a << 16 | b << 8 | c) for a, b, c in sorted(trigrams))
+        own = np.frombuffer(text, np.uint8).astype(np.int32)
+        trigrams = np.unique(own[:-2] << 16 | own[1:-1] << 8 | own[2:])
+        yield from zip(repeat(number), trigrams.tolist())
 
 
 INPUTS: dict[str, dict[str, Callable[[Path], Rows]]] = {
@@ -130,8 +133,8 @@ INPUTS: dict[str, dict[str, Callable[[Path], Rows]]] = {
     "linux": {
         "linux-tokens": lambda cache: numbered(linux_names(cache)),
         "linux-tokens-names": linux_names,
-        "linux-trigrams": linux_trigrams,
     },
+    "large": {"linux-trigrams": linux_trigrams},
 }
 
 

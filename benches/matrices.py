@@ -1,86 +1,124 @@
-"""Prints the table of docs/python.md: the Python package beside SciPy's npz and anndata's h5ad."""
+"""The race of matrices: the Python package beside cellstream, SciPy and anndata, on one thread.
+
+Each table is a TSV file of two names and a count, under a header. Rows are its first column, or its
+second if the file's name is followed by `:T`.
+"""
 
 import argparse
+import os
 import statistics
 import tempfile
 import time
+from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import anndata
+import cellstream
 import numpy as np
 import pandas as pd
 import scipy.sparse
+from measure import mean, processor, table
 
 import bigc
 
 ROWS = 512
-RUNS = 21
+TURNS = 21
+WRITES = 3
+# For each measure, what each contestant does. It gets the number of the turn.
+Calls = dict[str, Callable[[int], Any]]
 
 
-def load(table: Path) -> Any:
-    """The table's counts, with a row for each left name and a column for each right one."""
-    left, right, counts = pd.read_csv(table, sep="\t").to_numpy().T
-    ends = tuple(
-        np.unique(names, return_inverse=True)[1].astype(np.int32) for names in (left, right)
-    )
-    return scipy.sparse.coo_array((counts.astype(np.int32), ends)).tocsr()
+def load(source: str) -> Any:
+    path = source.removesuffix(":T")
+    left, right, counts = pd.read_csv(path, sep="\t", keep_default_na=False).items()
+    ends = tuple(pd.factorize(names, sort=True)[0].astype(np.int32) for _, names in (left, right))
+    matrix = scipy.sparse.csr_matrix((counts[1].to_numpy(np.int32), ends))
+    return matrix if path == source else matrix.T.tocsr()
 
 
-def race(expected: Callable[[int], Any], *readers: Callable[[int], Any]) -> list[float]:
-    """Each reader's median in milliseconds. They take turns, and every result is checked."""
-    times: list[list[float]] = [[] for _ in readers]
-    for run in range(RUNS):
-        for reader, own in zip(readers, times, strict=True):
+def race(
+    calls: Calls, expected: Callable[[int], Any] | None, turns: int = TURNS
+) -> dict[str, float]:
+    """Each call's median in milliseconds. They take turns, and every result is checked."""
+    times = defaultdict(list)
+    for turn in range(turns):
+        right = expected(turn) if expected else None
+        for name, call in calls.items():
             start = time.perf_counter()
-            result = reader(run)
-            own.append(1000 * (time.perf_counter() - start))
-            assert (result != expected(run)).nnz == 0
+            result = call(turn)
+            times[name].append(1000 * (time.perf_counter() - start))
+            assert right is None or abs(result - right).max() < 1e-6, name
             del result
-    return [statistics.median(own) for own in times]
+    return {name: statistics.median(own) for name, own in times.items()}
 
 
-def measure(matrix: Any, folder: Path) -> dict[str, str]:
-    ours, npz, h5ad = (folder / f"matrix.{suffix}" for suffix in ("bigc", "npz", "h5ad"))
-    bigc.compress(matrix, ours)
-    scipy.sparse.save_npz(npz, matrix, compressed=True)
-    anndata.AnnData(scipy.sparse.csr_matrix(matrix)).write_h5ad(h5ad, compression="gzip")
-
-    whole = race(
-        lambda _: matrix, lambda _: bigc.open(ours).to_scipy(), lambda _: scipy.sparse.load_npz(npz)
-    )
-    random = np.random.default_rng(1)
-    draws = [np.sort(random.choice(matrix.shape[0], ROWS, replace=False)) for _ in range(RUNS)]
-    stored, backed = bigc.open(ours).matrix(), anndata.read_h5ad(h5ad, backed="r")
-    peer: Any = backed.X
-    rows = race(
-        lambda run: matrix[draws[run]], lambda run: stored[draws[run]], lambda run: peer[draws[run]]
-    )
-    backed.file.close()
-    return {
-        "Shape": f"{matrix.shape[0]:,} × {matrix.shape[1]:,}",
-        "Entries": f"{matrix.nnz:,}",
-        **{f"Bytes, {path.suffix[1:]}": f"{path.stat().st_size:,}" for path in (ours, npz, h5ad)},
-        "`open` and `to_scipy`, ms": f"{whole[0]:.1f}",
-        "`load_npz`, ms": f"{whole[1]:.1f}",
-        "**Whole matrix, times as fast**": f"**{whole[1] / whole[0]:.1f}**",
-        f"{ROWS} rows from bigc, ms": f"{rows[0]:.1f}",
-        f"{ROWS} rows from h5ad, ms": f"{rows[1]:.1f}",
-        "**Rows, times as fast**": f"**{rows[1] / rows[0]:.1f}**",
+def measure(matrix: Any, folder: Path) -> dict[str, dict[str, float]]:
+    """Measure -> contestant -> figure."""
+    names = {"bigc packed": "p.bigc", "bigc": "d.bigc", "cellstream": "m.csad", "npz": "m.npz"}
+    paths = {name: folder / file for name, file in (names | {"h5ad": "m.h5ad"}).items()}
+    packed, default, cells, npz, h5ad = paths.values()
+    annotated = anndata.AnnData(matrix)
+    cellstream.write_sharded(annotated, cells, layout="cell", overwrite=True)
+    writes: Calls = {
+        "bigc packed": lambda _: bigc.compress(matrix, packed, tune="queries"),
+        "bigc": lambda _: bigc.compress(matrix, default),
+        "npz": lambda _: scipy.sparse.save_npz(npz, matrix),
+        "h5ad": lambda _: annotated.write_h5ad(h5ad, compression="gzip"),
     }
+    written = race(writes, None, WRITES)
+
+    all_rows = np.arange(matrix.shape[0])
+    whole: Calls = {
+        "bigc packed": lambda _: bigc.open(packed).to_scipy(),
+        "bigc": lambda _: bigc.open(default).to_scipy(),
+        "cellstream": lambda _: cellstream.open(cells).gather_rows(all_rows),
+        "npz": lambda _: scipy.sparse.load_npz(npz),
+        "h5ad": lambda _: anndata.read_h5ad(h5ad).X,
+    }
+    random = np.random.default_rng(1)
+    rows = [np.sort(random.choice(all_rows, ROWS, replace=False)) for _ in range(TURNS)]
+    columns = random.choice(matrix.indices, (TURNS, 1))
+    vector = random.random(matrix.shape[1])
+    store, backed = cellstream.open(cells), anndata.read_h5ad(h5ad, backed="r")
+    opened = {name: bigc.open(paths[name]).matrix() for name in ("bigc packed", "bigc")}
+
+    def ask(question: Callable[[Any, int], Any], sources: dict[str, Any]) -> dict[str, float]:
+        def bound(source: Any) -> Callable[[int], Any]:
+            return lambda turn: question(source, turn)
+
+        sources = opened | sources | {"SciPy in memory": matrix}
+        return race({name: bound(own) for name, own in sources.items()}, bound(matrix))
+
+    def some_rows(source: Any, turn: int) -> Any:
+        return store.gather_rows(rows[turn]) if source is store else source[rows[turn]]
+
+    figures = {
+        "Bits an entry": {name: 8 * own.stat().st_size / matrix.nnz for name, own in paths.items()},
+        "Write, ms": written,
+        "Open and read all, ms": race(whole, lambda _: matrix),
+        f"{ROWS} rows, ms": ask(some_rows, {"cellstream": store, "h5ad": backed.X}),
+        "One column, ms": ask(lambda source, turn: source[:, columns[turn]], {}),
+        "`m @ x`, ms": ask(lambda source, _: source @ vector, {}),
+    }
+    backed.file.close()
+    return figures
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("tables", type=Path, nargs="+", help="TSV files of two ids and a count")
+    parser.add_argument("tables", nargs="+")
     tables = parser.parse_args().tables
+    # bigc's pool starts at its first call.
+    os.environ["RAYON_NUM_THREADS"] = "1"
     with tempfile.TemporaryDirectory() as scratch:
-        columns = [measure(load(table), Path(scratch)) for table in tables]
-    print("| |", " | ".join(table.name.partition(".")[0] for table in tables), "|")
-    print("|---|" + "--:|" * len(tables))
-    for label in columns[0]:
-        print(f"| {label} |", " | ".join(column[label] for column in columns), "|")
+        results = [measure(load(source), Path(scratch)) for source in tables]
+    means = {
+        what: {name: mean(own[what][name] for own in results) for name in figures}
+        for what, figures in results[0].items()
+    }
+    print(f"Matrices, geometric means, on {processor()}\n\n{table(means, 2, with_mean=False)}")
 
 
 if __name__ == "__main__":

@@ -2,6 +2,8 @@
 
 import json
 import os
+import platform
+import re
 import statistics
 import subprocess
 import sys
@@ -52,17 +54,31 @@ def report(*command: object) -> dict[str, Any]:
     return result
 
 
+def processor() -> str:
+    """Its name, and the widest vector instructions that bigc uses on it."""
+    info = Path("/proc/cpuinfo")
+    facts = dict(
+        re.findall(r"^(.+?)\s*: (.*)", info.read_text() if info.exists() else "", re.MULTILINE)
+    )
+    if "model name" not in facts:
+        return platform.machine()
+    flags = facts.get("flags", "").split()
+    vectors = "AVX-512" if "avx512_vbmi2" in flags else "AVX2" if "avx2" in flags else "no AVX2"
+    return f"{facts['model name']} (family {facts.get('cpu family')}, {vectors})"
+
+
 def mean(values: Iterable[float]) -> float:
     return statistics.geometric_mean(values)
 
 
 def table(rows: Mapping[str, Mapping[str, float]], digits: int, with_mean: bool = True) -> str:
-    """A Markdown table from row name -> column name -> value."""
-    columns = list(next(iter(rows.values())))
+    """A Markdown table from row name -> column name -> value. Without a mean, cells may be missing."""
+    columns = list(dict.fromkeys(column for row in rows.values() for column in row))
     if with_mean:
         means = {column: mean(row[column] for row in rows.values()) for column in columns}
         rows = {**rows, "**geometric mean**": means}
     lines = ["| " + " | ".join(["input", *columns]) + " |", "|---|" + "--:|" * len(columns)]
     for name, row in rows.items():
-        lines.append("| " + " | ".join([name, *(f"{row[c]:.{digits}f}" for c in columns)]) + " |")
+        cells = (f"{row[column]:.{digits}f}" if column in row else "" for column in columns)
+        lines.append("| " + " | ".join([name, *cells]) + " |")
     return "\n".join(lines) + "\n"

@@ -1,4 +1,4 @@
-"""Prints the tables of docs/originals.md: what the order costs, and an AnnData beside its h5ad.
+"""Prints figures of docs/benchmarks.md: what the order costs, and an AnnData beside its h5ad.
 
 python benches/originals.py order TABLE.tsv...    each with a header: two names, then values
 python benches/originals.py anndata TABLE.tsv     a gene, a cell and a count on each line

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Rewrites the tables of docs/paper.md from `bigc compare --json`."""
+"""Prints the figures behind docs/paper.md from `bigc compare --json`, and rewrites its table."""
 
 import argparse
 import csv
@@ -159,9 +159,8 @@ def zuckerli_tables(results: Results, baselines: Results) -> dict[str, str]:
 def rewritten(page: str, tables: dict[str, str]) -> str:
     for name, table in tables.items():
         place = re.search(rf"<!-- table {name} -->\n(.*?)<!-- end -->", page, re.DOTALL)
-        if place is None:
-            sys.exit(f"{PAGE} has no markers for the table {name}")
-        page = page[: place.start(1)] + table + page[place.end(1) :]
+        if place:
+            page = page[: place.start(1)] + table + page[place.end(1) :]
     return page
 
 
@@ -214,6 +213,8 @@ def main() -> None:
     if not ablated(results):
         sys.exit(f"{args.graphs} holds none of the smaller graphs in baselines.tsv")
     tables = ablation_tables(results) | (zuckerli_tables(results, baselines) if encoder else {})
+    for name, text in tables.items():
+        print(f"## {name}\n\n{text}")
     PAGE.write_text(rewritten(PAGE.read_text(encoding="utf-8"), tables), encoding="utf-8")
 
 

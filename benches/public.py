@@ -7,14 +7,14 @@ import argparse
 import csv
 import lzma
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import product
 from pathlib import Path
 
 import columnar
 import inputs
 import tradeoff
-from measure import mean, report, run, table
+from measure import mean, processor, report, run, table
 from peers import Peer, lists_of
 
 Figures = dict[str, float]
@@ -24,6 +24,7 @@ SETTINGS = {
     "bigc striped": ["--index", "striped"],
     "bigc max": ["--level", "max"],
 }
+TIMED = ("bigc", "bigc packed", "bigc striped")
 # The keys under which bigc and the peers report each time, and the nanoseconds in its unit.
 TIMES = {
     "query": (["neighbors_ns"], 1000),
@@ -55,31 +56,30 @@ def write_baselines(folder: Path, key: str, rows: Mapping[str, Figures]) -> None
 class Graph:
     """One graph under bigc's settings, and under the peers with its side in the input order."""
 
-    def __init__(self, bigc: Path, source: Path, peers: list[Peer]) -> None:
+    def __init__(self, bigc: Path, source: Path, peers: list[Peer], names: Iterable[str]) -> None:
         self.bigc, self.source, self.peers = bigc, source, peers
         folder = source.with_suffix("")
         folder.mkdir(exist_ok=True)
-        self.files = {name: folder / f"{name}.bigc" for name in SETTINGS}
-        run(bigc, "compress", source, "-fo", self.files["bigc"])
+        self.files = {name: folder / f"{name}.bigc" for name in names}
+        self.seconds = {"bigc": run(bigc, "compress", source, "-fo", self.files["bigc"]).seconds}
         info = report(bigc, "info", self.files["bigc"])
         side = info["stored"][0]["side"]
-        # Files that are timed should answer the same queries, so they store the same side. Stripes
-        # choose their own.
-        for name, flags in (
-            ("bigc packed", ["--index", side]),
-            ("bigc striped", []),
-            ("bigc max", []),
-        ):
-            run(bigc, "compress", source, "-fo", self.files[name], *SETTINGS[name], *flags)
+        for name, file in list(self.files.items())[1:]:
+            # Files that are timed should answer the same queries. Stripes choose their own side.
+            flags = SETTINGS[name] + (["--index", side] if name == "bigc packed" else [])
+            self.seconds[name] = run(bigc, "compress", source, "-fo", file, *flags).seconds
         self.edges, self.rows = info["edges"], info[f"{side}_vertices"]
         self.lists = lists_of(bigc, source, side, "input", folder)
         self.times: dict[tuple[str, str], float] = {}
 
-    def bits(self) -> Figures:
+    def sizes(self) -> Figures:
+        """The bytes under each program that answers queries."""
         sizes: Figures = {name: path.stat().st_size for name, path in self.files.items()}
         ids = sum(id_bytes(self.lists.with_name(f"{side}.txt")) for side in ("left", "right"))
-        sizes |= {peer.name: peer.build(self.lists) + ids for peer in self.peers}
-        sizes |= general_bytes(self.source, has_header=False)
+        return sizes | {peer.name: peer.build(self.lists) + ids for peer in self.peers}
+
+    def bits(self) -> Figures:
+        sizes = self.sizes() | general_bytes(self.source, has_header=False)
         return {name: 8 * size / self.edges for name, size in sizes.items()}
 
     def baseline(self, encoder: Path) -> Figures:
@@ -100,17 +100,16 @@ class Graph:
     def time(self) -> None:
         """Times each program that answers queries once more, and keeps its best."""
         runs = {peer.name: peer.times(self.lists, self.rows) for peer in self.peers}
-        for name in SETTINGS.keys() - {"bigc max"}:
+        for name in TIMED:
             runs[name] = report(self.bigc, "bench", self.files[name], "--threads", 1)
         for (name, figures), (what, (keys, unit)) in product(runs.items(), TIMES.items()):
             for time in (figures[key] / unit for key in keys if key in figures):
                 self.times[name, what] = min(time, self.times.get((name, what), time))
 
 
-def measure_graphs(args: argparse.Namespace) -> None:
-    peers = [Peer("webgraph-rs", args.webgraph)]
-    peers += [Peer("Zuckerli", args.zuckerli)] if args.zuckerli else []
-    graphs = {path.stem: Graph(args.bigc, path, peers) for path in inputs.make("graphs", args.work)}
+def measure_graphs(args: argparse.Namespace, peers: list[Peer]) -> None:
+    sources = inputs.make("graphs", args.work)
+    graphs = {path.stem: Graph(args.bigc, path, peers, SETTINGS) for path in sources}
     bits = {name: graph.bits() for name, graph in graphs.items()}
     if args.encoder:
         baselines = {name: graph.baseline(args.encoder) for name, graph in graphs.items()}
@@ -140,7 +139,24 @@ def measure_graphs(args: argparse.Namespace) -> None:
         )
         for name in sorted({name for name, _ in timed})
     ]
-    (args.work / "tradeoff.svg").write_text(tradeoff.svg(points))
+    (args.work / "tradeoff.svg").write_text(tradeoff.svg(points, processor()))
+
+
+def measure_large(args: argparse.Namespace, peers: list[Peer]) -> None:
+    """One graph whose files do not fit the processor's caches."""
+    (source,) = inputs.make("large", args.work)
+    graph = Graph(args.bigc, source, peers, TIMED)
+    rows = {
+        name: {"MB": size / 1e6, "Bits an edge": 8 * size / graph.edges}
+        for name, size in graph.sizes().items()
+    }
+    for name, seconds in graph.seconds.items():
+        rows[name]["Compress, s"] = seconds
+    for _ in range(ROUNDS):
+        graph.time()
+    for (name, what), time in graph.times.items():
+        rows[name][tradeoff.PANELS[what]] = time
+    print(f"{source.stem}, {graph.edges:,} edges\n\n{table(rows, 2, with_mean=False)}")
 
 
 def measure_tables(args: argparse.Namespace) -> None:
@@ -170,10 +186,16 @@ def main() -> None:
     parser.add_argument("--webgraph", type=Path, required=True, help="a peer; see peers.py")
     parser.add_argument("--zuckerli", type=Path, help="a peer, for Zuckerli's times")
     parser.add_argument("--encoder", type=Path, help="Zuckerli's, for its best sizes")
+    parser.add_argument("--large", action="store_true", help="add a graph of 128 million edges")
     args = parser.parse_args()
     args.work = args.work.resolve()
-    measure_graphs(args)
+    peers = [Peer("webgraph-rs", args.webgraph)]
+    peers += [Peer("Zuckerli", args.zuckerli)] if args.zuckerli else []
+    print(f"On {processor()}\n")
+    measure_graphs(args, peers)
     measure_tables(args)
+    if args.large:
+        measure_large(args, peers)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Prints the table of docs/spark.md: a graph written and read by Spark, as bigc and as Parquet."""
+"""Prints a table of docs/benchmarks.md: a graph written and read by Spark, as bigc and as Parquet."""
 
 import argparse
 import tempfile

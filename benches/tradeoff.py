@@ -19,13 +19,14 @@ class Point:
     times: dict[str, float]
 
 
-def svg(points: list[Point]) -> str:
+def svg(points: list[Point], processor: str) -> str:
     most_bits = 2 * math.ceil(max(point.bits for point in points) / 2 + 0.1)
 
     def y(bits: float) -> float:
         return BOTTOM - (BOTTOM - TOP) * bits / most_bits
 
     shapes = [text(MARGIN, 22, "Bits an edge against time; lower and further left is better")]
+    shapes.append(text(WIDTH - 10, 22, processor, "end"))
     for index, (panel, title) in enumerate(PANELS.items()):
         left, right = index * WIDTH / 2 + MARGIN, (index + 1) * WIDTH / 2 - 10
         shown = [point for point in points if panel in point.times]
