@@ -4,7 +4,6 @@ import contextlib
 import http.server
 import re
 import threading
-import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -23,7 +22,6 @@ class RangeServer(http.server.ThreadingHTTPServer):
         self.faults: list[int | str] = []
         self.ignores_range = False
         self.has_etag = True
-        self.delay = 0.0
 
     def handle_error(self, *arguments: Any) -> None:
         """A client may hang up."""
@@ -36,7 +34,6 @@ class Handler(http.server.BaseHTTPRequestHandler):
 
     def do_GET(self) -> None:
         server, path = self.server, self.server.folder / unquote(urlsplit(self.path).path)[1:]
-        time.sleep(server.delay)
         fault = server.faults.pop(0) if server.faults else None
         self.close_connection = fault in ("drop", "cut")
         if fault == "drop":

@@ -1,6 +1,5 @@
 """The second decoder and bigc agree on values that bigc would not write: damaged or unusual."""
 
-import subprocess
 from random import Random
 
 import pytest
@@ -32,10 +31,9 @@ TEXT_NAMES = b"\4" + sequence([0, 1], searchable=True) + sequence([0, 5]) + defl
 
 
 @pytest.fixture(scope="module")
-def compress(binary):
+def compress(compressed):
     def run(text, *options):
-        command = [binary, "compress", "-", "-o", "-", "--order", "input", "--index", *options]
-        return read_container(subprocess.check_output([*command, "--quiet"], input=text))
+        return read_container(compressed(text, "--order", "input", "--index", *options))
 
     return run
 
@@ -194,11 +192,9 @@ UNUSUAL = [
 
 
 @pytest.mark.parametrize(("complaint", "sections"), DAMAGED)
-def test_damage_is_rejected(bigc, graph, complaint, sections):
+def test_damage_is_rejected(assert_both_reject, graph, complaint, sections):
     data = assemble(graph, sections)
-    with pytest.raises(DamagedError, match=complaint):
-        decode(data)
-    assert "damaged" in bigc("verify", "-", stdin=data, status=1).stderr
+    assert_both_reject(data, complaint)
 
 
 @pytest.mark.parametrize(("feature", "sections"), NEWER)
@@ -217,21 +213,17 @@ def test_unusual_values_decode(bigc, graph, expected, sections):
     assert bigc("decompress", "-", stdin=data).stdout == text
 
 
-def test_sides_with_different_records_are_rejected(bigc, compress):
+def test_sides_with_different_records_are_rejected(assert_both_reject, compress):
     both = compress(EDGES, "both")
     agreeing = assemble(both, one_column() | {Kind.RIGHT_VALUES: values(COLUMN)})
     assert decode(agreeing).tsv() == b"0\t0\t1\n0\t1\t2\n1\t1\t3\n"
     data = assemble(both, one_column() | {Kind.RIGHT_VALUES: values(column([1, 3, 2]))})
-    with pytest.raises(DamagedError, match="different records"):
-        decode(data)
-    assert "damaged" in bigc("verify", "-", stdin=data, status=1).stderr
+    assert_both_reject(data, "different records")
 
 
-def test_records_without_edges_are_rejected(bigc, compress):
+def test_records_without_edges_are_rejected(assert_both_reject, compress):
     data = assemble(compress(b"", "left"), one_column(block_rows=[0]))
-    with pytest.raises(DamagedError, match="no edges"):
-        decode(data)
-    assert "damaged" in bigc("verify", "-", stdin=data, status=1).stderr
+    assert_both_reject(data, "no edges")
 
 
 def one_block_of_zeros(graph):
@@ -258,12 +250,10 @@ def test_longer_block_is_rejected(bigc, compress):
     assert "too long" in bigc("neighbors", "-", "--left", "8193", stdin=data, status=1).stderr
 
 
-def test_block_of_two_batches_is_rejected(bigc, compress):
+def test_block_of_two_batches_is_rejected(assert_both_reject, compress):
     edges = "".join(f"0\t{v}\n" for v in range(70_000)) + "1\t0\n"
     data = one_block_of_zeros(compress(edges.encode(), "left"))
-    with pytest.raises(DamagedError, match="a batch starts inside"):
-        decode(data)
-    assert "damaged" in bigc("verify", "-", stdin=data, status=1).stderr
+    assert_both_reject(data, "a batch starts inside")
 
 
 def float_keys(rng, width):

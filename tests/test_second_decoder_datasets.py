@@ -5,7 +5,6 @@ import struct
 import subprocess
 import sys
 from dataclasses import dataclass, replace
-from functools import cache
 from pathlib import Path
 
 import pytest
@@ -117,16 +116,12 @@ ZONED = Part("0 0 2020-01-01T00:00:00Z,1 2 2020-01-01T00:00:01Z", "--index left 
 
 
 @pytest.fixture(scope="module")
-def craft(binary):
+def craft(compressed):
     """Writes the dataset `data` in the working folder."""
 
-    @cache
-    def compress(lines, options):
-        command = [binary, "compress", "-", "-o", "-", "--quiet", "--no-header", *options.split()]
-        return read_container(subprocess.check_output(command, input=tsv(lines).encode()))
-
     def place(part):
-        data = assemble(compress(part.lines, part.options), dict.fromkeys(part.without))
+        file = compressed(tsv(part.lines).encode(), "--no-header", *part.options.split())
+        data = assemble(read_container(file), dict.fromkeys(part.without))
         if part.present:
             Path(f"data/part-{part.write:016x}-{part.number:05}.bigc").write_bytes(data)
         counts = part.number, part.length or len(data), part.edges, part.records

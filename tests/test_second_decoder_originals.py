@@ -162,9 +162,8 @@ def test_vertices_keep_their_positions(bigc, seed):
         assert dataset.manifest.has_stable_positions
         assert rows_of(dataset.left_table) == expected
         items = bigc("decompress", DATASET, "--table", "right", "--to", "csv").stdout
-        assert [[name] for name in dataset.right_table.names] == [*csv.reader(io.StringIO(items))][
-            1:
-        ]
+        _header, *rows = csv.reader(io.StringIO(items))
+        assert [[name] for name in dataset.right_table.names] == rows
         assert dataset.tsv().decode() == bigc("decompress", DATASET).stdout
 
     expected = [*some_table(rng, batches[0]).items()]

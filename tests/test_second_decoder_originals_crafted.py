@@ -2,8 +2,6 @@
 
 import io
 import shutil
-import subprocess
-from functools import cache
 from pathlib import Path
 
 import pyarrow as pa
@@ -18,13 +16,13 @@ from second_decoder.graph import as_tsv
 GOLDEN = Path(__file__).parent / "golden_release_3"
 ORDER, NAMELESS, TABLE = Kind.INPUT_ORDER, Kind.NAMELESS_RECORDS, Kind.LEFT_TABLE
 TWO_ROWS = frame(b"\1\1")
+NO_VALUES = dict.fromkeys([Kind.SCHEMA, Kind.LEFT_VALUES, Kind.RIGHT_VALUES])
 
 
 @pytest.fixture(scope="module")
-def craft(binary):
+def craft(compressed):
     """Makes a file whose last columns can serve as the hidden ones, and adds sections to it."""
 
-    @cache
     def compress(users=("a", "b"), values=None, forms=None, runs=None, ranks=None):
         count = len(users)
         columns = {
@@ -36,8 +34,7 @@ def craft(binary):
             "rank": pa.array(ranks or range(count), pa.uint64()),
         }
         pq.write_table(pa.table(columns), parquet := io.BytesIO())
-        command = [binary, "compress", "-", "-o", "-", "--quiet", "--values", "--columns", "1,2"]
-        return read_container(subprocess.check_output(command, input=parquet.getvalue()))
+        return read_container(compressed(parquet.getvalue(), "--values", "--columns", "1,2"))
 
     return lambda sections, **columns: assemble(compress(**columns), sections)
 
@@ -109,14 +106,8 @@ def test_segments_are_matched_by_name_and_bytes_after_a_frame_are_ignored(bigc, 
     assert written == "id\tage\ttag\n1\t5\t\n\t\t\n0\t\tx\n"
 
 
-def assert_both_reject(bigc, data, complaint):
-    with pytest.raises(DamagedError, match=complaint):
-        decode(data)
-    assert "damaged" in bigc("verify", "-", stdin=data, status=1).stderr
-
-
 DAMAGE = [
-    ("lacks the one", {ORDER: input_order(), Kind.SCHEMA: None, 9: None, 10: None}),
+    ("lacks the one", {ORDER: input_order()} | NO_VALUES),
     ("too many sort columns", {ORDER: input_order(*[(0, 0)] * 9)}),
     ("does not exist", {ORDER: input_order((3, 0))}),
     ("direction", {ORDER: input_order((0, 3))}),
@@ -144,20 +135,20 @@ DAMAGE = [
 
 
 @pytest.mark.parametrize(("complaint", "sections"), DAMAGE, ids=[words for words, _ in DAMAGE])
-def test_damaged_file_is_rejected(bigc, craft, complaint, sections):
-    assert_both_reject(bigc, craft(sections), complaint)
+def test_damaged_file_is_rejected(assert_both_reject, craft, complaint, sections):
+    assert_both_reject(craft(sections), complaint)
 
 
-def test_order_needs_its_hidden_columns(bigc):
+def test_order_needs_its_hidden_columns(bigc, assert_both_reject):
     bigc("compress", "-", "-o", "file.bigc", "--values", stdin=b"1\t2\txx\t-1\t-1\n")
     file = read_container(Path("file.bigc").read_bytes())
-    assert_both_reject(bigc, assemble(file, {ORDER: input_order()}), "hidden columns")
+    assert_both_reject(assemble(file, {ORDER: input_order()}), "hidden columns")
 
 
-def test_nameless_records_need_the_order_and_the_same_columns(bigc, craft):
-    assert_both_reject(bigc, craft({NAMELESS: craft({})}), "lacks the one")
+def test_nameless_records_need_the_order_and_the_same_columns(assert_both_reject, craft):
+    assert_both_reject(craft({NAMELESS: craft({})}), "lacks the one")
     sections = {ORDER: input_order(), NAMELESS: craft({}, values=(1, 2))}
-    assert_both_reject(bigc, craft(sections), "other columns")
+    assert_both_reject(craft(sections), "other columns")
 
 
 def with_first_entry(bits=None, first_run=None):

@@ -1,8 +1,6 @@
 """The second decoder and bigc agree on crafted runs (SPEC.md §14) and digit orders (§8.1)."""
 
-import subprocess
 from dataclasses import replace
-from functools import cache
 from itertools import accumulate
 from pathlib import Path
 
@@ -28,11 +26,9 @@ COLUMNS = 100
 
 
 @pytest.fixture(scope="module")
-def compress(binary):
-    @cache
+def compress(compressed):
     def run(text, *options):
-        command = [binary, "compress", "-", "-o", "-", "--quiet", "--order", "input", *options]
-        data = subprocess.check_output([*command, "--index", "left"], input=text.encode())
+        data = compressed(text.encode(), "--order", "input", "--index", "left", *options)
         return read_container(data)
 
     return run
@@ -106,12 +102,6 @@ def read_by_both(bigc, data):
     return [line.split("\t") for line in text.splitlines()]
 
 
-def assert_both_reject(bigc, data, complaint):
-    with pytest.raises(DamagedError, match=complaint):
-        decode(data)
-    assert "damaged" in bigc("verify", "-", stdin=data, status=1).stderr
-
-
 def chain(count):
     """Runs that each repeat the row before, so that the last row passes through them all."""
     return [1, *run_of(2, 1, 0), *[0, *run_of(2, 1, 0)] * (count - 1)]
@@ -175,14 +165,14 @@ def test_shifts_decode(bigc, listing, first_columns, blocks, index):
         ("mixing codec", [STEP], {"options": ("--level", "max")}),
     ],
 )
-def test_damaged_shifts_are_rejected(bigc, listing, complaint, blocks, index):
-    assert_both_reject(bigc, shifted(listing, *blocks, **index), complaint)
+def test_damaged_shifts_are_rejected(assert_both_reject, listing, complaint, blocks, index):
+    assert_both_reject(shifted(listing, *blocks, **index), complaint)
 
 
 @pytest.mark.parametrize("kind", [Kind.RIGHT_SHIFTS, Kind.LEFT_RECORD_RUNS])
-def test_runs_without_their_section_are_rejected(bigc, listing, kind):
+def test_runs_without_their_section_are_rejected(assert_both_reject, listing, kind):
     data = assemble(listing([[4, 6]]), {kind: runs(3, [0, 1], [0, 1], [1])})
-    assert_both_reject(bigc, data, "lacks the one it is for")
+    assert_both_reject(data, "lacks the one it is for")
 
 
 def plain(*blocks, width=64):
@@ -234,16 +224,20 @@ def test_runs_of_records_decode(bigc, listing, expected, coded, layout):
         ),
     ],
 )
-def test_damaged_runs_of_records_are_rejected(bigc, listing, complaint, coded, numbers, layout):
-    assert_both_reject(bigc, with_record_runs(listing(ROWS), coded, numbers, **layout), complaint)
+def test_damaged_runs_of_records_are_rejected(
+    assert_both_reject, listing, complaint, coded, numbers, layout
+):
+    assert_both_reject(with_record_runs(listing(ROWS), coded, numbers, **layout), complaint)
 
 
-def test_batch_of_shifts_starts_a_block_of_values_unless_records_have_runs(bigc, listing):
+def test_batch_of_shifts_starts_a_block_of_values_unless_records_have_runs(
+    bigc, assert_both_reject, listing
+):
     file = read_container(shifted(listing, STEP, batch_rows=[0, 2, 3], batch_edges=[0, 4, 6]))
     data = with_record_runs(file, plain(range(6)), [3], block_rows=(0, 3))
     assert [value for _, _, value in read_by_both(bigc, data)] == list("012345")
     data = assemble(read_container(data), {Kind.LEFT_RECORD_RUNS: None})
-    assert_both_reject(bigc, data, "a batch starts inside")
+    assert_both_reject(data, "a batch starts inside")
 
 
 def test_runs_count_rows_by_position(bigc, listing):
@@ -256,10 +250,10 @@ def test_runs_count_rows_by_position(bigc, listing):
     assert read_by_both(bigc, assemble(read_container(data), order)) != read_by_both(bigc, data)
 
 
-def test_runs_of_records_in_the_mixing_codec_are_rejected(bigc, listing):
+def test_runs_of_records_in_the_mixing_codec_are_rejected(assert_both_reject, listing):
     file = listing(ROWS, "--level", "max")
     data = with_record_runs(file, plain([1, 2], [3]), MIDDLE_RUN, block_rows=(0, 3, 4))
-    assert_both_reject(bigc, data, "mixing codec")
+    assert_both_reject(data, "mixing codec")
 
 
 def test_limit_on_a_block_of_values_counts_its_listed_rows_but_the_last(bigc, listing):
@@ -328,5 +322,7 @@ def test_members_of_a_group_are_vertices_and_not_ranks(bigc, compress):
         ("does not agree", [f"a{n:04}" for n in range(1025)], 4, [0, 1024, 1025, 1025]),
     ],
 )
-def test_damaged_digit_orders_are_rejected(bigc, compress, complaint, names, fewest, starts):
-    assert_both_reject(bigc, with_digit_order(compress, names, fewest, starts), complaint)
+def test_damaged_digit_orders_are_rejected(
+    assert_both_reject, compress, complaint, names, fewest, starts
+):
+    assert_both_reject(with_digit_order(compress, names, fewest, starts), complaint)

@@ -39,12 +39,8 @@ PARQUET_ROWS = 120
 
 
 @pytest.fixture(scope="module")
-def compress(binary):
-    def run(source, *options):
-        command = [binary, "compress", "-", "-o", "-", "--values", "--quiet", *options]
-        return subprocess.check_output(command, input=source)
-
-    return run
+def compress(compressed):
+    return lambda source, *options: compressed(source, "--values", *options)
 
 
 @pytest.fixture(scope="module")

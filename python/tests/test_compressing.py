@@ -44,10 +44,8 @@ def test_ctrl_c_cancels_and_leaves_no_file(large, monkeypatch, existing):
 
 
 def test_other_threads_run_while_a_stream_is_read(through_file):
-    batch, is_asked, is_ready = (
-        pa.record_batch({"a": [1], "b": [2]}),
-        *(threading.Event() for _ in "ab"),
-    )
+    batch = pa.record_batch({"a": [1], "b": [2]})
+    is_asked, is_ready = threading.Event(), threading.Event()
 
     def batches():
         is_asked.set()

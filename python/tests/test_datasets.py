@@ -21,7 +21,6 @@ from scipy.sparse.linalg import svds
 import bigc
 
 MEMORY = "64M"
-store = fsspec.filesystem("memory")
 
 
 @pytest.fixture

@@ -165,7 +165,8 @@ def test_ctrl_c_stops_a_read(read, monkeypatch):
     def interrupting(storage, name):
         if threading.current_thread() is not threading.main_thread():
             fetched.append(name)
-            signal.raise_signal(signal.SIGINT) if len(fetched) == 1 else None
+            if len(fetched) == 1:
+                signal.raise_signal(signal.SIGINT)
             time.sleep(0.5)
         return fetch(storage, name)
 

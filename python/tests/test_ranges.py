@@ -54,7 +54,7 @@ def test_a_query_fetches_little_and_a_scan_each_byte_about_once(server, fetch, v
 
 
 @pytest.mark.parametrize("end", ["", "/", "/manifest.bigc", "?signature=x"])
-def test_a_dataset_opens_by_any_of_its_urls(server, fetch, ratings, end):
+def test_a_dataset_opens_by_any_of_its_urls(fetch, ratings, end):
     for rows in ratings[:2], ratings[2:]:
         bigc.append(rows, "d")
     assert fetch("/d" + end).to_pandas().equals(ratings)
@@ -109,7 +109,7 @@ def test_a_file_that_changes_is_an_error(server, fetch, versions, has_etag):
         graph.to_arrow()
 
 
-def test_damage_is_found_in_any_range(server, fetch, versions):
+def test_damage_is_found_in_any_range(fetch, versions):
     good = versions[0]
     flips = (
         good[:at] + bytes([good[at] ^ 1]) + good[at + 1 :] for at in (40, 2_000_000, len(good) - 1)

@@ -28,7 +28,6 @@ class Direction(IntEnum):
 class Layout:
     """What a text needs besides its records."""
 
-    formats: tuple[str, str]
     delimiter: str
     encode: Encode
     opening: str
@@ -72,6 +71,7 @@ def _read_sort_column(fields: ByteReader, column_count: int) -> tuple[int, Direc
 
 
 def _read_layout(fields: ByteReader) -> Layout:
-    first, second = ("csv" if read_flag(fields) else "tsv" for _ in range(2))
+    for _is_csv in range(2):
+        read_flag(fields)
     delimiter, encoding, opening, closing = (read_text(fields) for _ in range(4))
-    return Layout((first, second), delimiter, encoder(encoding), opening, closing)
+    return Layout(delimiter, encoder(encoding), opening, closing)

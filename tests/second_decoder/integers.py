@@ -1,4 +1,4 @@
-"""Integer helpers that several parts of the format share."""
+"""Integer functions that several parts of the format share."""
 
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -13,6 +13,11 @@ def classify(x: int, bounds: Sequence[int]) -> int:
 
 def divide_up(a: int, b: int) -> int:
     return -(-a // b)
+
+
+def unfold(n: int) -> int:
+    """0, 1, 2, 3, … stand for 0, -1, 1, -2, …"""
+    return -(n + 1) // 2 if n % 2 else n // 2
 
 
 def ascends_strictly(values: Sequence[int] | Sequence[bytes]) -> bool:

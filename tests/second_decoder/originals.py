@@ -24,7 +24,7 @@ class Stored:
     records: list[tuple[int, ...]]
     first_run: int = 0
 
-    def within(self, are_text: tuple[bool, bool], first_run: int = 0) -> "Stored":
+    def within(self, are_text: tuple[bool, bool], first_run: int) -> "Stored":
         """As a piece of a graph. On a side of text, its numbers sort as texts too."""
         left, right = self.are_text[0] or are_text[0], self.are_text[1] or are_text[1]
         return replace(self, are_text=(left, right), first_run=first_run)

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
 from .errors import require
+from .integers import divide_up, unfold
 from .streams import BitReader, ByteReader, piece
 from .values import Schema
+from .values.terms import read_flag
 
 CHUNK, GROUP = 128, 32
 MOST_TABLES, MOST_BIN_BITS, MOST_WIDTH = 16, 4, 31
@@ -39,7 +41,7 @@ class Areas:
     def array(self, count: int) -> list[int]:
         width = self.head.unsigned(8)
         require(width <= 64, "an array is too wide")
-        bits = BitReader(self.index.take(-(-count * width // 8)), 0, count * width)
+        bits = BitReader(self.index.take(divide_up(count * width, 8)), 0, count * width)
         return [bits.bits(width) for _ in range(count)]
 
     def stream(self, count: int) -> list[int]:
@@ -50,19 +52,18 @@ class Areas:
         tables += [UNUSED_TABLE] * (MOST_TABLES - len(tables))
         data = self.data.take(self.head.varint())
         numbers: list[int] = []
-        for start, end in pairwise(self.array(_chunk_count(count) + 1)):
+        for start, end in pairwise(self.array(divide_up(count, CHUNK) + 1)):
             numbers += _read_chunk(
                 piece(data, start, end), tables, min(CHUNK, count - len(numbers))
             )
         return numbers
 
     def series(self, count: int) -> list[int]:
-        is_differenced = self.head.unsigned(8)
-        require(is_differenced <= 1, "a flag is neither 0 nor 1")
+        is_differenced = read_flag(self.head)
         numbers = self.stream(count)
         if not is_differenced:
             return numbers
-        sums = (accumulate(map(_unfold, chunk)) for chunk in _chunks(numbers))
+        sums = (accumulate(map(unfold, chunk)) for chunk in _chunks(numbers))
         return [total % WORD for chunk in sums for total in chunk]
 
     def counts(self, count: int, total: int) -> list[int]:
@@ -86,16 +87,8 @@ class Areas:
         return Table(bin_bits, bins)
 
 
-def _chunk_count(count: int) -> int:
-    return -(-count // CHUNK)
-
-
 def _chunks(numbers: Sequence[int]) -> list[Sequence[int]]:
     return [numbers[start : start + CHUNK] for start in range(0, len(numbers), CHUNK)]
-
-
-def _unfold(number: int) -> int:
-    return -(number + 1) // 2 if number % 2 else number // 2
 
 
 def _read_chunk(data: bytes, tables: list[Table], count: int) -> list[int]:
@@ -108,8 +101,10 @@ def _read_chunk(data: bytes, tables: list[Table], count: int) -> list[int]:
 
     chosen = [tables[low(4)] for _ in range(CHUNK // GROUP)]
     bins = [table.bins[low(table.bin_bits)] for table in chosen for _ in range(GROUP)]
-    numbers = [(base + low(width)) % WORD for base, width in bins[: -(-count // GROUP) * GROUP]]
-    require(-(-position // 8) == len(data), "a chunk does not fill its bytes")
+    numbers = [
+        (base + low(width)) % WORD for base, width in bins[: divide_up(count, GROUP) * GROUP]
+    ]
+    require(divide_up(position, 8) == len(data), "a chunk does not fill its bytes")
     return numbers[:count]
 
 
@@ -150,7 +145,7 @@ def _read_stripes(areas: Areas, rows: int, columns: int, edges: int) -> list[Cel
     require(count <= MOST_STRIPES, "there are too many stripes")
     widths = [areas.head.varint() for _ in range(count)]
     require(0 not in widths and sum(widths) == columns, "the stripes do not cover the columns")
-    starts = areas.array(_chunk_count(edges) + 1)
+    starts = areas.array(divide_up(edges, CHUNK) + 1)
     lows, highs = _chunks(areas.stream(edges)), _chunks(areas.stream(edges))
 
     numbers, following = [], 0
@@ -207,7 +202,7 @@ def read_packed_values(
                 count, own = members[group - ROW]
                 require(group < FIRST_KEY or count <= len(cells), "a key has too many codes")
                 usual, numbers = areas.series(count), areas.series(len(cells))
-                half = [(usual[m] + _unfold(n)) % WORD for m, n in zip(own, numbers, strict=True)]
+                half = [(usual[m] + unfold(n)) % WORD for m, n in zip(own, numbers, strict=True)]
             codes = [code + factor * own for code, own in zip(codes, half, strict=True)]
         require(all(code < codebook.code_count for code in codes), "a code is out of range")
         members.append((codebook.code_count, codes))

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from .arithmetic import ArithmeticDecoder, Tree, learned_bits
 from .errors import require
-from .integers import ascends_strictly
+from .integers import ascends_strictly, unfold
 from .rows import Rows, read_rows
 from .sequences import read_sequence, spans
 from .streams import ByteReader, piece
@@ -136,10 +136,7 @@ def _read_block(numbers: _Numbers, rows: range, with_shifts: bool) -> list[Run |
 def _read_run(numbers: _Numbers, first: int, with_shifts: bool) -> Run:
     length, distance = numbers.read(LENGTH) + 1, numbers.read(DISTANCE) + 1
     require(distance <= first, "a run reaches before the first row")
-    shift = 0
-    if with_shifts:
-        n = numbers.read(SHIFT)
-        shift = distance - (n + 1) // 2 if n % 2 else distance + n // 2
+    shift = distance + unfold(numbers.read(SHIFT)) if with_shifts else 0
     return Run(range(first, first + length), distance, shift)
 
 

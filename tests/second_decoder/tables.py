@@ -7,6 +7,7 @@ from typing import Any
 from .container import MOST_ITEMS_PER_BYTE
 from .errors import require
 from .frames import read_arrow, read_frame
+from .integers import unfold
 from .streams import ByteReader
 from .values.schema import Field, read_field
 from .values.terms import read_text
@@ -57,7 +58,7 @@ def _read_vertices(rows: ByteReader) -> Iterator[int | None]:
         if (z := rows.varint() - 1) < 0:
             yield None
         else:
-            vertex = following - (z + 1) // 2 if z % 2 else following + z // 2
+            vertex = following + unfold(z)
             following = vertex + 1
             yield vertex
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 
 from .errors import require
-from .integers import divide_up
+from .integers import divide_up, unfold
 from .streams import BitReader, ByteReader
 
 ROLES = ("cut", "first step", "step", "rank", "length", "names", "word")
@@ -64,8 +64,7 @@ class _TreeReader:
         rarities = {}
         rarity = 0
         for symbol in self.listed(self.gamma()):
-            change = self.gamma()
-            rarity += -((change + 1) // 2) if change % 2 else change // 2
+            rarity += unfold(self.gamma())
             require(0 <= rarity < 32, "a rarity is out of range")
             rarities[symbol] = rarity
         self.items += 1 + len(rarities)

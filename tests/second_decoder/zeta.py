@@ -4,7 +4,7 @@ from enum import IntEnum
 
 from .entries import Codec, Entry, Repeat
 from .errors import require
-from .integers import ascends_strictly
+from .integers import ascends_strictly, unfold
 from .streams import BitReader, ByteReader
 
 DELTA, GAMMA, LAST_ZETA = 0, 1, 7
@@ -67,8 +67,7 @@ class ZetaBlock:
         return _read_number(self.stream, self.codes[stream])
 
     def _near(self, stream: Stream) -> int:
-        n = self._number(stream)
-        value = self.first - (n + 1) // 2 if n % 2 else self.first + n // 2
+        value = self.first + unfold(self._number(stream))
         require(value >= 0, "a residual is negative")
         return value
 

@@ -1,6 +1,7 @@
 """The terms that open §12, and integers of a fixed width."""
 
 from ..errors import DamagedError, require
+from ..integers import unfold
 from ..streams import ByteReader
 
 WORD = 2**64
@@ -20,8 +21,7 @@ def read_text(fields: ByteReader) -> str:
 
 
 def read_wide(fields: ByteReader) -> int:
-    z = fields.varint() + WORD * fields.varint()
-    return -(z + 1) // 2 if z % 2 else z // 2
+    return unfold(fields.varint() + WORD * fields.varint())
 
 
 def read_signed(fields: ByteReader) -> int:
