@@ -187,7 +187,7 @@ fn add_up(sums: Sums, sum: &mut __m256i, quads: &mut Quads) {
     quads.iter_mut().for_each(|numbers| *numbers = _mm256_add_epi32(*numbers, before));
 }
 
-/// Those of each half by itself.
+/// The running sums within each half.
 #[inline]
 #[target_feature(enable = "avx2")]
 fn running_sums(numbers: __m256i) -> __m256i {

@@ -41,7 +41,7 @@ pub struct Stream {
     count: u64,
     tables: Box<[Table; TABLES]>,
     sums: Sums,
-    /// No number is larger, or no gap.
+    /// An upper bound on the numbers. In a stream of gaps it bounds each gap, and not their sums.
     pub largest: u64,
     /// Where each chunk starts in `data`, then where the last one ends. With no `data`, all
     /// numbers are 0.

@@ -8,7 +8,7 @@ use crate::packed::BROKEN;
 /// The most tables of a stream, and the most bins of a table.
 pub const TABLES: usize = 16;
 pub const BINS: usize = 16;
-/// Eight numbers then fit 32 bytes, wherever in a byte they start.
+/// Sixteen numbers then fit one load of 64 bytes, wherever in a byte they start.
 pub const MOST_WIDTH: u32 = 31;
 
 /// Bin `b` holds the `2^widths[b]` numbers from `bases[b]` on. The default table holds only 0.
@@ -65,7 +65,7 @@ impl Table {
         Ok(table.raised(0))
     }
 
-    /// The table whose numbers are larger by `step`.
+    /// The table whose numbers are larger by `step`, with its `base_bytes` set.
     pub fn raised(self, step: u32) -> Self {
         let bases = self.bases.map(|base| base.wrapping_add(step));
         let base_bytes = std::array::from_fn(|byte| bases.map(|base| base.to_le_bytes()[byte]));

@@ -1,4 +1,4 @@
-//! Decodes one chunk. It holds the numbers of its four tables, then the bin of each number, then
+//! Decodes one chunk. It holds the index of each group's table, then the bin of each number, then
 //! the raw bits of each.
 
 use fearless_simd::Level;
@@ -65,8 +65,7 @@ impl<'a> Chunk<'a> {
     }
 }
 
-/// Decodes as many groups of the chunk in `window` as `out` holds. Returns
-/// the number of bytes that this took.
+/// Decodes as many groups of the chunk in `window` as `out` holds. Returns the bytes this took.
 #[inline(always)]
 pub fn unpack(
     level: Level,

@@ -62,7 +62,8 @@ impl Arrivals {
     }
 }
 
-/// Appends the roots in `pack` to a block whose entries start at `first`. Returns their heads' count.
+/// Appends the inline roots in `pack` to a block whose entries start at `first`. Returns how many
+/// of its values are degrees and repeats, and so no columns.
 #[inline(always)]
 fn take_apart(pack: &Entry, first: usize, out: &mut Entries) -> Result<u64> {
     let Entries { entries, values, .. } = out;

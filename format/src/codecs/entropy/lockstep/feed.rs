@@ -31,7 +31,7 @@ pub struct LaneBlock {
     end: u64,
     progress: Progress,
     state: BlockState,
-    /// Whether the lane reads roots by itself. It packs them from the start of its `room`.
+    /// Whether the lane reads roots by itself. It writes them inline, from the start of `room`.
     is_packing: bool,
     room: Range<usize>,
 }

@@ -17,6 +17,8 @@ use crate::codecs::marks::OUT_OF_RANGE;
 use crate::error::ensure;
 
 pub const LANES: usize = 2 * HALF;
+/// With fewer blocks, it is quicker to read them one by one.
+pub const LEAST_BUSY: usize = LANES / 3;
 /// The steps between two looks at which lanes have stopped.
 const STEPS: usize = 8;
 /// While this many lanes are at a head or anchored, the steps that leave them out do not pay.
@@ -90,7 +92,7 @@ impl<S: Simd> Lanes<S> {
         (half.bit[at] as u64, gaps)
     }
 
-    /// Lets `lane` read `roots` from `bit` on, and pack them into `room`.
+    /// Lets `lane` read `roots` from `bit` on, and write them inline into `room`.
     #[inline(always)]
     pub fn put_roots(&mut self, lane: usize, bit: u64, roots: Roots, room: &Range<usize>) {
         self.lists[lane % LANES] = List::RootColumns as i16;
@@ -218,6 +220,3 @@ fn by_lane<S: Simd>(mut vectors: [u32x16<S>; STEPS]) -> [u32x16<S>; STEPS] {
     }
     vectors
 }
-
-/// With fewer blocks, it is quicker to read them one by one.
-pub const LEAST_BUSY: usize = LANES / 3;

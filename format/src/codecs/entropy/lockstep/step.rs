@@ -153,7 +153,7 @@ impl<S: Simd> Half<S> {
         if ALL { self.left.simd_eq(0).select(heads, lists) } else { lists }
     }
 
-    /// For one step.
+    /// The next bits of each lane, enough for one step.
     #[inline(always)]
     pub fn windows(&self, simd: S, source: &LaneInput) -> Windows<S> {
         let (byte, shift) = (self.bit.cast_unsigned() >> 3, self.bit.cast_unsigned() & 7);

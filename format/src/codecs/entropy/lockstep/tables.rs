@@ -127,7 +127,7 @@ fn body_meaning(symbol: u8) -> Meaning {
         SHARE..UPPER if symbol + 1 == UPPER => None,
         SHARE..UPPER => Some((COUNT, Bucket::new(bucket.base - 1, bucket.raw_bits))),
         UPPER..RELEASE => Some((RUN, bucket)),
-        RELEASE.. => Some((REST, Bucket::new(super::FAR, super::FAR.ilog2()))),
+        RELEASE.. => Some((REST, Bucket::new(FAR, FAR.ilog2()))),
     }
 }
 
