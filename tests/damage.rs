@@ -19,24 +19,13 @@ use bigc::{
 };
 use bigc_format::raw::entropy::Anchoring;
 use bigc_format::raw::{Lists, MOST_DEPTH, NO_PARENT, StoredSide, put_varint};
-use common::Sandbox;
-use damaged::parts::{self, COUNTS, PAGE_BYTES, Parts, sealed};
+use common::{Sandbox, on_threads};
+use damaged::parts::{self, COUNTS, PAGE_BYTES, Parts, cuts_and_flips, flipped, forgeries, sealed};
 use damaged::specimens::{self, Codec, Specimen, file_of};
 use damaged::{Verdict, tables};
 use fastrand::Rng;
 use generated::{Naming, Recipe, Structure};
 use oracle::{Answer, Question};
-
-fn flipped(file: &[u8], bit: usize) -> Vec<u8> {
-    let mut file = file.to_vec();
-    file[bit / 8] ^= 1 << (bit % 8);
-    file
-}
-
-fn cuts_and_flips(file: &[u8]) -> impl Iterator<Item = Vec<u8>> + Send {
-    let cuts = (0..file.len()).map(|length| file[..length].to_vec());
-    cuts.chain((0..8 * file.len()).map(|bit| flipped(file, bit)))
-}
 
 /// For each question, whether the file answered it. A wrong answer panics.
 fn answered(file: Vec<u8>, quiz: &[(Question, Answer)]) -> Vec<bool> {
@@ -57,8 +46,7 @@ fn examine_all(files: impl IntoIterator<Item = Vec<u8>> + Send) -> Vec<Verdict> 
         let verdict = std::panic::catch_unwind(|| damaged::examine(&file));
         verdict.unwrap_or_else(|_| panic!("the file was {file:?}"))
     };
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
-    pool.install(|| files.into_iter().map(examine).collect())
+    on_threads(1, || files.into_iter().map(examine).collect())
 }
 
 fn edited(file: &[u8], edit: impl FnOnce(&mut Parts)) -> Vec<u8> {
@@ -81,12 +69,7 @@ fn every_cut_and_flip_gives_an_error_or_the_right_answer() {
 /// Flips every bit, and cuts every section at every length.
 fn forge_everywhere(file: Vec<u8>) {
     assert_eq!(edited(&file, |_| {}), file);
-    let mut files: Vec<_> = cuts_and_flips(&file).map(sealed).collect();
-    for (index, (_, content)) in Parts::of(&file).unwrap().sections.iter().enumerate() {
-        let cut = |length| edited(&file, |parts| parts.sections[index].1.truncate(length));
-        files.extend((0..content.len()).map(cut));
-    }
-    let verdicts = examine_all(files);
+    let verdicts = examine_all(forgeries(&file));
     for verdict in [Verdict::Unopened, Verdict::Damaged, Verdict::Valid] {
         assert!(verdicts.contains(&verdict), "no forgery was {verdict:?}");
     }
@@ -171,7 +154,7 @@ fn use_as_matrix(file: Vec<u8>) -> bigc::Result<()> {
 
 #[test]
 fn forged_packed_matrices_do_no_harm() {
-    // Only the heads of long rows are kept.
+    // A reader keeps the decoded degrees and first columns only where rows are long.
     for most_degree in [4, 40] {
         let (mut random, mut text) = (Rng::with_seed(1), String::new());
         for row in 0..140 {
@@ -267,7 +250,7 @@ fn sections_that_are_doubled_missing_or_of_another_kind_do_no_harm() {
                 })
             };
             let missing = edited(&file, |parts| drop(parts.sections.remove(index)));
-            examine_all((1..=8).chain(19..=23).map(of_kind).chain([missing]));
+            examine_all((1..=8).chain(19..=24).map(of_kind).chain([missing]));
         }
         let no_sections = edited(&file, |parts| parts.sections.clear());
         assert_eq!(examine_all([no_sections]), [Verdict::Unopened]);

@@ -11,7 +11,7 @@ use proptest::sample::select;
 
 const WRITTEN: [Format; 12] = {
     use Format::*;
-    // Detection has the most to get wrong in the first two.
+    // TSV and CSV are drawn more often, since detection has the most to get wrong in them.
     [Tsv, Tsv, Tsv, Csv, Csv, Konect, Adjacency, Parquet, Mtx, Npz, Docs, Zuckerli]
 };
 

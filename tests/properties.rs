@@ -108,8 +108,7 @@ fn check_file(file: Vec<u8>, model: &Model, maps: Option<[Vec<u32>; 2]>, most: u
 }
 
 fn on_threads(threads: usize, graph: &Graph, options: &Options) -> bigc::Compressed {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-    pool.install(|| bigc::compress(graph, options))
+    common::on_threads(threads, || bigc::compress(graph, options))
 }
 
 fn assert_same_on_any_threads(graph: &Graph, options: &Options) {

@@ -205,8 +205,7 @@ fn the_file_is_the_same_on_any_number_of_threads() {
     let columns = Pattern::ALL.map(|pattern| (ValueType::Float32, pattern, false)).into();
     let graph = Recipe { vertices: [300, 90], pairs: 9000, repeats: 2, columns, seed: 3 }.make().0;
     let [one, three] = [1, 3].map(|threads| {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        pool.install(|| bigc::compress(&graph, &Options::default()).bytes)
+        common::on_threads(threads, || bigc::compress(&graph, &Options::default()).bytes)
     });
     assert!(one == three);
 }

@@ -157,6 +157,10 @@ pub fn many_edges(count: u32) -> String {
         .collect()
 }
 
+pub fn on_threads<T: Send>(count: usize, work: impl FnOnce() -> T + Send) -> T {
+    rayon::ThreadPoolBuilder::new().num_threads(count).build().unwrap().install(work)
+}
+
 /// The same `cases` on every run. `PROPTEST_RNG_SEED` gives others.
 pub fn seeded(cases: u32) -> Config {
     let (rng_seed, max_shrink_iters) = (RngSeed::Fixed(1), 100);

@@ -11,12 +11,11 @@ use bigc::{Dataset, DatasetWriter, ExportOptions, Fetched, Format, Index, Manife
 use bigc::{Neighbors, RemoteFiles, Removal, Side, Tune};
 use rayon::prelude::*;
 
-use crate::common::Sandbox;
-use crate::damaged::parts::{self, Parts, sealed};
+use crate::common::{Sandbox, on_threads};
+use crate::damaged::parts::{self, Parts, cuts_and_flips, flipped, sealed};
 use crate::damaged::{specimens, tables};
 use crate::extras::{self, LOG, examine, with_extras};
 use crate::generated::{Recipe, Structure};
-use crate::{cuts_and_flips, flipped};
 
 const PACKED: RangeInclusive<u16> = 19..=24;
 const EXTRAS: RangeInclusive<u16> = 25..=31;
@@ -25,6 +24,11 @@ const INCOMPLETE_RECORDS: u16 = 29;
 const IGNORED: [u16; 2] = [0xfffe, 0xffff];
 /// A remote file is fetched in such blocks. Opening it takes the first two and the last.
 const BLOCK_BYTES: usize = 1 << 16;
+
+/// One in so many damaged files is also read by ranges, which takes ten times as long.
+fn range_step() -> usize {
+    std::env::var("BIGC_RANGE_STEP").map_or(13, |step| step.parse().unwrap())
+}
 
 /// Each cut and flip of the sections of some `kinds`.
 fn forgeries(file: &[u8], kinds: RangeInclusive<u16>) -> Vec<Parts> {
@@ -78,8 +82,8 @@ fn records(dataset: &Dataset) -> Option<Vec<u8>> {
     Some(text)
 }
 
-fn on_threads<T: Send>(count: usize, work: impl FnOnce() -> T + Send) -> T {
-    rayon::ThreadPoolBuilder::new().num_threads(count).build().unwrap().install(work)
+fn is_sound(dataset: bigc::Result<Dataset>) -> bool {
+    dataset.is_ok_and(|dataset| examine(&dataset))
 }
 
 fn packed_specimens() -> [Vec<u8>; 4] {
@@ -101,29 +105,32 @@ fn the_sections_of_a_padded_file_are_fetched_after_it_is_opened() {
 
 #[test]
 fn damage_is_found_in_memory_and_by_ranges() {
-    let is_sound = |dataset: bigc::Result<Dataset>| dataset.is_ok_and(|own| examine(&own));
     for file in extras::specimens().into_iter().chain(packed_specimens()) {
         let (remote, sections) = padded(&Parts::of(&file).unwrap());
         on_threads(1, || {
             assert!(!cuts_and_flips(&file).any(|own| is_sound(Dataset::from_bytes(own, "g"))));
-            let cuts = sections.clone().map(|length| remote[..length].to_vec());
-            let flips = (8 * sections.start..8 * sections.end).map(|bit| flipped(&remote, bit));
+            let cuts = sections.clone().step_by(range_step()).map(|end| remote[..end].to_vec());
+            let bits = (8 * sections.start..8 * sections.end).step_by(range_step());
+            let flips = bits.map(|bit| flipped(&remote, bit));
             assert!(!cuts.chain(flips).any(|own| is_sound(by_ranges(own))));
         });
     }
 }
 
-/// Each forgery gets the same verdict from memory as by ranges.
+/// A forgery gets the same verdict from memory as by ranges.
 fn forge(files: impl IntoIterator<Item = Vec<u8>>, kinds: RangeInclusive<u16>) {
-    let verdict = |parts: &Parts| {
-        let both = [Dataset::from_bytes(parts.file(), "g"), by_ranges(padded(parts).0)];
-        let [local, remote] = both.map(|dataset| dataset.is_ok_and(|own| examine(&own)));
-        assert_eq!(local, remote, "the file was {:?}", parts.file());
+    let step = range_step();
+    let verdict = |(index, parts): (usize, &Parts)| {
+        let local = is_sound(Dataset::from_bytes(parts.file(), "g"));
+        if index % step == 0 {
+            assert_eq!(is_sound(by_ranges(padded(parts).0)), local, "it was {:?}", parts.file());
+        }
         local
     };
     for file in files {
         let forged = forgeries(&file, kinds.clone());
-        let verdicts = on_threads(1, || HashSet::<_>::from_iter(forged.iter().map(verdict)));
+        let verdicts =
+            on_threads(1, || HashSet::<_>::from_iter(forged.iter().enumerate().map(verdict)));
         assert_eq!(verdicts, [false, true].into());
     }
 }

@@ -1,4 +1,4 @@
-//! Takes a file apart, and puts it together again with the right checksums.
+//! Damages a file, or takes it apart and puts it together again with the right checksums.
 
 use std::ops::Range;
 
@@ -62,4 +62,30 @@ pub fn sealed(mut file: Vec<u8>) -> Vec<u8> {
     file.splice(header..body.start, checksum(&file[..header]));
     file.splice(body.end.., pages);
     file
+}
+
+pub fn flipped(file: &[u8], bit: usize) -> Vec<u8> {
+    let mut file = file.to_vec();
+    file[bit / 8] ^= 1 << (bit % 8);
+    file
+}
+
+pub fn cuts_and_flips(file: &[u8]) -> impl Iterator<Item = Vec<u8>> + Send {
+    let cuts = (0..file.len()).map(|length| file[..length].to_vec());
+    cuts.chain((0..8 * file.len()).map(|bit| flipped(file, bit)))
+}
+
+/// Every cut and flipped bit, and every cut of a section, with the file's checksums recomputed.
+pub fn forgeries(file: &[u8]) -> Vec<Vec<u8>> {
+    let mut forgeries = Vec::from_iter(cuts_and_flips(file).map(sealed));
+    let whole = Parts::of(file).unwrap();
+    for (index, (_, content)) in whole.sections.iter().enumerate() {
+        forgeries.extend((0..content.len()).map(|length| {
+            let mut cut = whole.clone();
+            cut.sections[index].1.truncate(length);
+            cut.file()
+        }));
+    }
+    forgeries.retain(|forged| forged != file);
+    forgeries
 }

@@ -154,7 +154,7 @@ fn text_beside_a_stated_type_takes_that_type_if_it_can() {
 #[test]
 fn an_append_takes_what_fits_exactly_and_refuses_the_rest_by_column() {
     let cents = Decimal { precision: 4, scale: 2 };
-    let india = |unit, zone| (stamp(unit, zone), Values::Int(&[0]));
+    let zoned = |unit, zone| (stamp(unit, zone), Values::Int(&[0]));
     for (first, second, expected) in [
         ((Int8, Values::Int(&[1])), (Float64, Values::Float64(&[2.0])), Some("int8: 1|2.0")),
         ((Int8, Values::Int(&[1])), (Float64, Values::Float64(&[2.5])), None),
@@ -174,12 +174,12 @@ fn an_append_takes_what_fits_exactly_and_refuses_the_rest_by_column() {
             None,
         ),
         (
-            india(Nanosecond, "Asia/Kolkata"),
-            india(Microsecond, "Asia/Calcutta"),
+            zoned(Nanosecond, "Asia/Kolkata"),
+            zoned(Microsecond, "Asia/Calcutta"),
             Some("timestamp[ns, Asia/Kolkata]: 1970-01-01T00:00:00Z|1970-01-01T00:00:00Z"),
         ),
-        (india(Second, "Asia/Kolkata"), india(Second, "UTC"), None),
-        (india(Second, "UTC"), india(Second, ""), None),
+        (zoned(Second, "Asia/Kolkata"), zoned(Second, "UTC"), None),
+        (zoned(Second, "UTC"), zoned(Second, ""), None),
     ] {
         let sandbox = two_typed(first, second);
         sandbox.ok("append d a.bigc");

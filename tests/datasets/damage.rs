@@ -6,7 +6,7 @@ use bigc::{Dataset, Error, ExportOptions, Format, Manifest, Reader, Side};
 use bigc_format::raw::put_varint;
 
 use crate::commands::{info, two_parts};
-use crate::container::{Parts, sealed};
+use crate::container::{Parts, cuts_and_flips, forgeries};
 
 const GOLDEN: [&str; 2] = ["tests/golden_datasets/pairs", "tests/golden_datasets/ratings"];
 
@@ -58,30 +58,6 @@ fn a_damaged_or_lost_manifest_never_costs_a_part() {
     sandbox.write("d/manifest.bigc", "");
     sandbox.ok("compress a.tsv --memory 32M -o d --force");
     assert_eq!(sandbox.list("d").len(), 2);
-}
-
-fn cuts_and_flips(file: &[u8]) -> impl Iterator<Item = Vec<u8>> {
-    let cuts = (0..file.len()).map(|length| file[..length].to_vec());
-    cuts.chain((0..8 * file.len()).map(|bit| {
-        let mut flipped = file.to_vec();
-        flipped[bit / 8] ^= 1 << (bit % 8);
-        flipped
-    }))
-}
-
-/// Every cut and flipped bit, and every cut of a section, with the file's checksums recomputed.
-fn forgeries(file: &[u8]) -> Vec<Vec<u8>> {
-    let mut forgeries = Vec::from_iter(cuts_and_flips(file).map(sealed));
-    let whole = Parts::of(file).unwrap();
-    for (index, (_, content)) in whole.sections.iter().enumerate() {
-        forgeries.extend((0..content.len()).map(|length| {
-            let mut cut = whole.clone();
-            cut.sections[index].1.truncate(length);
-            cut.file()
-        }));
-    }
-    forgeries.retain(|forged| forged != file);
-    forgeries
 }
 
 fn manifest_bytes(folder: &str) -> Vec<u8> {

@@ -95,7 +95,7 @@ fn a_wrong_request_changes_nothing() {
 }
 
 #[test]
-fn the_datasets_of_release_2_take_every_new_write() {
+fn the_golden_datasets_take_every_new_write() {
     let golden = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden_datasets");
     let folders = std::fs::read_dir(golden).unwrap().map(|entry| entry.unwrap().path());
     for folder in folders.filter(|path| path.is_dir()) {
