@@ -13,12 +13,12 @@ mod write;
 pub use compression::extension;
 pub use compression::{Compression, without_compression};
 pub use format::{Format, freqs_beside};
-#[cfg(feature = "cli")]
-pub use read::find_values;
+#[cfg(feature = "parquet")]
+pub use read::VertexTable;
 pub use read::text::parse_real;
 pub use read::{Input, ReadOptions, Spilled, Target};
-#[cfg(feature = "parquet")]
-pub use read::{VertexTable, cell_ranger};
+#[cfg(feature = "cli")]
+pub use read::{cell_ranger, find_values};
 #[cfg(feature = "arrow")]
 pub use records::{
     ArrowBatches, ArrowLayout, ArrowRecords, DecodedNames, OrderedLayout, external_error,

@@ -16,7 +16,8 @@ use std::{fs, io};
 use bigc::{Dataset, ExportOptions, Format, Manifest, Name, Part, Reader, Side};
 use parts::{Parts, sealed};
 
-const MAGIC: &[u8] = b"\x89BIGC\r\n\x1A";
+/// Stands before each part. A file's own magic would not do, since a part may hold another file.
+const NEXT_PART: &[u8] = b"NEXTPART";
 /// A larger dataset is valid, and only slow.
 const MOST_ITEMS: u64 = 1 << 16;
 
@@ -48,9 +49,10 @@ fn replace(bytes: &mut [u8], old: [u8; 8], new: [u8; 8]) {
 }
 
 fn open(data: &[u8]) -> Option<Dataset> {
-    let starts = (0..data.len()).filter(|&at| data[at..].starts_with(MAGIC));
-    let bounds = Vec::from_iter(starts.chain([data.len()]));
-    let mut files = bounds.windows(2).map(|ends| data[ends[0]..ends[1]].to_vec());
+    let marks = Vec::from_iter((0..data.len()).filter(|&at| data[at..].starts_with(NEXT_PART)));
+    let starts = [0].into_iter().chain(marks.iter().map(|at| at + NEXT_PART.len()));
+    let ends = marks.iter().copied().chain([data.len()]);
+    let mut files = starts.zip(ends).map(|(start, end)| data[start..end].to_vec());
     let mut manifest = files.next()?;
     let parts = Vec::from_iter(files.map(sealed));
     for (index, part) in parts.iter().enumerate() {
@@ -115,7 +117,7 @@ fn seed(folder: &Path) -> Vec<u8> {
     for (index, part) in manifest.parts().iter().enumerate() {
         let part = fs::read(folder.join(part.file_name())).unwrap();
         replace(&mut bytes, digest(&part).unwrap(), placeholder(index));
-        bytes.extend(part);
+        bytes.extend([NEXT_PART, &part].concat());
     }
     open(&bytes).expect("a seed is a dataset").verify().unwrap();
     bytes
