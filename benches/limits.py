@@ -36,7 +36,8 @@ def long_names(length: int) -> Iterator[str]:
 def vertex_table(rows: int, columns: int) -> Iterator[str]:
     rng = random.Random(1)
     yield "\t".join(["item", *(f"c{column}" for column in range(1, columns))]) + "\n"
-    for item in rng.sample(range(rows), rows):
+    # A prime step shuffles them without a list, which would count towards each command's peak.
+    for item in (row * 1_000_003 % rows for row in range(rows)):
         yield "\t".join(map(str, [item, *rng.choices(range(1000), k=columns - 1)])) + "\n"
 
 
@@ -76,7 +77,7 @@ class Bench:
     def filtered(self, tests: int) -> tuple[Cost, Cost]:
         """One argument holds only so much, so each `--where` has a thousand of the tests."""
         chunks = (range(first, first + 1000) for first in range(0, tests, 1000))
-        filters = ("--where=" + " or ".join(f"user>{id_}" for id_ in own) for own in chunks)
+        filters = ("--where=" + " or ".join(f"stars>-{number}" for number in own) for own in chunks)
         return self.one_file(ratings(20_000, 1000), "--values", reading=filters)
 
     def striped(self, count: int) -> tuple[Cost, Cost]:

@@ -19,7 +19,7 @@ pub fn spelled_out<'a>(names: impl Iterator<Item = Name<'a>>) -> TextNames {
     texts
 }
 
-#[inline]
+#[inline(always)]
 pub fn push_name(name: Name, text: &mut Vec<u8>) {
     match name {
         Name::Unsigned(id) => text.extend_from_slice(itoa::Buffer::new().format(id).as_bytes()),

@@ -34,7 +34,7 @@ impl<'a> RecordLines<'a> {
     }
 
     /// Appends the line of one record, whose `fields` are spelled and escaped already.
-    #[inline]
+    #[inline(always)]
     pub fn push<'f>(
         &self,
         [left, right]: [u32; 2],
@@ -105,6 +105,7 @@ impl<'a> RecordText<'a> {
         let is_written = |field: &&str| !(self.is_ragged && field.is_empty());
         self.graph.for_each_record(
             piece * self.piece_records..(piece + 1) * self.piece_records,
+            #[inline(always)]
             |ends, record| {
                 let fields =
                     columns.clone().map(|(column, fields)| fields.get(column.cells[record]));
