@@ -9,7 +9,6 @@ from measure import report, run, table
 MILLION = 1_000_000
 SHAPES = [
     ("power-law", 25 * MILLION),
-    ("power-law", 250 * MILLION),
     ("one-row", 10 * MILLION),
     ("equal-rows", 30 * MILLION),
     ("shared-column", 20 * MILLION),
