@@ -1,4 +1,4 @@
-"""Prints the tables on compressing in docs/benchmarks.md: bigc beside Zuckerli and webgraph-rs.
+"""Prints the figures on compressing in docs/benchmarks.md: bigc beside Zuckerli and webgraph-rs.
 
 Each peer gets the side that bigc chose, in the Dual order, for free.
 """

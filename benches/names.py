@@ -1,4 +1,4 @@
-"""Prints the rows of the tables of text names in docs/benchmarks.md."""
+"""Prints the figures on text names in docs/benchmarks.md."""
 
 import argparse
 import base64

@@ -1,4 +1,4 @@
-"""Prints the reading tables of docs/benchmarks.md: bigc beside webgraph-rs and Zuckerli.
+"""Prints the reading figures of docs/benchmarks.md: bigc beside webgraph-rs and Zuckerli.
 
 Each peer gets the side that bigc chose, in the Dual order; peers.py says how it is called. The files
 are kept in the work folder, so a second run only times.
